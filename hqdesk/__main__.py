@@ -1,0 +1,3 @@
+from hqdesk.cli import main
+
+raise SystemExit(main())

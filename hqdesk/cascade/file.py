@@ -1,0 +1,89 @@
+"""The text of `cascade.toml`, to and from a `Cascade`."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import tomli_w
+from pydantic import TypeAdapter, ValidationError
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.cascade.checks import FieldError
+from hqdesk.errors import InputError
+
+FORMAT = 1
+_MOST_PROBLEMS_SHOWN = 5
+_PLAIN_WORDS = {
+    "missing": "is missing",
+    "unexpected_keyword_argument": "is not a known field",
+    "tuple_type": "should be a list",
+    "dataclass_type": "should be a table",
+}
+
+
+@cache
+def _schema() -> TypeAdapter[Cascade]:
+    return TypeAdapter(Cascade)
+
+
+def parse_cascade(text: str, source: str) -> Cascade:
+    """Read the file's text. An `InputError` names `source` and each wrong field."""
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source}: not valid TOML: {error}") from None
+    version = document.pop("format", None)
+    if type(version) is not int or version < 1:
+        raise InputError(f"{source}: format: the file must begin with the line 'format = {FORMAT}'")
+    if version > FORMAT:
+        raise InputError(
+            f"{source}: format {version} was written by a newer HQ Desk; this one reads up to "
+            f"format {FORMAT}. Install the newer version."
+        )
+    return cascade_from_fields(document, source)
+
+
+def cascade_from_fields(document: Mapping[str, Any], source: str) -> Cascade:
+    """Check nested fields, as the file has them, and build the river from them."""
+    try:
+        return _schema().validate_python(document)
+    except ValidationError as error:
+        problems = [_explain(document, detail) for detail in error.errors()]
+        shown = "; ".join(problems[:_MOST_PROBLEMS_SHOWN])
+        hidden = len(problems) - _MOST_PROBLEMS_SHOWN
+        more = f"; and {hidden} more" if hidden > 0 else ""
+        raise InputError(f"{source}: {shown}{more}") from None
+
+
+def cascade_text(cascade: Cascade) -> str:
+    """The file's text, without the fields that are at their defaults."""
+    fields = _schema().dump_python(cascade, exclude_defaults=True)
+    return tomli_w.dumps({"format": FORMAT, **fields})
+
+
+def _explain(document: Mapping[str, Any], detail: Mapping[str, Any]) -> str:
+    path = tuple(detail["loc"])
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError):
+        return f"{_place(document, path + cause.path)}: {cause.problem}"
+    problem = _PLAIN_WORDS.get(detail["type"])
+    if problem is None:
+        problem = f"{detail['msg'].removeprefix('Input ')} (it is {detail['input']!r:.40})"
+    return f"{_place(document, path)}: {problem}"
+
+
+def _place(document: Mapping[str, Any], path: Sequence[str | int]) -> str:
+    """A path such as `plants[BON].units[U2].max_flow_m3s`: by id, or else counted from 1."""
+    text = ""
+    node: Any = document
+    for key in path:
+        try:
+            node = node[key]
+        except (KeyError, IndexError, TypeError):
+            node = None
+        if isinstance(key, str):
+            text += f".{key}"
+        else:
+            text += f"[{node['id'] if isinstance(node, dict) and node.get('id') else key + 1}]"
+    return text.lstrip(".")

@@ -1,0 +1,1 @@
+"""What was measured: samples, their store, and their resampling onto even steps."""

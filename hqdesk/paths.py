@@ -1,0 +1,32 @@
+"""Where the program's own files and the user's are kept."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_APPLICATION = "HQDesk"
+
+
+def resource(name: str) -> Path:
+    """A file under `resources/`, which is inside the package when installed, else beside it."""
+    package = Path(__file__).resolve().parent
+    inside = package / "resources"
+    return (inside if inside.is_dir() else package.parent / "resources") / name
+
+
+def _place(name: str, usual: Path) -> Path:
+    home = os.environ.get("HQDESK_HOME")
+    return Path(home) / name if home else usual
+
+
+def settings_folder() -> Path:
+    return _place("settings", platformdirs.user_config_path(_APPLICATION, appauthor=False))
+
+
+def log_folder() -> Path:
+    return _place("logs", platformdirs.user_log_path(_APPLICATION, appauthor=False))
+
+
+def demo_folder() -> Path:
+    return _place("data", platformdirs.user_data_path(_APPLICATION, appauthor=False)) / "demo"
