@@ -1,0 +1,42 @@
+"""Arguments that several commands take."""
+
+import argparse
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+
+def day(text: str) -> date:
+    """An argument type: a local day as YYYY-MM-DD."""
+    try:
+        parsed = date.fromisoformat(text.strip())
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a day such as 2015-05-31") from None
+    if not 1800 <= parsed.year < 2200:
+        raise argparse.ArgumentTypeError(f"{text!r} is not between the years 1800 and 2199")
+    return parsed
+
+
+def add_workspace(parser: argparse.ArgumentParser) -> None:
+    """Gives `arguments.workspace`, a path."""
+    parser.add_argument("workspace", type=Path, metavar="WORKSPACE", help="the river's folder")
+
+
+def add_period(parser: argparse.ArgumentParser) -> None:
+    """Gives `arguments.first` and `arguments.last`: local days in order, or None."""
+    for flag, name in (("--from", "first"), ("--to", "last")):
+        text = f"the {name} local day, as YYYY-MM-DD"
+        parser.add_argument(flag, dest=name, type=day, action=_PeriodEnd, metavar="DAY", help=text)
+
+
+class _PeriodEnd(argparse.Action):
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        setattr(namespace, self.dest, values)
+        if namespace.first and namespace.last and namespace.first > namespace.last:
+            parser.error(f"--from {namespace.first} is after --to {namespace.last}")
