@@ -1,0 +1,107 @@
+"""What all pages share."""
+
+from datetime import date
+from enum import Enum, auto
+
+from PySide6.QtCore import QObject, Signal
+
+from hqdesk.cascade.plant import Plant
+from hqdesk.workspace import Workspace
+
+from .jobs import Jobs
+from .theme import Theme
+from .units import Units
+
+
+class ShellAction(Enum):
+    IMPORT = auto()
+    EXPORT = auto()
+    CALIBRATE = auto()
+
+
+class Context(QObject):
+    """The open workspace, the selection that carries across pages, jobs, theme and units."""
+
+    workspace_changed = Signal()
+    data_changed = Signal()
+    """Measurements were added, or the river was calibrated."""
+    plant_changed = Signal()
+    day_changed = Signal()
+    units_changed = Signal()
+    page_requested = Signal(str)
+    action_requested = Signal(object)
+    told = Signal(str)
+    complained = Signal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.jobs.unhandled_error.connect(self.complained)
+        self.theme = Theme(self)
+        self._workspace: Workspace | None = None
+        self._plant_index = 0
+        self._day = date.min
+        self._units = Units.METRIC
+
+    @property
+    def has_workspace(self) -> bool:
+        return self._workspace is not None
+
+    @property
+    def workspace(self) -> Workspace:
+        """Pages exist only while there is one."""
+        if self._workspace is None:
+            raise RuntimeError("no workspace is open")
+        return self._workspace
+
+    def set_workspace(self, workspace: Workspace) -> None:
+        """Select its first plant and yesterday. Only `workspace_changed` is sent."""
+        self._workspace, self._plant_index, self._day = workspace, 0, workspace.yesterday()
+        self.workspace_changed.emit()
+
+    @property
+    def plant_index(self) -> int:
+        """The selected plant's place in `workspace.cascade.plants`."""
+        return self._plant_index
+
+    @property
+    def plant(self) -> Plant:
+        return self.workspace.cascade.plants[self._plant_index]
+
+    def set_plant_index(self, index: int) -> None:
+        """Qt's -1 for "no row" leaves the selection as it is."""
+        if index != self._plant_index and 0 <= index < len(self.workspace.cascade.plants):
+            self._plant_index = index
+            self.plant_changed.emit()
+
+    @property
+    def day(self) -> date:
+        return self._day
+
+    def set_day(self, day: date) -> None:
+        if day != self._day:
+            self._day = day
+            self.day_changed.emit()
+
+    @property
+    def units(self) -> Units:
+        return self._units
+
+    def set_units(self, units: Units) -> None:
+        if units is not self._units:
+            self._units = units
+            self.units_changed.emit()
+
+    def show_page(self, key: str) -> None:
+        self.page_requested.emit(key)
+
+    def request(self, action: ShellAction) -> None:
+        self.action_requested.emit(action)
+
+    def tell(self, text: str) -> None:
+        """Say in the status strip, for a while, what was done."""
+        self.told.emit(text)
+
+    def complain(self, text: str) -> None:
+        """Say above the page what went wrong, until the operator dismisses it."""
+        self.complained.emit(text)

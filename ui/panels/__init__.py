@@ -1,0 +1,5 @@
+"""The pages, one folder each. They share the context and never import each other."""
+
+from ..page import PageEntry
+
+PAGES = (PageEntry("review", "Review", f"{__name__}.review.page:ReviewPage"),)

@@ -1,0 +1,1 @@
+"""What surrounds the pages: navigation, header, menus, dialogs and the status strip."""

@@ -1,0 +1,104 @@
+"""Importing, exporting and calibrating in the open workspace."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from hqdesk.progress import Progress
+
+from ..context import Context, ShellAction
+from ..settings import Settings
+from . import work
+from .export_dialog import ExportDialog
+from .new_workspace import TABLE_FILES
+
+_JOBS = {action: f"shell.{action.name.lower()}" for action in ShellAction}
+
+
+class DataActions(QObject):
+    def __init__(self, context: Context, settings: Settings, window: QWidget) -> None:
+        super().__init__(window)
+        self._context, self._settings, self._window = context, settings, window
+        self._jobs = context.jobs
+        self._files: list[Path] = []
+        context.action_requested.connect(self.perform)
+
+    def is_possible(self, action: ShellAction) -> bool:
+        """A second job of a kind would make the first one void."""
+        return self._context.has_workspace and not self._jobs.is_running(_JOBS[action])
+
+    def perform(self, action: ShellAction) -> None:
+        if not self.is_possible(action):
+            return
+        workspace, key = self._context.workspace, _JOBS[action]
+        match action:
+            case ShellAction.IMPORT:
+                self._choose_files()
+            case ShellAction.EXPORT:
+                looking = partial(work.measured_days, workspace)
+                self._jobs.start(key, "Exporting", looking, self._choose_days, quiet=True)
+            case ShellAction.CALIBRATE:
+                fitting = partial(work.calibrate_river, workspace)
+                self._write(action, "Calibrating", fitting, None)
+
+    def import_files(self, files: list[Path]) -> None:
+        self._files = files
+        self._import()
+
+    def _choose_files(self) -> None:
+        place = self._settings.text("import_folder")
+        names, _ = QFileDialog.getOpenFileNames(
+            self._window, "Import measurements", place, TABLE_FILES
+        )
+        if names:
+            self._settings.setValue("import_folder", str(Path(names[0]).parent))
+            self.import_files([Path(name) for name in names])
+
+    def _import(self) -> None:
+        importing = partial(work.import_measurements, self._context.workspace, self._files)
+        self._write(ShellAction.IMPORT, "Importing", importing, self._refused)
+
+    def _write(
+        self,
+        action: ShellAction,
+        title: str,
+        function: Callable[[Progress], str],
+        on_error: Callable[[Exception], None] | None,
+    ) -> None:
+        """Pages must hear of what was stored even if Cancel came too late to stop it."""
+        self._jobs.start(
+            _JOBS[action],
+            title,
+            function,
+            self._changed,
+            on_error,
+            self._cancelled,
+            keep_partial=True,
+        )
+
+    def _refused(self, error: Exception) -> None:
+        self._context.complain(f"Nothing was imported. {error}")
+
+    def _choose_days(self, measured: tuple[date, date] | None) -> None:
+        if measured is None:
+            self._context.complain("There is nothing to export: this river has no measured flows.")
+            return
+        dialog = ExportDialog(*measured, self._window)
+        dialog.chosen.connect(self._export)
+        dialog.open()
+
+    def _export(self, first: date, last: date, path: Path) -> None:
+        exporting = partial(work.export_measurements, self._context.workspace, first, last, path)
+        key = _JOBS[ShellAction.EXPORT]
+        self._jobs.start(key, "Exporting", exporting, self._context.tell, None, self._cancelled)
+
+    def _changed(self, summary: str) -> None:
+        self._context.tell(summary)
+        self._context.data_changed.emit()
+
+    def _cancelled(self) -> None:
+        self._context.tell("Cancelled")

@@ -1,0 +1,66 @@
+"""The frame of the shell's dialogs: a heading, a form, a place for objections, two buttons."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+
+from ..widgets.label import Label
+
+
+class FormDialog(QDialog):
+    """Deletes itself when closed."""
+
+    def __init__(self, title: str, intro: str, verb: str, parent: QWidget, width: int) -> None:
+        super().__init__(parent)
+        self._width = width
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(width)
+        self.form = QFormLayout()
+        self.form.setHorizontalSpacing(16)
+        self.form.setVerticalSpacing(10)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.objection = Label("", "body", self, wrap=True)
+        self.objection.setObjectName("objection")
+        self.objection.hide()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, parent=self)
+        self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setDefault(True)
+        self.buttons.accepted.connect(self.submit)
+        self.buttons.rejected.connect(self.reject)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(24, 20, 24, 20)
+        self._column.setSpacing(12)
+        self._column.addWidget(Label(title, "headline", self))
+        self._column.addWidget(Label(intro, "muted", self, wrap=True))
+        self._column.addLayout(self.form)
+        self._column.addWidget(self.objection)
+        self._column.addStretch(1)
+        self._column.addWidget(self.buttons)
+
+    def open(self) -> None:
+        self.buttons.setParent(None)  # put back last, the buttons follow the form in Tab order
+        self._column.addWidget(self.buttons)
+        self.confirm.setDefault(True)
+        for row in range(self.form.rowCount()):
+            name = self.form.itemAt(row, QFormLayout.ItemRole.LabelRole)
+            field = self.form.itemAt(row, QFormLayout.ItemRole.FieldRole)
+            if name and field and (label := name.widget()) and not field.hasHeightForWidth():
+                label.setMinimumHeight(field.sizeHint().height())  # to centre it on its field
+        self._fit()
+        super().open()
+
+    def submit(self) -> None:
+        self.accept()
+
+    def object_to(self, problem: str, field: QWidget | None = None) -> None:
+        self.objection.setText(problem)
+        self.objection.show()
+        self._fit()
+        if field is not None:
+            field.setFocus()
+
+    def _fit(self) -> None:
+        """Qt does not make a dialog taller when its wrapped text needs more lines."""
+        self.ensurePolished()
+        width = max(self.width(), self._width) if self.isVisible() else self._width
+        self.resize(width, self._column.totalHeightForWidth(width))

@@ -1,0 +1,44 @@
+"""What went wrong, said above the page without blocking it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QWidget
+
+from ..context import Context
+from ..icons import line_icon
+from ..widgets.label import Label
+
+_MOST_CHARACTERS = 700
+
+
+class Notice(QFrame):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.setObjectName("notice")
+        self._icon = QLabel(self)
+        self.label = Label(parent=self, wrap=True)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setMinimumWidth(200)  # or one long path would widen the window
+        self.dismiss = QPushButton("Dismiss", self)
+        self.dismiss.setToolTip("Esc")
+        self.dismiss.clicked.connect(self.hide)
+        QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self.hide)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(16, 8, 16, 8)
+        row.setSpacing(10)
+        row.addWidget(self._icon)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.dismiss)
+        self.hide()
+        context.complained.connect(self._say)
+        context.workspace_changed.connect(self.hide)
+        context.theme.changed.connect(self._colour_icon)
+
+    def _say(self, text: str) -> None:
+        self.label.setText(text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}…")
+        self._colour_icon()
+        self.show()
+
+    def _colour_icon(self) -> None:
+        self._icon.setPixmap(line_icon("info", self._context.theme.tokens.accent).pixmap(20))

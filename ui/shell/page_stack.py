@@ -1,0 +1,76 @@
+"""The pages of the open workspace, each built when it is first shown."""
+
+from collections.abc import Iterator, Sequence
+
+import shiboken6
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from ..context import Context
+from ..faults import presentable
+from ..page import Page, PageEntry
+from ..settings import Settings
+from ..widgets.empty_state import EmptyState
+
+
+class PageStack(QStackedWidget):
+    def __init__(
+        self, context: Context, settings: Settings, entries: Sequence[PageEntry], parent: QWidget
+    ) -> None:
+        super().__init__(parent)
+        self._context, self._settings = context, settings
+        self._entries = {entry.key: entry for entry in entries}
+        remembered = settings.text("page")
+        self.key = remembered if remembered in self._entries else entries[0].key
+        self.built: dict[str, Page] = {}
+        self.placeholder = EmptyState(self)
+        self.addWidget(self.placeholder)
+        self.setContentsMargins(16, 12, 16, 12)
+        context.workspace_changed.connect(self._show_current)
+
+    def show_page(self, key: str) -> None:
+        self.key = self._entries[key].key
+        self._settings.setValue("page", key)
+        self._show_current()
+
+    def may_close(self) -> bool:
+        return all(page.may_close() for page in self.built.values())
+
+    def close_pages(self) -> None:
+        pages, self.built = self.built, {}
+        self.setCurrentWidget(self.placeholder)
+        for key, page in pages.items():
+            for setting, splitter in _splitters(key, page):
+                self._settings.setValue(setting, splitter.saveState())
+            try:
+                page.clean_up()
+            except Exception as error:  # the other pages must still close
+                self._context.complain(str(presentable(error)))
+            # At once and not later, or it would hear the signals meant for its successor.
+            shiboken6.delete(page)
+
+    def _show_current(self) -> None:
+        if not self._context.has_workspace:
+            return
+        entry = self._entries[self.key]
+        if entry.key not in self.built:
+            try:
+                page = entry.build(self._context)
+            except Exception as error:  # one broken page must not take the others with it
+                self.placeholder.set_message(
+                    f"The {entry.title} page could not be shown",
+                    str(presentable(error)),
+                    ("Try again", self._show_current),
+                )
+                self.setCurrentWidget(self.placeholder)
+                return
+            self.built[entry.key] = page
+            self.addWidget(page)
+            for setting, splitter in _splitters(entry.key, page):
+                splitter.restoreState(self._settings.state(setting))
+        self.setCurrentWidget(self.built[entry.key])
+
+
+def _splitters(key: str, page: Page) -> Iterator[tuple[str, QSplitter]]:
+    for splitter in page.findChildren(QSplitter):
+        if splitter.objectName():
+            yield f"splitters/{key}/{splitter.objectName()}", splitter

@@ -1,0 +1,88 @@
+"""The main window, which puts the shell's parts together."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
+
+from ..context import Context
+from ..page import PageEntry
+from ..panels import PAGES
+from ..settings import Settings
+from ..units import Units
+from .data_actions import DataActions
+from .header import Header
+from .menus import Menus
+from .notice import Notice
+from .page_stack import PageStack
+from .rail import Rail
+from .status_strip import StatusStrip
+from .workspace_actions import WorkspaceActions
+
+_FIRST_SIZE = QSize(1500, 940)
+
+
+class Window(QMainWindow):
+    def __init__(self, entries: Sequence[PageEntry] = PAGES) -> None:
+        super().__init__()
+        self.setWindowTitle("HQ Desk")
+        self.settings = settings = Settings(self)
+        self.context = context = Context(self)
+        context.theme.apply(settings.text("theme"))
+        context.set_units(Units.US if settings.text("units") == Units.US.value else Units.METRIC)
+
+        body = QWidget(self)
+        self.rail = Rail(context, entries, body)
+        self.header = Header(context, body)
+        self.notice = Notice(context, body)
+        self.pages = PageStack(context, settings, entries, body)
+        self.strip = StatusStrip(context, body)
+        self._lay_out(body)
+
+        self.workspaces = WorkspaceActions(context, settings, self.pages, self)
+        self.data = DataActions(context, settings, self)
+        self.workspaces.import_wanted.connect(self.data.import_files)
+        self.menus = Menus(context, settings, entries, self.workspaces, self.data, self)
+        self.menus.cancel_wanted.connect(self.strip.cancel_all)
+        self.setMenuBar(self.menus)
+
+        context.page_requested.connect(self._show_page)
+        context.workspace_changed.connect(self._name_window)
+        self.rail.select(self.pages.key)
+        self.pages.setFocus()
+        if not self.restoreGeometry(settings.state("geometry")):
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(8, 40)))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.pages.may_close():
+            event.ignore()
+            return
+        self.context.jobs.close()
+        self.pages.close_pages()
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.settings.sync()
+
+    def _lay_out(self, body: QWidget) -> None:
+        column = QVBoxLayout()
+        column.addWidget(self.header)
+        column.addWidget(self.notice)
+        column.addWidget(self.pages, 1)
+        column.addWidget(self.strip)
+        row = QHBoxLayout(body)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        row.addWidget(self.rail)
+        row.addLayout(column, 1)
+        self.setCentralWidget(body)
+
+    def _show_page(self, key: str) -> None:
+        if self.rail.buttons[key].isChecked():
+            self.pages.show_page(key)
+        else:
+            self.rail.select(key)  # which asks for the page again
+
+    def _name_window(self) -> None:
+        # Qt takes "[*]" in a title for a placeholder unless it is doubled.
+        title = self.context.workspace.cascade.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{title} – HQ Desk")

@@ -1,0 +1,163 @@
+"""The light and the dark theme: one set of tokens feeds the style sheet, palette and plots."""
+
+from dataclasses import asdict, dataclass
+from enum import Enum
+from string import Template
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
+from PySide6.QtWidgets import QApplication
+
+from hqdesk.paths import resource
+
+
+@dataclass(frozen=True)
+class Tokens:
+    window: str
+    surface: str
+    hover: str
+    border: str
+    outline: str
+    """The edge of a control, stronger than a `border`."""
+    grid: str
+    span: str
+    """Behind a marked stretch of time in a plot."""
+    text: str
+    muted: str
+    disabled: str
+    accent: str
+    accent_hover: str
+    on_accent: str
+    selected: str
+    measured: str
+    simulated: str
+    optimized: str
+    other: str
+    warning: str
+    """Amber and red mean an alert and nothing else."""
+    alarm: str
+
+
+LIGHT = Tokens(
+    window="#f2f4f7",
+    surface="#ffffff",
+    hover="#e9edf2",
+    border="#dde2e9",
+    outline="#bfc8d4",
+    grid="#e6eaf0",
+    span="#eef4fd",
+    text="#17212e",
+    muted="#586578",
+    disabled="#a0aab8",
+    accent="#1b64c2",
+    accent_hover="#1553a3",
+    on_accent="#ffffff",
+    selected="#deeafa",
+    measured="#303b4a",
+    simulated="#2f74d8",
+    optimized="#079272",
+    other="#8a5cc9",
+    warning="#a86400",
+    alarm="#c62f2f",
+)
+DARK = Tokens(
+    window="#11161d",
+    surface="#1a212b",
+    hover="#252e3b",
+    border="#2a3442",
+    outline="#414e60",
+    grid="#28323f",
+    span="#1b293c",
+    text="#e4e9f0",
+    muted="#9aa7b8",
+    disabled="#5b6879",
+    accent="#6aa9f7",
+    accent_hover="#8dbefa",
+    on_accent="#0c1624",
+    selected="#223a59",
+    measured="#d3dae4",
+    simulated="#62a3f7",
+    optimized="#3bd1a7",
+    other="#b693ec",
+    warning="#f0b03f",
+    alarm="#ff7370",
+)
+
+
+class Role(Enum):
+    """What a series is. Each keeps its colour and line style on every page."""
+
+    MEASURED = "measured"
+    SIMULATED = "simulated"
+    OPTIMIZED = "optimized"
+    OTHER = "other"
+
+
+# Width, then dashes and gaps in widths. The roles differ without their colours too.
+_LINES: dict[Role, tuple[float, list[float]]] = {
+    Role.MEASURED: (2, [1, 1.5]),
+    Role.SIMULATED: (2, [4, 1.5]),
+    Role.OPTIMIZED: (2, []),
+    Role.OTHER: (1.5, [6, 2, 1.5, 2]),
+}
+THEMES = {"light": LIGHT, "dark": DARK}
+
+
+class Theme(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.name = "light"
+
+    @property
+    def tokens(self) -> Tokens:
+        return THEMES[self.name]
+
+    def apply(self, name: str) -> None:
+        """Restyle the whole application. An unknown name gives the desktop's own choice."""
+        if name not in THEMES:
+            dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+            name = "dark" if dark else "light"
+        self.name = name
+        template = Template(resource("style.qss").read_text(encoding="utf-8"))
+        sheet = template.substitute(asdict(self.tokens), icons=resource("icons").as_posix())
+        application = QApplication.instance()
+        if isinstance(application, QApplication) and application.styleSheet() != sheet:
+            if not application.styleSheet():
+                application.setStyle("Fusion")
+            application.setPalette(_palette(self.tokens))
+            application.setStyleSheet(sheet)
+        self.changed.emit()
+
+    def colour(self, role: Role) -> QColor:
+        return QColor(getattr(self.tokens, role.value))
+
+    def pen(self, role: Role, scale: float = 1.0) -> QPen:
+        """Its width is in device pixels, so `scale` is the device pixel ratio."""
+        width, dashes = _LINES[role]
+        pen = QPen(self.colour(role), width * scale)
+        pen.setCosmetic(True)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        if dashes:
+            pen.setDashPattern(dashes)
+        return pen
+
+
+def _palette(tokens: Tokens) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(tokens.surface), QColor(tokens.window))
+    texts = (role.WindowText, role.Text, role.ButtonText)
+    for colour, roles in (
+        (tokens.text, (*texts, role.ToolTipText, role.HighlightedText)),
+        (tokens.surface, (role.Base, role.ToolTipBase)),
+        (tokens.window, (role.AlternateBase,)),
+        (tokens.muted, (role.PlaceholderText,)),
+        (tokens.selected, (role.Highlight,)),
+        (tokens.accent, (role.Accent, role.Link, role.LinkVisited)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(tokens.disabled))
+    return palette

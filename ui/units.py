@@ -1,0 +1,97 @@
+"""The units in which numbers are shown. Everything behind the window is SI."""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar
+
+from hqdesk.arrays import Floats
+
+NO_VALUE = "–"
+_FOOT_M = 0.3048
+_Amount = TypeVar("_Amount", float, Floats)
+
+
+class Measure(Enum):
+    """Values come in m³/s, m, m, m³, MW, MWh and as a plain number."""
+
+    FLOW = auto()
+    LEVEL = auto()
+    LEVEL_DIFFERENCE = auto()
+    VOLUME = auto()
+    POWER = auto()
+    ENERGY = auto()
+    COUNT = auto()
+
+
+class _Scale(NamedTuple):
+    symbol: str
+    size: float
+    decimals: int
+
+
+_METRIC = {
+    Measure.FLOW: _Scale("m³/s", 1, 0),
+    Measure.LEVEL: _Scale("m", 1, 2),
+    Measure.LEVEL_DIFFERENCE: _Scale("cm", 0.01, 1),
+    Measure.VOLUME: _Scale("million m³", 1e6, 2),
+    Measure.POWER: _Scale("MW", 1, 1),
+    Measure.ENERGY: _Scale("MWh", 1, 0),
+    Measure.COUNT: _Scale("", 1, 0),
+}
+_US = _METRIC | {
+    Measure.FLOW: _Scale("kcfs", 1000 * _FOOT_M**3, 2),
+    Measure.LEVEL: _Scale("ft", _FOOT_M, 2),
+    Measure.LEVEL_DIFFERENCE: _Scale("in", _FOOT_M / 12, 1),
+    Measure.VOLUME: _Scale("acre-ft", 43560 * _FOOT_M**3, 0),
+}
+
+
+def number_text(value: float | None, decimals: int = 0, signed: bool = False) -> str:
+    """Thousands are set apart by a space, which no reader mistakes for a decimal mark."""
+    if value is None or not math.isfinite(value):
+        return NO_VALUE
+    rounded = round(value, decimals)
+    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
+    return sign + f"{abs(rounded):,.{decimals}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+
+
+class Units(Enum):
+    METRIC = "metric"
+    US = "us"
+
+    def symbol(self, measure: Measure) -> str:
+        return self._scale(measure).symbol
+
+    def decimals(self, measure: Measure) -> int:
+        return self._scale(measure).decimals
+
+    def from_si(self, measure: Measure, value: _Amount) -> _Amount:
+        return value / self._scale(measure).size
+
+    def to_si(self, measure: Measure, value: _Amount) -> _Amount:
+        return value * self._scale(measure).size
+
+    def number(
+        self,
+        measure: Measure,
+        value: float | None,
+        decimals: int | None = None,
+        signed: bool = False,
+    ) -> str:
+        """An SI value as it is shown, without its unit."""
+        shown = None if value is None else self.from_si(measure, value)
+        return number_text(shown, self.decimals(measure) if decimals is None else decimals, signed)
+
+    def text(
+        self,
+        measure: Measure,
+        value: float | None,
+        decimals: int | None = None,
+        signed: bool = False,
+    ) -> str:
+        """An SI value as it is shown, with its unit."""
+        number, symbol = self.number(measure, value, decimals, signed), self.symbol(measure)
+        return f"{number}\N{NO-BREAK SPACE}{symbol}" if symbol and number != NO_VALUE else number
+
+    def _scale(self, measure: Measure) -> _Scale:
+        return (_US if self is Units.US else _METRIC)[measure]

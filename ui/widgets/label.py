@@ -1,0 +1,63 @@
+"""Text that stays text. Qt would otherwise read a plant named "<b>" or "A&B" as markup."""
+
+import html
+from typing import Literal
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QWidget
+
+Kind = Literal["body", "headline", "title", "figure", "muted", "caption", "warning", "alarm"]
+
+
+def tooltip_text(text: str) -> str:
+    """For `setToolTip`: shown literally, and wrapped."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    """For menus, buttons and tabs, where "&" would mark a shortcut."""
+    return text.replace("&", "&&").replace("\t", " ")
+
+
+class Label(QLabel):
+    def __init__(
+        self,
+        text: str = "",
+        kind: Kind = "body",
+        parent: QWidget | None = None,
+        *,
+        wrap: bool = False,
+    ) -> None:
+        super().__init__(parent)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("kind", kind)
+        self.setWordWrap(wrap)
+        self.setText(text)
+
+    def set_kind(self, kind: Kind) -> None:
+        self.setProperty("kind", kind)
+        self.style().unpolish(self)
+        self.style().polish(self)
+
+    def setToolTip(self, text: str) -> None:
+        super().setToolTip(tooltip_text(text))
+
+
+class ElidedLabel(Label):
+    """One line that gives way when space is short. Its tooltip has the whole text."""
+
+    def setText(self, text: str) -> None:
+        super().setText(" ".join(text.splitlines()))
+        self.setToolTip(text)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        text = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideMiddle, area.width()
+        )
+        with QPainter(self) as painter:
+            painter.drawText(area, self.alignment(), text)

@@ -1,0 +1,185 @@
+"""A read-only table that copies to a spreadsheet and exports as CSV."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QAction, QFont, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QSizePolicy, QTableView, QWidget
+
+from ..context import Context
+from ..units import number_text
+from .label import tooltip_text
+from .sharing import Row, copy_rows, export_rows
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_ROW_HEIGHT = 28
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    value: float | None = None
+    """Copied and exported instead of the text. A column that has values is set flush right."""
+    tooltip: str = ""
+
+    @classmethod
+    def number(
+        cls, value: float | None, decimals: int = 0, signed: bool = False, tooltip: str = ""
+    ) -> "Cell":
+        text = number_text(value, decimals, signed)
+        return cls(text, float("nan") if value is None else value, tooltip)
+
+    @property
+    def content(self) -> str | float:
+        return self.text if self.value is None else self.value
+
+
+class _Model(QAbstractTableModel):
+    headers: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+    bold_rows: Collection[int] = ()
+    numeric: Collection[int] = ()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.headers)
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        cell = self.rows[index.row()][index.column()]
+        if role == _Role.DisplayRole:
+            return cell.text
+        if role == _Role.ToolTipRole:
+            return tooltip_text(cell.tooltip) or None
+        if role == _Role.FontRole and index.row() in self.bold_rows:
+            font = QFont()
+            font.setWeight(QFont.Weight.DemiBold)
+            return font
+        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.headers):
+            return None
+        if role == _Role.DisplayRole:
+            return self.headers[section]
+        return self._alignment(section) if role == _Role.TextAlignmentRole else None
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        flag = Qt.AlignmentFlag
+        return flag.AlignVCenter | (flag.AlignRight if column in self.numeric else flag.AlignLeft)
+
+
+class Table(QTableView):
+    """`name` is proposed for exported files. With `fit`, it asks for room for all its cells."""
+
+    def __init__(
+        self, context: Context, name: str, parent: QWidget | None = None, *, fit: bool = False
+    ) -> None:
+        super().__init__(parent)
+        self._context, self._fit = context, fit
+        self._widths: list[int] = []
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setObjectName("table")
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
+        self.horizontalHeader().setHighlightSections(False)
+        if fit:
+            self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+            self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self._add_action("&Copy", self.copy_selection).setShortcut(QKeySequence.StandardKey.Copy)
+        self._add_action("Copy the &whole table", self.copy_all)
+        self._add_action("&Export as CSV…", self.export)
+
+    def set_rows(
+        self,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[Cell | str]],
+        bold_rows: Collection[int] = (),
+    ) -> None:
+        """If the table keeps its shape, it keeps its selection and scroll position too."""
+        model = self._model
+        reshaped = (len(headers), len(rows)) != (len(model.headers), len(model.rows))
+        if reshaped:
+            model.beginResetModel()
+        model.headers, model.bold_rows = list(headers), bold_rows
+        model.rows = [[Cell(each) if isinstance(each, str) else each for each in r] for r in rows]
+        model.numeric = {
+            column
+            for row in model.rows
+            for column, cell in enumerate(row)
+            if cell.value is not None
+        }
+        if reshaped:
+            model.endResetModel()
+        elif rows and headers:
+            model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headers) - 1)
+            model.dataChanged.emit(model.index(0, 0), model.index(len(rows) - 1, len(headers) - 1))
+        self.ensurePolished()
+        self._widths = [
+            max(self.sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
+            for column in range(len(headers))
+        ]
+        self._spread_columns()
+        self.updateGeometry()
+
+    def all_rows(self) -> list[Row]:
+        return [self._model.headers, *([cell.content for cell in row] for row in self._model.rows)]
+
+    def copy_selection(self) -> None:
+        chosen = {(index.row(), index.column()) for index in self.selectedIndexes()}
+        if not chosen:
+            self.copy_all()
+            return
+        cells, columns = self._model.rows, sorted({column for _, column in chosen})
+        copy_rows(
+            [cells[row][column].content if (row, column) in chosen else "" for column in columns]
+            for row in sorted({row for row, _ in chosen})
+        )
+
+    def copy_all(self) -> None:
+        copy_rows(self.all_rows())
+
+    def export(self) -> None:
+        export_rows(self._context, self, self.accessibleName(), self.all_rows())
+
+    def sizeHint(self) -> QSize:
+        frame = 2 * self.frameWidth()
+        height = self.horizontalHeader().sizeHint().height() + _ROW_HEIGHT * len(self._model.rows)
+        if self._fit:
+            return QSize(sum(self._widths) + frame, height + frame)
+        bar = self.verticalScrollBar().sizeHint().width()
+        return QSize(sum(self._widths) + frame + bar, super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint() if self._fit else super().minimumSizeHint()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._spread_columns()
+        super().resizeEvent(event)
+
+    def _spread_columns(self) -> None:
+        spare = max(self.viewport().width() - sum(self._widths), 0)
+        each, rest = divmod(spare, max(len(self._widths), 1))
+        for column, width in enumerate(self._widths):
+            self.setColumnWidth(column, width + each + (rest if column == 0 else 0))
+
+    def _add_action(self, text: str, receiver: Callable[[], None]) -> QAction:
+        action = QAction(text, self)
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(receiver)
+        self.addAction(action)
+        return action
