@@ -19,7 +19,7 @@ def _x_server_answers() -> bool:
     try:
         xcb = ctypes.CDLL("libxcb.so.1")
     except OSError:
-        return False
+        return True  # there may be one, and the missing library is then what to report
     xcb.xcb_connect.restype = ctypes.c_void_p
     # The connection stays open, since a server that loses its only client resets itself.
     return not xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None)))
