@@ -1,0 +1,42 @@
+"""`export`: write a workspace's measurements as CSV."""
+
+import argparse
+import io
+import sys
+from pathlib import Path
+
+from hqdesk.cli.arguments import add_period, add_workspace
+from hqdesk.cli.output import Output
+from hqdesk.progress import SILENT, Progress
+from hqdesk.tasks.exporting import export_csv, export_file
+from hqdesk.workspace import Workspace
+
+HELP = "Write measurements as CSV that import reads back."
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_workspace(parser)
+    add_period(parser)
+    parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> Output:
+    workspace = Workspace.open(arguments.workspace)
+    period = arguments.first, arguments.last
+    text, csv = "", None
+    if arguments.output:
+        summary = export_file(workspace, arguments.output, *period, progress)
+        text = f"Wrote {summary.rows:,} rows of {len(summary.counts)} series to {arguments.output}."
+    elif arguments.json:
+        stream = io.StringIO()
+        summary = export_csv(workspace, stream, *period, progress)
+        csv = stream.getvalue()
+    else:
+        on_screen = sys.stdout.isatty()
+        if isinstance(sys.stdout, io.TextIOWrapper) and not on_screen:
+            sys.stdout.reconfigure(encoding="utf-8")  # a file, whatever the console can show
+        summary = export_csv(workspace, sys.stdout, *period, SILENT if on_screen else progress)
+    series = [{"name": name, "count": count} for name, count in summary.counts.items()]
+    return Output(
+        text, {"file": arguments.output, "rows": summary.rows, "series": series, "csv": csv}
+    )

@@ -1,0 +1,74 @@
+"""The flags and the summaries of the commands that read files."""
+
+import argparse
+from dataclasses import fields
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from hqdesk.cli.output import table
+from hqdesk.formats.options import ReadOptions
+
+if TYPE_CHECKING:
+    from hqdesk.tasks.importing import FileSummary
+
+
+def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:
+    """For any table. `maps_to` is what --map turns a column into, if the command has it."""
+    parser.add_argument("--encoding", help="of a file that is not UTF-8, such as cp1250")
+    parser.add_argument("--sheet", help="the sheet of an Excel workbook")
+    parser.add_argument(
+        "--decimal", choices=["point", "comma"], help="the decimal mark in numbers such as 1.234"
+    )
+    pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
+    parser.add_argument("--unit", metavar="COLUMN=UNIT", help="a column's unit", **pairs)
+    if maps_to:
+        text = f"read a column as that {maps_to.lower()}; with nothing after =, leave it out"
+        parser.add_argument("--map", metavar=f"COLUMN={maps_to}", help=text, **pairs)
+
+
+def add_time_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timezone", metavar="ZONE", help="of stamps that name none: Europe/Oslo, UTC-08:00"
+    )
+    parser.add_argument(
+        "--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2015"
+    )
+    parser.add_argument(
+        "--repeats", choices=["first", "last"], help="which to keep of two values for one time"
+    )
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+    mappings = {name: dict(given[name] or ()) for name in ("unit", "map")}
+    options: dict[str, Any] = given | mappings
+    return ReadOptions(**options)
+
+
+def file_data(file: "FileSummary") -> dict[str, Any]:
+    def stamp(instant: int | None) -> str | None:
+        return None if instant is None else datetime.fromtimestamp(instant, file.zone).isoformat()
+
+    series = [
+        vars(one) | {"unit": one.unit or None, "first": stamp(one.first), "last": stamp(one.last)}
+        for one in file.series
+    ]
+    return {"file": file.path, "series": series, "left_out": file.left_out, "notes": file.notes}
+
+
+def series_table(series: list[dict[str, Any]]) -> str:
+    """From the `series` of `file_data`."""
+    rows: list[list[object]] = [["series", "unit", "values", "mean", "first", "last"]]
+    for one in series:
+        mean = None if one["mean"] is None else f"{one['mean']:.4f}"
+        rows.append(
+            [one["name"], one["unit"], f"{one['count']:,}", mean, one["first"], one["last"]]
+        )
+    return table(rows)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    column, mark, answer = text.rpartition("=")
+    if not mark or not column.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} needs a column's name, then =")
+    return column.strip(), answer.strip()

@@ -1,0 +1,123 @@
+"""A file's series to samples as they are stored: in SI units, each mean with its period."""
+
+import numpy as np
+
+from hqdesk.arrays import Floats, Ints
+from hqdesk.cascade.series import Quantity
+from hqdesk.errors import InputError
+from hqdesk.formats.headers import given_for
+from hqdesk.formats.layout import Source
+from hqdesk.formats.matching import USACE_NAME
+from hqdesk.formats.measurements import Measurements, Values
+from hqdesk.formats.options import Ambiguous
+from hqdesk.formats.periods import held_spans, regular_spans, usual_step
+from hqdesk.formats.units import UnitOfMeasure, find_unit, units_of
+from hqdesk.history.samples import Samples
+from hqdesk.timeline import DAY, HOUR
+
+# Rates that may be given as the amount in each period: its unit, and the rate of one a second.
+_AMOUNTS = {"MW": ("MWh", HOUR), "mm/d": ("m", 1000 * DAY)}
+
+
+def to_samples(
+    file: Measurements, source: Source, series: str, quantity: Quantity, step_s: int
+) -> tuple[Samples, str]:
+    """The samples and their stored unit. `step_s` is the period of a mean that stands alone."""
+    read = file.read(source, is_state=not quantity.unit)
+    if np.isnan(read.values).all():
+        return Samples.joined([]), quantity.unit
+    unit = _unit(file, source, series, quantity)
+    if quantity.is_mean:
+        times, spans, values = _means(file, source, read, step_s)
+    else:
+        times, spans, values = read.times, np.zeros(len(read.times), np.int64), read.values
+    if unit.zero or unit.factor != 1:
+        values = (values - unit.zero) * unit.factor
+    stored = unit.base if quantity.unit == "/MWh" else quantity.unit
+    if unit.base != stored:
+        values = values * _AMOUNTS[stored][1] / np.maximum(spans, 1)
+    return Samples(times, spans, values).take(np.isfinite(values)), stored
+
+
+def _unit(file: Measurements, source: Source, series: str, quantity: Quantity) -> UnitOfMeasure:
+    if not quantity.unit:
+        return UnitOfMeasure("", "")
+    answers = file.options.unit
+    written = given_for(answers, source.name, source.heading.text, series) or source.unit
+    if find_unit(written) is None:
+        written = given_for(answers, series.rpartition(".")[2]) or written
+    unit = find_unit(written)
+    if unit is not None and (
+        unit.base in (quantity.unit, *_AMOUNTS.get(quantity.unit, ())[:1])
+        or (quantity.unit == "/MWh" and unit.base.endswith("/MWh"))
+    ):
+        return unit
+    problem = f"cannot be in {written!r}" if written else "names no unit"
+    cause = f"{file.table.source}: the column {source.name!r} {problem}"
+    raise Ambiguous(cause, "unit", units_of(quantity.unit), source.name)
+
+
+def _means(
+    file: Measurements, source: Source, read: Values, step_s: int
+) -> tuple[Ints, Ints, Floats]:
+    """The end, the length and the value of each period."""
+    table = file.table
+    if read.spans_s is not None:
+        if ((read.spans_s == 0) & np.isfinite(read.values)).any():
+            problem = "is a mean, but has a value for a period that ends where it starts"
+            raise InputError(f"{table.source}: {source.name} {problem}")
+        return read.times, read.spans_s, read.values
+    times, values, step = _on_own_step(file, read)
+    marks = _marks(file, source, step)
+    if step is None and len(times) == 1:
+        step = DAY if file.is_daily else step_s
+        table.note(f"a mean that stands alone was taken to cover {step / 60:g} minutes")
+    if step is None and marks == "end":
+        return times, held_spans(-times[::-1])[::-1], values
+    if step is None:
+        spans = held_spans(times)
+        table.note(
+            f"{source.name}: irregular samples were each held until the next, "
+            f"at the longest for {spans[np.isfinite(values)].max() / HOUR:.3g} h"
+        )
+        return times + spans, spans, values
+    if marks is None:
+        cause = f"{table.source}: nothing tells whether a stamp starts or ends its period"
+        raise Ambiguous(cause, "stamps", ["start", "end"])
+    spans = regular_spans(times, step, marks == "end")
+    if file.time.is_hourly and file.time.marks:
+        spans = np.minimum(spans, HOUR)
+    return (times if marks == "end" else times + spans), spans, values
+
+
+def _on_own_step(file: Measurements, read: Values) -> tuple[Ints, Floats, int | None]:
+    """Blank cells are gaps, unless the series has a step of its own beside denser ones."""
+    step = usual_step(read.times)
+    if file.time.is_hourly and file.time.marks:
+        return read.times, read.values, min(step or HOUR, HOUR)
+    if not read.is_blank.any():
+        return read.times, read.values, step
+    times, values = read.times[~read.is_blank], read.values[~read.is_blank]
+    own = usual_step(times)
+    if step is None or (
+        own is not None and len(times) > 2 and (np.diff(times) == own).mean() > 0.8
+    ):
+        return times, values, own
+    return read.times, read.values, step
+
+
+def _marks(file: Measurements, source: Source, step_s: int | None) -> str | None:
+    """Which end of its period a stamp is: by the header, the user, or the way times are written."""
+    usace = USACE_NAME.fullmatch(source.name)
+    by_name = usace and ("start" if usace["kind"].lower() == "inst" else "end")
+    if told := file.time.marks or by_name or file.options.stamps:
+        if file.options.stamps not in (None, told):
+            file.table.note(f"the header says that stamps {told} their period, and was followed")
+        return told
+    if file.stamps.has_hour_24:
+        file.table.note("the hours run to 24, so a stamp was taken to end its period (--stamps)")
+        return "end"
+    if file.is_daily and (step_s or DAY) >= DAY:
+        file.table.note("a date was taken to start its period (--stamps)")
+        return "start"
+    return None

@@ -1,0 +1,55 @@
+"""The period that each mean covers, where a file gives one time for it."""
+
+import numpy as np
+
+from hqdesk.arrays import Ints
+from hqdesk.timeline import DAY, HOUR
+
+_STEADY_RUN = 6
+"""So many equal intervals in a row show a step; fewer may be gaps that happen to be alike."""
+
+
+def usual_step(times: Ints) -> int | None:
+    """The step of rising times that keep to one, gaps apart. None if they are irregular."""
+    intervals = np.diff(times)
+    if not len(intervals):
+        return None
+    days = (intervals + HOUR) // DAY * DAY
+    intervals = np.where((days > 0) & (np.abs(intervals - days) <= HOUR), days, intervals)
+    lengths, counts = np.unique(intervals, return_counts=True)
+    step, shortest = int(lengths[np.argmax(counts)]), int(lengths[0])
+    if counts.max() < _STEADY_RUN and not (lengths % shortest).any():
+        step = shortest
+    if DAY % step and step % DAY:
+        return None
+    steady = _steady(intervals)
+    fits = (steady | (intervals % step == 0)).mean()
+    on_step = (steady | (intervals == step)).mean()
+    return step if fits >= 0.9 and (on_step >= 0.5 or step >= 15 * 60) else None
+
+
+def regular_spans(times: Ints, step_s: int, stamped_at_end: bool) -> Ints:
+    """Each sample's period. It follows a change of step, and never reaches across a gap."""
+    if not stamped_at_end:
+        return regular_spans(-times[::-1], step_s, True)[::-1]
+    intervals = np.diff(times)
+    known = _steady(intervals) | (intervals == step_s)
+    if step_s >= DAY:  # a local day may be an hour longer or shorter
+        fits = np.abs(intervals - step_s) <= HOUR
+        return np.concatenate([[step_s], np.where(fits, intervals, np.minimum(intervals, step_s))])
+    at = np.flatnonzero(known)
+    if not len(at):
+        return np.concatenate([[step_s], np.minimum(intervals, step_s)])
+    nearest = at[np.minimum(np.searchsorted(at, np.arange(len(intervals))), len(at) - 1)]
+    return np.concatenate([intervals[at[:1]], np.minimum(intervals, intervals[nearest])])
+
+
+def held_spans(times: Ints) -> Ints:
+    """From each irregular sample to the next. The last is held for the median interval."""
+    intervals = np.diff(times)
+    return np.append(intervals, int(np.median(intervals)))
+
+
+def _steady(intervals: Ints) -> np.ndarray:
+    run = np.cumsum(np.diff(intervals, prepend=0) != 0)
+    return np.bincount(run)[run] >= _STEADY_RUN

@@ -1,0 +1,230 @@
+"""Which columns tell the time, and their cells as one stamp for each row."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, tzinfo
+from itertools import accumulate
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from hqdesk.arrays import Ints
+from hqdesk.errors import InputError
+from hqdesk.formats.headers import Header, Heading, is_summary, key
+from hqdesk.formats.numbers import is_number
+from hqdesk.formats.stamp_forms import is_stamp
+from hqdesk.formats.table import Table
+from hqdesk.formats.zones import zone_named_in
+from hqdesk.timeline import DAY
+
+_TIME_WORD = re.compile(
+    r"^(local|utc|excel|unix|delivery|period|interval|opr)?"
+    r"(date|time|timestamp|datetime|stamp|hours?|hr|he|hb|mtu|period|interval|epoch|day|"
+    r"datum|dato|fecha|zeit|uhrzeit|zeitstempel|tid|aika|pvm|klo|hora|heure|"
+    r"start|end|from|to|begin)"
+    r"(time|date)?(end(ing)?|start(ing)?|begin(ning)?|from|to)?"
+    r"(local|utc|gmt|[a-z]{2}s?t)*$"
+)
+_PARTS = {"year": "year", "yr": "year", "yyyy": "year", "month": "month", "week": "week"}
+_PARTS |= {"day": "day", "minute": "minute"}
+_ENDS = re.compile(r"end(ing)?(?![a-z])|end(time|date)|^(he|to)$")
+_STARTS = re.compile(r"start|begin|^(hb|from)$")
+_TIME_CELL = re.compile(r"\d\d?([:.]\d\d){0,2}( ?[-–] ?\d\d?([:.]\d\d)?)?|\d{3,4}|\d\d?:\d\d.*")
+_HOUR_RANGE = re.compile(r"(\d\d?(?:[:.]\d\d)?) ?[-–] ?(\d\d?(?:[:.]\d\d)?)")
+_EXCEL_DAYS_TO_1970 = 25569
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    headings: list[Heading]
+    rows: Ints
+    """The table's rows that hold data."""
+    cells: list[str]
+    """A stamp, or a period as "START - END", for each of `rows`."""
+    marks: str | None
+    """ "start" or "end", if the header says which end of its period a stamp is."""
+    is_hourly: bool
+    """The header says that a period is an hour."""
+    zone: tzinfo | None
+    """The zone that the header or the titles name."""
+
+
+def is_time_name(text: str) -> bool:
+    name = key(re.sub(r"[(\[].*", "", text))
+    return name in _PARTS or bool(_TIME_WORD.match(name))
+
+
+def find_time_columns(table: Table, header: Header) -> TimeColumns:
+    used, cells = _from_parts(table, header) or _from_stamps(table, header)
+    rows = _data_rows(table, header, used, cells)
+    names = [re.sub(r"[^a-z]+", " ", heading.text.lower()).strip() for heading in used]
+    ends, starts = (any(map(pattern.search, names)) for pattern in (_ENDS, _STARTS))
+    zone = zone_named_in(" ".join(f"{heading.text} {heading.unit}" for heading in used))
+    if zone is None and (line := re.search(r"(?im)^\W*time ?zone\b(.*)", header.titles)):
+        zone = zone_named_in(line[1])
+    if zone is None and re.search(r"(?i)\belspot\b", header.titles):
+        zone = ZoneInfo("CET")  # Nord Pool's clock, for every bidding area
+    return TimeColumns(
+        used,
+        rows + header.body,
+        cells if len(rows) == len(cells) else [cells[row] for row in rows],
+        None if ends == starts else "end" if ends else "start",
+        any(re.match(r"hour|h[ebr]$", name) for name in names),
+        zone,
+    )
+
+
+def _body(table: Table, header: Header, heading: Heading) -> list[str]:
+    return unicodedata.normalize("NFKC", table.columns[heading.column]).split("\n")[header.body :]
+
+
+def _sample(table: Table, header: Header, heading: Heading) -> list[str]:
+    cells = (row[heading.column] for row in table.top[header.body :])
+    return [unicodedata.normalize("NFKC", cell) for cell in cells if re.search(r"\d", cell)][:20]
+
+
+def _mostly(results: list[object]) -> bool:
+    return 2 * sum(map(bool, results)) > len(results)
+
+
+def _from_parts(table: Table, header: Header) -> tuple[list[Heading], list[str]] | None:
+    """From columns for the year and the month and day, or the week."""
+    parts = {_PARTS[key(h.name)]: h for h in header.headings if key(h.name) in _PARTS}
+    if parts.keys() >= {"year", "month", "day"}:
+        used = [parts["year"], parts["month"], parts["day"]]
+        columns = zip(*(_body(table, header, heading) for heading in used), strict=True)
+        dates = ["-".join(cell.removesuffix(".0") for cell in row if cell) for row in columns]
+        return _with_time(table, header, used, dates)
+    if parts.keys() >= {"year", "week"}:
+        table.note("weeks were read as ISO weeks, which start on Monday")
+        used = [parts["year"], parts["week"]]
+        return used, list(map(_monday, *(_body(table, header, heading) for heading in used)))
+    return None
+
+
+def _monday(year: str, week: str) -> str:
+    try:
+        return date.fromisocalendar(int(year), int(week), 1).isoformat()
+    except (ValueError, OverflowError):
+        return f"{year} week {week}" if week else year
+
+
+def _from_stamps(table: Table, header: Header) -> tuple[list[Heading], list[str]]:
+    """From a column of dates, perhaps with another for the time of day or for the end."""
+    dated = [
+        heading
+        for heading in header.headings
+        if _mostly([_is_date(cell, heading) for cell in _sample(table, header, heading)])
+    ]
+    if not dated:
+        named = [heading for heading in header.headings if is_time_name(heading.text)]
+        example = (_sample(table, header, named[0]) or [""])[0] if named else ""
+        found = f"; {named[0].text!r} holds {example!r:.60}" if example else ""
+        problem = f"found no column of dates and times such as 2015-05-31 14:00{found}"
+        raise InputError(f"{table.source}: {problem}")
+    starts, ends = ([h for h in dated if p.search(key(h.name))] for p in (_STARTS, _ENDS))
+    ends = ends or [h for h in dated if _ENDS.search(h.text.lower())]
+    if starts and ends and starts[0] != ends[0]:
+        pair = [starts[0], ends[0]]
+        first, last = (_spelled_out(_body(table, header, heading)) for heading in pair)
+        return pair, [f"{a} - {b}" if a and b else a for a, b in zip(first, last, strict=True)]
+
+    def merit(heading: Heading) -> tuple[bool, bool, bool]:
+        has_time = any(":" in cell for cell in _sample(table, header, heading))
+        return is_time_name(heading.text), has_time, "utc" in key(heading.text)
+
+    best = max(dated, key=merit)
+    cells = _spelled_out(_body(table, header, best))
+    if any(re.search(r"\d:\d\d", cell) and " 00:00:00" not in cell for cell in cells[:200]):
+        return [best], cells
+    return _with_time(table, header, [best], cells)
+
+
+def _is_date(cell: str, heading: Heading) -> bool:
+    if not is_number(cell):
+        return is_stamp(cell)
+    return is_time_name(heading.text) and bool(re.fullmatch(r"\d{5}([.,]\d+)?|\d{8,14}", cell))
+
+
+def _spelled_out(cells: list[str]) -> list[str]:
+    """With Excel's day numbers and Unix times written as dates."""
+    counted = re.compile(r"(\d{5}(?:[.,]\d+)?)|(?!19)(1\d{9})(?:\d{3})?")
+    if not any(map(counted.fullmatch, cells[:200])):
+        return cells
+    spelled = []
+    for cell in cells:
+        match = counted.fullmatch(cell)
+        if match and match[1]:
+            seconds = round((float(cell.replace(",", ".")) - _EXCEL_DAYS_TO_1970) * DAY)
+            if (seconds + 5) % 60 <= 10:  # four decimals of a day are within 5 s of the minute
+                seconds = (seconds + 5) // 60 * 60
+            cell = str(np.datetime64(seconds, "s")).removesuffix("T00:00:00")
+        elif match:
+            cell = f"{np.datetime64(int(match[2]), 's')}Z"
+        spelled.append(cell)
+    return spelled
+
+
+def _with_time(
+    table: Table, header: Header, used: list[Heading], dates: list[str]
+) -> tuple[list[Heading], list[str]]:
+    """Add the time of day, if other columns have it."""
+    others = [heading for heading in header.headings if heading not in used]
+    clocks = [
+        heading
+        for heading in others
+        if key(heading.name) not in _PARTS
+        and (sample := _sample(table, header, heading))
+        and (is_time_name(heading.text) or ":" in sample[0])
+        and _mostly([_TIME_CELL.fullmatch(cell) for cell in sample])
+    ]
+    if not clocks:
+        return used, dates
+    times = _body(table, header, clocks[0])
+    minutes = [heading for heading in others if key(heading.name) == "minute"]
+    if len(clocks) > 1 and _ENDS.search(clocks[1].text.lower()):
+        used = [*used, *clocks[:2]]
+        ends = _body(table, header, clocks[1])
+        times = [a and f"{a} - {b}" for a, b in zip(times, ends, strict=True)]
+    elif minutes:
+        used = [*used, clocks[0], minutes[0]]
+        past = _body(table, header, minutes[0])
+        times = [a and f"{a}:{b:0>2}" for a, b in zip(times, past, strict=True)]
+    else:
+        used = [*used, clocks[0]]
+        ranges = {text: found for text in set(times) if (found := _HOUR_RANGE.fullmatch(text))}
+        starts, stops = ({found[part] for found in ranges.values()} for part in (1, 2))
+        if 2 * len(stops) > len(starts):  # else what follows the dash is an offset from UTC
+            times = [" - ".join(ranges[t].groups()) if t in ranges else t for t in times]
+    # A date may stand only on the first row of its day.
+    carried: list[str] = list(accumulate(dates, lambda above, cell: cell or above))
+    return used, [
+        f"{day.removesuffix(' 00:00:00')} {time}" if time else own and f"{own} (no time)"
+        for own, day, time in zip(dates, carried, times, strict=True)
+    ]
+
+
+def _data_rows(table: Table, header: Header, used: list[Heading], cells: list[str]) -> Ints:
+    """All rows but totals, comments, repeated headers and notes at the foot, counted from 0."""
+    odd = [row for row, cell in enumerate(cells) if not cell[:1].isdigit() and not is_stamp(cell)]
+    foot = len(cells)
+    for row in reversed(odd):
+        foot -= row == foot - 1
+    own = _body(table, header, used[0]) if odd else []
+    labels = table.cells(0)[header.body :] if odd else []
+    skipped = [
+        row
+        for row in odd
+        if (row >= foot and (own[row] or not is_number(labels[row] or "0")))
+        or own[row] == used[0].text
+        or is_summary(own[row] or labels[row])
+        or labels[row].startswith("#")
+        or row == len(cells) - 1
+    ]
+    if len(skipped) == len(cells):
+        raise InputError(f"{table.source}: there are no rows with a date below the header")
+    if skipped:
+        first = table.lines[header.body + skipped[0]]
+        table.note(f"rows without a time left out: {len(skipped):,}, the first being row {first}")
+    return np.delete(np.arange(len(cells)), skipped)

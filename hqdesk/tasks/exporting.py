@@ -1,0 +1,71 @@
+"""Writing a workspace's measurements as CSV."""
+
+import os
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+from typing import TextIO
+
+from hqdesk.errors import InputError
+from hqdesk.formats.export import write_measurements
+from hqdesk.progress import SILENT, Progress
+from hqdesk.timeline import day_start
+from hqdesk.workspace import CASCADE_FILE, HISTORY_FILE, Workspace
+
+_FOREVER = 1 << 40
+
+
+@dataclass(frozen=True)
+class ExportSummary:
+    rows: int
+    counts: dict[str, int]
+    """The number of values of each series written."""
+
+
+def export_csv(
+    workspace: Workspace,
+    stream: TextIO,
+    first: date | None = None,
+    last: date | None = None,
+    progress: Progress = SILENT,
+) -> ExportSummary:
+    """Write what is stamped after the start of the local day `first`, up to the end of `last`."""
+    zone = workspace.cascade.zone
+    start = day_start(first, zone) if first else -_FOREVER
+    end = day_start(last + timedelta(days=1), zone) if last else _FOREVER
+    units = workspace.history.units()
+    stored = workspace.history.read(units, start, end)
+    series = {name: samples for name, samples in stored.items() if len(samples)}
+    if not series:
+        period = f" from {first}" * bool(first) + f" to {last}" * bool(last)
+        days = workspace.measured_days()
+        known = f"; its flows run from {days[0]} to {days[1]}" if days else ""
+        raise InputError(f"{workspace.folder} has no measurements{period}{known}")
+    rows = write_measurements(stream, series, units, zone, progress)
+    return ExportSummary(rows, {name: len(samples) for name, samples in series.items()})
+
+
+def export_file(
+    workspace: Workspace,
+    path: Path,
+    first: date | None = None,
+    last: date | None = None,
+    progress: Progress = SILENT,
+) -> ExportSummary:
+    """The same to a file, which is replaced only once the new one is whole."""
+    target = path.resolve()
+    if target in ((workspace.folder / name).resolve() for name in (CASCADE_FILE, HISTORY_FILE)):
+        raise InputError(f"{path} is part of the workspace; choose another file")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not a file; name one such as measurements.csv")
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        try:
+            with draft.open("w", encoding="utf-8", newline="") as stream:
+                summary = export_csv(workspace, stream, first, last, progress)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    return summary
