@@ -11,7 +11,7 @@ from hqdesk.paths import demo_folder
 from .display import has_display
 
 _NO_DISPLAY = """
-There is no display, so HQ Desk gave yesterday's review here instead of opening its window.
+There is no display, so HQ Desk ran in the terminal instead of opening its window.
 For the window, run the same command on a desktop, or log in with `ssh -X`."""
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.progress import Progress
 
 from ..context import Context, ShellAction
@@ -15,6 +16,7 @@ from ..settings import Settings
 from . import work
 from .export_dialog import ExportDialog
 from .new_workspace import TABLE_FILES
+from .question_dialog import QuestionDialog
 
 _JOBS = {action: f"shell.{action.name.lower()}" for action in ShellAction}
 
@@ -25,6 +27,7 @@ class DataActions(QObject):
         self._context, self._settings, self._window = context, settings, window
         self._jobs = context.jobs
         self._files: list[Path] = []
+        self._options = NO_OPTIONS
         context.action_requested.connect(self.perform)
 
     def is_possible(self, action: ShellAction) -> bool:
@@ -47,7 +50,7 @@ class DataActions(QObject):
 
     def import_files(self, files: list[Path]) -> None:
         self._files = files
-        self._import()
+        self._import(NO_OPTIONS)
 
     def _choose_files(self) -> None:
         place = self._settings.text("import_folder")
@@ -58,15 +61,16 @@ class DataActions(QObject):
             self._settings.setValue("import_folder", str(Path(names[0]).parent))
             self.import_files([Path(name) for name in names])
 
-    def _import(self) -> None:
-        importing = partial(work.import_measurements, self._context.workspace, self._files)
+    def _import(self, options: ReadOptions) -> None:
+        self._options = options
+        importing = partial(work.import_measurements, self._context.workspace, self._files, options)
         self._write(ShellAction.IMPORT, "Importing", importing, self._refused)
 
     def _write(
         self,
         action: ShellAction,
         title: str,
-        function: Callable[[Progress], str],
+        function: Callable[[Progress], work.Outcome],
         on_error: Callable[[Exception], None] | None,
     ) -> None:
         """Pages must hear of what was stored even if Cancel came too late to stop it."""
@@ -81,7 +85,13 @@ class DataActions(QObject):
         )
 
     def _refused(self, error: Exception) -> None:
-        self._context.complain(f"Nothing was imported. {error}")
+        if isinstance(error, Ambiguous) and error.choices:
+            dialog = QuestionDialog(error, self._options, self._window, len(self._files))
+            dialog.answered.connect(self._import)
+            dialog.rejected.connect(self._cancelled)
+            dialog.open()
+        else:
+            self._context.complain(f"Nothing was imported. {error}")
 
     def _choose_days(self, measured: tuple[date, date] | None) -> None:
         if measured is None:
@@ -96,8 +106,10 @@ class DataActions(QObject):
         key = _JOBS[ShellAction.EXPORT]
         self._jobs.start(key, "Exporting", exporting, self._context.tell, None, self._cancelled)
 
-    def _changed(self, summary: str) -> None:
-        self._context.tell(summary)
+    def _changed(self, outcome: work.Outcome) -> None:
+        self._context.tell(outcome.summary)
+        if outcome.notes:
+            self._context.complain("\n".join(outcome.notes))
         self._context.data_changed.emit()
 
     def _cancelled(self) -> None:

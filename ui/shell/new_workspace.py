@@ -10,12 +10,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimeZone, Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
+from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.workspace import Workspace
 
 from ..context import Context
 from ..widgets.label import Label
 from . import work
 from .form_dialog import FormDialog
+from .question_dialog import QuestionDialog
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _JOB = "shell.create"
@@ -28,14 +30,15 @@ _COLUMNS = (
 class NewWorkspaceDialog(FormDialog):
     """Stays open until the workspace is made, so that a wrong entry can be mended in place."""
 
-    created = Signal(object, object)
-    """The workspace, and the measurement files to import into it."""
+    created = Signal(object, object, object)
+    """The workspace, what was assumed in making it, and the measurement files to import."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
         intro = "A workspace is a folder with one river's description and its measurements."
         super().__init__("New workspace", intro, "Create", parent, 660)
         self._jobs = context.jobs
         self._files: list[Path] = []
+        self._options = NO_OPTIONS
         self._proposed_folder = ""
         self.name = QLineEdit(self)
         self.name.textChanged.connect(self._propose_folder)
@@ -55,6 +58,7 @@ class NewWorkspaceDialog(FormDialog):
         self.measurements.setReadOnly(True)
         self.measurements.setPlaceholderText("Optional: they can be imported later")
         self.rejected.connect(self._give_up)
+        self._jobs.ended.connect(self._allow_submitting)
         self.name.setFocus()
 
     def submit(self) -> None:
@@ -66,25 +70,37 @@ class NewWorkspaceDialog(FormDialog):
             if not field.text().strip():
                 self.object_to(missing, field)
                 return
+        self._create(NO_OPTIONS)
+
+    def _create(self, options: ReadOptions) -> None:
+        self._options = options
         creating = partial(
             work.create_workspace,
             _path(self.folder),
             self.name.text().strip(),
             _path(self.plant_table),
             self.timezone.currentText().strip(),
+            options,
         )
-        self.confirm.setEnabled(False)
         self._jobs.start(
             _JOB, "Making the workspace", creating, self._finish, self._fail, quiet=True
         )
+        self.confirm.setEnabled(False)
 
-    def _finish(self, workspace: Workspace) -> None:
+    def _allow_submitting(self) -> None:
+        self.confirm.setEnabled(not self._jobs.is_running(_JOB))
+
+    def _finish(self, made: tuple[Workspace, list[str]]) -> None:
         self.accept()
-        self.created.emit(workspace, self._files)
+        self.created.emit(*made, self._files)
 
     def _fail(self, error: Exception) -> None:
-        self.confirm.setEnabled(True)
-        self.object_to(str(error))
+        if isinstance(error, Ambiguous) and error.choices:
+            dialog = QuestionDialog(error, self._options, self)
+            dialog.answered.connect(self._create)
+            dialog.open()
+        else:
+            self.object_to(str(error))
 
     def _give_up(self) -> None:
         self._jobs.void(_JOB)

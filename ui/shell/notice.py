@@ -1,4 +1,6 @@
-"""What went wrong, said above the page without blocking it."""
+"""What went wrong or was assumed, said above the page without blocking it."""
+
+import logging
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -8,7 +10,9 @@ from ..context import Context
 from ..icons import line_icon
 from ..widgets.label import Label
 
-_MOST_CHARACTERS = 700
+_MOST_CHARACTERS = 600
+_MOST_LINES = 3
+_log = logging.getLogger("hqdesk.window")
 
 
 class Notice(QFrame):
@@ -36,7 +40,9 @@ class Notice(QFrame):
         context.theme.changed.connect(self._colour_icon)
 
     def _say(self, text: str) -> None:
-        self.label.setText(text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}…")
+        _log.info("Notice: %s", text)
+        shown = "\n".join(text.split("\n")[:_MOST_LINES])[:_MOST_CHARACTERS]
+        self.label.setText(text if shown == text else f"{shown} … The log file has the rest.")
         self._colour_icon()
         self.show()
 

@@ -3,13 +3,23 @@
 from datetime import date
 from pathlib import Path
 from threading import Lock
+from typing import NamedTuple
 
+from hqdesk.formats.options import ReadOptions
 from hqdesk.paths import demo_folder
 from hqdesk.progress import Progress
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
 
+from ..units import number_text
+
 _opening = Lock()  # a void job may still be writing the demo that its successor opens
+
+
+class Outcome(NamedTuple):
+    summary: str
+    notes: list[str]
+    """What was assumed or passed over."""
 
 
 def open_workspace(folder: Path, progress: Progress) -> Workspace:
@@ -25,19 +35,37 @@ def open_workspace(folder: Path, progress: Progress) -> Workspace:
 
 
 def create_workspace(
-    folder: Path, name: str, plant_table: Path, timezone: str, progress: Progress
-) -> Workspace:
+    folder: Path, name: str, table: Path, timezone: str, options: ReadOptions, progress: Progress
+) -> tuple[Workspace, list[str]]:
+    """The new workspace, and what was assumed in reading the plant table."""
     from hqdesk.formats.plant_table import read_plant_table
 
-    cascade = read_plant_table(plant_table, name, timezone)
+    notes: list[str] = []
+    cascade = read_plant_table(
+        table, name=name, timezone=timezone, options=options, note=notes.append
+    )
     progress.report(0.5)
-    return Workspace.create(folder, cascade)
+    return Workspace.create(folder, cascade), [f"{table.name}: {note}" for note in notes]
 
 
-def import_measurements(workspace: Workspace, files: list[Path], progress: Progress) -> str:
+def import_measurements(
+    workspace: Workspace, files: list[Path], options: ReadOptions, progress: Progress
+) -> Outcome:
     from hqdesk.tasks.importing import import_files
 
-    return str(import_files(workspace, files, progress=progress))
+    imported = import_files(workspace, files, options, progress)
+    left_out = [
+        f"{Path(file.path).name}: not imported, as no series matches: {', '.join(file.left_out)}"
+        for file in imported.files
+        if file.left_out
+    ]
+    notes = [f"{Path(file.path).name}: {note}" for file in imported.files for note in file.notes]
+    changes = imported.changes
+    summary = (
+        f"Values added: {number_text(changes.added)}; changed: {number_text(changes.changed)}; "
+        f"already there: {number_text(changes.unchanged)}"
+    )
+    return Outcome(summary, left_out + notes)
 
 
 def export_measurements(
@@ -45,15 +73,15 @@ def export_measurements(
 ) -> str:
     from hqdesk.tasks.exporting import export_file
 
-    export_file(workspace, first, last, path, progress)
-    return f"Saved {path}"
+    exported = export_file(workspace, path, first, last, progress)
+    return f"Saved {len(exported.counts)} series in {path}"
 
 
-def calibrate_river(workspace: Workspace, progress: Progress) -> str:
+def calibrate_river(workspace: Workspace, progress: Progress) -> Outcome:
     from hqdesk.tasks.calibration import calibrate
 
     fitted = calibrate(workspace, progress=progress)
-    return f"Calibrated on the measurements of {day_text(fitted.first)} to {day_text(fitted.last)}"
+    return Outcome(f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}", [])
 
 
 def measured_days(workspace: Workspace, _progress: Progress) -> tuple[date, date] | None:

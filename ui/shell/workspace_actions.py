@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from hqdesk.paths import demo_folder
 from hqdesk.workspace import Workspace
@@ -19,7 +19,7 @@ _JOB = "shell.open"
 
 
 class WorkspaceActions(QObject):
-    import_wanted = Signal(list)
+    import_wanted = Signal(object)
 
     def __init__(
         self, context: Context, settings: Settings, pages: PageStack, window: QWidget
@@ -62,14 +62,21 @@ class WorkspaceActions(QObject):
         self._settings.add_recent_workspace(workspace.folder)
         if not self._pages.may_close():
             return False
+        for dialog in self._window.findChildren(QDialog):
+            if dialog.isVisible() and not isinstance(dialog, NewWorkspaceDialog):
+                dialog.reject()  # its question was about the workspace that is closing
         self._context.jobs.void_all()
         self._pages.close_pages()
         self._context.set_workspace(workspace)
         return True
 
-    def _adopt_new(self, workspace: Workspace, measurement_files: list[Path]) -> None:
-        if self._adopt(workspace) and measurement_files:
-            self.import_wanted.emit(measurement_files)
+    def _adopt_new(self, workspace: Workspace, notes: list[str], files: list[Path]) -> None:
+        if not self._adopt(workspace):
+            return
+        if notes:
+            self._context.complain("\n".join(notes))
+        if files:
+            self.import_wanted.emit(files)
 
     def _fail(self, error: Exception) -> None:
         self._context.complain(str(error))

@@ -1,0 +1,77 @@
+"""The dialog that asks what a file leaves open."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QListWidget, QWidget
+
+from hqdesk.formats.options import Ambiguous, ReadOptions
+
+from ..widgets.label import Label
+from .form_dialog import FormDialog
+
+_QUESTIONS = {
+    "encoding": "Which character set does it use?",
+    "sheet": "Which sheet should be read?",
+    "decimal": "Which is the decimal mark?",
+    "date_order": "In which order are the dates written?",
+    "timezone": "Which clock do the times follow?",
+    "stamps": "Which end of its period does a time mark?",
+    "repeats": "Which value should be kept?",
+    "unit": "Which unit is the column in?",
+    "map": "What does the column hold?",
+}
+_ANSWERS = {
+    ("decimal", "point"): "Point: 1.5 is one and a half",
+    ("decimal", "comma"): "Comma: 1,5 is one and a half",
+    ("date_order", "dmy"): "Day, month, year",
+    ("date_order", "mdy"): "Month, day, year",
+    ("date_order", "ymd"): "Year, month, day",
+    ("stamps", "start"): "The start: 13:00 stands for 13:00 to 14:00",
+    ("stamps", "end"): "The end: 13:00 stands for 12:00 to 13:00",
+    ("repeats", "first"): "The first in the file",
+    ("repeats", "last"): "The last in the file",
+    ("map", ""): "Leave the column out",
+}
+
+
+class QuestionDialog(FormDialog):
+    """Nothing is chosen beforehand: a guess accepted by habit would store wrong data."""
+
+    answered = Signal(object)
+    """The options with the answer added."""
+
+    def __init__(
+        self, question: Ambiguous, options: ReadOptions, parent: QWidget, file_count: int = 1
+    ) -> None:
+        title = _QUESTIONS.get(question.option, "How should the file be read?")
+        super().__init__(title, f"{question.cause}.", "Continue", parent, 580)
+        self._question, self._options = question, options
+        self.choices = QListWidget(self)
+        self.choices.addItems(
+            [_ANSWERS.get((question.option, choice), choice) for choice in question.choices]
+        )
+        self.choices.setAccessibleName(title)
+        self.choices.ensurePolished()
+        rows = min(self.choices.count(), 7)
+        self.choices.setFixedHeight(rows * self.choices.sizeHintForRow(0) + 4)
+        self.choices.itemDoubleClicked.connect(self.submit)
+        self.form.addRow(self.choices)
+        if file_count > 1:
+            scope = (
+                f"The answer holds for all {file_count} files. If they differ, import each alone."
+            )
+            self.form.addRow(Label(scope, "caption", self, wrap=True))
+        self.choices.setFocus()
+
+    def submit(self) -> None:
+        if not self.choices.selectedItems():
+            self.object_to("Choose an answer from the list.", self.choices)
+            return
+        question = self._question
+        answer: Any = question.choices[self.choices.currentRow()]
+        if question.column is not None:
+            answer = {**getattr(self._options, question.option), question.column: answer}
+        self.accept()
+        self.answered.emit(replace(self._options, **{question.option: answer}))
