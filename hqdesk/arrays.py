@@ -52,3 +52,21 @@ def trailing_mean(values: Floats, count: int) -> Floats:
         return values
     padded = np.concatenate([np.full(count - 1, values[0]), values])
     return np.convolve(padded, np.full(count, 1 / count), "valid")
+
+
+def finite_mean(values: Floats, axis: int | None = None) -> Floats:
+    """The mean of what is not NaN, and NaN where nothing is, without a warning."""
+    count = np.isfinite(values).sum(axis)
+    return np.nansum(values, axis) / np.where(count > 0, count, np.nan)
+
+
+def finite_median(values: Floats, default: float = np.nan) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else default
+
+
+def bracket(knots: Floats, at: Floats) -> tuple[Ints, Floats]:
+    """The piece between `knots` that each value is in, and how far along; clamped at the ends."""
+    position = np.interp(at, knots, np.arange(len(knots), dtype=float))
+    piece = np.minimum(position.astype(np.int64), len(knots) - 2)
+    return piece, position - piece

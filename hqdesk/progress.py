@@ -14,10 +14,14 @@ class Progress:
     callback: Callable[[float, str], None] | None = None
     cancel: Event = field(default_factory=Event)
 
-    def report(self, share: float, text: str = "") -> None:
-        """Tell how far the work is, from 0 to 1. Raises `Cancelled` if it should stop."""
+    def check(self) -> None:
+        """Raise `Cancelled` if the work should stop."""
         if self.cancel.is_set():
             raise Cancelled
+
+    def report(self, share: float, text: str = "") -> None:
+        """Tell how far the work is, from 0 to 1. Raises `Cancelled` if it should stop."""
+        self.check()
         if self.callback is not None:
             self.callback(min(max(share, 0.0), 1.0), text)
 

@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hqdesk.arrays import Floats
 from hqdesk.cascade.checks import FieldError, Part, require_unique
 from hqdesk.cascade.plant import Plant
+from hqdesk.cascade.unit import Unit
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,26 @@ class Cascade(Part):
     def downstream_order(self) -> tuple[int, ...]:
         """Plant indices, each after all that feed it."""
         return tuple(sorted(range(len(self.plants)), key=lambda index: -len(self.course(index))))
+
+    @cached_property
+    def unit_rows(self) -> tuple[slice, ...]:
+        """Where each plant's units are in an array with a row for every unit of the river."""
+        edges = accumulate((len(plant.units) for plant in self.plants), initial=0)
+        return tuple(slice(start, stop) for start, stop in pairwise(edges))
+
+    @cached_property
+    def units(self) -> tuple[tuple[int, Unit], ...]:
+        """Every unit of the river, with the index of its plant."""
+        return tuple((row, unit) for row, plant in enumerate(self.plants) for unit in plant.units)
+
+    def plant_totals(self, by_unit: ArrayLike) -> Floats:
+        """Sum an array with a row for each unit into one with a row for each plant."""
+        return np.add.reduceat(np.asarray(by_unit, float), [rows.start for rows in self.unit_rows])
+
+    def level_below_m(self, index: int, forebay_m: Floats) -> Floats:
+        """From levels by plant, that of the reservoir a plant flows into; 0 for the last plant."""
+        below = self.below[index]
+        return np.zeros(forebay_m.shape[1:]) if below is None else forebay_m[below]
 
     def course(self, index: int) -> list[int]:
         """The plant and all that its water then passes, in order."""

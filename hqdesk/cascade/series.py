@@ -35,7 +35,7 @@ RIVER_QUANTITIES = {
 
 def river_series(cascade: Cascade) -> dict[str, Quantity]:
     """Every possible series: `PLANT.quantity`, `PLANT.UNIT.quantity` and the river's own."""
-    found = {}
+    found: dict[str, Quantity] = {}
     for plant in cascade.plants:
         found |= {f"{plant.id}.{name}": kind for name, kind in PLANT_QUANTITIES.items()}
         for unit in plant.units:

@@ -9,7 +9,7 @@ import pytest
 import shiboken6
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QTableView, QVBoxLayout, QWidget
 
 from hqdesk.logs import log_file, start_logging
 from hqdesk.paths import settings_folder
@@ -21,6 +21,7 @@ from ui.shell.new_workspace import NewWorkspaceDialog
 from ui.shell.question_dialog import QuestionDialog
 from ui.shell.window import Window
 from ui.units import Units
+from ui.widgets.label import Label
 
 LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 PLANTS = (
@@ -278,3 +279,16 @@ def test_an_uncaught_exception_reaches_the_log_and_not_the_operator(qtbot, windo
         handler.close()
     assert "ZeroDivisionError" not in window.notice.label.text()
     assert "ZeroDivisionError" in log_file().read_text(encoding="utf-8")
+
+
+def test_a_page_scrolls_only_when_it_cannot_fit(qtbot, window):
+    page, bar = window.pages.currentWidget(), window.findChild(QScrollArea).verticalScrollBar()
+    page.layout().addWidget(Label("A sentence that wraps", wrap=True))
+    page.layout().addWidget(QTableView())  # it would like 192 pixels, but can do with fewer
+    page.layout().addWidget(QTableView())
+    window.resize(700, 420)
+    qtbot.wait(20)
+    assert bar.maximum() == 0
+    page.setMinimumHeight(900)
+    qtbot.waitUntil(lambda: bar.maximum() > 0)
+    assert window.height() == 420

@@ -22,8 +22,9 @@ from .question_dialog import QuestionDialog
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _JOB = "shell.create"
 _COLUMNS = (
-    "Columns: id, name, flows_to, units, capacity [MW], max_turbine_flow [m3/s], "
-    "min_level [m], max_level [m], surface_area [km2], strategic. US units serve as well."
+    "Columns: id, name, flows_to, units, capacity [MW],\n"
+    "max_turbine_flow [m3/s], min_level [m], max_level [m],\n"
+    "surface_area [km2], strategic. US units serve as well."
 )
 
 
@@ -46,7 +47,7 @@ class NewWorkspaceDialog(FormDialog):
         self.folder = self._add_path("&Folder", self._browse_folder)
         self.plant_table = self._add_path("&Plant table", self._browse_plant_table)
         self.plant_table.setPlaceholderText("A CSV or Excel file with a row for each plant")
-        self.form.addRow("", Label(_COLUMNS, "caption", self, wrap=True))
+        self.form.addRow("", Label(_COLUMNS, "caption", self))
         self.timezone = QComboBox(self, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.timezone.addItems(sorted(zoneinfo.available_timezones()))
         self.timezone.setCurrentText(bytes(QTimeZone.systemTimeZoneId().data()).decode())

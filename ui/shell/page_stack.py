@@ -24,8 +24,16 @@ class PageStack(QStackedWidget):
         self.built: dict[str, Page] = {}
         self.placeholder = EmptyState(self)
         self.addWidget(self.placeholder)
+        self.setObjectName("scrolled")
         self.setContentsMargins(16, 12, 16, 12)
         context.workspace_changed.connect(self._show_current)
+
+    def heightForWidth(self, width: int) -> int:
+        """The least, not the preferred: a page scrolls only when it cannot be made to fit."""
+        margins, layout = self.contentsMargins(), self.currentWidget().layout()
+        inner_width = width - margins.left() - margins.right()
+        least = layout.minimumHeightForWidth(inner_width) if layout else 0
+        return least + margins.top() + margins.bottom()
 
     def show_page(self, key: str) -> None:
         self.key = self._entries[key].key

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QScrollArea, QVBoxLayout, QWidget
 
 from ..context import Context
 from ..page import PageEntry
@@ -27,6 +27,7 @@ class Window(QMainWindow):
     def __init__(self, entries: Sequence[PageEntry] = PAGES) -> None:
         super().__init__()
         self.setWindowTitle("HQ Desk")
+        self.setMinimumSize(640, 400)
         self.settings = settings = Settings(self)
         self.context = context = Context(self)
         context.theme.apply(settings.text("theme"))
@@ -64,10 +65,13 @@ class Window(QMainWindow):
         self.settings.sync()
 
     def _lay_out(self, body: QWidget) -> None:
+        scroller = QScrollArea(body, widgetResizable=True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setWidget(self.pages)
         column = QVBoxLayout()
         column.addWidget(self.header)
         column.addWidget(self.notice)
-        column.addWidget(self.pages, 1)
+        column.addWidget(scroller, 1)
         column.addWidget(self.strip)
         row = QHBoxLayout(body)
         row.setContentsMargins(0, 0, 0, 0)

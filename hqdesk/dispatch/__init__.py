@@ -1,0 +1,1 @@
+"""Choosing a schedule: the problem and its optimizer."""

@@ -1,0 +1,144 @@
+"""One plant as the optimizer sees it around a simulated schedule."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hqdesk.arrays import Floats, Ints
+from hqdesk.dispatch.problem import Problem
+from hqdesk.river.commitment import STOPPED, Commitments, committed_bounds
+from hqdesk.river.loading import best_loading_m3s, usable_bands_m3s
+from hqdesk.river.simulator import Simulation
+from hqdesk.river.violations import band_distances
+
+
+def unit_bands(simulation: Simulation) -> Ints:
+    """The band that each unit runs in or nearest to, or `STOPPED`: (units, steps)."""
+    flows = simulation.schedule.unit_flow_m3s
+    nearest = band_distances(flows, simulation.conditions.limits.unit_bands_m3s).argmin(1)
+    return np.where(flows > 0, nearest, STOPPED)
+
+
+def plant_commitments(start: Simulation) -> list[Commitments]:
+    """Each plant's choices over the problem's steps, including those of the starting schedule."""
+    river, limits = start.river, start.conditions.limits
+    bands = unit_bands(start)
+    return [
+        Commitments.of(
+            turbines,
+            limits.unit_available[rows],
+            limits.unit_must_run[rows],
+            max(float(np.median(head)), 0.1),
+            bands[rows].T,
+        )
+        for turbines, rows, head in zip(
+            river.turbines, river.cascade.unit_rows, start.head_m, strict=True
+        )
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class PlantView:
+    problem: Problem
+    now: Simulation
+    row: int
+    choices: Commitments
+
+    @property
+    def units(self) -> slice:
+        return self.now.river.cascade.unit_rows[self.row]
+
+    @property
+    def flow_m3s(self) -> Floats:
+        return self.now.turbine_flow_m3s[self.row]
+
+    @cached_property
+    def bands_m3s(self) -> Floats:
+        head, factor = self.now.head_m[self.row], self.now.power_factor[self.row]
+        limits = self.now.conditions.limits
+        return usable_bands_m3s(self.choices.turbines, limits, self.units, head, factor)
+
+    @cached_property
+    def ranges_m3s(self) -> Floats:
+        """What each commitment can take, as near the problem's range as it gets: (2, n, steps)."""
+        low, high = self.choices.ranges_m3s(self.bands_m3s)
+        return np.clip(self.problem.turbine_flow_m3s[:, self.row, None], low, high)
+
+    @cached_property
+    def misfit_m3s(self) -> Floats:
+        """How far each commitment is from the problem's range; huge if it is not allowed."""
+        least, most = self.problem.turbine_flow_m3s[:, self.row]
+        outside = np.maximum(self.ranges_m3s[0] - most, least - self.ranges_m3s[1])
+        return np.maximum(outside, 0) + 1e7 * ~self.choices.allowed
+
+    @cached_property
+    def table_scale(self) -> Floats:
+        """From the commitments' tabled power to the power at each step's head and season."""
+        season = self.choices.turbines.season_factor(self.now.conditions.timeline.edges[:-1])
+        return season * self.now.head_m[self.row] / self.choices.head_m
+
+    def unit_flows_m3s(self, chosen: Ints, flow_m3s: Floats) -> Floats:
+        """(units, n, steps) for plant flows (n, steps), with a commitment chosen at each step."""
+        low, high = committed_bounds(self.bands_m3s, self.choices.band[chosen].T)
+        return self.choices.turbines.share(flow_m3s, low, high)
+
+    def best_unit_flows_m3s(self, flow_m3s: Floats) -> Floats:
+        return best_loading_m3s(self.choices, flow_m3s, self.bands_m3s)
+
+    def output(self, chosen: Ints, flow_m3s: Floats) -> tuple[Floats, Floats]:
+        """Power and spinning reserve at plant flows (n, steps), at the present heads."""
+        turbines, now = self.choices.turbines, self.now
+        change = turbines.flow_factor(flow_m3s) / turbines.flow_factor(self.flow_m3s)
+        flows = self.unit_flows_m3s(chosen, flow_m3s)
+        power = turbines.power_mw(flows, now.head_m[self.row]) * now.power_factor[self.row] * change
+        if not now.conditions.limits.reserve_mw.any():
+            return power.sum(0), np.zeros(flow_m3s.shape)
+        reserve = turbines.spinning_reserve_mw(power, now.unit_most_mw[self.units, None])
+        return power.sum(0), reserve.sum(0)
+
+    def tailwater_loss_mw(self, flow_m3s: Floats, power_mw: Floats) -> Floats:
+        """What a change in flow loses to its own tailwater, beyond the network's linear part."""
+        tailwater, now = self.now.river.tailwaters[self.row], self.now
+        slope = tailwater.rating_gain[0] * tailwater.rating_slope(now.outflow_m3s[self.row])
+        fall = slope * (flow_m3s - self.flow_m3s) / np.maximum(now.head_m[self.row], 0.1)
+        return fall * (power_mw - now.power_mw[self.row])
+
+    def envelope(self, flow_m3s: Floats) -> tuple[Floats, Floats]:
+        """As `output`, if the plant could share each step among its commitments."""
+        power, reserve = np.zeros(flow_m3s.shape), np.zeros(flow_m3s.shape)
+        for steps, hull_flow, hull_power, hull_reserve in self._hulls():
+            power[:, steps] = np.interp(flow_m3s[:, steps], hull_flow, hull_power)
+            reserve[:, steps] = np.interp(flow_m3s[:, steps], hull_flow, hull_reserve)
+        return power * self.table_scale, reserve
+
+    def _hulls(self) -> list[tuple[Ints, Floats, Floats, Floats]]:
+        """For each set of allowed commitments: its steps, and the upper hulls of its tables."""
+        choices = self.choices
+        patterns, which = np.unique(choices.allowed, axis=1, return_inverse=True)
+        hulls = []
+        for number, allowed in enumerate(patterns.T):
+            flow = choices.table_flow_m3s[allowed].ravel()
+            power = flow * choices.table_mw_per_m3s[allowed].ravel()
+            reserve = choices.table_reserve_mw[allowed].ravel()
+            corners = _upper_hull(flow, power)
+            rim = _upper_hull(flow, reserve)
+            most_reserve = np.interp(flow[corners], flow[rim], reserve[rim])
+            hulls.append((np.flatnonzero(which == number), flow[corners], power[corners], most_reserve))
+        return hulls
+
+
+def _upper_hull(x: Floats, y: Floats) -> list[int]:
+    """The points on the least concave function above all, from left to right."""
+    xs, ys = x.tolist(), y.tolist()
+    hull: list[int] = []
+    for c in np.lexsort((-y, x)).tolist():
+        if hull and xs[c] - xs[hull[-1]] < 1e-9:
+            continue
+        while len(hull) > 1:
+            a, b = hull[-2:]
+            if (ys[b] - ys[a]) * (xs[c] - xs[a]) > (ys[c] - ys[a]) * (xs[b] - xs[a]):
+                break
+            hull.pop()
+        hull.append(c)
+    return hull

@@ -1,0 +1,72 @@
+"""What a schedule must do, and what makes one better than another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats
+from hqdesk.river.river import River
+from hqdesk.river.simulator import Conditions, Schedule, Simulation, simulate
+from hqdesk.river.violations import excesses
+
+PRODUCTION_TOLERANCE = 2e-4
+VOLUME_TOLERANCE = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Maximize `value_mwh` inside the conditions' limits and the ranges here.
+
+    A range has its low and high ends on its first axis.
+    """
+
+    river: River
+    conditions: Conditions
+    start: Schedule
+    free: Bools
+    """(plants, steps): where the schedule may differ from `start`."""
+    turbine_flow_m3s: Floats
+    """(2, plants, steps)"""
+    spill_m3s: Floats
+    """(2, plants, steps)"""
+    production_mw: Floats
+    """(2, steps), for the whole river."""
+    release_m3: Floats
+    """(plants,): the volume that each must let out over all steps; NaN if any will do."""
+    energy_value: Floats
+    """(steps,): what a MWh produced then counts for, about 1."""
+    passage_cost_mwh_per_m3: Floats
+    """(plants,): how much less a m³ is worth once it is past the plant."""
+    change_cost_mwh_per_m3s: Floats
+    """(plants,): of each change in outflow, so that flows do not flutter for next to nothing."""
+
+    def simulate(self, schedule: Schedule) -> Simulation:
+        return simulate(self.river, self.conditions, schedule)
+
+    def energy_mwh(self, simulation: Simulation) -> float:
+        """The energy produced, less the worth of the water let through."""
+        timeline = self.conditions.timeline
+        produced = self.energy_value @ simulation.power_mw.sum(0) * timeline.step_h
+        used = self.passage_cost_mwh_per_m3 @ simulation.outflow_m3s.sum(1) * timeline.step_s
+        return float(produced - used)
+
+    def value_mwh(self, simulation: Simulation) -> float:
+        """`energy_mwh` less the costs of starts and of changes in flow."""
+        starts = self.river.start_cost_mwh @ simulation.unit_starts.sum(1)
+        changes = self.change_cost_mwh_per_m3s @ np.abs(simulation.flow_change_m3s).sum(1)
+        return self.energy_mwh(simulation) - float(starts + changes)
+
+    def is_met_by(self, simulation: Simulation) -> bool:
+        release = simulation.outflow_m3s.sum(1) * self.conditions.timeline.step_s
+        return (
+            _within(simulation.power_mw.sum(0), self.production_mw, PRODUCTION_TOLERANCE)
+            and _within(simulation.turbine_flow_m3s, self.turbine_flow_m3s, 1e-6)
+            and _within(simulation.schedule.spill_m3s, self.spill_m3s, 1e-6)
+            and not (abs(release - self.release_m3) > VOLUME_TOLERANCE * self.release_m3 + 1).any()
+            and not any(excess.any() for excess in excesses(simulation).values())
+        )
+
+
+def _within(values: Floats, limits: Floats, share: float) -> bool:
+    slack = share * np.abs(values) + 1e-6
+    return bool(((values >= limits[0] - slack) & (values <= limits[1] + slack)).all())

@@ -1,0 +1,97 @@
+"""Which units run: a dynamic program for each plant, guided by the last linear program."""
+
+import numpy as np
+
+from hqdesk.arrays import Floats, Ints
+from hqdesk.dispatch.network import mwh_per_flow_step
+from hqdesk.dispatch.plant_view import PlantView
+from hqdesk.dispatch.steps import Point
+from hqdesk.river.commitment import trace_back
+
+_MOVES = np.array([-0.3, -0.15, -0.06, 0.0, 0.06, 0.15, 0.3])[:, None, None]
+"""Changes of flow that are tried with each commitment, as shares of one unit's flow."""
+_MISFIT_COST = 100.0
+_RESERVE_COST = 1.0
+
+
+def recommit(point: Point, stiffness: float) -> Ints:
+    """A commitment for each plant and step.
+
+    Each plant weighs efficiency and starts at the program's prices for power and water. Those
+    prices hold only near the present flows, so `stiffness` charges for leaving them: for moving
+    the river's power at a step, and for water that piles up in the plant's reservoir.
+    """
+    now = point.simulation
+    chosen = point.chosen.copy()
+    moved_mw = np.zeros(chosen.shape[1])
+    sold = now.conditions.limits.reserve_mw
+    spare_mw = now.spinning_reserve_mw.sum(0) - sold if sold.any() else None
+    for row in now.river.cascade.downstream_order:
+        if point.problem.free[row].any():
+            plant = point.plants[row]
+            chosen[row], power, reserve = _best_path(point, plant, stiffness, moved_mw, spare_mw)
+            moved_mw += power
+            if spare_mw is not None:
+                spare_mw += reserve
+    return chosen
+
+
+def _best_path(
+    point: Point, plant: PlantView, stiffness: float, moved_mw: Floats, spare_mw: Floats | None
+) -> tuple[Ints, Floats, Floats]:
+    """The plant's commitments, and the changes in power and reserve that they bring."""
+    problem, choices, row = point.problem, plant.choices, plant.row
+    step_h = problem.conditions.timeline.step_h
+    worth = float(mwh_per_flow_step(problem)[row, 0])
+    unit_m3s = float(choices.turbines.max_flow_m3s.mean())
+    plant_m3s = float(choices.turbines.max_flow_m3s.sum())
+    present, steps = point.chosen[row], np.arange(len(moved_mw))
+    free = problem.free[row]
+
+    tried = np.clip(plant.flow_m3s + _MOVES * unit_m3s, *plant.ranges_m3s)
+    flow = np.where(free, tried, plant.flow_m3s).swapaxes(0, 1)  # (commitments, moves, steps)
+    move = flow - plant.flow_m3s
+    at_present = np.broadcast_to(plant.flow_m3s, plant.misfit_m3s.shape)
+    power = (choices.power_mw(flow) - choices.power_mw(at_present)[present, steps]) * plant.table_scale
+    reserve = choices.reserve_mw(flow) - choices.reserve_mw(at_present)[present, steps]
+
+    assert point.power_price is not None
+    assert point.water_price is not None
+    price = np.clip(point.power_price, 0.3 * step_h, 3 * step_h)
+    fair = price / step_h * worth
+    water = np.clip(point.water_price[row], 0.8 * fair, 1.15 * fair)
+    cost = water * move - price * power
+    cost += stiffness * worth * (move**2 + 0.3 * (move + moved_mw * step_h / worth) ** 2) / plant_m3s
+    cost += _MISFIT_COST * worth * plant.misfit_m3s[:, None] * free
+    if spare_mw is not None:
+        cost += _RESERVE_COST * step_h * np.maximum(-spare_mw - reserve, 0) * free
+    cost += 1e12 * (~free & (np.arange(len(choices))[:, None] != present))[:, None]
+
+    pool = problem.river.cascade.plants[row].reservoir
+    usable_m3 = float(pool.volume_m3(pool.max_level_m) - pool.volume_m3(pool.min_level_m))
+    holds_h = np.clip(usable_m3 / plant_m3s / 3600, 0.5, 4)
+    pile_cost = stiffness * worth / plant_m3s * (step_h / holds_h) ** 2
+    before = problem.conditions.past.unit_running[None, plant.units]
+    path, moves = _search(
+        cost, move, pile_cost, choices.start_cost_mwh(before), choices.start_cost_mwh(choices.running)
+    )
+    return path, power[path, moves, steps], reserve[path, moves, steps]
+
+
+def _search(
+    cost: Floats, move: Floats, pile_cost: float, first: Floats, switch: Floats
+) -> tuple[Ints, Ints]:
+    """The cheapest commitments and moves, where each state's best path carries its own pile."""
+    states, moves, steps = cost.shape
+    every = np.arange(states)
+    total, pile, entering = np.zeros(1), np.zeros(1), first
+    came_from, moved = np.zeros((2, steps, states), np.int64)
+    for step in range(steps):
+        piles = pile[:, None] + move[:, None, :, step]  # (to, from, moves)
+        options = pile_cost * piles**2 + cost[:, None, :, step] + (total + entering.T)[:, :, None]
+        best = options.reshape(states, -1).argmin(1)
+        came_from[step], moved[step] = np.divmod(best, moves)
+        picked = (every, came_from[step], moved[step])
+        total, pile, entering = options[picked], piles[picked], switch
+    path = trace_back(came_from, int(total.argmin()))
+    return path, moved[np.arange(steps), path]

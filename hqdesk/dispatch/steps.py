@@ -1,0 +1,190 @@
+"""One step of the optimizer: a program built around a schedule, and the schedule it leads to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hqdesk.arrays import Floats, Ints
+from hqdesk.dispatch.network import Network, add_network, mwh_per_flow_step
+from hqdesk.dispatch.plant_view import PlantView, unit_bands
+from hqdesk.dispatch.problem import Problem
+from hqdesk.dispatch.program import Program, Solution
+from hqdesk.progress import Progress
+from hqdesk.river.commitment import Commitments
+from hqdesk.river.simulator import Schedule, Simulation
+
+_KNOTS = np.array([-1.0, -0.45, -0.12, 0.0, 0.12, 0.45, 1.0])[:, None]
+_CENTRE = 3
+_EXACT_KNOTS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A simulated schedule, with what the program that led to it found out."""
+
+    problem: Problem
+    choices: list[Commitments]
+    simulation: Simulation
+    solution: Solution | None = None
+    merit: float = -np.inf
+    """The value it would have once small errors are mended, less penalties for large ones."""
+    power_price: Floats | None = None
+    """MWh that one more MW is worth at each step."""
+    water_price: Floats | None = None
+    """MWh that one more m³/s through the turbines costs, (plants, steps)."""
+
+    @cached_property
+    def plants(self) -> list[PlantView]:
+        return [
+            PlantView(self.problem, self.simulation, row, choices)
+            for row, choices in enumerate(self.choices)
+        ]
+
+    @cached_property
+    def chosen(self) -> Ints:
+        """Each plant's commitment at each step."""
+        bands = unit_bands(self.simulation)
+        return np.array([plant.choices.index_of(bands[plant.units]) for plant in self.plants])
+
+
+def flow_step(
+    point: Point, chosen: Ints | None, radius: float, progress: Progress, *, mend: bool = False
+) -> Point:
+    """The best flows for these commitments, within `radius` of each plant's turbine capacity.
+
+    Without commitments, each plant may mix them within a step. With `mend`, flows move no more
+    than it takes to meet the problem, which is a Newton step on the simulator's errors.
+    """
+    problem, now = point.problem, point.simulation
+    radius_m3s = radius * _capacities_m3s(problem)
+    stiffness = mwh_per_flow_step(problem) * (0.5 if mend else 0.0)
+    program = Program()
+    network = add_network(program, problem, now, radius_m3s, stiffness)
+    curves = [
+        _curve(plant, None if chosen is None else chosen[plant.row], radius_m3s[plant.row, 0])
+        for plant in point.plants
+    ]
+    flow, power, reserve = np.moveaxis(np.array(curves), 0, 2)
+    width = np.diff(flow, axis=0)
+    falling = (np.arange(len(width)) < _CENTRE)[:, None, None]
+    pieces = program.columns(
+        problem.free, np.where(falling, -stiffness, stiffness), -width * falling, width * ~falling
+    )
+    for rows, curve, present in _outputs(network, now, flow, power, reserve):
+        program.add(rows, pieces, np.diff(curve, axis=0) / np.maximum(width, 1e-9))
+        program.add_constant(rows, (curve[_CENTRE] - present) * problem.free)
+    solution = program.solve(progress, point.solution)
+    if solution is None:
+        return point
+    flows = np.maximum(flow[_CENTRE] + solution.values[pieces].sum(0), 0)
+    return _arrive(point, network, solution, chosen, flows)
+
+
+def exact_step(point: Point, progress: Progress) -> Point:
+    """The best commitments and flows together, as a mixed-integer program. For small problems."""
+    problem, now = point.problem, point.simulation
+    program = Program()
+    no_cost = np.zeros((len(point.plants), 1))
+    network = add_network(program, problem, now, no_cost + np.inf, no_cost)
+    zero = np.zeros(now.power_mw.shape)
+    for rows, _, present in _outputs(network, now, zero, zero, zero):
+        program.add_constant(rows, -present * problem.free)
+    options = [_add_options(program, network, plant, point.chosen) for plant in point.plants]
+    solution = program.solve(progress)
+    if solution is None:
+        return point
+    picked = np.array([solution.values[picks].argmax(0) for picks, _, _ in options])
+    flows = np.array([(solution.values[mix] * flow).sum((0, 1)) for _, mix, flow in options])
+    moved = _arrive(point, network, solution, np.where(problem.free, picked, point.chosen), flows)
+    return Point(problem, point.choices, moved.simulation, point.solution)
+
+
+def _add_options(
+    program: Program, network: Network, plant: PlantView, chosen: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """Columns that pick a commitment, and that mix the points of its curve; the points' flows."""
+    choices, free = plant.choices, plant.problem.free[plant.row]
+    possible = (plant.misfit_m3s <= plant.misfit_m3s.min(0)) & free
+    picks = program.binaries(possible, 0)
+    rows = program.rows(free)
+    program.add(rows, picks, 1)
+    program.add_constant(rows, -1)
+
+    flow = np.linspace(*plant.ranges_m3s, _EXACT_KNOTS)
+    mix = program.columns(possible, np.zeros(flow.shape), 0, 1)
+    rows = program.rows(possible)
+    program.add(rows, mix, 1)
+    program.add(rows, picks, -1)
+    program.add(network.flow_rows[plant.row], mix, flow)
+    for option in range(len(choices)):
+        power, reserve = plant.output(np.full(len(free), option), flow[:, option])
+        power -= plant.tailwater_loss_mw(flow[:, option], power)
+        program.add(network.power_rows, mix[:, option], power)
+        program.add(network.reserve_rows, mix[:, option], reserve)
+
+    # For each unit and step: running now − running before = started − stopped.
+    held = (choices.running[chosen[plant.row]].T & ~free).astype(float)
+    before = plant.now.conditions.past.unit_running[plant.units, None]
+    every = np.ones(held.shape, bool)
+    rows = program.rows(every)
+    program.add_constant(rows, np.diff(held, prepend=before))
+    running = choices.running[:, :, None].astype(float)
+    program.add(rows, picks[:, None], running)
+    program.add(rows, picks[:, None], -running, lag=1)
+    program.add(rows, program.columns(every, choices.turbines.start_cost_mwh[:, None], 0, 1), -1)
+    program.add(rows, program.columns(every, 0, 0, 1), 1)
+    return picks, mix, flow
+
+
+def _capacities_m3s(problem: Problem) -> Floats:
+    return np.array([[plant.max_turbine_flow_m3s] for plant in problem.river.cascade.plants])
+
+
+def _outputs(
+    network: Network, now: Simulation, flow: Floats, power: Floats, reserve: Floats
+) -> list[tuple[Ints, Floats, Floats]]:
+    """For each thing that turbines give: its rows, its curves, and its present value."""
+    outputs = [(network.flow_rows, flow, now.turbine_flow_m3s), (network.power_rows, power, now.power_mw)]
+    if now.conditions.limits.reserve_mw.any():
+        outputs.append((network.reserve_rows, reserve, now.spinning_reserve_mw))
+    return outputs
+
+
+def _curve(plant: PlantView, chosen: Ints | None, radius_m3s: float) -> Floats:
+    """Flow, power and reserve at the knots around the present flow: (3, knots, steps)."""
+    if chosen is None:
+        fits = plant.misfit_m3s <= plant.misfit_m3s.min(0)
+        low = np.where(fits, plant.ranges_m3s[0], np.inf).min(0)
+        high = np.where(fits, plant.ranges_m3s[1], 0).max(0)
+    else:
+        low, high = plant.ranges_m3s[:, chosen, np.arange(len(chosen))]
+    centre = np.clip(plant.flow_m3s, low, high)
+    room = np.minimum(np.where(_KNOTS < 0, centre - low, high - centre), radius_m3s)
+    flow = centre + _KNOTS * room
+    power, reserve = plant.envelope(flow) if chosen is None else plant.output(chosen, flow)
+    return np.array([flow, power - plant.tailwater_loss_mw(flow, power), reserve])
+
+
+def _arrive(
+    point: Point, network: Network, solution: Solution, chosen: Ints | None, flows_m3s: Floats
+) -> Point:
+    problem, now = point.problem, point.simulation
+    unit_flows = now.schedule.unit_flow_m3s.copy()
+    for plant, flow, free in zip(point.plants, flows_m3s, problem.free, strict=True):
+        if chosen is None:
+            shared = plant.best_unit_flows_m3s(np.where(flow > 1e-6, flow, 0))
+        else:
+            shared = plant.unit_flows_m3s(chosen[plant.row], flow[None])[:, 0]
+        np.copyto(unit_flows[plant.units], shared, where=free)
+    spill = np.maximum(now.schedule.spill_m3s + solution.values[network.spill].sum(0), 0)
+    simulation = problem.simulate(Schedule(unit_flows, spill))
+
+    step_h = problem.conditions.timeline.step_h
+    power_price = solution.duals[network.power_rows]
+    foreseen = now.power_mw.sum(0) + solution.values[network.production].sum(0)
+    usual = np.clip(power_price, 0, 2 * step_h) - problem.energy_value * step_h
+    error = usual @ (simulation.power_mw.sum(0) - foreseen)
+    merit = problem.value_mwh(simulation) + float(error) - solution.penalty
+    water_price = -solution.duals[network.flow_rows]
+    return Point(problem, point.choices, simulation, solution, merit, power_price, water_price)

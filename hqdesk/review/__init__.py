@@ -1,0 +1,1 @@
+"""Judging how the river was operated."""

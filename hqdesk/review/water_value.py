@@ -1,0 +1,46 @@
+"""What water is worth: the energy that it can still produce downstream."""
+
+import numpy as np
+
+from hqdesk.arrays import Floats
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.river.simulator import Simulation
+from hqdesk.timeline import HOUR
+
+
+def plant_yield_mwh_per_m3(simulation: Simulation, steps: int) -> Floats:
+    """What one more m³ would have given at each plant during the first `steps` steps.
+
+    That is the plant's energy for each m³ as it was run, less what the added flow loses to a
+    higher tailwater. At this rate, running water through a plant now or keeping it for later
+    come out even, so merely moving water between reservoirs gains nothing.
+    """
+    river = simulation.river
+    yields = []
+    for row, turbines in enumerate(river.turbines):
+        flow, power = simulation.turbine_flow_m3s[row, :steps], simulation.power_mw[row, :steps]
+        head = np.maximum(simulation.head_m[row, :steps], 0.1)
+        if power.sum() > 0:
+            slope = river.tailwaters[row].steady_slope(simulation.outflow_m3s[row, :steps])
+            kept = np.clip(1 - slope * flow / head, 0.5, 1)
+            yields.append(power @ kept / flow.sum())
+        else:
+            flows = np.linspace(turbines.min_flow_m3s, turbines.max_flow_m3s, 9, axis=1)
+            best = (turbines.power_mw(flows, head.mean()) / flows).max()
+            yields.append(best * simulation.power_factor[row, :steps].mean())
+    return np.array(yields) / HOUR
+
+
+def water_value_mwh_per_m3(cascade: Cascade, plant_yield: Floats) -> Floats:
+    """Of water in each reservoir: the yields of its plant and of all below it."""
+    return np.array([plant_yield[cascade.course(row)].sum() for row in range(len(plant_yield))])
+
+
+def energy_left_mwh(simulation: Simulation, steps: int, plant_yield: Floats) -> tuple[float, float]:
+    """After `steps` steps: in the reservoirs above their minimum levels, and between them."""
+    river = simulation.river
+    value = water_value_mwh_per_m3(river.cascade, plant_yield)
+    lowest = np.array([[plant.reservoir.min_level_m] for plant in river.cascade.plants])
+    stored = river.volumes_m3(simulation.forebay_m[:, steps, None]) - river.volumes_m3(lowest)
+    flowing = simulation.on_the_way_m3[:, steps - 1]
+    return float(value @ stored[:, 0]), float((value - plant_yield) @ flowing)

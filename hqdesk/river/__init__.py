@@ -1,0 +1,1 @@
+"""The physics: routing, tailwater, power, the simulator and its calibration."""

@@ -1,0 +1,1 @@
+"""Fitting the river model to hourly records, and scoring it on others."""

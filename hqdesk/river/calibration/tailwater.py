@@ -1,0 +1,129 @@
+"""Tailwater from hourly records: a rating curve, and an ARX model on top of it."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from hqdesk.arrays import Floats, bridge_gaps, delayed, finite_mean, polyline
+from hqdesk.river.calibration.regression import robust_weights
+from hqdesk.river.model import Curve, TailwaterModel
+from hqdesk.river.tailwater import Tailwater
+from hqdesk.timeline import HOUR
+
+FREE_RUN_H = 48
+_LEAST_HOURS = 24
+_LEAST_HOURS_FOR_ARX = 240
+_HIGHEST_ORDER = 3
+_SLOWEST_POLE = 0.995
+
+
+def fit_tailwater(
+    outflow_m3s: Floats, below_m: Floats, level_m: Floats, *, dynamic: bool
+) -> TailwaterModel | None:
+    """None without enough records. Levels are at each hour's end.
+
+    Among the ARX orders, the lowest AIC wins of those that are stable, physically plausible and
+    better than the curve when they run free.
+    """
+    if np.isfinite(outflow_m3s + level_m + below_m).sum() < _LEAST_HOURS:
+        below_m = np.zeros(len(level_m))
+    if np.isfinite(outflow_m3s + level_m).sum() < _LEAST_HOURS:
+        return None
+    curve = _fit_curve(outflow_m3s, below_m, level_m)
+    if not dynamic:
+        return curve
+
+    def error(model: TailwaterModel) -> Floats:
+        errors = free_run_errors_m(Tailwater.of(model, HOUR), outflow_m3s, below_m, level_m)
+        return finite_mean(np.abs(errors))
+
+    to_beat = error(curve)
+    ranked = _arx_by_aic(curve, outflow_m3s, below_m, level_m)
+    return next((m for m in ranked if is_plausible(m) and error(m) < to_beat), curve)
+
+
+def is_plausible(model: TailwaterModel) -> bool:
+    """It settles, and then follows its rating curve, and the next reservoir at most in full."""
+    if np.abs(np.roots([1.0, *(-weight for weight in model.memory)])).max() > _SLOWEST_POLE:
+        return False
+    settled = 1 - sum(model.memory)
+    rating, backwater = sum(model.rating_gain) / settled, sum(model.backwater) / settled
+    return 0.5 < rating < 1.5 and -0.02 < backwater < 1.1 and model.rating_gain[0] >= 0
+
+
+def free_run_errors_m(
+    tailwater: Tailwater, outflow_m3s: Floats, below_m: Floats, level_m: Floats, first: int = 0
+) -> Floats:
+    """Modelled less measured levels over runs of 48 hours, one begun each day from `first`."""
+    outflow, below = bridge_gaps(outflow_m3s, 3), bridge_gaps(below_m, 3)
+    if not tailwater.model.backwater:
+        below = np.zeros(len(below))
+    errors = [np.empty(0)]
+    for start in range(first, len(level_m), 24):
+        if start >= tailwater.memory:
+            whole = slice(start - tailwater.memory, start + FREE_RUN_H)
+            known = level_m[whole.start : start]
+            run = tailwater.levels(outflow[whole], below[whole], known)
+            errors.append(run - level_m[start : whole.stop])
+    return np.concatenate(errors)
+
+
+def _fit_curve(outflow_m3s: Floats, below_m: Floats, level_m: Floats) -> TailwaterModel:
+    """A rising piecewise-linear curve, plus a share of the next reservoir's level."""
+    usable = np.isfinite(outflow_m3s + below_m + level_m)
+    flow, below, level = outflow_m3s[usable], below_m[usable], level_m[usable]
+    low, high = np.quantile(flow, [0.002, 0.998])
+    if high - low < 0.02 * high + 1e-6:
+        return TailwaterModel(Curve((0.0,), (float(np.median(level)),)))
+    knots = np.linspace(low, high, 5 if len(flow) >= _LEAST_HOURS_FOR_ARX else 2)
+    rises = [polyline(flow, knots, np.arange(len(knots)) > piece) for piece in range(len(knots) - 1)]
+    design = np.column_stack([np.ones(len(flow)), *rises, below - below.mean()])
+    # A light pull towards an even slope, and no backwater, settles what the records leave open.
+    prior = np.pad(np.diff(np.eye(len(rises)), axis=0), ((0, 1), (1, 1)))
+    prior[-1, -1] = 0.1
+    bounds = ([-np.inf] + [0.0] * (len(rises) + 1), [np.inf] * (len(rises) + 1) + [1.0])
+    trust = np.ones(len(flow))
+    for _ in range(3):
+        root = np.sqrt(trust)
+        system = np.vstack([design * root[:, None], 0.3 * prior])
+        fit = lsq_linear(system, np.append(level * root, [0] * len(prior)), bounds, "bvls").x
+        trust = robust_weights(level - design @ fit, 4)
+    rating = Curve(tuple(knots.tolist()), tuple(np.cumsum(fit[:-1]).tolist()))
+    if fit[-1] < 0.02:
+        return TailwaterModel(rating)
+    return TailwaterModel(
+        rating, backwater=(float(fit[-1]),), offset_m=float(-fit[-1] * below.mean())
+    )
+
+
+def _arx_by_aic(
+    curve: TailwaterModel, outflow_m3s: Floats, below_m: Floats, level_m: Floats
+) -> list[TailwaterModel]:
+    rating = polyline(outflow_m3s, curve.rating.x, curve.rating.y)
+    inputs = (level_m, rating, below_m if curve.backwater else np.zeros(len(below_m)))
+    lagged = np.array([[delayed(x, lag) for lag in range(_HIGHEST_ORDER + 1)] for x in inputs])
+    # Every order is fitted on the same rows, or the criteria could not be compared.
+    lagged = lagged[:, :, np.isfinite(lagged).all((0, 1))]
+    if lagged.shape[2] < _LEAST_HOURS_FOR_ARX:
+        return []
+
+    def fit(rows: Floats, memory: int, gains: int) -> tuple[TailwaterModel, Floats, int]:
+        backwaters = min(gains, 2) if curve.backwater else 0
+        design = np.vstack([rows[0, 1 : memory + 1], rows[1, :gains], rows[2, :backwaters]]).T
+        centre, target = design.mean(0), rows[0, 0]
+        weights = np.linalg.lstsq(design - centre, target - target.mean())[0]
+        offset = float(target.mean() - centre @ weights)
+        own, rated, below = (tuple(w.tolist()) for w in np.split(weights, [memory, memory + gains]))
+        model = replace(curve, memory=own, rating_gain=rated, backwater=below, offset_m=offset)
+        return model, target - offset - design @ weights, len(weights) + 1
+
+    residuals = fit(lagged, _HIGHEST_ORDER, _HIGHEST_ORDER + 1)[1]
+    lagged = lagged[:, :, np.abs(residuals) <= 6 * residuals.std() + 1e-9]
+    scored = []
+    for order in product(range(1, _HIGHEST_ORDER + 1), range(1, _HIGHEST_ORDER + 2)):
+        model, residuals, parameters = fit(lagged, *order)
+        aic = len(residuals) * np.log(np.mean(residuals**2) + 1e-14) + 2 * parameters
+        scored.append((aic, model))
+    return [model for _, model in sorted(scored, key=lambda pair: pair[0])]

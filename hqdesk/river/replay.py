@@ -1,0 +1,148 @@
+"""What was really run, as a schedule and conditions that the simulator reproduces."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats, bridge_gaps, runs
+from hqdesk.errors import InputError
+from hqdesk.river.commitment import Commitments
+from hqdesk.river.limits import Limits
+from hqdesk.river.loading import measured_loading_m3s, recorded_loading_m3s, usable_bands_m3s
+from hqdesk.river.records import Records, gross_head_m
+from hqdesk.river.river import River
+from hqdesk.river.simulator import Conditions, Past, Schedule, power_factor, simulate_water
+from hqdesk.timeline import time_text
+
+LONGEST_GAP_H = 3
+"""Gaps up to this long are bridged by interpolation."""
+_MOST_GAPS_NAMED = 4
+
+
+class MissingData(InputError):
+    """Measurements that a period needs are missing."""
+
+
+@dataclass(frozen=True)
+class Replay:
+    conditions: Conditions
+    schedule: Schedule
+    loading_inferred: Bools
+    """(plants,): the records do not say, at every required step, which units ran."""
+    bridged: tuple[str, ...]
+    """The series that had a short gap in the required steps."""
+
+
+def replay(river: River, records: Records, first: int, required: int) -> Replay:
+    """Replay screened records from step `first`, which leaves at least `river.memory` before it.
+
+    Each reservoir's local inflow closes its balance, so the simulated levels are the measured
+    ones. The first `required` steps must be measured. Before and after them, gaps of any length
+    are bridged, and a series that ends is held.
+    """
+    bridged = _check_gaps(river, records, first, first + required)
+    outflow, turbine, spill, forebay = (
+        np.array([bridge_gaps(series) for series in table])
+        for table in (
+            records.outflow_m3s,
+            records.turbine_flow_m3s,
+            records.spill_m3s,
+            records.forebay_m,
+        )
+    )
+    local_inflow = river.local_inflow_m3s(outflow, forebay)
+    ahead = records.part(first, records.timeline.steps)
+    past = Past(
+        outflow[:, :first],
+        forebay[:, 1 : first + 1],
+        records.tailwater_m[:, 1 : first + 1],
+        np.zeros(len(river.cascade.units), bool),
+    )
+    conditions = Conditions(
+        ahead.timeline,
+        past,
+        local_inflow[:, first:],
+        (outflow - turbine - spill)[:, first:],
+        Limits.of(river, ahead.timeline, ahead),
+    )
+    head = gross_head_m(*simulate_water(river, conditions, outflow[:, first:])[1:])
+    unit_flow = _unit_flows_m3s(river, records, turbine, np.pad(head, ((0, 0), (first, 0)), "edge"))
+    past = replace(past, unit_running=unit_flow[:, first - 1] > 0)
+    # A plant's meter may creep while its units stand; that water still left the reservoir.
+    other = outflow - river.cascade.plant_totals(unit_flow) - spill
+    inferred = [
+        len(turbines) > 1
+        and np.isnan(recorded_loading_m3s(ahead.unit_flow_m3s[rows, :required], turbines)).any()
+        for turbines, rows in zip(river.turbines, river.cascade.unit_rows, strict=True)
+    ]
+    return Replay(
+        replace(conditions, past=past, other_outflow_m3s=other[:, first:]),
+        Schedule(unit_flow[:, first:], spill[:, first:]),
+        np.array(inferred),
+        bridged,
+    )
+
+
+def _unit_flows_m3s(river: River, records: Records, flow_m3s: Floats, head_m: Floats) -> Floats:
+    timeline = records.timeline
+    limits = Limits.of(river, timeline, records)
+    factor = power_factor(river, timeline, flow_m3s)
+    flows = []
+    for row, turbines in enumerate(river.turbines):
+        units = river.cascade.unit_rows[row]
+        duties = limits.unit_available[units], limits.unit_must_run[units]
+        choices = Commitments.of(turbines, *duties, max(float(np.median(head_m[row])), 0.1))
+        bands = usable_bands_m3s(turbines, limits, units, head_m[row], factor[row])
+        flow = np.where(flow_m3s[row] < 0.02 * turbines.max_flow_m3s.min(), 0.0, flow_m3s[row])
+        recorded = records.unit_flow_m3s[units]
+        flows.append(measured_loading_m3s(turbines, flow, recorded, choices, bands, timeline.step_h))
+    return np.concatenate(flows)
+
+
+def _check_gaps(river: River, records: Records, first: int, stop: int) -> tuple[str, ...]:
+    """The series with short gaps between two steps. A long gap there is an error."""
+    cascade, timeline = river.cascade, records.timeline
+    longest = timeline.steps_in(LONGEST_GAP_H)
+    tables = {
+        "turbine_flow": records.turbine_flow_m3s,
+        "spill": records.spill_m3s,
+        "outflow": records.outflow_m3s,
+        "forebay": records.forebay_m,
+    }
+    short: list[str] = []
+    long: dict[tuple[int, int], dict[str, list[str]]] = {}
+    for quantity, table in tables.items():
+        is_level = table.shape[1] > timeline.steps
+        for plant_id, series in zip(cascade.ids, table, strict=True):
+            for start, end in runs(np.isnan(series)):
+                inside = max(start, first), min(end, stop + is_level)
+                if inside[0] >= inside[1]:
+                    continue
+                # A gap with no far side is held and not bridged: only its inside part counts.
+                open_ended = start == 0 or end == len(series)
+                if (inside[1] - inside[0] if open_ended else end - start) <= longest:
+                    short.append(f"{plant_id}.{quantity}")
+                else:
+                    span = max(start - is_level, first), min(end - is_level, stop)
+                    long.setdefault(span, {}).setdefault(plant_id, []).append(quantity)
+    if long:
+        raise MissingData(_describe_gaps(river, records, long))
+    return tuple(dict.fromkeys(short))
+
+
+def _describe_gaps(
+    river: River, records: Records, gaps: dict[tuple[int, int], dict[str, list[str]]]
+) -> str:
+    edges, zone = records.timeline.edges, river.cascade.zone
+    parts = []
+    for (start, end), plants in sorted(gaps.items())[:_MOST_GAPS_NAMED]:
+        what = ", ".join(dict.fromkeys(q.replace("_", " ") for each in plants.values() for q in each))
+        everywhere = len(plants) == len(river.cascade.plants) > 1
+        where = "every plant" if everywhere else ", ".join(plants)
+        since, until = time_text(edges[start], zone), time_text(edges[end], zone)
+        parts.append(f"{what} at {where} from {since} to {until}")
+    more = f"; and {len(gaps) - len(parts)} more gaps" if len(gaps) > len(parts) else ""
+    return (
+        f"Measurements are missing or invalid: {'; '.join(parts)}{more}. "
+        f"Only gaps of up to {LONGEST_GAP_H} hours are bridged."
+    )

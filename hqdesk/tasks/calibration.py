@@ -1,0 +1,129 @@
+"""Fit a workspace's river model, keep it, and score it."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, replace
+from datetime import date, timedelta
+from functools import cache
+
+from pydantic import TypeAdapter
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.progress import SILENT, Progress
+from hqdesk.river.calibration.fit import fit_river
+from hqdesk.river.calibration.inflow import MEMORIES_H
+from hqdesk.river.calibration.scores import Scores, score_river
+from hqdesk.river.model import PlantModel
+from hqdesk.river.river import River
+from hqdesk.tasks.measurements import load_records, measured_period
+from hqdesk.timeline import HOUR, Timeline
+from hqdesk.workspace import Workspace
+
+_KIND = "calibration"
+_USUAL_DAYS = 731
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A river model, fitted on the local days from `first` to `last`."""
+
+    first: date
+    last: date
+    description: str
+    """A digest of the parts of the cascade file that the fit rests on."""
+    plants: dict[str, PlantModel]
+    automatic: bool = False
+    """The period was the product's choice, so more history may replace it."""
+    version: int = 0
+    """Rises with each calibration stored in the workspace."""
+
+
+def calibrate(
+    workspace: Workspace,
+    first: date | None = None,
+    last: date | None = None,
+    progress: Progress = SILENT,
+) -> Calibration:
+    """Fit the model and store it. Without `first`, the period is the two years up to `last`."""
+    return _fit(workspace, first, last, progress, automatic=False)
+
+
+def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Calibration:
+    """The stored model, fitted first if there is none or the river's description has changed.
+
+    One that was fitted unasked on a short history is also renewed once that has grown by half.
+    """
+    document = workspace.documents.latest(_KIND)
+    if document is None:
+        return _fit(workspace, None, None, progress, automatic=True)
+    stored = replace(_schema().validate_json(document.body), version=document.id)
+    if stored.automatic:
+        first, last = _period(workspace, None, None)
+        if last - first > 1.5 * (stored.last - stored.first):
+            return _fit(workspace, first, last, progress, automatic=True)
+    if stored.description != _digest(workspace.cascade):
+        return _fit(workspace, stored.first, stored.last, progress, automatic=stored.automatic)
+    return stored
+
+
+def validate(
+    workspace: Workspace,
+    first: date | None = None,
+    last: date | None = None,
+    progress: Progress = SILENT,
+) -> Scores:
+    """Score the current model on the local days from `first` to `last`; by default on all."""
+    days = Timeline.of_days(*measured_period(workspace, first, last), workspace.cascade.zone)
+    calibration = current_calibration(workspace, progress.part(0, 0.5))
+    lead = max(MEMORIES_H) + 24
+    records = load_records(workspace, days.part(-lead, days.steps))
+    river = River.of(workspace.cascade, calibration.plants, HOUR)
+    return score_river(river, records, lead, progress.part(0.5, 1))
+
+
+def _period(workspace: Workspace, first: date | None, last: date | None) -> tuple[date, date]:
+    start, end = measured_period(workspace, first, last)
+    return start if first else max(start, end - timedelta(days=_USUAL_DAYS - 1)), end
+
+
+def _fit(
+    workspace: Workspace,
+    first: date | None,
+    last: date | None,
+    progress: Progress,
+    *,
+    automatic: bool,
+) -> Calibration:
+    cascade = workspace.cascade
+    first, last = _period(workspace, first, last)
+    progress.report(0, "Reading the history")
+    records = load_records(workspace, Timeline.of_days(first, last, cascade.zone))
+    plants = fit_river(cascade, records, progress.part(0.15, 1))
+    calibration = Calibration(first, last, _digest(cascade), plants, automatic)
+    body = _schema().dump_json(calibration, exclude={"version"}).decode()
+    return replace(calibration, version=workspace.documents.add(_KIND, "", body))
+
+
+@cache
+def _schema() -> TypeAdapter[Calibration]:
+    return TypeAdapter(Calibration)
+
+
+def _digest(cascade: Cascade) -> str:
+    """Limits, outages and costs are left out: changing them needs no new fit."""
+    physics = {
+        plant.id: [
+            plant.flows_to,
+            plant.reservoir.surface_area_km2,
+            plant.reservoir.curve_level_m,
+            plant.reservoir.curve_volume_m3,
+            plant.delay,
+            plant.tailwater,
+            [
+                [u.id, u.max_flow_m3s, u.efficiency, u.waterway_loss_m, u.generator_efficiency]
+                for u in plant.units
+            ],
+        ]
+        for plant in cascade.plants
+    }
+    return hashlib.sha256(json.dumps(physics, default=asdict, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,79 @@
+"""Make the demo workspace, and keep its history up to the present hour."""
+
+import json
+import time
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from hqdesk.cascade.series import river_series
+from hqdesk.demo.layout import described_cascade
+from hqdesk.demo.meters import PRICE_UNIT, measure
+from hqdesk.demo.truth import generate_truth
+from hqdesk.errors import InputError
+from hqdesk.progress import SILENT, Progress
+from hqdesk.tasks.calibration import current_calibration
+from hqdesk.timeline import HOUR, Timeline, day_start, local_time
+from hqdesk.workspace import CASCADE_FILE, Workspace
+
+_KIND = "demo"
+_SEED = 2016
+_DAYS = 3 * 365 + 1
+
+
+@dataclass(frozen=True)
+class DemoOrigin:
+    """All that it takes to generate a demo workspace's history again."""
+
+    seed: int
+    start: int
+
+    def until(self, now: float) -> Timeline:
+        return Timeline(self.start, HOUR, int(now - self.start) // HOUR)
+
+
+def demo_origin(workspace: Workspace) -> DemoOrigin | None:
+    document = workspace.documents.latest(_KIND)
+    return DemoOrigin(**json.loads(document.body)) if document else None
+
+
+def open_demo(
+    folder: str | Path,
+    progress: Progress = SILENT,
+    *,
+    seed: int = _SEED,
+    days: int = _DAYS,
+    now: float | None = None,
+) -> Workspace:
+    """Open the demo in `folder`, generating the history that it lacks up to `now`.
+
+    `seed` and `days` apply when the workspace is first made.
+    """
+    now = time.time() if now is None else now
+    if (Path(folder) / CASCADE_FILE).exists():
+        workspace = Workspace.open(folder)
+    else:
+        workspace = Workspace.create(folder, described_cascade())
+    cascade = workspace.cascade
+    if not cascade.simulated:
+        raise InputError(f"{folder} holds a real river's workspace; choose another folder")
+    origin = demo_origin(workspace)
+    if origin is None:
+        if cascade != described_cascade() or workspace.history.units():
+            return workspace  # somebody's own simulation
+        first_day = local_time(now, cascade.zone).date() - timedelta(days=days)
+        origin = DemoOrigin(seed, day_start(first_day, cascade.zone))
+        workspace.documents.add(_KIND, "", json.dumps(vars(origin)))
+
+    timeline = origin.until(now)
+    stored = workspace.history.extents()
+    # Only this function writes the reserve, so it tells how far the generated history goes.
+    done = stored.get("reserve", (0, origin.start))[1]
+    if timeline.end > done:
+        series = measure(generate_truth(origin.seed, timeline, progress.part(0, 0.4)))
+        known = river_series(cascade)
+        new = {name: s.between(done, timeline.end) for name, s in series.items() if name in known}
+        units = {name: known[name].unit for name in new} | {"price": PRICE_UNIT}
+        workspace.history.write(new, units, progress.part(0.45, 0.65))
+    current_calibration(workspace, progress.part(0.65, 1))
+    return workspace

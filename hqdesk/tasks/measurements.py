@@ -1,0 +1,37 @@
+"""A workspace's history as records on even steps."""
+
+from datetime import date
+
+from hqdesk.cascade.series import river_series
+from hqdesk.errors import InputError
+from hqdesk.river.records import Records
+from hqdesk.river.screening import screened
+from hqdesk.timeline import DAY, HOUR, Timeline, day_text
+from hqdesk.workspace import Workspace
+
+
+def load_records(workspace: Workspace, timeline: Timeline) -> Records:
+    """Screened records. The store keeps the values as they were measured."""
+    cascade = workspace.cascade
+    # A mean is stamped at its end, which for a daily value is up to a day past the timeline.
+    series = workspace.history.read(
+        river_series(cascade), timeline.start - HOUR - 1, timeline.end + DAY + HOUR
+    )
+    return screened(cascade, Records.of(cascade, series, timeline))
+
+
+def measured_period(
+    workspace: Workspace, first: date | None = None, last: date | None = None
+) -> tuple[date, date]:
+    """The part of a period that the history covers; an open end is the history's own."""
+    measured = workspace.measured_days()
+    if measured is None:
+        raise InputError("This workspace has no measured flows yet. Import measurements first.")
+    start, end = max(first or date.min, measured[0]), min(last or date.max, measured[1])
+    if start > end:
+        asked = " to ".join(dict.fromkeys(day_text(day) for day in (first, last) if day))
+        raise InputError(
+            f"There are no measurements for {asked}: the history runs from "
+            f"{day_text(measured[0])} to {day_text(measured[1])}."
+        )
+    return start, end
