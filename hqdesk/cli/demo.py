@@ -24,4 +24,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         f"{len(cascade.units)} units, {sum(p.capacity_mw for p in cascade.plants):,.0f} MW, "
         f"with history from {first} to {last}."
     )
-    return Output(text, {"workspace": workspace.folder, "simulated": True, "from": first, "to": last})
+    return Output(
+        text, {"workspace": workspace.folder, "simulated": True, "from": first, "to": last}
+    )

@@ -99,7 +99,9 @@ def _plant(site: Site) -> Plant:
         depth = np.linspace(0, 1, 5)
         volume = site.area_km2 * 1e6 * site.range_m * (0.8 * depth + 0.2 * depth**2)
         levels = np.round(bottom + site.range_m * depth, 2)
-        reservoir = Reservoir(bottom, top, None, tuple(levels.tolist()), tuple(volume.round().tolist()))
+        reservoir = Reservoir(
+            bottom, top, None, tuple(levels.tolist()), tuple(volume.round().tolist())
+        )
     summer = Season("06-01", "08-31", min_level_m=round(bottom + 0.25 * site.range_m, 2))
     return Plant(
         site.id,
@@ -173,5 +175,7 @@ def _true_model(plant: Plant, chance: Chance) -> PlantModel:
         return UnitFit(Curve((0.0, unit.max_flow_m3s), (1 - wear - tilt, 1 - wear + tilt)))
 
     ice = tuple((1 - 0.004 * np.maximum(np.cos(np.arange(12) * np.pi / 6), 0)).tolist())
-    power = PowerModel(site.head_m, {unit.id: worn(unit) for unit in plant.units}, season_factor=ice)
+    power = PowerModel(
+        site.head_m, {unit.id: worn(unit) for unit in plant.units}, season_factor=ice
+    )
     return PlantModel(delay, tailwater, power)

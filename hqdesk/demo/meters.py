@@ -28,7 +28,9 @@ def measure(truth: Truth) -> dict[str, Samples]:
         flow, power = np.zeros((2, hours))
         for index, unit in enumerate(plant.units, cascade.unit_rows[row].start):
             name = f"{plant.id}.{unit.id}"
-            unit_flow = noisy(f"{name} flow", bias * simulation.schedule.unit_flow_m3s[index], 3e-3, 1)
+            unit_flow = noisy(
+                f"{name} flow", bias * simulation.schedule.unit_flow_m3s[index], 3e-3, 1
+            )
             unit_power = noisy(f"{name} power", simulation.unit_power_mw[index], 1.5e-3, 2)
             flow += unit_flow
             power += unit_power
@@ -43,7 +45,10 @@ def measure(truth: Truth) -> dict[str, Samples]:
         totals = {"outflow": flow + spill, "turbine_flow": flow, "spill": spill, "power": power}
         for quantity, values in totals.items():
             series[f"{plant.id}.{quantity}"] = Samples.means(timeline, values.round(2) + absent)
-        levels = {"forebay": simulation.forebay_m[row, 1:], "tailwater": simulation.tailwater_m[row]}
+        levels = {
+            "forebay": simulation.forebay_m[row, 1:],
+            "tailwater": simulation.tailwater_m[row],
+        }
         for quantity, values in levels.items():
             name = f"{plant.id}.{quantity}"
             ripple = (0.002 if quantity == "forebay" else 0.012) * chance.normal(name, hours)

@@ -34,7 +34,9 @@ def generate_truth(seed: int, timeline: Timeline, progress: Progress = SILENT) -
     available, must_run = limits.unit_available.copy(), limits.unit_must_run.copy()
     mean_flow = np.array([sites()[plant.id].inflow_m3s for plant in cascade.plants], float)
     first_level = np.zeros((shape[0], 1))
-    winter = ((world.year_share < 0.2) | (world.year_share > 0.92))[np.searchsorted(world.day, world.day)]
+    winter = ((world.year_share < 0.2) | (world.year_share > 0.92))[
+        np.searchsorted(world.day, world.day)
+    ]
 
     for done, row in enumerate(cascade.downstream_order):
         plant, units = cascade.plants[row], cascade.unit_rows[row]

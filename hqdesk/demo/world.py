@@ -12,7 +12,10 @@ from hqdesk.timeline import DAY, HOUR, Timeline, local_time
 
 _SPIN_UP_DAYS = 365
 _MEAN_RUNOFF_MM = 1.0
-_DEMAND = np.array([0, 5, 8, 11, 14, 18, 21, 24]), np.array([-0.8, -1, 0.7, 0.6, 0.3, 0.8, 0.1, -0.8])
+_DEMAND = (
+    np.array([0, 5, 8, 11, 14, 18, 21, 24]),
+    np.array([-0.8, -1, 0.7, 0.6, 0.3, 0.8, 0.1, -0.8]),
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,9 @@ def make_world(chance: Chance, timeline: Timeline, zone: ZoneInfo) -> World:
 def _weather(chance: Chance, start: int, days: int) -> tuple[Floats, Floats, Floats]:
     """Daily rain, temperature, and runoff from a snow pack over a quick and a slow store."""
     count = days + _SPIN_UP_DAYS
-    season = np.cos(2 * np.pi * ((start + DAY * (np.arange(count) - _SPIN_UP_DAYS)) / YEAR_S - 0.05))
+    season = np.cos(
+        2 * np.pi * ((start + DAY * (np.arange(count) - _SPIN_UP_DAYS)) / YEAR_S - 0.05)
+    )
     temperature = 0.5 - 14.5 * season + (3.5 + season) * chance.drift("temperature", count, 4)
     rain = np.maximum(chance.drift("rain", count, 1.5), 0) ** 1.6 * (3.4 - 0.8 * season)
     runoff = np.empty(count)

@@ -117,7 +117,10 @@ def _add_reservoirs(
     river, limits = problem.river, problem.conditions.limits
     level = now.forebay_m[:, 1:]
     held = river.volumes_m3(level)
-    room = [(river.volumes_m3(m) - held) / river.step_s for m in (limits.min_level_m, limits.max_level_m)]
+    room = [
+        (river.volumes_m3(m) - held) / river.step_s
+        for m in (limits.min_level_m, limits.max_level_m)
+    ]
     every: Bools = np.ones(level.shape, bool)
     volume = program.elastic(every, 0, *room, penalty)
     rows = program.rows(every)

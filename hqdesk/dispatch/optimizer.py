@@ -17,11 +17,16 @@ _POLISH_RADII = (0.08, 0.03, 0.01)
 _MOST_MENDS = 5
 _MOST_BINARIES = 60
 import os
+
+
 def T(name, p):
     if os.environ.get("DBG"):
         import time
-        s=p.problem.simulate(p.problem.start)
-        print(f"{time.perf_counter()%100:.2f} {name:12} merit {p.merit-p.problem.value_mwh(s):9.2f} energy {p.problem.energy_mwh(p.simulation)-p.problem.energy_mwh(s):9.2f} pen {p.solution.penalty:.2f} starts {p.simulation.unit_starts.sum()} / {s.unit_starts.sum()} {p.problem.is_met_by(p.simulation)}")
+
+        s = p.problem.simulate(p.problem.start)
+        print(
+            f"{time.perf_counter() % 100:.2f} {name:12} merit {p.merit - p.problem.value_mwh(s):9.2f} energy {p.problem.energy_mwh(p.simulation) - p.problem.energy_mwh(s):9.2f} pen {p.solution.penalty:.2f} starts {p.simulation.unit_starts.sum()} / {s.unit_starts.sum()} {p.problem.is_met_by(p.simulation)}"
+        )
     return p
 
 
@@ -45,7 +50,10 @@ def optimize(problem: Problem, progress: Progress = SILENT) -> Simulation:
 def _choose_units(kept: Point, progress: Progress) -> Point:
     problem = kept.problem
     best = kept
-    if sum(c.allowed[:, free].sum() for c, free in zip(kept.choices, problem.free, strict=True)) <= _MOST_BINARIES:
+    if (
+        sum(c.allowed[:, free].sum() for c, free in zip(kept.choices, problem.free, strict=True))
+        <= _MOST_BINARIES
+    ):
         for _ in range(2):
             found = exact_step(best, progress)
             found = flow_step(found, found.chosen, 0.15, progress)

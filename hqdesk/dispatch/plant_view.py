@@ -124,7 +124,9 @@ class PlantView:
             corners = _upper_hull(flow, power)
             rim = _upper_hull(flow, reserve)
             most_reserve = np.interp(flow[corners], flow[rim], reserve[rim])
-            hulls.append((np.flatnonzero(which == number), flow[corners], power[corners], most_reserve))
+            hulls.append(
+                (np.flatnonzero(which == number), flow[corners], power[corners], most_reserve)
+            )
         return hulls
 
 

@@ -36,9 +36,7 @@ class Program:
         self._slacks: list[Ints] = []
         self._integers: list[Ints] = []
 
-    def columns(
-        self, where: ArrayLike, cost: ArrayLike, low: ArrayLike, high: ArrayLike
-    ) -> Ints:
+    def columns(self, where: ArrayLike, cost: ArrayLike, low: ArrayLike, high: ArrayLike) -> Ints:
         """New columns wherever `where` is True. All four broadcast to the result's shape."""
         present, *figures = np.broadcast_arrays(np.asarray(where, bool), cost, low, high)
         self._columns.append(np.array([figure[present] for figure in figures], float))
@@ -72,7 +70,11 @@ class Program:
         """Add terms. With `lag`, each column and coefficient goes in the row so many steps later."""
         if lag:
             columns, coefficients = np.broadcast_arrays(columns, coefficients)
-            rows, columns, coefficients = rows[..., lag:], columns[..., :-lag], coefficients[..., :-lag]
+            rows, columns, coefficients = (
+                rows[..., lag:],
+                columns[..., :-lag],
+                coefficients[..., :-lag],
+            )
         r, c, v = np.broadcast_arrays(rows, columns, coefficients)
         keep = (r != ABSENT) & (c != ABSENT) & (np.abs(v) > 1e-9)
         self._entries.append((r[keep], c[keep], v[keep].astype(float)))

@@ -52,7 +52,9 @@ def _best_path(
     flow = np.where(free, tried, plant.flow_m3s).swapaxes(0, 1)  # (commitments, moves, steps)
     move = flow - plant.flow_m3s
     at_present = np.broadcast_to(plant.flow_m3s, plant.misfit_m3s.shape)
-    power = (choices.power_mw(flow) - choices.power_mw(at_present)[present, steps]) * plant.table_scale
+    power = (
+        choices.power_mw(flow) - choices.power_mw(at_present)[present, steps]
+    ) * plant.table_scale
     reserve = choices.reserve_mw(flow) - choices.reserve_mw(at_present)[present, steps]
 
     assert point.power_price is not None
@@ -61,7 +63,9 @@ def _best_path(
     fair = price / step_h * worth
     water = np.clip(point.water_price[row], 0.8 * fair, 1.15 * fair)
     cost = water * move - price * power
-    cost += stiffness * worth * (move**2 + 0.3 * (move + moved_mw * step_h / worth) ** 2) / plant_m3s
+    cost += (
+        stiffness * worth * (move**2 + 0.3 * (move + moved_mw * step_h / worth) ** 2) / plant_m3s
+    )
     cost += _MISFIT_COST * worth * plant.misfit_m3s[:, None] * free
     if spare_mw is not None:
         cost += _RESERVE_COST * step_h * np.maximum(-spare_mw - reserve, 0) * free
@@ -73,7 +77,11 @@ def _best_path(
     pile_cost = stiffness * worth / plant_m3s * (step_h / holds_h) ** 2
     before = problem.conditions.past.unit_running[None, plant.units]
     path, moves = _search(
-        cost, move, pile_cost, choices.start_cost_mwh(before), choices.start_cost_mwh(choices.running)
+        cost,
+        move,
+        pile_cost,
+        choices.start_cost_mwh(before),
+        choices.start_cost_mwh(choices.running),
     )
     return path, power[path, moves, steps], reserve[path, moves, steps]
 

@@ -145,7 +145,10 @@ def _outputs(
     network: Network, now: Simulation, flow: Floats, power: Floats, reserve: Floats
 ) -> list[tuple[Ints, Floats, Floats]]:
     """For each thing that turbines give: its rows, its curves, and its present value."""
-    outputs = [(network.flow_rows, flow, now.turbine_flow_m3s), (network.power_rows, power, now.power_mw)]
+    outputs = [
+        (network.flow_rows, flow, now.turbine_flow_m3s),
+        (network.power_rows, power, now.power_mw),
+    ]
     if now.conditions.limits.reserve_mw.any():
         outputs.append((network.reserve_rows, reserve, now.spinning_reserve_mw))
     return outputs

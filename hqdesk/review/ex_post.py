@@ -13,7 +13,7 @@ from hqdesk.river.records import Records
 from hqdesk.river.replay import replay
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation, simulate
-from hqdesk.river.violations import widened_to
+from hqdesk.river.violations import Violation, violations, widened_to
 from hqdesk.timeline import HOUR, Timeline
 
 _LEAST_HOURS_AFTER = 12
@@ -69,6 +69,11 @@ class Review:
         """Of the energy produced; NaN if there was none."""
         produced = self.account(self.simulated).produced_mwh
         return 100 * self.saved_mwh / produced if produced > 0 else np.nan
+
+    @property
+    def violations(self) -> list[Violation]:
+        """Those of the real operation."""
+        return violations(self.simulated, self.timeline.steps)
 
     @property
     def first(self) -> int:

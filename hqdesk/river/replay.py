@@ -95,7 +95,9 @@ def _unit_flows_m3s(river: River, records: Records, flow_m3s: Floats, head_m: Fl
         bands = usable_bands_m3s(turbines, limits, units, head_m[row], factor[row])
         flow = np.where(flow_m3s[row] < 0.02 * turbines.max_flow_m3s.min(), 0.0, flow_m3s[row])
         recorded = records.unit_flow_m3s[units]
-        flows.append(measured_loading_m3s(turbines, flow, recorded, choices, bands, timeline.step_h))
+        flows.append(
+            measured_loading_m3s(turbines, flow, recorded, choices, bands, timeline.step_h)
+        )
     return np.concatenate(flows)
 
 
@@ -136,7 +138,9 @@ def _describe_gaps(
     edges, zone = records.timeline.edges, river.cascade.zone
     parts = []
     for (start, end), plants in sorted(gaps.items())[:_MOST_GAPS_NAMED]:
-        what = ", ".join(dict.fromkeys(q.replace("_", " ") for each in plants.values() for q in each))
+        what = ", ".join(
+            dict.fromkeys(q.replace("_", " ") for each in plants.values() for q in each)
+        )
         everywhere = len(plants) == len(river.cascade.plants) > 1
         where = "every plant" if everywhere else ", ".join(plants)
         since, until = time_text(edges[start], zone), time_text(edges[end], zone)

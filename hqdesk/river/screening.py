@@ -49,7 +49,9 @@ def _keep_within(values: Floats, scale: float, most: float) -> None:
     np.maximum(values, 0, out=values)
 
 
-def _screen_machine(flow: Floats, power: Floats, max_flow: float, max_mw: float, units: int) -> None:
+def _screen_machine(
+    flow: Floats, power: Floats, max_flow: float, max_mw: float, units: int
+) -> None:
     _keep_within(flow, max_flow, 1.5)
     _keep_within(power, max_mw, 1.5)
     no_power = (power == 0) & (flow > 0.3 * max_flow / units)

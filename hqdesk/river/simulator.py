@@ -112,7 +112,9 @@ class Simulation:
         pairs = zip(self.river.turbines, self.river.cascade.unit_rows, strict=True)
         return np.array(
             [
-                turbines.spinning_reserve_mw(self.unit_power_mw[rows], self.unit_most_mw[rows]).sum(0)
+                turbines.spinning_reserve_mw(self.unit_power_mw[rows], self.unit_most_mw[rows]).sum(
+                    0
+                )
                 for turbines, rows in pairs
             ]
         )

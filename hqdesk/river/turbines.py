@@ -168,7 +168,11 @@ def _efficiency_grid(units: tuple[Unit, ...], fits: list[UnitFit]) -> tuple[Floa
     heads = np.unique(np.concatenate([table.head_m for table in tables]))
     flows = np.unique(
         np.concatenate(
-            [(0.0, units[0].max_flow_m3s), *(t.flow_m3s for t in tables), *(f.factor.x for f in fits)]
+            [
+                (0.0, units[0].max_flow_m3s),
+                *(t.flow_m3s for t in tables),
+                *(f.factor.x for f in fits),
+            ]
         )
     )
     grid = np.empty((len(units), len(heads), len(flows)))

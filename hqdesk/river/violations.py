@@ -117,7 +117,9 @@ def widened_to(simulation: Simulation) -> Limits:
         min_outflow_m3s=np.minimum(limits.min_outflow_m3s, outflow),
         max_outflow_m3s=np.maximum(limits.max_outflow_m3s, outflow),
         max_flow_change_m3s=np.maximum(limits.max_flow_change_m3s, abs(simulation.flow_change_m3s)),
-        max_level_change_m=np.maximum(limits.max_level_change_m, abs(np.diff(simulation.forebay_m))),
+        max_level_change_m=np.maximum(
+            limits.max_level_change_m, abs(np.diff(simulation.forebay_m))
+        ),
         unit_bands_m3s=np.array([np.fmin(low, reached), np.fmax(high, reached)]),
         unit_min_power_mw=np.fmin(limits.unit_min_power_mw, np.where(running, power, np.nan)),
         unit_max_power_mw=np.maximum(limits.unit_max_power_mw, power),

@@ -1,18 +1,26 @@
-"""Review a day of a workspace."""
+"""Review a day of a workspace, and keep the result."""
 
-from dataclasses import dataclass
+import json
+import math
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
+from hqdesk import __version__
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.review.ex_post import Review, review_period, review_window
+from hqdesk.review.model_check import check_model
+from hqdesk.review.wording import caveats
 from hqdesk.river.river import River
+from hqdesk.river.simulator import Simulation
 from hqdesk.tasks.calibration import Calibration, current_calibration
 from hqdesk.tasks.measurements import load_records, measured_period
-from hqdesk.timeline import Timeline
+from hqdesk.timeline import Timeline, iso_time
 from hqdesk.workspace import Workspace
 
 MOST_HOURS = 14 * 24
+_KIND = "review"
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,8 @@ class DayReview:
     """None for the local day, whatever its length."""
     calibration: Calibration
     review: Review
+    not_stored: str = ""
+    """Why the result could not be kept in the workspace, if so."""
 
 
 def review_day(
@@ -42,4 +52,67 @@ def review_day(
     calibration = current_calibration(workspace, progress.part(0, 0.3))
     river = River.of(cascade, calibration.plants, cascade.step_s)
     records = load_records(workspace, review_window(river, period))
-    return DayReview(day, hours, calibration, review_period(river, records, period, progress))
+    review = review_period(river, records, period, progress.part(0.3, 1))
+    result = DayReview(day, hours, calibration, review)
+    try:
+        _store(workspace, result)
+    except InputError as error:
+        return replace(result, not_stored=str(error))
+    return result
+
+
+def review_fields(result: DayReview) -> dict[str, Any]:
+    """The review as plain data, with the keys of `review --json`."""
+    review = result.review
+    cascade, timeline = review.simulated.river.cascade, review.timeline
+    return {
+        "start": iso_time(timeline.start, cascade.zone),
+        "end": iso_time(timeline.end, cascade.zone),
+        "step_s": timeline.step_s,
+        "saved_mwh": review.saved_mwh,
+        "saved_percent": _known(review.saved_percent),
+        "saved_interval_mwh": None,
+        "verdict": None,
+        "simulated_data": cascade.simulated,
+        "model_version": result.calibration.version,
+        "model_power_error_percent": _known(check_model(review).power_error_percent),
+        "loading_inferred": [
+            name for name, flag in zip(cascade.ids, review.loading_inferred, strict=True) if flag
+        ],
+        "notes": caveats(review),
+        "simulated": _column(review, review.simulated),
+        "optimized": _column(review, review.optimized),
+    }
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _column(review: Review, simulation: Simulation) -> dict[str, Any]:
+    series = {
+        "turbine_flow_m3s": simulation.turbine_flow_m3s,
+        "spill_m3s": simulation.schedule.spill_m3s,
+        "outflow_m3s": simulation.outflow_m3s,
+        "power_mw": simulation.power_mw,
+        "forebay_m": simulation.forebay_m[:, 1:],
+        "tailwater_m": simulation.tailwater_m,
+        "units_running": simulation.units_running.astype(int),
+    }
+    steps = review.timeline.steps
+    plants = {
+        plant_id: {name: values[row, :steps].tolist() for name, values in series.items()}
+        for row, plant_id in enumerate(simulation.river.cascade.ids)
+    }
+    return vars(review.account(simulation)) | {"plants": plants}
+
+
+def _store(workspace: Workspace, result: DayReview) -> None:
+    """Keep the figures with what they rest on, unless the same are there already."""
+    fields = review_fields(result) | {"hours": result.hours, "program_version": __version__}
+    for column in ("simulated", "optimized"):
+        del fields[column]["plants"]
+    name, body = f"{result.day} {result.hours or 'day'}", json.dumps(fields)
+    stored = workspace.documents.latest(_KIND, name)
+    if stored is None or stored.body != body:
+        workspace.documents.add(_KIND, name, body)

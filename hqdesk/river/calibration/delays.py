@@ -42,7 +42,9 @@ def fit_delays(
     longest = [max(_LONGEST_LAG_H, 1.5 * d.lags_h[-1] if d else 0) for d in reaches]
     lags = [range(int(hours) + 1) for hours in longest]
     for _ in range(2):  # the second pass settles the range once far lags no longer take noise
-        rough = _solve([([swings[row]], span) for row, span in zip(telling, lags, strict=True)], target)
+        rough = _solve(
+            [([swings[row]], span) for row, span in zip(telling, lags, strict=True)], target
+        )
         if rough is None:
             return delays
         lags = [_bulk(w[0], span) for w, span in zip(rough[0], lags, strict=True)]

@@ -104,7 +104,9 @@ def _fit_plant(
     )
     if tailwater is None:
         tailwater = _unmeasured_tailwater(plant, records, row)
-        stand_in = "the described curve serves" if plant.tailwater.level_m else "it is held constant"
+        stand_in = (
+            "the described curve serves" if plant.tailwater.level_m else "it is held constant"
+        )
         notes.append(f"Too few tailwater measurements; {stand_in}.")
     hours = plant_hours(cascade, row, records, duties, Tailwater.of(tailwater, HOUR))
     head_m = finite_median(hours.head_m[hours.head_m > 0], _rated_head_m(plant))

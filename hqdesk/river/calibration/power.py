@@ -63,7 +63,9 @@ def modelled_power_mw(turbines: Turbines, hours: PlantHours) -> Floats:
 def fit_power(plant: Plant, hours: PlantHours, head_m: float) -> PowerModel | None:
     """None without enough hours that have flow, head and power."""
     smallest = min(unit.max_flow_m3s for unit in plant.units)
-    usable = (hours.flow_m3s > 0.1 * smallest) & (hours.power_mw > 0) & (hours.head_m > 0.1 * head_m)
+    usable = (
+        (hours.flow_m3s > 0.1 * smallest) & (hours.power_mw > 0) & (hours.head_m > 0.1 * head_m)
+    )
     if usable.sum() < _LEAST_HOURS:
         return None
     hours = hours.take(usable)
@@ -73,7 +75,9 @@ def fit_power(plant: Plant, hours: PlantHours, head_m: float) -> PowerModel | No
     modelled = modelled_power_mw(Turbines(plant, model), hours)
     gap = np.log(hours.power_mw / np.maximum(modelled, 1e-6))
     by_flow = _fit_shape(hours.flow_m3s, gap, hours.days)
-    by_season = _fit_season(hours.times, gap - np.log(np.interp(hours.flow_m3s, by_flow.x, by_flow.y)))
+    by_season = _fit_season(
+        hours.times, gap - np.log(np.interp(hours.flow_m3s, by_flow.x, by_flow.y))
+    )
     return replace(model, flow_factor=by_flow, season_factor=by_season)
 
 

@@ -78,7 +78,9 @@ def _fit_curve(outflow_m3s: Floats, below_m: Floats, level_m: Floats) -> Tailwat
     if high - low < 0.02 * high + 1e-6:
         return TailwaterModel(Curve((0.0,), (float(np.median(level)),)))
     knots = np.linspace(low, high, 5 if len(flow) >= _LEAST_HOURS_FOR_ARX else 2)
-    rises = [polyline(flow, knots, np.arange(len(knots)) > piece) for piece in range(len(knots) - 1)]
+    rises = [
+        polyline(flow, knots, np.arange(len(knots)) > piece) for piece in range(len(knots) - 1)
+    ]
     design = np.column_stack([np.ones(len(flow)), *rises, below - below.mean()])
     # A light pull towards an even slope, and no backwater, settles what the records leave open.
     prior = np.pad(np.diff(np.eye(len(rises)), axis=0), ((0, 1), (1, 1)))
