@@ -18,6 +18,10 @@ class ShellAction(Enum):
     EXPORT = auto()
     CALIBRATE = auto()
 
+    @property
+    def job_key(self) -> str:
+        return f"shell.{self.name.lower()}"
+
 
 class Context(QObject):
     """The open workspace, the selection that carries across pages, jobs, theme and units."""

@@ -33,6 +33,7 @@ class Tokens:
     simulated: str
     optimized: str
     other: str
+    neutral: str
     warning: str
     """Amber and red mean an alert and nothing else."""
     alarm: str
@@ -57,6 +58,7 @@ LIGHT = Tokens(
     simulated="#2f74d8",
     optimized="#079272",
     other="#8a5cc9",
+    neutral="#77849a",
     warning="#a86400",
     alarm="#c62f2f",
 )
@@ -79,6 +81,7 @@ DARK = Tokens(
     simulated="#62a3f7",
     optimized="#3bd1a7",
     other="#b693ec",
+    neutral="#8794a6",
     warning="#f0b03f",
     alarm="#ff7370",
 )
@@ -91,6 +94,8 @@ class Role(Enum):
     SIMULATED = "simulated"
     OPTIMIZED = "optimized"
     OTHER = "other"
+    NEUTRAL = "neutral"
+    """Like `OTHER`, for what is none of the first three, such as an error."""
 
 
 # Width, then dashes and gaps in widths. The roles differ without their colours too.
@@ -98,7 +103,8 @@ _LINES: dict[Role, tuple[float, list[float]]] = {
     Role.MEASURED: (2, [1, 1.5]),
     Role.SIMULATED: (2, [4, 1.5]),
     Role.OPTIMIZED: (2, []),
-    Role.OTHER: (1.5, [6, 2, 1.5, 2]),
+    Role.OTHER: (2, [5, 1.5, 1.5, 1.5]),
+    Role.NEUTRAL: (1.5, [14, 2]),
 }
 THEMES = {"light": LIGHT, "dark": DARK}
 

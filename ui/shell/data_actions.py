@@ -18,8 +18,6 @@ from .export_dialog import ExportDialog
 from .new_workspace import TABLE_FILES
 from .question_dialog import QuestionDialog
 
-_JOBS = {action: f"shell.{action.name.lower()}" for action in ShellAction}
-
 
 class DataActions(QObject):
     def __init__(self, context: Context, settings: Settings, window: QWidget) -> None:
@@ -32,12 +30,12 @@ class DataActions(QObject):
 
     def is_possible(self, action: ShellAction) -> bool:
         """A second job of a kind would make the first one void."""
-        return self._context.has_workspace and not self._jobs.is_running(_JOBS[action])
+        return self._context.has_workspace and not self._jobs.is_running(action.job_key)
 
     def perform(self, action: ShellAction) -> None:
         if not self.is_possible(action):
             return
-        workspace, key = self._context.workspace, _JOBS[action]
+        workspace, key = self._context.workspace, action.job_key
         match action:
             case ShellAction.IMPORT:
                 self._choose_files()
@@ -75,7 +73,7 @@ class DataActions(QObject):
     ) -> None:
         """Pages must hear of what was stored even if Cancel came too late to stop it."""
         self._jobs.start(
-            _JOBS[action],
+            action.job_key,
             title,
             function,
             self._changed,
@@ -103,7 +101,7 @@ class DataActions(QObject):
 
     def _export(self, first: date, last: date, path: Path) -> None:
         exporting = partial(work.export_measurements, self._context.workspace, first, last, path)
-        key = _JOBS[ShellAction.EXPORT]
+        key = ShellAction.EXPORT.job_key
         self._jobs.start(key, "Exporting", exporting, self._context.tell, None, self._cancelled)
 
     def _changed(self, outcome: work.Outcome) -> None:

@@ -23,6 +23,7 @@ class FigureTile(Card):
         row.addWidget(self.value)
         row.addWidget(self.unit, 1, Qt.AlignmentFlag.AlignBottom)
         self.body.setSpacing(0)
+        self.body.setContentsMargins(14, 8, 8, 8)
         self.body.addWidget(self.caption)
         self.body.addLayout(row)
         self.body.addWidget(self.note)

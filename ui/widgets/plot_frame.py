@@ -189,10 +189,13 @@ class Frame:
                 painter.drawLine(QPointF(entry.x, y), QPointF(entry.x + _SWATCH, y))
             box.translate(_SWATCH + 6, 0)
             self._write(painter, box, _LEFT, entry.label)
+            box.translate(painter.fontMetrics().horizontalAdvance(entry.label) + 6, 0)
             if crosshair is not None:
-                box.translate(painter.fontMetrics().horizontalAdvance(entry.label) + 6, 0)
                 reading = self.reading(panel, entry.curves, crosshair)
                 self._write(painter, box, _LEFT, reading, strong=True)
+            elif role is None and all(curve.series.is_constant for curve in entry.curves):
+                # The limits may lie outside the plot.
+                self._write(painter, box, _LEFT, self.reading(panel, entry.curves, self.start))
 
     def _write(
         self,

@@ -23,6 +23,10 @@ class Series:
             raise ValueError(f"{len(at)} times do not fit values of shape {given.shape}")
         return cls(at, np.where(np.isfinite(given), given, np.nan), is_steps)
 
+    @property
+    def is_constant(self) -> bool:
+        return len(np.unique(self.values)) == 1
+
     def outline(self) -> tuple[Floats, Floats]:
         """The corners of the line to draw."""
         if self.is_steps:

@@ -201,7 +201,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         first, last = self._whole_period()
         if self._zoom is not None and not first <= self._zoom[0] < self._zoom[1] <= last:
             self._zoom = None
-        frame, panels = self._frame, list(self._panels.values())
+        frame, panels = self._frame, [panel for panel in self._panels.values() if panel.shown]
         frame.start, frame.end = self._zoom or (first, last)
         if self.crosshair is not None and not frame.start <= self.crosshair <= frame.end:
             self.set_crosshair(None)

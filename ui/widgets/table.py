@@ -9,14 +9,14 @@ from PySide6.QtGui import QAction, QFont, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QTableView, QWidget
 
 from ..context import Context
-from ..units import number_text
+from ..units import Measure, Units, number_text
 from .label import tooltip_text
 from .sharing import Row, copy_rows, export_rows
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-_ROW_HEIGHT = 28
+_ROW_HEIGHT, _COMPACT_ROW_HEIGHT = 28, 24
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Cell:
     value: float | None = None
     """Copied and exported instead of the text. A column that has values is set flush right."""
     tooltip: str = ""
+    whole_text: str = ""
+    """Copied and exported instead of a text that was shortened."""
 
     @classmethod
     def number(
@@ -33,9 +35,17 @@ class Cell:
         text = number_text(value, decimals, signed)
         return cls(text, float("nan") if value is None else value, tooltip)
 
+    @classmethod
+    def amount(
+        cls, units: Units, measure: Measure, value: float | None, signed: bool = False
+    ) -> "Cell":
+        """An SI value in the units on display."""
+        shown = None if value is None else units.from_si(measure, float(value))
+        return cls.number(shown, units.decimals(measure), signed)
+
     @property
     def content(self) -> str | float:
-        return self.text if self.value is None else self.value
+        return (self.whole_text or self.text) if self.value is None else self.value
 
 
 class _Model(QAbstractTableModel):
@@ -80,7 +90,13 @@ class Table(QTableView):
     """`name` is proposed for exported files. With `fit`, it asks for room for all its cells."""
 
     def __init__(
-        self, context: Context, name: str, parent: QWidget | None = None, *, fit: bool = False
+        self,
+        context: Context,
+        name: str,
+        parent: QWidget | None = None,
+        *,
+        fit: bool = False,
+        compact: bool = False,
     ) -> None:
         super().__init__(parent)
         self._context, self._fit = context, fit
@@ -94,7 +110,8 @@ class Table(QTableView):
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
+        self.verticalHeader().setMinimumSectionSize(_COMPACT_ROW_HEIGHT)
+        self.verticalHeader().setDefaultSectionSize(_COMPACT_ROW_HEIGHT if compact else _ROW_HEIGHT)
         self.horizontalHeader().setHighlightSections(False)
         if fit:
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -158,7 +175,7 @@ class Table(QTableView):
 
     def sizeHint(self) -> QSize:
         frame = 2 * self.frameWidth()
-        height = self.horizontalHeader().sizeHint().height() + _ROW_HEIGHT * len(self._model.rows)
+        height = self.horizontalHeader().sizeHint().height() + self.verticalHeader().length()
         if self._fit:
             return QSize(sum(self._widths) + frame, height + frame)
         bar = self.verticalScrollBar().sizeHint().width()

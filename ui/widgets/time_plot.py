@@ -60,6 +60,12 @@ class TimePlot(PlotView):
         self._panels[panel].title = title
         self._invalidate()
 
+    def show_panel(self, panel: str, shown: bool) -> None:
+        """A hidden panel leaves its room to the others. Its data is still exported."""
+        self._panels[panel].shown = shown
+        self._panels[panel].view.setVisible(shown)
+        self._invalidate()
+
     def set_steps(
         self, panel: str, role: Role, edges: ArrayLike, means: ArrayLike, label: str = ""
     ) -> None:
@@ -123,6 +129,7 @@ class TimePlot(PlotView):
         return {
             (key, curve.label): self._frame.reading(panel, [curve], self.crosshair)
             for key, panel in self._panels.items()
+            if panel.shown
             for curve in panel.all_curves()
         }
 

@@ -1,0 +1,104 @@
+"""The choice of what to review: the first day and the length."""
+
+from datetime import date, timedelta
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
+
+from ...context import Context
+from ...icons import line_icon
+from ...widgets.date_edit import DateEdit
+from ...widgets.label import Label
+
+_LENGTHS = {"One day": 1, "48 hours": 2, "3 days": 3, "7 days": 7}
+_FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
+
+
+class DayBar(QWidget):
+    """The day is the context's. The length is this page's own."""
+
+    length_changed = Signal()
+    latest_wanted = Signal()
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.previous = self._add_arrow("Previous day", "Alt+Left")
+        self.picker = DateEdit(context.day, self)
+        self.picker.set_day_range(_FIRST_DAY, _LAST_DAY)
+        self.picker.setAccessibleName("Day")
+        self.picker.setToolTip("The first day to review (Alt+D)")
+        self.following = self._add_arrow("Next day", "Alt+Right")
+        self.length = QComboBox(self)
+        self.length.setAccessibleName("Length")
+        self.length.setToolTip("How much to review from the start of that day (Alt+L)")
+        for text, days in _LENGTHS.items():
+            self.length.addItem(text, days)
+        self.latest = QPushButton("Latest", self)
+        self.latest.setShortcut(QKeySequence("Alt+End"))
+        self.latest.setToolTip("The latest period that is measured to its end (Alt+End)")
+        self.weekday = Label("", "muted", self)
+        self.basis = Label("", "caption", self, wrap=True)
+        self.basis.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(6)
+        for control in (self.previous, self.picker, self.following, self.length, self.latest):
+            row.addWidget(control)
+        row.addSpacing(6)
+        row.addWidget(self.weekday)
+        row.addSpacing(12)
+        row.addWidget(self.basis, 1)
+
+        self.previous.clicked.connect(self._go_back)
+        self.following.clicked.connect(self._go_on)
+        self.picker.day_changed.connect(context.set_day)
+        self.length.currentIndexChanged.connect(self.length_changed)
+        self.length_changed.connect(self._show_day)
+        self.latest.clicked.connect(self.latest_wanted)
+        QShortcut(QKeySequence("Alt+D"), self).activated.connect(self._focus_picker)
+        QShortcut(QKeySequence("Alt+L"), self).activated.connect(self._open_lengths)
+        context.day_changed.connect(self._show_day)
+        context.theme.changed.connect(self._colour_arrows)
+        self._show_day()
+        self._colour_arrows()
+
+    @property
+    def days(self) -> int:
+        return self.length.currentData()
+
+    def _add_arrow(self, name: str, keys: str) -> QToolButton:
+        button = QToolButton(self)
+        button.setAccessibleName(name)
+        button.setToolTip(f"{name} ({keys})")
+        # A button's own shortcut waits for its animation, and so loses quick presses.
+        QShortcut(QKeySequence(keys), self).activated.connect(button.click)
+        return button
+
+    def _go_back(self) -> None:
+        self.picker.set_day(self._context.day - timedelta(days=1))
+
+    def _go_on(self) -> None:
+        self.picker.set_day(self._context.day + timedelta(days=1))
+
+    def _focus_picker(self) -> None:
+        self.picker.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _open_lengths(self) -> None:
+        self.length.setFocus()
+        self.length.showPopup()
+
+    def _show_day(self) -> None:
+        day = self._context.day
+        last = day + timedelta(days=self.days - 1)
+        self.picker.set_day(day)
+        self.weekday.setText(
+            f"{day:%A}" if last == day else f"{day:%a} to {last:%a} {last.day} {last:%b}"
+        )
+
+    def _colour_arrows(self) -> None:
+        colour = self._context.theme.tokens.text
+        self.previous.setIcon(line_icon("left", colour))
+        self.following.setIcon(line_icon("right", colour))

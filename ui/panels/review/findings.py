@@ -1,0 +1,110 @@
+"""What the page asks for and what it gets back: plain values, ready to be shown."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+from hqdesk.arrays import Floats, Ints
+from hqdesk.timeline import day_text
+
+if TYPE_CHECKING:
+    from hqdesk.review.wording import Line
+
+
+@dataclass(frozen=True)
+class Request:
+    day: date
+    days: int
+
+    @property
+    def hours(self) -> int | None:
+        """None for one local day, which may have 23 or 25 of them."""
+        return None if self.days == 1 else 24 * self.days
+
+    @property
+    def last_day(self) -> date:
+        return self.day + timedelta(days=self.days - 1)
+
+    @property
+    def text(self) -> str:
+        first = day_text(self.day)
+        return first if self.days == 1 else f"{first} to {day_text(self.last_day)}"
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The local days that the history covers. The last one is measured to its end."""
+
+    first: date
+    last: date
+
+    def latest_start(self, days: int) -> date:
+        return max(self.last - timedelta(days=days - 1), self.first)
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """One way to run the river: (plants, steps), and levels at the steps' edges."""
+
+    turbine_flow_m3s: Floats
+    spill_m3s: Floats
+    forebay_m: Floats
+    units_running: Floats
+    starts: int
+
+
+@dataclass(frozen=True, eq=False)
+class Schedules:
+    """The period, and then as many of the following hours as have been measured."""
+
+    edges: Ints
+    steps: int
+    """Those of the period."""
+    simulated: Operation
+    optimized: Operation
+    min_level_m: Floats
+    max_level_m: Floats
+    head_gain_m: Floats
+    """Optimized less simulated, as a mean over the period, (plants,)."""
+    end_level_gain_m: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Model less meter. Powers are the metered plants' sums; level errors are (plants, steps)."""
+
+    edges: Ints
+    metered_plants: int
+    simulated_mw: Floats
+    measured_mw: Floats
+    total_error_mw: Floats
+    plantwise_error_mw: Floats
+    power_error_percent: float
+    forebay_error_m: Floats
+    tailwater_error_m: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    request: Request
+    coverage: Coverage | None
+    answer: str
+    caveats: list[str]
+    basis: str
+    """The data and the calibration that the figures rest on."""
+    saved_mwh: float
+    saved_percent: float
+    produced_mwh: float
+    comparison: "list[Line]"
+    schedules: Schedules
+    errors: Errors
+    not_stored: str
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why there is no review. Without `coverage`, nothing has been measured."""
+
+    request: Request
+    coverage: Coverage | None
+    reason: str

@@ -1,0 +1,76 @@
+"""The model beside the meters: the river's power, and the selected plant's levels."""
+
+import numpy as np
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ...context import Context
+from ...theme import Role
+from ...units import Measure
+from ...widgets.label import Label
+from ...widgets.time_plot import TimePlot
+from .findings import Errors
+
+_EXPLANATION = (
+    "Errors are model less meter. Plants' errors can cancel in the sum; their absolute values "
+    "cannot. Levels run uncorrected from the start, the forebay on the inflow expected then."
+)
+
+
+class ModelView(QWidget):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self._errors: Errors | None = None
+        self.plot = TimePlot(context, "Model against measurement", self)
+        self.plot.add_panel(
+            "power", "Whole river's power", Measure.POWER, weight=3, from_zero=False
+        )
+        self.plot.add_panel("error", "Its error", Measure.POWER, weight=2)
+        self.plot.add_panel(
+            "levels", "This plant's level error", Measure.LEVEL_DIFFERENCE, 2, from_zero=True
+        )
+        self.explanation = Label(_EXPLANATION, "caption", self, wrap=True)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.plot, 1)
+        column.addWidget(self.explanation)
+        context.plant_changed.connect(self._draw)
+
+    def show_errors(self, errors: Errors | None) -> None:
+        self._errors = errors
+        self.plot.show_all()
+        self._draw()
+
+    def _draw(self) -> None:
+        found, row, plot = self._errors, self._context.plant_index, self.plot
+        if found is None:
+            plot.clear()
+            return
+        edges = found.edges
+        plot.set_steps("power", Role.SIMULATED, edges, found.simulated_mw)
+        plot.set_steps("power", Role.MEASURED, edges, found.measured_mw)
+        plot.set_steps("error", Role.OTHER, edges, found.total_error_mw, "Error of the sum")
+        plot.set_steps(
+            "error", Role.NEUTRAL, edges, found.plantwise_error_mw, "Sum of absolute errors"
+        )
+        levels = {
+            ("Forebay", Role.OTHER): found.forebay_error_m[row],
+            ("Tailwater", Role.NEUTRAL): found.tailwater_error_m[row],
+        }
+        for (name, role), errors in levels.items():
+            plot.set_line("levels", role, edges[1:], errors, name)
+        plot.show_panel("error", found.metered_plants > 0)
+
+        notes = [_EXPLANATION]
+        plants = len(self._context.workspace.cascade.plants)
+        if found.metered_plants == 0:
+            notes.append("No power was measured.")
+        elif found.metered_plants < plants:
+            notes.append(f"Only {found.metered_plants} of {plants} plants have measured power.")
+        notes += [
+            f"This plant's {name.lower()} was not measured."
+            for (name, _), errors in levels.items()
+            if np.isnan(errors).all()
+        ]
+        self.explanation.setText(" ".join(notes))

@@ -1,0 +1,154 @@
+"""The Review page: the day bar, and under it the review or what stands in its way."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from hqdesk.timeline import day_text
+
+from ...context import Context, ShellAction
+from ...page import Page
+from ...widgets.empty_state import EmptyState
+from .day_bar import DayBar
+from .findings import Findings, Refusal, Request
+from .results import Results
+from .reviewer import Reviewer
+
+_Button = tuple[str, Callable[[], object]]
+_WAITING = "The river is replayed as it was run, and then run again with hindsight."
+
+
+class ReviewPage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.bar = DayBar(context, self)
+        self.results = Results(context, self)
+        self.message = EmptyState(self)
+        self.results.hide()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(8)
+        column.addWidget(self.bar)
+        column.addWidget(self.results, 1)
+        column.addWidget(self.message, 1)
+
+        self._refusal: Refusal | None = None
+        self._reviewer = reviewer = Reviewer(context, self._request(), self)
+        reviewer.began.connect(self._show_waiting)
+        reviewer.found.connect(self._show_findings)
+        reviewer.refused.connect(self._show_refusal)
+        reviewer.failed.connect(self._show_failure)
+        reviewer.cancelled.connect(self._show_cancelled)
+        self.bar.length_changed.connect(self._change_length)
+        self.bar.latest_wanted.connect(self._go_to_latest)
+        QShortcut(QKeySequence("F5"), self).activated.connect(reviewer.ask_again)
+        context.day_changed.connect(self._ask)
+        context.jobs.started.connect(self._follow_import)
+        context.jobs.ended.connect(self._follow_import)
+        self._ask()
+
+    def _request(self) -> Request:
+        return Request(self.context.day, self.bar.days)
+
+    def _ask(self) -> None:
+        self._reviewer.ask(self._request())
+
+    def _change_length(self) -> None:
+        """A longer period from yesterday would end in the future, so it reaches back instead."""
+        request, coverage = self._request(), self._reviewer.coverage
+        if coverage and request.day <= coverage.last < request.last_day:
+            start = coverage.latest_start(request.days)
+            if start != request.day:
+                self.context.tell(f"Moved back to {day_text(start)}, to end with the measurements")
+                self.context.set_day(start)
+                return
+        self._ask()
+
+    def _latest_start(self) -> date:
+        if coverage := self._reviewer.coverage:
+            return coverage.latest_start(self.bar.days)
+        return self.context.workspace.yesterday() - timedelta(days=self.bar.days - 1)
+
+    def _go_to_latest(self) -> None:
+        self.context.set_day(self._latest_start())
+
+    def _go_to_first(self) -> None:
+        if coverage := self._reviewer.coverage:
+            self.context.set_day(coverage.first)
+
+    def _import(self) -> None:
+        self.context.request(ShellAction.IMPORT)
+
+    def _show_waiting(self) -> None:
+        self._refusal = None
+        self.bar.basis.clear()
+        title = f"Reviewing {self._reviewer.request.text}…"
+        if self.results.isHidden():
+            self._say(title, _WAITING)
+        else:
+            self.results.show_waiting(title)
+
+    def _show_findings(self, findings: Findings) -> None:
+        self._refusal = None
+        self.bar.basis.setText(findings.basis)
+        self.results.show_findings(findings)
+        take_focus = self.results.isHidden() and self._may_take_focus()
+        self.message.hide()
+        self.results.show()
+        if take_focus:
+            self.results.plants.table.setFocus()
+        if findings.not_stored:
+            self.context.tell(f"The review was not stored: {findings.not_stored}")
+
+    def _show_refusal(self, refusal: Refusal) -> None:
+        self._refusal = refusal
+        request, coverage = refusal.request, refusal.coverage
+        buttons: list[_Button] = [("Import measurements…", self._import)]
+        if self.context.jobs.is_running(ShellAction.IMPORT.job_key):
+            self._say("Importing measurements…", "The review follows when they are in.")
+            return
+        if coverage is None:
+            self._say("Nothing to review yet", refusal.reason, *buttons)
+            return
+        if request.day < coverage.first:
+            buttons.insert(0, ("Go to the first measured day", self._go_to_first))
+        elif request.day > self._latest_start():
+            last = "day" if request.days == 1 else f"{request.days} days"
+            buttons.insert(0, (f"Go to the last measured {last}", self._go_to_latest))
+        else:
+            buttons.append(("Review again", self._reviewer.ask_again))
+        self._say(f"No review of {request.text}", refusal.reason, *buttons)
+
+    def _follow_import(self) -> None:
+        if self._refusal is not None:
+            self._show_refusal(self._refusal)
+
+    def _show_failure(self, error: Exception) -> None:
+        title = f"The review of {self._reviewer.request.text} failed"
+        self._say(title, str(error), ("Review again", self._reviewer.ask_again))
+
+    def _show_cancelled(self) -> None:
+        title = f"The review of {self._reviewer.request.text} was cancelled"
+        self._say(title, "", ("Review again", self._reviewer.ask_again))
+
+    def _say(self, title: str, detail: str, *buttons: _Button) -> None:
+        take_focus = self._may_take_focus()
+        if take_focus:
+            self.setFocus()  # or Qt would hand it from what is hidden to the day bar
+        self.message.set_message(title, detail, *buttons)
+        self.results.hide()
+        self.message.show()
+        if take_focus and buttons:
+            self.message.buttons[0].setFocus()
+
+    def _may_take_focus(self) -> bool:
+        """Not from the day bar, nor from anything else that the operator may be using."""
+        focus: QWidget | None = self.window().focusWidget()
+        return (
+            focus is None
+            or focus.isAncestorOf(self)
+            or self.message.isAncestorOf(focus)
+            or self.results.isAncestorOf(focus)
+        )

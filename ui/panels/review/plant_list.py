@@ -1,0 +1,55 @@
+"""The plants, with what hindsight changes at each. It makes the selection."""
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from ...context import Context
+from ...units import Measure
+from ...widgets.card import Card
+from ...widgets.label import Label
+from ...widgets.table import Cell, Table
+from .findings import Schedules
+
+_GAIN = Measure.LEVEL_DIFFERENCE
+_LONGEST_NAME_PX = 190
+
+
+class PlantList(Card):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent=parent)
+        self._context = context
+        self._schedules: Schedules | None = None
+        self.table = Table(context, "Review by plant", self, compact=True)
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.body.setSpacing(2)
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(Label("Optimized less simulated.", "caption", wrap=True))
+        self._fill()
+        self._follow_selection()
+        self.table.selectionModel().currentRowChanged.connect(self._select)
+        self.table.clicked.connect(self._follow_selection)  # Ctrl+click would leave none marked
+        context.plant_changed.connect(self._follow_selection)
+        context.units_changed.connect(self._fill)
+
+    def show_schedules(self, schedules: Schedules | None) -> None:
+        self._schedules = schedules
+        self._fill()
+
+    def _fill(self) -> None:
+        units, found = self._context.units, self._schedules
+        metrics = self.table.fontMetrics()
+        rows = []
+        for row, plant in enumerate(self._context.workspace.cascade.plants):
+            gains = (found.head_gain_m[row], found.end_level_gain_m[row]) if found else (None, None)
+            name = metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
+            cells = [Cell.amount(units, _GAIN, gain, signed=True) for gain in gains]
+            rows.append([Cell(name, tooltip=plant.label, whole_text=plant.label), *cells])
+        symbol = units.symbol(_GAIN)
+        self.table.set_rows(["Plant", f"Mean head ({symbol})", f"End level ({symbol})"], rows)
+
+    def _select(self, current: QModelIndex) -> None:
+        self._context.set_plant_index(current.row())
+
+    def _follow_selection(self) -> None:
+        self.table.setCurrentIndex(self.table.model().index(self._context.plant_index, 0))

@@ -1,0 +1,76 @@
+"""The card with the selected plant's plots, in two views."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QTabBar, QWidget
+
+from ...context import Context
+from ...widgets.card import Card
+from ...widgets.label import ElidedLabel
+from .findings import Findings
+from .model_view import ModelView
+from .schedule_view import ScheduleView
+
+_STRATEGIC = "Strategic reservoir: hindsight must release the same volume from it."
+
+
+class PlotCard(Card):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent=parent)
+        self._context = context
+        self.plant = ElidedLabel("", "title", self)
+        self.afterwards = QCheckBox("Hours &after", self)
+        self.afterwards.setToolTip(
+            "Also show the following hours. Their flows stay as they were run,\n"
+            "and the levels must keep their limits there too. (Alt+A)"
+        )
+        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("View")
+        self.tabs.addTab("&Schedule")
+        self.tabs.addTab("&Model against meters")
+        self.schedule = ScheduleView(context, self)
+        self.model = ModelView(context, self)
+
+        heading = QHBoxLayout()
+        heading.setSpacing(12)
+        heading.addWidget(self.plant, 1)
+        heading.addWidget(self.afterwards, 0, Qt.AlignmentFlag.AlignVCenter)
+        heading.addWidget(self.tabs)
+        self.body.setContentsMargins(14, 4, 10, 6)
+        self.body.setSpacing(2)
+        self.body.addLayout(heading)
+        self.body.addWidget(self.schedule, 1)
+        self.body.addWidget(self.model, 1)
+
+        self.tabs.currentChanged.connect(self._show_view)
+        self.afterwards.toggled.connect(self.schedule.show_afterwards)
+        QShortcut(QKeySequence("Ctrl+Up"), self).activated.connect(self._select_previous)
+        QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
+        context.plant_changed.connect(self._name_plant)
+        self._name_plant()
+        self._show_view(0)
+
+    def show_findings(self, findings: Findings | None) -> None:
+        self.schedule.show_schedules(findings.schedules if findings else None)
+        self.model.show_errors(findings.errors if findings else None)
+
+    def _show_view(self, index: int) -> None:
+        if self.schedule.hasFocus() or self.model.plot.hasFocus() or self.afterwards.hasFocus():
+            self.tabs.setFocus()
+        views = [self.schedule, self.model]
+        shown = views.pop(index)
+        views[0].hide()
+        shown.show()
+        self.afterwards.setVisible(index == 0)
+
+    def _name_plant(self) -> None:
+        plant = self._context.plant
+        self.plant.setText(f"{plant.label} (strategic)" if plant.strategic else plant.label)
+        if plant.strategic:
+            self.plant.setToolTip(f"{plant.label}\n{_STRATEGIC}")
+
+    def _select_previous(self) -> None:
+        self._context.set_plant_index(self._context.plant_index - 1)
+
+    def _select_next(self) -> None:
+        self._context.set_plant_index(self._context.plant_index + 1)

@@ -1,0 +1,97 @@
+"""A review on the page: the answer, its caveats, the figures, the tables and the plots."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from ...context import Context
+from ...widgets.card import GAP
+from ...widgets.label import Label
+from .comparison import ComparisonCard
+from .figures import Figures
+from .findings import Findings
+from .plant_list import PlantList
+from .plots import PlotCard
+
+
+class Results(QWidget):
+    """In a narrow window, the figures go above the plots and the comparison below them."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.answer = Label("", "headline", self, wrap=True)
+        self.caveats = Label("", "caption", self, wrap=True)
+        for label in (self.answer, self.caveats):
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.figures = Figures(self)
+        self.plants = PlantList(context, self)
+        self.plots = PlotCard(context, self)
+        self.comparison = ComparisonCard(context, self)
+
+        self._wide = False
+        self._left, self._right, self._body = QVBoxLayout(), QVBoxLayout(), QVBoxLayout()
+        self._left.addWidget(self.plots, 1)
+        self._right.addWidget(self.plants, 1)
+        columns = QHBoxLayout()
+        columns.addLayout(self._left, 1)
+        columns.addLayout(self._right)
+        self._body.addWidget(self.figures)
+        self._body.addLayout(columns, 1)
+        self._body.addWidget(self.comparison)
+        for each in (self._left, self._right, self._body, columns):
+            each.setSpacing(GAP)
+        page = QVBoxLayout(self)
+        page.setContentsMargins(0, 0, 0, 0)
+        page.setSpacing(3)
+        page.addWidget(self.answer)
+        page.addWidget(self.caveats)
+        page.addSpacing(5)
+        page.addLayout(self._body, 1)
+        context.units_changed.connect(self._arrange)
+
+    def show_findings(self, findings: Findings) -> None:
+        self.answer.setText(findings.answer)
+        self.caveats.setText("\n".join(findings.caveats))
+        self.caveats.setVisible(bool(findings.caveats))
+        self.figures.show_findings(findings)
+        self.comparison.show_lines(findings.comparison)
+        self.plants.show_schedules(findings.schedules)
+        self.plots.show_findings(findings)
+        for label in (self.answer, self.caveats):
+            label.setMinimumHeight(0)
+        self._arrange()
+
+    def show_waiting(self, text: str) -> None:
+        """Take every figure away, but leave everything where it is."""
+        for label in (self.answer, self.caveats):
+            label.setMinimumHeight(label.height())
+        self.answer.setText(text)
+        self.caveats.clear()
+        self.figures.blank()
+        self.comparison.blank()
+        self.plants.show_schedules(None)
+        self.plots.show_findings(None)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        left = max(each.minimumSizeHint().width() for each in (self.figures, self.plots))
+        right = max(each.minimumSizeHint().width() for each in (self.comparison, self.plants))
+        # Strictly more, or the two columns' own least width would keep the page from narrowing.
+        wide = self.width() > left + GAP + right
+        if wide == self._wide:
+            return
+        self._wide = wide
+        if wide:
+            self._body.removeWidget(self.figures)
+            self._body.removeWidget(self.comparison)
+            self._left.insertWidget(0, self.figures)
+            self._right.insertWidget(0, self.comparison)
+        else:
+            self._left.removeWidget(self.figures)
+            self._right.removeWidget(self.comparison)
+            self._body.insertWidget(0, self.figures)
+            self._body.addWidget(self.comparison)

@@ -1,0 +1,111 @@
+"""The page's job. It runs in a worker, which also bears the cost of importing the engine."""
+
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hqdesk.errors import InputError
+from hqdesk.progress import Progress
+from hqdesk.timeline import local_time
+from hqdesk.workspace import Workspace
+
+from .findings import Coverage, Errors, Findings, Operation, Refusal, Request, Schedules
+
+if TYPE_CHECKING:
+    from hqdesk.review.ex_post import Review
+    from hqdesk.river.simulator import Simulation
+    from hqdesk.tasks.calibration import Calibration
+
+
+def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
+    from hqdesk.review.wording import answer, caveats, comparison
+    from hqdesk.tasks.review import review_day
+
+    coverage = _coverage(workspace)
+    try:
+        result = review_day(workspace, request.day, request.hours, progress)
+    except InputError as error:
+        return Refusal(request, coverage, str(error))
+    review = result.review
+    return Findings(
+        request,
+        coverage,
+        answer(review),
+        caveats(review),
+        _basis(workspace, request, result.calibration),
+        review.saved_mwh,
+        review.saved_percent,
+        review.account(review.simulated).produced_mwh,
+        comparison(review),
+        _schedules(review),
+        _errors(review),
+        result.not_stored,
+    )
+
+
+def _coverage(workspace: Workspace) -> Coverage | None:
+    measured = workspace.measured_days()
+    if measured is None:
+        return None
+    extents = workspace.history.extents()
+    end = max(extents[name][1] for name in extents if name.endswith((".outflow", ".turbine_flow")))
+    last_whole = local_time(end, workspace.cascade.zone).date() - timedelta(days=1)
+    return Coverage(measured[0], max(last_whole, measured[0]))
+
+
+def _basis(workspace: Workspace, request: Request, calibration: "Calibration") -> str:
+    first, last = calibration.first, calibration.last
+    seen = first <= request.day and request.last_day <= last
+    fitted_on = " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))
+    return (
+        ("Simulated data · " if workspace.cascade.simulated else "")
+        + f"Calibration {calibration.version}, fitted on {fitted_on}"
+        + (", this period included" if seen else "")
+    )
+
+
+def _schedules(review: "Review") -> Schedules:
+    simulated, optimized, steps = review.simulated, review.optimized, review.timeline.steps
+    # Where the history ends, the simulations hold the last flows. That is not worth showing.
+    measured = np.isfinite(review.records.outflow_m3s[:, review.first :]).any(0)
+    stop = max(steps, int(np.flatnonzero(measured).max(initial=0)) + 1)
+
+    def operation(simulation: "Simulation") -> Operation:
+        return Operation(
+            simulation.turbine_flow_m3s[:, :stop],
+            simulation.schedule.spill_m3s[:, :stop],
+            simulation.forebay_m[:, : stop + 1],
+            simulation.units_running[:, :stop],
+            review.account(simulation).starts,
+        )
+
+    limits = simulated.conditions.limits
+    return Schedules(
+        simulated.conditions.timeline.edges[: stop + 1],
+        steps,
+        operation(simulated),
+        operation(optimized),
+        limits.min_level_m[:, :stop],
+        limits.max_level_m[:, :stop],
+        (optimized.head_m - simulated.head_m)[:, :steps].mean(1),
+        (optimized.forebay_m - simulated.forebay_m)[:, steps],
+    )
+
+
+def _errors(review: "Review") -> Errors:
+    from hqdesk.review.model_check import check_model
+
+    check = check_model(review)
+    rows = check.metered or slice(None)
+    return Errors(
+        review.timeline.edges,
+        len(check.metered),
+        check.simulated_mw[rows].sum(0),
+        check.measured_mw[rows].sum(0),
+        check.total_error_mw,
+        check.plantwise_error_mw,
+        check.power_error_percent,
+        check.forebay_error_m,
+        check.tailwater_error_m,
+    )
