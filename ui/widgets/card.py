@@ -23,6 +23,12 @@ class Card(QFrame):
         self.body.addLayout(self.heading)
         self.set_title(title)
 
+    def add_footnote(self, text: str) -> None:
+        """Under a table, in line with its cells' text."""
+        note = Label(text, "caption", self, wrap=True)
+        note.setContentsMargins(8, 2, 8, 0)
+        self.body.addWidget(note)
+
     def set_title(self, title: str) -> None:
         self.title.setText(title)
         self.title.setVisible(bool(title))

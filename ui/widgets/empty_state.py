@@ -48,7 +48,7 @@ class EmptyState(QWidget):
             old.deleteLater()
         self.buttons = []
         for text, receiver in buttons:
-            button = QPushButton(menu_text(text), self)
+            button = QPushButton(menu_text(text), self, autoDefault=True)  # Enter presses it
             button.setProperty("kind", "" if self.buttons else "primary")
             button.clicked.connect(receiver)
             self._button_row.addWidget(button)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QWidget
 from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
-from ...widgets.label import Label
 from ...widgets.table import Cell, Table
 
 if TYPE_CHECKING:
@@ -23,11 +22,10 @@ class ComparisonCard(Card):
         self._lines: list[Line] = []
         self._blank = False
         self.table = Table(context, "Review comparison", self, fit=True, compact=True)
+        self.body.setContentsMargins(8, 8, 8, 8)
         self.body.setSpacing(2)
         self.body.addWidget(self.table)
-        self.body.addWidget(
-            Label("Simulated is the real operation, replayed in the model.", "caption", wrap=True)
-        )
+        self.add_footnote("Simulated is the real operation, replayed in the model.")
         context.units_changed.connect(self._fill)
 
     def show_lines(self, lines: "list[Line]") -> None:

@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
 
 from ...context import Context
 from ...icons import line_icon
@@ -12,6 +12,7 @@ from ...widgets.date_edit import DateEdit
 from ...widgets.label import Label
 
 _LENGTHS = {"One day": 1, "48 hours": 2, "3 days": 3, "7 days": 7}
+_ONE_LINE_PX = 980
 _FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
 
 
@@ -27,6 +28,8 @@ class DayBar(QWidget):
         self.previous = self._add_arrow("Previous day", "Alt+Left")
         self.picker = DateEdit(context.day, self)
         self.picker.set_day_range(_FIRST_DAY, _LAST_DAY)
+        # Otherwise a typed day would stand over the last one's figures until Enter is pressed.
+        self.picker.setKeyboardTracking(True)
         self.picker.setAccessibleName("Day")
         self.picker.setToolTip("The first day to review (Alt+D)")
         self.following = self._add_arrow("Next day", "Alt+Right")
@@ -40,17 +43,18 @@ class DayBar(QWidget):
         self.latest.setToolTip("The latest period that is measured to its end (Alt+End)")
         self.weekday = Label("", "muted", self)
         self.basis = Label("", "caption", self, wrap=True)
-        self.basis.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
+        row = QHBoxLayout()
         row.setSpacing(6)
         for control in (self.previous, self.picker, self.following, self.length, self.latest):
             row.addWidget(control)
         row.addSpacing(6)
         row.addWidget(self.weekday)
-        row.addSpacing(12)
-        row.addWidget(self.basis, 1)
+        row.addStretch()
+        self._parts = QHBoxLayout(self)
+        self._parts.setContentsMargins(0, 0, 0, 0)
+        self._parts.addLayout(row)
+        self._parts.addWidget(self.basis, 1)
 
         self.previous.clicked.connect(self._go_back)
         self.following.clicked.connect(self._go_on)
@@ -69,8 +73,16 @@ class DayBar(QWidget):
     def days(self) -> int:
         return self.length.currentData()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Where there is no room beside the controls, the basis gets a line of its own."""
+        super().resizeEvent(event)
+        way, flag, beside = QBoxLayout.Direction, Qt.AlignmentFlag, self.width() >= _ONE_LINE_PX
+        self._parts.setDirection(way.LeftToRight if beside else way.TopToBottom)
+        self.basis.setAlignment(flag.AlignVCenter | (flag.AlignRight if beside else flag.AlignLeft))
+
     def _add_arrow(self, name: str, keys: str) -> QToolButton:
         button = QToolButton(self)
+        button.setProperty("kind", "arrow")
         button.setAccessibleName(name)
         button.setToolTip(f"{name} ({keys})")
         # A button's own shortcut waits for its animation, and so loses quick presses.
@@ -93,10 +105,10 @@ class DayBar(QWidget):
     def _show_day(self) -> None:
         day = self._context.day
         last = day + timedelta(days=self.days - 1)
-        self.picker.set_day(day)
-        self.weekday.setText(
-            f"{day:%A}" if last == day else f"{day:%a} to {last:%a} {last.day} {last:%b}"
-        )
+        if day != self.picker.day:  # setting it again would disturb the typing
+            self.picker.set_day(day)
+        span = " to ".join(f"{each:%a} {each.day} {each:%b}" for each in (day, last))
+        self.weekday.setText(f"{day:%A}" if last == day else span)
 
     def _colour_arrows(self) -> None:
         colour = self._context.theme.tokens.text

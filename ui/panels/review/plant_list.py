@@ -6,12 +6,12 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
-from ...widgets.label import Label
 from ...widgets.table import Cell, Table
 from .findings import Schedules
 
 _GAIN = Measure.LEVEL_DIFFERENCE
-_LONGEST_NAME_PX = 190
+_LONGEST_NAME_PX = 150
+_STRATEGIC = "A strategic reservoir: hindsight must release the same volume from it."
 
 
 class PlantList(Card):
@@ -22,9 +22,10 @@ class PlantList(Card):
         self.table = Table(context, "Review by plant", self, compact=True)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.body.setContentsMargins(8, 8, 8, 8)
         self.body.setSpacing(2)
         self.body.addWidget(self.table, 1)
-        self.body.addWidget(Label("Optimized less simulated.", "caption", wrap=True))
+        self.add_footnote("Optimized less simulated. Choose a plant to plot it.")
         self._fill()
         self._follow_selection()
         self.table.selectionModel().currentRowChanged.connect(self._select)
@@ -44,7 +45,10 @@ class PlantList(Card):
             gains = (found.head_gain_m[row], found.end_level_gain_m[row]) if found else (None, None)
             name = metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
             cells = [Cell.amount(units, _GAIN, gain, signed=True) for gain in gains]
-            rows.append([Cell(name, tooltip=plant.label, whole_text=plant.label), *cells])
+            tooltip = plant.label
+            if plant.strategic:
+                name, tooltip = f"{name} (strategic)", f"{tooltip}\n{_STRATEGIC}"
+            rows.append([Cell(name, tooltip=tooltip, whole_text=plant.label), *cells])
         symbol = units.symbol(_GAIN)
         self.table.set_rows(["Plant", f"Mean head ({symbol})", f"End level ({symbol})"], rows)
 

@@ -2,23 +2,33 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QTabBar, QWidget
 
 from ...context import Context
 from ...widgets.card import Card
-from ...widgets.label import ElidedLabel
 from .findings import Findings
 from .model_view import ModelView
 from .schedule_view import ScheduleView
 
-_STRATEGIC = "Strategic reservoir: hindsight must release the same volume from it."
+_LONGEST_NAME_PX = 190
 
 
 class PlotCard(Card):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context = context
-        self.plant = ElidedLabel("", "title", self)
+        self.plant = QComboBox(self, maxVisibleItems=20)
+        self.plant.setProperty("kind", "title")
+        self.plant.setAccessibleName("Plant")
+        self.plant.setToolTip("The plant to plot (Ctrl+Up, Ctrl+Down)")
+        self.plant.ensurePolished()
+        metrics = self.plant.fontMetrics()
+        self.plant.addItems(
+            [
+                metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
+                for plant in context.workspace.cascade.plants
+            ]
+        )
         self.afterwards = QCheckBox("Hours &after", self)
         self.afterwards.setToolTip(
             "Also show the following hours. Their flows stay as they were run,\n"
@@ -27,13 +37,14 @@ class PlotCard(Card):
         self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName("View")
         self.tabs.addTab("&Schedule")
-        self.tabs.addTab("&Model against meters")
+        self.tabs.addTab("&Model check")
         self.schedule = ScheduleView(context, self)
         self.model = ModelView(context, self)
 
         heading = QHBoxLayout()
-        heading.setSpacing(12)
-        heading.addWidget(self.plant, 1)
+        heading.setSpacing(8)
+        heading.addWidget(self.plant)
+        heading.addStretch()
         heading.addWidget(self.afterwards, 0, Qt.AlignmentFlag.AlignVCenter)
         heading.addWidget(self.tabs)
         self.body.setContentsMargins(14, 4, 10, 6)
@@ -48,6 +59,7 @@ class PlotCard(Card):
         QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
         context.plant_changed.connect(self._name_plant)
         self._name_plant()
+        self.plant.currentIndexChanged.connect(context.set_plant_index)
         self._show_view(0)
 
     def show_findings(self, findings: Findings | None) -> None:
@@ -57,17 +69,12 @@ class PlotCard(Card):
     def _show_view(self, index: int) -> None:
         if self.schedule.hasFocus() or self.model.plot.hasFocus() or self.afterwards.hasFocus():
             self.tabs.setFocus()
-        views = [self.schedule, self.model]
-        shown = views.pop(index)
-        views[0].hide()
-        shown.show()
+        self.schedule.setVisible(index == 0)
+        self.model.setVisible(index == 1)
         self.afterwards.setVisible(index == 0)
 
     def _name_plant(self) -> None:
-        plant = self._context.plant
-        self.plant.setText(f"{plant.label} (strategic)" if plant.strategic else plant.label)
-        if plant.strategic:
-            self.plant.setToolTip(f"{plant.label}\n{_STRATEGIC}")
+        self.plant.setCurrentIndex(self._context.plant_index)
 
     def _select_previous(self) -> None:
         self._context.set_plant_index(self._context.plant_index - 1)

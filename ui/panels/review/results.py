@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from ...context import Context
 from ...widgets.card import GAP
@@ -15,7 +15,7 @@ from .plots import PlotCard
 
 
 class Results(QWidget):
-    """In a narrow window, the figures go above the plots and the comparison below them."""
+    """In a narrow window, the tables go below the plots."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
@@ -25,21 +25,18 @@ class Results(QWidget):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.figures = Figures(self)
-        self.plants = PlantList(context, self)
         self.plots = PlotCard(context, self)
         self.comparison = ComparisonCard(context, self)
+        self.plants = PlantList(context, self)
 
-        self._wide = False
-        self._left, self._right, self._body = QVBoxLayout(), QVBoxLayout(), QVBoxLayout()
-        self._left.addWidget(self.plots, 1)
-        self._right.addWidget(self.plants, 1)
-        columns = QHBoxLayout()
-        columns.addLayout(self._left, 1)
-        columns.addLayout(self._right)
-        self._body.addWidget(self.figures)
-        self._body.addLayout(columns, 1)
-        self._body.addWidget(self.comparison)
-        for each in (self._left, self._right, self._body, columns):
+        left, right, self._body = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        left.addWidget(self.figures)
+        left.addWidget(self.plots, 1)
+        right.addWidget(self.comparison)
+        right.addWidget(self.plants, 1)
+        self._body.addLayout(left, 1)
+        self._body.addLayout(right)
+        for each in (left, right, self._body):
             each.setSpacing(GAP)
         page = QVBoxLayout(self)
         page.setContentsMargins(0, 0, 0, 0)
@@ -82,16 +79,12 @@ class Results(QWidget):
         right = max(each.minimumSizeHint().width() for each in (self.comparison, self.plants))
         # Strictly more, or the two columns' own least width would keep the page from narrowing.
         wide = self.width() > left + GAP + right
-        if wide == self._wide:
-            return
-        self._wide = wide
-        if wide:
-            self._body.removeWidget(self.figures)
-            self._body.removeWidget(self.comparison)
-            self._left.insertWidget(0, self.figures)
-            self._right.insertWidget(0, self.comparison)
-        else:
-            self._left.removeWidget(self.figures)
-            self._right.removeWidget(self.comparison)
-            self._body.insertWidget(0, self.figures)
-            self._body.addWidget(self.comparison)
+        way = QBoxLayout.Direction
+        self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        # Set on a card, whose height depends on its width, a least height would not be counted.
+        for view, height in (
+            (self.plots.schedule, 346),
+            (self.plots.model.plot, 310),
+            (self.plants.table, 250),
+        ):
+            view.setMinimumHeight(0 if wide else height)

@@ -20,7 +20,7 @@ class ScheduleView(TimePlot):
         self._afterwards = False
         self.add_panel("flow", "Turbine flow", Measure.FLOW, weight=3)
         self.add_panel("spill", "Spill", Measure.FLOW, weight=1)
-        self.add_panel("level", "Forebay", Measure.LEVEL, weight=3)
+        self.add_panel("level", "Level", Measure.LEVEL, weight=3)
         self.add_panel("units", "Units running", Measure.COUNT, weight=1)
         context.plant_changed.connect(self._draw)
 
