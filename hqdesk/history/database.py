@@ -12,12 +12,12 @@ FORMAT = 1
 _APPLICATION_ID = 0x48514453  # "HQDS"
 _WAIT_FOR_WRITER_S = 30
 _SCHEMA = """
-CREATE TABLE series (
+CREATE TABLE IF NOT EXISTS series (
     id INTEGER PRIMARY KEY,
     name TEXT NOT NULL UNIQUE,
     unit TEXT NOT NULL
 );
-CREATE TABLE blocks (
+CREATE TABLE IF NOT EXISTS blocks (
     series INTEGER NOT NULL REFERENCES series,
     block INTEGER NOT NULL,
     first INTEGER NOT NULL,  -- where the first sample's period begins
@@ -25,14 +25,14 @@ CREATE TABLE blocks (
     samples BLOB NOT NULL,
     PRIMARY KEY (series, block)
 );
-CREATE TABLE documents (
+CREATE TABLE IF NOT EXISTS documents (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     kind TEXT NOT NULL,
     name TEXT NOT NULL,
     created INTEGER NOT NULL,
     body TEXT NOT NULL
 );
-CREATE INDEX documents_by_name ON documents (kind, name, id);
+CREATE INDEX IF NOT EXISTS documents_by_name ON documents (kind, name, id);
 """
 
 
@@ -44,11 +44,13 @@ class Database:
 
     @classmethod
     def create(cls, path: Path) -> "Database":
+        """Harmless if another process has just done the same."""
         database = cls(path)
         with database._connection("rwc") as connection:
+            # The schema comes first, so that a crash leaves the file either empty or whole.
             connection.executescript(
-                f"PRAGMA journal_mode = WAL; BEGIN; {_SCHEMA} "
-                f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT}; COMMIT"
+                f"BEGIN IMMEDIATE; {_SCHEMA} PRAGMA application_id = {_APPLICATION_ID}; "
+                f"PRAGMA user_version = {FORMAT}; COMMIT; PRAGMA journal_mode = WAL"
             )
         return database
 

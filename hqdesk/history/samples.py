@@ -57,14 +57,27 @@ class Samples:
         return self.take(slice(*np.searchsorted(self.times, [start, end], "right")))
 
     def overlaid(self, newer: "Samples") -> "Samples":
-        """Both series as one. A newer sample displaces those stamped within its period."""
+        """Both series as one. An older mean keeps those parts of its period that are not newer."""
         if not len(newer) or not len(self):
             return newer if len(newer) else self
-        following = np.minimum(np.searchsorted(newer.times, self.times), len(newer) - 1)
-        ahead_s = newer.times[following] - self.times
+        older = self._cut_at(np.concatenate([newer.times - newer.spans_s, newer.times]))
+        following = np.minimum(np.searchsorted(newer.times, older.times), len(newer) - 1)
+        ahead_s = newer.times[following] - older.times
         displaced = (ahead_s >= 0) & (ahead_s < np.maximum(newer.spans_s[following], 1))
-        both = Samples.joined([self.take(~displaced), newer])
+        both = Samples.joined([older.take(~displaced), newer])
         return both.take(np.argsort(both.times, kind="stable"))
+
+    def _cut_at(self, cuts: Ints) -> "Samples":
+        """With each period that has any of the times inside it divided there."""
+        starts = self.times - self.spans_s
+        owner = np.minimum(np.searchsorted(self.times, cuts), len(self) - 1)
+        inside = (starts[owner] < cuts) & (cuts < self.times[owner])
+        if not inside.any():
+            return self
+        times = np.union1d(self.times, cuts[inside])
+        owner = np.searchsorted(self.times, times)
+        begins = np.maximum(starts[owner], np.concatenate([starts[:1], times[:-1]]))
+        return Samples(times, times - begins, self.values[owner])
 
     def step_means(self, timeline: Timeline) -> Floats:
         """The mean over each step, shape (steps,); NaN where too little of it is covered."""
@@ -79,10 +92,10 @@ class Samples:
         cuts = np.sort(cuts[(cuts >= edges[0]) & (cuts <= edges[-1])], kind="stable")
         sample = np.minimum(np.searchsorted(self.times, cuts[1:]), len(self) - 1)
         inside = (starts[sample] <= cuts[:-1]) & (cuts[1:] <= self.times[sample])
-        share = np.diff(cuts) * inside / timeline.step_s
+        seconds = np.diff(cuts) * inside
         step = np.minimum((cuts[:-1] - timeline.start) // timeline.step_s, timeline.steps - 1)
-        cover = np.bincount(step, share, timeline.steps)
-        total = np.bincount(step, share * self.values[sample], timeline.steps)
+        cover = np.bincount(step, seconds, timeline.steps) / timeline.step_s
+        total = np.bincount(step, seconds / timeline.step_s * self.values[sample], timeline.steps)
         return total / np.where(cover >= LEAST_COVER, cover, np.nan)
 
     def at(self, times: Ints) -> Floats:

@@ -83,6 +83,9 @@ class History:
         if (np.diff(new.times) <= 0).any() or not np.isfinite(new.values).all():
             raise ValueError("samples must be finite and in strictly rising order of time")
         start, end = int(new.times[0] - new.spans_s[0]), int(new.times[-1])
+        # A stored period that begins before `end` may be stamped in a later block.
+        query = "SELECT max(last) FROM blocks WHERE series = ? AND block > ? AND first < ?"
+        end = connection.execute(query, (series_id, end // _BLOCK_S, end)).fetchone()[0] or end
         old = self._load(connection, series_id, start, end)
         _, in_old, in_new = np.intersect1d(old.times, new.times, True, return_indices=True)
         same = np.isclose(old.values[in_old], new.values[in_new], _SAME_VALUE, 0)
