@@ -1,7 +1,8 @@
 """The text of `cascade.toml`, to and from a `Cascade`."""
 
+import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -19,7 +20,12 @@ _PLAIN_WORDS = {
     "unexpected_keyword_argument": "is not a known field",
     "tuple_type": "should be a list",
     "dataclass_type": "should be a table",
+    "string_type": "should be a text in quotes",
 }
+_NUMERIC = re.compile(r".*_(m|m3s|mw|mwh|km2|h|efficiency)|\d+")
+_TIMES = ("start", "end")
+_DEEPEST = 12
+_LIST_OF_NUMBERS = re.compile(r"\[\n((?: *[-+.\de]+,\n)+) *\]")
 
 
 @cache
@@ -30,9 +36,11 @@ def _schema() -> TypeAdapter[Cascade]:
 def parse_cascade(text: str, source: str) -> Cascade:
     """Read the file's text. An `InputError` names `source` and each wrong field."""
     try:
-        document = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        document = tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except ValueError as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{source}: lists or tables are nested far too deeply") from None
     version = document.pop("format", None)
     if type(version) is not int or version < 1:
         raise InputError(f"{source}: format: the file must begin with the line 'format = {FORMAT}'")
@@ -46,6 +54,8 @@ def parse_cascade(text: str, source: str) -> Cascade:
 
 def cascade_from_fields(document: Mapping[str, Any], source: str) -> Cascade:
     """Check nested fields, as the file has them, and build the river from them."""
+    for path, problem in _wrong_kinds(document, ()):
+        raise InputError(f"{source}: {_place(document, path)}: {problem}")
     try:
         return _schema().validate_python(document)
     except ValidationError as error:
@@ -59,7 +69,24 @@ def cascade_from_fields(document: Mapping[str, Any], source: str) -> Cascade:
 def cascade_text(cascade: Cascade) -> str:
     """The file's text, without the fields that are at their defaults."""
     fields = _schema().dump_python(cascade, exclude_defaults=True)
-    return tomli_w.dumps({"format": FORMAT, **fields})
+    text = tomli_w.dumps({"format": FORMAT, **fields})
+    # A line for each number would make an efficiency table pages long.
+    return _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
+
+
+def _wrong_kinds(
+    node: object, path: tuple[str | int, ...]
+) -> Iterator[tuple[tuple[str | int, ...], str]]:
+    """What the schema would turn into something else: `true` into 1, and 2015 into a time."""
+    if len(path) > _DEEPEST:
+        yield path, "is nested too deeply"
+    elif isinstance(node, Mapping | list | tuple):
+        for key, item in node.items() if isinstance(node, Mapping) else enumerate(node):
+            yield from _wrong_kinds(item, (*path, key))
+    elif path[-1] in _TIMES and re.fullmatch(r"[-+.\d]+(?<!-\d\d)", str(node)):
+        yield path, "should be a date and time such as 2015-05-31T14:00:00"
+    elif isinstance(node, bool) and _NUMERIC.fullmatch(str(path[-1])):
+        yield path, "should not be true or false"
 
 
 def _explain(document: Mapping[str, Any], detail: Mapping[str, Any]) -> str:

@@ -101,7 +101,7 @@ class Plant(Part):
     seasons: tuple[Season, ...] = ()
     delay: Delay | None = None
     """Serves until calibration has fitted one, and wherever the records cannot tell."""
-    tailwater: TailwaterSetting = TailwaterSetting()  # noqa: RUF009 (it is frozen)
+    tailwater: TailwaterSetting = TailwaterSetting()
 
     def __post_init__(self) -> None:
         require_id(self.id)
