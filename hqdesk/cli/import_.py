@@ -1,6 +1,7 @@
 """`import`: add measurements to a workspace."""
 
 import argparse
+import glob
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace
@@ -31,7 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
-    summary = import_files(workspace, arguments.files, read_options(arguments), progress)
+    paths = [found for path in arguments.files for found in _expanded(path)]
+    summary = import_files(workspace, paths, read_options(arguments), progress)
     for file in summary.files:
         for note in file.notes:
             warn(f"{file.path}: {note}")
@@ -47,3 +49,10 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         f"already there: {changes.unchanged:,}.",
         vars(changes) | {"files": files},
     )
+
+
+def _expanded(path: Path) -> list[Path]:
+    """The files that a pattern such as `*.csv` names, since shells on Windows leave it as it is."""
+    if "*" not in str(path) or path.exists():
+        return [path]
+    return sorted(map(Path, glob.glob(str(path)))) or [path]  # noqa: PTH207 (it may be absolute)

@@ -10,7 +10,7 @@ from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import USACE_NAME
 from hqdesk.formats.measurements import Measurements, Values
 from hqdesk.formats.options import Ambiguous
-from hqdesk.formats.periods import held_spans, regular_spans, usual_step
+from hqdesk.formats.periods import day_spans, held_spans, regular_spans, usual_step
 from hqdesk.formats.units import UnitOfMeasure, find_unit, units_of
 from hqdesk.history.samples import Samples
 from hqdesk.timeline import DAY, HOUR
@@ -84,7 +84,10 @@ def _means(
     if marks is None:
         cause = f"{table.source}: nothing tells whether a stamp starts or ends its period"
         raise Ambiguous(cause, "stamps", ["start", "end"])
-    spans = regular_spans(times, step, marks == "end")
+    if step >= DAY:
+        spans = day_spans(times, step, marks == "end", file.zone)
+    else:
+        spans = regular_spans(times, step, marks == "end")
     if file.time.is_hourly and file.time.marks:
         spans = np.minimum(spans, HOUR)
     return (times if marks == "end" else times + spans), spans, values

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from hqdesk.errors import InputError
 from hqdesk.formats.numbers import is_number
+from hqdesk.formats.stamp_forms import is_stamp
 from hqdesk.formats.table import Table
 from hqdesk.formats.units import find_unit
 
@@ -17,6 +18,8 @@ _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summa|summe|mean|average|avg|min|max|minimum|maximum|count):?",
     re.IGNORECASE,
 )
+# Without brackets, these end a name ("Flow in", "level_min", "Plant C") unless it is of their kind.
+_ALSO_WORDS = {"in": "rain|precip", "min": "time|delay|lag"} | dict.fromkeys("cfk", "temp")
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,13 @@ def given_for(answers: Mapping[str, str], *names: str) -> str | None:
     return next((by_key[key(name)] for name in names if key(name) in by_key), None)
 
 
+def require_known(flag: str, answers: Mapping[str, str], names: Iterable[str]) -> None:
+    """An answer for a mistyped column would otherwise be passed over without a word."""
+    known = set(map(key, names))
+    if unknown := [name for name in answers if key(name) not in known]:
+        raise InputError(f"{flag} names the column {unknown[0]!r}, which no file has")
+
+
 def is_summary(cell: str) -> bool:
     """Whether it labels a row of totals or the like."""
     return bool(_SUMMARY.fullmatch(cell))
@@ -63,8 +73,9 @@ def split_unit(text: str) -> tuple[str, str]:
         return bracketed[1], bracketed[2].strip()
     for gap in re.finditer(r"(?<=\S)(?: in |[ _,]+\(?|\()", text[:200]):
         rest = text[gap.end() :].removesuffix(")")
-        if find_unit(rest):
-            return text[: gap.start()], rest
+        name, kind = text[: gap.start()], _ALSO_WORDS.get(rest.lower(), "")
+        if find_unit(rest) and ("(" in gap[0] or re.search(kind, name.lower())):
+            return name, rest
     return text, ""
 
 
@@ -75,7 +86,7 @@ def find_header(table: Table, is_known: Callable[[str], bool]) -> Header:
         index: (any(map(is_known, filter(None, row))), sum(map(_is_word, row)))
         for index, row in enumerate(top)
         if sum(map(bool, row)) > 1
-        and not any(_DATE_OR_TIME.search(cell) for cell in row)
+        and not any(map(_is_dated, row))
         and 2 * sum(map(_is_word, row)) >= min(sum(map(bool, row)), 2)
     }
     if not scores:
@@ -84,7 +95,9 @@ def find_header(table: Table, is_known: Callable[[str], bool]) -> Header:
     # Of equal rows the lower wins, as the upper holds group names; but not a row of units, nor
     # the same header again where two files were joined.
     at = max(scores, key=lambda i: (not _is_units_row(top[i]), scores[i], top.index(top[i]), -i))
-    has_units = at + 1 < len(top) and _is_units_row(top[at + 1], least_share=0)
+    has_units = at + 1 < len(top) and (
+        _is_units_row(top[at + 1], least_share=0) or not key("".join(top[at + 1]))
+    )
     body = at + 1 + has_units
     if body == len(table.lines):
         raise InputError(f"{table.source}: there are no rows below the header")
@@ -93,7 +106,7 @@ def find_header(table: Table, is_known: Callable[[str], bool]) -> Header:
     for column, text in enumerate(top[at]):
         group = (top[at - 1][column] if at else "") or group
         name, unit = split_unit(text)
-        below = top[at + 1][column].strip("[]()") if has_units else ""
+        below = top[at + 1][column].strip("[]()-–") if has_units else ""
         if find_unit(unit) and find_unit(below) not in (None, find_unit(unit)):
             problem = f"the unit {below} contradicts the header"
             raise InputError(f"{table.place(at + 1, text)}: {problem}")
@@ -108,9 +121,16 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not is_number(cell)
 
 
+def _is_dated(cell: str) -> bool:
+    """A date or a time, as opposed to a name with such digits in it: "1-2-3.power"."""
+    return bool(_DATE_OR_TIME.search(cell)) and (
+        is_stamp(cell) or not re.search(r"[^\W\d_]{4}", cell)
+    )
+
+
 def _is_units_row(row: list[str], least_share: float = 0.5) -> bool:
     cells = [cell for cell in row if cell]
-    if any(is_number(cell) or _DATE_OR_TIME.search(cell) for cell in cells):
+    if any(is_number(cell) or _is_dated(cell) for cell in cells):
         return False
     known = sum(
         bool(find_unit(cell)) and key(cell) not in ("day", "hour", "hours") for cell in cells

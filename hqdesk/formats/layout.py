@@ -1,6 +1,7 @@
 """Where a table keeps each series: in a column of its own, or in rows that name it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,10 +73,7 @@ def find_layout(table: Table, header: Header, time: TimeColumns) -> Layout:
 
     groups: dict[tuple[str, ...], Ints] = {(): np.arange(len(time.rows))}
     if naming or units:
-        members: dict[tuple[str, ...], list[int]] = {}
-        for position, label in enumerate(zip(*map(cells, naming + units), strict=True)):
-            members.setdefault(label, []).append(position)
-        groups = {label: np.array(positions) for label, positions in members.items()}
+        groups = _grouped(zip(*map(cells, naming + units), strict=True))
     if len(groups) * len(valued) > limits.MOST_SERIES:
         raise InputError(f"{table.source}: more than {limits.MOST_SERIES:,} series; split it")
 
@@ -93,3 +91,17 @@ def find_layout(table: Table, header: Header, time: TimeColumns) -> Layout:
             unit = (unit or heading.unit) if is_value else (heading.unit or unit)
             sources.append(Source(name, unit or (titled[0] if titled else ""), heading, which))
     return Layout(sources, quality)
+
+
+def _grouped(labels: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], Ints]:
+    """The positions of each label, whatever its case, under its first spelling."""
+    members: dict[tuple[str, ...], list[int]] = {}
+    for position, label in enumerate(labels):
+        members.setdefault(label, []).append(position)
+    spellings: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
+    for label in members:
+        spellings.setdefault(tuple(map(str.casefold, label)), []).append(label)
+    return {
+        alike[0]: np.sort(np.concatenate([members[label] for label in alike]))
+        for alike in spellings.values()
+    }

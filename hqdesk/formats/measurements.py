@@ -10,7 +10,7 @@ import numpy as np
 
 from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.errors import InputError
-from hqdesk.formats.headers import find_header
+from hqdesk.formats.headers import find_header, given_for
 from hqdesk.formats.layout import Layout, Source, find_layout
 from hqdesk.formats.numbers import YES_NO, Numbers, is_number
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
@@ -23,6 +23,7 @@ from hqdesk.progress import SILENT, Progress
 from hqdesk.timeline import DAY
 
 _BAD_QUALITY = ("bad", "invalid", "missing", "fail", "error", "i/o timeout", "comm fail")
+_GOOD_QUALITY = ("good", "ok", "valid")
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,21 @@ class Measurements:
         sample = [cell for cell in self._cells(source) if cell][:1000]
         return 10 * sum(map(is_number, sample)) < len(sample)
 
+    def unit_of(self, source: Source) -> str:
+        """As the user gave it, or else as the file has it."""
+        return given_for(self.options.unit, source.name, source.heading.text) or source.unit
+
     def read(self, source: Source, is_state: bool = False) -> Values:
         """A state may also be written as yes or no."""
         rows, cells = self.time.rows[source.which], self._cells(source)
         words = YES_NO if is_state else None
-        values = self._numbers.read(source.heading.column, cells, rows, source.name, words)
+        unit = self.unit_of(source)
+        values = self._numbers.read(source.heading.column, cells, rows, source.name, words, unit)
         values[self._flagged_bad[source.which]] = np.nan
+        if is_state and (beyond := (values < 0) | (values > 1)).any():
+            at = int(np.argmax(beyond))
+            problem = f"{cells[at]!r:.40} is not yes, no or a share from 0 to 1"
+            raise InputError(f"{self.table.place(rows[at], source.name)}: {problem}")
         is_blank = np.zeros(len(values), bool)
         missing = np.flatnonzero(np.isnan(values))
         is_blank[missing] = [not cells[at] for at in missing.tolist()]
@@ -85,14 +95,24 @@ class Measurements:
 
     @cached_property
     def _numbers(self) -> Numbers:
-        return Numbers(self.table, self.options.decimal)
+        valued = {source.heading.column for source in self.layout.sources}
+        return Numbers(self.table, self.options.decimal, {*range(len(self.table.columns))} - valued)
 
     @cached_property
     def _flagged_bad(self) -> Bools:
         if self.layout.quality is None:
             return np.zeros(len(self.time.rows), bool)
         cells = self.table.cells(self.layout.quality.column)
-        return np.array([cell.lower().startswith(_BAD_QUALITY) for cell in cells])[self.time.rows]
+        marks = [cells[row].lower() for row in self.time.rows.tolist()]
+        unclear = [
+            mark
+            for mark in dict.fromkeys(marks)
+            if mark and not mark.startswith(_BAD_QUALITY + _GOOD_QUALITY)
+        ]
+        if unclear:
+            shown = ", ".join(f"{mark!r:.20}" for mark in unclear[:5])
+            self.table.note(f"values were kept whose {self.layout.quality.name} is {shown}")
+        return np.array([mark.startswith(_BAD_QUALITY) for mark in marks])
 
     @cached_property
     def _split_column(self) -> dict[int, list[str]]:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from hqdesk.arrays import Floats, Ints
 from hqdesk.errors import InputError
 from hqdesk.formats.options import Ambiguous
 from hqdesk.formats.table import Table
+from hqdesk.formats.units import find_unit
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "on", "x"), 1.0) | dict.fromkeys(
     ("no", "n", "false", "off"), 0.0
@@ -34,6 +35,7 @@ _PROOF = {
 }
 _TWO_READINGS = re.compile(rf"^{_EITHER_WAY}$", re.MULTILINE)
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]|-999|[eE]\+?(?:38|\d{3})")
+_WITH_UNIT = re.compile(r"([-+\d.,'’ ]*\d) ?(\D.*)")
 _STATUS = re.compile(r"\D*|#.*|\[-\d+\].*|Err:\d+|-?1\.#.*")
 
 
@@ -51,6 +53,8 @@ class Numbers:
 
     table: Table
     decimal: str | None
+    not_numbers: Collection[int] = ()
+    """Columns that show nothing of the mark, such as that of a time written 14.30."""
     _marks: dict[int, set[str]] = field(default_factory=dict)
 
     def read(
@@ -60,24 +64,35 @@ class Numbers:
         rows: Ints,
         name: str,
         words: Mapping[str, float] | None = None,
+        unit: str = "",
     ) -> Floats:
-        """The `cells`, which stand in `rows`. A blank, or a status such as "Bad", gives NaN."""
+        """The `cells`, which stand in `rows`. A blank, or a status such as "Bad", gives NaN.
+
+        A cell may repeat the column's `unit` after its number.
+        """
         text = "\n".join(cells)
         if not _NOT_PLAIN.search(text) and self._points_are_decimal(column, text):
             try:
                 return np.array([cell or "nan" for cell in cells], float)
             except ValueError:
                 pass  # some cell is no number after all; the slow way names it
-        values = {}
+        values, own_unit = {}, find_unit(unit)
         for cell in dict.fromkeys(cells):
             plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+            if (
+                (parts := _WITH_UNIT.fullmatch(plain))
+                and own_unit
+                and find_unit(parts[2]) == own_unit
+            ):
+                plain = parts[1]
             marks = [mark for mark, form in _NUMBER.items() if form.fullmatch(plain)]
             if NO_VALUE_CODE.fullmatch(plain) or (not marks and _STATUS.fullmatch(plain)):
                 values[cell] = (words or {}).get(plain.casefold(), math.nan)
                 continue
             if not marks:
                 place = self.table.place(rows[cells.index(cell)], name)
-                raise InputError(f"{place}: {cell!r:.60} is not a number")
+                in_unit = f" in {unit}" if own_unit and parts and find_unit(parts[2]) else ""
+                raise InputError(f"{place}: {cell!r:.60} is not a number{in_unit}")
             mark = self._mark(column, plain) if _TWO_READINGS.match(plain) else marks[0]
             if mark is None:
                 place = self.table.place(rows[cells.index(cell)], name)
@@ -96,7 +111,13 @@ class Numbers:
             return self.decimal
         shown = self._shown_in(column) or self._shown_anywhere
         if len(shown) == 1:
-            return next(iter(shown))
+            (mark,) = shown
+            if not self._shown_in(column) and ("." in cell) != (mark == "point"):
+                self.table.note(
+                    f"other columns have a decimal {mark}, so the other mark was taken to stand "
+                    "before thousands (--decimal)"
+                )
+            return mark
         # Those who write decimal commas do not also separate their cells with commas.
         return "point" if self.table.separator == "," and "." in cell and not shown else None
 
@@ -108,4 +129,5 @@ class Numbers:
 
     @cached_property
     def _shown_anywhere(self) -> set[str]:
-        return set().union(*map(self._shown_in, range(len(self.table.columns))))
+        columns = set(range(len(self.table.columns))).difference(self.not_numbers)
+        return set().union(*map(self._shown_in, columns))

@@ -1,5 +1,7 @@
 """The period that each mean covers, where a file gives one time for it."""
 
+from datetime import datetime, timedelta, tzinfo
+
 import numpy as np
 
 from hqdesk.arrays import Ints
@@ -34,14 +36,22 @@ def regular_spans(times: Ints, step_s: int, stamped_at_end: bool) -> Ints:
         return regular_spans(-times[::-1], step_s, True)[::-1]
     intervals = np.diff(times)
     known = _steady(intervals) | (intervals == step_s)
-    if step_s >= DAY:  # a local day may be an hour longer or shorter
-        fits = np.abs(intervals - step_s) <= HOUR
-        return np.concatenate([[step_s], np.where(fits, intervals, np.minimum(intervals, step_s))])
     at = np.flatnonzero(known)
     if not len(at):
         return np.concatenate([[step_s], np.minimum(intervals, step_s)])
     nearest = at[np.minimum(np.searchsorted(at, np.arange(len(intervals))), len(at) - 1)]
     return np.concatenate([intervals[at[:1]], np.minimum(intervals, intervals[nearest])])
+
+
+def day_spans(times: Ints, step_s: int, stamped_at_end: bool, zone: tzinfo) -> Ints:
+    """For a step of whole days. One that no neighbour bounds has its length on the wall clock."""
+    sign = -1 if stamped_at_end else 1
+    room = np.insert(np.diff(times), 0 if stamped_at_end else len(times) - 1, 2 * step_s)
+    spans = np.minimum(room, step_s + HOUR)
+    for at in np.flatnonzero(room > spans):
+        far_end = datetime.fromtimestamp(int(times[at]), zone) + timedelta(seconds=sign * step_s)
+        spans[at] = abs(far_end.timestamp() - times[at])
+    return spans
 
 
 def held_spans(times: Ints) -> Ints:

@@ -14,7 +14,15 @@ from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
 from hqdesk.errors import InputError
 from hqdesk.formats import limits
-from hqdesk.formats.headers import Heading, find_header, given_for, is_summary, key, split_unit
+from hqdesk.formats.headers import (
+    Heading,
+    find_header,
+    given_for,
+    is_summary,
+    key,
+    require_known,
+    split_unit,
+)
 from hqdesk.formats.numbers import YES_NO, Numbers
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.formats.table import Table, read_table
@@ -63,7 +71,12 @@ def read_plant_table(
     header = find_header(table, lambda cell: key(split_unit(cell)[0]) in _FIELD_NAMED)
     headings = _match_fields(table, header.headings, options)
     cells = {field: table.cells(heading.column) for field, heading in headings.items()}
-    numbers = Numbers(table, options.decimal)
+    names = [name for heading in header.headings for name in (heading.text, heading.name)]
+    require_known("--map", options.map, names)
+    require_known("--unit", options.unit, [*names, *headings])
+    # An id such as 1.2 shows nothing of the decimal mark.
+    labels = [headings[field].column for field in ("id", "name", "flows_to") if field in headings]
+    numbers = Numbers(table, options.decimal, labels)
     rows = []
     for index in range(header.body, len(table.lines)):
         texts = {field: column[index] for field, column in cells.items()}
@@ -81,6 +94,8 @@ def read_plant_table(
         if len(error.path) < 3:
             raise InputError(f"{table.source}: {error}" if not rows else str(error)) from None
         raise rows[int(error.path[1])].error(str(error.path[2]), error.problem) from None
+    if len(outlets := [plant.id for plant in cascade.plants if plant.flows_to is None]) > 1:
+        table.note(f"several plants flow to no other: {', '.join(outlets)}")
     if note is not None:
         for text in table.notes:
             note(f"{table.source}: {text}")
@@ -179,7 +194,8 @@ class _Row:
 
     def is_strategic(self) -> bool:
         text = self.texts.get("strategic", "")
-        answer = ({"": 0.0, "0": 0.0, "1": 1.0} | YES_NO).get(key(text.removesuffix(".0")))
+        word = key(text.removesuffix(".0")) or text.strip("-–—")
+        answer = ({"": 0.0, "0": 0.0, "1": 1.0, "✓": 1.0, "✔": 1.0} | YES_NO).get(word)
         if answer is None:
             raise self.error("strategic", f"{text!r} is not 'yes' or 'no'")
         return bool(answer)
@@ -196,7 +212,9 @@ class _Row:
         if key(text) in _NOTHING:
             return None
         heading, base = self.headings[field], _FIELDS[field][0]
-        value = float(self.numbers.read(heading.column, [text], np.array([self.index]), field)[0])
+        written = given_for(self.options.unit, heading.text, heading.name, field) or heading.unit
+        row = np.array([self.index])
+        value = float(self.numbers.read(heading.column, [text], row, field, unit=written)[0])
         if math.isnan(value):
             raise self.error(field, f"{text!r} is not a number")
         if field in ("min_outflow", "travel_time"):
@@ -206,7 +224,6 @@ class _Row:
             raise self.error(field, f"must be above 0, but is {text}")
         if not base:
             return value
-        written = given_for(self.options.unit, heading.text, heading.name, field) or heading.unit
         unit = find_unit(written)
         if unit is None or unit.base != base:
             problem = f"cannot be in {written!r}" if written else "names no unit"

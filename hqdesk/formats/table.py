@@ -67,7 +67,7 @@ def read_table(
         problem = "an old or password-protected Excel file; save it as .xlsx or CSV"
         raise InputError(f"{source}: {problem}")
     if raw.startswith(b"PK\x03\x04"):
-        rows = sheet_rows(raw, source, options.sheet)
+        rows = sheet_rows(raw, source, options.sheet, notes)
         first = list(islice(rows, limits.HEADER_WITHIN_ROWS))
         if any(len(cells) > 1 for _, cells in first):
             return _pack(chain(first, rows), source, None, notes, progress, limits.MOST_ROWS)

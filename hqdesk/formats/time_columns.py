@@ -4,7 +4,6 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, tzinfo
-from itertools import accumulate
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -33,6 +32,8 @@ _STARTS = re.compile(r"start|begin|^(hb|from)$")
 _TIME_CELL = re.compile(r"\d\d?([:.]\d\d){0,2}( ?[-–] ?\d\d?([:.]\d\d)?)?|\d{3,4}|\d\d?:\d\d.*")
 _HOUR_RANGE = re.compile(r"(\d\d?(?:[:.]\d\d)?) ?[-–] ?(\d\d?(?:[:.]\d\d)?)")
 _EXCEL_DAYS_TO_1970 = 25569
+_ZONE_COLUMN = ("tz", "tzcd", "timezone", "utcoffset")
+_ZONE_IN_TITLE = re.compile(r"(?i)\b(?:time ?zone|time(?:s|stamps)? (?:are|is|in)|all times)\b(.*)")
 
 
 @dataclass(frozen=True)
@@ -58,21 +59,41 @@ def is_time_name(text: str) -> bool:
 def find_time_columns(table: Table, header: Header) -> TimeColumns:
     used, cells = _from_parts(table, header) or _from_stamps(table, header)
     rows = _data_rows(table, header, used, cells)
+    zoned = [heading for heading in header.headings if key(heading.name) in _ZONE_COLUMN][:1]
+    named = _zone_in_column(table, header, zoned[0], rows) if zoned else None
+    if zoned and named is None:
+        cells = _with_offsets(cells, _body(table, header, zoned[0]))
     names = [re.sub(r"[^a-z]+", " ", heading.text.lower()).strip() for heading in used]
     ends, starts = (any(map(pattern.search, names)) for pattern in (_ENDS, _STARTS))
     zone = zone_named_in(" ".join(f"{heading.text} {heading.unit}" for heading in used))
-    if zone is None and (line := re.search(r"(?im)^\W*time ?zone\b(.*)", header.titles)):
-        zone = zone_named_in(line[1])
+    zone = named or zone or zone_named_in(" ".join(_ZONE_IN_TITLE.findall(header.titles)))
     if zone is None and re.search(r"(?i)\belspot\b", header.titles):
         zone = ZoneInfo("CET")  # Nord Pool's clock, for every bidding area
     return TimeColumns(
-        used,
+        used + zoned,
         rows + header.body,
         cells if len(rows) == len(cells) else [cells[row] for row in rows],
         None if ends == starts else "end" if ends else "start",
         any(re.match(r"hour|h[ebr]$", name) for name in names),
         zone,
     )
+
+
+def _zone_in_column(table: Table, header: Header, heading: Heading, rows: Ints) -> tzinfo | None:
+    """The zone, if every row has the same name such as Europe/Oslo."""
+    cells = _body(table, header, heading)
+    names = {cells[row] for row in rows.tolist()} - {""}
+    return zone_named_in(*names) if len(names) == 1 and "/" in min(names) else None
+
+
+def _with_offsets(cells: list[str], zones: list[str]) -> list[str]:
+    """Each stamp followed by its row's "EDT" or "-04:00", unless it has no time or its own."""
+    bare = re.compile(r"(?i).*[ T]\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?")
+    offsets = {zone: f"+{zone}" if zone[:1].isdigit() else zone for zone in set(zones)}
+    return [
+        f"{cell} {offsets[zone]}" if zone and bare.fullmatch(cell) else cell
+        for cell, zone in zip(cells, zones, strict=True)
+    ]
 
 
 def _body(table: Table, header: Header, heading: Heading) -> list[str]:
@@ -198,7 +219,9 @@ def _with_time(
         if 2 * len(stops) > len(starts):  # else what follows the dash is an offset from UTC
             times = [" - ".join(ranges[t].groups()) if t in ranges else t for t in times]
     # A date may stand only on the first row of its day.
-    carried: list[str] = list(accumulate(dates, lambda above, cell: cell or above))
+    carried = list(dates)
+    for row in range(1, len(carried)):
+        carried[row] = carried[row] or carried[row - 1]
     return used, [
         f"{day.removesuffix(' 00:00:00')} {time}" if time else own and f"{own} (no time)"
         for own, day, time in zip(dates, carried, times, strict=True)

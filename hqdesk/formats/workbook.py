@@ -20,7 +20,9 @@ _DAMAGE = (
 )
 
 
-def sheet_rows(raw: bytes, source: str, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
+def sheet_rows(
+    raw: bytes, source: str, sheet: str | None, notes: list[str]
+) -> Iterator[tuple[int, list[str]]]:
     """Each row with its number. A formula gives the value that Excel last saved for it."""
     import openpyxl
 
@@ -31,7 +33,7 @@ def sheet_rows(raw: bytes, source: str, sheet: str | None) -> Iterator[tuple[int
                 raise InputError(f"{source}: unpacks to more than {most}; split it")
         with warnings.catch_warnings(action="ignore"):  # of styles and such, which are not read
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-        for number, row in enumerate(_choose(book, source, sheet).values, 1):
+        for number, row in enumerate(_choose(book, source, sheet, notes).values, 1):
             cells = [_text(value) for value in row]
             while cells and not cells[-1]:
                 cells.pop()
@@ -41,7 +43,7 @@ def sheet_rows(raw: bytes, source: str, sheet: str | None) -> Iterator[tuple[int
         raise InputError(f"{source}: {problem}") from None
 
 
-def _choose(book: Any, source: str, wanted: str | None) -> Any:
+def _choose(book: Any, source: str, wanted: str | None, notes: list[str]) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     for sheet in sheets.values():
         sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table
@@ -50,15 +52,24 @@ def _choose(book: Any, source: str, wanted: str | None) -> Any:
             if title.casefold() == wanted.casefold():
                 return sheet
         raise Ambiguous(f"{source}: it has no sheet {wanted!r}", "sheet", list(sheets))
-    filled = [
-        title
+    tops = {
+        title: [row for row in islice(sheet.values, limits.HEADER_WITHIN_ROWS) if any(row)]
         for title, sheet in sheets.items()
         if sheet.sheet_state == "visible"
-        and any(any(row) for row in islice(sheet.values, limits.HEADER_WITHIN_ROWS))
-    ]
+    }
+    filled = [title for title, rows in tops.items() if rows]
+    tables = [title for title in filled if any(map(_holds_data, tops[title]))] or filled
+    if len(tables) > 1:
+        raise Ambiguous(f"{source}: {len(tables)} sheets have data", "sheet", tables)
     if len(filled) > 1:
-        raise Ambiguous(f"{source}: {len(filled)} sheets have data", "sheet", filled)
-    return sheets[filled[0]] if filled else book.worksheets[0]
+        notes.append(f"the sheet {tables[0]!r} was read, as no other has a table (--sheet)")
+    return sheets[tables[0]] if tables else book.worksheets[0]
+
+
+def _holds_data(row: tuple[object, ...]) -> bool:
+    """Whether it has a number beside another cell, which a sheet of remarks has not."""
+    cells = [_text(value) for value in row if value is not None]
+    return len(cells) > 1 and any(re.fullmatch(r"[-+]?[\d.,' ]+", cell) for cell in cells)
 
 
 def _text(value: object) -> str:

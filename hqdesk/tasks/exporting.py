@@ -56,6 +56,8 @@ def export_file(
     target = path.resolve()
     if target in ((workspace.folder / name).resolve() for name in (CASCADE_FILE, HISTORY_FILE)):
         raise InputError(f"{path} is part of the workspace; choose another file")
+    if path.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"{path}: the export is CSV; name a file such as measurements.csv")
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a file; name one such as measurements.csv")
     draft = target.with_name(f".{target.name}.{os.getpid()}")

@@ -9,7 +9,7 @@ import numpy as np
 
 from hqdesk.errors import InputError
 from hqdesk.formats.conversion import to_samples
-from hqdesk.formats.headers import given_for, key
+from hqdesk.formats.headers import key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import SeriesNames
 from hqdesk.formats.measurements import Measurements, read_measurements
@@ -18,6 +18,7 @@ from hqdesk.formats.zones import parse_zone
 from hqdesk.history.samples import Samples
 from hqdesk.history.store import Changes
 from hqdesk.progress import SILENT, Progress
+from hqdesk.timeline import iso_time
 from hqdesk.workspace import Workspace
 
 
@@ -82,13 +83,14 @@ def import_files(
     for done, path in enumerate(paths):
         part = progress.part(0.8 * done / len(paths), 0.8 * (done + 1) / len(paths))
         files.append(batch.add_file(path, part))
-    if unknown := [name for name in options.map if key(name) not in batch.columns]:
-        raise InputError(f"--map names the column {unknown[0]!r}, which no file has")
+    require_known("--map", options.map, batch.columns)
+    require_known("--unit", options.unit, batch.columns | batch.series_names)
     changes = workspace.history.write(batch.series, batch.units, progress.part(0.8, 1))
     return ImportSummary(files, changes)
 
 
 def _inspected(file: Measurements, progress: Progress) -> FileSummary:
+    require_known("--unit", file.options.unit, _column_names(file))
     series, left_out = [], []
     for done, source in enumerate(file.layout.sources):
         progress.report(done / len(file.layout.sources), f"Reading {source.name}")
@@ -97,14 +99,18 @@ def _inspected(file: Measurements, progress: Progress) -> FileSummary:
             continue
         read = file.read(source)
         valid = np.isfinite(read.values)
-        unit = given_for(file.options.unit, source.name, source.heading.text) or source.unit
-        series.append(_summary(source.name, unit, Samples.readings(read.times, read.values)))
+        samples = Samples.readings(read.times, read.values)
+        series.append(_summary(source.name, file.unit_of(source), samples))
         if read.spans_s is not None and valid.any():  # from the first period's start
             series[-1] = replace(series[-1], first=int((read.times - read.spans_s)[valid][0]))
     if not series:
         raise InputError(f"{file.table.source}: no column holds numbers")
     zone = parse_zone(file.options.timezone) if file.options.timezone else file.zone
     return FileSummary(file.table.source, series, left_out, file.table.notes, zone)
+
+
+def _column_names(file: Measurements) -> set[str]:
+    return {name for source in file.layout.sources for name in (source.name, source.heading.text)}
 
 
 def _summary(name: str, unit: str, samples: Samples) -> SeriesSummary:
@@ -125,13 +131,17 @@ class _Batch:
         self.series: dict[str, Samples] = {}
         self.units = workspace.history.units()
         self.columns: set[str] = set()
+        self.series_names: set[str] = set()
+        """Of the series matched, and of their quantities."""
 
     def add_file(self, path: str | Path, progress: Progress) -> FileSummary:
         file = read_measurements(path, self.cascade.zone, self.options, progress.part(0, 0.5))
         matched, left_out = self._match(file)
+        self.columns |= _column_names(file)
         summaries = []
         for done, (source, name) in enumerate(matched):
             progress.report(0.5 + 0.5 * done / len(matched), f"Reading {name}")
+            self.series_names |= {name, name.rpartition(".")[2]}
             quantity = self.names.quantities[name]
             samples, unit = to_samples(file, source, name, quantity, self.cascade.step_s)
             summaries.append(_summary(name, unit, samples))
@@ -146,7 +156,6 @@ class _Batch:
         matched, left_out = [], []
         taken: dict[str, Source] = {}
         for source in file.layout.sources:
-            self.columns |= {key(source.name), key(source.heading.text)}
             name = self.names.match(source, path, self.options)
             if name is None:
                 left_out.append(source.name)
@@ -173,7 +182,11 @@ class _Batch:
             raise InputError(f"{file.table.source}: {problem}")
         if (earlier := self.series.get(name)) is not None:
             _, old, new = np.intersect1d(earlier.times, samples.times, True, return_indices=True)
-            if count := int((~np.isclose(earlier.values[old], samples.values[new], 1e-9, 0)).sum()):
-                file.table.note(f"{name}: values that replace an earlier file's: {count:,}")
-            samples = earlier.overlaid(samples)
+            differs = ~np.isclose(earlier.values[old], samples.values[new], 1e-9, 0)
+            if differs.any() and self.options.repeats is None:
+                when = iso_time(samples.times[new[differs][0]], self.cascade.zone)
+                cause = f"{file.table.source}: another value of {name} for {when} came before"
+                raise Ambiguous(cause, "repeats", ["first", "last"])
+            keep_first = self.options.repeats == "first"
+            samples = samples.overlaid(earlier) if keep_first else earlier.overlaid(samples)
         self.series[name] = samples
