@@ -45,6 +45,7 @@ class PageStack(QStackedWidget):
 
     def close_pages(self) -> None:
         pages, self.built = self.built, {}
+        self._keep_focus()
         self.setCurrentWidget(self.placeholder)
         for key, page in pages.items():
             for setting, splitter in _splitters(key, page):
@@ -56,11 +57,18 @@ class PageStack(QStackedWidget):
             # At once and not later, or it would hear the signals meant for its successor.
             shiboken6.delete(page)
 
+    def _keep_focus(self) -> None:
+        """Hold it for the coming page to place. Qt would give it to that page's first control."""
+        focus: QWidget | None = self.window().focusWidget()
+        if focus is None or self.isAncestorOf(focus):
+            self.setFocus()
+
     def _show_current(self) -> None:
         if not self._context.has_workspace:
             return
         entry = self._entries[self.key]
         if entry.key not in self.built:
+            self._keep_focus()
             try:
                 page = entry.build(self._context)
             except Exception as error:  # one broken page must not take the others with it

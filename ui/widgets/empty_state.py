@@ -52,4 +52,5 @@ class EmptyState(QWidget):
             button.setProperty("kind", "" if self.buttons else "primary")
             button.clicked.connect(receiver)
             self._button_row.addWidget(button)
+            button.show()  # at once, so that it can take the focus
             self.buttons.append(button)

@@ -88,6 +88,8 @@ class Errors:
 class Findings:
     request: Request
     coverage: Coverage | None
+    subject: str
+    """The river and the period, for the names of exported files."""
     answer: str
     caveats: list[str]
     basis: str

@@ -17,6 +17,7 @@ class PlotCard(Card):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context = context
+        self._subject = ""
         self.plant = QComboBox(self, maxVisibleItems=20)
         self.plant.setProperty("kind", "title")
         self.plant.setAccessibleName("Plant")
@@ -63,6 +64,8 @@ class PlotCard(Card):
         self._show_view(0)
 
     def show_findings(self, findings: Findings | None) -> None:
+        self._subject = findings.subject if findings else ""
+        self._name_plant()
         self.schedule.show_schedules(findings.schedules if findings else None)
         self.model.show_errors(findings.errors if findings else None)
 
@@ -75,6 +78,9 @@ class PlotCard(Card):
 
     def _name_plant(self) -> None:
         self.plant.setCurrentIndex(self._context.plant_index)
+        subject = f"{self._context.plant.label} {self._subject}"
+        self.schedule.setAccessibleName(f"Schedule {subject}")
+        self.model.plot.setAccessibleName(f"Model check {subject}")
 
     def _select_previous(self) -> None:
         self._context.set_plant_index(self._context.plant_index - 1)

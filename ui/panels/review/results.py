@@ -55,6 +55,8 @@ class Results(QWidget):
         self.comparison.show_lines(findings.comparison)
         self.plants.show_schedules(findings.schedules)
         self.plots.show_findings(findings)
+        self.comparison.table.setAccessibleName(f"Comparison {findings.subject}")
+        self.plants.table.setAccessibleName(f"Plants {findings.subject}")
         for label in (self.answer, self.caveats):
             label.setMinimumHeight(0)
         self._arrange()

@@ -31,6 +31,7 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
     return Findings(
         request,
         coverage,
+        f"{workspace.cascade.title} {request.text}",
         answer(review),
         caveats(review),
         _basis(workspace, request, result.calibration),

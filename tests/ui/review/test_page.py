@@ -1,0 +1,269 @@
+import subprocess
+import sys
+import threading
+from datetime import date
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
+
+from hqdesk.review.model_check import check_model
+from hqdesk.review.wording import answer, caveats
+from hqdesk.tasks.exporting import export_file
+from hqdesk.workspace import Workspace
+from ui.units import NO_VALUE, Units, number_text
+from ui.widgets.card import Card
+
+LEFT = Qt.MouseButton.LeftButton
+YESTERDAY, DAY_BEFORE = date(2024, 3, 13), date(2024, 3, 12)
+
+
+def press(page, *keys):
+    for each in keys:
+        QTest.keySequence(page.window().windowHandle(), QKeySequence(each))
+
+
+def await_review(qtbot, page):
+    qtbot.waitUntil(lambda: bool(page.bar.basis.text()), timeout=60_000)
+    assert page.results.isVisible()
+    return page
+
+
+def await_buttons(qtbot, page):
+    qtbot.waitUntil(lambda: page.message.isVisible() and bool(page.message.buttons), timeout=60_000)
+    assert not page.results.isVisible()
+    return [button.text() for button in page.message.buttons]
+
+
+def columns(plot):
+    headers, *rows = plot.rows()
+    return {header: [row[place] for row in rows] for place, header in enumerate(headers)}
+
+
+@pytest.fixture
+def demo_page(qtbot, open_page, demo):
+    return await_review(qtbot, open_page(demo))
+
+
+@pytest.fixture
+def page(qtbot, open_page, lone_plant):
+    return await_review(qtbot, open_page(lone_plant))
+
+
+def test_it_opens_on_yesterday_with_the_engines_words_and_figures(demo_page, engine, demo):
+    results, review = demo_page.results, engine.review(demo)
+    assert engine.calls == [(YESTERDAY, None)]
+    assert threading.main_thread() not in engine.threads
+    assert results.answer.text() == answer(review)
+    assert results.caveats.text().splitlines() == caveats(review)
+    assert "inferred" in results.caveats.text()
+    assert results.caveats.visibleRegion().boundingRect() == results.caveats.rect()
+    assert demo_page.bar.basis.text().startswith("Simulated data · Calibration")
+    assert number_text(review.saved_percent, 2) in results.figures.saving.note.text()
+    error = check_model(review).power_error_percent
+    assert results.figures.error.value.text() == number_text(error, 2)
+    table = {row[0]: row[1:] for row in results.comparison.table.all_rows()}
+    assert table["Total energy (MWh)"][2] == pytest.approx(review.saved_mwh)
+
+
+def test_list_keys_and_plots_share_one_selection(qtbot, demo_page, engine, demo):
+    results, review = demo_page.results, engine.review(demo)
+    table = results.plants.table
+    qtbot.mouseClick(
+        table.viewport(), LEFT, pos=table.visualRect(table.model().index(3, 1)).center()
+    )
+    press(demo_page, "Down", "Ctrl+Down", "Ctrl+Down", "Ctrl+Up")
+    assert demo_page.context.plant_index == table.currentIndex().row() == 5
+    assert results.plots.plant.currentText() == demo.cascade.plants[5].label
+    shown = columns(results.plots.schedule)
+    for name, run in (("Simulated", review.simulated), ("Optimized", review.optimized)):
+        flow = shown[f"Turbine flow (m³/s): {name}"]
+        assert flow[:-1] == pytest.approx(run.turbine_flow_m3s[5, :24])
+        assert shown[f"Level (m): {name}"] == pytest.approx(run.forebay_m[5, :25])
+        assert shown[f"Units running: {name}"][:-1] == pytest.approx(run.units_running[5, :24])
+    limits = review.simulated.conditions.limits
+    assert shown["Level (m): Upper limit"][0] == limits.max_level_m[5, 0]
+    gained_m = review.optimized.forebay_m[5, 24] - review.simulated.forebay_m[5, 24]
+    assert table.all_rows()[6][2] == pytest.approx(100 * gained_m)
+
+
+def test_the_hours_after_end_with_the_measurements(qtbot, demo_page):
+    press(demo_page, "Alt+A")
+    plots = demo_page.results.plots
+    qtbot.waitUntil(plots.afterwards.isChecked)
+    assert columns(plots.schedule)["Time"][-1] == "2024-03-14T11:00:00+02:00"
+
+
+def test_model_check_shows_the_rivers_power_and_the_plants_levels(demo_page, engine, demo):
+    check, plots = check_model(engine.review(demo)), demo_page.results.plots
+    press(demo_page, "Alt+M", "Ctrl+Down")
+    assert plots.model.isVisible() and not plots.schedule.isVisible()
+    shown = columns(plots.model.plot)
+    for header, values in {
+        "Whole river's power (MW): Measured": check.measured_mw.sum(0),
+        "Its error (MW): Error of the sum": check.total_error_mw,
+        "Its error (MW): Sum of absolute errors": check.plantwise_error_mw,
+    }.items():
+        assert shown[header][:-1] == pytest.approx(values, nan_ok=True)
+    tailwater = shown["This plant's level error (cm): Tailwater"][1:]
+    assert tailwater == pytest.approx(100 * check.tailwater_error_m[1], nan_ok=True)
+
+
+def test_us_units_need_no_new_review(demo_page, engine, demo):
+    demo_page.context.set_units(Units.US)
+    review, results = engine.review(demo), demo_page.results
+    table = {row[0]: row[1:] for row in results.comparison.table.all_rows()}
+    release_m3 = review.account(review.simulated).strategic_release_m3
+    assert table["Strategic release (acre-ft)"][0] == pytest.approx(release_m3 / 1233.48184)
+    assert results.plants.table.all_rows()[0][1] == "Mean head (in)"
+    assert "Level (ft): Optimized" in columns(results.plots.schedule)
+    assert len(engine.calls) == 1
+
+
+def test_another_day_clears_every_figure_and_only_the_newest_is_shown(qtbot, page, engine):
+    results = page.results
+    engine.go.clear()
+    press(page, "Alt+Left", "Alt+Left", "Alt+Left", "Alt+Right", "Alt+Right")
+    assert page.context.day == page.bar.picker.day == DAY_BEFORE
+    assert results.answer.text() == "Reviewing 12 March 2024…"
+    assert results.figures.saving.value.text() == results.figures.produced.value.text() == NO_VALUE
+    assert results.caveats.text() == page.bar.basis.text() == ""
+    assert results.plots.schedule.rows()[1:] == results.plots.model.plot.rows()[1:] == []
+    for table in (results.comparison.table, results.plants.table):
+        assert table.model().index(0, 1).data() == NO_VALUE
+    engine.go.set()
+    await_review(qtbot, page)
+    assert columns(results.plots.schedule)["Time"][0].startswith("2024-03-12")
+    assert date(2024, 3, 10) not in dict(engine.calls)
+
+
+def test_a_typed_day_needs_no_enter(page, engine):
+    engine.go.clear()
+    press(page, "Alt+D", "1", "2")
+    assert page.context.day == DAY_BEFORE
+    assert page.results.figures.saving.value.text() == NO_VALUE
+
+
+def test_findings_are_kept_until_the_data_changes(qtbot, page, engine):
+    qtbot.mouseClick(page.bar.previous, LEFT)
+    await_review(qtbot, page)
+    qtbot.mouseClick(page.bar.following, LEFT)
+    assert page.context.jobs.idle
+    assert columns(page.results.plots.schedule)["Time"][0].startswith("2024-03-13")
+    page.context.data_changed.emit()
+    await_review(qtbot, page)
+    qtbot.mouseClick(page.bar.previous, LEFT)
+    await_review(qtbot, page)
+    assert [day for day, _ in engine.calls] == [YESTERDAY, DAY_BEFORE] * 2
+
+
+def test_a_longer_period_reaches_back_from_the_end_of_the_history(qtbot, page, engine):
+    qtbot.keyClick(page.bar.length, Qt.Key.Key_Down)
+    await_review(qtbot, page)
+    assert engine.calls[1:] == [(DAY_BEFORE, 48)]
+    assert page.results.figures.produced.note.text() == "MWh in 48 h"
+    press(page, "Alt+Right")
+    assert await_buttons(qtbot, page)[0] == "Go to the last measured 2 days"
+
+
+def test_a_cancelled_review_can_be_started_again(qtbot, page, engine):
+    engine.go.clear()
+    press(page, "F5", "Ctrl+.")
+    assert await_buttons(qtbot, page) == ["Review again"]
+    assert "cancelled" in page.message.title.text()
+    engine.go.set()
+    press(page, "Return")
+    await_review(qtbot, page)
+    assert page.results.plants.table.hasFocus()
+
+
+def test_a_fault_is_told_plainly(qtbot, page, engine):
+    engine.error = ZeroDivisionError("inner detail")
+    press(page, "F5")
+    assert await_buttons(qtbot, page) == ["Review again"]
+    assert "log" in page.message.detail.text() and "inner" not in page.message.detail.text()
+
+
+def test_from_an_empty_workspace_through_import_to_an_old_day(
+    qtbot, open_page, make_chain, monkeypatch, tmp_path
+):
+    source, path = make_chain(["Old"], last=date(2015, 12, 31)), tmp_path / "old.csv"
+    export_file(source, path, *source.measured_days())
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
+    page = open_page(Workspace.create(tmp_path / "new", source.cascade))
+    assert await_buttons(qtbot, page) == ["Import measurements…"]
+    press(page, "Return")
+    assert page.message.title.text() == "Importing measurements…"
+    assert await_buttons(qtbot, page)[0] == "Go to the last measured day"
+    press(page, "Return")
+    await_review(qtbot, page)
+    assert page.context.day == date(2015, 12, 31)
+    page.context.set_day(date(2001, 1, 1))
+    assert await_buttons(qtbot, page)[0] == "Go to the first measured day"
+
+
+def test_unmeasured_power_gives_no_reassuring_figure(page):
+    assert page.results.figures.error.value.text() == "no data"
+    assert "No power was measured" in page.results.plots.model.explanation.text()
+    assert "Simulated data" not in page.bar.basis.text()
+
+
+def test_a_plants_name_stays_text(page):
+    name = page.context.plant.label
+    assert page.results.plots.plant.currentText() == name
+    press(page, "Ctrl+C")
+    assert QGuiApplication.clipboard().text().startswith(f"{name}\t")
+    marked_up = [each for each in page.findChildren(QLabel) if name in each.text()]
+    assert all(each.textFormat() == Qt.TextFormat.PlainText for each in marked_up)
+
+
+def test_tab_reaches_every_control_in_reading_order(page):
+    bar, results = page.bar, page.results
+    plots = results.plots
+    order = [bar.picker, bar.following, bar.length, bar.latest, plots.plant, plots.afterwards]
+    order += [plots.tabs, plots.schedule, results.comparison.table, results.plants.table]
+    bar.previous.setFocus()
+    reached = []
+    for _ in range(len(order) + 2):  # the picker has three parts
+        press(page, "Tab")
+        reached.append(QApplication.focusWidget())
+    assert list(dict.fromkeys(reached)) == order
+
+
+def test_twenty_long_names_fit_wide_and_narrow_windows(qtbot, open_page, make_chain):
+    river = make_chain([f"Upper Long Portage Generating Station {n}" for n in range(20)])
+    page = await_review(qtbot, open_page(river))
+    window, results = page.window(), page.results
+    assert [row[0] for row in results.plants.table.all_rows()[1:]] == [
+        plant.label for plant in river.cascade.plants
+    ]
+    plot = results.plots.schedule
+    for row, spills in ((0, False), (19, True)):
+        page.context.set_plant_index(row)
+        plot.set_crosshair(plot.shown_period[0])
+        assert (("spill", "Simulated") in plot.read_out()) == spills
+
+    def fits(side_by_side):
+        assert (results.plants.x() > results.plots.x()) == side_by_side
+        assert window.findChild(QScrollArea).horizontalScrollBar().maximum() == 0
+        assert results.plants.table.horizontalScrollBar().maximum() == 0
+        boxes = [QRect(c.mapTo(page, QPoint()), c.size()) for c in page.findChildren(Card)]
+        assert all(page.rect().contains(box) for box in boxes)
+        assert sum(one.intersects(other) for one in boxes for other in boxes) == len(boxes)
+
+    for width, height in ((1920, 1050), (960, 510), (1366, 740)):
+        window.resize(width, height)
+        qtbot.waitUntil(lambda: fits(window.width() > 1000))
+
+
+def test_the_page_loads_without_the_engine():
+    code = (
+        "import sys, ui.panels.review.page;"
+        "print([m for m in sys.modules if m.startswith(('hqdesk.river', 'hqdesk.tasks'))])"
+    )
+    root = Path(__file__).parents[3]
+    done = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True)
+    assert done.stdout.strip() == "[]", done.stderr
