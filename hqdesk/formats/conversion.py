@@ -1,5 +1,7 @@
 """A file's series to samples as they are stored: in SI units, each mean with its period."""
 
+from datetime import datetime
+
 import numpy as np
 
 from hqdesk.arrays import Floats, Ints
@@ -66,6 +68,12 @@ def _means(
         if ((read.spans_s == 0) & np.isfinite(read.values)).any():
             problem = "is a mean, but has a value for a period that ends where it starts"
             raise InputError(f"{table.source}: {source.name} {problem}")
+        valid = np.isfinite(read.values)
+        ends = read.times[valid]
+        if (overlaps := np.diff(ends) < read.spans_s[valid][1:]).any():
+            when = datetime.fromtimestamp(int(ends[1:][overlaps][0]), file.zone).isoformat()
+            problem = f"the period that ends at {when} overlaps the one before it"
+            raise InputError(f"{table.source}: {source.name}: {problem}")
         return read.times, read.spans_s, read.values
     times, values, step = _on_own_step(file, read)
     marks = _marks(file, source, step)

@@ -55,6 +55,9 @@ def parse_stamps(table: Table, cells: Sequence[str], rows: Ints, order: str | No
     clock = Clock(days * DAY + time_s, start["offset"])
     is_period = _has_date(end) | (end["hour"] != ABSENT)
     if not is_period.any():
+        if _midnight_ends_its_date(clock.seconds):
+            table.note("00:00 follows the last hour of its own date, so it was read as 24:00")
+            return Stamps(Clock(clock.seconds + DAY * (time_s == 0), clock.offsets_s), None, True)
         return Stamps(clock, None, bool((start["hour"] == 24).any()))
     require(is_period, "has no end, as other rows do")
     end_days, valid_day = _days(end, order)
@@ -65,6 +68,17 @@ def parse_stamps(table: Table, cells: Sequence[str], rows: Ints, order: str | No
     end_days = np.where(dated, end_days, days + past_midnight)
     offsets = np.where(end["offset"] == ABSENT, start["offset"], end["offset"])
     return Stamps(clock, Clock(end_days * DAY + end_s, offsets), False)
+
+
+def _midnight_ends_its_date(seconds: Ints) -> bool:
+    """Whether every date runs 22:00, 23:00, 00:00, as when a spreadsheet shows 24:00 as 00:00."""
+    seconds = seconds[np.diff(seconds, prepend=seconds[0] - 1) != 0]
+    at = np.flatnonzero(seconds % DAY == 0)
+    if not len(at) or at[0] < 2:
+        return False
+    to_midnight = seconds[at] + DAY - seconds[at - 1]
+    is_next = (to_midnight > 0) & (to_midnight == seconds[at - 1] - seconds[at - 2])
+    return bool((is_next & (to_midnight < DAY // 2)).all())
 
 
 def _has_date(fields: Fields) -> Bools:

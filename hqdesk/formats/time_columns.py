@@ -14,8 +14,8 @@ from hqdesk.formats.headers import Header, Heading, is_summary, key
 from hqdesk.formats.numbers import is_number
 from hqdesk.formats.stamp_forms import is_stamp
 from hqdesk.formats.table import Table
+from hqdesk.formats.time_of_day import is_time_of_day, plain_ranges, plain_times, whole_seconds
 from hqdesk.formats.zones import zone_named_in
-from hqdesk.timeline import DAY
 
 _TIME_WORD = re.compile(
     r"^(local|utc|excel|unix|delivery|period|interval|opr)?"
@@ -29,8 +29,6 @@ _PARTS = {"year": "year", "yr": "year", "yyyy": "year", "month": "month", "week"
 _PARTS |= {"day": "day", "minute": "minute"}
 _ENDS = re.compile(r"end(ing)?(?![a-z])|end(time|date)|^(he|to)$")
 _STARTS = re.compile(r"start|begin|^(hb|from)$")
-_TIME_CELL = re.compile(r"\d\d?([:.]\d\d){0,2}( ?[-–] ?\d\d?([:.]\d\d)?)?|\d{3,4}|\d\d?:\d\d.*")
-_HOUR_RANGE = re.compile(r"(\d\d?(?:[:.]\d\d)?) ?[-–] ?(\d\d?(?:[:.]\d\d)?)")
 _EXCEL_DAYS_TO_1970 = 25569
 _ZONE_COLUMN = ("tz", "tzcd", "timezone", "utcoffset")
 _ZONE_IN_TITLE = re.compile(r"(?i)\b(?:time ?zone|time(?:s|stamps)? (?:are|is|in)|all times)\b(.*)")
@@ -80,18 +78,21 @@ def find_time_columns(table: Table, header: Header) -> TimeColumns:
 
 
 def _zone_in_column(table: Table, header: Header, heading: Heading, rows: Ints) -> tzinfo | None:
-    """The zone, if every row has the same name such as Europe/Oslo."""
+    """The zone, if every row names the same."""
     cells = _body(table, header, heading)
-    names = {cells[row] for row in rows.tolist()} - {""}
-    return zone_named_in(*names) if len(names) == 1 and "/" in min(names) else None
+    name, *others = {cells[row] for row in rows.tolist()} - {""} or {""}
+    return None if others else zone_named_in(f"UTC{name}" if name[:1] in ("+", "-") else name)
 
 
 def _with_offsets(cells: list[str], zones: list[str]) -> list[str]:
-    """Each stamp followed by its row's "EDT" or "-04:00", unless it has no time or its own."""
-    bare = re.compile(r"(?i).*[ T]\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?")
+    """Each time followed by its row's "EDT" or "-04:00", unless it has an offset of its own."""
+    bare = re.compile(r"(?i)(.*\d[ T])?\d\d?([:.]?\d\d){0,2}([.,]\d+)?( ?[ap]m)?")
     offsets = {zone: f"+{zone}" if zone[:1].isdigit() else zone for zone in set(zones)}
     return [
-        f"{cell} {offsets[zone]}" if zone and bare.fullmatch(cell) else cell
+        " - ".join(
+            f"{part} {offsets[zone]}" if zone and bare.fullmatch(part) else part
+            for part in cell.split(" - ")
+        )
         for cell, zone in zip(cells, zones, strict=True)
     ]
 
@@ -177,9 +178,7 @@ def _spelled_out(cells: list[str]) -> list[str]:
     for cell in cells:
         match = counted.fullmatch(cell)
         if match and match[1]:
-            seconds = round((float(cell.replace(",", ".")) - _EXCEL_DAYS_TO_1970) * DAY)
-            if (seconds + 5) % 60 <= 10:  # four decimals of a day are within 5 s of the minute
-                seconds = (seconds + 5) // 60 * 60
+            seconds = whole_seconds(float(cell.replace(",", ".")) - _EXCEL_DAYS_TO_1970)
             cell = str(np.datetime64(seconds, "s")).removesuffix("T00:00:00")
         elif match:
             cell = f"{np.datetime64(int(match[2]), 's')}Z"
@@ -198,15 +197,23 @@ def _with_time(
         if key(heading.name) not in _PARTS
         and (sample := _sample(table, header, heading))
         and (is_time_name(heading.text) or ":" in sample[0])
-        and _mostly([_TIME_CELL.fullmatch(cell) for cell in sample])
+        and _mostly([is_time_of_day(cell) for cell in sample])
+    ]
+    # A time that cannot be read must be named as an error, or every row would fall at midnight.
+    clocks = clocks or [
+        heading
+        for heading in others
+        if key(heading.name) in ("time", "hour", "hourending", "hourbeginning")
+        and (sample := _sample(table, header, heading))
+        and not any(map(is_stamp, sample))
     ]
     if not clocks:
         return used, dates
-    times = _body(table, header, clocks[0])
+    times = plain_times(_body(table, header, clocks[0]))
     minutes = [heading for heading in others if key(heading.name) == "minute"]
     if len(clocks) > 1 and _ENDS.search(clocks[1].text.lower()):
         used = [*used, *clocks[:2]]
-        ends = _body(table, header, clocks[1])
+        ends = plain_times(_body(table, header, clocks[1]))
         times = [a and f"{a} - {b}" for a, b in zip(times, ends, strict=True)]
     elif minutes:
         used = [*used, clocks[0], minutes[0]]
@@ -214,10 +221,12 @@ def _with_time(
         times = [a and f"{a}:{b:0>2}" for a, b in zip(times, past, strict=True)]
     else:
         used = [*used, clocks[0]]
-        ranges = {text: found for text in set(times) if (found := _HOUR_RANGE.fullmatch(text))}
-        starts, stops = ({found[part] for found in ranges.values()} for part in (1, 2))
-        if 2 * len(stops) > len(starts):  # else what follows the dash is an offset from UTC
-            times = [" - ".join(ranges[t].groups()) if t in ranges else t for t in times]
+        times = plain_ranges(times)
+    for heading in others:
+        if key(heading.name) == "ampm":
+            used = [*used, heading]
+            halves = _body(table, header, heading)
+            times = [a and f"{a} {b}".strip() for a, b in zip(times, halves, strict=True)]
     # A date may stand only on the first row of its day.
     carried = list(dates)
     for row in range(1, len(carried)):

@@ -51,6 +51,12 @@ def periods(found):
         ),
         ("date;time", "2021-05-13;14:00"),
         ("date;time", "20210513;1400"),
+        ("date;time", "2021-05-13;2 PM"),
+        ("date;time;AM/PM", "2021-05-13;2:00;PM"),
+        ("date;time", "44329;0,583333"),
+        ("date;hour", "2021-05-13;14.0"),
+        ("date;hour", "2021-05-13;HE14"),
+        ("date;hour;tz", "2021-05-13;11;UTC"),
         ("date;hour;minute", "2021-05-13;14;0"),
         ("year;month;day;hour", "2021;5;13;14"),
         ("time_utc", "2021-05-13 11:00"),
@@ -159,6 +165,37 @@ def test_numbered_hours_across_a_clock_change_follow_one_another(imported, hours
     ]
 
 
+def test_a_zone_column_tells_the_two_passes_apart_in_any_order(imported):
+    rows = ["2021-10-31,3,EET,2", "2021-10-31,3,EEST,1", "2021-10-31,4,+02:00,3"]
+    found = imported(table(f"date,hour,tz,{LEVEL}", *rows))["UP.forebay"]
+    assert [(stamp[11:], value) for stamp, _, value in found] == [
+        ("03:00:00+03:00", 1),
+        ("03:00:00+02:00", 2),
+        ("04:00:00+02:00", 3),
+    ]
+
+
+def test_midnight_at_the_foot_of_its_date_is_24_00(imported):
+    rows = [f"2021-05-13,{hour:02}:00,{hour}" for hour in (22, 23, 0)]
+    assert periods(imported(table(f"date,time,{POWER}", *rows)))[2] == ("05-14T00:00", 60, 0)
+    assert "read as 24:00" in imported.notes
+    newest_first = [f"2021-05-13,{hour:02}:00,{hour}" for hour in (2, 1, 0)]
+    assert stamps(imported(table(f"date,time,{LEVEL}", *newest_first)))[0].startswith(
+        "2021-05-13T00"
+    )
+
+
+def test_a_time_that_cannot_be_read_is_not_taken_for_midnight(imported):
+    with pytest.raises(InputError, match="row 2: '2021-05-13 shift 2' is not a date and time"):
+        imported(table(f"date,time,{LEVEL}", "2021-05-13,shift 2,1"))
+
+
+def test_periods_that_overlap_are_refused(imported):
+    rows = ["2021-05-13,00:00 - 03:00,1", "2021-05-13,01:00 - 02:00,2"]
+    with pytest.raises(InputError, match=r"ends at 2021-05-13T03:00:00\+03:00 overlaps"):
+        imported(table(f"date,time,{POWER}", *rows))
+
+
 def test_a_clock_without_daylight_saving_is_asked_about(imported):
     text = table(f"time,{LEVEL}", *(f"2021-03-28 0{hour}:00,{hour}" for hour in (2, 3, 4)))
     with pytest.raises(Ambiguous, match=r"row 3: clocks .* skip .*--timezone UTC\+02:00"):
@@ -208,3 +245,12 @@ def test_a_sparse_column_keeps_its_own_step(imported):
 def test_a_period_that_ends_before_it_starts_is_refused(imported):
     with pytest.raises(InputError, match=r"row 2: .* ends before it starts"):
         imported(table(f"start,end,{POWER}", "2021-05-13 10:00,2021-05-12 10:00,1"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [(["0.25", "0.75"], ["06:00", "18:00"]), (["0.15", "0.30"], ["00:15", "00:30"])],
+)
+def test_shares_of_a_day_are_told_from_times_with_a_point(imported, cells, expected):
+    found = imported(table(f"date,time,{LEVEL}", *(f"2021-05-13,{cell},1" for cell in cells)))
+    assert [stamp[11:16] for stamp in stamps(found)] == expected

@@ -42,7 +42,19 @@ def test_energy_in_a_quarter_hour_is_four_times_as_much_power(imported):
 
 
 @pytest.mark.parametrize(
-    "cell", ["Bad", "I/O Timeout", "-999", "-9999.0", "NaN", "inf", "#DIV/0!", "3.4028235E+38", "-"]
+    "cell",
+    [
+        "Bad",
+        "I/O Timeout",
+        "-999",
+        "-9999.0",
+        "NaN",
+        "inf",
+        "1e308",
+        "#DIV/0!",
+        "3.4028235E+38",
+        "-",
+    ],
 )
 def test_a_status_is_a_gap_and_is_told(imported, cell):
     found = imported(hourly("UP.power [MW]", 1, cell, 3))["UP.power"]
