@@ -30,7 +30,8 @@ class PageStack(QStackedWidget):
 
     def heightForWidth(self, width: int) -> int:
         """The least, not the preferred: a page scrolls only when it cannot be made to fit."""
-        margins, layout = self.contentsMargins(), self.currentWidget().layout()
+        margins, page = self.contentsMargins(), self.currentWidget()
+        layout = page.layout() if page else None
         inner_width = width - margins.left() - margins.right()
         least = layout.minimumHeightForWidth(inner_width) if layout else 0
         return least + margins.top() + margins.bottom()

@@ -68,7 +68,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             self.crosshair_moved.emit(instant)
 
     def sizeHint(self) -> QSize:
-        return QSize(640, 130 * len(self._panels) + 24)
+        """No taller than it must be. Beside wrapped text, a layout takes this for the least."""
+        return QSize(640, self._frame.least_height)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(280, self._frame.least_height)

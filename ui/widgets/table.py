@@ -179,7 +179,7 @@ class Table(QTableView):
         if self._fit:
             return QSize(sum(self._widths) + frame, height + frame)
         bar = self.verticalScrollBar().sizeHint().width()
-        return QSize(sum(self._widths) + frame + bar, super().sizeHint().height())
+        return QSize(sum(self._widths) + frame + bar, super().minimumSizeHint().height())
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint() if self._fit else super().minimumSizeHint()

@@ -167,6 +167,9 @@ def test_a_longer_period_reaches_back_from_the_end_of_the_history(qtbot, page, e
     assert page.results.figures.produced.note.text() == "MWh in 48 h"
     press(page, "Alt+Right")
     assert await_buttons(qtbot, page)[0] == "Go to the last measured 2 days"
+    press(page, "Alt+End")
+    await_review(qtbot, page)
+    assert page.context.day == DAY_BEFORE
 
 
 def test_a_cancelled_review_can_be_started_again(qtbot, page, engine):
@@ -253,10 +256,17 @@ def test_twenty_long_names_fit_wide_and_narrow_windows(qtbot, open_page, make_ch
         boxes = [QRect(c.mapTo(page, QPoint()), c.size()) for c in page.findChildren(Card)]
         assert all(page.rect().contains(box) for box in boxes)
         assert sum(one.intersects(other) for one in boxes for other in boxes) == len(boxes)
+        for card in (results.comparison, results.plants):
+            assert card.table.geometry().bottom() < card.findChildren(QLabel)[-1].y()
+        assert results.comparison.table.height() == results.comparison.table.sizeHint().height()
 
-    for width, height in ((1920, 1050), (960, 510), (1366, 740)):
+    for width, height in ((1920, 1050), (960, 510), (1366, 740), (1366, 600)):
         window.resize(width, height)
-        qtbot.waitUntil(lambda: fits(window.width() > 1000))
+        for view in (0, 1):
+            results.plots.tabs.setCurrentIndex(view)
+            window.grab()  # painting settles the plots' least height
+            QApplication.processEvents()
+            qtbot.waitUntil(lambda: fits(window.width() > 1000))
 
 
 def test_the_page_loads_without_the_engine():

@@ -10,7 +10,7 @@ from ...widgets.table import Cell, Table
 from .findings import Schedules
 
 _GAIN = Measure.LEVEL_DIFFERENCE
-_LONGEST_NAME_PX = 150
+_LONGEST_NAME_PX = 230
 _STRATEGIC = "A strategic reservoir: hindsight must release the same volume from it."
 
 
@@ -43,12 +43,11 @@ class PlantList(Card):
         rows = []
         for row, plant in enumerate(self._context.workspace.cascade.plants):
             gains = (found.head_gain_m[row], found.end_level_gain_m[row]) if found else (None, None)
-            name = metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
+            mark, why = (" (strategic)", f"\n{_STRATEGIC}") if plant.strategic else ("", "")
+            room = _LONGEST_NAME_PX - metrics.horizontalAdvance(mark)
+            name = metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, room) + mark
             cells = [Cell.amount(units, _GAIN, gain, signed=True) for gain in gains]
-            tooltip = plant.label
-            if plant.strategic:
-                name, tooltip = f"{name} (strategic)", f"{tooltip}\n{_STRATEGIC}"
-            rows.append([Cell(name, tooltip=tooltip, whole_text=plant.label), *cells])
+            rows.append([Cell(name, tooltip=plant.label + why, whole_text=plant.label), *cells])
         symbol = units.symbol(_GAIN)
         self.table.set_rows(["Plant", f"Mean head ({symbol})", f"End level ({symbol})"], rows)
 

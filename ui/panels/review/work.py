@@ -62,7 +62,7 @@ def _basis(workspace: Workspace, request: Request, calibration: "Calibration") -
     return (
         ("Simulated data · " if workspace.cascade.simulated else "")
         + f"Calibration {calibration.version}, fitted on {fitted_on}"
-        + (", this period included" if seen else "")
+        + (", this\N{NO-BREAK SPACE}period\N{NO-BREAK SPACE}included" if seen else "")
     )
 
 
