@@ -65,8 +65,8 @@ class Workspace:
     def documents(self) -> Documents:
         return Documents(self.database)
 
-    def measured_days(self) -> tuple[date, date] | None:
-        """The first and last local day with a measured flow, or None before any import."""
+    def measured_span(self) -> tuple[int, int] | None:
+        """Where the measured flows begin and end, or None before any import."""
         extents = [
             extent
             for name, extent in self.history.extents().items()
@@ -74,9 +74,12 @@ class Workspace:
         ]
         if not extents:
             return None
-        first, last = min(start for start, _ in extents), max(end for _, end in extents)
-        zone = self.cascade.zone
-        return local_time(first, zone).date(), local_time(last - 1, zone).date()
+        return min(start for start, _ in extents), max(end for _, end in extents)
+
+    def measured_days(self) -> tuple[date, date] | None:
+        """The first and last local day with a measured flow."""
+        span, zone = self.measured_span(), self.cascade.zone
+        return span and (local_time(span[0], zone).date(), local_time(span[1] - 1, zone).date())
 
     def yesterday(self) -> date:
         """By this machine's clock, in the river's time zone."""

@@ -2,17 +2,19 @@
 
 import argparse
 import io
+import json
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from hqdesk import __version__
 from hqdesk.cli.failure import record_failure
 from hqdesk.cli.output import Output, json_text
 from hqdesk.cli.progress_bar import progress_bar
 from hqdesk.errors import Cancelled, InputError
+from hqdesk.progress import SILENT
+from hqdesk.version import VERSION
 
 PROGRAM = "hqdesk-cli"
 COMMANDS = {
@@ -55,6 +57,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def command_result(words: list[str]) -> dict[str, Any]:
+    """What `--json` would print."""
+    arguments = _parser(words).parse_args(words)
+    return json.loads(json_text(arguments.run(arguments, SILENT).data))
+
+
 def _run(words: list[str]) -> None:
     try:
         arguments = _parser(words).parse_args(words)
@@ -70,7 +78,7 @@ def _run(words: list[str]) -> None:
 def _parser(words: list[str]) -> argparse.ArgumentParser:
     """Loads only the command that is to run; the general help needs them all."""
     parser = _Parser(prog=PROGRAM, description="HQ Desk without a window.", allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=f"HQ Desk {__version__}")
+    parser.add_argument("--version", action="version", version=f"HQ Desk {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     wants_overview = words[:1] in (["-h"], ["--help"])
     for name, module_name in COMMANDS.items():

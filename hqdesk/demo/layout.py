@@ -141,7 +141,7 @@ def _unit(site: Site, number: int) -> Unit:
         waterway_loss_m=round(0.012 * site.head_m, 2),
         generator_efficiency=0.982,
         rough_zones_m3s=rough,
-        start_cost_mwh=round(0.025 * power, 2),
+        start_cost_mwh=round(0.07 * power, 2),
         reserve_mw=round(0.12 * power, 1),
     )
 

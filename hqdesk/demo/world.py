@@ -44,7 +44,7 @@ def make_world(chance: Chance, timeline: Timeline, zone: ZoneInfo) -> World:
     starts = timeline.edges[:-1]
     count = timeline.steps // 24 + 2
     midnights = timeline.start + DAY * np.arange(count)
-    offsets = [local_time(t + DAY // 2, zone).utcoffset() for t in midnights]
+    offsets = [local_time(t + DAY // 2, zone).utcoffset() for t in midnights.tolist()]
     offset_s = np.array([int(offset.total_seconds()) if offset else 0 for offset in offsets])
     local = starts + offset_s[np.arange(timeline.steps) // 24]
     hour, day = local % DAY // HOUR, np.maximum(local // DAY - local[0] // DAY, 0)

@@ -15,7 +15,7 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.river.turbines import MW_PER_M3S_M
 
 _PENALTY = 30.0  # times what the energy or the water that breaks a limit is worth
-_CM = 100.0  # tailwater in centimetres keeps its coefficients near the others
+_FAINT = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,6 @@ class Network:
     reserve_rows: Ints
     spill: Ints
     production: Ints
-    head_slope: Floats
-    """MW for each metre of head, (plants, steps)."""
 
 
 def add_network(
@@ -61,7 +59,6 @@ def add_network(
 
     volume, rise_m = _add_reservoirs(program, problem, now, outflow, penalty)
     _add_flow_changes(program, problem, now, outflow, penalty)
-    tailwater = _add_tailwaters(program, problem, now, outflow, volume, rise_m)
 
     has_target = np.isfinite(problem.release_m3)
     short = np.nan_to_num(problem.release_m3) / timeline.step_s - now.outflow_m3s.sum(1)
@@ -70,22 +67,19 @@ def add_network(
     program.add(release_rows, program.elastic(has_target, 0, short, short, penalty[:, 0]), -1)
 
     every = np.ones(timeline.steps, bool)
-    dearest = _PENALTY * timeline.step_h * max(np.abs(problem.energy_value).max(), 1)
+    dearest = 5 * _PENALTY * timeline.step_h * max(np.abs(problem.energy_value).max(), 1)
     low, high = problem.production_mw - now.power_mw.sum(0)
     production = program.elastic(every, -problem.energy_value * timeline.step_h, low, high, dearest)
-    head_slope = _head_slope(now)
     power_rows = program.rows(every)
     program.add(power_rows, production, -1)
-    program.add(power_rows, tailwater, -head_slope / _CM)
-    program.add(power_rows, volume, head_slope * rise_m / 2)
-    program.add(power_rows, volume, _earlier(head_slope) * rise_m / 2, lag=1)
+    _add_heads(program, now, power_rows, outflow, volume, rise_m)
 
     sold = limits.reserve_mw > 0
     reserve_rows = program.rows(sold)
     if sold.any():
         missing = limits.reserve_mw - now.spinning_reserve_mw.sum(0)
-        program.add(reserve_rows, program.elastic(sold, 0, missing, np.inf, dearest / 3), -1)
-    return Network(flow_rows, power_rows, reserve_rows, spill, production, head_slope)
+        program.add(reserve_rows, program.elastic(sold, 0, missing, np.inf, dearest / 15), -1)
+    return Network(flow_rows, power_rows, reserve_rows, spill, production)
 
 
 def mwh_per_flow_step(problem: Problem) -> Floats:
@@ -122,7 +116,7 @@ def _add_reservoirs(
         for m in (limits.min_level_m, limits.max_level_m)
     ]
     every: Bools = np.ones(level.shape, bool)
-    volume = program.elastic(every, 0, *room, penalty)
+    volume = program.elastic(every, 0, room[0], room[1], penalty)
     rows = program.rows(every)
     program.add(rows, volume, 1)
     program.add(rows, volume, -1, lag=1)
@@ -165,21 +159,31 @@ def _add_flow_changes(
     program.add(rows, program.elastic(where & np.isfinite(most), 0, 0, 0, penalty), -1)
 
 
-def _add_tailwaters(
-    program: Program, problem: Problem, now: Simulation, outflow: Ints, volume: Ints, rise_m: Floats
-) -> Ints:
-    every = np.ones(rise_m.shape, bool)
-    steps = every.shape[1]
-    level = program.columns(every, 0, -np.inf, np.inf)
-    rows = program.rows(every)
-    for row, model in enumerate(problem.river.tailwaters):
-        terms = [
-            (level[row], model.recursion, np.ones(steps)),
-            (outflow[:, row], model.rating_gain, -_CM * model.rating_slope(now.outflow_m3s[row])),
-        ]
-        if (below := problem.river.cascade.below[row]) is not None:
-            terms.append((volume[:, below], model.backwater, -_CM * rise_m[below]))
-        for columns, taps, scale in terms:
-            for lag in np.flatnonzero(taps[:steps]).tolist():
-                program.add(rows[row], columns, taps[lag] * scale, lag)
-    return level
+def _add_heads(
+    program: Program,
+    now: Simulation,
+    power_rows: Ints,
+    outflow: Ints,
+    volume: Ints,
+    rise_m: Floats,
+) -> None:
+    """What outflows and volumes do to the river's power through the plants' heads."""
+    head_slope = _head_slope(now)
+    program.add(power_rows, volume, head_slope * rise_m / 2)
+    program.add(power_rows, volume, _earlier(head_slope) * rise_m / 2, lag=1)
+    for row, model in enumerate(now.river.tailwaters):
+        terms = [(outflow[:, row], model.flow_response, model.rating_slope(now.outflow_m3s[row]))]
+        if (below := now.river.cascade.below[row]) is not None:
+            terms.append((volume[:, below], model.backwater_response, rise_m[below]))
+        for columns, response, scale in terms:
+            taps = _shortened(response)[: len(power_rows)]
+            for lag in np.flatnonzero(taps).tolist():
+                later = np.roll(head_slope[row], -lag)
+                program.add(power_rows, columns, -taps[lag] * scale * later, lag)
+
+
+def _shortened(response: Floats) -> Floats:
+    """With its faint end added to the last entry that counts, which keeps its sum."""
+    left = np.cumsum(np.abs(response[::-1]))[::-1]
+    count = max(int((left > _FAINT * left[0]).sum()), 1)
+    return np.append(response[: count - 1], response[count - 1 :].sum())

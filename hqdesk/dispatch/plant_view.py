@@ -12,6 +12,8 @@ from hqdesk.river.loading import best_loading_m3s, usable_bands_m3s
 from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import band_distances
 
+_POWER_MARGIN = 1e-4  # the heads move a little with every step
+
 
 def unit_bands(simulation: Simulation) -> Ints:
     """The band that each unit runs in or nearest to, or `STOPPED`: (units, steps)."""
@@ -57,7 +59,9 @@ class PlantView:
     def bands_m3s(self) -> Floats:
         head, factor = self.now.head_m[self.row], self.now.power_factor[self.row]
         limits = self.now.conditions.limits
-        return usable_bands_m3s(self.choices.turbines, limits, self.units, head, factor)
+        return usable_bands_m3s(
+            self.choices.turbines, limits, self.units, head, factor, _POWER_MARGIN
+        )
 
     @cached_property
     def ranges_m3s(self) -> Floats:
@@ -68,9 +72,31 @@ class PlantView:
     @cached_property
     def misfit_m3s(self) -> Floats:
         """How far each commitment is from the problem's range; huge if it is not allowed."""
-        least, most = self.problem.turbine_flow_m3s[:, self.row]
+        problem, row = self.problem, self.row
+        limits, other = problem.conditions.limits, problem.conditions.other_outflow_m3s[row]
+        least, most = problem.turbine_flow_m3s[:, row]
+        least = np.maximum(least, limits.min_outflow_m3s[row] - other - problem.spill_m3s[1, row])
+        most = np.minimum(most, limits.max_outflow_m3s[row] - other - problem.spill_m3s[0, row])
+        fixed_m3s = self.now.outflow_m3s[row] @ ~problem.free[row]
+        most = np.fmin(most, problem.release_m3[row] / problem.river.step_s - fixed_m3s)
         outside = np.maximum(self.ranges_m3s[0] - most, least - self.ranges_m3s[1])
-        return np.maximum(outside, 0) + 1e7 * ~self.choices.allowed
+        return np.maximum(outside - 1e-6, 0) + 1e7 * ~self.choices.allowed
+
+    def range_of(self, chosen: Ints) -> Floats:
+        return self.ranges_m3s[:, chosen, np.arange(len(chosen))]
+
+    @cached_property
+    def whole_range_m3s(self) -> Floats:
+        """From the least to the most that any fitting commitment can take, (2, steps)."""
+        fits, (low, high) = self.misfit_m3s <= self.misfit_m3s.min(0), self.ranges_m3s
+        return np.array([np.where(fits, low, np.inf).min(0), np.where(fits, high, 0).max(0)])
+
+    @cached_property
+    def jump_m3s(self) -> Floats:
+        """By how much each change of commitment must break the usual ramp limit, (from, to)."""
+        low, high = self.choices.table_flow_m3s[:, [0, -1]].T
+        ramp = np.median(self.problem.conditions.limits.max_flow_change_m3s[self.row])
+        return np.maximum(np.maximum(low - high[:, None], low[:, None] - high) - ramp, 0)
 
     @cached_property
     def table_scale(self) -> Floats:
@@ -100,7 +126,9 @@ class PlantView:
     def tailwater_loss_mw(self, flow_m3s: Floats, power_mw: Floats) -> Floats:
         """What a change in flow loses to its own tailwater, beyond the network's linear part."""
         tailwater, now = self.now.river.tailwaters[self.row], self.now
-        slope = tailwater.rating_gain[0] * tailwater.rating_slope(now.outflow_m3s[self.row])
+        # A lasting change has the whole response, a brief one only its start.
+        gain = max(tailwater.flow_response[0], tailwater.flow_response.sum())
+        slope = gain * tailwater.rating_slope(now.outflow_m3s[self.row])
         fall = slope * (flow_m3s - self.flow_m3s) / np.maximum(now.head_m[self.row], 0.1)
         return fall * (power_mw - now.power_mw[self.row])
 

@@ -1,7 +1,6 @@
 """A linear or mixed-integer program built from arrays, and its solution by HiGHS."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import highspy
 import numpy as np
@@ -21,7 +20,6 @@ class Solution:
     """Both end in an extra 0, which is what `ABSENT` picks."""
     penalty: float
     """The cost of all that lies outside elastic bounds."""
-    basis: Any
 
 
 class Program:
@@ -67,7 +65,7 @@ class Program:
         return numbers
 
     def add(self, rows: Ints, columns: Ints, coefficients: ArrayLike, lag: int = 0) -> None:
-        """Add terms. With `lag`, each column and coefficient goes in the row so many steps later."""
+        """Add terms. With `lag`, each goes in the row so many steps later."""
         if lag:
             columns, coefficients = np.broadcast_arrays(columns, coefficients)
             rows, columns, coefficients = (
@@ -83,10 +81,15 @@ class Program:
         r, v = np.broadcast_arrays(rows, values)
         self._constants.append((r[r != ABSENT], v[r != ABSENT].astype(float)))
 
-    def solve(self, progress: Progress, after: Solution | None = None) -> Solution | None:
-        """Start from the basis of `after`, a solution of a program of the same shape."""
+    def solve(self, progress: Progress) -> Solution | None:
+        """None if HiGHS finds no solution."""
+        if self._integers:
+            return self._solve(progress, _MIXED_INTEGER)
+        return self._solve(progress, _INTERIOR_POINT) or self._solve(progress, _SIMPLEX)
+
+    def _solve(self, progress: Progress, options: dict[str, object]) -> Solution | None:
         highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
+        for option, value in (_OPTIONS | options).items():
             highs.setOptionValue(option, value)
         cost, low, high = np.hstack(self._columns)
         rows, values = (np.concatenate(part) for part in zip(*self._constants, strict=True))
@@ -100,18 +103,16 @@ class Program:
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(cost, low, high, right_side, right_side, starts, index, entries, integrality),
         )
-        if after is not None and not self._integers:
-            highs.setBasis(after.basis)
         highs.run()
         progress.check()
         solution = highs.getSolution()
         found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         if not (found or (self._integers and solution.value_valid)):
-            return self.solve(progress) if after is not None else None
+            return None
         x = np.append(solution.col_value, 0.0)
         slacks = np.concatenate(self._slacks)
         duals = np.append(solution.row_dual, 0.0)
-        return Solution(x, duals, float(cost[slacks] @ x[slacks]), highs.getBasis())
+        return Solution(x, duals, float(cost[slacks] @ x[slacks]))
 
     def _matrix(self) -> tuple[np.ndarray, np.ndarray, Floats]:
         """By columns, with repeated terms summed."""
@@ -119,18 +120,25 @@ class Program:
         cells, which = np.unique(columns * self._row_count + rows, return_inverse=True)
         starts = np.searchsorted(cells, np.arange(self._column_count + 1) * self._row_count)
         index = cells % self._row_count
-        return starts.astype(np.int32), index.astype(np.int32), np.bincount(which, values)
+        return (
+            starts.astype(np.int32),
+            index.astype(np.int32),
+            np.bincount(which, values).astype(float),
+        )
 
 
 # No limit here is a time: the same input must give the same answer on any machine.
-_OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex needs no set-up after a warm start
-    "mip_rel_gap": 0.0,
-    "mip_abs_gap": 1e-4,
-    "mip_max_nodes": 300,
+_OPTIONS: dict[str, object] = {"output_flag": False, "threads": 1}
+_MIXED_INTEGER: dict[str, object] = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-4, "mip_max_nodes": 300}
+# On these programs it beats even a warm-started simplex, and among schedules of equal worth it
+# ends in the middle, where the simplex would jump between extremes.
+_INTERIOR_POINT: dict[str, object] = {
+    "solver": "ipm",
+    "run_crossover": "off",
+    "presolve": "off",
+    "ipm_optimality_tolerance": 1e-6,
 }
+_SIMPLEX: dict[str, object] = {"solver": "simplex"}
 
 
 def _numbered(present: np.ndarray, first: int) -> Ints:

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.dispatch.network import mwh_per_flow_step
 from hqdesk.dispatch.plant_view import PlantView
-from hqdesk.dispatch.steps import Point
-from hqdesk.river.commitment import trace_back
+from hqdesk.dispatch.point import Point
+from hqdesk.river.commitment import cheapest_sequence, trace_back
 
 _MOVES = np.array([-0.3, -0.15, -0.06, 0.0, 0.06, 0.15, 0.3])[:, None, None]
 """Changes of flow that are tried with each commitment, as shares of one unit's flow."""
 _MISFIT_COST = 100.0
-_RESERVE_COST = 1.0
+_RESERVE_COST = 30.0
 
 
-def recommit(point: Point, stiffness: float) -> Ints:
-    """A commitment for each plant and step.
+def recommit(point: Point, stiffness: float, free: Bools) -> Ints:
+    """A commitment for each plant and step, changed only where `free`.
 
     Each plant weighs efficiency and starts at the program's prices for power and water. Those
     prices hold only near the present flows, so `stiffness` charges for leaving them: for moving
@@ -27,17 +27,61 @@ def recommit(point: Point, stiffness: float) -> Ints:
     sold = now.conditions.limits.reserve_mw
     spare_mw = now.spinning_reserve_mw.sum(0) - sold if sold.any() else None
     for row in now.river.cascade.downstream_order:
-        if point.problem.free[row].any():
+        if free[row].any():
             plant = point.plants[row]
-            chosen[row], power, reserve = _best_path(point, plant, stiffness, moved_mw, spare_mw)
+            chosen[row], power, reserve = _best_path(
+                point, plant, free[row], stiffness, moved_mw, spare_mw
+            )
             moved_mw += power
             if spare_mw is not None:
                 spare_mw += reserve
     return chosen
 
 
+def commitments_for(plant: PlantView, chosen: Ints, flow_m3s: Floats) -> Ints:
+    """Commitments for flows that have left the ranges of those chosen.
+
+    A flow that none can take gets the nearest. But where the flow pulled hardest it gets the next
+    one in that direction, or the same program would only come up again.
+    """
+    choices, problem = plant.choices, plant.problem
+    low, high = plant.ranges_m3s
+    short, over = np.maximum(flow_m3s - high, 0), np.maximum(low - flow_m3s, 0)
+    pull = (flow_m3s - np.clip(flow_m3s, *plant.range_of(chosen))) * problem.free[plant.row]
+    if np.abs(pull).max() < 1e-6:
+        return chosen
+    misfit, hardest = short + over, np.abs(pull).argmax()
+    misfit[:, hardest] += 1e4 * (short if pull[hardest] > 0 else over)[:, hardest]
+    worth = float(mwh_per_flow_step(problem)[plant.row, 0])
+    power = choices.power_mw(np.broadcast_to(flow_m3s, low.shape)) * plant.table_scale
+    cost = worth * (misfit + 1e5 * plant.misfit_m3s) - power * problem.conditions.timeline.step_h
+    cost = np.where(problem.free[plant.row], cost, 1e14 * _other_than(chosen, len(choices)))
+    if problem.conditions.limits.reserve_mw.any():
+        held = choices.reserve_mw(np.broadcast_to(flow_m3s, low.shape))
+        lost = np.maximum(held[chosen, np.arange(len(chosen))] - held, 0)
+        cost += problem.conditions.timeline.step_h * lost
+    return cheapest_sequence(cost, *_switch_costs(plant))
+
+
+def _switch_costs(plant: PlantView) -> tuple[Floats, Floats]:
+    """Between commitments (from, to), and of entering each at the first step."""
+    choices, problem = plant.choices, plant.problem
+    jumps = _MISFIT_COST * mwh_per_flow_step(problem)[plant.row, 0] * plant.jump_m3s
+    before = problem.conditions.past.unit_running[None, plant.units]
+    return choices.start_cost_mwh(choices.running) + jumps, choices.start_cost_mwh(before)[0]
+
+
+def _other_than(chosen: Ints, count: int) -> Bools:
+    return np.arange(count)[:, None] != chosen
+
+
 def _best_path(
-    point: Point, plant: PlantView, stiffness: float, moved_mw: Floats, spare_mw: Floats | None
+    point: Point,
+    plant: PlantView,
+    free: Bools,
+    stiffness: float,
+    moved_mw: Floats,
+    spare_mw: Floats | None,
 ) -> tuple[Ints, Floats, Floats]:
     """The plant's commitments, and the changes in power and reserve that they bring."""
     problem, choices, row = point.problem, plant.choices, plant.row
@@ -46,7 +90,6 @@ def _best_path(
     unit_m3s = float(choices.turbines.max_flow_m3s.mean())
     plant_m3s = float(choices.turbines.max_flow_m3s.sum())
     present, steps = point.chosen[row], np.arange(len(moved_mw))
-    free = problem.free[row]
 
     tried = np.clip(plant.flow_m3s + _MOVES * unit_m3s, *plant.ranges_m3s)
     flow = np.where(free, tried, plant.flow_m3s).swapaxes(0, 1)  # (commitments, moves, steps)
@@ -69,30 +112,23 @@ def _best_path(
     cost += _MISFIT_COST * worth * plant.misfit_m3s[:, None] * free
     if spare_mw is not None:
         cost += _RESERVE_COST * step_h * np.maximum(-spare_mw - reserve, 0) * free
-    cost += 1e12 * (~free & (np.arange(len(choices))[:, None] != present))[:, None]
+    cost += 1e12 * (~free & _other_than(present, len(choices)))[:, None]
 
     pool = problem.river.cascade.plants[row].reservoir
     usable_m3 = float(pool.volume_m3(pool.max_level_m) - pool.volume_m3(pool.min_level_m))
     holds_h = np.clip(usable_m3 / plant_m3s / 3600, 0.5, 4)
     pile_cost = stiffness * worth / plant_m3s * (step_h / holds_h) ** 2
-    before = problem.conditions.past.unit_running[None, plant.units]
-    path, moves = _search(
-        cost,
-        move,
-        pile_cost,
-        choices.start_cost_mwh(before),
-        choices.start_cost_mwh(choices.running),
-    )
+    path, moves = _search(cost, move, pile_cost, *_switch_costs(plant))
     return path, power[path, moves, steps], reserve[path, moves, steps]
 
 
 def _search(
-    cost: Floats, move: Floats, pile_cost: float, first: Floats, switch: Floats
+    cost: Floats, move: Floats, pile_cost: float, switch: Floats, first: Floats
 ) -> tuple[Ints, Ints]:
     """The cheapest commitments and moves, where each state's best path carries its own pile."""
     states, moves, steps = cost.shape
     every = np.arange(states)
-    total, pile, entering = np.zeros(1), np.zeros(1), first
+    total, pile, entering = np.zeros(1), np.zeros(1), first[None]
     came_from, moved = np.zeros((2, steps, states), np.int64)
     for step in range(steps):
         piles = pile[:, None] + move[:, None, :, step]  # (to, from, moves)

@@ -1,66 +1,52 @@
 """One step of the optimizer: a program built around a schedule, and the schedule it leads to."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.dispatch.network import Network, add_network, mwh_per_flow_step
-from hqdesk.dispatch.plant_view import PlantView, unit_bands
+from hqdesk.dispatch.plant_view import PlantView
+from hqdesk.dispatch.point import Point
 from hqdesk.dispatch.problem import Problem
 from hqdesk.dispatch.program import Program, Solution
+from hqdesk.dispatch.recommit import commitments_for
 from hqdesk.progress import Progress
-from hqdesk.river.commitment import Commitments
 from hqdesk.river.simulator import Schedule, Simulation
 
 _KNOTS = np.array([-1.0, -0.45, -0.12, 0.0, 0.12, 0.45, 1.0])[:, None]
 _CENTRE = 3
 _EXACT_KNOTS = 9
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A simulated schedule, with what the program that led to it found out."""
-
-    problem: Problem
-    choices: list[Commitments]
-    simulation: Simulation
-    solution: Solution | None = None
-    merit: float = -np.inf
-    """The value it would have once small errors are mended, less penalties for large ones."""
-    power_price: Floats | None = None
-    """MWh that one more MW is worth at each step."""
-    water_price: Floats | None = None
-    """MWh that one more m³/s through the turbines costs, (plants, steps)."""
-
-    @cached_property
-    def plants(self) -> list[PlantView]:
-        return [
-            PlantView(self.problem, self.simulation, row, choices)
-            for row, choices in enumerate(self.choices)
-        ]
-
-    @cached_property
-    def chosen(self) -> Ints:
-        """Each plant's commitment at each step."""
-        bands = unit_bands(self.simulation)
-        return np.array([plant.choices.index_of(bands[plant.units]) for plant in self.plants])
+_ESCAPE_COST = 0.6  # times what the water yields
+_MEND_COST = 0.05  # the same, for water that a Newton step moves
+_DOUBT = 0.05  # the same, for water that no commitment could take
+_START_SHARE = 0.25  # of a start's cost, charged on a relaxed change by one unit's flow
 
 
 def flow_step(
-    point: Point, chosen: Ints | None, radius: float, progress: Progress, *, mend: bool = False
+    point: Point,
+    chosen: Ints | None,
+    radius: float,
+    progress: Progress,
+    *,
+    mend: Bools | None = None,
 ) -> Point:
     """The best flows for these commitments, within `radius` of each plant's turbine capacity.
 
     Without commitments, each plant may mix them within a step. With `mend`, flows move no more
     than it takes to meet the problem, which is a Newton step on the simulator's errors.
+
+    Commitments may not fit together. So a flow may leave its commitment's range, at a cost far
+    below that of a broken limit, and then gets a commitment that suits it. `mend` says where
+    that is still allowed, (plants, steps).
     """
     problem, now = point.problem, point.simulation
+    step_h = problem.conditions.timeline.step_h
     radius_m3s = radius * _capacities_m3s(problem)
-    stiffness = mwh_per_flow_step(problem) * (0.5 if mend else 0.0)
+    stiffness = mwh_per_flow_step(problem) * (0.0 if mend is None else _MEND_COST)
     program = Program()
-    network = add_network(program, problem, now, radius_m3s, stiffness)
+    posed = problem if chosen is not None else _with_start_costs(problem)
+    network = add_network(program, posed, now, radius_m3s, stiffness)
     curves = [
         _curve(plant, None if chosen is None else chosen[plant.row], radius_m3s[plant.row, 0])
         for plant in point.plants
@@ -71,14 +57,51 @@ def flow_step(
     pieces = program.columns(
         problem.free, np.where(falling, -stiffness, stiffness), -width * falling, width * ~falling
     )
+    escape_cost = _ESCAPE_COST * mwh_per_flow_step(problem) + stiffness
+    least, most = np.array([plant.whole_range_m3s for plant in point.plants]).swapaxes(0, 1)
+    may_escape = problem.free & (chosen is not None) & (True if mend is None else mend)
+    escapes = np.array(
+        [
+            program.columns(may_escape & (least < flow[0]), -escape_cost, least - flow[0], 0),
+            program.columns(may_escape & (most > flow[-1]), escape_cost, 0, most - flow[-1]),
+        ]
+    )
+    program.add(network.flow_rows, escapes, 1)
+    program.add(network.power_rows, escapes, mwh_per_flow_step(problem) / step_h)
     for rows, curve, present in _outputs(network, now, flow, power, reserve):
-        program.add(rows, pieces, np.diff(curve, axis=0) / np.maximum(width, 1e-9))
+        program.add(rows, pieces, _concave_slopes(curve, width))
         program.add_constant(rows, (curve[_CENTRE] - present) * problem.free)
-    solution = program.solve(progress, point.solution)
+    solution = program.solve(progress)
     if solution is None:
         return point
-    flows = np.maximum(flow[_CENTRE] + solution.values[pieces].sum(0), 0)
-    return _arrive(point, network, solution, chosen, flows)
+    escaped = solution.values[escapes].sum(0)
+    escaped *= np.abs(escaped) > 1e-5 * _capacities_m3s(problem)
+    wanted = np.clip(flow[_CENTRE] + solution.values[pieces].sum(0), flow[0], flow[-1]) + escaped
+    flows = wanted.copy()
+    if chosen is not None:
+        chosen = chosen.copy()
+        for row in np.flatnonzero(escaped.any(1)):
+            chosen[row] = commitments_for(point.plants[row], chosen[row], wanted[row])
+            flows[row] = np.clip(wanted[row], *point.plants[row].range_of(chosen[row]))
+    arrived = _arrive(point, network, solution, chosen, flows)
+    doubt = _DOUBT * mwh_per_flow_step(problem) * np.abs(wanted - flows) * problem.free
+    return replace(arrived, merit=arrived.merit - float(doubt.sum()))
+
+
+def _concave_slopes(curve: Floats, width: Floats) -> Floats:
+    """Slopes that fall from piece to piece, or the program would take the best pieces only."""
+    slopes = np.diff(curve, axis=0) / np.where(width > 1e-6, width, np.nan)
+    less, more = slopes[_CENTRE - 1], slopes[_CENTRE]
+    slopes[_CENTRE - 1 : _CENTRE + 1] = np.where(more > less, (less + more) / 2, [less, more])
+    below = np.fmax.accumulate(slopes[_CENTRE - 1 :: -1])[::-1]
+    return np.nan_to_num(np.concatenate([below, np.fmin.accumulate(slopes[_CENTRE:])]))
+
+
+def _with_start_costs(problem: Problem) -> Problem:
+    """Where commitments are mixed, a cost on changes in flow stands in for that of starts."""
+    starts = [t.start_cost_mwh.sum() / t.max_flow_m3s.sum() for t in problem.river.turbines]
+    cost = problem.change_cost_mwh_per_m3s + _START_SHARE * np.array(starts)
+    return replace(problem, change_cost_mwh_per_m3s=cost)
 
 
 def exact_step(point: Point, progress: Progress) -> Point:
@@ -96,8 +119,7 @@ def exact_step(point: Point, progress: Progress) -> Point:
         return point
     picked = np.array([solution.values[picks].argmax(0) for picks, _, _ in options])
     flows = np.array([(solution.values[mix] * flow).sum((0, 1)) for _, mix, flow in options])
-    moved = _arrive(point, network, solution, np.where(problem.free, picked, point.chosen), flows)
-    return Point(problem, point.choices, moved.simulation, point.solution)
+    return _arrive(point, network, solution, np.where(problem.free, picked, point.chosen), flows)
 
 
 def _add_options(
@@ -111,7 +133,7 @@ def _add_options(
     program.add(rows, picks, 1)
     program.add_constant(rows, -1)
 
-    flow = np.linspace(*plant.ranges_m3s, _EXACT_KNOTS)
+    flow = np.linspace(plant.ranges_m3s[0], plant.ranges_m3s[1], _EXACT_KNOTS)
     mix = program.columns(possible, np.zeros(flow.shape), 0, 1)
     rows = program.rows(possible)
     program.add(rows, mix, 1)
@@ -156,12 +178,7 @@ def _outputs(
 
 def _curve(plant: PlantView, chosen: Ints | None, radius_m3s: float) -> Floats:
     """Flow, power and reserve at the knots around the present flow: (3, knots, steps)."""
-    if chosen is None:
-        fits = plant.misfit_m3s <= plant.misfit_m3s.min(0)
-        low = np.where(fits, plant.ranges_m3s[0], np.inf).min(0)
-        high = np.where(fits, plant.ranges_m3s[1], 0).max(0)
-    else:
-        low, high = plant.ranges_m3s[:, chosen, np.arange(len(chosen))]
+    low, high = plant.whole_range_m3s if chosen is None else plant.range_of(chosen)
     centre = np.clip(plant.flow_m3s, low, high)
     room = np.minimum(np.where(_KNOTS < 0, centre - low, high - centre), radius_m3s)
     flow = centre + _KNOTS * room
@@ -190,4 +207,4 @@ def _arrive(
     error = usual @ (simulation.power_mw.sum(0) - foreseen)
     merit = problem.value_mwh(simulation) + float(error) - solution.penalty
     water_price = -solution.duals[network.flow_rows]
-    return Point(problem, point.choices, simulation, solution, merit, power_price, water_price)
+    return Point(problem, point.choices, simulation, merit, power_price, water_price)

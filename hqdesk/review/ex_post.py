@@ -136,7 +136,8 @@ def hindsight_problem(simulated: Simulation, steps: int) -> Problem:
         if seen := model.experience:
             flow_range[0, row] = min(seen.min_turbine_flow_m3s, flow[row].min())
             flow_range[1, row] = max(seen.max_turbine_flow_m3s, flow[row].max())
-            usual = max(seen.max_flow_change_m3s_per_h * timeline.step_h, change[row])
+            one_unit = river.turbines[row].max_flow_m3s.max()
+            usual = max(seen.max_flow_change_m3s_per_h * timeline.step_h, change[row], one_unit)
             np.minimum(max_change[row], usual, out=max_change[row])
 
     limits = widened_to(simulated)

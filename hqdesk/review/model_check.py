@@ -13,7 +13,7 @@ from hqdesk.river.calibration.scores import cascade_power_error_percent
 
 @dataclass(frozen=True)
 class ModelCheck:
-    """Arrays of (plants, steps), NaN where a measurement is missing. Errors are model less meter."""
+    """(plants, steps), NaN where a measurement is missing. Errors are model less meter."""
 
     measured_mw: Floats
     simulated_mw: Floats

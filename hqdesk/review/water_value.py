@@ -12,8 +12,9 @@ def plant_yield_mwh_per_m3(simulation: Simulation, steps: int) -> Floats:
     """What one more m³ would have given at each plant during the first `steps` steps.
 
     That is the plant's energy for each m³ as it was run, less what the added flow loses to a
-    higher tailwater. At this rate, running water through a plant now or keeping it for later
-    come out even, so merely moving water between reservoirs gains nothing.
+    higher tailwater and to the plant's fitted trend of efficiency with flow. At this rate,
+    running water through a plant now or keeping it for later come out even, so merely moving
+    water between reservoirs gains nothing.
     """
     river = simulation.river
     yields = []
@@ -22,7 +23,8 @@ def plant_yield_mwh_per_m3(simulation: Simulation, steps: int) -> Floats:
         head = np.maximum(simulation.head_m[row, :steps], 0.1)
         if power.sum() > 0:
             slope = river.tailwaters[row].steady_slope(simulation.outflow_m3s[row, :steps])
-            kept = np.clip(1 - slope * flow / head, 0.5, 1)
+            trend = np.log(turbines.flow_factor(1.1 * flow) / turbines.flow_factor(flow / 1.1))
+            kept = np.clip(1 - slope * flow / head + trend / np.log(1.1**2), 0.5, 1.05)
             yields.append(power @ kept / flow.sum())
         else:
             flows = np.linspace(turbines.min_flow_m3s, turbines.max_flow_m3s, 9, axis=1)

@@ -37,20 +37,21 @@ def answer(review: Review) -> str:
 
 
 def comparison(review: Review) -> list[Line]:
-    """The energies come first, then their total."""
-    simulated, optimized = review.account(review.simulated), review.account(review.optimized)
-    rows = [
-        ("Energy produced", "MWh", "produced_mwh"),
-        ("Left in reservoirs", "MWh", "left_in_reservoirs_mwh"),
-        ("Left flowing", "MWh", "left_flowing_mwh"),
-        ("Total energy", "MWh", "total_mwh"),
-        ("Strategic release", "m3", "strategic_release_m3"),
-        ("Spill", "m3", "spill_m3"),
-        ("Unit starts", "", "starts"),
-    ]
+    """The energies come first, then their total.
+
+    What is left in the river is counted from the simulated end state, or the lakes' contents
+    would bury the saving.
+    """
+    run, best = review.account(review.simulated), review.account(review.optimized)
+    stored = best.left_in_reservoirs_mwh - run.left_in_reservoirs_mwh
     return [
-        Line(label, unit, getattr(simulated, name), getattr(optimized, name))
-        for label, unit, name in rows
+        Line("Energy produced", "MWh", run.produced_mwh, best.produced_mwh),
+        Line("Left in reservoirs", "MWh", 0.0, stored),
+        Line("Left flowing", "MWh", 0.0, best.left_flowing_mwh - run.left_flowing_mwh),
+        Line("Total energy", "MWh", run.produced_mwh, run.produced_mwh + review.saved_mwh),
+        Line("Strategic release", "m3", run.strategic_release_m3, best.strategic_release_m3),
+        Line("Spill", "m3", run.spill_m3, best.spill_m3),
+        Line("Unit starts", "", run.starts, best.starts),
     ]
 
 

@@ -46,7 +46,8 @@ class Commitments:
         states = np.vstack([available, must_run]).T
         changes = np.flatnonzero((states[1:] != states[:-1]).any(1)) + 1
         for pattern in np.unique(states[[0, *changes]], axis=0):
-            rows += _candidates(turbines, *pattern.reshape(2, -1), usage, head_m)
+            can_run, has_to = pattern.reshape(2, -1)
+            rows += _candidates(turbines, can_run, has_to, usage, head_m)
         band = np.array(sorted(set(map(tuple, rows))))
         running = (band != STOPPED).astype(float)
         allowed = (running @ ~available == 0) & ((1 - running) @ must_run == 0)
@@ -103,7 +104,7 @@ class Commitments:
 
 def committed_bounds(bands_m3s: Floats, band: Ints) -> Floats:
     """Each unit's least and greatest flow (2, units, steps) in its band; 0 if it is stopped."""
-    units, steps = np.indices(band.shape, sparse=True)
+    units, steps = np.arange(len(band))[:, None], np.arange(band.shape[1])
     return bands_m3s[:, units, np.maximum(band, 0), steps] * (band != STOPPED)
 
 
@@ -133,7 +134,8 @@ def _candidates(
     band_count = [len(set(lows)) for lows in turbines.bands_m3s[0].tolist()]
     flows = np.linspace(turbines.min_flow_m3s, turbines.max_flow_m3s, 7, axis=1)
     merit = (turbines.power_mw(flows, head_m) / flows).max(1)
-    order = sorted(np.flatnonzero(available), key=lambda u: (not must_run[u], -usage[u], -merit[u]))
+    order: list[int] = np.flatnonzero(available).tolist()
+    order.sort(key=lambda u: (not must_run[u], -usage[u], -merit[u]))
     groups = [[u for u in order if turbines.kind[u] == kind] for kind in set(turbines.kind[order])]
 
     def row(choices: list[tuple[int, int]]) -> list[int]:

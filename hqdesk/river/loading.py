@@ -11,15 +11,23 @@ _MISFIT_COST = 1e3  # MWh for each m³/s that the running units cannot take
 
 
 def usable_bands_m3s(
-    turbines: Turbines, limits: Limits, units: slice, head_m: Floats, factor: Floats
+    turbines: Turbines,
+    limits: Limits,
+    units: slice,
+    head_m: Floats,
+    factor: Floats,
+    margin: float = 0.0,
 ) -> Floats:
-    """One plant's `unit_bands_m3s`, narrowed to what its power limits allow at these heads."""
+    """One plant's `unit_bands_m3s`, narrowed to what its power limits allow at these heads.
+
+    `margin` is a share by which to stay clear of those limits.
+    """
     bands = limits.unit_bands_m3s[:, units]
     least, most = bands[0].min(1), bands[1].max(1)
-    ceiling = limits.unit_max_power_mw[units] / factor
+    ceiling = limits.unit_max_power_mw[units] / factor * (1 - margin)
     most = turbines.flow_within_m3s(most, head_m, ceiling, at_most=True)
     if limits.unit_min_power_mw[units].any():
-        floor = limits.unit_min_power_mw[units] / factor
+        floor = limits.unit_min_power_mw[units] / factor * (1 + margin)
         least = turbines.flow_within_m3s(least, head_m, floor, at_most=False)
     low = np.minimum(np.maximum(bands[0], least[:, None]), bands[1])
     return np.array([low, np.maximum(np.minimum(bands[1], most[:, None]), low)])

@@ -49,7 +49,10 @@ class Records:
 
         return cls(
             timeline,
-            *(means(cascade.ids, name) for name in ("outflow", "turbine_flow", "spill", "power")),
+            outflow_m3s=means(cascade.ids, "outflow"),
+            turbine_flow_m3s=means(cascade.ids, "turbine_flow"),
+            spill_m3s=means(cascade.ids, "spill"),
+            power_mw=means(cascade.ids, "power"),
             forebay_m=readings("forebay"),
             tailwater_m=readings("tailwater"),
             unit_flow_m3s=means(units, "turbine_flow"),

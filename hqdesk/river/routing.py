@@ -33,7 +33,7 @@ class Reach:
             shares = np.array(weights) / sum(weights)
             late = shares * (lags - whole)
             spread = np.bincount(whole, shares - late, length + 1)
-            return (spread + np.bincount(whole + 1, late, length + 1))[:length]
+            return (spread + np.bincount(whole + 1, late, length + 1))[:length].astype(float)
 
         empty = on_steps(delay.weights)
         full = on_steps(delay.full_weights) if delay.full_weights else empty

@@ -99,7 +99,7 @@ class Simulation:
         """What each unit could give at the step's head."""
         most = np.empty(self.unit_power_mw.shape)
         for row, turbines in enumerate(self.river.turbines):
-            flow = np.repeat(turbines.max_flow_m3s[:, None], most.shape[1], 1)
+            flow = np.repeat(turbines.max_flow_m3s[:, None], self.conditions.timeline.steps, 1)
             power = turbines.power_mw(flow, self.head_m[row]) * self.power_factor[row]
             most[self.river.cascade.unit_rows[row]] = np.minimum(
                 power, turbines.max_power_mw[:, None]
@@ -141,10 +141,10 @@ class Simulation:
     @property
     def on_the_way_m3(self) -> Floats:
         """Water between each plant and the next at each step's end."""
-        water = np.zeros(self.outflow_m3s.shape)
+        water, steps = np.zeros(self.outflow_m3s.shape), self.conditions.timeline.steps
         for row, outflow in enumerate(self.whole_outflow_m3s):
             if self.river.cascade.below[row] is not None:
-                water[row] = self.river.reaches[row].on_the_way_m3(outflow)[-water.shape[1] :]
+                water[row] = self.river.reaches[row].on_the_way_m3(outflow)[-steps:]
         return water
 
     @property

@@ -1,6 +1,7 @@
 """The level below a plant."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.blas import dtbsv
@@ -8,6 +9,8 @@ from scipy.linalg.blas import dtbsv
 from hqdesk.arrays import Floats, polyline, trailing_mean
 from hqdesk.river.model import TailwaterModel
 from hqdesk.timeline import HOUR
+
+_RESPONSE_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,16 @@ class Tailwater:
     @property
     def memory(self) -> int:
         return max(len(self.recursion), len(self.rating_gain), len(self.backwater))
+
+    @cached_property
+    def flow_response(self) -> Floats:
+        """The level 0, 1, 2... steps after one step with the rating a metre higher."""
+        return self._recursed(np.pad(self.rating_gain, (0, _RESPONSE_STEPS)))
+
+    @cached_property
+    def backwater_response(self) -> Floats:
+        """The same for the next reservoir's level."""
+        return self._recursed(np.pad(self.backwater, (0, _RESPONSE_STEPS)))
 
     def rating_m(self, outflow_m3s: Floats) -> Floats:
         return polyline(outflow_m3s, self.model.rating.x, self.model.rating.y)
@@ -80,7 +93,10 @@ class Tailwater:
             steady = self.steady_m(outflow_m3s[recent], below_m[recent])
             start = np.where(np.isnan(start), steady, start)
         drive[:order] -= np.convolve(start, self.recursion)[order:][:steps]
+        return self._recursed(drive)
+
+    def _recursed(self, drive: Floats) -> Floats:
         # The recursion is a banded triangular system. scipy.signal's filter would do too, but
         # takes most of a second to import.
-        band = np.tile(self.recursion, (steps, 1)).T
-        return dtbsv(order, band, drive, lower=1, diag=1)
+        band = np.tile(self.recursion, (len(drive), 1)).T
+        return dtbsv(len(self.recursion) - 1, band, drive, lower=1, diag=1)

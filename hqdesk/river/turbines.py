@@ -15,7 +15,7 @@ MW_PER_M3S_M = 9.81e-3
 """Density times gravity: the power of 1 m³/s falling 1 m."""
 NOMINAL_EFFICIENCY = 0.9
 YEAR_S = 365.2425 * DAY
-_START_COST_MWH_PER_MW = 0.02
+_START_COST_MWH_PER_MW = 0.06
 _USUAL_MIN_LOAD = 0.3
 _LEAST_LOAD = 0.01
 

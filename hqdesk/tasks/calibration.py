@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from functools import cache
 
@@ -32,9 +32,9 @@ class Calibration:
     description: str
     """A digest of the parts of the cascade file that the fit rests on."""
     plants: dict[str, PlantModel]
-    automatic: bool = False
+    automatic: bool
     """The period was the product's choice, so more history may replace it."""
-    version: int = 0
+    version: int
     """Rises with each calibration stored in the workspace."""
 
 
@@ -56,7 +56,7 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
     document = workspace.documents.latest(_KIND)
     if document is None:
         return _fit(workspace, None, None, progress, automatic=True)
-    stored = replace(_schema().validate_json(document.body), version=document.id)
+    stored = _schema().validate_json(document.body)
     if stored.automatic:
         first, last = _period(workspace, None, None)
         if last - first > 1.5 * (stored.last - stored.first):
@@ -99,9 +99,11 @@ def _fit(
     progress.report(0, "Reading the history")
     records = load_records(workspace, Timeline.of_days(first, last, cascade.zone))
     plants = fit_river(cascade, records, progress.part(0.15, 1))
-    calibration = Calibration(first, last, _digest(cascade), plants, automatic)
-    body = _schema().dump_json(calibration, exclude={"version"}).decode()
-    return replace(calibration, version=workspace.documents.add(_KIND, "", body))
+    previous = workspace.documents.latest(_KIND)
+    version = json.loads(previous.body)["version"] + 1 if previous else 1
+    calibration = Calibration(first, last, _digest(cascade), plants, automatic, version)
+    workspace.documents.add(_KIND, "", _schema().dump_json(calibration).decode())
+    return calibration
 
 
 @cache

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from hqdesk import __version__
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.review.ex_post import Review, review_period, review_window
@@ -17,6 +16,7 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.tasks.calibration import Calibration, current_calibration
 from hqdesk.tasks.measurements import load_records, measured_period
 from hqdesk.timeline import Timeline, iso_time
+from hqdesk.version import VERSION
 from hqdesk.workspace import Workspace
 
 MOST_HOURS = 14 * 24
@@ -109,7 +109,8 @@ def _column(review: Review, simulation: Simulation) -> dict[str, Any]:
 
 def _store(workspace: Workspace, result: DayReview) -> None:
     """Keep the figures with what they rest on, unless the same are there already."""
-    fields = review_fields(result) | {"hours": result.hours, "program_version": __version__}
+    fields = review_fields(result)
+    fields.update(hours=result.hours, program_version=VERSION)
     for column in ("simulated", "optimized"):
         del fields[column]["plants"]
     name, body = f"{result.day} {result.hours or 'day'}", json.dumps(fields)

@@ -30,8 +30,8 @@ _ANSWERS = {
     ("date_order", "ymd"): "Year, month, day",
     ("stamps", "start"): "The start: 13:00 stands for 13:00 to 14:00",
     ("stamps", "end"): "The end: 13:00 stands for 12:00 to 13:00",
-    ("repeats", "first"): "The first in the file",
-    ("repeats", "last"): "The last in the file",
+    ("repeats", "first"): "The one read first",
+    ("repeats", "last"): "The one read last",
     ("map", ""): "Leave the column out",
 }
 

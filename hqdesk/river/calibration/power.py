@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.arrays import Bools, Floats, Ints, polyline
 from hqdesk.cascade.plant import Plant
 from hqdesk.river.calibration.regression import hats, robust_fit
 from hqdesk.river.commitment import Commitments
@@ -91,6 +91,10 @@ def _fit_shape(flow_m3s: Floats, gap: Floats, days: Ints | None, knots: int = 5)
     y, _ = robust_fit(hats(flow_m3s, x), gap, penalty, days)
     if days is not None:
         y -= np.interp(np.median(flow_m3s), x, y)
+    # Beyond the records a decline goes on and a rise does not: no gain may come of going there.
+    outer = np.array([0.0, 1.5 * high])
+    ends = np.minimum(polyline(outer, x, y), y[[0, -1]])
+    x, y = np.insert(outer, 1, x), np.insert(ends, 1, y)
     return Curve(tuple(x.tolist()), tuple(np.exp(y).tolist()))
 
 

@@ -48,4 +48,4 @@ def robust_fit(
         coefficients = np.linalg.lstsq(normal, x.T @ (weights * y), rcond=1e-12)[0]
         residuals = y - x @ coefficients
         weights = robust_weights(residuals, cut)
-    return coefficients, residuals
+    return coefficients.astype(float), residuals

@@ -46,13 +46,11 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
 
 
 def _coverage(workspace: Workspace) -> Coverage | None:
-    measured = workspace.measured_days()
-    if measured is None:
+    span = workspace.measured_span()
+    if span is None:
         return None
-    extents = workspace.history.extents()
-    end = max(extents[name][1] for name in extents if name.endswith((".outflow", ".turbine_flow")))
-    last_whole = local_time(end, workspace.cascade.zone).date() - timedelta(days=1)
-    return Coverage(measured[0], max(last_whole, measured[0]))
+    first, unfinished = (local_time(instant, workspace.cascade.zone).date() for instant in span)
+    return Coverage(first, max(unfinished - timedelta(days=1), first))
 
 
 def _basis(workspace: Workspace, request: Request, calibration: "Calibration") -> str:

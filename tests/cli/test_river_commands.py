@@ -1,0 +1,133 @@
+import json
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
+import numpy as np
+import pytest
+
+import hqdesk
+from hqdesk.cascade.file import cascade_text
+from hqdesk.cli import main
+from hqdesk.tasks.calibration import current_calibration
+from hqdesk.tasks.demo import open_demo
+from hqdesk.workspace import CASCADE_FILE, Workspace
+
+NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
+SERIES = ("turbine_flow_m3s", "spill_m3s", "outflow_m3s", "power_mw", "forebay_m", "tailwater_m")
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    return open_demo(tmp_path_factory.mktemp("demo"), days=25, now=NOW)
+
+
+def total(column, name):
+    return np.sum([plant[name] for plant in column["plants"].values()], axis=0)
+
+
+def check_review(result, cascade, steps):
+    """What an outside script can verify from the JSON alone."""
+    run, best = result["simulated"], result["optimized"]
+    assert total(best, "power_mw") == pytest.approx(total(run, "power_mw"), rel=5e-4)
+    parts = ("produced_mwh", "left_in_reservoirs_mwh", "left_flowing_mwh")
+    assert result["saved_mwh"] == pytest.approx(sum(best[part] - run[part] for part in parts))
+    assert result["saved_percent"] == pytest.approx(100 * result["saved_mwh"] / run["produced_mwh"])
+    for plant in cascade.plants:
+        was, now = run["plants"][plant.id], best["plants"][plant.id]
+        assert {len(column[name]) for name in SERIES for column in (was, now)} == {steps}
+        pool, level = plant.reservoir, np.array(now["forebay_m"])
+        assert (level <= np.maximum(was["forebay_m"], pool.max_level_m) + 1e-4).all()
+        assert (level >= np.minimum(was["forebay_m"], pool.min_level_m) - 1e-4).all()
+        if plant.strategic:
+            assert sum(now["outflow_m3s"]) == pytest.approx(sum(was["outflow_m3s"]), rel=1e-4)
+
+
+def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
+    result = hqdesk.run("review", demo.folder, "--day", "2024-03-31")
+    assert (result["start"], result["end"]) == (
+        "2024-03-31T00:00:00+02:00",
+        "2024-04-01T00:00:00+03:00",
+    )
+    check_review(result, demo.cascade, 23)
+    assert 0.2 < result["saved_percent"] < 5
+    assert result["simulated_data"] is True
+    stored = demo.documents.latest("review", "2024-03-31 day")
+    assert json.loads(stored.body)["saved_mwh"] == result["saved_mwh"]
+    assert json.loads(stored.body)["model_version"] == result["model_version"]
+    assert hqdesk.run("review", demo.folder, "--day", "2024-03-31") == result
+    assert demo.documents.latest("review", "2024-03-31 day") == stored
+
+
+def test_the_default_is_yesterday_in_words(demo, capsys, monkeypatch):
+    monkeypatch.setattr(Workspace, "yesterday", lambda _: date(2024, 4, 1))
+    assert main(["review", str(demo.folder), "--hours", "6"]) == 0
+    text = capsys.readouterr().out
+    assert "(simulated data): 6 h from the start of 1 April 2024" in text
+    assert "Unit loading is inferred at Kuura" in text
+
+
+def test_quarter_hours_work(demo, tmp_path):
+    fine = Workspace.create(tmp_path, replace(demo.cascade, step_minutes=15))
+    names = demo.history.units()
+    fine.history.write(demo.history.read(names, 0, 2**40), names)
+    result = hqdesk.run("review", tmp_path, "--day", "2024-03-28", "--hours", "6")
+    assert result["step_s"] == 900
+    check_review(result, fine.cascade, 24)
+    assert result["saved_mwh"] > 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--day", "2020-01-01"], "the history runs from 8 March 2024 to 2 April 2024"),
+        (["--day", "2024-04-02"], "at every plant from 2 Apr 12:00 to 3 Apr 00:00"),
+        (["--day", "2024-04-01", "--hours", "0"], "covers 1 to 336 hours"),
+    ],
+)
+def test_what_cannot_be_reviewed_says_why(demo, capsys, flags, cause):
+    assert main(["review", str(demo.folder), *flags]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_the_model_is_kept_until_the_physics_changes(tmp_path):
+    demo = open_demo(tmp_path, days=12, now=NOW)
+    fitted = hqdesk.run("calibrate", tmp_path, "--from", "2024-03-22", "--to", "2024-03-30")
+    assert (fitted["model_version"], fitted["to"]) == (2, "2024-03-30")
+    scores = hqdesk.run("validate", tmp_path, "--from", "2024-03-31", "--to", "2024-04-01")
+    assert 0 < scores["cascade"]["power_error_percent"] < 1
+    assert 0 < scores["plants"]["USV"]["tailwater_error_cm"] < 5
+
+    def version_after(**changes):
+        first, *others = demo.cascade.plants
+        cascade = replace(demo.cascade, plants=(replace(first, **changes), *others))
+        (tmp_path / CASCADE_FILE).write_text(cascade_text(cascade), encoding="utf-8")
+        return current_calibration(Workspace.open(tmp_path)).version
+
+    assert version_after(min_outflow_m3s=5.0) == 2
+    assert version_after(flows_to="VII") == 3
+
+
+def test_the_public_names():
+    assert hqdesk.__all__ == ["InputError", "__version__", "run"]
+    with pytest.raises(hqdesk.InputError, match="not a workspace"):
+        hqdesk.run("review", "nowhere")
+
+
+@pytest.mark.real_data
+def test_the_real_river(real_data, tmp_path):
+    source = real_data / "columbia"
+    hqdesk.run(
+        "init", tmp_path, "--plants", source / "plants.csv", "--timezone", "America/Los_Angeles"
+    )
+    hqdesk.run("import", tmp_path, *sorted(source.glob("hourly/*.csv")))
+    hqdesk.run("calibrate", tmp_path, "--from", "2013-01-01", "--to", "2014-12-31")
+    scores = hqdesk.run("validate", tmp_path, "--from", "2015-01-01", "--to", "2015-12-31")
+    assert scores["cascade"]["power_error_percent"] <= 0.5
+    del scores["plants"]["PRD"]
+    for plant in scores["plants"].values():
+        assert plant["power_error_percent"] <= 2.5
+        assert plant["tailwater_error_cm"] <= 15
+        assert plant["level_error_cm"] <= 9
+    result = hqdesk.run("review", tmp_path, "--day", "2015-08-12", "--hours", "48")
+    check_review(result, Workspace.open(tmp_path).cascade, 48)
+    assert 0.1 < result["saved_percent"] < 1.5
