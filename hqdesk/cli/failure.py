@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from hqdesk import __version__
+from hqdesk.version import VERSION
 
 LOG_FILE = "hqdesk-cli.log"
 
@@ -19,7 +19,7 @@ def record_failure(error: Exception, words: Sequence[str]) -> str:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
-            log.write(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {__version__} {list(words)}\n")
+            log.write(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {VERSION} {list(words)}\n")
             traceback.print_exception(error, file=log)
     except OSError:
         return f"{cause}. The log {path} could not be written."

@@ -123,8 +123,8 @@ class PlantView:
         reserve = turbines.spinning_reserve_mw(power, now.unit_most_mw[self.units, None])
         return power.sum(0), reserve.sum(0)
 
-    def tailwater_loss_mw(self, flow_m3s: Floats, power_mw: Floats) -> Floats:
-        """What a change in flow loses to its own tailwater, beyond the network's linear part."""
+    def head_loss_mw(self, flow_m3s: Floats, power_mw: Floats) -> Floats:
+        """What a change in flow loses of its own head, beyond the network's linear part."""
         tailwater, now = self.now.river.tailwaters[self.row], self.now
         # A lasting change has the whole response, a brief one only its start.
         gain = max(tailwater.flow_response[0], tailwater.flow_response.sum())

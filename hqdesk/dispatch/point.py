@@ -1,11 +1,11 @@
 """Where the optimizer stands between two steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.dispatch.plant_view import PlantView, unit_bands
 from hqdesk.dispatch.problem import Problem
 from hqdesk.river.commitment import Commitments
@@ -25,6 +25,8 @@ class Point:
     """MWh that one more MW is worth at each step."""
     water_price: Floats | None = None
     """MWh that one more m³/s through the turbines costs, (plants, steps)."""
+    escaped: Bools = field(default_factory=lambda: np.zeros(1, bool))
+    """Where the program wanted a flow beyond its commitment's range."""
 
     @cached_property
     def plants(self) -> list[PlantView]:

@@ -1,5 +1,7 @@
 """Which units run: a dynamic program for each plant, guided by the last linear program."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hqdesk.arrays import Bools, Floats, Ints
@@ -14,14 +16,34 @@ _MISFIT_COST = 100.0
 _RESERVE_COST = 30.0
 
 
-def recommit(point: Point, stiffness: float, free: Bools) -> Ints:
+class _Terms(NamedTuple):
+    """What one plant's choice rests on, each for every step."""
+
+    free: Bools
+    power_price: Floats
+    water_price: Floats
+    stiffness: float
+    moved_mw: Floats
+    """By the plants that have chosen already."""
+    spare_mw: Floats | None
+    """Spinning reserve beyond what is sold, if any is."""
+
+
+def recommit(point: Point, stiffness: float, free: Bools, nudge: Floats | None = None) -> Ints:
     """A commitment for each plant and step, changed only where `free`.
 
     Each plant weighs efficiency and starts at the program's prices for power and water. Those
     prices hold only near the present flows, so `stiffness` charges for leaving them: for moving
     the river's power at a step, and for water that piles up in the plant's reservoir.
+    `nudge` (plants, steps) multiplies the water's price, to try what the true one would not.
     """
     now = point.simulation
+    assert point.power_price is not None
+    assert point.water_price is not None
+    step_h = point.problem.conditions.timeline.step_h
+    price = np.clip(point.power_price, 0.3 * step_h, 3 * step_h)
+    fair = price / step_h * mwh_per_flow_step(point.problem)
+    water = np.clip(point.water_price, 0.8 * fair, 1.15 * fair) * (1 if nudge is None else nudge)
     chosen = point.chosen.copy()
     moved_mw = np.zeros(chosen.shape[1])
     sold = now.conditions.limits.reserve_mw
@@ -29,9 +51,8 @@ def recommit(point: Point, stiffness: float, free: Bools) -> Ints:
     for row in now.river.cascade.downstream_order:
         if free[row].any():
             plant = point.plants[row]
-            chosen[row], power, reserve = _best_path(
-                point, plant, free[row], stiffness, moved_mw, spare_mw
-            )
+            terms = _Terms(free[row], price, water[row], stiffness, moved_mw, spare_mw)
+            chosen[row], power, reserve = _best_path(plant, chosen[row], terms)
             moved_mw += power
             if spare_mw is not None:
                 spare_mw += reserve
@@ -75,21 +96,15 @@ def _other_than(chosen: Ints, count: int) -> Bools:
     return np.arange(count)[:, None] != chosen
 
 
-def _best_path(
-    point: Point,
-    plant: PlantView,
-    free: Bools,
-    stiffness: float,
-    moved_mw: Floats,
-    spare_mw: Floats | None,
-) -> tuple[Ints, Floats, Floats]:
+def _best_path(plant: PlantView, present: Ints, terms: _Terms) -> tuple[Ints, Floats, Floats]:
     """The plant's commitments, and the changes in power and reserve that they bring."""
-    problem, choices, row = point.problem, plant.choices, plant.row
+    problem, choices, row = plant.problem, plant.choices, plant.row
+    free, price, water, stiffness, moved_mw, spare_mw = terms
     step_h = problem.conditions.timeline.step_h
     worth = float(mwh_per_flow_step(problem)[row, 0])
     unit_m3s = float(choices.turbines.max_flow_m3s.mean())
     plant_m3s = float(choices.turbines.max_flow_m3s.sum())
-    present, steps = point.chosen[row], np.arange(len(moved_mw))
+    steps = np.arange(len(present))
 
     tried = np.clip(plant.flow_m3s + _MOVES * unit_m3s, *plant.ranges_m3s)
     flow = np.where(free, tried, plant.flow_m3s).swapaxes(0, 1)  # (commitments, moves, steps)
@@ -100,11 +115,6 @@ def _best_path(
     ) * plant.table_scale
     reserve = choices.reserve_mw(flow) - choices.reserve_mw(at_present)[present, steps]
 
-    assert point.power_price is not None
-    assert point.water_price is not None
-    price = np.clip(point.power_price, 0.3 * step_h, 3 * step_h)
-    fair = price / step_h * worth
-    water = np.clip(point.water_price[row], 0.8 * fair, 1.15 * fair)
     cost = water * move - price * power
     cost += (
         stiffness * worth * (move**2 + 0.3 * (move + moved_mw * step_h / worth) ** 2) / plant_m3s

@@ -16,7 +16,6 @@ from hqdesk.river.simulator import Schedule, Simulation
 
 _KNOTS = np.array([-1.0, -0.45, -0.12, 0.0, 0.12, 0.45, 1.0])[:, None]
 _CENTRE = 3
-_EXACT_KNOTS = 9
 _ESCAPE_COST = 0.6  # times what the water yields
 _MEND_COST = 0.05  # the same, for water that a Newton step moves
 _DOUBT = 0.05  # the same, for water that no commitment could take
@@ -29,21 +28,21 @@ def flow_step(
     radius: float,
     progress: Progress,
     *,
-    mend: Bools | None = None,
+    loose: Bools | bool = True,
+    mend: bool = False,
 ) -> Point:
     """The best flows for these commitments, within `radius` of each plant's turbine capacity.
 
     Without commitments, each plant may mix them within a step. With `mend`, flows move no more
     than it takes to meet the problem, which is a Newton step on the simulator's errors.
 
-    Commitments may not fit together. So a flow may leave its commitment's range, at a cost far
-    below that of a broken limit, and then gets a commitment that suits it. `mend` says where
-    that is still allowed, (plants, steps).
+    Commitments may not fit together. So where they are `loose`, a flow may leave its commitment's
+    range, at a cost far below that of a broken limit, and then gets a commitment that suits it.
     """
     problem, now = point.problem, point.simulation
     step_h = problem.conditions.timeline.step_h
     radius_m3s = radius * _capacities_m3s(problem)
-    stiffness = mwh_per_flow_step(problem) * (0.0 if mend is None else _MEND_COST)
+    stiffness = mwh_per_flow_step(problem) * _MEND_COST * mend
     program = Program()
     posed = problem if chosen is not None else _with_start_costs(problem)
     network = add_network(program, posed, now, radius_m3s, stiffness)
@@ -59,7 +58,7 @@ def flow_step(
     )
     escape_cost = _ESCAPE_COST * mwh_per_flow_step(problem) + stiffness
     least, most = np.array([plant.whole_range_m3s for plant in point.plants]).swapaxes(0, 1)
-    may_escape = problem.free & (chosen is not None) & (True if mend is None else mend)
+    may_escape = problem.free & (chosen is not None) & loose
     escapes = np.array(
         [
             program.columns(may_escape & (least < flow[0]), -escape_cost, least - flow[0], 0),
@@ -68,7 +67,7 @@ def flow_step(
     )
     program.add(network.flow_rows, escapes, 1)
     program.add(network.power_rows, escapes, mwh_per_flow_step(problem) / step_h)
-    for rows, curve, present in _outputs(network, now, flow, power, reserve):
+    for rows, curve, present in outputs(network, now, flow, power, reserve):
         program.add(rows, pieces, _concave_slopes(curve, width))
         program.add_constant(rows, (curve[_CENTRE] - present) * problem.free)
     solution = program.solve(progress)
@@ -83,9 +82,9 @@ def flow_step(
         for row in np.flatnonzero(escaped.any(1)):
             chosen[row] = commitments_for(point.plants[row], chosen[row], wanted[row])
             flows[row] = np.clip(wanted[row], *point.plants[row].range_of(chosen[row]))
-    arrived = _arrive(point, network, solution, chosen, flows)
+    arrived = arrive(point, network, solution, chosen, flows)
     doubt = _DOUBT * mwh_per_flow_step(problem) * np.abs(wanted - flows) * problem.free
-    return replace(arrived, merit=arrived.merit - float(doubt.sum()))
+    return replace(arrived, merit=arrived.merit - float(doubt.sum()), escaped=escaped != 0)
 
 
 def _concave_slopes(curve: Floats, width: Floats) -> Floats:
@@ -104,76 +103,21 @@ def _with_start_costs(problem: Problem) -> Problem:
     return replace(problem, change_cost_mwh_per_m3s=cost)
 
 
-def exact_step(point: Point, progress: Progress) -> Point:
-    """The best commitments and flows together, as a mixed-integer program. For small problems."""
-    problem, now = point.problem, point.simulation
-    program = Program()
-    no_cost = np.zeros((len(point.plants), 1))
-    network = add_network(program, problem, now, no_cost + np.inf, no_cost)
-    zero = np.zeros(now.power_mw.shape)
-    for rows, _, present in _outputs(network, now, zero, zero, zero):
-        program.add_constant(rows, -present * problem.free)
-    options = [_add_options(program, network, plant, point.chosen) for plant in point.plants]
-    solution = program.solve(progress)
-    if solution is None:
-        return point
-    picked = np.array([solution.values[picks].argmax(0) for picks, _, _ in options])
-    flows = np.array([(solution.values[mix] * flow).sum((0, 1)) for _, mix, flow in options])
-    return _arrive(point, network, solution, np.where(problem.free, picked, point.chosen), flows)
-
-
-def _add_options(
-    program: Program, network: Network, plant: PlantView, chosen: Ints
-) -> tuple[Ints, Ints, Floats]:
-    """Columns that pick a commitment, and that mix the points of its curve; the points' flows."""
-    choices, free = plant.choices, plant.problem.free[plant.row]
-    possible = (plant.misfit_m3s <= plant.misfit_m3s.min(0)) & free
-    picks = program.binaries(possible, 0)
-    rows = program.rows(free)
-    program.add(rows, picks, 1)
-    program.add_constant(rows, -1)
-
-    flow = np.linspace(plant.ranges_m3s[0], plant.ranges_m3s[1], _EXACT_KNOTS)
-    mix = program.columns(possible, np.zeros(flow.shape), 0, 1)
-    rows = program.rows(possible)
-    program.add(rows, mix, 1)
-    program.add(rows, picks, -1)
-    program.add(network.flow_rows[plant.row], mix, flow)
-    for option in range(len(choices)):
-        power, reserve = plant.output(np.full(len(free), option), flow[:, option])
-        power -= plant.tailwater_loss_mw(flow[:, option], power)
-        program.add(network.power_rows, mix[:, option], power)
-        program.add(network.reserve_rows, mix[:, option], reserve)
-
-    # For each unit and step: running now − running before = started − stopped.
-    held = (choices.running[chosen[plant.row]].T & ~free).astype(float)
-    before = plant.now.conditions.past.unit_running[plant.units, None]
-    every = np.ones(held.shape, bool)
-    rows = program.rows(every)
-    program.add_constant(rows, np.diff(held, prepend=before))
-    running = choices.running[:, :, None].astype(float)
-    program.add(rows, picks[:, None], running)
-    program.add(rows, picks[:, None], -running, lag=1)
-    program.add(rows, program.columns(every, choices.turbines.start_cost_mwh[:, None], 0, 1), -1)
-    program.add(rows, program.columns(every, 0, 0, 1), 1)
-    return picks, mix, flow
-
-
 def _capacities_m3s(problem: Problem) -> Floats:
     return np.array([[plant.max_turbine_flow_m3s] for plant in problem.river.cascade.plants])
 
 
-def _outputs(
+def outputs(
     network: Network, now: Simulation, flow: Floats, power: Floats, reserve: Floats
 ) -> list[tuple[Ints, Floats, Floats]]:
     """For each thing that turbines give: its rows, its curves, and its present value."""
-    outputs = [
+    found = [
         (network.flow_rows, flow, now.turbine_flow_m3s),
         (network.power_rows, power, now.power_mw),
     ]
     if now.conditions.limits.reserve_mw.any():
-        outputs.append((network.reserve_rows, reserve, now.spinning_reserve_mw))
-    return outputs
+        found.append((network.reserve_rows, reserve, now.spinning_reserve_mw))
+    return found
 
 
 def _curve(plant: PlantView, chosen: Ints | None, radius_m3s: float) -> Floats:
@@ -183,10 +127,10 @@ def _curve(plant: PlantView, chosen: Ints | None, radius_m3s: float) -> Floats:
     room = np.minimum(np.where(_KNOTS < 0, centre - low, high - centre), radius_m3s)
     flow = centre + _KNOTS * room
     power, reserve = plant.envelope(flow) if chosen is None else plant.output(chosen, flow)
-    return np.array([flow, power - plant.tailwater_loss_mw(flow, power), reserve])
+    return np.array([flow, power - plant.head_loss_mw(flow, power), reserve])
 
 
-def _arrive(
+def arrive(
     point: Point, network: Network, solution: Solution, chosen: Ints | None, flows_m3s: Floats
 ) -> Point:
     problem, now = point.problem, point.simulation

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from hqdesk.arrays import Floats, Ints, bracket
 from hqdesk.cascade.plant import Plant
@@ -18,6 +19,7 @@ YEAR_S = 365.2425 * DAY
 _START_COST_MWH_PER_MW = 0.06
 _USUAL_MIN_LOAD = 0.3
 _LEAST_LOAD = 0.01
+_LADDER_KNOTS = 15
 
 
 class Turbines:
@@ -114,11 +116,13 @@ class Turbines:
         """Each unit's flow (units, rungs) at falling marginal gains, from none to unbounded."""
         if not self.kind.any():
             return np.tile([0.0, 1e3 * self.max_flow_m3s[0]], (len(self), 1))
-        knots = np.linspace(self.min_flow_m3s, self.max_flow_m3s, 9, axis=1)
+        knots = np.linspace(self.min_flow_m3s, self.max_flow_m3s, _LADDER_KNOTS, axis=1)
         power = self.power_mw(knots, self.model.head_m)
-        gain = np.gradient(power, axis=1) / np.gradient(knots, axis=1)
+        gain = np.diff(power) / np.maximum(np.diff(knots), 1e-9)
+        gain = np.array([isotonic_regression(each, increasing=False).x for each in gain])
         # The tilt makes the gain fall strictly, even where the efficiency is constant.
-        cost = -np.minimum.accumulate(gain, axis=1) * (1 - 1e-6 * np.arange(9))
+        knots = np.repeat(knots, 2, 1)[:, 1:-1]
+        cost = -np.repeat(gain, 2, 1) * (1 - 1e-6 * np.arange(knots.shape[1]))
         rungs = np.unique(cost)
         flows = np.array([np.interp(rungs, *pair) for pair in zip(cost, knots, strict=True)])
         return np.column_stack([np.zeros(len(self)), flows, 1e3 * self.max_flow_m3s])

@@ -1,22 +1,20 @@
 """Prints the time to import the nine Columbia dams, as a ratio to `pandas.read_csv`.
 
-Run `python tests/benchmarks/importing.py`. The records are at `HQDESK_REAL_DATA`, or else at
+Run `python -m tests.benchmarks.importing`. The records are at `HQDESK_REAL_DATA`, or else at
 `../shared/data`. An import also reads the stamps, converts units and stores the result, so pandas
 is timed both bare and with the stamps parsed. Each time is the best of three runs.
 """
 
-import os
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import pandas as pd
 
 from hqdesk.formats.plant_table import read_plant_table
 from hqdesk.tasks.importing import import_files
 from hqdesk.workspace import Workspace
+from tests.benchmarks.records import columbia_folder
 
 
 def best_s(work: Callable[[], object]) -> float:
@@ -29,12 +27,10 @@ def best_s(work: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    data = Path(os.environ.get("HQDESK_REAL_DATA") or Path(__file__).parents[3] / "shared/data")
-    files = sorted(data.glob("columbia/hourly/*.csv"))
-    if not files:
-        sys.exit(f"The public records are not at {data}; set HQDESK_REAL_DATA.")
+    source = columbia_folder()
+    files = sorted(source.glob("hourly/*.csv"))
     cascade = read_plant_table(
-        data / "columbia/plants.csv", name="Columbia", timezone="America/Los_Angeles"
+        source / "plants.csv", name="Columbia", timezone="America/Los_Angeles"
     )
 
     def import_all() -> None:

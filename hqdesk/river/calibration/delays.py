@@ -54,16 +54,19 @@ def fit_delays(
         return delays
     error = single[1]
     for place, row in enumerate(telling):
-        delays[row] = delay = Delay(tuple(map(float, lags[place])), _shares(single[0][place][0]))
-        low, high = np.nanquantile(releases_m3s[row], [0.05, 0.95])
-        if len(lags[place]) == 1 or high <= low:
+        delays[row] = Delay(tuple(map(float, lags[place])), _shares(single[0][place][0]))
+        # A single distribution is narrower than the two that it averages.
+        margin = 1 + lags[place][-1] // 5
+        span = range(max(lags[place][0] - margin, 0), lags[place][-1] + margin + 1)
+        release = bridge_gaps(releases_m3s[row])
+        low, high = np.quantile(trailing_mean(release, span[-1] + 1), [0.05, 0.95]).tolist()
+        if high <= low:
             continue
-        blend = replace(
-            delay, full_weights=delay.weights, empty_flow_m3s=float(low), full_flow_m3s=float(high)
-        )
-        full = releases_m3s[row] * Reach.of(blend, HOUR).fullness(bridge_gaps(releases_m3s[row]))
+        even = _shares(np.ones(len(span)))
+        blend = Delay(tuple(map(float, span)), even, even, low, high)
+        full = releases_m3s[row] * Reach.of(blend, HOUR).fullness(release)
         trial = blocks.copy()
-        trial[place] = ([_swings(releases_m3s[row] - full), _swings(full)], lags[place])
+        trial[place] = ([_swings(releases_m3s[row] - full), _swings(full)], span)
         blended = _solve(trial, target)
         if blended is not None and blended[1] < _BLEND_MUST_LEAVE * error:
             when_empty, when_full = map(_shares, blended[0][place])

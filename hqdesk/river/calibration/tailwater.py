@@ -39,14 +39,24 @@ def fit_tailwater(
         errors = free_run_errors_m(Tailwater.of(model, HOUR), outflow_m3s, below_m, level_m)
         return finite_mean(np.abs(errors))
 
-    to_beat = error(curve)
     ranked = _arx_by_aic(curve, outflow_m3s, below_m, level_m)
+    if rough := next(filter(_is_stable, ranked), None):
+        # A sluggish level flattens a static curve, so fit that again to the flow as it is felt.
+        response = Tailwater.of(rough, HOUR).flow_response[:FREE_RUN_H]
+        if response.sum() > 0:
+            felt = _fit_curve(outflow_m3s, below_m, level_m, response / response.sum())
+            ranked = _arx_by_aic(felt, outflow_m3s, below_m, level_m)
+    to_beat = error(curve)
     return next((m for m in ranked if is_plausible(m) and error(m) < to_beat), curve)
+
+
+def _is_stable(model: TailwaterModel) -> bool:
+    return np.abs(np.roots([1.0, *(-weight for weight in model.memory)])).max() <= _SLOWEST_POLE
 
 
 def is_plausible(model: TailwaterModel) -> bool:
     """It settles, and then follows its rating curve, and the next reservoir at most in full."""
-    if np.abs(np.roots([1.0, *(-weight for weight in model.memory)])).max() > _SLOWEST_POLE:
+    if not _is_stable(model):
         return False
     settled = 1 - sum(model.memory)
     rating, backwater = sum(model.rating_gain) / settled, sum(model.backwater) / settled
@@ -70,17 +80,25 @@ def free_run_errors_m(
     return np.concatenate(errors)
 
 
-def _fit_curve(outflow_m3s: Floats, below_m: Floats, level_m: Floats) -> TailwaterModel:
-    """A rising piecewise-linear curve, plus a share of the next reservoir's level."""
+def _fit_curve(
+    outflow_m3s: Floats, below_m: Floats, level_m: Floats, response: Floats | None = None
+) -> TailwaterModel:
+    """A rising piecewise-linear curve, plus a share of the next reservoir's level.
+
+    With `response`, the level follows the curve's values in the hours before by those weights.
+    """
     usable = np.isfinite(outflow_m3s + below_m + level_m)
     flow, below, level = outflow_m3s[usable], below_m[usable], level_m[usable]
     low, high = np.quantile(flow, [0.002, 0.998])
     if high - low < 0.02 * high + 1e-6:
         return TailwaterModel(Curve((0.0,), (float(np.median(level)),)))
     knots = np.linspace(low, high, 5 if len(flow) >= _LEAST_HOURS_FOR_ARX else 2)
-    rises = [
-        polyline(flow, knots, np.arange(len(knots)) > piece) for piece in range(len(knots) - 1)
-    ]
+    held = bridge_gaps(outflow_m3s)
+    rises = [polyline(held, knots, np.arange(len(knots)) > i) for i in range(len(knots) - 1)]
+    if response is not None:
+        padded = np.pad(rises, ((0, 0), (len(response) - 1, 0)), "edge")
+        rises = [np.convolve(rise, response, "valid") for rise in padded]
+    rises = [rise[usable] for rise in rises]
     design = np.column_stack([np.ones(len(flow)), *rises, below - below.mean()])
     # A light pull towards an even slope, and no backwater, settles what the records leave open.
     prior = np.pad(np.diff(np.eye(len(rises)), axis=0), ((0, 1), (1, 1)))
