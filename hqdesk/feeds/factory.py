@@ -1,0 +1,49 @@
+"""The feed that a workspace's settings name."""
+
+from threading import Event
+
+from hqdesk.errors import InputError
+from hqdesk.feeds.demo import DemoFeed
+from hqdesk.feeds.feed import Feed, FeedStatus, Listener
+from hqdesk.feeds.settings import FeedSettings
+from hqdesk.tasks.demo import demo_origin
+from hqdesk.workspace import Workspace
+
+
+def make_feed(
+    workspace: Workspace, settings: FeedSettings, password: str | None = None
+) -> Feed | None:
+    """None for the kind "none". Settings that cannot work give a feed that tells why."""
+    try:
+        return checked_feed(workspace, settings, password)
+    except InputError as error:
+        return _Refused(str(error))
+
+
+def checked_feed(
+    workspace: Workspace, settings: FeedSettings, password: str | None = None
+) -> Feed | None:
+    """As `make_feed`, but settings that cannot work raise `InputError`.
+
+    Generated and measured history never mix: the demo feed runs only in the demo's workspace,
+    and no other feed stores anything there.
+    """
+    if settings.kind == "none":
+        return None
+    origin = demo_origin(workspace)
+    if settings.kind == "demo":
+        if origin is None:
+            raise InputError(
+                "The demo feed runs only in the demo's workspace. Choose another feed."
+            )
+        return DemoFeed(workspace, origin)
+    raise InputError("This kind of feed is not available.")
+
+
+class _Refused:
+    def __init__(self, cause: str) -> None:
+        self._cause = cause
+
+    def run(self, listener: Listener, stop: Event) -> None:
+        listener.on_status(FeedStatus(False, self._cause))
+        stop.wait()
