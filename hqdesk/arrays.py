@@ -1,6 +1,7 @@
 """Array types, and the array operations that several packages share."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
@@ -24,13 +25,14 @@ def runs(mask: Bools) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
-def bridge_gaps(values: Floats, longest: int | None = None) -> Floats:
-    """Fill runs of NaN of at most `longest` values: linearly inside, by holding at the ends."""
+def bridge_gaps(values: Floats, longest: int | None = None, *, ends: bool = True) -> Floats:
+    """Fill runs of NaN of at most `longest` values: linearly inside, by holding at the `ends`."""
     missing = np.isnan(values)
     if missing.all() or not missing.any():
         return values.copy()
     index = np.arange(len(values))
-    filled = np.interp(index, index[~missing], values[~missing])
+    outside = None if ends else np.nan
+    filled = np.interp(index, index[~missing], values[~missing], outside, outside)
     if longest is not None:
         for start, stop in runs(missing):
             if stop - start > longest:
@@ -47,11 +49,18 @@ def delayed(values: Floats, steps: int, fill: float = np.nan) -> Floats:
 
 
 def trailing_mean(values: Floats, count: int) -> Floats:
-    """Mean of each value and the `count - 1` before it; the first value pads the front."""
+    """Along the last axis, of each value and the `count - 1` before; the first pads the front."""
     if count == 1:
         return values
-    padded = np.concatenate([np.full(count - 1, values[0]), values])
-    return np.convolve(padded, np.full(count, 1 / count), "valid")
+    padded = np.concatenate([np.repeat(values[..., :1], count - 1, -1), values], -1)
+    return sliding_window_view(padded, count, -1) @ np.full(count, 1 / count)
+
+
+def held(values: Floats, longest: int) -> Floats:
+    """Along the last axis, each NaN takes the latest value at most `longest` places before it."""
+    index = np.arange(values.shape[-1])
+    latest = np.maximum.accumulate(np.where(np.isnan(values), 0, index), -1)
+    return np.where(index - latest <= longest, np.take_along_axis(values, latest, -1), np.nan)
 
 
 def finite_mean(values: Floats, axis: int | None = None) -> Floats:

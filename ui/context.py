@@ -11,6 +11,7 @@ from hqdesk.workspace import Workspace
 from .jobs import Jobs
 from .theme import Theme
 from .units import Units
+from .watch import Watch
 
 
 class ShellAction(Enum):
@@ -24,7 +25,7 @@ class ShellAction(Enum):
 
 
 class Context(QObject):
-    """The open workspace, the selection that carries across pages, jobs, theme and units."""
+    """The open workspace, the selection that carries across pages, jobs, the watch and looks."""
 
     workspace_changed = Signal()
     data_changed = Signal()
@@ -41,6 +42,9 @@ class Context(QObject):
         super().__init__(parent)
         self.jobs = Jobs(self)
         self.jobs.unhandled_error.connect(self.complained)
+        self.watch = Watch(self.jobs, self)
+        self.watch.complained.connect(self.complained)
+        self.data_changed.connect(self.watch.reload)
         self.theme = Theme(self)
         self._workspace: Workspace | None = None
         self._plant_index = 0

@@ -36,7 +36,8 @@ def run_window(folder: Path | None) -> int:
     window.workspaces.open_at_start(folder)
     status = application.exec()
     faults.remove()
-    if not window.context.jobs.close(_LAST_WAIT_S):
+    watch_ended = window.context.watch.stop(_LAST_WAIT_S)
+    if not (window.context.jobs.close(_LAST_WAIT_S) and watch_ended):
         # Python would wait for the thread. Leaving loses nothing: writes are all-or-nothing.
         _log.warning("Left a job that did not stop")
         window.settings.sync()

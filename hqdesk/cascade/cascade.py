@@ -94,6 +94,14 @@ class Cascade(Part):
         """Sum an array with a row for each unit into one with a row for each plant."""
         return np.add.reduceat(np.asarray(by_unit, float), [rows.start for rows in self.unit_rows])
 
+    def volumes_m3(self, forebay_m: Floats) -> Floats:
+        pairs = zip(self.plants, forebay_m, strict=True)
+        return np.array([plant.reservoir.volume_m3(level) for plant, level in pairs])
+
+    def levels_m(self, volume_m3: Floats) -> Floats:
+        pairs = zip(self.plants, volume_m3, strict=True)
+        return np.array([plant.reservoir.level_m(volume) for plant, volume in pairs])
+
     def level_below_m(self, index: int, forebay_m: Floats) -> Floats:
         """From levels by plant, that of the reservoir a plant flows into; 0 for the last plant."""
         below = self.below[index]

@@ -26,7 +26,8 @@ class LiveDemo:
         found = {}
         for name, samples in self._series.items():
             if samples.spans_s[0]:
-                value = samples.values[min(np.searchsorted(samples.times, now), len(samples) - 1)]
+                step = int(np.searchsorted(samples.times, now))
+                value = samples.values[min(step, len(samples) - 1)]
             else:
                 value = np.interp(now, samples.times, samples.values)
             found[name] = Reading(now, float(value))

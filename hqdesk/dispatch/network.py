@@ -110,9 +110,9 @@ def _add_reservoirs(
     """The volumes' columns, and the metres that each rises for one unit of volume."""
     river, limits = problem.river, problem.conditions.limits
     level = now.forebay_m[:, 1:]
-    held = river.volumes_m3(level)
+    held = river.cascade.volumes_m3(level)
     room = [
-        (river.volumes_m3(m) - held) / river.step_s
+        (river.cascade.volumes_m3(m) - held) / river.step_s
         for m in (limits.min_level_m, limits.max_level_m)
     ]
     every: Bools = np.ones(level.shape, bool)

@@ -23,6 +23,14 @@ class Documents:
             query = "INSERT INTO documents (kind, name, created, body) VALUES (?, ?, ?, ?)"
             return connection.execute(query, (kind, name, int(time.time()), body)).lastrowid or 0
 
+    def recent(self, kind: str, count: int) -> list[Document]:
+        """The last ones of a kind, whatever their names, the latest first."""
+        with self.database.reading() as connection:
+            query = (
+                "SELECT id, created, body FROM documents WHERE kind = ? ORDER BY id DESC LIMIT ?"
+            )
+            return [Document(*row) for row in connection.execute(query, (kind, count))]
+
     def latest(self, kind: str, name: str = "") -> Document | None:
         with self.database.reading() as connection:
             row = connection.execute(

@@ -98,6 +98,12 @@ class Samples:
         total = np.bincount(step, seconds / timeline.step_s * self.values[sample], timeline.steps)
         return total / np.where(cover >= LEAST_COVER, cover, np.nan)
 
+    def latest(self, times: Ints) -> tuple[Floats, Floats]:
+        """The last value stamped by each time, and its age in seconds; NaN before the first."""
+        index = np.searchsorted(self.times, times, "right") - 1
+        values, stamps = np.append(self.values, np.nan), np.append(self.times, np.nan)
+        return values[index], times - stamps[index]
+
     def at(self, times: Ints) -> Floats:
         """Readings interpolated to the given times; NaN in gaps and beyond the ends."""
         if not len(self):

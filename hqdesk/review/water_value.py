@@ -43,6 +43,8 @@ def energy_left_mwh(simulation: Simulation, steps: int, plant_yield: Floats) -> 
     river = simulation.river
     value = water_value_mwh_per_m3(river.cascade, plant_yield)
     lowest = np.array([[plant.reservoir.min_level_m] for plant in river.cascade.plants])
-    stored = river.volumes_m3(simulation.forebay_m[:, steps, None]) - river.volumes_m3(lowest)
+    stored = river.cascade.volumes_m3(
+        simulation.forebay_m[:, steps, None]
+    ) - river.cascade.volumes_m3(lowest)
     flowing = simulation.on_the_way_m3[:, steps - 1]
     return float(value @ stored[:, 0]), float((value - plant_yield) @ flowing)

@@ -58,14 +58,10 @@ class River:
                 arrivals[below] += self.reaches[row].arrivals(outflow_m3s[row])
         return arrivals
 
-    def volumes_m3(self, forebay_m: Floats) -> Floats:
-        pairs = zip(self.cascade.plants, forebay_m, strict=True)
-        return np.array([plant.reservoir.volume_m3(level) for plant, level in pairs])
-
     def local_inflow_m3s(self, outflow_m3s: Floats, forebay_m: Floats) -> Floats:
         """The inflow that closes each balance, given levels (plants, steps + 1).
 
         It can be negative, where the flow meters of neighbouring plants disagree.
         """
-        stored = np.diff(self.volumes_m3(forebay_m)) / self.step_s
+        stored = np.diff(self.cascade.volumes_m3(forebay_m)) / self.step_s
         return stored + outflow_m3s - self.arrivals_m3s(outflow_m3s)

@@ -56,7 +56,7 @@ class Reach:
     def fullness(self, outflow_m3s: Floats) -> Floats:
         """From 0 for an empty river to 1 for a full one, at each step."""
         if not self.is_blended:
-            return np.zeros(len(outflow_m3s))
+            return np.zeros(outflow_m3s.shape)
         low, high = self.delay.empty_flow_m3s, self.delay.full_flow_m3s
         return np.clip((trailing_mean(outflow_m3s, self.window) - low) / (high - low), 0, 1)
 

@@ -5,15 +5,18 @@ import copy
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hqdesk.arrays import Bools, Floats, bridge_gaps, finite_median
+from hqdesk.arrays import Bools, Floats, bridge_gaps, delayed, finite_median, held
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.cascade.plant import Plant
 from hqdesk.river.records import Records
 from hqdesk.timeline import HOUR
 
 
-def screened(cascade: Cascade, records: Records) -> Records:
-    """A copy in which impossible values are NaN and missing totals are derived."""
+def screened(cascade: Cascade, records: Records, *, causal: bool = False) -> Records:
+    """A copy in which impossible values are NaN and missing totals are derived.
+
+    With `causal`, no value depends on a later one, and the tailwater is left as it is.
+    """
     clean = copy.deepcopy(records)
     for row, plant in enumerate(cascade.plants):
         units = cascade.unit_rows[row]
@@ -27,15 +30,18 @@ def screened(cascade: Cascade, records: Records) -> Records:
         # A logger that fails often writes a whole row of zeros.
         dead = (forebay[1:] == 0) & (outflow == 0) & (plant.reservoir.min_level_m > 0)
         outflow[dead] = turbine[dead] = spill[dead] = np.nan
-        _screen_levels(plant, forebay, clean.tailwater_m[row], records.timeline.step_s)
+        _screen_forebay(plant, forebay, records.timeline.step_s, causal)
+        if not causal:
+            _screen_tailwater(plant, clean.tailwater_m[row], records.timeline.step_s)
         for unit, flow, unit_mw in zip(plant.units, unit_flow, unit_power, strict=True):
-            _screen_machine(flow, unit_mw, unit.max_flow_m3s, unit.max_power_mw, 1)
+            if not np.isnan(flow).all() or not np.isnan(unit_mw).all():
+                _screen_machine(flow, unit_mw, unit.max_flow_m3s, unit.max_power_mw, 1)
         _screen_machine(
             turbine, power, plant.max_turbine_flow_m3s, plant.capacity_mw, len(plant.units)
         )
         _fill(turbine, unit_flow.sum(0))
         _fill(power, unit_power.sum(0))
-        _balance_flows(plant, outflow, turbine, spill)
+        _balance_flows(plant, outflow, turbine, spill, causal)
     return clean
 
 
@@ -60,33 +66,46 @@ def _screen_machine(
     flow[no_flow] = np.nan
 
 
-def _balance_flows(plant: Plant, outflow: Floats, turbine: Floats, spill: Floats) -> None:
+def _balance_flows(
+    plant: Plant, outflow: Floats, turbine: Floats, spill: Floats, causal: bool
+) -> None:
     most = plant.max_turbine_flow_m3s
     _keep_within(outflow, most, 100)
     _keep_within(spill, most, 100)
     outflow[outflow < 0.7 * (turbine + np.nan_to_num(spill)) - 0.01 * most] = np.nan
-    other = finite_median(outflow - turbine - spill, 0.0)  # locks, ladders and leaks
-    if np.isnan(spill).all():
-        _fill(turbine, np.minimum(outflow, most))
-        _fill(outflow, turbine)
+    # Locks, ladders and leaks take a little.
+    other = 0.0 if causal else finite_median(outflow - turbine - spill, 0.0)
+    metered = np.logical_or.accumulate(np.isfinite(spill))
+    unmetered = np.where(metered if causal else metered[-1], np.nan, 0.0)
+    _fill(turbine, np.minimum(outflow, most) + unmetered)
+    _fill(outflow, turbine + unmetered)
     excess = outflow - turbine - other
     _fill(spill, np.where(excess < 0.05 * outflow, 0.0, np.maximum(excess, 0)))
     _fill(turbine, np.clip(outflow - spill - other, 0, 1.5 * most))
     _fill(outflow, np.maximum(turbine + spill + other, 0))
 
 
-def _screen_levels(plant: Plant, forebay: Floats, tailwater: Floats, step_s: int) -> None:
+def _level_range_m(plant: Plant) -> tuple[float, float]:
     pool = plant.reservoir
-    lowest = min([pool.min_level_m, *(s.min_level_m or np.inf for s in plant.seasons)])
-    highest = max([pool.max_level_m, *(s.max_level_m or -np.inf for s in plant.seasons)])
+    return (
+        min([pool.min_level_m, *(s.min_level_m or np.inf for s in plant.seasons)]),
+        max([pool.max_level_m, *(s.max_level_m or -np.inf for s in plant.seasons)]),
+    )
+
+
+def _screen_forebay(plant: Plant, forebay: Floats, step_s: int, causal: bool) -> None:
+    pool, (lowest, highest) = plant.reservoir, _level_range_m(plant)
     margin = max(2 * (highest - lowest), 5.0)
     forebay[(forebay < lowest - margin) | (forebay > highest + margin)] = np.nan
     if lowest > 1:
         forebay[forebay == 0] = np.nan
     area = pool.area_m2(np.array(pool.max_level_m))
     possible_m = 0.3 + 2 * plant.max_turbine_flow_m3s * HOUR / float(area)
-    forebay[_spikes(forebay, possible_m, step_s)] = np.nan
+    forebay[(_jumps if causal else _spikes)(forebay, possible_m, step_s)] = np.nan
 
+
+def _screen_tailwater(plant: Plant, tailwater: Floats, step_s: int) -> None:
+    highest = _level_range_m(plant)[1]
     if abs(finite_median(tailwater[tailwater != 0], np.inf)) > 1:
         tailwater[tailwater == 0] = np.nan
     tailwater[tailwater >= highest] = np.nan
@@ -102,3 +121,11 @@ def _spikes(level: Floats, possible_m: float, step_s: int) -> Bools:
     padded = np.pad(bridge_gaps(level), reach, "reflect" if len(level) > reach else "edge")
     middle = np.sort(sliding_window_view(padded, 2 * reach + 1))[:, reach]
     return np.abs(level - middle) > possible_m
+
+
+def _jumps(level: Floats, possible_m: float, step_s: int) -> Bools:
+    """Readings too far from those of both one and two hours before."""
+    hour = HOUR // step_s
+    known = held(level, hour)
+    far = [np.abs(level - delayed(known, hours * hour)) > hours * possible_m for hours in (1, 2)]
+    return far[0] & far[1]

@@ -198,10 +198,9 @@ def simulate_water(
         raise ValueError("the conditions do not fit the river's time step or memory")
     outflow = np.hstack([past.outflow_m3s, outflow_m3s])
     inflow = river.arrivals_m3s(outflow)[:, known:] + conditions.local_inflow_m3s
-    volume = river.volumes_m3(past.forebay_m[:, -1:])
+    volume = river.cascade.volumes_m3(past.forebay_m[:, -1:])
     volume = volume + np.cumsum(inflow - outflow_m3s, axis=1) * river.step_s
-    levels = [p.reservoir.level_m(v) for p, v in zip(river.cascade.plants, volume, strict=True)]
-    forebay = np.hstack([past.forebay_m, levels])
+    forebay = np.hstack([past.forebay_m, river.cascade.levels_m(volume)])
     tailwater = [
         model.levels(outflow[row], river.cascade.level_below_m(row, forebay), past.tailwater_m[row])
         for row, model in enumerate(river.tailwaters)

@@ -1,23 +1,32 @@
 """A workspace's history as records on even steps."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from hqdesk.cascade.series import river_series
 from hqdesk.errors import InputError
+from hqdesk.history.samples import Samples
 from hqdesk.river.records import Records
 from hqdesk.river.screening import screened
 from hqdesk.timeline import DAY, HOUR, Timeline, day_text
 from hqdesk.workspace import Workspace
 
 
-def load_records(workspace: Workspace, timeline: Timeline) -> Records:
+def load_records(
+    workspace: Workspace, timeline: Timeline, names: Iterable[str] | None = None
+) -> Records:
     """Screened records. The store keeps the values as they were measured."""
-    cascade = workspace.cascade
-    # A mean is stamped at its end, which for a daily value is up to a day past the timeline.
-    series = workspace.history.read(
-        river_series(cascade), timeline.start - HOUR - 1, timeline.end + DAY + HOUR
-    )
+    cascade, series = workspace.cascade, load_series(workspace, timeline, names)
     return screened(cascade, Records.of(cascade, series, timeline))
+
+
+def load_series(
+    workspace: Workspace, timeline: Timeline, names: Iterable[str] | None = None
+) -> dict[str, Samples]:
+    """The samples that bear on a timeline, by default of every series."""
+    names = river_series(workspace.cascade) if names is None else names
+    # A mean is stamped at its end, which for a daily value is up to a day past the timeline.
+    return workspace.history.read(names, timeline.start - HOUR - 1, timeline.end + DAY + HOUR)
 
 
 def measured_period(

@@ -78,7 +78,9 @@ def test_any_tree_conserves_water(seed, count, step_s):
     ]
     flows, spill, inflow = draw.uniform(0, 100, (3, count, 30))
     result = run(river(*plants, step_s=step_s), flows, spill=spill, inflow=inflow)
-    held = result.river.volumes_m3(result.forebay_m[:, 1:]).sum(0) + result.on_the_way_m3.sum(0)
+    held = result.river.cascade.volumes_m3(result.forebay_m[:, 1:]).sum(
+        0
+    ) + result.on_the_way_m3.sum(0)
     net = (inflow.sum(0) - result.outflow_m3s[0]) * step_s
     assert_allclose(np.diff(held), net[1:], atol=1e-5, rtol=0)
 

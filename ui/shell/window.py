@@ -50,6 +50,7 @@ class Window(QMainWindow):
 
         context.page_requested.connect(self._show_page)
         context.workspace_changed.connect(self._name_window)
+        context.workspace_changed.connect(self._watch_river)
         self.rail.select(self.pages.key)
         self.pages.setFocus()
         if not self.restoreGeometry(settings.state("geometry")):
@@ -60,6 +61,7 @@ class Window(QMainWindow):
             event.ignore()
             return
         self.context.jobs.close()
+        self.context.watch.stop()
         self.pages.close_pages()
         self.settings.setValue("geometry", self.saveGeometry())
         self.settings.sync()
@@ -85,6 +87,9 @@ class Window(QMainWindow):
             self.pages.show_page(key)
         else:
             self.rail.select(key)  # which asks for the page again
+
+    def _watch_river(self) -> None:
+        self.context.watch.start(self.context.workspace)
 
     def _name_window(self) -> None:
         # Qt takes "[*]" in a title for a placeholder unless it is doubled.

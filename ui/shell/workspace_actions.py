@@ -66,6 +66,7 @@ class WorkspaceActions(QObject):
             if dialog.isVisible() and not isinstance(dialog, NewWorkspaceDialog):
                 dialog.reject()  # its question was about the workspace that is closing
         self._context.jobs.void_all()
+        self._context.watch.stop()
         self._pages.close_pages()
         self._context.set_workspace(workspace)
         return True

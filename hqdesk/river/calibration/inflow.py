@@ -10,12 +10,12 @@ MEMORIES_H = (24, 48, 72)
 FREE_RUN_H = 24
 
 
-def recent_mean_m3s(local_inflow_m3s: Floats, count: int) -> Floats:
-    """At each edge, the mean of the `count` steps before it; NaN if most of them are missing."""
+def recent_mean_m3s(local_inflow_m3s: Floats, count: int, least: float | None = None) -> Floats:
+    """At each edge, the mean of the `count` steps before it, if `least` (or half) are known."""
     known = np.isfinite(local_inflow_m3s)
     sums = np.cumsum(np.pad([np.where(known, local_inflow_m3s, 0), known], ((0, 0), (1, 0))), 1)
     total, seen = sums - sums[:, np.maximum(np.arange(sums.shape[1]) - count, 0)]
-    return total / np.where(2 * seen >= count, seen, np.nan)
+    return total / np.where(seen >= (least or count / 2), seen, np.nan)
 
 
 def free_run_m(

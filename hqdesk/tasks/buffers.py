@@ -1,0 +1,99 @@
+"""A workspace's operative buffers over a period."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from hqdesk.arrays import Floats
+from hqdesk.progress import SILENT, Progress
+from hqdesk.review.buffer import CAP_H
+from hqdesk.review.buffer_history import hindsight_buffers_h, live_buffers_h
+from hqdesk.river.calibration.inflow import MEMORIES_H
+from hqdesk.river.river import River
+from hqdesk.tasks.calibration import current_calibration
+from hqdesk.tasks.measurements import load_records, load_series, measured_period
+from hqdesk.timeline import HOUR, Timeline, local_time
+from hqdesk.watch.inputs import watched_series
+from hqdesk.watch.settings import Range, proposed_range
+from hqdesk.workspace import Workspace
+
+_PROPOSAL_DAYS = 365
+_MARGIN_H = 6  # for the screening, and to bridge a gap at either end
+
+
+@dataclass(frozen=True)
+class Buffers:
+    """(plants, steps), at the start of each step."""
+
+    timeline: Timeline
+    hindsight_h: Floats
+    live_h: Floats
+
+
+@dataclass(frozen=True)
+class DayOnDay:
+    """Hindsight buffers laid over each other by the local clock."""
+
+    days: list[date]
+    clock_h: Floats
+    """From 0 to 24, both included."""
+    buffer_h: Floats
+    """(plants, days, clock). The hour that a clock change skips is NaN."""
+
+
+def buffers(
+    workspace: Workspace,
+    first: date | None,
+    last: date | None,
+    *,
+    turbines_only: bool,
+    progress: Progress = SILENT,
+) -> Buffers:
+    cascade = workspace.cascade
+    measured = measured_period(workspace, first, last)
+    timeline = Timeline.of_days(*measured, cascade.zone, cascade.step_s)
+    calibration = current_calibration(workspace, progress.part(0, 0.4))
+    river = River.of(cascade, calibration.plants, cascade.step_s)
+    progress.report(0.4, "Working out the buffers")
+    hindsight = _hindsight_h(workspace, timeline, turbines_only)
+    progress.report(0.7)
+    lead = river.memory + timeline.steps_in(max(MEMORIES_H) + _MARGIN_H)
+    longer = timeline.part(-lead, timeline.steps)
+    series = load_series(workspace, longer, watched_series(cascade))
+    live = live_buffers_h(river, series, longer, turbines_only=turbines_only)
+    return Buffers(timeline, hindsight[:, :-1], live[:, lead:-1])
+
+
+def day_on_day(workspace: Workspace, first: date, last: date, *, turbines_only: bool) -> DayOnDay:
+    """Of the days from `first` to `last` that the history covers."""
+    zone, step_s = workspace.cascade.zone, workspace.cascade.step_s
+    first, last = measured_period(workspace, first, last)
+    timeline = Timeline.of_days(first, last, zone, step_s)
+    hours = _hindsight_h(workspace, timeline, turbines_only)
+    days = [first + timedelta(count) for count in range((last - first).days + 1)]
+    per_day = timeline.steps_in(24)
+    laid = np.full((len(hours), len(days) + 1, per_day + 1), np.nan)
+    moments = [local_time(edge, zone) for edge in timeline.edges.tolist()]
+    day = [(moment.date() - first).days for moment in moments]
+    laid[:, day, [(m.hour * HOUR + m.minute * 60) // step_s for m in moments]] = hours
+    laid[:, :-1, -1] = laid[:, 1:, 0]
+    return DayOnDay(days, np.linspace(0, 24, per_day + 1), laid[:, :-1])
+
+
+def proposed_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, Range]:
+    """From the hindsight buffers of the history's last year."""
+    cascade = workspace.cascade
+    first, last = measured_period(workspace)
+    timeline = Timeline.of_days(max(first, last - timedelta(_PROPOSAL_DAYS)), last, cascade.zone)
+    hours = _hindsight_h(workspace, timeline, turbines_only)
+    return dict(zip(cascade.ids, map(proposed_range, hours), strict=True))
+
+
+def _hindsight_h(workspace: Workspace, timeline: Timeline, turbines_only: bool) -> Floats:
+    """At the timeline's edges."""
+    margin = timeline.steps_in(_MARGIN_H)
+    longer = timeline.part(-margin, timeline.steps + timeline.steps_in(CAP_H) + margin)
+    records = load_records(workspace, longer, watched_series(workspace.cascade))
+    hours = hindsight_buffers_h(workspace.cascade, records, turbines_only=turbines_only)
+    return hours[:, margin : margin + timeline.steps + 1]

@@ -1,0 +1,122 @@
+"""Stored samples and live readings, merged up to the present, with the quality of each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.history.reading import Reading
+from hqdesk.history.samples import Samples
+from hqdesk.river.records import Records
+from hqdesk.river.screening import screened
+from hqdesk.timeline import HOUR, Timeline
+from hqdesk.watch.state import Quality
+
+_LIVE_STALE_S = 60.0
+_GRACE_S = 300.0
+_ALWAYS_STALE_S = 3.0 * HOUR
+_FLOWS = ("outflow", "turbine_flow", "spill")
+_NOTHING = Samples.joined([])
+
+
+@dataclass(frozen=True)
+class Latest:
+    quality: Quality
+    value: float = np.nan
+    """NaN unless the quality is good."""
+    age_s: float = np.nan
+
+
+@dataclass(frozen=True)
+class Inputs:
+    records: Records
+    """Screened. Its last step lies after the present and holds the present values, if good."""
+    latest: dict[str, Latest]
+    """For every plant's forebay and outflow, and for each other series that has samples."""
+
+
+def watched_series(cascade: Cascade) -> list[str]:
+    names = [f"{plant}.{what}" for plant in cascade.ids for what in (*_FLOWS, "power", "forebay")]
+    units = [f"{cascade.ids[row]}.{unit.id}" for row, unit in cascade.units]
+    return names + [f"{unit}.{what}" for unit in units for what in ("turbine_flow", "power")]
+
+
+def gather(
+    cascade: Cascade,
+    stored: Mapping[str, Samples],
+    live: Mapping[str, Sequence[Reading]],
+    past: Timeline,
+    stale_after_s: float | None,
+) -> Inputs:
+    """`past` ends at the present. Nothing stamped later is used."""
+    series, latest = {}, {}
+    for name in watched_series(cascade):
+        if name not in stored and name not in live:
+            continue
+        samples = stored.get(name, _NOTHING).between(-(2**62), past.end)
+        readings = [each for each in live.get(name, ()) if int(each.time) <= past.end]
+        latest[name] = _latest(samples, readings, past.end, stale_after_s)
+        owner, *unit, quantity = name.split(".")
+        if not unit or f"{owner}.{quantity}" not in latest:  # units only stand in for a total
+            series[name] = _extended(samples, readings, latest[name], past, quantity == "forebay")
+    timeline = past.part(0, past.steps + 1)
+    records = screened(cascade, Records.of(cascade, series, timeline), causal=True)
+    for row, plant in enumerate(cascade.plants):
+        flows = [f"{plant.id}.{quantity}" for quantity in _FLOWS]
+        flows += [f"{plant.id}.{unit.id}.turbine_flow" for unit in plant.units]
+        for names, value in (
+            ([f"{plant.id}.forebay"], records.forebay_m[row, -1]),
+            (flows, records.outflow_m3s[row, -1]),
+        ):
+            latest[names[0]] = _judged([latest[name] for name in names if name in latest], value)
+    return Inputs(records, latest)
+
+
+def _latest(
+    samples: Samples, readings: Sequence[Reading], now: int, stale_after_s: float | None
+) -> Latest:
+    if readings and (not len(samples) or readings[-1].time >= samples.times[-1] - _LIVE_STALE_S):
+        time, value, allowed_s = readings[-1].time, readings[-1].value, _LIVE_STALE_S
+    elif len(samples):
+        time, value = float(samples.times[-1]), float(samples.values[-1])
+        gaps = np.sort(np.diff(samples.times[-10:]))
+        interval_s = gaps[(len(gaps) - 1) // 2] if len(gaps) else samples.spans_s[-1]
+        allowed_s = stale_after_s or min(1.5 * interval_s + _GRACE_S, _ALWAYS_STALE_S)
+    else:
+        return Latest(Quality.MISSING)
+    age_s = max(now - time, 0.0)
+    if age_s > allowed_s:
+        return Latest(Quality.STALE, age_s=age_s)
+    return Latest(Quality.INVALID if np.isnan(value) else Quality.GOOD, value, age_s)
+
+
+def _judged(sources: list[Latest], screened_value: float) -> Latest:
+    """Of a value that passed the screening or did not, given the series it may come from."""
+    good = [each for each in sources if each.quality is Quality.GOOD]
+    if np.isfinite(screened_value):
+        return Latest(Quality.GOOD, float(screened_value), good[0].age_s)
+    for quality in (Quality.INVALID, Quality.STALE):
+        if faulty := [each for each in sources if each.quality is quality]:
+            return faulty[0]
+    return Latest(Quality.INVALID, age_s=good[0].age_s) if good else Latest(Quality.MISSING)
+
+
+def _extended(
+    samples: Samples, readings: Sequence[Reading], latest: Latest, past: Timeline, is_level: bool
+) -> Samples:
+    """The stored samples, then the readings, then a good present value for one step more."""
+    stored_until = samples.times[-1] if len(samples) else past.start
+    newer = {int(each.time): each.value for each in readings if int(each.time) > stored_until}
+    if is_level:
+        newer[past.end + past.step_s] = latest.value
+        extra = Samples.readings(np.array([*newer]), np.array([*newer.values()]))
+        return Samples.joined([samples, extra])
+    # A flow holds until the next reading. The first one also stands for a short time before it.
+    stamps = [*list(newer)[1:], past.end]
+    times = np.array([*stamps, past.end + past.step_s])
+    values = np.array([*([*newer.values()] or [latest.value]), latest.value])
+    first = max(stored_until, next(iter(newer), past.end) - _ALWAYS_STALE_S)
+    spans = np.diff(times, prepend=int(first))
+    extra = Samples(times, spans, values).take(np.isfinite(values) & (spans > 0))
+    return Samples.joined([samples, extra])

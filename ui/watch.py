@@ -1,0 +1,118 @@
+"""The watch on the open river, which goes on whichever page is shown."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Lock
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from hqdesk.progress import Progress
+from hqdesk.workspace import Workspace
+
+from .collector import Collector
+from .jobs import Jobs
+
+if TYPE_CHECKING:
+    from hqdesk.feeds.session import Picture, Session
+
+_JOB = "watch.load"
+_SILENCE_MS = 20_000
+_SILENT = "The watch has not answered for a while, so nothing that it last showed can be trusted."
+
+
+class _Post:
+    """Holds one session's newest picture. It is no QObject, so that thread may hold it."""
+
+    def __init__(self, ring: Callable[[], None]) -> None:
+        self._ring: Callable[[], None] | None = ring
+        self._lock = Lock()
+        self._picture: Picture | None = None
+
+    def put(self, picture: "Picture") -> None:
+        with self._lock:
+            if self._picture is not None and not picture.complaint:
+                picture = replace(picture, complaint=self._picture.complaint)
+            self._picture = picture
+            if self._ring is not None:
+                self._ring()
+
+    def take(self) -> "Picture | None":
+        with self._lock:
+            picture, self._picture = self._picture, None
+        return picture
+
+    def close(self) -> None:
+        with self._lock:
+            self._ring = None
+
+
+class Watch(QObject):
+    """`picture` is None until the first has come. From then on, `session` takes commands."""
+
+    changed = Signal()
+    complained = Signal(str)
+    _posted = Signal()
+
+    def __init__(self, jobs: Jobs, parent: QObject) -> None:
+        super().__init__(parent)
+        self.picture: Picture | None = None
+        self.session: Session | None = None
+        self._jobs = jobs
+        self._post: _Post | None = None
+        self._ending: list[Session] = []
+        self._collector = Collector(self)
+        self._silence = QTimer(self, singleShot=True, interval=_SILENCE_MS)
+        self._silence.timeout.connect(self._distrust)
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def start(self, workspace: Workspace) -> None:
+        self.stop()
+        self._workspace = workspace
+        self._jobs.start(_JOB, "Starting the watch", _load_engine, self._begin, quiet=True)
+
+    def stop(self, wait_s: float = 0.0) -> bool:
+        """True if every thread of the watch has ended within `wait_s`."""
+        self._jobs.void(_JOB)
+        self._silence.stop()
+        if self._post is not None and self.session is not None:
+            self._post.close()
+            self._ending.append(self.session)
+        had_picture = self.picture is not None
+        self.picture = self.session = self._post = None
+        self._ending = [session for session in self._ending if not session.close(wait_s)]
+        if not self._ending:
+            self._collector.hand_back()
+        if had_picture:
+            self.changed.emit()
+        return not self._ending
+
+    def reload(self) -> None:
+        if self.session is not None:
+            self.session.reload()
+
+    def _begin(self, make_session: "type[Session]") -> None:
+        self._collector.take_over()
+        self._post = _Post(self._posted.emit)
+        self.session = make_session(self._workspace, self._post.put)
+
+    def _deliver(self) -> None:
+        picture = self._post.take() if self._post else None
+        if picture is not None:
+            self.picture = picture
+            self._silence.start()
+            self.changed.emit()
+            if picture.complaint:
+                self.complained.emit(picture.complaint)
+
+    def _distrust(self) -> None:
+        if self.picture is not None:
+            self.picture = replace(self.picture, state=None, obstacle=_SILENT, live_age_s=None)
+            self.changed.emit()
+
+
+def _load_engine(_progress: Progress) -> "type[Session]":
+    """The import takes most of a second, which the window must not wait for."""
+    from hqdesk.feeds.session import Session
+
+    return Session
