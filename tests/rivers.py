@@ -9,6 +9,7 @@ from hqdesk.cascade.cascade import Cascade
 from hqdesk.cascade.plant import Delay, Plant
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import EfficiencyTable, Unit
+from hqdesk.history.samples import Samples
 from hqdesk.river.limits import Limits
 from hqdesk.river.model import Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.river.records import Records
@@ -86,3 +87,18 @@ def metered(simulation, *, units=True):
         limits.reserve_mw.copy(),
         np.full(timeline.steps, np.nan),
     )
+
+
+def sampled(simulation):
+    """The plants' series, as the store holds them."""
+    timeline, series = simulation.conditions.timeline, {}
+    flows = {
+        "outflow": simulation.outflow_m3s,
+        "turbine_flow": simulation.turbine_flow_m3s,
+        "spill": simulation.schedule.spill_m3s,
+        "power": simulation.power_mw,
+    }
+    for row, name in enumerate(simulation.river.cascade.ids):
+        series |= {f"{name}.{key}": Samples.means(timeline, v[row]) for key, v in flows.items()}
+        series[f"{name}.forebay"] = Samples.readings(timeline.edges, simulation.forebay_m[row])
+    return series

@@ -26,6 +26,8 @@ COMMANDS = {
     "calibrate": "calibrate",
     "validate": "validate",
     "review": "review",
+    "buffer": "buffer",
+    "serve-demo": "serve_demo",
 }
 """Each command with its module in this package."""
 

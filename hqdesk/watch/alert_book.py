@@ -95,9 +95,9 @@ class AlertBook:
             elif unknown or (finding is None) == (alert is None):
                 self._changing.pop(key, None)
             elif now - self._changing.setdefault(key, now) >= delay_s or _at_once(finding):
-                since = self._changing.pop(key)
+                del self._changing[key]
                 if finding is not None:
-                    self._active[key] = Alert(finding, since)
+                    self._active[key] = Alert(finding, now)
                 self._note(now, "cleared" if finding is None else "raised", key)
                 if finding is None:
                     del self._active[key]

@@ -11,6 +11,7 @@ from hqdesk.watch.words import METRIC, Wording, buffer_text, duration_text
 _BUFFER_DEADBAND = 1.15
 _LEAST_BUFFER_DEADBAND_H = 5 / 60
 _LEVEL_DEADBAND_M = 0.02
+_STEADY_M3S = 0.05
 _PROJECTED_H = (1.0, 1.5)
 """A limit this near raises an alert, and one this far clears it."""
 _DATA_HELP = {
@@ -81,7 +82,8 @@ class Finding:
         upper = self.kind in (Kind.LEVEL_HIGH, Kind.FILLING)
         side, sign = ("upper", 1) if upper else ("lower", -1)
         worsening = sign * state.drift_m3s
-        action = f"{'Raise' if upper else 'Cut'} the outflow by {wording.flow(abs(worsening))}"
+        verb = "Raise" if upper else "Cut"
+        action = f"{verb} the outflow by {wording.flow(abs(worsening))}"
         if not self.kind.is_alarm:
             hours = state.full_in_h if upper else state.empty_in_h
             return Words(
@@ -90,11 +92,16 @@ class Finding:
                 f"{action} to hold it.",
             )
         beyond = sign * (state.forebay_m - (state.max_level_m if upper else state.min_level_m))
+        cure = f"{action} or more to turn it."
+        if abs(worsening) < _STEADY_M3S:
+            cure = f"{verb} the outflow to turn it."
+        elif worsening < 0:
+            cure = "Present flows bring it back."
         where = f"{wording.height(beyond)} past" if beyond >= 0.005 else "at"
         return Words(
             f"{name}: the level is {where} its {side} limit.",
             "No time is left.",
-            f"{action} or more to turn it." if worsening > 0 else "Present flows bring it back.",
+            cure,
         )
 
 
