@@ -27,6 +27,7 @@ COMMANDS = {
     "validate": "validate",
     "review": "review",
     "buffer": "buffer",
+    "buffer": "buffer",
     "serve-demo": "serve_demo",
 }
 """Each command with its module in this package."""

@@ -37,7 +37,18 @@ def checked_feed(
                 "The demo feed runs only in the demo's workspace. Choose another feed."
             )
         return DemoFeed(workspace, origin)
-    raise InputError("This kind of feed is not available.")
+    if settings.kind == "folder":
+        if origin is not None:
+            raise InputError(
+                "The demo's history is generated, so files cannot be added to it. "
+                "Make a workspace for your own river."
+            )
+        from hqdesk.feeds.folder import FolderFeed
+
+        return FolderFeed(workspace, settings.folder)
+    from hqdesk.feeds.opcua import OpcUaFeed
+
+    return OpcUaFeed(workspace, settings.opcua, password, stores=origin is None)
 
 
 class _Refused:

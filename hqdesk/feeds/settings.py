@@ -1,6 +1,7 @@
 """Which feed a workspace has. There is no field for a password, so none can be stored."""
 
 import json
+import os
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 from urllib.parse import urlsplit
@@ -24,6 +25,8 @@ _OPC_PORT = 4840
 class FolderSettings:
     path: str = ""
     options: ReadOptions = field(default_factory=ReadOptions)
+    whole_files: bool = False
+    """Files appear only when complete, so a last row without a line break can be trusted."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,9 @@ class FeedSettings:
 
     @property
     def needs_password(self) -> bool:
-        return self.kind == "opcua" and bool(self.opcua.user)
+        """The user must be asked for one, since the environment has none."""
+        has_user = self.kind == "opcua" and bool(self.opcua.user)
+        return has_user and not os.environ.get(PASSWORD_VARIABLE)
 
 
 def load_feed_settings(workspace: Workspace) -> FeedSettings:

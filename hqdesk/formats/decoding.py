@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from hqdesk.errors import InputError
 from hqdesk.formats.options import Ambiguous
 
@@ -33,6 +35,18 @@ def decode(raw: bytes, source: str, encoding: str | None, notes: list[str]) -> s
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
         raise InputError(f"{source}: this is not a text file or an Excel workbook")
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
+
+
+def whole_lines(raw: bytes) -> bytes:
+    """Of text that may still be being written, the lines that are surely complete."""
+    encoding = _marked_encoding(raw) or "utf-8"
+    width = {"utf-16": 2, "utf-32": 4}.get(encoding[:6], 1)
+    is_big = encoding.endswith("be") or raw.startswith((codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
+    letters = np.frombuffer(raw, f"{'>' if is_big else '<'}u{width}", len(raw) // width)
+    if (unwritten := letters == 0).any():  # a writer may set the size first and fill in later
+        letters = letters[: np.argmax(unwritten)]
+    ends = np.flatnonzero((letters == ord("\n")) | (letters == ord("\r")))
+    return raw[: (ends[-1] + 1) * width] if len(ends) else b""
 
 
 def _marked_encoding(raw: bytes) -> str | None:

@@ -51,6 +51,16 @@ class ImportSummary:
     changes: Changes
 
 
+@dataclass(frozen=True)
+class FileSeries:
+    """What a file holds for a river, as it would be stored."""
+
+    series: dict[str, Samples]
+    units: dict[str, str]
+    lone_stamps: dict[str, int]
+    """For each mean that stands alone, so that its period was assumed, the time in the file."""
+
+
 def inspect_file(
     path: str | Path, options: ReadOptions = NO_OPTIONS, progress: Progress = SILENT
 ) -> FileSummary:
@@ -87,6 +97,15 @@ def import_files(
     require_known("--unit", options.unit, batch.columns | batch.series_names)
     changes = workspace.history.write(batch.series, batch.units, progress.part(0.8, 1))
     return ImportSummary(files, changes)
+
+
+def read_series(
+    workspace: Workspace, path: Path, options: ReadOptions, progress: Progress = SILENT
+) -> FileSeries:
+    """Read as `import_files` does, but store nothing. The options may name absent columns."""
+    batch = _Batch(workspace, options)
+    batch.add_file(path, progress)
+    return FileSeries(batch.series, batch.units, batch.lone_stamps)
 
 
 def _inspected(file: Measurements, progress: Progress) -> FileSummary:
@@ -130,6 +149,7 @@ class _Batch:
         self.names = SeriesNames(workspace.cascade)
         self.series: dict[str, Samples] = {}
         self.units = workspace.history.units()
+        self.lone_stamps: dict[str, int] = {}
         self.columns: set[str] = set()
         self.series_names: set[str] = set()
         """Of the series matched, and of their quantities."""
@@ -147,9 +167,18 @@ class _Batch:
             summaries.append(_summary(name, unit, samples))
             if len(samples):
                 self._add(file, name, samples, unit)
+            if quantity.is_mean and len(samples) == 1:
+                self._note_if_alone(file, source, name)
         if not any(summary.count for summary in summaries):
             raise InputError(f"{path}: the columns of the river's series hold no values")
         return FileSummary(str(path), summaries, left_out, file.table.notes, self.cascade.zone)
+
+    def _note_if_alone(self, file: Measurements, source: Source, name: str) -> None:
+        if file.is_daily or (file.time.is_hourly and file.time.marks):
+            return
+        read = file.read(source, is_state=not self.names.quantities[name].unit)
+        if read.spans_s is None and len(read.times) == 1:
+            self.lone_stamps[name] = int(read.times[0])
 
     def _match(self, file: Measurements) -> tuple[list[tuple[Source, str]], list[str]]:
         path = file.table.source

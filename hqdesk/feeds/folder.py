@@ -1,0 +1,199 @@
+"""A watched folder, into which a historian drops exports."""
+
+import logging
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+
+import numpy as np
+
+from hqdesk.errors import Cancelled, InputError
+from hqdesk.feeds.feed import Listener
+from hqdesk.feeds.folder_files import CUT_OFF, Version, list_exports, read_export
+from hqdesk.feeds.folder_ledger import Ledger
+from hqdesk.feeds.folder_merge import store_export
+from hqdesk.feeds.settings import FolderSettings
+from hqdesk.feeds.teller import StatusTeller
+from hqdesk.history.reading import Reading
+from hqdesk.progress import SILENT, Progress
+from hqdesk.timeline import DAY
+from hqdesk.workspace import Workspace
+
+_POLL_S = 1.0
+_ROUND_S = 1.0
+"""After so long on a backlog, the folder is listed again so that new files go first."""
+_PATIENCE_S = 10.0
+"""How long a file may be in the writing before it is read as it is, or its fault is told."""
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Trouble:
+    version: Version
+    cause: str
+    since: float
+    retry_at: float = float("inf")
+
+
+class FolderFeed:
+    def __init__(
+        self, workspace: Workspace, settings: FolderSettings, clock: Callable[[], float] = time.time
+    ) -> None:
+        if not Path(settings.path).is_absolute():
+            raise InputError("Choose the folder to watch, by its full path.")
+        self._workspace, self._settings, self._clock = workspace, settings, clock
+        self._ledger: Ledger | None = None
+        self._status: StatusTeller | None = None
+        self._listed: dict[str, Version] = {}
+        self._first_seen: dict[str, float] = {}
+        self._troubles: dict[str, _Trouble] = {}
+        self._told: dict[str, Reading] | None = None
+        self._remark = ""
+
+    def run(self, listener: Listener, stop: Event) -> None:
+        try:
+            while not stop.is_set():
+                if not self.poll(listener, Progress(cancel=stop)):
+                    stop.wait(_POLL_S)
+        except Cancelled:
+            pass
+
+    def poll(self, listener: Listener, progress: Progress = SILENT) -> bool:
+        """Look once, and import for up to about a second. True if more files are ready."""
+        status = self._status = self._status or StatusTeller(listener)
+        folder = self._settings.path
+        try:
+            files = list_exports(Path(folder))
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            status.tell(False, f"The folder {folder} cannot be read: {cause}. Waiting for it.")
+            return False
+        try:
+            if self._ledger is None:
+                self._ledger = Ledger(self._workspace.database, folder, files, self._clock())
+            left = self._import_ready(self._ledger, files, listener, progress)
+        except InputError as error:
+            status.tell(False, f"Nothing can be stored for now: {error}")
+            return False
+        if problems := self._problems(self._ledger):
+            others = f" Other files with faults: {len(problems) - 1:,}." * (len(problems) > 1)
+            status.tell(False, f"{problems[0].rstrip('.')}.{others}")
+        elif left:
+            status.tell(True, f"Importing from {folder}: {left:,} older files are left.")
+        else:
+            status.tell(True, f"Watching {folder}.{self._remark}")
+        return bool(left)
+
+    def _import_ready(
+        self, ledger: Ledger, files: dict[str, Version], listener: Listener, progress: Progress
+    ) -> int:
+        """Newest first, so that the gauges do not wait for a backlog. Returns how many are left."""
+        now, deadline = self._clock(), time.monotonic() + _ROUND_S
+        self._troubles = {n: t for n, t in self._troubles.items() if files.get(n) == t.version}
+        due = [name for name in files if self._is_due(ledger, name, files[name], now)]
+        self._first_seen = {name: self._first_seen.get(name, now) for name in due}
+        ready = [
+            name
+            for name in due
+            if self._listed.get(name) == files[name] or now - self._first_seen[name] >= _PATIENCE_S
+        ]
+        ready.sort(key=lambda name: (files[name].modified, name))
+        self._listed = files
+        tried = changed = False
+        try:
+            while ready and not (tried and time.monotonic() > deadline):
+                name, tried = ready.pop(), True
+                changed |= self._import(ledger, name, files[name], progress)
+                del self._first_seen[name]
+        finally:
+            if changed:
+                listener.on_stored()
+        if tried or self._told is None:
+            self._tell_readings(ledger, listener)
+        return len(ready)
+
+    def _is_due(self, ledger: Ledger, name: str, version: Version, now: float) -> bool:
+        if name in self._troubles:
+            return now >= self._troubles[name].retry_at
+        file = ledger.files.get(name)
+        if file is None or (file.size, file.modified) != (version.size, version.modified):
+            return True
+        return bool(file.is_cut) and self._settings.whole_files
+
+    def _import(self, ledger: Ledger, name: str, version: Version, progress: Progress) -> bool:
+        now = self._clock()
+        since = self._troubles.pop(name).since if name in self._troubles else now
+        try:
+            try:
+                export = read_export(self._workspace, self._settings, name, now, progress)
+            except InputError as error:
+                self._troubles[name] = _Trouble(version, str(error), since)
+                return False
+            changed, passed_over = store_export(self._workspace, ledger, name, version, export)
+        except (Cancelled, InputError):
+            raise
+        except OSError as error:
+            cause = f"{name} cannot be read: {error.strerror}"
+            self._troubles[name] = _Trouble(version, cause, since, now + _PATIENCE_S)
+            return False
+        except Exception:
+            _log.exception("Importing %r failed", name)
+            cause = f"{name} met a fault in HQ Desk; the log has the details"
+            self._troubles[name] = _Trouble(version, cause, since)
+            return False
+        if passed_over:
+            self._remark = (
+                f" {name} came after a newer export, so {passed_over:,} of its values were not "
+                "used. If they are corrections, import the file by hand."
+            )
+            _log.warning("%s", self._remark.strip())
+        return changed
+
+    def _problems(self, ledger: Ledger) -> list[str]:
+        """Newest first. A file is superseded by a later one named alike but for a date or count."""
+        now = self._clock()
+        causes = {
+            name: f"{name}: {CUT_OFF}"
+            for name, version in self._listed.items()
+            if name in ledger.files
+            and ledger.files[name].is_cut
+            and ledger.files[name].modified == version.modified
+            and abs(now - version.modified) >= _PATIENCE_S
+        }
+        causes |= {n: t.cause for n, t in self._troubles.items() if now - t.since >= _PATIENCE_S}
+        if not causes:
+            return []
+        latest: dict[str, float] = {}
+        for name, file in ledger.files.items():
+            if not file.is_cut:
+                latest[_family(name)] = max(latest.get(_family(name), 0.0), file.modified)
+        written = {name: self._listed[name].modified for name in causes}
+        return [
+            causes[name]
+            for name in sorted(causes, key=written.__getitem__, reverse=True)
+            if written[name] >= latest.get(_family(name), 0.0)
+        ]
+
+    def _tell_readings(self, ledger: Ledger, listener: Listener) -> None:
+        """From the history, in which it is already settled which value is the newest."""
+        now = self._clock()
+        stored = self._workspace.history.read(ledger.modified, int(now) - DAY, int(now) + 2 * DAY)
+        readings = {}
+        for name, samples in stored.items():
+            starts = samples.times - samples.spans_s
+            # A historian whose clock is a little ahead has stamped its newest row in the future.
+            begun = np.flatnonzero(starts <= max(now, ledger.modified[name]))
+            if len(begun):
+                at = begun[-1]
+                known = max(starts[at], min(samples.times[at], ledger.modified[name]))
+                readings[name] = Reading(float(min(known, now)), float(samples.values[at]))
+        told, self._told = self._told or {}, readings
+        if news := {name: each for name, each in readings.items() if told.get(name) != each}:
+            listener.on_readings(news)
+
+
+def _family(name: str) -> str:
+    return re.sub(r"\d[\d\W_T]{3,}", "#", name)
