@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from ..widgets.date_edit import DateEdit
+from ..widgets.form_dialog import FormDialog
 from ..widgets.sharing import ask_save_path
-from .form_dialog import FormDialog
 
 
 class ExportDialog(FormDialog):

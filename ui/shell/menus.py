@@ -14,9 +14,9 @@ from ..context import Context, ShellAction
 from ..page import PageEntry
 from ..settings import Settings
 from ..units import Units
+from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label, menu_text
 from .data_actions import DataActions
-from .form_dialog import FormDialog
 from .workspace_actions import WorkspaceActions
 
 _ABOUT = (

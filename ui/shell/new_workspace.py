@@ -14,9 +14,9 @@ from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.workspace import Workspace
 
 from ..context import Context
+from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label
 from . import work
-from .form_dialog import FormDialog
 from .question_dialog import QuestionDialog
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"

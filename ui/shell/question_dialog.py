@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QListWidget, QWidget
 
 from hqdesk.formats.options import Ambiguous, ReadOptions
 
+from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label
-from .form_dialog import FormDialog
 
 _QUESTIONS = {
     "encoding": "Which character set does it use?",

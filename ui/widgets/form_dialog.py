@@ -1,9 +1,9 @@
-"""The frame of the shell's dialogs: a heading, a form, a place for objections, two buttons."""
+"""The frame of a dialog: a heading, a form, a place for objections, two buttons."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
-from ..widgets.label import Label
+from .label import Label
 
 
 class FormDialog(QDialog):
