@@ -27,7 +27,6 @@ COMMANDS = {
     "validate": "validate",
     "review": "review",
     "buffer": "buffer",
-    "buffer": "buffer",
     "serve-demo": "serve_demo",
 }
 """Each command with its module in this package."""

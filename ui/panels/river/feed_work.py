@@ -1,0 +1,59 @@
+"""What the feed dialog does on worker threads. asyncua is first imported there."""
+
+from dataclasses import replace
+
+from hqdesk.feeds.certificates import ServerCertificate
+from hqdesk.feeds.factory import checked_feed
+from hqdesk.feeds.folder_check import check_folder, try_folder
+from hqdesk.feeds.settings import (
+    FeedSettings,
+    OpcUaSettings,
+    Tag,
+    load_feed_settings,
+    save_feed_settings,
+    server_url,
+)
+from hqdesk.progress import Progress
+from hqdesk.workspace import Workspace
+
+
+def load(workspace: Workspace, _progress: Progress) -> FeedSettings:
+    return load_feed_settings(workspace)
+
+
+def save(
+    workspace: Workspace, settings: FeedSettings, password: str | None, progress: Progress
+) -> tuple[FeedSettings, str | None]:
+    if settings.kind == "opcua":
+        url = server_url(settings.opcua.url)
+        settings = replace(settings, opcua=replace(settings.opcua, url=url))
+    checked_feed(workspace, settings, password)
+    if settings.kind == "folder":
+        check_folder(workspace, settings.folder)
+    progress.check()
+    save_feed_settings(workspace, settings)
+    return settings, password
+
+
+def try_out(
+    workspace: Workspace, settings: FeedSettings, password: str | None, progress: Progress
+) -> str:
+    if settings.kind == "folder":
+        return try_folder(workspace, settings.folder, progress)
+    from hqdesk.feeds.opcua_probe import try_connection
+
+    return try_connection(workspace, settings.opcua, password, progress)
+
+
+def fetch(url: str, progress: Progress) -> ServerCertificate:
+    from hqdesk.feeds.opcua_probe import fetch_certificate
+
+    return fetch_certificate(url, progress)
+
+
+def propose(
+    workspace: Workspace, settings: OpcUaSettings, password: str | None, progress: Progress
+) -> list[Tag]:
+    from hqdesk.feeds.opcua_probe import propose_tags
+
+    return propose_tags(workspace, settings, password, progress)
