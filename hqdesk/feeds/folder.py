@@ -144,6 +144,8 @@ class FolderFeed:
             cause = f"{name} met a fault in HQ Desk; the log has the details"
             self._troubles[name] = _Trouble(version, cause, since)
             return False
+        if self._remark.startswith(f" {name} "):
+            self._remark = ""
         if passed_over:
             self._remark = (
                 f" {name} came after a newer export, so {passed_over:,} of its values were not "

@@ -35,7 +35,7 @@ class Imported:
     bytes_digest: str
     values_digest: str
     last: int
-    """Its latest stamp."""
+    """Its latest stamp. A rewritten version corrects it only if it reaches as far."""
     is_cut: bool
     """Its last row had no line break, and was left out."""
 

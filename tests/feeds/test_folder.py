@@ -129,6 +129,35 @@ def test_a_rewritten_file_corrects_itself(drop):
     assert drop.levels[0] == 11.7
 
 
+@pytest.mark.parametrize(
+    ("name", "rows", "corrected"),
+    [
+        ("a.csv", {0: 11.7, 5: 11.2, 10: 11.8}, True),
+        ("a.csv", {0: 11.1, 5: 11.2, 10: 11.8}, True),
+        ("new.csv", {0: 11.7, 10: 11.8, 15: 11.4, 20: 11.5}, True),
+        ("late.csv", {0: 11.7, 5: 11.2, 10: 11.8}, False),
+    ],
+)
+def test_a_file_written_row_by_row_ends_as_if_it_had_come_whole(drop, name, rows, corrected):
+    first = {0: 11.1, 5: 11.2, 10: 11.3}
+    drop.drop("a.csv", export(first))
+    drop.drop("b.csv", export({15: 11.4}))
+    for count in range(len(rows) + 1):
+        drop.drop(name, export(dict(list(rows.items())[:count])))
+    assert drop.levels == first | {15: 11.4} | (rows if corrected else {})
+
+
+def test_the_first_row_of_a_days_file_does_not_outlast_the_next(drop):
+    drop.restart(options=ReadOptions(stamps="start"))
+    column, rows = "UP.outflow (m3/s)", {}
+    drop.drop("old.csv", export({105: 90, 110: 95}, column))
+    for minute in (115, 120, 125):
+        drop.now, rows[minute] = T + 60 * (minute + 5), minute
+        drop.drop("new.csv", export(rows, column))
+        assert drop.heard.readings["UP.outflow"] == Reading(T + 60 * (minute + 5), minute)
+    assert [span for _, span, _ in stored(drop.workspace, "UP.outflow")] == [300] * 5
+
+
 def test_a_file_that_never_rests_is_read_all_the_same(drop):
     for minute in range(5):
         drop.put("a.csv", export(dict.fromkeys(range(minute + 1), 11.5)))

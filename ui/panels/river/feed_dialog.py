@@ -23,6 +23,7 @@ from .feed_folder_form import FolderForm
 from .feed_opcua_form import OpcUaForm
 
 _JOB = "river.feed_dialog"
+_MARGIN = 24
 _INTRO = "Where the River page gets its present values. HQ Desk only reads, and never commands."
 _KINDS = {
     "none": "No live feed",
@@ -120,6 +121,10 @@ class FeedDialog(FormDialog):
         self._column.invalidate()
         self._column.activate()
         self._fit()
+        room = self.screen().availableGeometry()
+        overhang = self.geometry().bottom() + _MARGIN - room.bottom()
+        if self.isVisible() and overhang > 0:  # it grows downward, taking its buttons along
+            self.move(self.x(), max(self.y() - overhang, room.top()))
 
     def _lock(self, is_locked: bool) -> None:
         for widget in (self.kind, self.folder, self.opcua, self.test, self.confirm):

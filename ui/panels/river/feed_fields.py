@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, 
 
 from ...widgets.label import Label
 
-_LABEL_WIDTH = 90
+_LABEL_WIDTH = 96
 _FIELD_HEIGHT = 32
 
 
@@ -36,6 +36,7 @@ def add_field(form: QFormLayout, name: str, *widgets: QWidget, stretching: int =
     label.setMinimumSize(_LABEL_WIDTH, _FIELD_HEIGHT)
     label.setAlignment(Qt.AlignmentFlag.AlignVCenter)
     row = QHBoxLayout()
+    row.setSpacing(10)
     for place, widget in enumerate(widgets):
         row.addWidget(widget, int(place == stretching))
     if name:

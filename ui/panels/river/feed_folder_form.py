@@ -54,7 +54,7 @@ class FolderForm(QWidget):
         self.columns = TextGrid("Columns", ["Column", "Series", "Unit"], [190, 70], self)
         hint = (
             "Only for a column whose heading does not tell its series or its unit. "
-            f"The series {_LEAVE_OUT} leaves a column out."
+            f"To leave one out, type “{_LEAVE_OUT}” as its series."
         )
         side.addWidget(Label("Columns", "title", self))
         side.addWidget(Label(hint, "caption", self, wrap=True))
