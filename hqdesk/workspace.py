@@ -34,7 +34,7 @@ class Workspace:
             raise InputError(f"{folder} already holds a workspace; choose another folder")
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            _replace_text(folder / CASCADE_FILE, cascade_text(cascade))
+            replace_text(folder / CASCADE_FILE, cascade_text(cascade))
         except OSError as error:
             raise InputError(f"{folder}: cannot make a workspace here: {error.strerror}") from None
         return cls.open(folder)
@@ -91,7 +91,7 @@ def _decoded(raw: bytes) -> str:
     return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
 
 
-def _replace_text(path: Path, text: str) -> None:
+def replace_text(path: Path, text: str) -> None:
     """Write so that a crash leaves either the old file or the new one."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:

@@ -15,6 +15,10 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.river.turbines import MW_PER_M3S_M
 
 _PENALTY = 30.0  # times what the energy or the water that breaks a limit is worth
+RESERVE_PENALTY = 15.0
+BUFFER_SHARE = 0.5  # of a level's penalty
+_BUFFER_MARGIN_M3 = 100.0
+_SPILL_REACH = 3.0  # a flood can be several times what the turbines take
 _FAINT = 0.1
 
 
@@ -32,11 +36,9 @@ class Network:
 def add_network(
     program: Program, problem: Problem, now: Simulation, radius_m3s: Floats, stiffness: Floats
 ) -> Network:
-    """`radius_m3s` bounds each change in spill, and `stiffness` is a cost on it, (plants, 1)."""
-    cascade, timeline = problem.river.cascade, problem.conditions.timeline
-    limits = problem.conditions.limits
-    worth = mwh_per_flow_step(problem)
-    penalty = _PENALTY * np.array([worth[cascade.course(row)].sum(0) for row in range(len(worth))])
+    """`radius_m3s` scales the changes in spill, and `stiffness` is a cost on them, (plants, 1)."""
+    timeline, limits = problem.conditions.timeline, problem.conditions.limits
+    penalty = water_penalty(problem)
 
     outflow = program.elastic(
         problem.free,
@@ -46,7 +48,8 @@ def add_network(
         penalty,
     )
     may_spill = problem.free & (problem.spill_m3s[1] > problem.spill_m3s[0])
-    less, more = np.clip(problem.spill_m3s - now.schedule.spill_m3s, -radius_m3s, radius_m3s)
+    reach = _SPILL_REACH * radius_m3s
+    less, more = np.clip(problem.spill_m3s - now.schedule.spill_m3s, -reach, reach)
     spill = np.array(
         [
             program.columns(may_spill, -stiffness, np.minimum(less, 0), np.minimum(more, 0)),
@@ -59,15 +62,25 @@ def add_network(
 
     volume, rise_m = _add_reservoirs(program, problem, now, outflow, penalty)
     _add_flow_changes(program, problem, now, outflow, penalty)
+    if (rule := problem.least_buffer) is not None:
+        wanted = rule.steps > 0
+        # The margin covers what the blended delays make of a last small step.
+        room = -(rule.excess_m3(now) + _BUFFER_MARGIN_M3) / timeline.step_s
+        rows = program.rows(wanted)
+        program.add(rows, program.elastic(wanted, 0, -np.inf, room, BUFFER_SHARE * penalty), -1)
+        for lead, of_volume, of_flow in rule.terms():
+            program.add(rows, np.roll(volume, -lead, -1), of_volume)
+            program.add(rows, np.roll(outflow, -lead, -1), of_flow)
+            program.add(rows, np.roll(spill, -lead, -1), -of_flow * rule.turbines_only)
 
     has_target = np.isfinite(problem.release_m3)
-    short = np.nan_to_num(problem.release_m3) / timeline.step_s - now.outflow_m3s.sum(1)
+    short = np.nan_to_num(problem.release_m3 - problem.released_m3(now)) / timeline.step_s
     release_rows = program.rows(has_target)
-    program.add(release_rows[:, None], outflow, 1)
+    program.add(release_rows[:, None], outflow[..., problem.release_steps], 1)
     program.add(release_rows, program.elastic(has_target, 0, short, short, penalty[:, 0]), -1)
 
     every = np.ones(timeline.steps, bool)
-    dearest = 5 * _PENALTY * timeline.step_h * max(np.abs(problem.energy_value).max(), 1)
+    dearest = problem.production_penalty * timeline.step_h
     low, high = problem.production_mw - now.power_mw.sum(0)
     production = program.elastic(every, -problem.energy_value * timeline.step_h, low, high, dearest)
     power_rows = program.rows(every)
@@ -78,8 +91,15 @@ def add_network(
     reserve_rows = program.rows(sold)
     if sold.any():
         missing = limits.reserve_mw - now.spinning_reserve_mw.sum(0)
-        program.add(reserve_rows, program.elastic(sold, 0, missing, np.inf, dearest / 15), -1)
+        dearest = RESERVE_PENALTY * timeline.step_h
+        program.add(reserve_rows, program.elastic(sold, 0, missing, np.inf, dearest), -1)
     return Network(flow_rows, power_rows, reserve_rows, spill, production)
+
+
+def water_penalty(problem: Problem) -> Floats:
+    """For 1 m³/s, or its volume in a step, beyond a limit: (plants, 1)."""
+    worth, cascade = mwh_per_flow_step(problem), problem.river.cascade
+    return _PENALTY * np.array([worth[cascade.course(row)].sum(0) for row in range(len(worth))])
 
 
 def mwh_per_flow_step(problem: Problem) -> Floats:

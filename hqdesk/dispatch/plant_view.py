@@ -12,13 +12,14 @@ from hqdesk.river.loading import best_loading_m3s, usable_bands_m3s
 from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import band_distances
 
+_ALL = slice(None)
 _POWER_MARGIN = 1e-4  # the heads move a little with every step
 
 
-def unit_bands(simulation: Simulation) -> Ints:
+def unit_bands(simulation: Simulation, units: slice = _ALL) -> Ints:
     """The band that each unit runs in or nearest to, or `STOPPED`: (units, steps)."""
-    flows = simulation.schedule.unit_flow_m3s
-    nearest = band_distances(flows, simulation.conditions.limits.unit_bands_m3s).argmin(1)
+    flows = simulation.schedule.unit_flow_m3s[units]
+    nearest = band_distances(flows, simulation.conditions.limits.unit_bands_m3s[:, units]).argmin(1)
     return np.where(flows > 0, nearest, STOPPED)
 
 
@@ -77,8 +78,10 @@ class PlantView:
         least, most = problem.turbine_flow_m3s[:, row]
         least = np.maximum(least, limits.min_outflow_m3s[row] - other - problem.spill_m3s[1, row])
         most = np.minimum(most, limits.max_outflow_m3s[row] - other - problem.spill_m3s[0, row])
-        fixed_m3s = self.now.outflow_m3s[row] @ ~problem.free[row]
-        most = np.fmin(most, problem.release_m3[row] / problem.river.step_s - fixed_m3s)
+        counted = problem.release_steps
+        fixed_m3s = self.now.outflow_m3s[row, counted] @ ~problem.free[row, counted]
+        left_m3s = problem.release_m3[row] / problem.river.step_s - fixed_m3s
+        most[counted] = np.fmin(most[counted], left_m3s)
         outside = np.maximum(self.ranges_m3s[0] - most, least - self.ranges_m3s[1])
         return np.maximum(outside - 1e-6, 0) + 1e7 * ~self.choices.allowed
 

@@ -1,10 +1,11 @@
 """What a schedule must do, and what makes one better than another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hqdesk.arrays import Bools, Floats
+from hqdesk.dispatch.least_buffer import LeastBuffer
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Conditions, Schedule, Simulation, simulate
 from hqdesk.river.violations import excesses
@@ -32,13 +33,17 @@ class Problem:
     production_mw: Floats
     """(2, steps), for the whole river."""
     release_m3: Floats
-    """(plants,): the volume that each must let out over all steps; NaN if any will do."""
+    """(plants,): the volume that each must let out in the `release_steps`; NaN if any will do."""
     energy_value: Floats
     """(steps,): what a MWh produced then counts for, about 1."""
     passage_cost_mwh_per_m3: Floats
     """(plants,): how much less a m³ is worth once it is past the plant."""
     change_cost_mwh_per_m3s: Floats
     """(plants,): of each change in outflow, so that flows do not flutter for next to nothing."""
+    production_penalty: float = 150.0
+    """For each MWh outside `production_mw`. Below 30, it gives way before any limit on water."""
+    least_buffer: LeastBuffer | None = None
+    release_steps: slice = field(default_factory=lambda: slice(None))
 
     def simulate(self, schedule: Schedule) -> Simulation:
         return simulate(self.river, self.conditions, schedule)
@@ -56,13 +61,17 @@ class Problem:
         changes = self.change_cost_mwh_per_m3s @ np.abs(simulation.flow_change_m3s).sum(1)
         return self.energy_mwh(simulation) - float(starts + changes)
 
+    def released_m3(self, simulation: Simulation) -> Floats:
+        return simulation.outflow_m3s[:, self.release_steps].sum(1) * self.river.step_s
+
     def is_met_by(self, simulation: Simulation) -> bool:
-        release = simulation.outflow_m3s.sum(1) * self.conditions.timeline.step_s
+        release = self.released_m3(simulation)
         return (
             _within(simulation.power_mw.sum(0), self.production_mw, PRODUCTION_TOLERANCE)
             and _within(simulation.turbine_flow_m3s, self.turbine_flow_m3s, 1e-6)
             and _within(simulation.schedule.spill_m3s, self.spill_m3s, 1e-6)
             and not (abs(release - self.release_m3) > VOLUME_TOLERANCE * self.release_m3 + 1).any()
+            and not (self.least_buffer and self.least_buffer.excess_m3(simulation).max() > 1)
             and not any(excess.any() for excess in excesses(simulation).values())
         )
 

@@ -1,6 +1,7 @@
 """A linear or mixed-integer program built from arrays, and its solution by HiGHS."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -103,6 +104,12 @@ class Program:
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(cost, low, high, right_side, right_side, starts, index, entries, integrality),
         )
+
+        def interrupt(event: Any) -> None:
+            event.interrupt(progress.cancel.is_set())
+
+        for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt, highs.cbMipInterrupt):
+            callback.subscribe(interrupt)
         highs.run()
         progress.check()
         solution = highs.getSolution()

@@ -141,7 +141,9 @@ def arrive(
         else:
             shared = plant.unit_flows_m3s(chosen[plant.row], flow[None])[:, 0]
         np.copyto(unit_flows[plant.units], shared, where=free)
-    spill = np.maximum(now.schedule.spill_m3s + solution.values[network.spill].sum(0), 0)
+    spill = now.schedule.spill_m3s + solution.values[network.spill].sum(0)
+    least = problem.spill_m3s[0]  # an interior point stops just short of a bound
+    spill = np.where(spill < least + 1e-5, least, spill)
     simulation = problem.simulate(Schedule(unit_flows, spill))
 
     step_h = problem.conditions.timeline.step_h

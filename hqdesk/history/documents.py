@@ -24,12 +24,18 @@ class Documents:
             return connection.execute(query, (kind, name, int(time.time()), body)).lastrowid or 0
 
     def recent(self, kind: str, count: int) -> list[Document]:
-        """The last ones of a kind, whatever their names, the latest first."""
+        """The last ones of a kind, whatever their names, the latest first. -1 is all."""
         with self.database.reading() as connection:
             query = (
                 "SELECT id, created, body FROM documents WHERE kind = ? ORDER BY id DESC LIMIT ?"
             )
             return [Document(*row) for row in connection.execute(query, (kind, count))]
+
+    def by_id(self, kind: str, id_: int) -> Document | None:
+        with self.database.reading() as connection:
+            query = "SELECT id, created, body FROM documents WHERE kind = ? AND id = ?"
+            row = connection.execute(query, (kind, id_)).fetchone()
+        return Document(*row) if row else None
 
     def latest(self, kind: str, name: str = "") -> Document | None:
         with self.database.reading() as connection:

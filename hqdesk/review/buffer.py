@@ -22,22 +22,21 @@ def hindsight_buffer_h(over_m3: Floats, returned_m3s: Floats, step_s: int) -> Fl
     result has its shape, and is NaN where the records break off before the answer.
     """
     most = CAP_H * HOUR // step_s
-    result = np.where(over_m3 >= 0, 0.0, np.nan)
-    for hours, over, returned in zip(result, over_m3, returned_m3s * step_s, strict=True):
-        over, returned = (
-            np.pad(x, (0, most + 1), constant_values=np.nan) for x in (over, returned)
-        )
-        start = np.flatnonzero(over < 0)
-        before, added = over[start], np.zeros(len(start))
-        for step in range(most):
-            added += returned[start + step]
-            after = over[start + step + 1] + added
-            full = after >= 0
-            hours[start[full]] = (step + before[full] / (before - after)[full]) * step_s / HOUR
-            filling = after < 0
-            start, before, added = start[filling], after[filling], added[filling]
-        hours[start] = CAP_H
-    return result
+    # The plants end to end, with a gap after each.
+    over = np.pad(over_m3, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    returned = np.pad(returned_m3s * step_s, ((0, 0), (0, 2))).ravel()
+    hours = np.where(over >= 0, 0.0, np.nan)
+    start = np.flatnonzero(over < 0)
+    before, added = over[start], np.zeros(len(start))
+    for step in range(most):
+        added += returned[start + step]
+        after = over[start + step + 1] + added
+        full = after >= 0
+        hours[start[full]] = (step + before[full] / (before - after)[full]) * step_s / HOUR
+        filling = after < 0
+        start, before, added = start[filling], after[filling], added[filling]
+    hours[start] = CAP_H
+    return hours.reshape(len(over_m3), -1)[:, :-1]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from hqdesk.river.violations import Violation, violations, widened_to
 from hqdesk.timeline import HOUR, Timeline
 
 _LEAST_HOURS_AFTER = 12
-_CHANGE_COST_H = 0.002  # a change of flow costs what that flow yields in so many hours
+CHANGE_COST_H = 0.002  # a change of flow costs what that flow yields in so many hours
 
 
 @dataclass(frozen=True)
@@ -165,5 +165,5 @@ def hindsight_problem(simulated: Simulation, steps: int) -> Problem:
         release_m3=np.where([plant.strategic for plant in plants], release, np.nan),
         energy_value=inside.astype(float),
         passage_cost_mwh_per_m3=plant_yield,
-        change_cost_mwh_per_m3s=plant_yield * HOUR * _CHANGE_COST_H,
+        change_cost_mwh_per_m3s=plant_yield * HOUR * CHANGE_COST_H,
     )

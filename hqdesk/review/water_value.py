@@ -4,7 +4,9 @@ import numpy as np
 
 from hqdesk.arrays import Floats
 from hqdesk.cascade.cascade import Cascade
+from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
+from hqdesk.river.turbines import Turbines
 from hqdesk.timeline import HOUR
 
 
@@ -22,15 +24,37 @@ def plant_yield_mwh_per_m3(simulation: Simulation, steps: int) -> Floats:
         flow, power = simulation.turbine_flow_m3s[row, :steps], simulation.power_mw[row, :steps]
         head = np.maximum(simulation.head_m[row, :steps], 0.1)
         if power.sum() > 0:
-            slope = river.tailwaters[row].steady_slope(simulation.outflow_m3s[row, :steps])
-            trend = np.log(turbines.flow_factor(1.1 * flow) / turbines.flow_factor(flow / 1.1))
-            kept = np.clip(1 - slope * flow / head + trend / np.log(1.1**2), 0.5, 1.05)
+            kept = _marginal_share(river, row, flow, simulation.outflow_m3s[row, :steps], head)
             yields.append(power @ kept / flow.sum())
         else:
-            flows = np.linspace(turbines.min_flow_m3s, turbines.max_flow_m3s, 9, axis=1)
-            best = (turbines.power_mw(flows, head.mean()) / flows).max()
-            yields.append(best * simulation.power_factor[row, :steps].mean())
+            factor = simulation.power_factor[row, :steps].mean()
+            yields.append(_best_mw_per_m3s(turbines, head.mean()) * factor)
     return np.array(yields) / HOUR
+
+
+def usual_yield_mwh_per_m3(river: River, outflow_m3s: Floats, time: int) -> Floats:
+    """The same for plants at their best point, around these outflows: the same for any schedule."""
+    yields = []
+    for row, (turbines, outflow) in enumerate(zip(river.turbines, outflow_m3s, strict=True)):
+        flow = np.clip([outflow], turbines.min_flow_m3s.min(), turbines.max_flow_m3s.sum())
+        head = turbines.model.head_m
+        factor = turbines.flow_factor(flow) * turbines.season_factor(np.array([time]))
+        kept = _marginal_share(river, row, flow, np.maximum(flow, outflow), head)
+        yields.append(_best_mw_per_m3s(turbines, head) * (factor * kept)[0])
+    return np.array(yields) / HOUR
+
+
+def _marginal_share(
+    river: River, row: int, flow_m3s: Floats, outflow_m3s: Floats, head_m: Floats | float
+) -> Floats:
+    slope, factor = river.tailwaters[row].steady_slope(outflow_m3s), river.turbines[row].flow_factor
+    trend = np.log(factor(1.1 * flow_m3s) / factor(flow_m3s / 1.1)) / np.log(1.1**2)
+    return np.clip(1 - slope * flow_m3s / head_m + trend, 0.5, 1.05)
+
+
+def _best_mw_per_m3s(turbines: Turbines, head_m: float) -> float:
+    flows = np.linspace(turbines.min_flow_m3s, turbines.max_flow_m3s, 9, axis=1)
+    return (turbines.power_mw(flows, head_m) / flows).max()
 
 
 def water_value_mwh_per_m3(cascade: Cascade, plant_yield: Floats) -> Floats:

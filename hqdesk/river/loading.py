@@ -34,12 +34,16 @@ def usable_bands_m3s(
 
 
 def best_loading_m3s(
-    choices: Commitments, flow_m3s: Floats, bands_m3s: Floats, step_h: float | None = None
+    choices: Commitments,
+    flow_m3s: Floats,
+    bands_m3s: Floats,
+    step_h: float | None = None,
+    extra_cost: Floats | float = 0.0,
 ) -> Floats:
     """The unit flows (units, steps) that make the most of a plant's flow at each step.
 
     With `step_h`, a start must also pay for itself. The flow is always passed, even where no
-    allowed set of units can take it.
+    allowed set of units can take it. `extra_cost` (commitments, steps) is in MW.
     """
     low, high = choices.ranges_m3s(bands_m3s)
     misfit = np.maximum(np.maximum(low - flow_m3s, flow_m3s - high), 0)
@@ -47,6 +51,7 @@ def best_loading_m3s(
     cost = _MISFIT_COST * misfit - choices.power_mw(np.broadcast_to(flow_m3s, low.shape))
     cost += 1e-4 * count  # where the curves are flat, no more units than needed
     cost += 1e9 * ~choices.allowed + 1e10 * ((count > 0) != (flow_m3s > 0))
+    cost += extra_cost
     if step_h is None:
         chosen = cost.argmin(0)
     else:

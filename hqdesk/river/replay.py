@@ -40,7 +40,7 @@ def replay(river: River, records: Records, first: int, required: int) -> Replay:
     ones. The first `required` steps must be measured. Before and after them, gaps of any length
     are bridged, and a series that ends is held.
     """
-    bridged = _check_gaps(river, records, first, first + required)
+    bridged = check_gaps(river, records, first, first + required) if required else ()
     outflow, turbine, spill, forebay = (
         np.array([bridge_gaps(series) for series in table])
         for table in (
@@ -101,7 +101,7 @@ def _unit_flows_m3s(river: River, records: Records, flow_m3s: Floats, head_m: Fl
     return np.concatenate(flows)
 
 
-def _check_gaps(river: River, records: Records, first: int, stop: int) -> tuple[str, ...]:
+def check_gaps(river: River, records: Records, first: int, stop: int) -> tuple[str, ...]:
     """The series with short gaps between two steps. A long gap there is an error."""
     cascade, timeline = river.cascade, records.timeline
     longest = timeline.steps_in(LONGEST_GAP_H)

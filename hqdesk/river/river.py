@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.arrays import Bools, Floats
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.river.model import PlantModel
 from hqdesk.river.routing import Reach
@@ -49,6 +49,14 @@ class River:
     @property
     def start_cost_mwh(self) -> Floats:
         return np.concatenate([turbines.start_cost_mwh for turbines in self.turbines])
+
+    @property
+    def max_flow_m3s(self) -> Floats:
+        """Of each unit, (units, 1)."""
+        return np.concatenate([turbines.max_flow_m3s for turbines in self.turbines])[:, None]
+
+    def capacity_m3s(self, unit_available: Bools) -> Floats:
+        return self.cascade.plant_totals(self.max_flow_m3s * unit_available)
 
     def arrivals_m3s(self, outflow_m3s: Floats) -> Floats:
         """What reaches each reservoir from the plants above, for outflows (plants, steps)."""

@@ -37,5 +37,5 @@ class Wording(NamedTuple):
 
 METRIC = Wording(
     lambda flow: f"{flow:.{0 if abs(flow) >= 10 else 1}f} m³/s",
-    lambda height: f"{100 * height:.0f} cm",
+    lambda height: f"{100 * height:.{0 if abs(height) >= 0.01 else 1}f} cm",
 )

@@ -23,6 +23,7 @@ _LEAST_HOURS_FOR_A_CURVE = 150
 _SEASON_KNOTS = 36
 _CURVE_MUST_LEAVE = 0.95  # of the error without it, before an inferred unit curve is believed
 _HIGHEST_MIN_LOAD = 0.55
+_BELOW_SEEN = 0.95  # units often sit at their minimum, and meter noise must not put them under it
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def _fit_units(plant: Plant, hours: PlantHours, head_m: float) -> dict[str, Unit
         running = (flow > 0.1 * unit.max_flow_m3s) & (power > 0) & (tabled[row] > 0)
         if running.sum() >= _LEAST_HOURS_FOR_A_CURVE:
             gap = np.log(power[running] / tabled[row, running])
-            least = float(np.quantile(flow[running], 0.02))
+            least = _BELOW_SEEN * float(np.quantile(flow[running], 0.02))
             least = min(least, _HIGHEST_MIN_LOAD * unit.max_flow_m3s)
             fitted[unit] = UnitFit(_fit_shape(flow[running], gap, None, 7), least)
     if not fitted:
@@ -143,7 +144,7 @@ def _infer_units(plant: Plant, hours: PlantHours) -> dict[str, UnitFit]:
     alone = loads[0][loads[0] <= 1]
     least = _HIGHEST_MIN_LOAD
     if len(alone) >= _LEAST_HOURS:
-        least = min(float(np.quantile(alone, 0.05)), least)
+        least = min(_BELOW_SEEN * float(np.quantile(alone, 0.05)), least)
     best_load, droop = 0.8, 0.0
     steady = loads[0] >= least  # below it, a unit ran for part of the hour only
     if steady.sum() >= _LEAST_HOURS_FOR_A_CURVE:

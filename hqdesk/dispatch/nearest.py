@@ -1,0 +1,60 @@
+"""The optimizer for a problem that may be impossible, from a schedule that may be far off."""
+
+from dataclasses import dataclass
+
+from hqdesk.dispatch.plant_view import plant_commitments
+from hqdesk.dispatch.point import Point
+from hqdesk.dispatch.problem import Problem
+from hqdesk.dispatch.search import by_merit, polished, rounded
+from hqdesk.dispatch.shortfall import shortfall_mwh
+from hqdesk.errors import Cancelled
+from hqdesk.progress import Progress
+from hqdesk.river.simulator import Simulation
+from hqdesk.river.violations import excesses
+
+_RELAXED_RADII = (1.0, 0.4, 0.15)
+_MOST_CANDIDATES = 2
+_SETTLED = 0.02  # a Newton step that changes the shortfall by a smaller share has found its floor
+_UNFINISHED_WEIGHT = 0.02
+
+
+@dataclass(frozen=True)
+class Nearest:
+    simulation: Simulation
+    finished: bool
+    """False if it was cancelled, and is only the best so far."""
+
+
+def nearest_best(problem: Problem, progress: Progress) -> Nearest:
+    """The best schedule that meets the problem, or else the one that comes nearest."""
+    start = problem.simulate(problem.start)
+    seen = [start]
+    try:
+        origin, found = Point(problem, plant_commitments(start), start), []
+        for point in rounded(origin, _RELAXED_RADII, progress.part(0, 0.75)):
+            found.append(point)
+            seen.append(point.simulation)
+        for done, candidate in enumerate(by_merit(found)[:_MOST_CANDIDATES]):
+            progress.report(0.75 + 0.12 * done, "Checking in the simulator")
+            before = 0.0
+            for point in polished(candidate, True, progress):
+                seen.append(point.simulation)
+                short = shortfall_mwh(problem, point.simulation)
+                if abs(short - before) < _SETTLED * short and _units_hold(point):
+                    break
+                before = short
+            if problem.is_met_by(seen[-1]):
+                break
+    except Cancelled:
+        # Errors that the last steps would have mended must not outweigh the whole gain.
+        return Nearest(_best(problem, seen, _UNFINISHED_WEIGHT), False)
+    return Nearest(_best(problem, list(filter(problem.is_met_by, seen)) or seen, 1), True)
+
+
+def _units_hold(point: Point) -> bool:
+    broken = (e.any() for kind, e in excesses(point.simulation).items() if kind.startswith("unit_"))
+    return not (point.escaped.any() or any(broken))
+
+
+def _best(problem: Problem, simulations: list[Simulation], weight: float) -> Simulation:
+    return max(simulations, key=lambda s: problem.value_mwh(s) - weight * shortfall_mwh(problem, s))

@@ -1,0 +1,1 @@
+"""Schedules that an operator prepares: their edits, their outcome, and their optimization."""

@@ -1,0 +1,76 @@
+"""A plan as JSON data, with its rows under the ids of plants and units."""
+
+import base64
+import zlib
+from typing import Any
+
+import numpy as np
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.errors import InputError
+from hqdesk.river.river import River
+from hqdesk.river.simulator import Past
+from hqdesk.schedule.plan import Plan
+from hqdesk.timeline import Timeline
+
+FORMAT = 1
+_FLAGS = ("locked", "unit_available", "unit_must_run", "unit_running")
+
+
+def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
+    """Each array is base 64 of zlib of little-endian float64, row after row."""
+
+    def packed(arrays: dict[str, np.ndarray]) -> dict[str, str]:
+        return {
+            name: base64.b64encode(zlib.compress(values.astype("<f8").tobytes(), 1)).decode()
+            for name, values in arrays.items()
+        }
+
+    return {
+        "format": FORMAT,
+        "timeline": {name: int(value) for name, value in vars(plan.timeline).items()},
+        "plants": cascade.ids,
+        "units": _unit_names(cascade),
+        "past": packed(vars(plan.past)),
+        "series": packed(plan.series),
+    }
+
+
+def stored_timeline(data: dict[str, Any]) -> Timeline:
+    if data["format"] > FORMAT:
+        raise InputError("This schedule was saved by a newer HQ Desk. Install that version.")
+    return Timeline(**data["timeline"])
+
+
+def plan_from_data(river: River, data: dict[str, Any]) -> Plan:
+    """A unit that the river has gained since stands still. Anything else must still be there."""
+    cascade, timeline, units = river.cascade, stored_timeline(data), _unit_names(river.cascade)
+    differing = {*data["plants"]} ^ {*cascade.ids} or {*data["units"]} - {*units}
+    if differing:
+        raise InputError(
+            "This schedule was made for another description of the river: it differs in "
+            f"{', '.join(sorted(differing))}. Restore that description to open it."
+        )
+    plant_rows = [list(data["plants"]).index(name) for name in cascade.ids]
+    unit_rows = [data["units"].index(name) if name in data["units"] else -1 for name in units]
+
+    def unpacked(name: str, text: str) -> np.ndarray:
+        values = np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8")
+        if name.startswith("unit_"):
+            rows = values.reshape(len(data["units"]), -1)
+            values = np.vstack([rows, np.full(rows.shape[1], name == "unit_available")])[unit_rows]
+        elif name not in ("reserve_mw", "price", "load_mw"):
+            values = values.reshape(len(plant_rows), -1)[plant_rows]
+        return values.astype(bool if name in _FLAGS else float)
+
+    past = {name: unpacked(name, text) for name, text in data["past"].items()}
+    running = past.pop("unit_running")[:, 0]
+    # A later calibration may have found longer delays.
+    lacking = (0, 0), (max(river.memory - past["outflow_m3s"].shape[1], 0), 0)
+    past = {name: np.pad(values, lacking, "edge") for name, values in past.items()}
+    series = {name: unpacked(name, text) for name, text in data["series"].items()}
+    return Plan(timeline, Past(**past, unit_running=running), **series)
+
+
+def _unit_names(cascade: Cascade) -> list[str]:
+    return [f"{cascade.ids[row]}.{unit.id}" for row, unit in cascade.units]

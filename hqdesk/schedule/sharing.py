@@ -1,0 +1,88 @@
+"""From a plant's flow or power in some steps of a plan to the flows of its units."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats
+from hqdesk.dispatch.plant_view import unit_bands
+from hqdesk.river.commitment import Commitments
+from hqdesk.river.loading import best_loading_m3s, usable_bands_m3s
+from hqdesk.river.river import River
+from hqdesk.river.simulator import Simulation
+from hqdesk.schedule.plan import Plan
+
+_PINNED_MW = 1e12
+_FREE_ROUNDS = 3
+_MOST_ROUNDS = 12
+_CLOSE = 1e-6
+
+
+def with_plant_flows(river: River, plan: Plan, flow_m3s: Floats) -> Plan:
+    """Share these flows (plants, steps) in the best way, with starts. NaN leaves a cell be."""
+    now = plan.simulate(river)
+    unit_flow = plan.unit_flow_m3s.copy()
+    for row in np.flatnonzero(np.isfinite(flow_m3s).any(1)).tolist():
+        unit_flow[river.cascade.unit_rows[row]] = _shared(now, row, flow_m3s[row])
+    return replace(plan, unit_flow_m3s=unit_flow)
+
+
+def with_powers(river: River, plan: Plan, plant_mw: Floats, unit_mw: Floats) -> Plan:
+    """The flows that give these powers, or come nearest. NaN leaves a cell as it is."""
+    cascade = river.cascade
+    owner = [row for row, _ in cascade.units]
+    most, capacity = river.max_flow_m3s, river.capacity_m3s(plan.unit_available)
+    usual = plan.plant_yield_mwh_per_m3(river)[:, None] * 3600
+    flow = np.where(np.isnan(unit_mw), plan.unit_flow_m3s, np.minimum(unit_mw / usual[owner], most))
+    plan = with_plant_flows(
+        river, replace(plan, unit_flow_m3s=flow), np.minimum(plant_mw / usual, capacity)
+    )
+    for turn in range(_MOST_ROUNDS):
+        now = plan.simulate(river)
+        by_plant, by_unit = _ratio(plant_mw, now.power_mw), _ratio(unit_mw, now.unit_power_mw)
+        # The last rounds keep the units that run, or a flow could go to and fro across a start.
+        ratio = by_unit if turn < _FREE_ROUNDS else by_unit * by_plant[owner]
+        flow = np.where(
+            ratio == 1, plan.unit_flow_m3s, np.minimum(plan.unit_flow_m3s * ratio, most)
+        )
+        plan = replace(plan, unit_flow_m3s=flow)
+        if turn < _FREE_ROUNDS:
+            wanted = np.minimum(now.turbine_flow_m3s * by_plant, capacity)
+            plan = with_plant_flows(river, plan, np.where(np.isnan(plant_mw), np.nan, wanted))
+        elif np.abs(ratio - 1).max() < _CLOSE:
+            break
+    return plan
+
+
+def _ratio(wanted: Floats, present: Floats) -> Floats:
+    known: Bools = np.isfinite(wanted) & (present > 0)
+    return np.divide(wanted, present, out=np.ones(wanted.shape), where=known)
+
+
+def _shared(now: Simulation, row: int, flow_m3s: Floats) -> Floats:
+    """The steps around those that change keep their units, and so decide what a start costs."""
+    river, limits = now.river, now.conditions.limits
+    units, turbines = river.cascade.unit_rows[row], river.turbines[row]
+    changed = np.flatnonzero(np.isfinite(flow_m3s))
+    span = slice(max(changed[0] - 1, 0), changed[-1] + 2)
+    kept = np.isnan(flow_m3s[span])
+    present = unit_bands(now, units)[:, span]
+    was_running = now.conditions.past.unit_running[units]
+    choices = Commitments.of(
+        turbines,
+        limits.unit_available[units, span],
+        limits.unit_must_run[units, span],
+        turbines.model.head_m,
+        np.vstack([present.T, was_running - 1]),
+    )
+    step_h = now.conditions.timeline.step_h
+    extra = _PINNED_MW * kept * (np.arange(len(choices))[:, None] != choices.index_of(present))
+    if changed[0] == 0:
+        extra[:, 0] += choices.start_cost_mwh(was_running[None])[0] / step_h
+    # Far outside its limits a level gives no head to go by.
+    head = np.clip(now.head_m[row], 0.5 * turbines.model.head_m, 1.5 * turbines.model.head_m)
+    bands = usable_bands_m3s(turbines, limits, units, head, now.power_factor[row])[..., span]
+    totals = np.where(kept, now.turbine_flow_m3s[row, span], flow_m3s[span])
+    flows = now.schedule.unit_flow_m3s[units].copy()
+    np.copyto(flows[:, span], best_loading_m3s(choices, totals, bands, step_h, extra), where=~kept)
+    return flows

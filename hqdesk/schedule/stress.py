@@ -1,0 +1,61 @@
+"""How a plan's levels fare if the local inflows turn out otherwise and the flows stay."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.arrays import Floats, Ints
+from hqdesk.river.calibration.inflow import recent_mean_m3s
+from hqdesk.river.river import River
+from hqdesk.river.simulator import Simulation
+
+LEAST_CASES = 20
+_NOTICED_M = 0.005
+
+
+@dataclass(frozen=True)
+class StressCase:
+    wetter_percent: float
+    chance_high: Floats
+    """(plants,): the share of the surprises with which the level goes over its maximum."""
+    chance_low: Floats
+    level_m: Floats
+    """The 10th, 50th and 90th percentile at the edges, (3, plants, steps + 1)."""
+
+
+@dataclass(frozen=True)
+class Stress:
+    surprises: Ints
+    """(plants,): how many past periods each chance rests on. With 0 it is only yes or no."""
+    cases: tuple[StressCase, ...]
+    """Drier, as expected, and wetter."""
+
+
+def surprises_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: int) -> list[Floats]:
+    """For each plant, (cases, steps): what came after each start, less what was expected then."""
+    found = []
+    for inflow, model in zip(local_inflow_m3s, river.models, strict=True):
+        expected = recent_mean_m3s(inflow, model.inflow_memory_h * 3600 // river.step_s)
+        usable = starts[starts + steps <= len(inflow)]
+        cases = inflow[usable[:, None] + np.arange(steps)] - expected[usable, None]
+        found.append(cases[np.isfinite(cases).all(1)])
+    return found
+
+
+def stress(now: Simulation, surprises: list[Floats], percent: float) -> Stress:
+    """Each of the three cases changes the local inflows by a share, and adds every surprise."""
+    river, limits = now.river, now.conditions.limits
+    enough = [each if len(each) >= LEAST_CASES else None for each in surprises]
+    cases = []
+    for wetter in (-percent, 0.0, percent):
+        high, low, bands = [], [], []
+        for row, (plant, surprise) in enumerate(zip(river.cascade.plants, enough, strict=True)):
+            more = wetter / 100 * np.abs(now.conditions.local_inflow_m3s[row])
+            more = np.atleast_2d(more if surprise is None else more + surprise)
+            gained = np.pad(np.cumsum(more, 1), ((0, 0), (1, 0))) * river.step_s
+            level = plant.reservoir.level_m(plant.reservoir.volume_m3(now.forebay_m[row]) + gained)
+            high.append((level[:, 1:] > limits.max_level_m[row] + _NOTICED_M).any(1).mean())
+            low.append((level[:, 1:] < limits.min_level_m[row] - _NOTICED_M).any(1).mean())
+            bands.append(np.quantile(level, [0.1, 0.5, 0.9], axis=0))
+        cases.append(StressCase(wetter, np.array(high), np.array(low), np.stack(bands, 1)))
+    return Stress(np.array([0 if each is None else len(each) for each in enough]), tuple(cases))

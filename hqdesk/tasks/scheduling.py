@@ -1,0 +1,100 @@
+"""Starting a schedule from a workspace's history, and stressing it with that history."""
+
+import time
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from hqdesk.errors import InputError
+from hqdesk.progress import SILENT, Progress
+from hqdesk.river.calibration.fit import measured_local_inflow_m3s
+from hqdesk.river.calibration.inflow import MEMORIES_H
+from hqdesk.river.river import River
+from hqdesk.river.turbines import YEAR_S
+from hqdesk.schedule.plan import MOST_DAYS, Plan
+from hqdesk.schedule.starting import Pattern, first_plan
+from hqdesk.schedule.stress import Stress, stress, surprises_m3s
+from hqdesk.tasks.calibration import current_calibration
+from hqdesk.tasks.measurements import load_records, measured_period
+from hqdesk.timeline import DAY, HOUR, Timeline, local_time, time_text
+from hqdesk.watch.inputs import watched_series
+from hqdesk.workspace import Workspace
+
+STEPS_S = (900, 1800, 3600)
+_FRESH_S = 3 * HOUR
+_SEASON_DAYS = 30
+_STRESS_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Started:
+    river: River
+    plan: Plan
+    notes: list[str]
+    """What was assumed."""
+
+
+def schedule_river(workspace: Workspace, step_s: int, progress: Progress = SILENT) -> River:
+    if step_s not in STEPS_S:
+        raise InputError("A schedule has steps of 15, 30 or 60 minutes.")
+    return River.of(workspace.cascade, current_calibration(workspace, progress).plants, step_s)
+
+
+def present_moment(workspace: Workspace, now: float | None = None) -> int | None:
+    """The end of the measurements, if they reach to within a few hours of now."""
+    now, span = time.time() if now is None else now, workspace.measured_span()
+    return int(min(now, span[1])) if span and now - span[1] <= _FRESH_S else None
+
+
+def days_from(workspace: Workspace, start: float, days: int, step_s: int) -> Timeline:
+    """From the last whole step by `start` to the same clock time some local days later."""
+    if not 1 <= days <= MOST_DAYS:
+        raise InputError(f"A schedule covers 1 to {MOST_DAYS} days, not {days}.")
+    moment = local_time(start, workspace.cascade.zone)
+    first = int(start) - (moment.minute * 60 + moment.second) % step_s
+    end = local_time(first, workspace.cascade.zone) + timedelta(days=days)
+    return Timeline(first, step_s, (int(end.timestamp()) - first) // step_s)
+
+
+def start_schedule(
+    workspace: Workspace, timeline: Timeline, pattern: Pattern, progress: Progress = SILENT
+) -> Started:
+    measured_period(workspace)
+    river = schedule_river(workspace, timeline.step_s, progress.part(0, 0.7))
+    span, zone = workspace.measured_span() or (0, 0), workspace.cascade.zone
+    if not span[0] < timeline.start <= span[1] + _FRESH_S:
+        since, until = (f"{time_text(t, zone)} {local_time(t, zone).year}" for t in span)
+        raise InputError(
+            f"A schedule starts from measured levels, and those run from {since} to {until}. "
+            "Choose a start between them."
+        )
+    lead = river.memory + timeline.steps_in(24 + max(MEMORIES_H))
+    records = load_records(workspace, timeline.part(-lead, timeline.steps))
+    return Started(river, *first_plan(river, records, timeline, pattern))
+
+
+def stress_test(
+    workspace: Workspace, river: River, plan: Plan, percent: float, progress: Progress = SILENT
+) -> Stress:
+    """With the surprises that followed the same time of day, in this season of recent years."""
+    if not 0 <= percent <= 100:
+        raise InputError("Inflows can be made wetter and drier by 0 to 100 %.")
+    timeline, span = plan.timeline, workspace.measured_span() or (0, 0)
+    end = min(span[1], timeline.start + int(YEAR_S))
+    days_back = int(timeline.start - max(span[0], end - _STRESS_YEARS * YEAR_S)) // DAY
+    start = timeline.start - max(days_back, 0) * DAY
+    hours = Timeline(start, HOUR, max((end - start) // HOUR, 1))
+    progress.report(0, "Reading the history")
+    records = load_records(workspace, hours, watched_series(workspace.cascade))
+    progress.report(0.7, "Trying the inflows")
+    hourly = River.of(river.cascade, dict(zip(river.cascade.ids, river.models, strict=True)), HOUR)
+    starts = np.arange(0, hours.steps, 24)
+    apart_s = hours.edges[starts] - timeline.start
+    in_season = np.abs((apart_s + YEAR_S / 2) % YEAR_S - YEAR_S / 2) <= _SEASON_DAYS * DAY
+    # The plan's own period must not vouch for itself.
+    starts = starts[in_season & (np.abs(apart_s) >= timeline.end - timeline.start)]
+    inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
+    found = surprises_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
+    surprises = [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]
+    return stress(plan.simulate(river), surprises, percent)
