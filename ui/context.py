@@ -34,6 +34,7 @@ class Context(QObject):
     day_changed = Signal()
     units_changed = Signal()
     page_requested = Signal(str)
+    alerts_requested = Signal()
     action_requested = Signal(object)
     told = Signal(str)
     complained = Signal(str)
@@ -49,6 +50,7 @@ class Context(QObject):
         self._workspace: Workspace | None = None
         self._plant_index = 0
         self._day = date.min
+        self.day_is_chosen = self.plant_is_chosen = False
         self._units = Units.METRIC
 
     @property
@@ -65,6 +67,7 @@ class Context(QObject):
     def set_workspace(self, workspace: Workspace) -> None:
         """Select its first plant and yesterday. Only `workspace_changed` is sent."""
         self._workspace, self._plant_index, self._day = workspace, 0, workspace.yesterday()
+        self.day_is_chosen = self.plant_is_chosen = False
         self.workspace_changed.emit()
 
     @property
@@ -78,7 +81,10 @@ class Context(QObject):
 
     def set_plant_index(self, index: int) -> None:
         """Qt's -1 for "no row" leaves the selection as it is."""
-        if index != self._plant_index and 0 <= index < len(self.workspace.cascade.plants):
+        if not 0 <= index < len(self.workspace.cascade.plants):
+            return
+        self.plant_is_chosen = True
+        if index != self._plant_index:
             self._plant_index = index
             self.plant_changed.emit()
 
@@ -88,7 +94,7 @@ class Context(QObject):
 
     def set_day(self, day: date) -> None:
         if day != self._day:
-            self._day = day
+            self._day, self.day_is_chosen = day, True
             self.day_changed.emit()
 
     @property

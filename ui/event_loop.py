@@ -17,6 +17,7 @@ from .icons import application_icon
 from .shell.window import Window
 
 _LAST_WAIT_S = 3.0
+_SWITCH_S = 0.0005
 _NARROWER_FONTS = ("Inter", "Noto Sans", "Open Sans", "Cantarell", "Liberation Sans")
 _log = logging.getLogger("hqdesk.window")
 
@@ -47,6 +48,8 @@ def run_window(folder: Path | None) -> int:
 
 
 def create_application() -> QApplication:
+    # Each call from Qt into Python waits this long for a busy worker, and a repaint has hundreds.
+    sys.setswitchinterval(_SWITCH_S)
     application = QApplication(sys.argv[:1])
     application.setApplicationName("HQ Desk")
     application.setApplicationVersion(__version__)

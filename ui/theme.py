@@ -34,6 +34,13 @@ class Tokens:
     optimized: str
     other: str
     neutral: str
+    water: str
+    dam: str
+    lamp: str
+    """A running unit, on the dam."""
+    replay: str
+    """Marks what is not the present, with `replay_surface` behind it."""
+    replay_surface: str
     warning: str
     """Amber and red mean an alert and nothing else."""
     alarm: str
@@ -59,6 +66,11 @@ LIGHT = Tokens(
     optimized="#079272",
     other="#8a5cc9",
     neutral="#77849a",
+    water="#9cc8ee",
+    dam="#3d4a5c",
+    lamp="#ffffff",
+    replay="#6d3fb5",
+    replay_surface="#ece3fa",
     warning="#a86400",
     alarm="#c62f2f",
 )
@@ -82,6 +94,11 @@ DARK = Tokens(
     optimized="#3bd1a7",
     other="#b693ec",
     neutral="#8794a6",
+    water="#2f6496",
+    dam="#4b596c",
+    lamp="#f2f6fb",
+    replay="#c4a6f5",
+    replay_surface="#2f2447",
     warning="#f0b03f",
     alarm="#ff7370",
 )

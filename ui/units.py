@@ -12,7 +12,7 @@ _Amount = TypeVar("_Amount", float, Floats)
 
 
 class Measure(Enum):
-    """Values come in m³/s, m, m, m³, MW, MWh and as a plain number."""
+    """Values come in m³/s, m, m, m³, MW, MWh, seconds and as a plain number."""
 
     FLOW = auto()
     LEVEL = auto()
@@ -20,6 +20,7 @@ class Measure(Enum):
     VOLUME = auto()
     POWER = auto()
     ENERGY = auto()
+    DURATION = auto()
     COUNT = auto()
 
 
@@ -36,6 +37,7 @@ _METRIC = {
     Measure.VOLUME: _Scale("million m³", 1e6, 2),
     Measure.POWER: _Scale("MW", 1, 1),
     Measure.ENERGY: _Scale("MWh", 1, 0),
+    Measure.DURATION: _Scale("h", 3600, 2),
     Measure.COUNT: _Scale("", 1, 0),
 }
 _US = _METRIC | {

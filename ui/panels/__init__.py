@@ -2,4 +2,7 @@
 
 from ..page import PageEntry
 
-PAGES = (PageEntry("review", "Review", f"{__name__}.review.page:ReviewPage"),)
+PAGES = (
+    PageEntry("river", "River", f"{__name__}.river.page:RiverPage"),
+    PageEntry("review", "Review", f"{__name__}.review.page:ReviewPage"),
+)

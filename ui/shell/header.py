@@ -3,12 +3,15 @@
 import time
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QWidget
 
 from hqdesk.timeline import day_text, local_time
 
 from ..context import Context
 from ..widgets.label import ElidedLabel, Label
+
+_DATE_FROM_PX = 1180
 
 
 class Header(QFrame):
@@ -34,6 +37,10 @@ class Header(QFrame):
     def add_indicator(self, indicator: QWidget) -> None:
         """Put a state that matters on every page, such as the data's age, after the clock."""
         self._row.addWidget(indicator)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The date gives way first, so that the river's title keeps its "simulated data"."""
+        self.today.setVisible(self.width() >= _DATE_FROM_PX)
 
     def _show_river(self) -> None:
         workspace = self._context.workspace

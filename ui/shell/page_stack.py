@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import shiboken6
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from ..context import Context
@@ -19,8 +20,7 @@ class PageStack(QStackedWidget):
         super().__init__(parent)
         self._context, self._settings = context, settings
         self._entries = {entry.key: entry for entry in entries}
-        remembered = settings.text("page")
-        self.key = remembered if remembered in self._entries else entries[0].key
+        self.key = entries[0].key
         self.built: dict[str, Page] = {}
         self.placeholder = EmptyState(self)
         self.addWidget(self.placeholder)
@@ -36,9 +36,13 @@ class PageStack(QStackedWidget):
         least = layout.minimumHeightForWidth(inner_width) if layout else 0
         return least + margins.top() + margins.bottom()
 
+    def minimumSizeHint(self) -> QSize:
+        """Of the page in view. Qt would make every page as large as the largest."""
+        page = self.currentWidget()
+        return page.minimumSizeHint().grownBy(self.contentsMargins()) if page else QSize()
+
     def show_page(self, key: str) -> None:
         self.key = self._entries[key].key
-        self._settings.setValue("page", key)
         self._show_current()
 
     def may_close(self) -> bool:

@@ -18,9 +18,10 @@ from .notice import Notice
 from .page_stack import PageStack
 from .rail import Rail
 from .status_strip import StatusStrip
+from .watch_signs import WatchSigns
 from .workspace_actions import WorkspaceActions
 
-_FIRST_SIZE = QSize(1500, 940)
+_FIRST_SIZE = QSize(1900, 1040)
 
 
 class Window(QMainWindow):
@@ -36,6 +37,8 @@ class Window(QMainWindow):
         body = QWidget(self)
         self.rail = Rail(context, entries, body)
         self.header = Header(context, body)
+        self.signs = WatchSigns(context, self.header)
+        self.header.add_indicator(self.signs)
         self.notice = Notice(context, body)
         self.pages = PageStack(context, settings, entries, body)
         self.strip = StatusStrip(context, body)

@@ -7,7 +7,19 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
-Kind = Literal["body", "headline", "title", "figure", "muted", "caption", "warning", "alarm"]
+Kind = Literal[
+    "body",
+    "banner",
+    "headline",
+    "title",
+    "figure",
+    "muted",
+    "caption",
+    "warning",
+    "alarm",
+    "replay",
+    "badge",
+]
 
 
 def tooltip_text(text: str) -> str:
@@ -18,6 +30,15 @@ def tooltip_text(text: str) -> str:
 def menu_text(text: str) -> str:
     """For menus, buttons and tabs, where "&" would mark a shortcut."""
     return text.replace("&", "&&").replace("\t", " ")
+
+
+def restyle(widget: QWidget, kind: str) -> None:
+    """Give it another `kind` of the style sheet."""
+    if widget.property("kind") != kind:
+        widget.setProperty("kind", kind)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        widget.update()
 
 
 class Label(QLabel):
@@ -36,9 +57,7 @@ class Label(QLabel):
         self.setText(text)
 
     def set_kind(self, kind: Kind) -> None:
-        self.setProperty("kind", kind)
-        self.style().unpolish(self)
-        self.style().polish(self)
+        restyle(self, kind)
 
     def setToolTip(self, text: str) -> None:
         super().setToolTip(tooltip_text(text))

@@ -42,6 +42,7 @@ class Frame:
         self._context = context
         self.start, self.end = 0.0, 1.0
         self.now: float | None = None
+        self.now_label = "Now"
         self.span: tuple[float, float, str] | None = None
         self.least_height = 0
         self._left, self._right, self._bottom = 0.0, 1.0, 0.0
@@ -135,7 +136,7 @@ class Frame:
             moment = local_time(crosshair, self._context.workspace.cascade.zone)
             labels.append((crosshair, f"{moment:%a} {moment.day} {moment:%b %H:%M %Z}", True))
         if self.now is not None and self.start <= self.now <= self.end:
-            labels.append((self.now, "Now", True))
+            labels.append((self.now, self.now_label, True))
         labels += [(instant, text, False) for instant, text in self._time_ticks]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(QColor(self._context.theme.tokens.selected))
@@ -157,7 +158,7 @@ class Frame:
         room = max(bold_width_of(number_text(end, decimals)) for end in panel.value_range)
         parts = [(curve.label, [curve]) for curve in panel.curves.values()]
         if any(not np.isnan(limit.series.values).all() for limit in panel.limits):
-            parts.append(("Limits", panel.limits))
+            parts.append((panel.limits_label, panel.limits))
         if self.span is not None and self.span[2] and parts and is_first:
             parts.append((self.span[2], []))
         x, row = bold_width_of(panel.caption) + 18, 0

@@ -44,6 +44,7 @@ class Panel:
         self.curves: dict[str, Curve] = {}
         self.limits: list[Curve] = []
         self.fit_limits = True
+        self.limits_label = "Limits"
         self.shown = True
         self.area = QRectF()
         self.value_range = (0.0, 1.0)

@@ -2,8 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.timeline import iso_time
@@ -13,8 +11,9 @@ from ..theme import Role
 from ..units import Measure
 from .plot_panel import Panel
 from .plot_series import Series
+from .plot_sharing import PlotSharing
 from .plot_view import PlotView
-from .sharing import Row, copy_rows, export_rows, save_file
+from .sharing import Row
 
 _FROM_ZERO = (Measure.FLOW, Measure.POWER, Measure.COUNT)
 
@@ -26,22 +25,11 @@ class TimePlot(PlotView):
     """
 
     def __init__(self, context: Context, name: str, parent: QWidget | None = None) -> None:
-        """`name` is proposed for exported files."""
+        """`name` heads a copied picture, and is proposed for exported files."""
         super().__init__(context, parent)
         self.setAccessibleName(name)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        for text, receiver, keys in (
-            ("Copy the &picture", self.copy_picture, "Ctrl+C"),
-            ("&Save the picture…", self.save_picture, ""),
-            ("Copy the &data", self.copy_data, "Ctrl+Shift+C"),
-            ("&Export the data as CSV…", self.export_data, ""),
-            ("Show the &whole period", self.show_all, "0"),
-        ):
-            action = QAction(text, self)
-            action.setShortcut(QKeySequence(keys))
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            action.triggered.connect(receiver)
-            self.addAction(action)
+        self.sharing = PlotSharing(context, self, self.rows)
+        self.sharing.add("Show the &whole period", self.show_all, "0")
 
     def add_panel(
         self,
@@ -79,7 +67,13 @@ class TimePlot(PlotView):
         self._set(panel, role, label, Series.of(times, readings, is_steps=False))
 
     def set_limits(
-        self, panel: str, times: ArrayLike, low: ArrayLike, high: ArrayLike, fit: bool = True
+        self,
+        panel: str,
+        times: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        fit: bool = True,
+        label: str = "Limits",
     ) -> None:
         """Shade what is allowed. Each limit is a number, or has a value for each step or time.
 
@@ -91,6 +85,7 @@ class TimePlot(PlotView):
             lows, highs = np.full(len(at), lows), np.full(len(at), highs)
         is_steps = len(lows) != len(at)
         self._panels[panel].fit_limits = fit
+        self._panels[panel].limits_label = label
         self._panels[panel].set_limits(
             Series.of(at, lows, is_steps), Series.of(at, highs, is_steps)
         )
@@ -113,8 +108,8 @@ class TimePlot(PlotView):
         self._period = period
         self._invalidate()
 
-    def set_now(self, instant: float | None) -> None:
-        self._frame.now = instant
+    def set_now(self, instant: float | None, label: str = "Now") -> None:
+        self._frame.now, self._frame.now_label = instant, label
         self._invalidate()
 
     def set_span(self, span: tuple[float, float] | None, label: str = "") -> None:
@@ -147,26 +142,6 @@ class TimePlot(PlotView):
         zone = self._context.workspace.cascade.zone
         stamps = [iso_time(instant, zone) for instant in times]
         return [headers, *zip(stamps, *columns, strict=True)]
-
-    def copy_data(self) -> None:
-        copy_rows(self.rows())
-        self._context.tell("Copied the plot's data")
-
-    def export_data(self) -> None:
-        export_rows(self._context, self, self.accessibleName(), self.rows())
-
-    def copy_picture(self) -> None:
-        QGuiApplication.clipboard().setPixmap(self._picture())
-        self._context.tell("Copied the picture")
-
-    def save_picture(self) -> None:
-        content = QBuffer()
-        self._picture().save(content, "PNG")
-        save_file(self._context, self, self.accessibleName(), "png", bytes(content.data().data()))
-
-    def _picture(self) -> QPixmap:
-        self.set_crosshair(None)
-        return self.grab()
 
     def _set(self, panel: str, role: Role, label: str, series: Series) -> None:
         label = label or role.value.capitalize()

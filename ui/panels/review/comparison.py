@@ -25,7 +25,10 @@ class ComparisonCard(Card):
         self.body.setContentsMargins(8, 8, 8, 8)
         self.body.setSpacing(2)
         self.body.addWidget(self.table)
-        self.add_footnote("Simulated is the real operation, replayed in the model.")
+        self.add_footnote(
+            "Simulated is the real operation, replayed in the model. "
+            "What is left is counted from its end state."
+        )
         context.units_changed.connect(self._fill)
 
     def show_lines(self, lines: "list[Line]") -> None:

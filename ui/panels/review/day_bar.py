@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
 
@@ -13,6 +13,7 @@ from ...widgets.label import Label
 
 _LENGTHS = {"One day": 1, "48 hours": 2, "3 days": 3, "7 days": 7}
 _ONE_LINE_PX = 980
+_CALENDAR_MS = 10_000
 _FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
 
 
@@ -21,6 +22,7 @@ class DayBar(QWidget):
 
     length_changed = Signal()
     latest_wanted = Signal()
+    midnight_passed = Signal()
 
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
@@ -41,6 +43,14 @@ class DayBar(QWidget):
         self.latest = QPushButton("Latest", self)
         self.latest.setShortcut(QKeySequence("Alt+End"))
         self.latest.setToolTip("The latest period that is measured to its end (Alt+End)")
+        self._yesterday = context.workspace.yesterday()
+        self.new_day = QPushButton(self)
+        self.new_day.setProperty("kind", "primary")
+        self.new_day.setShortcut(QKeySequence("Alt+Y"))
+        self.new_day.setToolTip("Another day has ended since this page was opened (Alt+Y)")
+        self.new_day.hide()
+        self.calendar_timer = QTimer(self, interval=_CALENDAR_MS)
+        self.calendar_timer.start()
         self.weekday = Label("", "muted", self)
         self.basis = Label("", "caption", self, wrap=True)
 
@@ -48,6 +58,7 @@ class DayBar(QWidget):
         row.setSpacing(6)
         for control in (self.previous, self.picker, self.following, self.length, self.latest):
             row.addWidget(control)
+        row.addWidget(self.new_day)
         row.addSpacing(6)
         row.addWidget(self.weekday)
         row.addStretch()
@@ -61,6 +72,8 @@ class DayBar(QWidget):
         self.picker.day_changed.connect(context.set_day)
         self.length.currentIndexChanged.connect(self.length_changed)
         self.length_changed.connect(self._show_day)
+        self.new_day.clicked.connect(self._go_to_yesterday)
+        self.calendar_timer.timeout.connect(self._check_date)
         self.latest.clicked.connect(self.latest_wanted)
         QShortcut(QKeySequence("Alt+D"), self).activated.connect(self._focus_picker)
         QShortcut(QKeySequence("Alt+L"), self).activated.connect(self._open_lengths)
@@ -89,6 +102,18 @@ class DayBar(QWidget):
         QShortcut(QKeySequence(keys), self).activated.connect(button.click)
         return button
 
+    def _check_date(self) -> None:
+        """The day on show stays, since somebody may be reading it."""
+        day = self._context.workspace.yesterday()
+        if day != self._yesterday:
+            self._yesterday = day
+            self.new_day.setText(f"Review yesterday, {day.day} {day:%b}")
+            self.new_day.setVisible(day != self._context.day)
+            self.midnight_passed.emit()
+
+    def _go_to_yesterday(self) -> None:
+        self._context.set_day(self._yesterday)
+
     def _go_back(self) -> None:
         self.picker.set_day(self._context.day - timedelta(days=1))
 
@@ -105,6 +130,8 @@ class DayBar(QWidget):
     def _show_day(self) -> None:
         day = self._context.day
         last = day + timedelta(days=self.days - 1)
+        if day == self._yesterday:
+            self.new_day.hide()
         if day != self.picker.day:  # setting it again would disturb the typing
             self.picker.set_day(day)
         span = " to ".join(f"{each:%a} {each.day} {each:%b}" for each in (day, last))

@@ -23,6 +23,8 @@ _WAITING = "The river is replayed as it was run, and then run again with hindsig
 class ReviewPage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
+        if not context.day_is_chosen:  # the workspace may have been opened days ago
+            context.set_day(context.workspace.yesterday())
         self.bar = DayBar(context, self)
         self.results = Results(context, self)
         self.message = EmptyState(self)
@@ -42,6 +44,7 @@ class ReviewPage(Page):
         reviewer.failed.connect(self._show_failure)
         reviewer.cancelled.connect(self._show_cancelled)
         self.bar.length_changed.connect(self._change_length)
+        self.bar.midnight_passed.connect(reviewer.forget)
         self.bar.latest_wanted.connect(self._go_to_latest)
         QShortcut(QKeySequence("F5"), self).activated.connect(reviewer.ask_again)
         context.day_changed.connect(self._ask)

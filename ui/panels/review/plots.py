@@ -78,7 +78,7 @@ class PlotCard(Card):
 
     def _name_plant(self) -> None:
         self.plant.setCurrentIndex(self._context.plant_index)
-        subject = f"{self._context.plant.label} {self._subject}"
+        subject = f"at {self._context.plant.label} · {self._subject}"
         self.schedule.setAccessibleName(f"Schedule {subject}")
         self.model.plot.setAccessibleName(f"Model check {subject}")
 

@@ -51,9 +51,13 @@ class Reviewer(QObject):
         self._kept.pop(self.request, None)
         self.ask(self.request)
 
-    def _start_afresh(self) -> None:
+    def forget(self) -> None:
+        """The history may reach further than it did."""
         self._kept.clear()
         self.coverage = None
+
+    def _start_afresh(self) -> None:
+        self.forget()
         self.ask(self.request)
 
     def _start(self) -> None:

@@ -1,0 +1,129 @@
+"""The card with the alerts and what can be done about them."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+
+from hqdesk.timeline import HOUR, time_text
+from hqdesk.watch.alert_book import Alert
+from hqdesk.watch.words import duration_text
+
+from ...context import Context
+from ...widgets.card import Card
+from .alert_list import AlertList, Entry
+from .alert_log import AlertLogDialog
+from .telling import urgency_of, wording
+
+if TYPE_CHECKING:
+    from hqdesk.feeds.session import Picture
+
+_SHELVES_S = (900, HOUR, 4 * HOUR, 8 * HOUR)
+
+
+class AlertCard(Card):
+    """In a replay the present's alerts stay in the list. Only those can be acted on."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__("Alerts", parent)
+        self._context = context
+        self.title.setWordWrap(False)
+        self.list = AlertList(context, self)
+        self.acknowledge = self._add("Acknowledge", "Alt+A", "Say that it has been seen")
+        self.shelve = self._add("Shelve…", "Alt+S", "Keep it quiet for a time")
+        self.unshelve = self._add("Unshelve", "Alt+U", "Let it ask for attention again")
+        self.log = self._add("Log…", "Alt+L", "Every alert so far")
+        self.shelves = QMenu(self)
+        for seconds in _SHELVES_S:
+            self.shelves.addAction(f"For {duration_text(seconds)}").setData(seconds)
+        self.heading.setSpacing(6)
+        self.body.setContentsMargins(14, 7, 8, 7)
+        self.body.setSpacing(4)
+        self.body.addWidget(self.list, 1)
+
+        self.list.currentRowChanged.connect(self._follow)
+        self.list.itemClicked.connect(self._follow)
+        self.acknowledge.clicked.connect(self._acknowledge)
+        self.shelve.clicked.connect(self._offer_shelves)
+        self.shelves.triggered.connect(self._shelve)
+        self.unshelve.clicked.connect(self._unshelve)
+        self.log.clicked.connect(self._open_log)
+
+    def show_picture(self, picture: "Picture") -> None:
+        replaying = picture.replay is not None
+        entries = [self._entry(alert, True, replaying) for alert in picture.live_alerts]
+        if replaying:
+            unseen = sum(not (a.acknowledged or a.shelved_until) for a in picture.live_alerts)
+            entries[unseen:unseen] = [self._entry(alert, False, True) for alert in picture.alerts]
+        self.list.set_entries(entries)
+        self.list.setVisible(bool(entries))
+        self.title.setText(f"Alerts ({len(entries)})" if entries else "No alerts")
+        self._enable()
+
+    def _add(self, text: str, keys: str, tip: str) -> QPushButton:
+        button = QPushButton(text, self)
+        button.setProperty("kind", "small")
+        button.setToolTip(f"{tip} ({keys})")
+        QShortcut(QKeySequence(keys), button).activated.connect(button.click)
+        self.heading.addWidget(button)
+        return button
+
+    def _entry(self, alert: Alert, live: bool, replaying: bool) -> Entry:
+        zone = self._context.workspace.cascade.zone
+        words = alert.finding.words(wording(self._context.units))
+        advice = f"{words.time_left} {words.help}".strip()
+        if alert.unconfirmed:  # its figures are old, so they must not pass for advice
+            advice = "Its data has failed since, so the time left is unknown."
+        notes = [f"Since {time_text(alert.since, zone)}"]
+        if replaying:
+            notes.insert(0, "In the present" if live else "In the replay")
+        if alert.shelved_until is not None:
+            notes.append(f"shelved until {time_text(alert.shelved_until, zone)}")
+        elif live:
+            notes.append("acknowledged" if alert.acknowledged else "not acknowledged")
+        return Entry(alert, live, urgency_of([alert]), words.cause, advice, " · ".join(notes))
+
+    def _enable(self) -> None:
+        alert, any_alert = self._chosen(), bool(self.list.entries)
+        shelved = alert is not None and alert.shelved_until is not None
+        usable = {
+            self.acknowledge: alert is not None and not alert.acknowledged,
+            self.shelve: alert is not None and not shelved,
+            self.unshelve: shelved,
+        }
+        for button, enabled in usable.items():
+            if button.hasFocus() and not enabled:
+                self.list.setFocus()
+            button.setEnabled(enabled)
+        self.acknowledge.setVisible(any_alert)
+        self.shelve.setVisible(any_alert and not shelved)
+        self.unshelve.setVisible(shelved)
+
+    def _chosen(self) -> Alert | None:
+        entry = self.list.current
+        return entry.alert if entry and entry.live else None
+
+    def _follow(self) -> None:
+        self._enable()
+        if (entry := self.list.current) and entry.alert.key[1] is not None:
+            self._context.set_plant_index(entry.alert.key[1])
+
+    def _acknowledge(self) -> None:
+        if (alert := self._chosen()) and (session := self._context.watch.session):
+            session.acknowledge(alert.key)
+
+    def _offer_shelves(self) -> None:
+        self._to_shelve = self._chosen()  # the list may change while the menu is open
+        self.shelves.popup(self.shelve.mapToGlobal(self.shelve.rect().bottomLeft()))
+        self.shelves.setActiveAction(self.shelves.actions()[0])
+
+    def _shelve(self, action: QAction) -> None:
+        if self._to_shelve and (session := self._context.watch.session):
+            session.shelve(self._to_shelve.key, action.data())
+
+    def _unshelve(self) -> None:
+        if (alert := self._chosen()) and (session := self._context.watch.session):
+            session.unshelve(alert.key)
+
+    def _open_log(self) -> None:
+        AlertLogDialog(self._context, self).open()

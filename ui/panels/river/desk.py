@@ -1,0 +1,121 @@
+"""What the operator watches: the schematic, the gauges, the alerts and the selected plant."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ...context import Context
+from ...widgets.card import GAP, Card
+from ...widgets.label import Label
+from . import telling
+from .alert_card import AlertCard
+from .figures import Figures
+from .gauge_board import GaugeBoard
+from .plant_card import PlantCard
+from .schematic_pane import SchematicPane
+
+if TYPE_CHECKING:
+    from hqdesk.feeds.session import Picture
+
+_THREE_COLUMNS_PX, _TWO_GAUGES_PX, _FIGURES_PX = 1480, 1060, 720
+_LEAST = QSize(750, 440)
+_LEGEND = (
+    "Buffer: hours until overflow if the {what}. Blue is the suitable range, the arrow the last "
+    "hour's change. Dry: at the lower limit, if the water from upstream stops."
+)
+
+
+class Desk(QWidget):
+    """Its columns depend on its size alone, so that nothing moves as the figures change."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._cascade = context, context.workspace.cascade
+        self._wide = True
+        self._left = Card(parent=self)
+        self._left.body.setContentsMargins(4, 4, 4, 3)
+        self.pane = SchematicPane(context, self._left)
+        self._left.body.addWidget(self.pane)
+
+        self._middle = QWidget(self)
+        self.board = GaugeBoard(context, self._middle)
+        self.legend = Label("", "caption", self._middle, wrap=True)
+        column = QVBoxLayout(self._middle)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addWidget(self.board, 1)
+        column.addWidget(self.legend)
+
+        self.figures = Figures(self)
+        self.alerts = AlertCard(context, self)
+        self.plant = PlantCard(context, self)
+        self.setMinimumSize(_LEAST)
+
+    def sentence(self, picture: "Picture") -> str:
+        return telling.sentence(self._cascade, picture, self._context.units)
+
+    def show_picture(self, picture: "Picture") -> None:
+        cascade, units, state = self._cascade, self._context.units, picture.state
+        self._select_tightest(picture)
+        self.board.gauges.set_faces(telling.faces(cascade, picture))
+        self.pane.schematic.set_looks(telling.looks(cascade, picture, units))
+        what = "turbines stop" if picture.settings.turbines_only else "plant stops"
+        self.legend.setText(_LEGEND.format(what=what))
+        self.figures.show_state(cascade, state, units)
+        listed = len(self.alerts.list.entries)
+        self.alerts.show_picture(picture)
+        self.plant.show_state(state, picture.replay is not None)
+        if listed != len(self.alerts.list.entries):
+            self._arrange()
+
+    def go_to_alerts(self) -> None:
+        (self.alerts.list if self.alerts.list.entries else self.alerts.log).setFocus()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _select_tightest(self, picture: "Picture") -> None:
+        """Once, unless a plant is chosen. The first plant is often a lake with nothing to show."""
+        if picture.state is not None and not self._context.plant_is_chosen:
+            plants = enumerate(picture.state.plants)
+            if known := [(plant.buffer_h, row) for row, plant in plants if plant.buffer_h >= 0]:
+                self._context.set_plant_index(min(known)[1])
+
+    def _arrange(self) -> None:
+        width, height = self.width(), self.height()
+        self._place_schematic(width >= _THREE_COLUMNS_PX)
+        left = 0
+        if self._wide:
+            self._left.setGeometry(0, 0, round(0.29 * width), height)
+            left = self._left.width() + GAP
+        share = 0.345 if self._wide else 0.48
+        gauges = max(round(share * width), 546) if width >= _TWO_GAUGES_PX else 280
+        if len(self._cascade.plants) == 1:
+            gauges = min(gauges, 360)
+        self._middle.setGeometry(left, 0, gauges, height)
+        left += gauges + GAP
+
+        top, side = 0, width - left
+        self.figures.setVisible(height >= _FIGURES_PX and side >= 560)
+        if not self.figures.isHidden():
+            self.figures.setGeometry(left, 0, side, self.figures.sizeHint().height())
+            top = self.figures.height() + GAP
+        listed = len(self.alerts.list.entries)
+        spare = height - top - GAP - 340
+        alerts = min(46 + 82 * listed, max(min(spare, round(0.34 * height)), 128))
+        self.alerts.setGeometry(left, top, side, alerts)
+        top += alerts + GAP
+        self.plant.setGeometry(left, top, side, height - top)
+        self.setMinimumHeight(_LEAST.height() + 46 * bool(listed))
+
+    def _place_schematic(self, wide: bool) -> None:
+        if wide == self._wide:
+            return
+        self._wide = wide
+        self.plant.host(None if wide else self.pane)
+        if wide:
+            self._left.body.addWidget(self.pane)
+            self.pane.show()
+        self._left.setVisible(wide)

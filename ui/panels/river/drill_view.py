@@ -1,0 +1,143 @@
+"""The trip drill: what follows if the selected plant stops now."""
+
+import math
+from functools import partial
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from hqdesk.progress import Progress
+from hqdesk.review.buffer import CAP_H
+from hqdesk.timeline import HOUR, iso_time, local_time
+from hqdesk.watch.drill import Drill, Event, trip_drill
+from hqdesk.watch.state import RiverState
+from hqdesk.watch.words import buffer_text
+
+from ...context import Context
+from ...units import Measure
+from ...widgets.label import Label
+from ...widgets.table import Cell, Table
+from .telling import flow_text
+
+_JOB = "river.drill"
+
+
+def _run(state: RiverState, row: int, _progress: Progress) -> Drill:
+    return trip_drill(state, row)
+
+
+class DrillView(QWidget):
+    """While it is in view it follows the river. It only advises: nothing is tripped."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self._state: RiverState | None = None
+        self._asked: RiverState | None = None
+        self._replaying = False
+        self.drill: Drill | None = None
+        self.answer = Label("", "title", self, wrap=True)
+        self.detail = Label("", "body", self, wrap=True)
+        self.table = Table(context, "Trip drill", self)
+        self.note = Label("", "caption", self, wrap=True)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 6, 0, 2)
+        for widget in (self.answer, self.detail, self.table, self.note):
+            column.addWidget(widget, int(widget is self.table))
+        context.plant_changed.connect(self._start_afresh)
+        context.units_changed.connect(self._show)
+
+    def show_state(self, state: RiverState | None, replaying: bool) -> None:
+        switched = replaying != self._replaying or state is None
+        self._state, self._replaying = state, replaying
+        if switched:
+            self._start_afresh()
+        else:
+            self._ask()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._context.jobs.void(_JOB)
+        self._asked = None
+        self._say("Running the drill…" if self._state else "There can be no drill without data.")
+        self._ask()
+
+    def _ask(self) -> None:
+        jobs, state = self._context.jobs, self._state
+        if state and state is not self._asked and self.isVisible() and not jobs.is_running(_JOB):
+            self._asked = state
+            work = partial(_run, state, self._context.plant_index)
+            jobs.start(_JOB, "Trip drill", work, self._receive, self._refuse, quiet=True)
+
+    def _receive(self, drill: Drill) -> None:
+        self.drill = drill
+        self._show()
+        self._ask()
+
+    def _refuse(self, error: Exception) -> None:
+        self._say(str(error))
+        self._ask()
+
+    def _say(self, text: str) -> None:
+        self.drill = None
+        self.answer.setText(text)
+        self.detail.clear()
+        self.note.clear()
+        self.table.set_rows([], [])
+
+    def _show(self) -> None:
+        drill, units, cascade = self.drill, self._context.units, self._context.workspace.cascade
+        if drill is None:
+            return
+        name = cascade.plants[drill.plant].label
+        moment = local_time(drill.timeline.start, cascade.zone)
+        start = f"If {name} trips at {moment:%H:%M}{' in the replay' * self._replaying}"
+        stopped = f"The trip stops {flow_text(units, drill.stopped_m3s)}."
+        if drill.events:
+            first = drill.events[0]
+            who = "it" if first.plant == drill.plant else cascade.plants[first.plant].label
+            self.answer.setText(f"{start}, {who} {_verb(first)} in {buffer_text(first.after_h)}.")
+            cure = (
+                f"Spilling {flow_text(units, drill.spill_m3s)} there at once prevents all of this."
+            )
+            self.detail.setText(f"{stopped} {cure}")
+        else:
+            which = "reservoir with data" if drill.unknown else "reservoir"
+            self.answer.setText(f"{start}, it brings no {which} to a limit within {CAP_H} h.")
+            self.detail.setText(stopped)
+        note = "Every other plant holds its flow. Dry is at the lower limit."
+        if drill.unknown:
+            names = ", ".join(cascade.plants[row].label for row in drill.unknown)
+            note += f" Not followed, for want of data: {names}."
+        self.note.setText(note)
+        headers = [
+            "Time",
+            "After",
+            "What happens",
+            f"Spill to prevent ({units.symbol(Measure.FLOW)})",
+        ]
+        rows = [self._row(drill, event) for event in drill.events]
+        self.table.setAccessibleName(f"Trip drill {name} {cascade.title} {moment:%Y-%m-%d %H%M}")
+        self.table.set_rows(headers if rows else [], rows)
+
+    def _row(self, drill: Drill, event: Event) -> list[Cell]:
+        cascade, instant = (
+            self._context.workspace.cascade,
+            drill.timeline.start + event.after_h * HOUR,
+        )
+        what = f"{cascade.plants[event.plant].label} {_verb(event)}"
+        anyway = math.isfinite(event.anyway_h)
+        tip = f"Without the trip it would in {buffer_text(event.anyway_h)}" if anyway else ""
+        clock = f"{local_time(instant, cascade.zone):%a %H:%M}"
+        return [
+            Cell(clock, whole_text=iso_time(instant, cascade.zone)),
+            Cell(buffer_text(event.after_h)),
+            Cell(what + " sooner" * anyway, tooltip=tip),
+            Cell.amount(self._context.units, Measure.FLOW, event.spill_m3s),
+        ]
+
+
+def _verb(event: Event) -> str:
+    return "overflows" if event.overflows else "runs dry"

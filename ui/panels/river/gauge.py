@@ -1,0 +1,138 @@
+"""One reservoir's buffer on a dial."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from hqdesk.arrays import Floats
+from hqdesk.review.buffer import CAP_H
+
+from ...theme import Tokens
+from ...widgets.ink import CENTRE, RIGHT, font, line_pen, text_width, write
+from ...widgets.schematic_drawing import SIGNS, Urgency
+
+LEAST_HEIGHT, FULL_HEIGHT = 62, 88
+TICKS_H = (0, 1, 2, 4, 8, CAP_H)
+_KNEE_H = 0.75
+_Hours = TypeVar("_Hours", float, Floats)
+_START_DEG, _SWEEP_DEG = 210, 240
+
+
+def scale_share(hours: _Hours) -> _Hours:
+    """From 0 to 1. The first hours get the most room, since minutes matter there."""
+    return np.log1p(np.minimum(hours, CAP_H) / _KNEE_H) / math.log1p(CAP_H / _KNEE_H)
+
+
+@dataclass(frozen=True)
+class Face:
+    """What a gauge shows. Without `buffer_h` it has no needle, and `verdict` is the cause."""
+
+    name: str
+    time: str
+    verdict: str
+    buffer_h: float | None = None
+    range_h: tuple[float, float] = (0, 0)
+    in_range: bool = False
+    trend: str = ""
+    drain: str = ""
+    urgency: Urgency = ""
+    tooltip: str = ""
+
+
+def paint_gauge(
+    painter: QPainter, box: QRectF, face: Face, tokens: Tokens, selected: bool, focused: bool
+) -> None:
+    alert = getattr(tokens, face.urgency) if face.urgency else ""
+    edge = alert or (tokens.accent if selected else tokens.border)
+    pen = line_pen(edge, 2 if alert or focused else 1)
+    if face.buffer_h is None and not selected:
+        pen = line_pen(alert or tokens.outline, pen.widthF())
+        pen.setStyle(Qt.PenStyle.DashLine)
+    blank = tokens.window if face.buffer_h is None else tokens.surface
+    painter.setPen(pen)
+    painter.setBrush(QColor(tokens.selected if selected else blank))
+    inset = pen.widthF() / 2
+    painter.drawRoundedRect(box.adjusted(inset, inset, -inset, -inset), 10, 10)
+
+    full = box.height() >= FULL_HEIGHT
+    side = min(box.height() - 6, box.width() * 0.37)
+    dial = QRectF(box.left() + 5, box.center().y() - side / 2 + 2, side, side)
+    _paint_dial(painter, dial, face, tokens, alert, full)
+    text = QRectF(dial.right() + 5, box.top(), box.right() - dial.right() - 13, box.height())
+    name = f"{SIGNS[face.urgency]} {face.name}".strip()
+    figure = tokens.muted if face.buffer_h is None else alert or tokens.text
+
+    def line(offset: float, height: float) -> QRectF:
+        return QRectF(text.left(), text.center().y() + offset, text.width(), height)
+
+    if full:
+        write(painter, line(-42, 20), name, alert or tokens.text, 15, bold=True)
+        write(painter, line(-23, 31), face.time, figure, 26, bold=True)
+        notes, drain = line(8, 17), face.drain
+    else:
+        beside = line(-28, 22).adjusted(0, 0, -text_width(face.time, 17, True) - 8, 0)
+        write(painter, beside, name, alert or tokens.text, 14, bold=True)
+        write(painter, line(-28, 22), face.time, figure, 17, bold=True, align=RIGHT)
+        notes, drain = line(-6, 17), " · ".join(filter(None, (face.drain, face.trend)))
+    if face.buffer_h is None:
+        _write_cause(painter, notes.adjusted(0, 0, 0, 17), face.verdict, tokens)
+        return
+    write(painter, notes, face.verdict, tokens.muted if face.in_range else tokens.text)
+    write(painter, notes.translated(0, 17), drain, tokens.muted)
+
+
+def _write_cause(painter: QPainter, box: QRectF, cause: str, tokens: Tokens) -> None:
+    """On two lines. If that is too few, the second keeps its end, which has the age."""
+    words = cause.split(" ")
+    fitting = (
+        count
+        for count in range(len(words), 0, -1)
+        if text_width(" ".join(words[:count]), 12) <= box.width()
+    )
+    count = next(fitting, 1)
+    half = box.adjusted(0, 0, 0, -box.height() / 2)
+    write(painter, half, " ".join(words[:count]), tokens.text, 12)
+    write(painter, half.translated(0, half.height()), " ".join(words[count:]), tokens.text, 12)
+
+
+def _paint_dial(
+    painter: QPainter, box: QRectF, face: Face, tokens: Tokens, alert: str, labelled: bool
+) -> None:
+    radius = box.width() / 2 - (16 if labelled else 5)
+    centre = box.center() + QPointF(0, 0 if labelled else 3)
+    ring = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+
+    def point(hours: float, distance: float) -> QPointF:
+        angle = math.radians(_START_DEG - _SWEEP_DEG * scale_share(hours))
+        return centre + QPointF(math.cos(angle), -math.sin(angle)) * distance
+
+    def arc(low_h: float, high_h: float, colour: str, width: float) -> None:
+        start, end = (16 * _SWEEP_DEG * scale_share(hours) for hours in (low_h, high_h))
+        painter.setPen(line_pen(colour, width))
+        painter.drawArc(ring, round(16 * _START_DEG - start), round(start - end))
+
+    arc(0, CAP_H, tokens.outline, 2)
+    if face.buffer_h is None:
+        write(painter, ring, "?", tokens.muted, 20, bold=True, align=CENTRE)
+        return
+    arc(*face.range_h, tokens.water, 8)
+    painter.setPen(line_pen(tokens.neutral, 1))
+    for hours in TICKS_H:
+        painter.drawLine(point(hours, radius - 1), point(hours, radius + 4))
+    if labelled:
+        painter.setFont(font(10))
+        painter.setPen(QColor(tokens.muted))
+        for hours in TICKS_H:
+            at = point(hours, radius + (13 if hours > 9 else 11))
+            painter.drawText(QRectF(at.x() - 10, at.y() - 7, 20, 14), CENTRE, str(hours))
+        under = QRectF(box.left(), centre.y() + radius * 0.5 + 13, box.width(), 15)
+        write(painter, under, face.trend, tokens.muted, 12, align=CENTRE)
+    needle = alert or tokens.text
+    painter.setPen(line_pen(needle, 3, round_ends=True))
+    painter.drawLine(centre, point(face.buffer_h, radius + 1))
+    painter.setBrush(QColor(needle))
+    painter.drawEllipse(centre, 2.5, 2.5)

@@ -1,0 +1,102 @@
+"""The River page: one sentence, the feed, a replay's controls, and the desk under them."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QVBoxLayout
+
+from ...context import Context, ShellAction
+from ...page import Page
+from ...widgets.empty_state import EmptyState
+from .loading import load_desk
+from .replay_bar import ReplayBar
+from .top_bar import TopBar
+
+if TYPE_CHECKING:
+    from .desk import Desk
+
+_STARTING = "The first look at a river fits its model, which may take a minute."
+
+
+class RiverPage(Page):
+    """While it is hidden it does no work, and it catches up before it is seen again."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.bar = TopBar(context, self)
+        self.replay = ReplayBar(context, self)
+        self.message = EmptyState(self)
+        self.desk: Desk | None = None
+        self._said: tuple[str, str] | None = None
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(8)
+        self._column.addWidget(self.bar)
+        self._column.addWidget(self.replay)
+        self._column.addWidget(self.message, 1)
+        self.replay.hide()
+        QShortcut(QKeySequence("Ctrl+Up"), self).activated.connect(self._select_previous)
+        QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
+        context.watch.changed.connect(self._refresh)
+        context.units_changed.connect(self._refresh)
+        context.alerts_requested.connect(self._go_to_alerts)
+        context.jobs.start("river.load", "Loading", load_desk, self._build_desk, quiet=True)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _build_desk(self, _nothing: None) -> None:
+        from .desk import Desk
+
+        self.desk = Desk(self.context, self)
+        self.desk.hide()
+        self._column.addWidget(self.desk, 1)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        picture, desk = self.context.watch.picture, self.desk
+        self.bar.setVisible(picture is not None and desk is not None)
+        if picture is None or desk is None:
+            self.replay.hide()
+            self._say("Starting the watch…", _STARTING)
+            return
+        self.bar.show_picture(picture, desk.sentence(picture))
+        self.replay.show_replay(picture.replay)
+        if picture.state is None and not picture.live_alerts:
+            self._say("Nothing to watch yet", picture.obstacle)
+            return
+        desk.show_picture(picture)
+        if desk.isHidden():
+            focus = self.window().focusWidget()
+            free = focus is None or focus.isAncestorOf(self) or self.message.isAncestorOf(focus)
+            self.message.hide()
+            desk.show()
+            if free:
+                desk.board.gauges.setFocus()
+
+    def _say(self, title: str, detail: str) -> None:
+        if self._said != (title, detail):  # new buttons would lose the focus
+            self._said = title, detail
+            steps = [
+                ("Import measurements…", self._import),
+                ("Choose a feed…", self.bar.choose_feed),
+            ]
+            self.message.set_message(title, detail, *(steps if detail != _STARTING else ()))
+        if self.desk is not None:
+            self.desk.hide()
+        self.message.show()
+
+    def _import(self) -> None:
+        self.context.request(ShellAction.IMPORT)
+
+    def _go_to_alerts(self) -> None:
+        if self.desk is not None and self.desk.isVisible():
+            self.desk.go_to_alerts()
+
+    def _select_previous(self) -> None:
+        self.context.set_plant_index(self.context.plant_index - 1)
+
+    def _select_next(self) -> None:
+        self.context.set_plant_index(self.context.plant_index + 1)

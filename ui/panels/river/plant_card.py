@@ -1,0 +1,70 @@
+"""The card with the selected plant's three views."""
+
+from PySide6.QtWidgets import QHBoxLayout, QTabBar, QWidget
+
+from hqdesk.watch.state import RiverState
+
+from ...context import Context
+from ...widgets.card import Card
+from ...widgets.label import ElidedLabel
+from .days_view import DaysView
+from .drill_view import DrillView
+from .trace_view import TraceView
+
+
+class PlantCard(Card):
+    """In a narrow window it also holds the schematic, as its first tab."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent=parent)
+        self._context = context
+        self.name = ElidedLabel("", "title", self)
+        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("View")
+        for title in ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill"):
+            self.tabs.addTab(title)
+        self.tabs.setTabVisible(0, False)
+        self.tabs.setCurrentIndex(1)
+        self._guest: QWidget | None = None
+        self.trace = TraceView(context, self)
+        self.days = DaysView(context, self)
+        self.drill = DrillView(context, self)
+        heading = QHBoxLayout()
+        heading.addWidget(self.name, 1)
+        heading.addWidget(self.tabs)
+        self.body.setContentsMargins(14, 4, 10, 6)
+        self.body.setSpacing(2)
+        self.body.addLayout(heading)
+        for view in (self.trace, self.days, self.drill):
+            self.body.addWidget(view, 1)
+        self.tabs.currentChanged.connect(self._show_view)
+        context.plant_changed.connect(self._name_plant)
+        self._name_plant()
+        self._show_view()
+
+    def show_state(self, state: RiverState | None, replaying: bool) -> None:
+        for view in (self.trace, self.days, self.drill):
+            view.show_state(state, replaying)
+
+    def host(self, guest: QWidget | None) -> None:
+        self._guest = guest
+        if guest is not None:
+            self.body.addWidget(guest, 1)
+        self.tabs.setTabVisible(0, guest is not None)
+        if self.tabs.currentIndex() <= 1:
+            self.tabs.setCurrentIndex(int(guest is None))
+        self._show_view()
+
+    def _show_view(self) -> None:
+        views, index = (self._guest, self.trace, self.days, self.drill), self.tabs.currentIndex()
+        focus = self.window().focusWidget()
+        for place, view in enumerate(views):
+            if view is not None and place != index:
+                if focus is not None and view.isAncestorOf(focus):
+                    self.tabs.setFocus()
+                view.hide()
+        if shown := views[index]:
+            shown.show()
+
+    def _name_plant(self) -> None:
+        self.name.setText(self._context.plant.label)

@@ -1,0 +1,208 @@
+"""A picture of the watch in words: the page's sentence, the gauges' faces, the schematic."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.cascade.plant import Plant
+from hqdesk.review.buffer import CAP_H
+from hqdesk.timeline import HOUR
+from hqdesk.watch.alert_book import Alert
+from hqdesk.watch.alerts import Kind
+from hqdesk.watch.settings import Range
+from hqdesk.watch.state import PlantState, Quality, Standing
+from hqdesk.watch.words import Wording, buffer_text, duration_text
+
+from ...units import Measure, Units, number_text
+from ...widgets.schematic_drawing import PlantLook, Urgency
+from .gauge import Face
+
+if TYPE_CHECKING:
+    from hqdesk.feeds.session import Picture
+
+_STEADY_H = 2 / 60
+_LEAST_SPILL_M3S = 0.5
+_LEVEL_KINDS = (Kind.LEVEL_HIGH, Kind.LEVEL_LOW, Kind.FILLING, Kind.EMPTYING)
+_LEVEL_WORDS = {Kind.LEVEL_HIGH: "At its upper limit", Kind.LEVEL_LOW: "At its lower limit"}
+
+
+def flow_text(units: Units, flow_m3s: float) -> str:
+    """A small flow gets another decimal, so that it does not read as none."""
+    return units.text(Measure.FLOW, flow_m3s, units.decimals(Measure.FLOW) + (0 < flow_m3s < 10))
+
+
+def wording(units: Units) -> Wording:
+    return Wording(
+        lambda flow: flow_text(units, flow),
+        lambda height: units.text(Measure.LEVEL_DIFFERENCE, height),
+    )
+
+
+def range_text(range_h: Range) -> str:
+    low, high = map(buffer_text, range_h)
+    return f"{low} or more" if range_h[1] >= CAP_H else f"{low} to {high}"
+
+
+def loss_text(mwh: float) -> str:
+    return number_text(mwh, 1 if mwh < 10 else 0)
+
+
+def urgency_of(alerts: Iterable[Alert]) -> Urgency:
+    kinds = [alert.key[0] for alert in alerts if alert.shelved_until is None]
+    return "alarm" if any(kind.is_alarm for kind in kinds) else "warning" if kinds else ""
+
+
+def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
+    """The worst first. It never reassures about a plant that has no data."""
+    if picture.state is None:
+        return "The river's state is unknown."
+    plants = picture.state.plants
+    known = [row for row, plant in enumerate(plants) if plant.standing is not Standing.UNKNOWN]
+    if not known:
+        age_s = picture.state.age_s
+        age = f": the measurements are {duration_text(age_s)} old" if age_s > 60 else ""
+        return f"No plant has usable data{age}."
+    blind = len(plants) - len(known)
+    tail = f"; {blind} {'plant has' if blind == 1 else 'plants have'} no data." if blind else "."
+    levels = [a for a in picture.alerts if a.key[0] in _LEVEL_KINDS and not a.unconfirmed]
+    if levels:
+        worst = min(levels, key=lambda alert: _LEVEL_KINDS.index(alert.key[0]))
+        return worst.finding.words(wording(units)).cause.removesuffix(".") + tail
+    short = [row for row in known if plants[row].standing is Standing.SHORT]
+    least = min(short or known, key=lambda row: plants[row].buffer_h)
+    name, left = cascade.plants[least].label, buffer_text(plants[least].buffer_h)
+    if len(short) > 1:
+        return f"{len(short)} buffers are short, and the shortest is {left}, at {name}{tail}"
+    if short:
+        return f"The buffer at {name} is short, {left}{tail}"
+    long = sum(plants[row].standing is Standing.LONG for row in known)
+    if len(plants) == 1:
+        return f"The buffer at {name} is {plants[0].standing.value}, {left}."
+    start = f"No {'known ' * bool(blind)}buffer is short"
+    if long:
+        return f"{start}, and {long} {'is' if long == 1 else 'are'} long enough to lose head{tail}"
+    return f"{start}: the shortest is {left}, at {name}{tail}"
+
+
+def faces(cascade: Cascade, picture: "Picture") -> list[Face]:
+    if picture.state is None:
+        cause = "The watch has no picture of the river"
+        return [Face(p.label, "no data", cause, tooltip=picture.obstacle) for p in cascade.plants]
+    return [
+        _face(plant.label, state, [alert for alert in picture.alerts if alert.key[1] == row])
+        for row, (plant, state) in enumerate(zip(cascade.plants, picture.state.plants, strict=True))
+    ]
+
+
+def looks(cascade: Cascade, picture: "Picture", units: Units) -> list[PlantLook]:
+    if picture.state is None:
+        return [PlantLook("no data", "", tooltip=plant.label) for plant in cascade.plants]
+    states = picture.state.plants
+    # Widths are set against the plants' size, so that they change when the flows do.
+    most = max(plant.max_turbine_flow_m3s for plant in cascade.plants)
+    most = max([most, *(state.outflow_m3s for state in states if state.outflow_m3s > 0)])
+    return [
+        _look(plant, state, units, most, urgency_of(a for a in picture.alerts if a.key[1] == row))
+        for row, (plant, state) in enumerate(zip(cascade.plants, states, strict=True))
+    ]
+
+
+def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
+    urgency, standing = urgency_of(alerts), state.standing
+    if state.trouble or standing is Standing.UNKNOWN:
+        trouble = state.trouble
+        cause = trouble.text if trouble else "The buffer cannot be worked out"
+        if trouble and trouble.quality is not Quality.STALE and math.isfinite(trouble.age_s):
+            cause += f", read {duration_text(trouble.age_s)} ago"
+        tip = f"{name}: no data\n{cause}"
+        return Face(
+            name, "no data", cause.replace(f" at {name} ", " "), None, urgency=urgency, tooltip=tip
+        )
+    verdict = "✓ Suitable"
+    if standing is Standing.SHORT:
+        verdict = "Short: spill risk"
+    elif standing is Standing.LONG:
+        verdict = f"Long: −{loss_text(state.lost_mwh_per_day)} MWh a day"
+    level = _level_warning(state, alerts)
+    time, trend, drain = buffer_text(state.buffer_h), _trend(state), buffer_text(state.drain_h)
+    tooltip = (
+        f"{name}: {time} until it overflows if the plant stops\n"
+        f"{verdict} (the range is {range_text(state.range_h)})\n"
+        f"In the last hour: {trend or 'unknown'}\n"
+        f"To the lower limit if the water from upstream stops: {drain}"
+    )
+    if level:
+        verdict = level if standing is Standing.SUITABLE else f"{standing.value.title()} · {level}"
+    return Face(
+        name,
+        time,
+        verdict,
+        round(float(state.buffer_h), 2),
+        state.range_h,
+        standing is Standing.SUITABLE and not level,
+        trend,
+        f"Dry in {drain}" if math.isfinite(state.drain_h) else "",
+        urgency,
+        tooltip,
+    )
+
+
+def _level_warning(state: PlantState, alerts: list[Alert]) -> str:
+    """Why a gauge is marked although its buffer may be suitable."""
+    kinds = {alert.key[0] for alert in alerts}
+    if reached := [words for kind, words in _LEVEL_WORDS.items() if kind in kinds]:
+        return reached[0]
+    if Kind.FILLING in kinds and math.isfinite(state.full_in_h):
+        return f"full in {buffer_text(state.full_in_h)}".capitalize()
+    if Kind.EMPTYING in kinds and math.isfinite(state.empty_in_h):
+        return f"empty in {buffer_text(state.empty_in_h)}".capitalize()
+    return "Barely suitable" * (Kind.SHORT_BUFFER in kinds and state.standing is Standing.SUITABLE)
+
+
+def _trend(state: PlantState) -> str:
+    change = abs(state.trend_h)
+    if math.isnan(change):
+        return ""
+    if change < _STEADY_H:
+        return "→ steady"
+    amount = duration_text(change * HOUR) if change < 1 else f"{change:.1f} h"
+    return f"{'↗' if state.trend_h > 0 else '↘'} {amount}"
+
+
+def _look(
+    plant: Plant, state: PlantState, units: Units, most_m3s: float, urgency: Urgency
+) -> PlantLook:
+    fill = (state.forebay_m - state.min_level_m) / max(state.max_level_m - state.min_level_m, 1e-6)
+    amounts = ((Measure.POWER, state.power_mw), (Measure.FLOW, state.outflow_m3s))
+    output = " · ".join(units.text(*each) for each in amounts if math.isfinite(each[1]))
+    counted, count = math.isfinite(state.units_running), len(plant.units)
+    running = int(state.units_running) if counted else 0
+    on = f"{'≈' * state.units_inferred}{running}/{count} units" if counted else ""
+    spill = units.text(Measure.FLOW, state.spill_m3s) if state.spill_m3s >= _LEAST_SPILL_M3S else ""
+    travel = f"{state.travel_h:.1f} h" if math.isfinite(state.travel_h) else ""
+    limits = " to ".join(
+        units.text(Measure.LEVEL, m) for m in (state.min_level_m, state.max_level_m)
+    )
+    lines = (
+        plant.label,
+        f"Level {units.text(Measure.LEVEL, state.forebay_m)}, limits {limits}",
+        output,
+        on + ", inferred from the flow" * state.units_inferred,
+        spill and f"Spill {spill}",
+        travel and f"The water takes {travel} to the next plant",
+        state.trouble.text if state.trouble else "",
+    )
+    return PlantLook(
+        output or "no data",
+        on,
+        round(float(fill), 2) if math.isfinite(fill) else None,
+        round(max(state.outflow_m3s, 0) / most_m3s, 3)
+        if math.isfinite(state.outflow_m3s)
+        else None,
+        running,
+        travel and f"↓ {travel}",
+        spill and f"spill {spill}",
+        urgency,
+        "\n".join(filter(None, lines)),
+    )

@@ -1,0 +1,131 @@
+"""The page's sentence, the feed's status, and the buttons that set up the watch."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+
+from ...context import Context
+from ...widgets.form_dialog import FormDialog
+from ...widgets.label import Label, restyle
+from .loading import load_feed_dialog
+
+if TYPE_CHECKING:
+    from hqdesk.feeds.session import Picture
+    from hqdesk.feeds.settings import FeedSettings
+
+_FEEDS = {"demo": "Demo feed", "folder": "Watched folder", "opcua": "OPC UA"}
+_LARGE_FROM_PX = 1500
+
+
+class TopBar(QWidget):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.sentence = Label("", "headline", self, wrap=True)
+        self.status = Label("", "caption", self, wrap=True)
+        words = QVBoxLayout()
+        words.setSpacing(0)
+        words.addWidget(self.sentence)
+        words.addWidget(self.status)
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(6)
+        self._row.addLayout(words, 1)
+        self.password = self._add(
+            "Enter password…", "The server's password", "Alt+W", self._ask_password
+        )
+        self.password.setProperty("kind", "primary")
+        self.replay = self._add(
+            "Replay", "Play the river's history through this page", "Alt+R", self._toggle_replay
+        )
+        self.ranges = self._add(
+            "Ranges…", "Each plant's suitable buffer, and when data is stale", "Alt+G", self._set_up
+        )
+        self.feed = self._add(
+            "Feed…", "Where live measurements come from", "Alt+E", self.choose_feed
+        )
+
+    def show_picture(self, picture: "Picture", sentence: str) -> None:
+        state, feed, status = picture.state, picture.feed, picture.feed_status
+        parts = ["Simulated data"] * self._context.workspace.cascade.simulated
+        if state is None and picture.live_alerts:
+            parts.append(picture.obstacle)
+        source = _FEEDS.get(feed.kind, "") + " is failing" * (not status.healthy)
+        parts.append(f"{source}: {status.text}" if feed.kind in _FEEDS else status.text)
+        only_past = state is not None and all(plant.trouble for plant in state.plants)
+        offer = only_past and feed.kind == "none" and picture.replay is None
+        self.sentence.setText(("In the replay: " if picture.replay else "") + sentence)
+        self.status.setText(" · ".join(parts) + " Replay shows the river as it was." * offer)
+        self.password.setVisible(feed.needs_password and not status.healthy)
+        self.replay.setText("Back to the present" if picture.replay else "Replay")
+        self.replay.setEnabled(state is not None or picture.replay is not None)
+        self.ranges.setEnabled(state is not None)
+        restyle(self.replay, "primary" if offer else "")
+
+    def choose_feed(self) -> None:
+        jobs = self._context.jobs
+        jobs.start("river.feed", "Loading", load_feed_dialog, self._open_feeds, quiet=True)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.sentence.set_kind("banner" if self.width() >= _LARGE_FROM_PX else "headline")
+
+    def _add(self, text: str, tip: str, keys: str, receiver: Callable[[], None]) -> QPushButton:
+        button = QPushButton(text, self)
+        button.setToolTip(f"{tip} ({keys})")
+        button.clicked.connect(receiver)
+        QShortcut(QKeySequence(keys), button).activated.connect(button.click)
+        self._row.addWidget(button, 0, Qt.AlignmentFlag.AlignVCenter)
+        return button
+
+    def _toggle_replay(self) -> None:
+        watch = self._context.watch
+        if watch.session and watch.picture:
+            if watch.picture.replay:
+                watch.session.stop_replay()
+            else:
+                watch.session.start_replay()
+
+    def _set_up(self) -> None:
+        from .ranges_dialog import RangesDialog
+
+        if picture := self._context.watch.picture:
+            RangesDialog(self._context, picture, self).open()
+
+    def _open_feeds(self, _nothing: None) -> None:
+        from .feed_dialog import FeedDialog
+
+        if not any(dialog.isVisible() for dialog in self.findChildren(FeedDialog)):
+            dialog = FeedDialog(self._context, self)
+            dialog.chosen.connect(self._use_feed)
+            dialog.open()
+
+    def _use_feed(self, settings: "FeedSettings", password: str | None) -> None:
+        if session := self._context.watch.session:
+            session.use_feed(settings, password)
+
+    def _ask_password(self) -> None:
+        if picture := self._context.watch.picture:
+            PasswordDialog(self._context, picture.feed, self).open()
+
+
+class PasswordDialog(FormDialog):
+    def __init__(self, context: Context, feed: "FeedSettings", parent: QWidget) -> None:
+        intro = (
+            f"For {feed.opcua.user} at {feed.opcua.url}. "
+            "HQ Desk never stores it, so it is needed again after each start."
+        )
+        super().__init__("The server's password", intro, "Connect", parent, 460)
+        self._context, self._feed = context, feed
+        self.password = QLineEdit(self, echoMode=QLineEdit.EchoMode.Password)
+        self.form.addRow("&Password", self.password)
+        self.password.setFocus()
+
+    def submit(self) -> None:
+        if not self.password.text():
+            self.object_to("Type the password.", self.password)
+        elif session := self._context.watch.session:
+            session.use_feed(self._feed, self.password.text())
+            self.accept()

@@ -1,0 +1,76 @@
+"""What the header says of the watch on every page: a replay, the data's age and the alerts."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+
+from hqdesk.timeline import local_time
+
+from ..context import Context
+from ..widgets.label import Label, restyle
+
+if TYPE_CHECKING:
+    from hqdesk.feeds.session import Picture
+
+
+class WatchSigns(QWidget):
+    """The age and the alerts are the present's, even during a replay."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.replay = Label("", "badge", self)
+        self.replay.setToolTip("The River page shows a replay of history, not the present")
+        self.age = Label("", "muted", self)
+        self.age.setToolTip("The age of the oldest level or outflow of the present")
+        self.age.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.age.setMinimumWidth(104)
+        self.alerts = QPushButton(self)
+        self.alerts.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.alerts.setToolTip("Go to the alerts (F8)")
+        self.alerts.clicked.connect(self._go_to_alerts)
+        QShortcut(QKeySequence("F8"), self).activated.connect(self._go_to_alerts)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(12)
+        for widget in (self.replay, self.age, self.alerts):
+            row.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
+        context.watch.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        picture = self._context.watch.picture
+        self.setVisible(picture is not None)
+        if picture is None:
+            return
+        # It brings in the engine, which is loaded by the time that there is a picture.
+        from hqdesk.watch.words import duration_text
+
+        age_s = picture.live_age_s
+        self.age.setText("no live data" if age_s is None else f"data {duration_text(age_s)} old")
+        self.replay.setVisible(picture.replay is not None)
+        if picture.replay is not None:
+            moment = local_time(picture.replay.time, self._context.workspace.cascade.zone)
+            self.replay.setText(f"REPLAY {moment.day} {moment:%b %Y %H:%M}")
+        self._count(picture)
+
+    def _count(self, picture: "Picture") -> None:
+        alerts = [alert for alert in picture.live_alerts if alert.shelved_until is None]
+        shelved = len(picture.live_alerts) - len(alerts)
+        if alerts:
+            alarm = any(alert.key[0].is_alarm for alert in alerts)
+            text = f"{'■' if alarm else '▲'} {len(alerts)} alert{'s' * (len(alerts) > 1)}"
+            unseen = sum(not alert.acknowledged for alert in alerts)
+            text += "" if unseen == len(alerts) else f", {unseen} new" if unseen else ", seen"
+            kind = ("alarm" if alarm else "warning") + ("" if unseen else "_seen")
+        else:
+            blind = picture.state is None
+            text, kind = "Not watching" if blind else "" if shelved else "No alerts", "quiet"
+        self.alerts.setText(", ".join(filter(None, (text, shelved and f"{shelved} shelved"))))
+        restyle(self.alerts, kind)
+
+    def _go_to_alerts(self) -> None:
+        self._context.show_page("river")
+        self._context.alerts_requested.emit()
