@@ -13,6 +13,7 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import excesses
 
 _RELAXED_RADII = (1.0, 0.4, 0.15)
+_NEAR_RADIUS = 0.4
 _MOST_CANDIDATES = 2
 _SETTLED = 0.02  # a Newton step that changes the shortfall by a smaller share has found its floor
 _UNFINISHED_WEIGHT = 0.02
@@ -25,13 +26,18 @@ class Nearest:
     """False if it was cancelled, and is only the best so far."""
 
 
-def nearest_best(problem: Problem, progress: Progress) -> Nearest:
-    """The best schedule that meets the problem, or else the one that comes nearest."""
+def nearest_best(problem: Problem, progress: Progress, *, near: bool = False) -> Nearest:
+    """The best schedule that meets the problem, or else the one that comes nearest.
+
+    With `near`, the problem's own schedule is known to be close to the best.
+    """
     start = problem.simulate(problem.start)
     seen = [start]
     try:
         origin, found = Point(problem, plant_commitments(start), start), []
-        for point in rounded(origin, _RELAXED_RADII, progress.part(0, 0.75)):
+        for point in rounded(
+            origin, (_NEAR_RADIUS,) if near else _RELAXED_RADII, progress.part(0, 0.75)
+        ):
             found.append(point)
             seen.append(point.simulation)
         for done, candidate in enumerate(by_merit(found)[:_MOST_CANDIDATES]):

@@ -40,20 +40,22 @@ def add_network(
     timeline, limits = problem.conditions.timeline, problem.conditions.limits
     penalty = water_penalty(problem)
 
+    passage = problem.passage_cost_mwh_per_m3[:, None] * timeline.step_s
     outflow = program.elastic(
         problem.free,
-        problem.passage_cost_mwh_per_m3[:, None] * timeline.step_s,
+        passage * problem.is_own,
         np.where(limits.min_outflow_m3s > 0, limits.min_outflow_m3s - now.outflow_m3s, -np.inf),
         limits.max_outflow_m3s - now.outflow_m3s,
         penalty,
     )
     may_spill = problem.free & (problem.spill_m3s[1] > problem.spill_m3s[0])
+    lost = passage * ~problem.is_own
     reach = _SPILL_REACH * radius_m3s
     less, more = np.clip(problem.spill_m3s - now.schedule.spill_m3s, -reach, reach)
     spill = np.array(
         [
-            program.columns(may_spill, -stiffness, np.minimum(less, 0), np.minimum(more, 0)),
-            program.columns(may_spill, stiffness, np.maximum(less, 0), np.maximum(more, 0)),
+            program.columns(may_spill, lost - stiffness, np.minimum(less, 0), np.minimum(more, 0)),
+            program.columns(may_spill, lost + stiffness, np.maximum(less, 0), np.maximum(more, 0)),
         ]
     )
     flow_rows = program.rows(problem.free)
@@ -76,7 +78,7 @@ def add_network(
     has_target = np.isfinite(problem.release_m3)
     short = np.nan_to_num(problem.release_m3 - problem.released_m3(now)) / timeline.step_s
     release_rows = program.rows(has_target)
-    program.add(release_rows[:, None], outflow[..., problem.release_steps], 1)
+    program.add(release_rows[:, None], outflow[..., problem.own_steps], 1)
     program.add(release_rows, program.elastic(has_target, 0, short, short, penalty[:, 0]), -1)
 
     every = np.ones(timeline.steps, bool)

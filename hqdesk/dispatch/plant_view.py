@@ -78,7 +78,7 @@ class PlantView:
         least, most = problem.turbine_flow_m3s[:, row]
         least = np.maximum(least, limits.min_outflow_m3s[row] - other - problem.spill_m3s[1, row])
         most = np.minimum(most, limits.max_outflow_m3s[row] - other - problem.spill_m3s[0, row])
-        counted = problem.release_steps
+        counted = problem.own_steps
         fixed_m3s = self.now.outflow_m3s[row, counted] @ ~problem.free[row, counted]
         left_m3s = problem.release_m3[row] / problem.river.step_s - fixed_m3s
         most[counted] = np.fmin(most[counted], left_m3s)

@@ -33,7 +33,7 @@ class Problem:
     production_mw: Floats
     """(2, steps), for the whole river."""
     release_m3: Floats
-    """(plants,): the volume that each must let out in the `release_steps`; NaN if any will do."""
+    """(plants,): the volume that each must let out in the `own_steps`; NaN if any will do."""
     energy_value: Floats
     """(steps,): what a MWh produced then counts for, about 1."""
     passage_cost_mwh_per_m3: Floats
@@ -43,7 +43,14 @@ class Problem:
     production_penalty: float = 150.0
     """For each MWh outside `production_mw`. Below 30, it gives way before any limit on water."""
     least_buffer: LeastBuffer | None = None
-    release_steps: slice = field(default_factory=lambda: slice(None))
+    own_steps: slice = field(default_factory=lambda: slice(None))
+    """After these, water costs only if it is spilled: they show what trouble is left behind."""
+
+    @property
+    def is_own(self) -> Bools:
+        own = np.zeros(self.conditions.timeline.steps, bool)
+        own[self.own_steps] = True
+        return own
 
     def simulate(self, schedule: Schedule) -> Simulation:
         return simulate(self.river, self.conditions, schedule)
@@ -52,7 +59,8 @@ class Problem:
         """The energy produced, less the worth of the water let through."""
         timeline = self.conditions.timeline
         produced = self.energy_value @ simulation.power_mw.sum(0) * timeline.step_h
-        used = self.passage_cost_mwh_per_m3 @ simulation.outflow_m3s.sum(1) * timeline.step_s
+        paid = np.where(self.is_own, simulation.outflow_m3s, simulation.schedule.spill_m3s)
+        used = self.passage_cost_mwh_per_m3 @ paid.sum(1) * timeline.step_s
         return float(produced - used)
 
     def value_mwh(self, simulation: Simulation) -> float:
@@ -62,7 +70,7 @@ class Problem:
         return self.energy_mwh(simulation) - float(starts + changes)
 
     def released_m3(self, simulation: Simulation) -> Floats:
-        return simulation.outflow_m3s[:, self.release_steps].sum(1) * self.river.step_s
+        return simulation.outflow_m3s[:, self.own_steps].sum(1) * self.river.step_s
 
     def is_met_by(self, simulation: Simulation) -> bool:
         release = self.released_m3(simulation)

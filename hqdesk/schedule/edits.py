@@ -174,9 +174,8 @@ def _checked(
         if over.any() and not clamp:
             limit = most[over.argmax()]
             reason = f"{name} can take at most {wording.flow(limit)}"
-            reason += " with its outages" * (
-                not field.of_unit and limit < plant.max_turbine_flow_m3s - 1e-6
-            )
+            if not field.of_unit and limit < plant.max_turbine_flow_m3s - 1e-6:
+                reason += " with its outages"
             _refuse(line, steps, over, f"{reason}." if limit else f"{name} is out of service.")
         return np.minimum(values, most)
     elif field is Field.UNIT_POWER:

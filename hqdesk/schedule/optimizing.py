@@ -57,16 +57,14 @@ def optimize_plan(
     hours, only = request.least_buffers_h(river.cascade), request.turbines_only
     start = evaluate(river, plan, turbines_only=only)
     problem = posed(river, start, request)
-    best = nearest_best(problem, progress.part(0, 0.5 if problem.least_buffer else 1))
-    cost = None
+    best, cost = nearest_best(problem, progress.part(0, 0.4 if problem.least_buffer else 1)), None
     if problem.least_buffer and best.finished:
-        # It starts from the safe schedule, so the search's own luck does not count as a cost.
-        unsafe = replace(problem, least_buffer=None, start=best.simulation.schedule)
-        other = nearest_best(unsafe, progress.part(0.5, 1))
-        if other.finished:
-            cost = max(
-                problem.energy_mwh(other.simulation) - problem.energy_mwh(best.simulation), 0
-            )
+        # Both go on from the same schedule, so that a longer search does not count as a cost.
+        again = replace(problem, start=best.simulation.schedule)
+        best = nearest_best(again, progress.part(0.4, 0.7), near=True)
+        unsafe = nearest_best(replace(again, least_buffer=None), progress.part(0.7, 1), near=True)
+        if unsafe.finished:
+            cost = max(again.energy_mwh(unsafe.simulation) - again.energy_mwh(best.simulation), 0)
     steps, schedule = plan.timeline.steps, best.simulation.schedule
     result = replace(
         plan,

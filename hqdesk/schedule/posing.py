@@ -66,10 +66,10 @@ def posed(river: River, start: Outcome, request: Request) -> Problem:
         spill_m3s=np.where(free, spill, longer.spill_m3s),
         production_mw=np.array([np.where(given, production, end) for end in (-np.inf, np.inf)]),
         release_m3=np.where(strategic, held.outflow_m3s[:, :steps].sum(1) * river.step_s, np.nan),
-        energy_value=np.append(value, [water_value] * (len(inside) - steps)),
+        energy_value=np.pad(value, (0, len(inside) - steps)),
         passage_cost_mwh_per_m3=plant_yield * water_value,
         change_cost_mwh_per_m3s=plant_yield * HOUR * CHANGE_COST_H,
-        release_steps=slice(steps),
+        own_steps=slice(steps),
         production_penalty=_LOAD_PENALTY,
         least_buffer=LeastBuffer(required, ceiling, request.turbines_only)
         if required.any()

@@ -15,6 +15,7 @@ from hqdesk.schedule.plan import Plan
 _PINNED_MW = 1e12
 _FREE_ROUNDS = 3
 _MOST_ROUNDS = 12
+_MARGIN = 0.005  # from the power limits, since the new flows will move the heads
 _CLOSE = 1e-6
 
 
@@ -81,7 +82,9 @@ def _shared(now: Simulation, row: int, flow_m3s: Floats) -> Floats:
         extra[:, 0] += choices.start_cost_mwh(was_running[None])[0] / step_h
     # Far outside its limits a level gives no head to go by.
     head = np.clip(now.head_m[row], 0.5 * turbines.model.head_m, 1.5 * turbines.model.head_m)
-    bands = usable_bands_m3s(turbines, limits, units, head, now.power_factor[row])[..., span]
+    bands = usable_bands_m3s(turbines, limits, units, head, now.power_factor[row], _MARGIN)[
+        ..., span
+    ]
     totals = np.where(kept, now.turbine_flow_m3s[row, span], flow_m3s[span])
     flows = now.schedule.unit_flow_m3s[units].copy()
     np.copyto(flows[:, span], best_loading_m3s(choices, totals, bands, step_h, extra), where=~kept)

@@ -1,0 +1,47 @@
+"""Prints how long a schedule takes to optimize, and to cancel.
+
+Run `python -m tests.benchmarks.planning`. The baseline is one run of the simulator.
+"""
+
+import tempfile
+import time
+import timeit
+from functools import partial
+from threading import Event, Timer
+
+from hqdesk.progress import Progress
+from hqdesk.schedule.optimizing import optimize_plan
+from hqdesk.schedule.request import Aim, Request
+from hqdesk.schedule.starting import Pattern
+from hqdesk.tasks.scheduling import days_from, start_schedule
+from tests.benchmarks import records
+
+
+def cancel_s(begun, after_s):
+    cancel = Event()
+    Timer(after_s, cancel.set).start()
+    began = time.perf_counter()
+    optimize_plan(begun.river, begun.plan, Request(), Progress(cancel=cancel))
+    return time.perf_counter() - began - after_s
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        demo = records.demo(folder)
+        for days, step_s in ((2, 3600), (7, 3600), (2, 900), (7, 900)):
+            timeline = days_from(demo, records.DEMO_NOW, days, step_s)
+            begun = start_schedule(demo, timeline, Pattern.YESTERDAY)
+            once = min(timeit.repeat(partial(begun.plan.simulate, begun.river), number=1))
+            print(f"{days} days at {step_s // 60} min:")
+            for aim in (Aim.LEAST_WATER, Aim.REVENUE):
+                began = time.perf_counter()
+                result = optimize_plan(begun.river, begun.plan, Request(aim))
+                seconds = time.perf_counter() - began
+                unmet = len(result.outcome.breaches) + len(result.misses)
+                print(f"  {aim.value}: {seconds:.1f} s, {seconds / once:.0f} runs, {unmet} unmet")
+            slowest = max(cancel_s(begun, after_s) for after_s in (0.1, 0.4, 0.7, 1.0, 1.3))
+            print(f"  cancel: at most {slowest:.2f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()
