@@ -5,15 +5,18 @@ in a worker crashes the process, so automatic collection is off while any worker
 """
 
 import gc
+import sys
 from typing import ClassVar
 
 from PySide6.QtCore import QObject, QTimer
 
 _INTERVAL_MS = 500
+_MANY_MODULES = 20
 
 
 class Collector(QObject):
     _holders: ClassVar[set[int]] = set()
+    _modules: ClassVar[int] = 0
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -33,6 +36,10 @@ class Collector(QObject):
             gc.enable()
 
     def _collect(self) -> None:
+        if len(sys.modules) > Collector._modules + _MANY_MODULES:
+            # What imports leave lives for ever, and walking it again would stall the window.
+            Collector._modules = len(sys.modules)
+            gc.freeze()
         counts, thresholds = gc.get_count(), gc.get_threshold()
         if counts[0] > thresholds[0]:
             gc.collect(1 if counts[1] > thresholds[1] else 0)

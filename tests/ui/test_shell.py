@@ -69,6 +69,7 @@ def start(qtbot, monkeypatch):
 
     yield start
     for window in windows:
+        assert window.context.watch.stop(10)
         assert window.context.jobs.close(10)
         shiboken6.delete(window)
 
@@ -120,7 +121,7 @@ def test_a_broken_page_says_so_and_leaves_the_others_working(qtbot, window):
     assert isinstance(window.pages.currentWidget(), SplitPage)
 
 
-def test_the_next_start_is_as_the_last_one_was_left(qtbot, start, window):
+def test_the_next_start_is_on_the_first_page_and_otherwise_as_it_was_left(qtbot, start, window):
     window.context.show_page("review")
     choose(window, "Dark theme")
     choose(window, "US units")
@@ -131,9 +132,10 @@ def test_the_next_start_is_as_the_last_one_was_left(qtbot, start, window):
     window.close()
     again = start()
     assert again.context.workspace.cascade.name == "A <b>river"
-    assert (again.pages.key, again.context.theme.name) == ("review", "dark")
+    assert (again.pages.key, again.context.theme.name) == ("river", "dark")
     assert again.context.units is Units.US
     assert again.size() == window.size()
+    again.context.show_page("review")
     qtbot.waitUntil(lambda: again.pages.currentWidget().splitter.sizes() == sizes)
 
 

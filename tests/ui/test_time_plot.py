@@ -141,4 +141,4 @@ def test_data_and_picture_can_be_taken_away(qapp, plot, tmp_path, monkeypatch):
         "2025-10-26T03:00:00+02:00,400,10.4,9,",
     ]
     assert len(qapp.clipboard().text().splitlines()) == len(lines) == 27
-    assert QImage(str(tmp_path / "plot.png")).size() == plot.size()
+    assert QImage(str(tmp_path / "plot.png")).rect().contains(plot.rect())

@@ -39,7 +39,8 @@ class PageStack(QStackedWidget):
     def minimumSizeHint(self) -> QSize:
         """Of the page in view. Qt would make every page as large as the largest."""
         page = self.currentWidget()
-        return page.minimumSizeHint().grownBy(self.contentsMargins()) if page else QSize()
+        least = page.minimumSizeHint().expandedTo(page.minimumSize()) if page else QSize()
+        return least.grownBy(self.contentsMargins())
 
     def show_page(self, key: str) -> None:
         self.key = self._entries[key].key

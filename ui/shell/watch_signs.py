@@ -68,7 +68,7 @@ class WatchSigns(QWidget):
         else:
             blind = picture.state is None
             text, kind = "Not watching" if blind else "" if shelved else "No alerts", "quiet"
-        self.alerts.setText(", ".join(filter(None, (text, shelved and f"{shelved} shelved"))))
+        self.alerts.setText(", ".join(filter(None, (text, f"{shelved} shelved" * bool(shelved)))))
         restyle(self.alerts, kind)
 
     def _go_to_alerts(self) -> None:

@@ -22,7 +22,8 @@ from ..context import Context
 from ..units import Measure
 from .ink import line_pen
 from .label import tooltip_text
-from .schematic_drawing import Drawing, PlantLook
+from .schematic_drawing import DETAILED_SCALE, Drawing, PlantLook
+from .schematic_layout import PLANT_WIDTH
 
 _MARGIN = 8
 _LARGEST_FIT, _LARGEST, _STEP = 1.5, 3.0, 1.25
@@ -171,6 +172,7 @@ class Schematic(QWidget):
             f"{count} unit{'s' * (count > 1)}",
             flow_share=plant.max_turbine_flow_m3s / most,
             tooltip=plant.label,
+            live=False,
         )
 
     def _choose(self, index: int | None) -> None:
@@ -214,8 +216,12 @@ class Schematic(QWidget):
             return size / 2 if size <= 2 * half else min(max(wanted, half), size - half)
 
         layout, centre = self._drawing.layout, self._centre
+        x = kept(centre.x(), layout.width, self.width())
+        if self.scale < DETAILED_SCALE:  # its one-line labels run on to the right
+            spare = (self.width() / 2 - _MARGIN) / self.scale - layout.width / 2
+            x += min(max(spare, 0), 1.5 * PLANT_WIDTH)
         return QPointF(
-            kept(centre.x(), layout.width, self.width()),
+            x,
             kept(centre.y(), layout.height, self.height()),
         )
 

@@ -18,7 +18,7 @@ Urgency = Literal["", "warning", "alarm"]
 """Also the name of its colour token."""
 SIGNS = {"": "", "warning": "▲", "alarm": "■"}
 DETAILED_SCALE = 0.72
-"""Below this zoom the figures could not be read, so only the names are written, and larger."""
+"""Below this zoom the figures could not be read, so each plant gets one larger line."""
 _POOL_HALF, _POOL_HEIGHT, _DAM_HEIGHT = 31, 29, 11
 _TEXT_LEFT = 2 * AXIS + 4
 _MOST_UNIT_DOTS = 6
@@ -35,11 +35,13 @@ class PlantLook:
     """0 at the lower limit and 1 at the upper."""
     flow_share: float | None = None
     """Of the river's greatest flow."""
-    running: int = 0
+    running: int | None = None
     travel: str = ""
     spill: str = ""
     urgency: Urgency = ""
     tooltip: str = ""
+    live: bool = True
+    """False for ratings, where no level is missed."""
 
 
 class Drawing:
@@ -86,8 +88,7 @@ class Drawing:
                 _write_details(painter, tokens, name, colour, look)
             else:
                 room = self._text_end(index, seen) - box.left() - _TEXT_LEFT
-                size = round(min(13 / scale, PLANT_HEIGHT + 6))
-                write(painter, QRectF(_TEXT_LEFT, 0, room, PLANT_HEIGHT), name, colour, size)
+                _write_line(painter, tokens, name, colour, look, room, scale)
             painter.translate(-box.topLeft())
 
     def _text_end(self, index: int, seen: QRectF) -> float:
@@ -95,7 +96,7 @@ class Drawing:
         own = self.boxes[index]
         if any(box.top() == own.top() and box.left() > own.left() for box in self.boxes):
             return own.right()
-        return max(own.right(), min(seen.right() - 8, own.right() + 2 * PLANT_WIDTH))
+        return max(own.right(), min(seen.right() - 8, own.right() + 3 * PLANT_WIDTH))
 
     def _paint_plant(
         self, painter: QPainter, tokens: Tokens, index: int, look: PlantLook, detailed: bool
@@ -119,11 +120,11 @@ class Drawing:
         painter.drawRoundedRect(QRectF(AXIS - 26, _POOL_HEIGHT + 1, 52, _DAM_HEIGHT + 1), 3, 3)
         if not detailed:
             return
-        self._paint_units(painter, tokens, len(self.cascade.plants[index].units), look.running)
-        if look.fill is not None:
-            share = f"{round(100 * look.fill)} %".replace("-", "−")
-            box = QRectF(AXIS - 25, 0, 50, _POOL_HEIGHT)
-            write(painter, box, share, tokens.text, 12, align=CENTRE)
+        if look.running is not None:
+            self._paint_units(painter, tokens, len(self.cascade.plants[index].units), look.running)
+        share = "?" * look.live if look.fill is None else f"{round(100 * look.fill)} %"
+        box = QRectF(AXIS - 25, 0, 50, _POOL_HEIGHT)
+        write(painter, box, share.replace("-", "−"), tokens.text, 12, align=CENTRE)
 
     def _paint_units(self, painter: QPainter, tokens: Tokens, count: int, running: int) -> None:
         """A lamp for each unit, or for many a bar."""
@@ -155,6 +156,25 @@ def _write_details(
     if look.spill and not beside:  # three parts do not fit, and the lamps tell of the units
         parts = (look.travel, look.spill, "")
     write(painter, below, " · ".join(filter(None, parts)), tokens.muted, 12)
+
+
+def _write_line(
+    painter: QPainter,
+    tokens: Tokens,
+    name: str,
+    colour: str,
+    look: PlantLook,
+    room: float,
+    scale: float,
+) -> None:
+    """The name, and as many of the figures as fit."""
+    size, box = round(min(13 / scale, PLANT_HEIGHT + 6)), QRectF(_TEXT_LEFT, 0, room, PLANT_HEIGHT)
+    write(painter, box, name, colour, size, bold=bool(look.urgency))
+    box.setLeft(box.left() + text_width(name, size, bool(look.urgency)) + size * 0.6)
+    parts = [*look.output.split(" · "), *filter(None, (look.spill, look.units))]
+    while parts and text_width(" · ".join(parts), size) > box.width():
+        parts.pop()
+    write(painter, box, " · ".join(parts), tokens.muted, size)
 
 
 def _pool_outline() -> QPainterPath:

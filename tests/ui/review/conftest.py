@@ -111,10 +111,13 @@ def open_page(qtbot, monkeypatch, engine):
         window.resize(1366, 740)
         with qtbot.waitActive(window):
             window.show()
+        window.context.show_page("review")
         window.context.set_workspace(workspace)
+        assert window.context.watch.stop(10)  # the River page's tests have it running
         return window.pages.built["review"]
 
     yield open_page
     for window in windows:
+        assert window.context.watch.stop(10)
         assert window.context.jobs.close(10)
         shiboken6.delete(window)

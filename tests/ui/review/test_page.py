@@ -277,3 +277,29 @@ def test_the_page_loads_without_the_engine():
     root = Path(__file__).parents[3]
     done = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True)
     assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_after_midnight_the_new_yesterday_is_offered(qtbot, monkeypatch, open_page, lone_plant):
+    page = open_page(lone_plant)
+    shown, bar = page.context.day, page.bar
+    assert bar.new_day.isHidden()
+    monkeypatch.setattr(type(lone_plant), "yesterday", lambda _: date(2024, 3, 14))
+    bar.calendar_timer.start(0)
+    qtbot.waitUntil(bar.new_day.isVisible)
+    assert (page.context.day, bar.new_day.text()) == (shown, "Review yesterday, 14 Mar")
+    qtbot.mouseClick(bar.new_day, Qt.MouseButton.LeftButton)
+    assert page.context.day == date(2024, 3, 14) and bar.new_day.isHidden()
+
+
+def test_a_copied_picture_is_headed_by_its_plant_and_says_it_is_simulated(qtbot, open_page, demo):
+    page = open_page(demo)
+    qtbot.waitUntil(page.results.isVisible, timeout=60_000)
+    plot = page.results.plots.schedule
+    assert plot.sharing.title.startswith(
+        "Schedule at Routa · Tuulijoki demo river (simulated data)"
+    )
+    plot.setFocus()
+    qtbot.keyClick(plot, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    picture = QApplication.clipboard().image()
+    assert len({picture.pixel(x, 18) for x in range(200)}) > 2  # there is writing above the plot
+    assert picture.height() > plot.height() + 30

@@ -35,11 +35,11 @@ class DaysView(QWidget):
         for row, name in enumerate(("Chosen", "Reference")):
             grid.addWidget(Label(name, "body", self), row, 0)
             grid.addWidget(Label("to", "muted", self), row, 2)
-            for column, end in ((1, "first"), (3, "last")):
+            for place, end in ((1, "first"), (3, "last")):
                 self.fields.append(field := DateEdit(context.day, self))
                 field.setAccessibleName(f"{name} period's {end} day")
                 field.day_changed.connect(self._choose)
-                grid.addWidget(field, row, column)
+                grid.addWidget(field, row, place)
         self.plot = DaysPlot(context, self)
         self.reset = QToolButton(self)
         self.reset.setText("Reset")

@@ -58,6 +58,6 @@ def _layer(workspace: Workspace, period: Period, turbines_only: bool) -> Layer:
     except InputError as error:
         return Layer(period, None, np.empty(0), str(error))
     hours = laid.buffer_h
-    unknown = np.isnan(hours).all(1)
-    median = np.nanmedian(np.where(unknown[:, None], 0, hours), 1)
-    return Layer(period, laid, np.where(unknown, np.nan, median))
+    unknown = np.isnan(hours).all(1, keepdims=True)
+    median = np.nanmedian(np.where(unknown, 0, hours), 1)
+    return Layer(period, laid, np.where(np.isnan(hours).all(1), np.nan, median))

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from hqdesk.progress import Progress
@@ -14,12 +14,15 @@ from hqdesk.watch.state import RiverState
 from hqdesk.watch.words import buffer_text
 
 from ...context import Context
+from ...theme import Role
 from ...units import Measure
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
+from ...widgets.time_plot import TimePlot
 from .telling import flow_text
 
 _JOB = "river.drill"
+_PLOT_FROM_PX = 400
 
 
 def _run(state: RiverState, row: int, _progress: Progress) -> Drill:
@@ -39,11 +42,15 @@ class DrillView(QWidget):
         self.answer = Label("", "title", self, wrap=True)
         self.detail = Label("", "body", self, wrap=True)
         self.table = Table(context, "Trip drill", self)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.plot = TimePlot(context, "Trip drill", self)
+        self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.note = Label("", "caption", self, wrap=True)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 6, 0, 2)
-        for widget in (self.answer, self.detail, self.table, self.note):
-            column.addWidget(widget, int(widget is self.table))
+        for widget in (self.answer, self.detail, self.table, self.plot, self.note):
+            column.addWidget(widget, {self.table: 2, self.plot: 3}.get(widget, 0))
+        self.table.selectionModel().currentRowChanged.connect(self._plot_level)
         context.plant_changed.connect(self._start_afresh)
         context.units_changed.connect(self._show)
 
@@ -57,6 +64,9 @@ class DrillView(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._start_afresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._plot_level()
 
     def _start_afresh(self) -> None:
         self._context.jobs.void(_JOB)
@@ -86,6 +96,7 @@ class DrillView(QWidget):
         self.detail.clear()
         self.note.clear()
         self.table.set_rows([], [])
+        self._plot_level()
 
     def _show(self) -> None:
         drill, units, cascade = self.drill, self._context.units, self._context.workspace.cascade
@@ -121,6 +132,22 @@ class DrillView(QWidget):
         rows = [self._row(drill, event) for event in drill.events]
         self.table.setAccessibleName(f"Trip drill {name} {cascade.title} {moment:%Y-%m-%d %H%M}")
         self.table.set_rows(headers if rows else [], rows)
+        self._plot_level()
+
+    def _plot_level(self) -> None:
+        """Of the selected event's reservoir, where there is room."""
+        drill, state = self.drill, self._state
+        self.plot.setVisible(drill is not None and self.height() >= _PLOT_FROM_PX)
+        if drill is None or state is None or self.plot.isHidden():
+            return
+        place = max(self.table.currentIndex().row(), 0)
+        row = drill.events[place].plant if drill.events else drill.plant
+        plants, edges = self._context.workspace.cascade.plants, drill.timeline.edges
+        name, limits = plants[row].label, state.plants[row]
+        self.plot.setAccessibleName(f"Level at {name} if {plants[drill.plant].label} trips")
+        self.plot.set_title("level", f"Level at {name}")
+        self.plot.set_line("level", Role.SIMULATED, edges, drill.forebay_m[row], "After the trip")
+        self.plot.set_limits("level", edges, limits.min_level_m, limits.max_level_m)
 
     def _row(self, drill: Drill, event: Event) -> list[Cell]:
         cascade, instant = (

@@ -15,7 +15,7 @@ from ...theme import Tokens
 from ...widgets.ink import CENTRE, RIGHT, font, line_pen, text_width, write
 from ...widgets.schematic_drawing import SIGNS, Urgency
 
-LEAST_HEIGHT, FULL_HEIGHT = 62, 88
+LEAST_HEIGHT, FULL_HEIGHT = 59, 88
 TICKS_H = (0, 1, 2, 4, 8, CAP_H)
 _KNEE_H = 0.75
 _Hours = TypeVar("_Hours", float, Floats)

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLocale, QObject, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QDoubleSpinBox,
@@ -32,6 +33,16 @@ _AROUND_PX = 400
 """The dialog's height without its list, and a little to spare."""
 
 
+class _Hours(QDoubleSpinBox):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, suffix=" h", singleStep=0.25, maximum=CAP_H)
+        self.setLocale(QLocale.c())
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the list must not change a range
+
+
 class RangeRow(QObject):
     """Changing a figure leaves the proposal, and ticking the box returns to it."""
 
@@ -40,16 +51,13 @@ class RangeRow(QObject):
         self._proposed = proposed
         self.name = ElidedLabel(name, "body", parent)
         self.name.setMinimumWidth(130)
-        self.low, self.high = (
-            QDoubleSpinBox(parent, suffix=" h", singleStep=0.25, maximum=CAP_H) for _ in range(2)
-        )
+        self.low, self.high = _Hours(parent), _Hours(parent)
         self.follow = QCheckBox(range_text(proposed), parent)
         self.follow.setAccessibleName(f"Use the proposal at {name}: {range_text(proposed)}")
         self.follow.setChecked(own is None)
         for field, end, hours in zip(
             (self.low, self.high), ("Shortest", "Longest"), own or proposed, strict=True
         ):
-            field.setLocale(QLocale.c())
             field.setAccessibleName(f"{end} buffer at {name}")
             field.setValue(hours)
             field.valueChanged.connect(self._leave_proposal)

@@ -34,10 +34,12 @@ class ReplayBar(QFrame):
         self.speed.setToolTip("How much history passes in each second")
         for text, speed in _SPEEDS.items():
             self.speed.addItem(text, speed)
-        self.slider = QSlider(Qt.Orientation.Horizontal, self, pageStep=DAY // _NOTCH_S)
+        self.slider = QSlider(Qt.Orientation.Horizontal, self)
+        self.slider.setPageStep(DAY // _NOTCH_S)
         self.slider.setAccessibleName("Time")
         self.slider.setToolTip("Arrows move by 15 minutes, Page Up and Page Down by a day")
         self.day = DateEdit(context.day, self)
+        self.day.setMinimumWidth(self.day.sizeHint().width())  # a range would narrow it
         self.day.setAccessibleName("Go to a date")
         self.day.setToolTip("Go to a date (Alt+D)")
         self.clock = Label("", "title", self)

@@ -40,7 +40,7 @@ def wording(units: Units) -> Wording:
 
 
 def range_text(range_h: Range) -> str:
-    low, high = map(buffer_text, range_h)
+    low, high = (buffer_text(hours) if hours < 10 else f"{hours:g} h" for hours in range_h)
     return f"{low} or more" if range_h[1] >= CAP_H else f"{low} to {high}"
 
 
@@ -177,7 +177,7 @@ def _look(
     amounts = ((Measure.POWER, state.power_mw), (Measure.FLOW, state.outflow_m3s))
     output = " · ".join(units.text(*each) for each in amounts if math.isfinite(each[1]))
     counted, count = math.isfinite(state.units_running), len(plant.units)
-    running = int(state.units_running) if counted else 0
+    running = int(state.units_running) if counted else None
     on = f"{'≈' * state.units_inferred}{running}/{count} units" if counted else ""
     spill = units.text(Measure.FLOW, state.spill_m3s) if state.spill_m3s >= _LEAST_SPILL_M3S else ""
     travel = f"{state.travel_h:.1f} h" if math.isfinite(state.travel_h) else ""

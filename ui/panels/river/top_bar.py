@@ -57,7 +57,7 @@ class TopBar(QWidget):
         parts.append(f"{source}: {status.text}" if feed.kind in _FEEDS else status.text)
         only_past = state is not None and all(plant.trouble for plant in state.plants)
         offer = only_past and feed.kind == "none" and picture.replay is None
-        self.sentence.setText(("In the replay: " if picture.replay else "") + sentence)
+        self.sentence.setText(("Replay: " if picture.replay else "") + sentence)
         self.status.setText(" · ".join(parts) + " Replay shows the river as it was." * offer)
         self.password.setVisible(feed.needs_password and not status.healthy)
         self.replay.setText("Back to the present" if picture.replay else "Replay")
