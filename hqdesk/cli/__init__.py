@@ -27,6 +27,9 @@ COMMANDS = {
     "validate": "validate",
     "review": "review",
     "buffer": "buffer",
+    "schedule": "schedule",
+    "simulate": "simulate",
+    "optimize": "optimize",
     "serve-demo": "serve_demo",
 }
 """Each command with its module in this package."""

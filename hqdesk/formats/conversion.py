@@ -28,17 +28,25 @@ def to_samples(
     read = file.read(source, is_state=not quantity.unit)
     if np.isnan(read.values).all():
         return Samples.joined([]), quantity.unit
-    unit = _unit(file, source, series, quantity)
     if quantity.is_mean:
         times, spans, values = _means(file, source, read, step_s)
     else:
         times, spans, values = read.times, np.zeros(len(read.times), np.int64), read.values
+    values, stored = in_stored_unit(file, source, series, quantity, values, spans)
+    return Samples(times, spans, values).take(np.isfinite(values)), stored
+
+
+def in_stored_unit(
+    file: Measurements, source: Source, series: str, quantity: Quantity, values: Floats, spans: Ints
+) -> tuple[Floats, str]:
+    """The values of periods that last `spans` seconds, and the unit that they now have."""
+    unit = _unit(file, source, series, quantity)
     if unit.zero or unit.factor != 1:
         values = (values - unit.zero) * unit.factor
     stored = unit.base if quantity.unit == "/MWh" else quantity.unit
     if unit.base != stored:
         values = values * _AMOUNTS[stored][1] / np.maximum(spans, 1)
-    return Samples(times, spans, values).take(np.isfinite(values)), stored
+    return values, stored
 
 
 def _unit(file: Measurements, source: Source, series: str, quantity: Quantity) -> UnitOfMeasure:
@@ -76,7 +84,7 @@ def _means(
             raise InputError(f"{table.source}: {source.name}: {problem}")
         return read.times, read.spans_s, read.values
     times, values, step = _on_own_step(file, read)
-    marks = _marks(file, source, step)
+    marks = stamp_marks(file, source, step)
     if step is None and len(times) == 1:
         step = DAY if file.is_daily else step_s
         table.note(f"a mean that stands alone was taken to cover {step / 60:g} minutes")
@@ -117,7 +125,7 @@ def _on_own_step(file: Measurements, read: Values) -> tuple[Ints, Floats, int | 
     return read.times, read.values, step
 
 
-def _marks(file: Measurements, source: Source, step_s: int | None) -> str | None:
+def stamp_marks(file: Measurements, source: Source, step_s: int | None) -> str | None:
     """Which end of its period a stamp is: by the header, the user, or the way times are written."""
     usace = USACE_NAME.fullmatch(source.name)
     by_name = usace and ("start" if usace["kind"].lower() == "inst" else "end")

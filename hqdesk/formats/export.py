@@ -31,7 +31,7 @@ def write_measurements(
     rows_of = {name: np.searchsorted(periods, _keys(samples)) for name, samples in series.items()}
     writer = csv.writer(stream, lineterminator="\n")
     names = (f"{name} [{units[name]}]" if units[name] else name for name in series)
-    writer.writerow(["period_start", "period_end", *map(_never_a_formula, names)])
+    writer.writerow(["period_start", "period_end", *map(never_a_formula, names)])
     for first in range(0, len(periods), _CHUNK_ROWS):
         progress.report(first / len(periods), "Writing measurements")
         chunk = periods[first : first + _CHUNK_ROWS]
@@ -42,7 +42,9 @@ def write_measurements(
         for name, samples in series.items():
             part = slice(*np.searchsorted(rows_of[name], [first, first + len(chunk)]))
             cells = np.full(len(chunk), "", object)
-            cells[rows_of[name][part] - first] = list(map(_number, samples.values[part].tolist()))
+            cells[rows_of[name][part] - first] = list(
+                map(exact_text, samples.values[part].tolist())
+            )
             columns.append(cells.tolist())
         writer.writerows(zip(*columns, strict=True))
     return len(periods)
@@ -71,12 +73,12 @@ def _stamp(time: float, zone: ZoneInfo) -> str:
     )
 
 
-def _number(value: float) -> str:
+def exact_text(value: float) -> str:
     text = repr(value)
     if value < -998 and NO_VALUE_CODE.fullmatch(text):  # a true -999 must not read as "no value"
         return f"{value:.16e}"
     return text
 
 
-def _never_a_formula(text: str) -> str:
+def never_a_formula(text: str) -> str:
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

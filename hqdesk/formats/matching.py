@@ -1,10 +1,11 @@
 """Which series of the river a file's column is."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.series import river_series
+from hqdesk.cascade.series import Quantity, river_series
 from hqdesk.formats.headers import given_for, key
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
@@ -29,8 +30,14 @@ USACE_NAME = re.compile(
 class SeriesNames:
     """The series of one river, under every name that a file may have for them."""
 
-    def __init__(self, cascade: Cascade) -> None:
-        self.quantities = river_series(cascade)
+    def __init__(
+        self,
+        cascade: Cascade,
+        quantities: Mapping[str, Quantity] | None = None,
+        more_names: Mapping[str, str] | None = None,
+    ) -> None:
+        """By default the series that are measured. `more_names` has synonyms, by quantity."""
+        self.quantities = quantities or river_series(cascade)
         self._ids = cascade.ids
         self._exact = {name.casefold(): name for name in self.quantities}
         self._loose: dict[str, set[str]] = {}
@@ -38,7 +45,8 @@ class SeriesNames:
         for series in self.quantities:
             *owner, quantity = series.split(".")
             owners = {"".join(owner), "".join([labels[owner[0]], *owner[1:]]) if owner else ""}
-            for word in (quantity, *_OTHER_NAMES.get(quantity, "").split()):
+            others = f"{_OTHER_NAMES.get(quantity, '')} {(more_names or {}).get(quantity, '')}"
+            for word in (quantity, *others.split()):
                 for text in owners:
                     self._loose.setdefault(key(text + word), set()).add(series)
 

@@ -1,5 +1,6 @@
 """A table of measurements, wide or long, to series of values at instants."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
@@ -37,6 +38,8 @@ class Values:
     """NaN where the file has a row but no value."""
     is_blank: Bools
     """The cell is empty, as opposed to saying that the value is bad."""
+    rows: Ints
+    """Where each value stands in the table."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,12 @@ class Measurements:
         """As the user gave it, or else as the file has it."""
         return given_for(self.options.unit, source.name, source.heading.text) or source.unit
 
-    def read(self, source: Source, is_state: bool = False) -> Values:
-        """A state may also be written as yes or no."""
+    def read(
+        self, source: Source, is_state: bool = False, words: Mapping[str, float] | None = None
+    ) -> Values:
+        """A state may also be written as yes or no, and another value as one of `words`."""
         rows, cells = self.time.rows[source.which], self._cells(source)
-        words = YES_NO if is_state else None
+        words = YES_NO if is_state else words
         unit = self.unit_of(source)
         values = self._numbers.read(source.heading.column, cells, rows, source.name, words, unit)
         values[self._flagged_bad[source.which]] = np.nan
@@ -89,9 +94,8 @@ class Measurements:
             )
         times, spans = self._place(source, values)
         keep = self._one_for_each_time(source, times, values)
-        return Values(
-            times[keep], None if spans is None else spans[keep], values[keep], is_blank[keep]
-        )
+        spans = None if spans is None else spans[keep]
+        return Values(times[keep], spans, values[keep], is_blank[keep], rows[keep])
 
     @cached_property
     def _numbers(self) -> Numbers:
@@ -166,7 +170,7 @@ class Measurements:
         place = np.arange(len(times)) * (-1 if self.options.repeats == "last" else 1)
         order = np.lexsort((place, missing, times))
         again = np.diff(times[order]) == 0
-        clash = again & ~missing[order[1:]] & (np.diff(values[order]) != 0)
+        clash = again & ~missing[order[1:]] & (values[order[1:]] != values[order[:-1]])
         if clash.any() and self.options.repeats is None:
             at = int(np.argmax(clash))
             one, other = self.time.rows[source.which[order[at : at + 2]]]

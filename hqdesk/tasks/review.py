@@ -90,6 +90,12 @@ def _known(value: float) -> float | None:
 
 
 def _column(review: Review, simulation: Simulation) -> dict[str, Any]:
+    plants = plant_fields(simulation, review.timeline.steps)
+    return vars(review.account(simulation)) | {"plants": plants}
+
+
+def plant_fields(simulation: Simulation, steps: int) -> dict[str, dict[str, Any]]:
+    """The first steps of each plant, with the keys that `plants.ID` has in every command."""
     series = {
         "turbine_flow_m3s": simulation.turbine_flow_m3s,
         "spill_m3s": simulation.schedule.spill_m3s,
@@ -99,12 +105,10 @@ def _column(review: Review, simulation: Simulation) -> dict[str, Any]:
         "tailwater_m": simulation.tailwater_m,
         "units_running": simulation.units_running.astype(int),
     }
-    steps = review.timeline.steps
-    plants = {
+    return {
         plant_id: {name: values[row, :steps].tolist() for name, values in series.items()}
         for row, plant_id in enumerate(simulation.river.cascade.ids)
     }
-    return vars(review.account(simulation)) | {"plants": plants}
 
 
 def _store(workspace: Workspace, result: DayReview) -> None:

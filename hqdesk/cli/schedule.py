@@ -1,0 +1,105 @@
+"""`schedule`: write a new schedule, or a saved one, to a file."""
+
+import argparse
+from datetime import datetime
+from pathlib import Path
+
+from hqdesk.cli.arguments import add_workspace, day
+from hqdesk.cli.output import Output
+from hqdesk.cli.schedule_common import heading
+from hqdesk.errors import InputError
+from hqdesk.progress import Progress
+from hqdesk.schedule.starting import Pattern
+from hqdesk.tasks.measurements import measured_period
+from hqdesk.tasks.schedule_fields import period_fields
+from hqdesk.tasks.schedule_files import check_target, export_schedule
+from hqdesk.tasks.schedule_library import Version, open_schedule, saved_schedules
+from hqdesk.tasks.scheduling import STEPS_S, Started, days_from, present_moment, start_schedule
+from hqdesk.timeline import day_text
+from hqdesk.workspace import Workspace
+
+HELP = "Write a schedule to a file: a new one, by default from now, or a saved one."
+_OF_A_NEW_ONE = ("start", "days", "step", "pattern")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_workspace(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=".csv or .xlsx")
+    parser.add_argument(
+        "--start", type=_moment, metavar="TIME", help="local, as 2015-05-31 or 2015-05-31T14:00"
+    )
+    parser.add_argument("--days", type=int, metavar="N", help="1 (default) to 7")
+    parser.add_argument(
+        "--step",
+        type=int,
+        choices=[step_s // 60 for step_s in STEPS_S],
+        help="in minutes (default: the river's own, or else 60)",
+    )
+    parser.add_argument(
+        "--pattern",
+        choices=[pattern.value for pattern in Pattern],
+        help="the first flows (default: as-run, which past the measurements is the day before)",
+    )
+    parser.add_argument("--name", help="write this saved schedule instead")
+    parser.add_argument("--version", type=int, metavar="N", help="of --name (default: the latest)")
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> Output:
+    workspace = Workspace.open(arguments.workspace)
+    check_target(arguments.out)
+    version = _saved(workspace, arguments)
+    if version is None:
+        started = _new(workspace, arguments, progress)
+    else:
+        started = Started(*open_schedule(workspace, version), [])
+    export_schedule(workspace, started.river, started.plan, arguments.out)
+    timeline = started.plan.timeline
+    data = period_fields(workspace, timeline, started.notes) | {
+        "file": arguments.out,
+        "name": version and version.name,
+        "version": version and version.number,
+    }
+    lines = [heading(workspace, timeline), *started.notes, f"Wrote {arguments.out}."]
+    return Output("\n".join(lines), data)
+
+
+def _new(workspace: Workspace, arguments: argparse.Namespace, progress: Progress) -> Started:
+    cascade, moment = workspace.cascade, arguments.start
+    if moment is not None:
+        start = moment.replace(tzinfo=moment.tzinfo or cascade.zone).timestamp()
+    elif (start := present_moment(workspace)) is None:
+        last = day_text(measured_period(workspace)[1])
+        raise InputError(f"The measurements end on {last}, so a schedule needs a --start by then.")
+    usual_s = cascade.step_s if cascade.step_s in STEPS_S else max(STEPS_S)
+    step_s = 60 * arguments.step if arguments.step else usual_s
+    timeline = days_from(workspace, start, 1 if arguments.days is None else arguments.days, step_s)
+    pattern = Pattern(arguments.pattern or Pattern.AS_RUN)
+    return start_schedule(workspace, timeline, pattern, progress)
+
+
+def _saved(workspace: Workspace, arguments: argparse.Namespace) -> Version | None:
+    if arguments.name is None:
+        if arguments.version is not None:
+            raise InputError("--version goes with --name")
+        return None
+    for flag in _OF_A_NEW_ONE:
+        if getattr(arguments, flag) is not None:
+            raise InputError(f"--{flag} is for a new schedule, and --name for a saved one")
+    saved, name = saved_schedules(workspace), " ".join(arguments.name.split())
+    versions = [each for each in saved if each.name == name]
+    if not versions:
+        names = ", ".join(dict.fromkeys(repr(each.name) for each in saved)) or "none"
+        raise InputError(f"No schedule is saved as {name!r}; the workspace has {names}.")
+    for version in versions:
+        if arguments.version in (None, version.number):
+            return version
+    raise InputError(f"{name} has no version {arguments.version}; the latest is {len(versions)}.")
+
+
+def _moment(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no time such as 2015-05-31T14:00") from None
+    day(moment.date().isoformat())  # refuses a year out of range
+    return moment

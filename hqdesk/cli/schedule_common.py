@@ -1,0 +1,96 @@
+"""The flags and the summaries of the commands that simulate a schedule file."""
+
+import argparse
+import math
+from pathlib import Path
+
+from hqdesk.cli.arguments import add_workspace
+from hqdesk.cli.output import table, warn
+from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.progress import Progress
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.tasks.schedule_files import check_target, read_schedule, replacing
+from hqdesk.tasks.scheduling import Started
+from hqdesk.tasks.shift_sheet import shift_sheet_html
+from hqdesk.tasks.watching import load_watch_settings
+from hqdesk.timeline import Timeline, day_text, local_time
+from hqdesk.watch.words import buffer_text
+from hqdesk.workspace import Workspace
+
+_MOST_LISTED = 20
+
+
+def add_schedule_file(parser: argparse.ArgumentParser) -> None:
+    add_workspace(parser)
+    parser.add_argument("file", type=Path, metavar="FILE", help="a schedule, as CSV or Excel")
+    parser.add_argument(
+        "--stop",
+        choices=("all", "turbines"),
+        help="which discharge stops, for the buffers (default: the workspace's setting)",
+    )
+    parser.add_argument(
+        "--shift-sheet", type=Path, metavar="FILE", help="write the sheet for the shift, as .html"
+    )
+    parser.add_argument(
+        "--stamps", choices=["start", "end"], help="which end of its period a row's time is"
+    )
+    add_time_options(parser)
+    add_table_options(parser, "SERIES")
+
+
+def read_file(workspace: Workspace, arguments: argparse.Namespace, progress: Progress) -> Started:
+    if arguments.shift_sheet:
+        check_target(arguments.shift_sheet, (".html", ".htm"))
+    started = read_schedule(workspace, arguments.file, read_options(arguments), progress)
+    for note in started.notes:
+        warn(note)
+    return started
+
+
+def turbines_only(workspace: Workspace, arguments: argparse.Namespace) -> bool:
+    if arguments.stop:
+        return arguments.stop == "turbines"
+    return load_watch_settings(workspace).turbines_only
+
+
+def write_shift_sheet(
+    workspace: Workspace, arguments: argparse.Namespace, outcome: Outcome, title: str
+) -> None:
+    if arguments.shift_sheet:
+        with replacing(arguments.shift_sheet) as draft:
+            draft.write_text(shift_sheet_html(workspace, outcome, title), "utf-8", "replace")
+
+
+def heading(workspace: Workspace, timeline: Timeline) -> str:
+    start = local_time(timeline.start, workspace.cascade.zone)
+    return (
+        f"{workspace.cascade.title}: {timeline.steps * timeline.step_h:g} h from "
+        f"{day_text(start.date())} {start:%H:%M}, in steps of {timeline.step_s // 60} minutes."
+    )
+
+
+def figures_table(outcomes: dict[str, Outcome]) -> str:
+    """A column for each outcome, under its name."""
+    figures = [outcome.figures for outcome in outcomes.values()]
+    rows = [["", *outcomes, ""]]
+    for label, values, decimals, unit in (
+        ("Produced", [each.produced_mwh for each in figures], 0, "MWh"),
+        ("Change of energy in the river", [each.stored_mwh for each in figures], 0, "MWh"),
+        ("Revenue", [each.revenue for each in figures], 0, "in the prices' currency"),
+        ("Off the load", [each.load_missed_mwh for each in figures], 1, "MWh"),
+        ("Spill", [each.spill_m3 / 1e6 for each in figures], 2, "million m³"),
+        ("Unit starts", [each.starts for each in figures], 0, ""),
+        ("Violations", [each.breaches for each in figures], 0, ""),
+    ):
+        if not all(map(math.isnan, values)):
+            rows.append([label, *(f"{value:z,.{decimals}f}" for value in values), unit])
+    shortest = (buffer_text(each.shortest_buffer_h) for each in figures)
+    return f"{table(rows)}\nShortest buffer: {', then '.join(shortest)}."
+
+
+def violations_text(outcome: Outcome) -> str:
+    cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
+    lines = [f"  {each.text(cascade, timeline)}" for each in outcome.breaches[:_MOST_LISTED]]
+    if (more := len(outcome.breaches) - len(lines)) > 0:
+        lines.append(f"  and {more:,} more, which --json lists")
+    return "\n".join(["Violations:", *lines]) if lines else "No limit is broken."

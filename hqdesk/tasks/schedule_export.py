@@ -1,0 +1,83 @@
+"""A plan as the columns of a table, the most read ones first."""
+
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from hqdesk.formats import schedule_names as names
+from hqdesk.formats.schedule_names import KIND_OF, Kind, column_names
+from hqdesk.formats.sheet_writing import SheetColumn
+from hqdesk.river.river import River
+from hqdesk.schedule.lines import Field
+from hqdesk.schedule.plan import Plan
+from hqdesk.timeline import local_time
+
+SHOWN_DECIMALS = 2
+"""Of the totals, which follow from other columns."""
+
+_FIRST = (
+    (names.TOTAL_POWER, *(KIND_OF[field] for field in (Field.LOAD, Field.PRICE, Field.RESERVE))),
+    (KIND_OF[Field.FLOW], KIND_OF[Field.POWER], KIND_OF[Field.SPILL], names.FOREBAY),
+    (KIND_OF[Field.UNIT_FLOW],),
+)
+
+
+def export_titles(river: River) -> list[str]:
+    return [
+        f"# Schedule for {river.cascade.title}",
+        "# Change a plant's turbine_flow or its power or its units. The forebay (at the period's "
+        "end) and total_power are for information. Leave the exported_ columns as they are.",
+    ]
+
+
+def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColumn]:
+    """The steps before the start come last, and have columns of their own."""
+    cascade, steps, before = river.cascade, plan.timeline.steps, plan.past.outflow_m3s.shape[1]
+    starts = np.concatenate([plan.timeline.edges[:-1], plan.timeline.part(-before, 0).edges[:-1]])
+    columns = [
+        SheetColumn("period_start", _stamps(starts, cascade.zone)),
+        SheetColumn("period_end", _stamps(starts + plan.timeline.step_s, cascade.zone)),
+        SheetColumn(names.PART, ["schedule"] * steps + ["past"] * before),
+    ]
+    tables = _tables(river, plan)
+    later = [(kind,) for kind in tables if not any(kind in group for group in _FIRST)]
+    for group in (*_FIRST, *later):
+        for row in range(len(tables[group[0]])):
+            for kind in group:
+                values = [
+                    names.NO_LIMIT if value == np.inf else value
+                    for value in tables[kind][row].astype(float).tolist()
+                ]
+                cells = [np.nan] * (steps + before)
+                first = len(cells) - len(values) if kind.is_past else 0
+                unit = price_unit if kind.field is Field.PRICE else kind.unit
+                columns.append(
+                    SheetColumn(
+                        column_names(cascade, kind)[row] + f" [{unit}]" * bool(unit),
+                        [*cells[:first], *values, *cells[first + len(values) :]],
+                        "0.00" if unit else "General",
+                    )
+                )
+    return columns
+
+
+def _tables(river: River, plan: Plan) -> dict[Kind, np.ndarray]:
+    now, past = plan.simulate(river), plan.past
+    flow, power = (each.round(SHOWN_DECIMALS) for each in (now.turbine_flow_m3s, now.power_mw))
+    return {KIND_OF[Field(name)]: np.atleast_2d(values) for name, values in plan.series.items()} | {
+        KIND_OF[Field.FLOW]: flow,
+        KIND_OF[Field.POWER]: power,
+        names.TOTAL_POWER: now.power_mw.sum(0, keepdims=True).round(SHOWN_DECIMALS),
+        names.FOREBAY: now.forebay_m[:, 1:].round(3),
+        names.EXPORTED_FLOW: flow,
+        names.EXPORTED_POWER: power,
+        names.PAST_OUTFLOW: past.outflow_m3s,
+        names.PAST_FOREBAY: past.forebay_m,
+        names.PAST_TAILWATER: past.tailwater_m,
+        names.PAST_RUNNING: past.unit_running[:, None],
+    }
+
+
+def _stamps(times: np.ndarray, zone: ZoneInfo) -> list[str]:
+    """With the offset, which also keeps a spreadsheet from rewriting them."""
+    return [local_time(time, zone).isoformat(" ", "minutes") for time in times.tolist()]
