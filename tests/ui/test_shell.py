@@ -18,10 +18,10 @@ from ui.faults import FaultCatcher
 from ui.page import Page, PageEntry
 from ui.shell.export_dialog import ExportDialog
 from ui.shell.new_workspace import NewWorkspaceDialog
-from ui.shell.question_dialog import QuestionDialog
 from ui.shell.window import Window
 from ui.units import Units
 from ui.widgets.label import Label
+from ui.widgets.question_dialog import QuestionDialog
 
 LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 PLANTS = (

@@ -13,10 +13,9 @@ from hqdesk.progress import Progress
 
 from ..context import Context, ShellAction
 from ..settings import Settings
+from ..widgets.question_dialog import TABLE_FILES, QuestionDialog
 from . import work
 from .export_dialog import ExportDialog
-from .new_workspace import TABLE_FILES
-from .question_dialog import QuestionDialog
 
 
 class DataActions(QObject):

@@ -16,10 +16,9 @@ from hqdesk.workspace import Workspace
 from ..context import Context
 from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label
+from ..widgets.question_dialog import TABLE_FILES, QuestionDialog
 from . import work
-from .question_dialog import QuestionDialog
 
-TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _JOB = "shell.create"
 _COLUMNS = (
     "Columns: id, name, flows_to, units, capacity [MW],\n"

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QListWidget, QWidget
 
 from hqdesk.formats.options import Ambiguous, ReadOptions
 
-from ..widgets.form_dialog import FormDialog
-from ..widgets.label import Label
+from .form_dialog import FormDialog
+from .label import Label
 
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _QUESTIONS = {
     "encoding": "Which character set does it use?",
     "sheet": "Which sheet should be read?",
