@@ -32,7 +32,11 @@ class PageEntry:
     """Also the name of its icon in `resources/icons`."""
     title: str
     source: str
-    """`module:Class`. The module is imported when the page is first shown."""
+    """`module:Class`. The module is not imported before the window is up."""
+
+    def load(self) -> type[Page]:
+        """It makes no Qt object, so a worker may call it."""
+        return pkgutil.resolve_name(self.source)
 
     def build(self, context: Context) -> Page:
-        return pkgutil.resolve_name(self.source)(context)
+        return self.load()(context)

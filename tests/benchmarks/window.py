@@ -107,16 +107,16 @@ def measure(workspace, seconds):
     print(f"the gauges show after {time.perf_counter() - began:.1f} s")
 
     import hqdesk.feeds.session
-    from ui.panels.river import gauge_board
 
-    samples, paint = Samples(workspace), gauge_board.Gauges.paintEvent
+    samples, gauges = Samples(workspace), page.desk.board.gauges
+    paint = gauges.set_faces
 
-    def timed_paint(gauges, event):
-        paint(gauges, event)
+    def timed_paint(faces):
+        samples.note_picture(watch.picture.state)
+        paint(faces)
         samples.note_paint(watch.picture.state)
 
-    watch.changed.connect(lambda: watch.picture and samples.note_picture(watch.picture.state))
-    gauge_board.Gauges.paintEvent = timed_paint
+    gauges.set_faces = timed_paint
     hqdesk.feeds.session.make_feed = lambda *_: samples
     watch.session.use_feed(watch.picture.feed)
     stalls.over(30, until=lambda: len(samples.delays) > 3)

@@ -11,8 +11,6 @@ from hqdesk.timeline import day_text, local_time
 from ..context import Context
 from ..widgets.label import ElidedLabel, Label
 
-_DATE_FROM_PX = 1180
-
 
 class Header(QFrame):
     def __init__(self, context: Context, parent: QWidget) -> None:
@@ -39,8 +37,12 @@ class Header(QFrame):
         self._row.addWidget(indicator)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """The date gives way first, so that the river's title keeps its "simulated data"."""
-        self.today.setVisible(self.width() >= _DATE_FROM_PX)
+        self._fit_date()
+
+    def _fit_date(self) -> None:
+        """It gives way first, so that the river's title keeps its "simulated data"."""
+        lacking = self.today.isHidden() * (self.today.sizeHint().width() + self._row.spacing())
+        self.today.setVisible(self._row.sizeHint().width() + lacking <= self.width())
 
     def _show_river(self) -> None:
         workspace = self._context.workspace
@@ -56,4 +58,5 @@ class Header(QFrame):
         self.clock.setText(f"{moment:%H:%M:%S %Z}")
         # Where digits differ in width, the date would otherwise move each second.
         self.clock.setMinimumWidth(max(self.clock.minimumWidth(), self.clock.sizeHint().width()))
+        self._fit_date()
         self._timer.start(1001 - int(now % 1 * 1000))

@@ -1,10 +1,14 @@
 """The pages of the open workspace, each built when it is first shown."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 
 import shiboken6
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from hqdesk.progress import Progress
 
 from ..context import Context
 from ..faults import presentable
@@ -26,7 +30,9 @@ class PageStack(QStackedWidget):
         self.addWidget(self.placeholder)
         self.setObjectName("scrolled")
         self.setContentsMargins(16, 12, 16, 12)
+        self._preloaded = False
         context.workspace_changed.connect(self._show_current)
+        context.watch.changed.connect(self._preload)
 
     def heightForWidth(self, width: int) -> int:
         """The least, not the preferred: a page scrolls only when it cannot be made to fit."""
@@ -63,6 +69,13 @@ class PageStack(QStackedWidget):
             # At once and not later, or it would hear the signals meant for its successor.
             shiboken6.delete(page)
 
+    def _preload(self) -> None:
+        """Once the river is in view, so that opening another page need not import it."""
+        if self._context.watch.picture is not None and not self._preloaded:
+            self._preloaded = True
+            work = partial(_load, list(self._entries.values()))
+            self._context.jobs.start("shell.preload", "Loading", work, bool, quiet=True)
+
     def _keep_focus(self) -> None:
         """Hold it for the coming page to place. Qt would give it to that page's first control."""
         focus: QWidget | None = self.window().focusWidget()
@@ -90,6 +103,12 @@ class PageStack(QStackedWidget):
             for setting, splitter in _splitters(entry.key, page):
                 splitter.restoreState(self._settings.state(setting))
         self.setCurrentWidget(self.built[entry.key])
+
+
+def _load(entries: list[PageEntry], _progress: Progress) -> None:
+    for entry in entries:
+        with suppress(Exception):  # a broken page says so when it is opened
+            entry.load()
 
 
 def _splitters(key: str, page: Page) -> Iterator[tuple[str, QSplitter]]:

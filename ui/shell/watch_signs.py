@@ -14,6 +14,8 @@ from ..widgets.label import Label, restyle
 if TYPE_CHECKING:
     from hqdesk.feeds.session import Picture
 
+_DATED_FROM_PX = 1150
+
 
 class WatchSigns(QWidget):
     """The age and the alerts are the present's, even during a replay."""
@@ -53,7 +55,8 @@ class WatchSigns(QWidget):
         self.replay.setVisible(picture.replay is not None)
         if picture.replay is not None:
             moment = local_time(picture.replay.time, self._context.workspace.cascade.zone)
-            self.replay.setText(f"REPLAY {moment.day} {moment:%b %Y %H:%M}")
+            roomy = self.window().width() >= _DATED_FROM_PX
+            self.replay.setText("REPLAY" + f" {moment.day} {moment:%b %Y %H:%M}" * roomy)
         self._count(picture)
 
     def _count(self, picture: "Picture") -> None:

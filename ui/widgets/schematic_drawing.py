@@ -68,6 +68,8 @@ class Drawing:
             frame = self.boxes[selected].adjusted(-2, -3, 2, 2)
             if scale < DETAILED_SCALE:
                 frame.setRight(max(frame.right(), self._text_end(selected, seen)))
+            else:
+                frame.setRight(self._heading_end(selected, looks[selected], seen) + 2)
             painter.drawRoundedRect(frame, 8, 8)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for path, look in zip(self._reaches, looks, strict=True):
@@ -82,21 +84,30 @@ class Drawing:
                 continue
             painter.translate(box.topLeft())
             self._paint_plant(painter, tokens, index, look, scale >= DETAILED_SCALE)
-            name = f"{SIGNS[look.urgency]} {self.cascade.plants[index].label}".strip()
+            name = self._name(index, look)
             colour = getattr(tokens, look.urgency or "text")
             if scale >= DETAILED_SCALE:
-                _write_details(painter, tokens, name, colour, look)
+                room = self._heading_end(index, look, seen) - box.left() - _TEXT_LEFT - 4
+                _write_details(painter, tokens, name, colour, look, room)
             else:
                 room = self._text_end(index, seen) - box.left() - _TEXT_LEFT
                 _write_line(painter, tokens, name, colour, look, room, scale)
             painter.translate(-box.topLeft())
 
+    def _heading_end(self, index: int, look: PlantLook, seen: QRectF) -> float:
+        """Past the plant's box, if a long name needs it and the room is free."""
+        box, name = self.boxes[index], self._name(index, look)
+        needed = _TEXT_LEFT + text_width(name, 15, True) + text_width(look.units, 12) + 13
+        return max(box.right(), min(box.left() + needed, self._text_end(index, seen)))
+
+    def _name(self, index: int, look: PlantLook) -> str:
+        return f"{SIGNS[look.urgency]} {self.cascade.plants[index].label}".strip()
+
     def _text_end(self, index: int, seen: QRectF) -> float:
-        """The last plant of a row may use the room to its right."""
+        """A label may use the room up to the next plant of its row."""
         own = self.boxes[index]
-        if any(box.top() == own.top() and box.left() > own.left() for box in self.boxes):
-            return own.right()
-        return max(own.right(), min(seen.right() - 8, own.right() + 3 * PLANT_WIDTH))
+        ends = [b.left() - 6 for b in self.boxes if b.top() == own.top() and b.left() > own.left()]
+        return max(own.right(), min(*ends, seen.right() - 8, own.right() + 3 * PLANT_WIDTH))
 
     def _paint_plant(
         self, painter: QPainter, tokens: Tokens, index: int, look: PlantLook, detailed: bool
@@ -113,7 +124,7 @@ class Drawing:
         painter.strokePath(self._pool, line_pen(getattr(tokens, look.urgency or "neutral"), 1.3))
         if look.spill:
             chute = QPainterPath(QPointF(AXIS + 24, _POOL_HEIGHT - 6))
-            chute.cubicTo(AXIS + 40, 34, AXIS + 36, PLANT_HEIGHT + 10, AXIS + 8, PLANT_HEIGHT + 13)
+            chute.cubicTo(AXIS + 40, 34, AXIS + 36, PLANT_HEIGHT + 10, AXIS + 4, PLANT_HEIGHT + 11)
             painter.strokePath(chute, line_pen(tokens.accent, 2.5, round_ends=True))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(tokens.dam))
@@ -141,21 +152,19 @@ class Drawing:
 
 
 def _write_details(
-    painter: QPainter, tokens: Tokens, name: str, colour: str, look: PlantLook
+    painter: QPainter, tokens: Tokens, name: str, colour: str, look: PlantLook, room: float
 ) -> None:
-    room = PLANT_WIDTH - _TEXT_LEFT - 4
-    write(painter, QRectF(_TEXT_LEFT, 1, room, 20), name, colour, 15, bold=True)
+    units = look.units
+    if text_width(name, 15, True) + text_width(units, 12) + 8 > room:
+        units = units.split(" ")[0]
+    heading = QRectF(_TEXT_LEFT, 1, room, 20)
+    write(painter, heading.translated(0, 1), units, tokens.muted, 12, align=RIGHT)
+    heading.setWidth(room - text_width(units, 12) - 5)
+    write(painter, heading, name, colour, 15, bold=True)
     write(painter, QRectF(_TEXT_LEFT, 21, room, 19), look.output, tokens.text)
-    # The units go beside the name if they fit there, and otherwise onto the third line.
-    beside = text_width(name, 15, True) + text_width(look.units, 12) + 8 <= room
-    if beside:
-        write(painter, QRectF(_TEXT_LEFT, 2, room, 20), look.units, tokens.muted, 12, align=RIGHT)
-    parts = (look.travel, "" if beside else look.units, look.spill)
     left = _TEXT_LEFT - (0 if look.spill else 24)
     below = QRectF(left, PLANT_HEIGHT + 2, PLANT_WIDTH + 4 - left, GAP - 5)
-    if look.spill and not beside:  # three parts do not fit, and the lamps tell of the units
-        parts = (look.travel, look.spill, "")
-    write(painter, below, " · ".join(filter(None, parts)), tokens.muted, 12)
+    write(painter, below, " · ".join(filter(None, (look.travel, look.spill))), tokens.muted, 12)
 
 
 def _write_line(

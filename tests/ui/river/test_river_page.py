@@ -77,7 +77,9 @@ def test_gauges_and_schematic_show_the_river_and_share_the_selection(
     assert short.verdict == "Short: spill risk"
     assert long.verdict.startswith("Long: −6.") and long.verdict.endswith("MWh a day")
     assert (long.name, long.trend) == (FALLS, "→ steady")
-    assert page.bar.sentence.text() == f"The buffer at Upper is short, {short.time}."
+    assert (
+        page.bar.sentence.text().split() == f"The buffer at Upper is short, {short.time}.".split()
+    )
     assert page.bar.status.text().startswith("Simulated data")
 
     schematic, gauges = page.desk.pane.schematic, page.desk.board.gauges
@@ -215,7 +217,7 @@ def test_the_drill_and_the_days_follow_the_plant(
     until(lambda: days.plot.layers)
     next(action for action in days.plot.actions() if "CSV" in action.text()).trigger()
     assert [row[0] for row in saved()[:5]] == ["Period", "Chosen", "Chosen", "Chosen", "Reference"]
-    assert float(saved()[1][2]) == pytest.approx(5)
+    assert float(saved()[1][2]) == pytest.approx(7)
     days.fields[3].set_day(days.fields[2].day)
     until(lambda: days.note.text().startswith("There are no measurements for "))
     days.plot.setFocus()

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from hqdesk.progress import Progress
@@ -48,6 +48,9 @@ class AlertLogDialog(QDialog):
         self.note = Label("Reading the log…", "muted", self, wrap=True)
         self.table = Table(context, title, self, compact=True)
         self.table.horizontalHeader().setResizeContentsPrecision(40)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.selectionModel().currentRowChanged.connect(self._show_whole)
+        self.whole = Label("", "body", self, wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close, parent=self)
         self.export = buttons.addButton("&Export as CSV…", QDialogButtonBox.ButtonRole.ActionRole)
         self.export.setEnabled(False)
@@ -59,8 +62,9 @@ class AlertLogDialog(QDialog):
         column.addWidget(Label(title, "headline", self, wrap=True))
         column.addWidget(self.note)
         column.addWidget(self.table, 1)
+        column.addWidget(self.whole)
         column.addWidget(buttons)
-        self.resize(QSize(1300, 620).boundedTo(parent.window().size() - QSize(60, 60)))
+        self.resize(QSize(1640, 640).boundedTo(parent.window().size() - QSize(60, 60)))
         reading = partial(_rows, context.workspace)
         context.jobs.start(_JOB, "Reading the log", reading, self._fill, self._fail, quiet=True)
         self.finished.connect(self._stop)
@@ -70,6 +74,10 @@ class AlertLogDialog(QDialog):
         self.export.setEnabled(bool(rows))
         order = "The newest first, in the river's time and in metric units. Replays are not logged."
         self.note.setText(order if rows else "No alert has been raised yet.")
+
+    def _show_whole(self, index: QModelIndex) -> None:
+        """The table may have no room for the whole of an alert's text."""
+        self.whole.setText(index.siblingAtColumn(len(_HEADERS) - 1).data() or "")
 
     def _fail(self, error: Exception) -> None:
         self.note.setText(str(error))

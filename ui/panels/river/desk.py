@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hqdesk.feeds.session import Picture
 
 _THREE_COLUMNS_PX, _TWO_GAUGES_PX, _FIGURES_PX = 1480, 1060, 720
+_LEGEND_FROM_PX = 540
 _LEAST = QSize(750, 440)
 _LEGEND = (
     "Buffer: hours until overflow if the {what}. Blue is the suitable range, the arrow the last "
@@ -33,7 +34,7 @@ class Desk(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._cascade = context, context.workspace.cascade
-        self._wide = True
+        self._own_card = True
         self._left = Card(parent=self)
         self._left.body.setContentsMargins(4, 4, 4, 3)
         self.pane = SchematicPane(context, self._left)
@@ -85,18 +86,7 @@ class Desk(QWidget):
 
     def _arrange(self) -> None:
         width, height = self.width(), self.height()
-        self._place_schematic(width >= _THREE_COLUMNS_PX)
-        left = 0
-        if self._wide:
-            self._left.setGeometry(0, 0, round(0.29 * width), height)
-            left = self._left.width() + GAP
-        share = 0.345 if self._wide else 0.48
-        gauges = max(round(share * width), 546) if width >= _TWO_GAUGES_PX else 280
-        if len(self._cascade.plants) == 1:
-            gauges = min(gauges, 360)
-        self._middle.setGeometry(left, 0, gauges, height)
-        left += gauges + GAP
-
+        left = self._arrange_river(width, height) + GAP
         top, side = 0, width - left
         self.figures.setVisible(height >= _FIGURES_PX and side >= 560)
         if not self.figures.isHidden():
@@ -110,12 +100,30 @@ class Desk(QWidget):
         self.plant.setGeometry(left, top, side, height - top)
         self.setMinimumHeight(_LEAST.height() + 46 * bool(listed))
 
-    def _place_schematic(self, wide: bool) -> None:
-        if wide == self._wide:
+    def _arrange_river(self, width: int, height: int) -> int:
+        """Place the schematic and the gauges, and give their right edge."""
+        count, wide = len(self._cascade.plants), width >= _THREE_COLUMNS_PX
+        stacked = 128 * count + 56
+        if width >= _TWO_GAUGES_PX and stacked + 70 * count + 100 <= height:
+            self._place_schematic(True)  # a small river has room for it under its gauges
+            self.legend.show()
+            self._middle.setGeometry(0, 0, 480, stacked)
+            self._left.setGeometry(0, stacked + GAP, 480, height - stacked - GAP)
+            return 480
+        self._place_schematic(wide)
+        self._left.setGeometry(0, 0, round(0.29 * width), height)
+        left = self._left.width() + GAP if wide else 0
+        gauges = max(round((0.345 if wide else 0.48) * width), 546)
+        self.legend.setVisible(height >= _LEGEND_FROM_PX or count <= 12)
+        self._middle.setGeometry(left, 0, gauges if width >= _TWO_GAUGES_PX else 280, height)
+        return left + self._middle.width()
+
+    def _place_schematic(self, own_card: bool) -> None:
+        if own_card == self._own_card:
             return
-        self._wide = wide
-        self.plant.host(None if wide else self.pane)
-        if wide:
+        self._own_card = own_card
+        self.plant.host(None if own_card else self.pane)
+        if own_card:
             self._left.body.addWidget(self.pane)
             self.pane.show()
-        self._left.setVisible(wide)
+        self._left.setVisible(own_card)

@@ -49,7 +49,7 @@ class DrillView(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 6, 0, 2)
         for widget in (self.answer, self.detail, self.table, self.plot, self.note):
-            column.addWidget(widget, {self.table: 2, self.plot: 3}.get(widget, 0))
+            column.addWidget(widget, int(widget in (self.table, self.plot)))
         self.table.selectionModel().currentRowChanged.connect(self._plot_level)
         context.plant_changed.connect(self._start_afresh)
         context.units_changed.connect(self._show)
@@ -113,6 +113,8 @@ class DrillView(QWidget):
             cure = (
                 f"Spilling {flow_text(units, drill.spill_m3s)} there at once prevents all of this."
             )
+            if any(math.isfinite(event.anyway_h) for event in drill.events):
+                cure += " What would happen anyway then keeps its own time."
             self.detail.setText(f"{stopped} {cure}")
         else:
             which = "reservoir with data" if drill.unknown else "reservoir"
@@ -138,6 +140,8 @@ class DrillView(QWidget):
         """Of the selected event's reservoir, where there is room."""
         drill, state = self.drill, self._state
         self.plot.setVisible(drill is not None and self.height() >= _PLOT_FROM_PX)
+        rows = self.table.verticalHeader().length() + self.table.horizontalHeader().height() + 16
+        self.table.setMaximumHeight(self.maximumHeight() if self.plot.isHidden() else rows)
         if drill is None or state is None or self.plot.isHidden():
             return
         place = max(self.table.currentIndex().row(), 0)

@@ -72,17 +72,18 @@ def paint_gauge(
     if full:
         write(painter, line(-42, 20), name, alert or tokens.text, 15, bold=True)
         write(painter, line(-23, 31), face.time, figure, 26, bold=True)
-        notes, drain = line(8, 17), face.drain
+        notes, size = line(8, 17), 13
     else:
-        beside = line(-28, 22).adjusted(0, 0, -text_width(face.time, 17, True) - 8, 0)
+        beside = line(-27, 21).adjusted(0, 0, -text_width(face.time, 17, True) - 8, 0)
         write(painter, beside, name, alert or tokens.text, 14, bold=True)
-        write(painter, line(-28, 22), face.time, figure, 17, bold=True, align=RIGHT)
-        notes, drain = line(-6, 17), " · ".join(filter(None, (face.drain, face.trend)))
+        write(painter, line(-27, 21), face.time, figure, 17, bold=True, align=RIGHT)
+        write(painter, line(10, 16), face.trend, tokens.muted, 12, align=RIGHT)
+        notes, size = line(-6, 16), 12
     if face.buffer_h is None:
-        _write_cause(painter, notes.adjusted(0, 0, 0, 17), face.verdict, tokens)
+        _write_cause(painter, notes.adjusted(0, 0, 0, notes.height()), face.verdict, tokens)
         return
-    write(painter, notes, face.verdict, tokens.muted if face.in_range else tokens.text)
-    write(painter, notes.translated(0, 17), drain, tokens.muted)
+    write(painter, notes, face.verdict, tokens.muted if face.in_range else tokens.text, size)
+    write(painter, notes.translated(0, notes.height()), face.drain, tokens.muted, size)
 
 
 def _write_cause(painter: QPainter, box: QRectF, cause: str, tokens: Tokens) -> None:

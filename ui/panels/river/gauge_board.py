@@ -3,15 +3,23 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import (
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QRegion,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
 
 from ...context import Context
 from ...widgets.label import tooltip_text
 from .gauge import LEAST_HEIGHT, Face, paint_gauge
 
-_LEAST_WIDTH, _MOST_HEIGHT, _GAP = 262, 124, 5
+_LEAST_WIDTH, _MOST_HEIGHT, _GAP = 262, 124, 4
 
 
 class Gauges(QWidget):
@@ -29,10 +37,12 @@ class Gauges(QWidget):
         context.plant_changed.connect(self._follow_plant)
 
     def set_faces(self, faces: Sequence[Face]) -> None:
-        earlier, self.faces = self.faces, faces
+        """Those that changed are painted at once, ahead of the rest of the page."""
+        earlier, self.faces, changed = self.faces, faces, QRegion()
         for index, face in enumerate(faces):
             if not earlier or face != earlier[index]:
-                self.update(self.box(index).toAlignedRect())
+                changed = changed.united(self.box(index).toAlignedRect())
+        self.repaint(changed)
         self.setAccessibleDescription(faces[self._context.plant_index].tooltip)
 
     def box(self, index: int) -> QRectF:
@@ -109,6 +119,10 @@ class GaugeBoard(QScrollArea):
 
     def minimumSizeHint(self) -> QSize:
         return QSize(_LEAST_WIDTH + 12, 2 * LEAST_HEIGHT)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        QTimer.singleShot(0, self, self._reveal)  # once the gauges have their new places
 
     def _reveal(self) -> None:
         box = self.gauges.box(self._context.plant_index).toRect()

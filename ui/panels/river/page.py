@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout
 
@@ -51,7 +52,7 @@ class RiverPage(Page):
         self.desk = Desk(self.context, self)
         self.desk.hide()
         self._column.addWidget(self.desk, 1)
-        self._refresh()
+        QTimer.singleShot(0, self, self._refresh)  # two short stalls are better than a long one
 
     def _refresh(self) -> None:
         if not self.isVisible():

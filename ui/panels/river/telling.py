@@ -82,7 +82,7 @@ def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
     start = f"No {'known ' * bool(blind)}buffer is short"
     if long:
         return f"{start}, and {long} {'is' if long == 1 else 'are'} long enough to lose head{tail}"
-    return f"{start}: the shortest is {left}, at {name}{tail}"
+    return f"{start}, and the shortest is {left}, at {name}{tail}"
 
 
 def faces(cascade: Cascade, picture: "Picture") -> list[Face]:

@@ -1,5 +1,6 @@
 """The page's sentence, the feed's status, and the buttons that set up the watch."""
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _FEEDS = {"demo": "Demo feed", "folder": "Watched folder", "opcua": "OPC UA"}
 _LARGE_FROM_PX = 1500
+_IN_A_TIME = re.compile(r"(?<=\d) (?=(?:h|min|days)\b)|(?<=\d h) (?=\d)")
 
 
 class TopBar(QWidget):
@@ -57,6 +59,7 @@ class TopBar(QWidget):
         parts.append(f"{source}: {status.text}" if feed.kind in _FEEDS else status.text)
         only_past = state is not None and all(plant.trouble for plant in state.plants)
         offer = only_past and feed.kind == "none" and picture.replay is None
+        sentence = _IN_A_TIME.sub("\N{NO-BREAK SPACE}", sentence)
         self.sentence.setText(("Replay: " if picture.replay else "") + sentence)
         self.status.setText(" · ".join(parts) + " Replay shows the river as it was." * offer)
         self.password.setVisible(feed.needs_password and not status.healthy)

@@ -5,6 +5,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from hqdesk.review.buffer import CAP_H
 from hqdesk.timeline import HOUR, time_text
 from hqdesk.watch.state import RiverState
 
@@ -68,5 +69,5 @@ class TraceView(TimePlot):
 
         self.set_limits("level", edges, trace.min_level_m[row], trace.max_level_m[row])
         shortest, longest = np.array(plant.range_h) * HOUR
-        near = not np.nanmax([*trace.buffer_h[row], 0]) * HOUR < longest / 2
-        self.set_limits("buffer", edges, shortest, longest, near, "Suitable")
+        longest = np.inf if longest >= CAP_H * HOUR else longest
+        self.set_limits("buffer", edges, shortest, longest, label="Suitable")
