@@ -13,7 +13,7 @@ from hqdesk.arrays import Floats, Ints
 from hqdesk.errors import InputError
 from hqdesk.formats.options import Ambiguous
 from hqdesk.formats.table import Table
-from hqdesk.formats.units import find_unit
+from hqdesk.formats.units import currency_sign, find_unit
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "on", "x"), 1.0) | dict.fromkeys(
     ("no", "n", "false", "off"), 0.0
@@ -69,7 +69,7 @@ class Numbers:
     ) -> Floats:
         """The `cells`, which stand in `rows`. A blank, or a status such as "Bad", gives NaN.
 
-        A cell may repeat the column's `unit` after its number.
+        A cell may repeat the column's `unit` after its number, or have its currency's sign.
         """
         text = "\n".join(cells)
         if not _NOT_PLAIN.search(text) and self._points_are_decimal(column, text):
@@ -86,6 +86,8 @@ class Numbers:
                 and find_unit(parts[2]) == own_unit
             ):
                 plain = parts[1]
+            if sign := currency_sign(own_unit):
+                plain = re.sub(f" ?{re.escape(sign)} ?", "", plain, count=1)
             marks = [mark for mark, form in _NUMBER.items() if form.fullmatch(plain)]
             if NO_VALUE_CODE.fullmatch(plain) or (not marks and _STATUS.fullmatch(plain)):
                 values[cell] = (words or {}).get(plain.casefold(), math.nan)

@@ -13,6 +13,7 @@ from hqdesk.formats.conversion import in_stored_unit, stamp_marks
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.measurements import Measurements, Values, read_measurements
+from hqdesk.formats.numbers import is_number
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.periods import day_spans, usual_step
 from hqdesk.formats.schedule_names import (
@@ -34,6 +35,15 @@ from hqdesk.schedule.plan import MOST_DAYS
 from hqdesk.timeline import DAY, HOUR, Timeline, local_time, time_text
 
 _STEPS_S = (3600, 1800, 900)
+_WORDS: dict[Field | None, dict[str, float]] = {
+    Field.MAX_OUTFLOW: {NO_LIMIT: np.inf},
+    # Markets have such prices, though loggers write these numbers for "no value".
+    Field.PRICE: {
+        f"{price}{decimals}": price
+        for price in (-999, -9999)
+        for decimals in ("", ".0", ",0", ".00", ",00")
+    },
+}
 
 
 @dataclass(frozen=True)
@@ -124,16 +134,16 @@ def _nothing_known(cascade: Cascade, file: Measurements) -> InputError:
 
 def _column(file: Measurements, source: Source, kind: Kind, series: str) -> Column:
     """Unlike in measurements, a cell without a value is a mistake unless it is empty."""
-    table, is_limit = file.table, kind.field is Field.MAX_OUTFLOW
-    read = file.read(source, not kind.unit, {NO_LIMIT: np.inf} if is_limit else None)
+    table = file.table
+    read = file.read(source, not kind.unit, _WORDS.get(kind.field))
     if (bad := np.isnan(read.values) & ~read.is_blank).any():
         row = int(read.rows[bad].min())
         cell = table.cells(source.heading.column)[row]
-        wanted = "a number" if kind.unit else "1 or 0"
+        wanted = "1 or 0" if not kind.unit else "a true value" if is_number(cell) else "a number"
         raise InputError(f"{table.place(row, source.name)}: {cell!r:.60} is not {wanted}")
     starts, ends = _periods(file, source, read)
     kept = (ends > starts) | ~read.is_blank
-    starts, ends, values, rows = (each[kept] for each in (starts, ends, read.values, read.rows))
+    starts, ends, values, rows = starts[kept], ends[kept], read.values[kept], read.rows[kept]
     if not len(rows) or (ends <= starts).any():
         row = read.rows[0] if not len(rows) else rows[np.argmax(ends <= starts)]
         raise InputError(f"{table.place(row)}: its period ends where it starts")

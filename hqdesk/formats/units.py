@@ -83,6 +83,12 @@ def find_unit(text: str) -> UnitOfMeasure | None:
     return _UNITS.get(plain.replace("−", "-"))
 
 
+def currency_sign(unit: UnitOfMeasure | None) -> str | None:
+    """Of a price's unit, if its currency has one."""
+    signs = {f"{code.upper()}/MWh": sign for sign, code in _CURRENCY_SIGNS.items()}
+    return signs.get(unit.base) if unit else None
+
+
 def units_of(base: str) -> list[str]:
     """The units that can be turned into a stored one, to offer as choices."""
     if base == "/MWh":

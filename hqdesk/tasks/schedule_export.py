@@ -55,7 +55,7 @@ def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColum
                     SheetColumn(
                         column_names(cascade, kind)[row] + f" [{unit}]" * bool(unit),
                         [*cells[:first], *values, *cells[first + len(values) :]],
-                        "0.00" if unit else "General",
+                        {"": "General", "m": "0.000"}.get(unit, "0.00"),
                     )
                 )
     return columns

@@ -40,7 +40,8 @@ _NOTED = {Field.LOCAL_INFLOW: "inflow", Field.PRICE: "price", Field.LOAD: "load"
 
 def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress) -> Started:
     """A file that has everything needs no history."""
-    past, notes = _past(file), []
+    past = _past(file)
+    notes: list[str] = []
     if past is None:
         file, notes = _from_the_present(workspace, file)
     given = {field: file.values(KIND_OF[field]) for field in _FIELDS}
@@ -107,7 +108,7 @@ def _past(file: ScheduleColumns) -> Past | None:
         before.values, (names.PAST_OUTFLOW, names.PAST_FOREBAY, names.PAST_TAILWATER)
     )
     running = before.values(names.PAST_RUNNING)[:, -1]
-    whole = np.isfinite(outflow + forebay).all(0)
+    whole = np.isfinite((outflow + forebay).sum(0))
     steps = int(np.append(whole[::-1], False).argmin())
     if not steps or np.isnan(running).any():
         file.table.note("the past in the file is not whole up to its start, and was not used")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from html import escape
 from itertools import groupby, pairwise
+from textwrap import shorten
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +20,11 @@ from hqdesk.workspace import Workspace
 
 _FOOT_M = 0.3048
 _KCFS_M3S = 1000 * _FOOT_M**3
-_MOST_COLUMNS = 17  # what a portrait page holds beside the time
+_PAGE_DIGITS = 106  # what a portrait page holds beside the time
 _MOST_VIOLATIONS = 60
+_LONGEST_CAPTION = 45
 _LEVEL_EVERY_H = 3
-_NOTABLE = 0.03
+_NOTABLE = 0.02
 """A change of flow stands out from this share of the plant's capacity."""
 _STYLE = """
 body { font-family: sans-serif; font-size: 9pt; color: #000; background-color: #fff;
@@ -35,8 +37,9 @@ tr { page-break-inside: avoid; }
 table.day { margin-top: 10px; }
 td, th { font-size: 7pt; padding: 1px 2px 1px 2px; }
 td { border-bottom: 1px solid #ddd; }
-th { background-color: #e8ecf0; font-weight: normal; }
-th.name { font-size: 8pt; font-weight: bold; }
+th { background-color: #e8ecf0; font-weight: normal; white-space: nowrap; }
+th.caption { font-size: 8pt; background-color: #fff; white-space: normal; }
+th.name { font-size: 8pt; font-weight: bold; white-space: normal; }
 .a { border-left: 1px solid #777; }
 .n { white-space: nowrap; }
 .same { color: #666; }
@@ -89,6 +92,36 @@ class _Plant:
     def spills(self, day: range) -> bool:
         return bool(self.spill[day].any() or self.spill_jump[day].any())
 
+    def events(self, step: int) -> list[str]:
+        """Lines such as "+G1 −G3…G6". Few, because Qt may break a page inside a row."""
+        was, now = self.running[:, step], self.running[:, step + 1]
+        found = []
+        for sign, which in (("+", now & ~was), ("−", was & ~now)):
+            for first, stop in runs(which) if which.any() else []:
+                ids = self.unit_ids[first:stop]
+                found += [
+                    sign + name for name in (ids if len(ids) < 3 else [f"{ids[0]}…{ids[-1]}"])
+                ]
+        return [" ".join(found[at : at + 2]) for at in range(0, len(found), 2)]
+
+    def width(self, day: range) -> int:
+        """Of its columns, in digits."""
+        flow, spill = (
+            len(f"▲{values[day].max():.{self.flow_decimals}f}")
+            for values in (self.flow, self.spill)
+        )
+        lengths = [
+            len(f"{self.power_mw[day].max():.{self.power_decimals}f}"),
+            flow + 2 * self.bad_flow[day].any(),
+            *[spill] * self.spills(day),
+            max(
+                (round(1.25 * len(line)) + 2 for step in day for line in self.events(step)),
+                default=0,
+            ),
+            len(f"{self.level[day].max():.2f}") + 2 * self.bad_level[day].any(),
+        ]
+        return int(sum(max(length, 5) + 1 for length in lengths))
+
     def changes(self, day: range) -> Bools:
         """For each step of the day but the first."""
         shown = np.vstack(
@@ -117,11 +150,13 @@ def shift_sheet_html(
         'many run, with <span class="event">+ start</span> and <span class="event">− stop</span>. '
         '<span class="bad">!</span> marks a violation.</p>',
     ]
+    # A loose page must still say what it belongs to.
+    caption = escape(f"{shorten(title, _LONGEST_CAPTION, placeholder='…')} · {cascade.title}")
     for _, steps in groupby(range(len(times) - 1), lambda step: times[step].date()):
         first, *rest = steps
         day = range(first, first + 1 + len(rest))
         for number, group in enumerate(_groups(plants, day)):
-            parts.append(_table(group, day, times, units, new_page=first > 0 and number == 0))
+            parts.append(_table(group, day, times, units, caption, first > 0 and number == 0))
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>\n"
@@ -135,14 +170,16 @@ def _plant(outcome: Outcome, row: int, units: _Units) -> _Plant:
     cascade = now.river.cascade
     plant, own = cascade.plants[row], cascade.unit_rows[row]
     capacity = plant.max_turbine_flow_m3s / units.flow_m3s
-    decimals = 0 if capacity >= 100 else 1 if capacity >= 10 else 2
+    decimals = 0 if capacity >= 100 and units is _METRIC else 1 if capacity >= 10 else 2
     flow, spill = (each[row] / units.flow_m3s for each in (now.turbine_flow_m3s, plan.spill_m3s))
-    # Of the step before the start, only the whole outflow is known.
-    at_start = now.flow_change_m3s[row, 0] / units.flow_m3s
+    running = np.column_stack([plan.past.unit_running[own], now.unit_running[own]])
+    # Of the step before the start, only the whole outflow and the running units are known.
+    more_units = running[:, 1].sum() - running[:, 0].sum()
+    at_start = more_units * capacity if spill[0] else now.flow_change_m3s[row, 0] / units.flow_m3s
     flow_jump, spill_jump = (
         np.sign(change) * (np.abs(change) >= _NOTABLE * capacity)
         for change in (
-            np.append(at_start * (not spill[0]), np.diff(flow)),
+            np.append(at_start, np.diff(flow)),
             np.diff(spill, prepend=spill[0]),
         )
     )
@@ -154,7 +191,7 @@ def _plant(outcome: Outcome, row: int, units: _Units) -> _Plant:
     return _Plant(
         plant.label,
         [unit.id for unit in plant.units],
-        np.column_stack([plan.past.unit_running[own], now.unit_running[own]]),
+        running,
         flow.round(decimals),
         spill.round(decimals),
         now.power_mw[row],
@@ -197,10 +234,10 @@ def _violations(outcome: Outcome, units: _Units) -> str:
 def _groups(plants: list[_Plant], day: range) -> list[list[_Plant]]:
     """As many plants side by side as fit."""
     groups: list[list[_Plant]] = []
-    used = _MOST_COLUMNS
+    used = _PAGE_DIGITS
     for plant in plants:
-        width = 4 + plant.spills(day)
-        if used + width > _MOST_COLUMNS:
+        width = plant.width(day)
+        if used + width > _PAGE_DIGITS:
             groups.append([])
             used = 0
         groups[-1].append(plant)
@@ -209,7 +246,12 @@ def _groups(plants: list[_Plant], day: range) -> list[list[_Plant]]:
 
 
 def _table(
-    plants: list[_Plant], day: range, times: list[datetime], units: _Units, new_page: bool
+    plants: list[_Plant],
+    day: range,
+    times: list[datetime],
+    units: _Units,
+    caption: str,
+    new_page: bool,
 ) -> str:
     """Steps in which nothing changes share a row. The header repeats on every page."""
     changes = np.any([plant.changes(day) for plant in plants], axis=0)
@@ -233,12 +275,13 @@ def _table(
         for first, stop in pairwise([day.start, *cuts, day.stop])
     ]
     columns = 4 * len(plants) + sum(spilling)
-    width = 100 if columns > 12 else round(100 * (columns + 2) / 16)
+    width = min(100, 12 + round(110 * sum(plant.width(day) for plant in plants) / _PAGE_DIGITS))
     style = ' style="page-break-before: always"' * new_page
     return (
         f'<table class="day" width="{width}%" cellspacing="0"{style}><thead>'
-        f'<tr><th class="name n" align="left">{date:%a} {date.day}</th>{names}</tr>'
-        f'<tr><th align="left">{date:%b}<br>From</th>{headings}</tr></thead>\n'
+        f'<tr><th class="caption" align="left" colspan="{1 + columns}">'
+        f"<b>{date:%A} {day_text(date.date())}</b> · {caption}</th></tr>"
+        f'<tr><th></th>{names}</tr><tr><th align="left">From</th>{headings}</tr></thead>\n'
         + "\n".join(rows)
         + "</table>"
     )
@@ -271,12 +314,6 @@ def _cell(text: str, look: str) -> str:
 
 
 def _units_cell(plant: _Plant, step: int) -> str:
-    was, now = plant.running[:, step], plant.running[:, step + 1]
-    events = []
-    for sign, which in (("+", now & ~was), ("−", was & ~now)):
-        for first, stop in runs(which):
-            ids = plant.unit_ids[first:stop]
-            named = ids if len(ids) < 3 else [f"{ids[0]}…{ids[-1]}"]
-            events += [f'<span class="n">{sign}{escape(name)}</span>' for name in named]
-    look = "event" if events else "same"
-    return f'<td class="{look}" align="center">{" ".join([str(now.sum()), *events])}</td>'
+    events = "<br>".join(map(escape, plant.events(step)))
+    text = f"{plant.running[:, step + 1].sum()} {events}".strip()
+    return f'<td class="n {"event" if events else "same"}" align="center">{text}</td>'

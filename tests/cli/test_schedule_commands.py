@@ -1,0 +1,120 @@
+import json
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+import hqdesk
+from hqdesk.cli import main, optimize
+from hqdesk.schedule.request import Aim, Ending, Request
+from hqdesk.tasks.demo import open_demo
+
+NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
+PERIOD = {"start", "end", "step_s", "simulated_data", "notes"}
+WRITTEN = {"file", "name", "version"}
+OUTCOME = {"produced_mwh", "stored_change_mwh", "revenue", "starts", "spill_m3", "plants"}
+OUTCOME |= {"load_missed_mwh", "shortest_buffer_h", "violations"}
+PLANT = {"turbine_flow_m3s", "spill_m3s", "outflow_m3s", "power_mw", "forebay_m", "tailwater_m"}
+PLANT |= {"units_running", "buffer_h"}
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    return open_demo(tmp_path_factory.mktemp("demo"), days=25, now=NOW).folder
+
+
+@pytest.fixture
+def own(tmp_path):
+    rows = [f"2024-03-28 0{hour}:00,{flow}" for hour, flow in enumerate([50, 5, 60, 70])]
+    (path := tmp_path / "own.csv").write_text("\n".join(["period_start,KUU [m3/s]", *rows]))
+    return path
+
+
+def power(outcome):
+    return np.sum([plant["power_mw"] for plant in outcome["plants"].values()], axis=0)
+
+
+def test_a_new_schedule_is_written_and_simulated(demo, tmp_path):
+    path = tmp_path / "plan.csv"
+    made = hqdesk.run("schedule", demo, "--out", path, "--start", "2024-03-31", "--step", "30")
+    assert made.keys() == PERIOD | WRITTEN
+    assert (made["start"], made["end"]) == (
+        "2024-03-31T00:00:00+02:00",
+        "2024-04-01T00:00:00+03:00",
+    )
+    result = hqdesk.run("simulate", demo, path)
+    outcome = result["simulated"]
+    assert (result.keys(), outcome.keys()) == (PERIOD | {"simulated"}, OUTCOME)
+    assert {key: len(v) for key, v in outcome["plants"]["KUU"].items()} == dict.fromkeys(PLANT, 46)
+    assert outcome["produced_mwh"] == pytest.approx(power(outcome).sum() / 2)
+
+
+def test_violations_are_told_in_words_and_as_data(demo, own, tmp_path, capsys):
+    sheet = tmp_path / "sheet.html"
+    assert main(["simulate", str(demo), str(own), "--shift-sheet", str(sheet)]) == 0
+    told = capsys.readouterr()
+    assert "warning: From the workspace" in told.err
+    assert main(["simulate", str(demo), str(own), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)["simulated"]["violations"]
+    low = next(each for each in found if (each["kind"], each["plant"]) == ("unit_flow_low", "KUU"))
+    assert low.keys() == {"kind", "plant", "unit", "from", "to", "amount", "amount_unit", "message"}
+    assert (low["from"], low["amount_unit"]) == ("2024-03-28T01:00:00+02:00", "m3/s")
+    assert low["message"] in told.out
+    assert "simulated data" in told.out
+    assert "Kuura" in sheet.read_text("utf-8")
+
+
+def test_the_optimized_schedule_is_what_its_file_and_its_saved_version_give(demo, own, tmp_path):
+    best, again = tmp_path / "best.csv", tmp_path / "again.csv"
+    result = hqdesk.run("optimize", demo, own, "--aim", "water", "--out", best, "--save", "Night")
+    more = {"aim", "gained_mwh", "buffer_cost_mwh", "misses", "simulated", "optimized"}
+    assert result.keys() == PERIOD | WRITTEN | more
+    assert power(result["optimized"]) == pytest.approx(power(result["simulated"]), rel=1e-3)
+    assert result["gained_mwh"] > 0
+    assert hqdesk.run("simulate", demo, best)["simulated"] == result["optimized"]
+    assert hqdesk.run("schedule", demo, "--name", "Night", "--out", again)["version"] == 1
+    assert again.read_bytes() == best.read_bytes()
+
+
+def test_flags_make_the_request_and_ctrl_c_writes_nothing(demo, own, monkeypatch, capsys):
+    asked = []
+
+    def interrupted(river, plan, request, progress):
+        asked.append(request)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(optimize, "optimize_plan", interrupted)
+    flags = "--aim revenue --ending start --water-value 40 --keep-strategic --stop turbines"
+    flags += " --end-level kuura=199.5 --least-buffer ROU=2 --least-buffer 0.5"
+    out = own.with_name("best.csv")
+    assert main(["optimize", str(demo), str(own), "--out", str(out), *flags.split()]) == 1
+    assert (capsys.readouterr().err.splitlines()[-1], out.exists()) == (
+        "hqdesk-cli: stopped",
+        False,
+    )
+    buffers = asked[0].least_buffer_h
+    assert asked == [Request(Aim.REVENUE, Ending.START, 40, True, {"KUU": 199.5}, buffers, True)]
+    assert (buffers["ROU"], buffers["KUU"], len(buffers)) == (2, 0.5, 16)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("schedule --out plan.csv", "needs a --start"),
+        ("schedule --out plan.pdf", "ends in .csv or .xlsx"),
+        ("schedule --out no/plan.csv", "there is no folder"),
+        ("schedule --out plan.csv --start 2024-03-28 --days 8", "1 to 7 days"),
+        ("schedule --out plan.csv --start tomorrow", "is no time such as"),
+        ("schedule --out plan.csv --name Day", "No schedule is saved as 'Day'"),
+        ("schedule --out plan.csv --name Day --days 2", "--days is for a new schedule"),
+        ("simulate missing.csv", "cannot be read"),
+        ("optimize own.csv --least-buffer XYZ=1", "no plant 'XYZ'"),
+        ("optimize own.csv --end-level 100", "needs a plant"),
+        ("optimize own.csv --water-value nan", "is not a number"),
+    ],
+)
+def test_bad_usage_gives_its_cause(demo, own, monkeypatch, capsys, words, cause):
+    monkeypatch.chdir(own.parent)
+    command, *rest = words.split()
+    assert main([command, str(demo), *rest]) == 2
+    assert cause in capsys.readouterr().err
