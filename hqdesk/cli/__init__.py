@@ -27,6 +27,7 @@ COMMANDS = {
     "validate": "validate",
     "review": "review",
     "buffer": "buffer",
+    "typicality": "typicality",
     "schedule": "schedule",
     "simulate": "simulate",
     "optimize": "optimize",

@@ -110,17 +110,17 @@ class _Plant:
             len(f"▲{values[day].max():.{self.flow_decimals}f}")
             for values in (self.flow, self.spill)
         )
-        lengths = [
+        lengths: list[int] = [
             len(f"{self.power_mw[day].max():.{self.power_decimals}f}"),
-            flow + 2 * self.bad_flow[day].any(),
+            flow + 2 * bool(self.bad_flow[day].any()),
             *[spill] * self.spills(day),
             max(
                 (round(1.25 * len(line)) + 2 for step in day for line in self.events(step)),
                 default=0,
             ),
-            len(f"{self.level[day].max():.2f}") + 2 * self.bad_level[day].any(),
+            len(f"{self.level[day].max():.2f}") + 2 * bool(self.bad_level[day].any()),
         ]
-        return int(sum(max(length, 5) + 1 for length in lengths))
+        return sum(max(length, 5) + 1 for length in lengths)
 
     def changes(self, day: range) -> Bools:
         """For each step of the day but the first."""
