@@ -48,6 +48,10 @@ class Panel:
         self.shown = True
         self.area = QRectF()
         self.value_range = (0.0, 1.0)
+        self.range_held = False
+        """While a curve is dragged, the scale must not move under the pointer."""
+        self.reach: float | None = None
+        """An SI value that the range includes."""
         self.pen_scale = 1.0
         self._band_range: tuple[float, float] | None = None
         self.view = pg.ViewBox(enableMouse=False, enableMenu=False)
@@ -106,9 +110,12 @@ class Panel:
             self._draw(curve)
 
     def fit_values(self, start: float, end: float) -> None:
+        if self.range_held:
+            return
         curves = self.all_curves() if self.fit_limits else list(self.curves.values())
         parts = [curve.series.known_between(start, end) for curve in curves]
-        known = self._context.units.from_si(self.measure, np.concatenate([np.empty(0), *parts]))
+        reach = np.array([] if self.reach is None else [self.reach])
+        known = self._context.units.from_si(self.measure, np.concatenate([reach, *parts]))
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
         if self._from_zero:
             low, high = min(low, 0.0), max(high, 0.0)
