@@ -120,7 +120,9 @@ class DrillView(QWidget):
             which = "reservoir with data" if drill.unknown else "reservoir"
             self.answer.setText(f"{start}, it brings no {which} to a limit within {CAP_H} h.")
             self.detail.setText(stopped)
-        note = "Every other plant holds its flow. Dry is at the lower limit."
+        note = "Every other plant holds its flow."
+        if drill.events:
+            note += f" Spill is the least at {name} that prevents the event."
         if drill.unknown:
             names = ", ".join(cascade.plants[row].label for row in drill.unknown)
             note += f" Not followed, for want of data: {names}."
@@ -129,7 +131,7 @@ class DrillView(QWidget):
             "Time",
             "After",
             "What happens",
-            f"Spill to prevent ({units.symbol(Measure.FLOW)})",
+            f"Spill ({units.symbol(Measure.FLOW)})",
         ]
         rows = [self._row(drill, event) for event in drill.events]
         self.table.setAccessibleName(f"Trip drill {name} {cascade.title} {moment:%Y-%m-%d %H%M}")
