@@ -4,5 +4,6 @@ from ..page import PageEntry
 
 PAGES = (
     PageEntry("river", "River", f"{__name__}.river.page:RiverPage"),
+    PageEntry("schedule", "Schedule", f"{__name__}.schedule.page:SchedulePage"),
     PageEntry("review", "Review", f"{__name__}.review.page:ReviewPage"),
 )

@@ -1,0 +1,1 @@
+"""The Schedule page: a spreadsheet that knows the river."""

@@ -1,0 +1,104 @@
+"""Two schedules' key figures, what the grid shows of them, and adopting the other."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
+
+from ...context import Context
+from ...units import number_text
+from ...widgets.card import Card
+from ...widgets.label import Label
+from ...widgets.table import Cell, Table
+from .comparison import Rival
+from .content import Shown
+from .editor import Editor
+from .figures import key_figures
+
+
+class CompareCard(Card):
+    shown_changed = Signal()
+
+    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+        super().__init__(parent=parent)
+        self._context, self._editor = context, editor
+        self._rival: Rival | None = None
+        self.view = QComboBox(self)
+        self.view.setAccessibleName("What the grid shows")
+        self.view.setToolTip("What the grid shows (F6)")
+        self.view.addItems(["Grid: this schedule", "Grid: optimized", "Grid: difference"])
+        self.adopt_all = self._button("&Adopt all", "Take its flows and spill, as one undo step")
+        self.adopt_part = self._button("Adopt se&lection", "Only for the selected plants and times")
+        self.dismiss = self._button("En&d comparison", "")
+        self.table = Table(context, "Key figures", self, fit=True, compact=True)
+        self.table.setMinimumWidth(300)
+        self.note = Label("", "caption", self, wrap=True)
+        self.note.setContentsMargins(8, 0, 8, 0)
+        row = QHBoxLayout()
+        row.addWidget(self.view)
+        row.addStretch()
+        for button in (self.adopt_all, self.adopt_part, self.dismiss):
+            row.addWidget(button)
+        self.body.setContentsMargins(8, 2, 8, 8)
+        self.body.setSpacing(4)
+        self.body.addWidget(self.table)
+        self.body.addWidget(self.note)
+        self.body.addLayout(row)
+        self.view.currentIndexChanged.connect(self.shown_changed)
+        editor.changed.connect(self._refresh)
+        context.units_changed.connect(self._refresh)
+
+    @property
+    def shown(self) -> Shown:
+        return list(Shown)[self.view.currentIndex()]
+
+    def next_view(self) -> None:
+        if self._rival is not None:
+            self.view.setCurrentIndex((self.view.currentIndex() + 1) % len(Shown))
+
+    def show_rival(self, rival: Rival | None) -> None:
+        self._rival = rival
+        self.view.setCurrentIndex(0)
+        if rival is not None:
+            self.view.setItemText(1, f"Grid: {rival.label.lower()}")
+            same_steps = rival.timeline == self._editor.plan.timeline
+            self.adopt_all.setEnabled(same_steps)
+            self.adopt_part.setEnabled(same_steps)
+        self._refresh()
+
+    def _button(self, text: str, tooltip: str) -> QPushButton:
+        button = QPushButton(text, self)
+        button.setProperty("kind", "small")
+        button.setToolTip(tooltip)
+        return button
+
+    def _refresh(self) -> None:
+        if (rival := self._rival) is None:
+            return
+        units, outcome = self._context.units, self._editor.outcome
+        ours, theirs = (
+            list(key_figures(each.figures, units).values()) for each in (outcome, rival.outcome)
+        )
+        rows: list[list[Cell | str]] = [["This one"], [rival.label], ["Difference"]]
+        for one, other in zip(ours, theirs, strict=True):
+            rows[0].append(Cell.number(one.value, one.decimals, one.signed, one.meaning))
+            rows[1].append(Cell.number(other.value, one.decimals, one.signed, one.meaning))
+            rows[2].append(Cell.number(other.value - one.value, one.decimals, True, one.meaning))
+        headers = [f"{each.name}\n{each.unit}" for each in ours]
+        headers[1], headers[-1] = "Left in\nriver, MWh", "Least\nbuffer, h"
+        self.table.set_rows(["", *headers], rows, bold_rows=[2])
+        stale = rival.is_stale(outcome.plan)
+        notes = ["Out of date: optimize again to take your edits into account."] * stale
+        self.note.setText(" ".join(notes + self._notes(rival)))
+        self.note.set_kind("body" if stale else "caption")
+        self.note.setVisible(bool(self.note.text()))
+
+    def _notes(self, rival: Rival) -> list[str]:
+        cascade, result = self._context.workspace.cascade, rival.optimized
+        if result is None:
+            caveat = rival.period_caveat(self._editor.plan.timeline, cascade.zone)
+            return [f"Compared with {rival.name}.", caveat]
+        notes = [] if result.finished else ["Stopped early: this is the best found by then."]
+        if result.buffer_cost_mwh is not None:
+            notes.append(f"The least buffers cost {number_text(result.buffer_cost_mwh, 1)} MWh.")
+        if result.misses or result.outcome.breaches:
+            notes.append("Not all could be met: this is the nearest schedule. See “Not met”.")
+        return notes

@@ -1,0 +1,117 @@
+"""What the grid shows of an outcome: numbers, marks and locks as arrays."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, IntEnum, auto
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.schedule.breaches import Breach
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.timeline import Timeline, local_time
+
+from ...units import Units, number_text
+from .comparison import Rival
+from .sheets import Column, Sheet
+from .words import clock_text
+
+
+class Shown(Enum):
+    MINE = auto()
+    RIVAL = auto()
+    DIFFERENCE = auto()
+
+
+class Mark(IntEnum):
+    NONE = 0
+    OTHER = 1
+    LOW = 2
+    HIGH = 3
+
+    @classmethod
+    def of(cls, breach: Breach) -> "Mark":
+        return {"level_high": cls.HIGH, "level_low": cls.LOW}.get(breach.kind, cls.OTHER)
+
+
+@dataclass(frozen=True)
+class Content:
+    """Arrays are (rows, columns), and values are in the units on display."""
+
+    sheet: Sheet
+    shown: Shown
+    units: Units
+    columns: Sequence[Column]
+    rows: Sequence[tuple[str, str]]
+    """Each row's day and clock time, or its plant's name and nothing."""
+    values: Floats
+    marks: Ints
+    locked: Bools
+    breaches: Sequence[Sequence[Breach]]
+    """By column."""
+
+    @property
+    def by_plant(self) -> bool:
+        return self.sheet is Sheet.START
+
+    def text(self, row: int, place: int) -> str:
+        decimals = self.columns[place].decimals(self.units)
+        return cell_text(float(self.values[row, place]), decimals, self.shown is Shown.DIFFERENCE)
+
+    def plant_at(self, row: int, place: int) -> int | None:
+        return row if self.by_plant else self.columns[place].plant
+
+    def breaches_at(self, row: int, place: int) -> list[Breach]:
+        return [each for each in self.breaches[place] if each.first_step <= row < each.stop_step]
+
+
+cell_text = lru_cache(8192)(number_text)
+
+
+def content_of(
+    sheet: Sheet,
+    columns: Sequence[Column],
+    units: Units,
+    mine: Outcome,
+    rival: Rival | None = None,
+    shown: Shown = Shown.MINE,
+) -> Content:
+    cascade, timeline = mine.simulation.river.cascade, mine.plan.timeline
+    values, breaches = np.column_stack([column.read(mine) for column in columns]), mine.breaches
+    if rival is not None and shown is not Shown.MINE:
+        series = [column.read(rival.outcome) for column in columns]
+        if sheet is not Sheet.START:
+            pairs = zip(series, columns, strict=True)
+            series = [rival.on_steps(each, timeline, column.at_edges) for each, column in pairs]
+        theirs = np.column_stack(series)
+        with np.errstate(invalid="ignore"):  # no limit, less no limit
+            values = theirs if shown is Shown.RIVAL else theirs - values
+        aligned = shown is Shown.RIVAL and rival.timeline == timeline
+        breaches = rival.outcome.breaches if aligned else []
+    by_plant = defaultdict(list)
+    for breach in sorted(breaches, key=Mark.of):
+        by_plant[breach.plant].append(breach)
+    marks, locked, found = np.zeros(values.shape, np.int64), np.zeros(values.shape, bool), []
+    for place, column in enumerate(columns):
+        found.append([each for each in by_plant[column.plant] if column.shows(each)])
+        for breach in found[-1]:
+            marks[breach.first_step : breach.stop_step, place] = Mark.of(breach)
+        if column.is_decision:
+            locked[:, place] = mine.plan.locked[column.plant]
+    rows = _plant_rows(cascade) if sheet is Sheet.START else _time_rows(timeline, cascade.zone)
+    values = values / [column.size(units) for column in columns]
+    return Content(sheet, shown, units, columns, rows, values, marks, locked, found)
+
+
+def _plant_rows(cascade: Cascade) -> list[tuple[str, str]]:
+    return [(plant.label, "") for plant in cascade.plants]
+
+
+@lru_cache(4)
+def _time_rows(timeline: Timeline, zone: ZoneInfo) -> list[tuple[str, str]]:
+    moments = [local_time(edge, zone) for edge in timeline.edges[:-1].tolist()]
+    return [(f"{moment:%a} {moment.day}", clock_text(moment)) for moment in moments]

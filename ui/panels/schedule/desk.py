@@ -1,0 +1,202 @@
+"""An open schedule on the page: puts the grid, the plots and the rest together."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+
+from hqdesk.arrays import Bools
+from hqdesk.schedule.breaches import Breach
+from hqdesk.schedule.edits import adopted
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.plan import Plan
+
+from ...context import Context
+from ...widgets.label import ElidedLabel
+from .compare_card import CompareCard
+from .comparison import Rival
+from .details import DetailsCard
+from .editor import Editor, Opened
+from .figures import FigureStrip
+from .files import Files
+from .grid_card import GridCard
+from .keeper import Keeper
+from .opener import Opener
+from .optimizer import Optimizer
+from .plots import PlotCard
+from .sheets import Sheet
+from .toolbar import Toolbar
+from .words import counted, verdict
+
+_GAP = 8
+_LEAST_WIDE_PX = 1040
+
+
+class Desk(QWidget):
+    def __init__(self, context: Context, first: Opened, opener: Opener, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._opener = context, opener
+        self.rival: Rival | None = None
+        self.editor = editor = Editor(context, first, self)
+        self.keeper = Keeper(context, editor, self)
+        self.optimizer = Optimizer(context, editor, self)
+        self.files = Files(context, editor, self)
+        self.bar = Toolbar(context, editor, self)
+        self.answer = ElidedLabel("", "headline", self)
+        self.answer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._across = QSplitter(self, childrenCollapsible=False)
+        self._left = QWidget(self._across)
+        self.figures = FigureStrip(context, editor, self._left)
+        self.comparison = CompareCard(context, editor, self._left)
+        self.sheets = GridCard(context, editor, self._left)
+        self.grid = self.sheets.grid
+        self._right = QSplitter(Qt.Orientation.Vertical, self._across, childrenCollapsible=False)
+        self.plots = PlotCard(context, editor, self.sheets, self._right)
+        self.details = DetailsCard(context, editor, self._right)
+        self._lay_out()
+        self._connect()
+        self._add_commands()
+        self.compare_with(None)
+
+    def compare_with(self, rival: Rival | None) -> None:
+        self.rival = rival
+        if rival is None and self.comparison.dismiss.hasFocus():
+            self.grid.setFocus()
+        for part in (self.comparison, self.plots, self.details):
+            part.show_rival(rival)
+        self.figures.setVisible(rival is None)
+        self.comparison.setVisible(rival is not None)
+        self._show_in_grid()
+        self._give_answer()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the plots go below the grid, and the page scrolls."""
+        super().resizeEvent(event)
+        wide, way = self.width() >= _LEAST_WIDE_PX, Qt.Orientation
+        self._across.setOrientation(way.Horizontal if wide else way.Vertical)
+        self.grid.setMinimumHeight(120 if wide else 280)
+        self.details.setMinimumHeight(0 if wide else 200)
+
+    def _lay_out(self) -> None:
+        left = QVBoxLayout(self._left)
+        left.addWidget(self.figures)
+        left.addWidget(self.comparison)
+        left.addWidget(self.sheets, 1)
+        page = QVBoxLayout(self)
+        page.addWidget(self.bar)
+        page.addWidget(self.answer)
+        page.addWidget(self._across, 1)
+        for layout in (left, page):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(_GAP - 2 * (layout is page))
+        for splitter, shares in ((self._across, (590, 410)), (self._right, (690, 310))):
+            splitter.setSizes([10 * share for share in shares])
+            splitter.setStretchFactor(0, 1)
+            splitter.setStretchFactor(1, 1)
+
+    def _connect(self) -> None:
+        self.editor.opened.connect(self._end_comparison)
+        self.editor.changed.connect(self._give_answer)
+        self.optimizer.found.connect(self.compare_with)
+        self.optimizer.running_changed.connect(self.bar.show_optimizing)
+        self._opener.compared.connect(self.compare_with)
+        self.comparison.shown_changed.connect(self._show_in_grid)
+        self.comparison.adopt_all.clicked.connect(self._adopt_all)
+        self.comparison.adopt_part.clicked.connect(self._adopt_selection)
+        self.comparison.dismiss.clicked.connect(self._end_comparison)
+        self.details.violations.chosen.connect(self._go_to_violation)
+        self.details.unmet.chosen.connect(self._go_to_unmet)
+        self.details.stress.found.connect(self.plots.show_stress)
+        self.files.reader.read.connect(self._show_market)
+
+    def _add_commands(self) -> None:
+        bar, files = self.bar, self.files
+        commands: list[tuple[QPushButton | None, str, Callable[[], object]]] = [
+            (bar.new, "Ctrl+Shift+N", self._opener.ask_new),
+            (bar.open, "Ctrl+Shift+O", self._opener.ask_saved),
+            (bar.save, "Ctrl+S", self.keeper.ask_to_save),
+            (bar.compare, "F7", self._ask_rival),
+            (bar.optimize, "F9", self.optimizer.ask_or_stop),
+            (None, "F8", self.details.test_stress),
+            (None, "F6", self.comparison.next_view),
+            (None, "F4", self.details.next_violation),
+            (None, "Shift+F4", self.details.previous_violation),
+            (None, "Ctrl+Z", self.editor.undo),
+            (None, "Ctrl+Y", self.editor.redo),
+            (None, "Ctrl+Shift+Z", self.editor.redo),
+            (None, "Ctrl+PgDown", self.sheets.next_sheet),
+            (None, "Ctrl+PgUp", self.sheets.previous_sheet),
+            (None, "Alt+G", self.grid.setFocus),
+        ]
+        for button, keys, receiver in commands:
+            QShortcut(QKeySequence(keys), self).activated.connect(receiver)
+            if button is not None:
+                button.setFocusPolicy(
+                    Qt.FocusPolicy.TabFocus
+                )  # a click leaves the keys to the grid
+                button.pressed.connect(self.grid.field.enter)
+                button.clicked.connect(receiver)
+        bar.menu.addAction("Export as &CSV…", files.export_csv)
+        bar.menu.addAction("Export for &Excel…", files.export_excel)
+        bar.menu.addSeparator()
+        bar.menu.addAction("&Print the shift sheet…", QKeySequence("Ctrl+P"), files.print_sheet)
+        bar.menu.addAction("Save the shift sheet as P&DF…", files.save_pdf)
+        bar.menu.addAction("Save the shift sheet as &HTML…", files.save_html)
+        bar.menu.addSeparator()
+        bar.menu.addAction("&Import prices, load or reserve…", files.import_series)
+        bar.menu.addAction("&Open a schedule file…", self._opener.ask_file)
+
+    def _give_answer(self) -> None:
+        outcome, rival = self.editor.outcome, self.rival
+        text = verdict(outcome, self._context.workspace.cascade)
+        if rival is not None and not rival.is_adopted(outcome.plan):
+            text = rival.verdict(outcome)
+        if text != self.answer.text():
+            self.answer.setText(text)
+
+    def _show_in_grid(self) -> None:
+        self.sheets.show_rival(self.rival, self.comparison.shown)
+
+    def _show_market(self) -> None:
+        self.sheets.show_sheet(Sheet.MARKET)
+
+    def _ask_rival(self) -> None:
+        self._opener.ask_rival(self.editor.plan)
+
+    def _end_comparison(self) -> None:
+        self.compare_with(None)
+
+    def _go_to_violation(self, breach: Breach) -> None:
+        self.comparison.view.setCurrentIndex(0)
+        self.sheets.go_to_breach(breach)
+        self.grid.setFocus()
+
+    def _go_to_unmet(self, breach: Breach) -> None:
+        if self.rival is not None and self.rival.timeline == self.editor.plan.timeline:
+            self.comparison.view.setCurrentIndex(1)
+            self.sheets.go_to_breach(breach)
+            self.grid.setFocus()
+
+    def _adopt_all(self) -> None:
+        self._adopt(None, "the whole schedule")
+
+    def _adopt_selection(self) -> None:
+        cells = self.sheets.commands.plant_cells()
+        if cells.any():
+            self._adopt(cells, counted(int(cells.sum()), "cell"))
+        else:
+            self._context.tell("Select some of a plant's cells first")
+
+    def _adopt(self, cells: Bools | None, what: str) -> None:
+        if self.rival is not None:
+            self.editor.edit(f"adopting {what}", partial(_adopted, self.rival.outcome.plan, cells))
+            self.comparison.view.setCurrentIndex(0)
+            self.grid.setFocus()
+            kept = ", except what is locked" * bool(self.editor.plan.locked.any())
+            self._context.tell(f"Adopted {what}{kept}. Ctrl+Z takes it back.")
+
+
+def _adopted(other: Plan, cells: Bools | None, outcome: Outcome) -> Plan:
+    return adopted(outcome.plan, other, outcome.simulation.river, cells)

@@ -1,0 +1,109 @@
+"""Under the plots: the violations, what the optimizer could not meet, the stress test, notes."""
+
+from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
+
+from ...context import Context
+from ...widgets.card import Card
+from .breach_list import BreachList
+from .comparison import Rival
+from .editor import Editor
+from .stress_view import StressView
+
+
+class DetailsCard(Card):
+    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+        super().__init__(parent=parent)
+        self._context, self._editor = context, editor
+        self._rival: Rival | None = None
+        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs.setObjectName("sheets")
+        self.tabs.setAccessibleName("Details")
+        self._stack = QStackedWidget(self)
+        self.violations = BreachList(context, "Violations", self)
+        self.unmet = BreachList(context, "What the other schedule does not meet", self)
+        self.stress = StressView(context, editor, self)
+        self.notes = QPlainTextEdit(self, readOnly=True, tabChangesFocus=True)
+        self.notes.setAccessibleName("Notes")
+        self.notes.setMinimumHeight(40)
+        for title, view in (
+            ("", self.violations),
+            ("", self.unmet),
+            ("Stress test", self.stress),
+            ("Notes", self.notes),
+        ):
+            self.tabs.addTab(title)
+            self._stack.addWidget(view)
+        self.body.setContentsMargins(8, 3, 8, 6)
+        self.body.setSpacing(3)
+        self.body.addWidget(self.tabs)
+        self.body.addWidget(self._stack, 1)
+        self.tabs.currentChanged.connect(self._show_view)
+        editor.changed.connect(self._list_violations)
+        editor.opened.connect(self._start_afresh)
+        editor.named.connect(self._write_notes)
+        context.units_changed.connect(self._list_unmet)
+        self._start_afresh()
+        self._list_violations()
+        self._list_unmet()
+
+    def show_rival(self, rival: Rival | None) -> None:
+        self._rival = rival
+        self._list_unmet()
+        if rival and rival.optimized and self.tabs.isTabVisible(1):
+            self.tabs.setCurrentIndex(1)
+
+    def test_stress(self) -> None:
+        self.tabs.setCurrentIndex(2)
+        self.stress.run()
+
+    def next_violation(self) -> None:
+        self._list_in_view().go_to_next()
+
+    def previous_violation(self) -> None:
+        self._list_in_view().go_to_next(-1)
+
+    def _list_in_view(self) -> BreachList:
+        if self.tabs.currentIndex() == 1:
+            return self.unmet
+        self.tabs.setCurrentIndex(0)
+        return self.violations
+
+    def _show_view(self, index: int) -> None:
+        self._stack.setCurrentIndex(index)
+        if self._stack.currentWidget() is self.stress:
+            self.stress.run_once()
+
+    def _start_afresh(self) -> None:
+        self._write_notes()
+        editor = self._editor
+        self.tabs.setCurrentIndex(
+            3 if not editor.outcome.breaches and self.notes.toPlainText() else 0
+        )
+
+    def _list_violations(self) -> None:
+        breaches = self._editor.outcome.breaches
+        self.violations.show_items(breaches, self._editor.plan.timeline)
+        if self.tabs.tabText(0) != (title := f"Violations ({len(breaches)})"):
+            self.tabs.setTabText(0, title)
+            if self.tabs.currentIndex() == 3 and not self.notes.hasFocus():
+                self.tabs.setCurrentIndex(0 if breaches else 3)
+
+    def _list_unmet(self) -> None:
+        rival, context, count = self._rival, self._context, 0
+        if rival is not None:
+            items = [
+                *rival.unmet(context.workspace.cascade, context.units),
+                *rival.outcome.breaches,
+            ]
+            self.unmet.show_items(items, rival.timeline)  # type: ignore[arg-type]
+            count = len(items)
+            self.tabs.setTabText(1, f"{'Not met' if rival.optimized else 'Compared'} ({count})")
+        if not count and self.tabs.currentIndex() == 1:
+            self.tabs.setCurrentIndex(0)
+        self.tabs.setTabVisible(1, count > 0)
+
+    def _write_notes(self) -> None:
+        editor = self._editor
+        lines = [editor.note] * bool(editor.note) + [f"• {note}" for note in editor.notes]
+        self.notes.setPlainText("\n".join(lines))
+        self.notes.setPlaceholderText("A note can be added when the schedule is saved.")

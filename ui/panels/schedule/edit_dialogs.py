@@ -1,0 +1,121 @@
+"""The small questions of editing: how much to scale, how far to shift, which decimal mark."""
+
+import math
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
+
+from hqdesk.errors import InputError
+from hqdesk.timeline import Timeline
+
+from ...widgets.form_dialog import FormDialog
+from .numerals import TwoReadings, typed_number
+from .words import counted
+
+
+class NumberField(QLineEdit):
+    """Unlike a spin box, it takes either decimal mark and may be empty."""
+
+    def __init__(self, name: str, parent: QWidget, text: str = "") -> None:
+        super().__init__(text, parent)
+        self.setAccessibleName(name)
+        self.selectAll()
+
+    def number(self, low: float = -math.inf, high: float = math.inf) -> float | None:
+        try:
+            value = typed_number(self.text())
+        except InputError as error:
+            raise FieldRefused(self, str(error)) from None
+        if value < low or value > high:
+            bounds = f"from {low:g} to {high:g}" if high < math.inf else f"{low:g} or more"
+            raise FieldRefused(self, f"It must be {bounds}.")
+        return None if math.isnan(value) else value
+
+
+class FieldRefused(InputError):
+    def __init__(self, field: NumberField, reason: str) -> None:
+        super().__init__(f"{field.accessibleName()}: {reason}")
+        self.field = field
+
+
+class NumberDialog(FormDialog):
+    """`conclude` reads the fields, and one that is wrong keeps the dialog open."""
+
+    def submit(self) -> None:
+        try:
+            self.conclude()
+        except FieldRefused as error:
+            self.object_to(str(error), error.field)
+            error.field.selectAll()
+
+    def conclude(self) -> None:
+        raise NotImplementedError
+
+
+class ScaleDialog(NumberDialog):
+    chosen = Signal(float, float)
+
+    def __init__(self, cells: int, symbol: str, parent: QWidget) -> None:
+        intro = "A flow or a power goes as far as the units can. Locked cells stay as they are."
+        super().__init__(f"Scale {counted(cells, 'cell')}", intro, "Scale", parent, 420)
+        self.percent, self.addend = NumberField("Scale", self, "100"), NumberField("Add", self, "0")
+        self.form.addRow("&Scale to (%)", self.percent)
+        self.form.addRow(f"Then &add ({symbol})" if symbol else "Then &add", self.addend)
+        self.percent.setFocus()
+
+    def conclude(self) -> None:
+        percent, addend = self.percent.number(0, 10_000), self.addend.number()
+        self.accept()
+        self.chosen.emit(1.0 if percent is None else percent / 100, addend or 0.0)
+
+
+class ShiftDialog(NumberDialog):
+    chosen = Signal(int)
+
+    def __init__(self, timeline: Timeline, parent: QWidget) -> None:
+        intro = (
+            "The cells that the selection passes take its place, so the total stays the same. "
+            "A whole column wraps round. A negative number moves it earlier."
+        )
+        super().__init__("Shift in time", intro, "Shift", parent, 420)
+        self._timeline = timeline
+        self.hours = NumberField("Hours", self, "1")
+        self.form.addRow("&Hours later", self.hours)
+        self.hours.setFocus()
+
+    def conclude(self) -> None:
+        step_h = self._timeline.step_h
+        most = (self._timeline.steps - 1) * step_h
+        steps = (self.hours.number(-most, most) or 0) / step_h
+        if steps != round(steps):
+            raise FieldRefused(self.hours, f"It must be a whole number of steps of {step_h:g} h.")
+        self.accept()
+        self.chosen.emit(round(steps))
+
+
+class DecimalDialog(FormDialog):
+    """Nothing is chosen beforehand: a guess would be wrong a thousandfold."""
+
+    chosen = Signal(str)
+
+    def __init__(self, doubt: TwoReadings, parent: QWidget) -> None:
+        intro = "Nothing in the copied cells tells a decimal mark from a thousands mark."
+        super().__init__(f"What is “{doubt.text}”?", intro, "Paste", parent, 440)
+        self._marks = list(doubt.readings)
+        self.choices = QListWidget(self)
+        self.choices.setAccessibleName("Reading")
+        for mark, value in doubt.readings.items():
+            name = "point" if mark == "." else "comma"
+            self.choices.addItem(f"{value:.10g}: the decimal mark is a {name}")
+        self.choices.ensurePolished()
+        self.choices.setFixedHeight(2 * self.choices.sizeHintForRow(0) + 4)
+        self.choices.itemDoubleClicked.connect(self.submit)
+        self.form.addRow(self.choices)
+        self.choices.setFocus()
+
+    def submit(self) -> None:
+        if not self.choices.selectedItems():
+            self.object_to("Choose an answer from the list.", self.choices)
+            return
+        self.accept()
+        self.chosen.emit(self._marks[self.choices.currentRow()])

@@ -1,0 +1,181 @@
+"""The schedule on the page: its edits in order, its undo stack and its outcome."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from hqdesk.arrays import Floats
+from hqdesk.progress import Progress
+from hqdesk.river.river import River
+from hqdesk.schedule.outcome import Outcome, evaluate
+from hqdesk.schedule.plan import Plan
+from hqdesk.watch.settings import WatchSettings
+
+from ...context import Context
+from .lane import Lane, Turn, Work
+
+Operation = Callable[[Outcome], Plan]
+"""Runs in a worker, on the outcome of all earlier edits."""
+
+
+@dataclass(frozen=True)
+class Opened:
+    outcome: Outcome
+    settings: WatchSettings
+    notes: list[str]
+    name: str = ""
+    version: int = 0
+    note: str = ""
+    draft: str = ""
+    """The key of the draft that it was restored from."""
+
+
+@dataclass(frozen=True)
+class _Step:
+    label: str
+    plan: Plan
+    gesture: object = None
+
+
+class Editor(QObject):
+    opened = Signal()
+    """Another schedule took this one's place. `changed` follows."""
+    changed = Signal()
+    named = Signal()
+
+    def __init__(self, context: Context, first: Opened, parent: QObject) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.lane = Lane(context, "schedule.edit", self)
+        self._take(first)
+
+    @property
+    def plan(self) -> Plan:
+        return self.outcome.plan
+
+    @property
+    def river(self) -> River:
+        return self.outcome.simulation.river
+
+    @property
+    def title(self) -> str:
+        return self.name or "New schedule"
+
+    @property
+    def unsaved(self) -> bool:
+        return self.plan is not self._saved
+
+    @property
+    def untouched(self) -> bool:
+        return not (self.unsaved or self._undo or self._redo or self.name)
+
+    @property
+    def undo_label(self) -> str:
+        return self._undo[-1].label if self._undo else ""
+
+    @property
+    def redo_label(self) -> str:
+        return self._redo[-1].label if self._redo else ""
+
+    def open(self, opened: Opened) -> None:
+        self.then(partial(self._replace, opened))
+
+    def then(self, action: Callable[[], None]) -> None:
+        """Do it once every edit so far has taken effect."""
+        self.lane.add(Turn(action))
+
+    def edit(
+        self,
+        label: str,
+        operation: Operation,
+        on_error: Callable[[Exception], object] | None = None,
+        gesture: object = None,
+    ) -> None:
+        """The edits of one `gesture` are one undo step, and each includes those before it."""
+        done = partial(self._edited, label, gesture)
+        self.lane.add(Turn(partial(self._work, operation), done, on_error, gesture))
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo, "Undone")
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo, "Redone")
+
+    def judge_by(self, settings: WatchSettings, least_buffer_h: Floats | None) -> None:
+        self.settings, self.least_buffer_h = settings, least_buffer_h
+        self.lane.add(Turn(lambda: partial(self._judge(), self.plan), self._show))
+
+    def mark_saved(self, plan: Plan, name: str, version: int, note: str) -> None:
+        self._saved, self.name, self.version, self.note = plan, name, version, note
+        self.named.emit()
+
+    def _take(self, opened: Opened) -> None:
+        self.outcome, self.settings, self.notes = opened.outcome, opened.settings, opened.notes
+        self.name, self.version, self.note = opened.name, opened.version, opened.note
+        self.restored_draft = opened.draft
+        self.least_buffer_h = None
+        self._saved = None if opened.draft else opened.outcome.plan
+        self._undo: list[_Step] = []
+        self._redo: list[_Step] = []
+
+    def _replace(self, opened: Opened) -> None:
+        self._take(opened)
+        self.opened.emit()
+        self.changed.emit()
+
+    def _judge(self) -> Callable[[Plan, Progress], Outcome]:
+        return partial(_evaluate, self.river, self.settings.turbines_only, self.least_buffer_h)
+
+    def _work(self, operation: Operation) -> Work:
+        return partial(_apply, operation, self.outcome, self._judge())
+
+    def _edited(self, label: str, gesture: object, outcome: Outcome | None) -> None:
+        if outcome is None:
+            return
+        if gesture is None or not self._undo or self._undo[-1].gesture is not gesture:
+            self._undo.append(_Step(label, self.plan, gesture))
+        self._redo.clear()
+        self._show(outcome)
+
+    def _travel(self, source: list[_Step], target: list[_Step], verb: str) -> None:
+        def arrive(outcome: Outcome) -> None:
+            label = source.pop().label
+            target.append(_Step(label, self.plan))
+            self._context.tell(f"{verb}: {label}")
+            self._show(outcome)
+
+        self.lane.add(
+            Turn(lambda: partial(self._judge(), source[-1].plan) if source else None, arrive)
+        )
+
+    def _show(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.changed.emit()
+
+
+def _evaluate(
+    river: River, turbines_only: bool, least_h: Floats | None, plan: Plan, _progress: Progress
+) -> Outcome:
+    return evaluate(river, plan, turbines_only=turbines_only, least_buffer_h=least_h)
+
+
+def _apply(
+    operation: Operation,
+    before: Outcome,
+    judge: Callable[[Plan, Progress], Outcome],
+    progress: Progress,
+) -> Outcome | None:
+    """None if nothing changed. What did not change is shared, so undo can go back without end."""
+    old, new = before.plan, operation(before)
+    same: dict[str, Any] = {
+        name: values
+        for name, values in old.series.items()
+        if np.array_equal(values, getattr(new, name), equal_nan=True)
+    }
+    if len(same) == len(old.series) and new.same_as(old):
+        return None
+    return judge(replace(new, **same), progress)

@@ -1,0 +1,175 @@
+"""The grid's cells, painted in one pass. A delegate would cost several calls into Python a cell."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLine, QPointF, QRect, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from hqdesk.arrays import Bools
+
+from ...icons import line_icon
+from ...theme import Tokens
+from ...widgets.ink import RIGHT, font
+from .content import Content, Mark, Shown, cell_text
+
+ROW_HEIGHT = 23
+TEXT_SIZE = 13
+_SHAPES = {
+    Mark.HIGH: ((0, -4), (4.5, 4), (-4.5, 4)),
+    Mark.LOW: ((0, 4), (4.5, -4), (-4.5, -4)),
+    Mark.OTHER: ((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0)),
+}
+
+
+@dataclass(frozen=True)
+class Window:
+    """The cells in view."""
+
+    rows: range
+    top: int
+    columns: list[tuple[int, int, int]]
+    """Each one's place, left edge and width."""
+
+    def box(self, row: int, left: int, width: int) -> QRect:
+        return QRect(left, self.top + (row - self.rows.start) * ROW_HEIGHT, width, ROW_HEIGHT)
+
+
+def paint_mark(painter: QPainter, mark: Mark, x: float, y: float, colour: str) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(colour))
+    painter.drawPolygon([QPointF(x + dx, y + dy) for dx, dy in _SHAPES[mark]])
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def tint(colour: str, share: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(share)
+    return tinted
+
+
+def paint_cells(
+    painter: QPainter, content: Content, window: Window, selected: Bools, tokens: Tokens
+) -> None:
+    _paint_backgrounds(painter, content, window, selected, tokens)
+    _paint_lines(painter, content, window, tokens)
+    painter.setFont(font(TEXT_SIZE))
+    for place, left, width in window.columns:
+        if content.columns[place].is_flag and content.shown is not Shown.DIFFERENCE:
+            _paint_flags(painter, content, window, (place, left, width), tokens)
+        else:
+            _paint_numbers(painter, content, window, (place, left, width), tokens)
+    _paint_signs(painter, content, window, tokens)
+
+
+def paint_frames(painter: QPainter, boxes: Collection[QRect], colour: str, dashed: bool) -> None:
+    pen = QPen(QColor(colour), 2, Qt.PenStyle.DotLine if dashed else Qt.PenStyle.SolidLine)
+    pen.setJoinStyle(Qt.PenJoinStyle.MiterJoin)
+    painter.setPen(pen)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for box in boxes:
+        painter.drawRect(box.adjusted(1, 1, -1, -1))
+
+
+def _paint_backgrounds(
+    painter: QPainter, content: Content, window: Window, selected: Bools, tokens: Tokens
+) -> None:
+    rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
+    results = np.broadcast_to([not each.editable for each in content.columns], selected.shape)
+    painter.setPen(Qt.PenStyle.NoPen)
+    for cells, colour in (
+        (results, QColor(tokens.window)),
+        (content.locked, QColor(tokens.hover)),
+        (content.marks, tint(tokens.alarm, 0.11)),
+        (selected, tint(tokens.accent, 0.2)),
+    ):
+        painter.setBrush(colour)
+        painter.drawRects(
+            [
+                window.box(first + row, left, width)
+                for place, left, width in window.columns
+                for row in np.flatnonzero(cells[rows, place]).tolist()
+            ]
+        )
+    if content.shown is Shown.DIFFERENCE:
+        return
+    bars = []
+    for place, left, width in window.columns:
+        column = content.columns[place]
+        if column.full:
+            share = np.nan_to_num(content.values[rows, place]) * column.size(content.units)
+            lengths = (np.clip(share / column.full, 0, 1) * (width - 1)).astype(int).tolist()
+            bars += [
+                QRect(left, window.top + row * ROW_HEIGHT - 3, length, 2)
+                for row, length in enumerate(lengths, 1)
+                if length
+            ]
+    painter.setBrush(tint(tokens.water, 0.8))
+    painter.drawRects(bars)
+
+
+def _paint_lines(painter: QPainter, content: Content, window: Window, tokens: Tokens) -> None:
+    """Stronger between days, and between plants that have several columns."""
+    faint: list[QLine] = []
+    strong: list[QLine] = []
+    right = sum(window.columns[-1][1:]) - 1
+    bottom = window.top + len(window.rows) * ROW_HEIGHT - 1
+    for count, row in enumerate(window.rows, 1):
+        y, days = window.top + count * ROW_HEIGHT - 1, {day for day, _ in content.rows[row:][:2]}
+        (strong if len(days) > 1 and not content.by_plant else faint).append(QLine(0, y, right, y))
+    groups = [(column.plant, column.group) for column in content.columns]
+    for place, left, width in window.columns:
+        near = groups[max(place - 1, 0) : place + 3]
+        parts = len(set(groups[place : place + 2])) > 1 and len(set(near)) < len(near)
+        (strong if parts else faint).append(QLine(left + width - 1, 0, left + width - 1, bottom))
+    for lines, colour in ((faint, tokens.grid), (strong, tokens.disabled)):
+        painter.setPen(QColor(colour))
+        painter.drawLines(lines)
+
+
+def _paint_numbers(
+    painter: QPainter, content: Content, window: Window, where: tuple[int, int, int], tokens: Tokens
+) -> None:
+    (place, left, width), signed = where, content.shown is Shown.DIFFERENCE
+    decimals = content.columns[place].decimals(content.units)
+    nothing = (cell_text(0.0, decimals, False), cell_text(np.inf, 0, False))
+    values = content.values[window.rows.start : window.rows.stop, place].tolist()
+    pens, was_faint = (QColor(tokens.text), QColor(tokens.neutral)), None
+    flags, top = int(RIGHT) | int(Qt.TextFlag.TextDontClip), window.top
+    for value in values:
+        text = cell_text(value, decimals, signed)
+        if (faint := text in nothing) != was_faint:
+            painter.setPen(pens[was_faint := faint])
+        painter.drawText(left, top, width - 7, ROW_HEIGHT - 2, flags, text)
+        top += ROW_HEIGHT
+
+
+def _paint_flags(
+    painter: QPainter, content: Content, window: Window, where: tuple[int, int, int], tokens: Tokens
+) -> None:
+    place, left, width = where
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for row in window.rows:
+        middle, ticked = window.box(row, left, width).center(), content.values[row, place] > 0.5
+        box = QRect(middle.x() - 6, middle.y() - 6, 12, 12)
+        painter.setPen(QColor(tokens.accent if ticked else tokens.outline))
+        painter.drawRect(box)
+        if ticked:
+            painter.fillRect(box, QColor(tokens.accent))
+            line_icon("check", tokens.on_accent).paint(painter, box.adjusted(0, 0, 1, 1))
+
+
+def _paint_signs(painter: QPainter, content: Content, window: Window, tokens: Tokens) -> None:
+    rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
+    lock = line_icon("lock", tokens.neutral)
+    for place, left, width in window.columns:
+        marks, locked = content.marks[rows, place], content.locked[rows, place]
+        for row in np.flatnonzero(marks | locked).tolist():
+            x, y = left + 3, window.box(first + row, left, width).center().y()
+            if marks[row]:
+                paint_mark(painter, Mark(marks[row]), x + 5, y, tokens.alarm)
+                x += 10
+            if locked[row]:
+                lock.paint(painter, QRect(x, y - 6, 11, 11))

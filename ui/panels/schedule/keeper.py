@@ -1,0 +1,129 @@
+"""Saving the schedule, and keeping a draft of it meanwhile."""
+
+import uuid
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QWidget
+
+from hqdesk.schedule.plan import Plan
+from hqdesk.tasks.schedule_library import Version, discard_draft, keep_draft, save_schedule
+from hqdesk.timeline import day_text, local_time
+
+from ...context import Context
+from .drafts import draft_lock
+from .editor import Editor
+from .lane import Lane, Turn, Work
+from .save_dialog import SaveDialog
+
+_DRAFT_MS = 400
+
+
+class Keeper(QObject):
+    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._editor, self._widget = context, editor, parent
+        self._workspace = context.workspace
+        self._lane = Lane(context, "schedule.keep", self)
+        self._timer = QTimer(self, singleShot=True, interval=_DRAFT_MS)
+        self._timer.timeout.connect(self._update_draft)
+        self._warned = False
+        self._claim()
+        editor.opened.connect(self._change_draft)
+        editor.changed.connect(self._draft_soon)
+
+    def ask_to_save(self) -> None:
+        dialog = self._dialog(leaving=False)
+        dialog.chosen.connect(self.save)
+        dialog.open()
+
+    def save(self, name: str, note: str) -> None:
+        self._editor.then(partial(self._save, name, note))
+
+    def may_leave(self) -> bool:
+        """Asks about unsaved work. It returns once that is saved, or False if it stays."""
+        self._settle()
+        if self._editor.unsaved:
+            dialog = self._dialog(leaving=True)
+            dialog.chosen.connect(self.save)
+            answer = dialog.ask()
+            self._settle()
+            if answer != SaveDialog.DISCARDED:
+                return not self._editor.unsaved
+        return True
+
+    def may_close(self) -> bool:
+        if not self.may_leave():
+            return False
+        self._timer.stop()
+        self._discard()
+        self._lane.finish()
+        return True
+
+    def release(self) -> None:
+        self._lock.unlock()
+
+    def _settle(self) -> None:
+        self._editor.lane.finish()
+        self._lane.finish()
+
+    def _dialog(self, leaving: bool) -> SaveDialog:
+        editor = self._editor
+        day = local_time(editor.plan.timeline.start, self._workspace.cascade.zone).date()
+        return SaveDialog(editor.name or day_text(day), editor.note, leaving, self._widget)
+
+    def _save(self, name: str, note: str) -> None:
+        plan = self._editor.plan
+        work = _work(save_schedule, self._workspace, plan, name, note)
+        self._lane.add(Turn(lambda: work, partial(self._saved, plan), self._not_saved))
+
+    def _saved(self, plan: Plan, version: Version) -> None:
+        self._editor.mark_saved(plan, version.name, version.number, version.note)
+        self._context.tell(f"Saved version {version.number} of {version.name}")
+        self._update_draft()
+
+    def _not_saved(self, error: Exception) -> None:
+        self._context.complain(f"The schedule was not saved. {error}")
+
+    def _claim(self) -> None:
+        self._key = self._editor.restored_draft or uuid.uuid4().hex
+        self._written = bool(self._editor.restored_draft)
+        self._lock = draft_lock(self._key)
+        if self._written:
+            self._lock.tryLock(0)
+
+    def _change_draft(self) -> None:
+        self._discard()
+        self.release()
+        self._claim()
+
+    def _draft_soon(self) -> None:
+        if not self._timer.isActive():  # so that steady typing does not put it off for ever
+            self._timer.start()
+
+    def _update_draft(self) -> None:
+        editor = self._editor
+        if not editor.unsaved:
+            self._discard()
+            return
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+        self._written = True
+        work = _work(keep_draft, self._workspace, self._key, editor.plan, editor.name)
+        self._lane.add(Turn(lambda: work, None, self._warn, self._key))
+
+    def _discard(self) -> None:
+        if self._written:
+            self._written = False
+            work = _work(discard_draft, self._workspace, self._key)
+            self._lane.add(Turn(lambda: work, None, self._warn, self._key))
+
+    def _warn(self, error: Exception) -> None:
+        if not self._warned:
+            self._warned = True
+            self._context.complain(str(error))
+
+
+def _work(function: Callable[..., object], *arguments: object) -> Work:
+    return lambda _progress: function(*arguments)

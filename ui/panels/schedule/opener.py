@@ -1,0 +1,131 @@
+"""Getting a schedule onto the page: new, saved, restored or from a file."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from hqdesk.progress import Progress
+from hqdesk.schedule.plan import Plan
+from hqdesk.tasks.schedule_library import Draft, Version, remove_schedule, saved_schedules
+from hqdesk.timeline import local_time
+
+from ...context import Context
+from . import opening
+from .comparison import Rival
+from .editor import Opened
+from .library_dialog import LibraryDialog
+from .new_dialog import NewDialog
+from .opening import Reach, Start
+from .reading import FileReader
+
+_JOB, _LOOK, _COMPARE = "schedule.open", "schedule.look", "schedule.compare"
+
+
+class Opener(QObject):
+    opened = Signal(object, object)
+    """An `Opened`, and None or the `Rival` to show beside it."""
+    usual_opened = Signal(object)
+    usual_failed = Signal(str)
+    compared = Signal(object)
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._widget, self._workspace = context, parent, context.workspace
+        self._start: Start | None = None
+        self._beside: Plan | None = None
+        self._reader = FileReader(context, _JOB, parent)
+        self._reader.read.connect(self._receive_file)
+
+    def open_usual(self) -> None:
+        work, jobs = partial(opening.usual, self._workspace), self._context.jobs
+        if not jobs.is_running(_JOB):
+            title = "Starting a schedule"
+            jobs.start(_JOB, title, work, self._receive_usual, self._fail_usual, self._stop_usual)
+
+    def ask_new(self) -> None:
+        work = partial(opening.reach, self._workspace)
+        self._context.jobs.start(_LOOK, "", work, self._show_new, quiet=True)
+
+    def start(self, start: Start) -> None:
+        self._start = start
+        if start.moment is not None:
+            self._context.set_day(local_time(start.moment, self._workspace.cascade.zone).date())
+        self._open("Starting a schedule", partial(opening.started, self._workspace, start))
+
+    def ask_saved(self) -> None:
+        self._beside = None
+        self._list()
+
+    def ask_rival(self, beside: Plan) -> None:
+        self._beside = beside
+        self._list()
+
+    def ask_file(self) -> None:
+        self._reader.choose("Open a schedule", partial(opening.from_file, self._workspace))
+
+    def restore(self, draft: Draft) -> None:
+        self._open("Restoring unsaved work", partial(opening.restored, self._workspace, draft))
+
+    def _open(
+        self, title: str, load: Callable[[Progress], Opened], other: Version | None = None
+    ) -> None:
+        workspace = self._workspace
+
+        def work(progress: Progress) -> tuple[Opened, Rival | None]:
+            opened = load(progress)
+            return opened, other and opening.rival(workspace, other, opened.outcome.plan, progress)
+
+        self._context.jobs.start(_JOB, title, work, self._receive)
+
+    def _receive(self, result: tuple[Opened, Rival | None]) -> None:
+        self.opened.emit(*result)
+
+    def _receive_file(self, opened: Opened) -> None:
+        self.opened.emit(opened, None)
+        if opened.notes:
+            self._context.tell(f"Read {self._reader.path.name}. Notes says what was filled in.")
+
+    def _receive_usual(self, opened: Opened) -> None:
+        self.usual_opened.emit(opened)
+
+    def _fail_usual(self, error: Exception) -> None:
+        self.usual_failed.emit(str(error))
+
+    def _stop_usual(self) -> None:
+        self.usual_failed.emit("Starting one was cancelled.")
+
+    def _show_new(self, reach: Reach) -> None:
+        dialog = NewDialog(self._context, reach, self._start, self._widget)
+        dialog.chosen.connect(self.start)
+        dialog.open()
+
+    def _list(self, removed: str = "") -> None:
+        workspace = self._workspace
+
+        def work(_progress: Progress) -> list[Version]:
+            if removed:
+                remove_schedule(workspace, removed)
+            return saved_schedules(workspace)
+
+        self._context.jobs.start(_LOOK, "", work, self._show_library, quiet=True)
+
+    def _show_library(self, versions: list[Version]) -> None:
+        dialog = LibraryDialog(self._context, versions, self._beside is not None, self._widget)
+        dialog.open_wanted.connect(self._open_saved)
+        dialog.compare_wanted.connect(self._compare)
+        dialog.remove_wanted.connect(self._list)
+        dialog.file_wanted.connect(self.ask_file)
+        dialog.open()
+
+    def _open_saved(self, version: Version, other: Version | None) -> None:
+        self._open("Opening a schedule", partial(opening.saved, self._workspace, version), other)
+
+    def _compare(self, version: Version) -> None:
+        if self._beside is not None:
+            work = partial(opening.rival, self._workspace, version, self._beside)
+            self._context.jobs.start(_COMPARE, "Comparing", work, self._receive_rival)
+
+    def _receive_rival(self, rival: Rival) -> None:
+        self.compared.emit(rival)

@@ -1,0 +1,110 @@
+"""The ways to a schedule. Each runs in a worker."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+
+from hqdesk.errors import InputError
+from hqdesk.formats.options import ReadOptions
+from hqdesk.progress import Progress
+from hqdesk.river.river import River
+from hqdesk.schedule.outcome import evaluate
+from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.starting import Pattern
+from hqdesk.tasks.schedule_library import Draft, Version, open_draft, open_schedule
+from hqdesk.tasks.scheduling import days_from, present_moment, start_schedule
+from hqdesk.tasks.watching import load_watch_settings
+from hqdesk.timeline import day_start, local_time
+from hqdesk.workspace import Workspace
+
+from .comparison import Rival
+from .editor import Opened
+
+USUAL_DAYS = 2
+_MOST_TRIES = 10
+
+
+@dataclass(frozen=True)
+class Start:
+    moment: int | None
+    """None for the present."""
+    days: int
+    step_s: int
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Reach:
+    """From when a schedule can start."""
+
+    first: int
+    last: int
+    has_present: bool
+
+
+def reach(workspace: Workspace, _progress: Progress) -> Reach:
+    span = workspace.measured_span()
+    if span is None:
+        raise InputError(
+            "A schedule starts from measured levels and flows, and there are none yet."
+        )
+    return Reach(*span, present_moment(workspace) is not None)
+
+
+def usual(workspace: Workspace, progress: Progress) -> Opened:
+    """From the present, or else the last days of the history that have no gap at their start."""
+    found, zone = reach(workspace, progress), workspace.cascade.zone
+    day = local_time(found.last, zone).date() - timedelta(days=USUAL_DAYS)
+    midnights = (day_start(day - timedelta(days=back), zone) for back in range(_MOST_TRIES))
+    moments: list[int | None] = [None] if found.has_present else []
+    moments += [moment for moment in midnights if moment > found.first] or [found.last]
+    errors = []
+    for moment in moments:
+        try:
+            start = Start(moment, USUAL_DAYS, workspace.cascade.step_s, Pattern.AS_RUN)
+            opened = started(workspace, start, progress)
+        except InputError as error:
+            errors.append(error)
+        else:
+            why = [f"A later start was not possible. {error}" for error in errors[:1]]
+            return replace(opened, notes=why + opened.notes)
+    raise errors[0]
+
+
+def started(workspace: Workspace, start: Start, progress: Progress) -> Opened:
+    moment = present_moment(workspace) if start.moment is None else start.moment
+    if moment is None:
+        raise InputError("The measurements no longer reach the present. Choose a past moment.")
+    timeline = days_from(workspace, moment, start.days, start.step_s)
+    first = start_schedule(workspace, timeline, start.pattern, progress)
+    return _opened(workspace, first.river, first.plan, first.notes)
+
+
+def saved(workspace: Workspace, version: Version, _progress: Progress) -> Opened:
+    opened = _opened(workspace, *open_schedule(workspace, version), [])
+    return replace(opened, name=version.name, version=version.number, note=version.note)
+
+
+def restored(workspace: Workspace, draft: Draft, _progress: Progress) -> Opened:
+    notes = ["This is unsaved work, restored after HQ Desk had stopped."]
+    opened = _opened(workspace, *open_draft(workspace, draft.key), notes)
+    return replace(opened, name=draft.name, draft=draft.key)
+
+
+def from_file(workspace: Workspace, path: Path, options: ReadOptions, progress: Progress) -> Opened:
+    from hqdesk.tasks.schedule_files import read_schedule
+
+    read = read_schedule(workspace, path, options, progress)
+    return replace(_opened(workspace, read.river, read.plan, read.notes), name=path.stem)
+
+
+def rival(workspace: Workspace, version: Version, beside: Plan, _progress: Progress) -> Rival:
+    river, plan = open_schedule(workspace, version)
+    only = load_watch_settings(workspace).turbines_only
+    outcome = evaluate(river, plan, turbines_only=only, valued_as=beside)
+    return Rival(f"{version.name}, version {version.number}", outcome)
+
+
+def _opened(workspace: Workspace, river: River, plan: Plan, notes: list[str]) -> Opened:
+    settings = load_watch_settings(workspace)
+    return Opened(evaluate(river, plan, turbines_only=settings.turbines_only), settings, notes)

@@ -1,0 +1,84 @@
+"""Runs the optimizer on the edited schedule."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from hqdesk.progress import Progress
+from hqdesk.river.river import River
+from hqdesk.schedule.optimizing import optimize_plan
+from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.request import Request
+from hqdesk.watch.settings import USUAL_RANGE
+
+from ...context import Context
+from .comparison import Rival
+from .editor import Editor
+from .optimize_dialog import OptimizeDialog
+
+_JOB = "schedule.optimize"
+
+
+class Optimizer(QObject):
+    found = Signal(object)
+    running_changed = Signal(bool)
+
+    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._editor, self._widget = context, editor, parent
+        self._request = Request()
+        editor.opened.connect(self._abandon)
+        context.watch.changed.connect(self._follow_settings)
+
+    def ask_or_stop(self) -> None:
+        if self._context.jobs.is_running(_JOB):
+            self._context.jobs.cancel(_JOB)
+            return
+        context, editor = self._context, self._editor
+        picture = context.watch.picture
+        ranges = (picture.proposed_ranges if picture else {}) | editor.settings.ranges
+        usual = {id_: ranges.get(id_, USUAL_RANGE)[0] for id_ in context.workspace.cascade.ids}
+        dialog = OptimizeDialog(context, editor, self._request, usual, self._widget)
+        dialog.chosen.connect(self.run)
+        dialog.open()
+
+    def run(self, request: Request) -> None:
+        """The edited schedule is held to the same least buffers from now on."""
+        editor, self._request = self._editor, request
+        hours = request.least_buffers_h(self._context.workspace.cascade)
+        editor.judge_by(editor.settings, hours if hours.any() else None)
+        editor.then(self._start)
+
+    def _start(self) -> None:
+        work = partial(_optimized, self._editor.river, self._editor.plan, self._request)
+        self._context.jobs.start(
+            _JOB, "Optimizing", work, self._receive, self._fail, self._stopped, keep_partial=True
+        )
+        self.running_changed.emit(True)
+
+    def _receive(self, rival: Rival) -> None:
+        self.running_changed.emit(False)
+        self.found.emit(rival)
+
+    def _fail(self, error: Exception) -> None:
+        self.running_changed.emit(False)
+        self._context.complain(f"Nothing was optimized. {error}")
+
+    def _stopped(self) -> None:
+        self.running_changed.emit(False)
+        self._context.tell("Stopped before there was a schedule to keep")
+
+    def _abandon(self) -> None:
+        self._context.jobs.void(_JOB)
+        self.running_changed.emit(False)
+
+    def _follow_settings(self) -> None:
+        picture, editor = self._context.watch.picture, self._editor
+        if picture is not None and picture.settings != editor.settings:
+            editor.judge_by(picture.settings, editor.least_buffer_h)
+
+
+def _optimized(river: River, plan: Plan, request: Request, progress: Progress) -> Rival:
+    result = optimize_plan(river, plan, request, progress)
+    return Rival("Optimized", result.outcome, result, request.aim, plan)

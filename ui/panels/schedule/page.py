@@ -1,0 +1,110 @@
+"""The Schedule page. The modules that need the engine are first imported in a worker."""
+
+import importlib
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QVBoxLayout
+
+from hqdesk.progress import Progress
+
+from ...context import Context, ShellAction
+from ...page import Page
+from ...widgets.empty_state import EmptyState
+from .draft_offer import DraftOffer
+
+if TYPE_CHECKING:
+    from .comparison import Rival
+    from .desk import Desk
+    from .editor import Opened
+
+_WAITING = "Starting a schedule…", "From the present, or else from the last measured days."
+
+
+class SchedulePage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.desk: Desk | None = None
+        self.offer = DraftOffer(context, self)
+        self.message = EmptyState(self)
+        self.message.set_message(*_WAITING)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(8)
+        self._column.addWidget(self.offer)
+        self._column.addWidget(self.message, 1)
+        context.jobs.start("schedule.load", "", _load_engine, self._begin, quiet=True)
+
+    def may_close(self) -> bool:
+        if self.desk is None:
+            return True
+        self.desk.grid.field.enter()
+        return self.desk.keeper.may_close()
+
+    def clean_up(self) -> None:
+        if self.desk is not None:
+            self.desk.keeper.release()
+
+    def _begin(self, _nothing: None) -> None:
+        from .opener import Opener
+
+        self.opener = opener = Opener(self.context, self)
+        opener.opened.connect(self._show)
+        opener.usual_opened.connect(self._show_usual)
+        opener.usual_failed.connect(self._explain)
+        self.offer.restore_wanted.connect(opener.restore)
+        self.context.data_changed.connect(self._open_usual)
+        self.offer.look()
+        self._open_usual()
+
+    def _open_usual(self) -> None:
+        """New measurements replace only a first schedule with which nothing has been done."""
+        if self.desk is None:
+            self.message.set_message(*_WAITING)
+        if self._may_replace():
+            self.opener.open_usual()
+
+    def _may_replace(self) -> bool:
+        desk = self.desk
+        return desk is None or (self._is_usual and desk.editor.untouched and desk.rival is None)
+
+    def _show_usual(self, opened: "Opened") -> None:
+        if self._may_replace():
+            self._show(opened, None)
+            self._is_usual = True
+
+    def _show(self, opened: "Opened", rival: "Rival | None") -> None:
+        from .desk import Desk
+
+        if self.desk is None:
+            self.desk = Desk(self.context, opened, self.opener, self)
+            self.message.hide()
+            self._column.addWidget(self.desk, 1)
+            self.desk.show()
+        elif self.desk.keeper.may_leave():
+            self.desk.editor.open(opened)
+        else:
+            return
+        self._is_usual = False
+        if opened.draft:
+            self.offer.withdraw(opened.draft)
+        if rival is not None:
+            self.desk.editor.then(partial(self.desk.compare_with, rival))
+        if self.isVisible():
+            self.desk.grid.setFocus()
+
+    def _explain(self, reason: str) -> None:
+        self.message.set_message(
+            "There is no schedule yet",
+            reason,
+            ("Import measurements…", self._import),
+            ("Choose a start…", self.opener.ask_new),
+            ("Open a schedule…", self.opener.ask_saved),
+        )
+
+    def _import(self) -> None:
+        self.context.request(ShellAction.IMPORT)
+
+
+def _load_engine(_progress: Progress) -> None:
+    importlib.import_module(".desk", __package__)
