@@ -1,6 +1,5 @@
 """One river's folder: its description in `cascade.toml` and its SQLite file."""
 
-import os
 import time
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,6 +8,7 @@ from pathlib import Path
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.cascade.file import cascade_text, parse_cascade
 from hqdesk.errors import InputError
+from hqdesk.files import replace_text
 from hqdesk.history.database import Database
 from hqdesk.history.documents import Documents
 from hqdesk.history.store import History
@@ -89,16 +89,3 @@ class Workspace:
 def _decoded(raw: bytes) -> str:
     """TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16."""
     return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-
-
-def replace_text(path: Path, text: str) -> None:
-    """Write so that a crash leaves either the old file or the new one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

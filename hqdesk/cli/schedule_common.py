@@ -7,9 +7,10 @@ from pathlib import Path
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import table, warn
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.files import replacing
 from hqdesk.progress import Progress
 from hqdesk.schedule.outcome import Outcome
-from hqdesk.tasks.schedule_files import check_target, read_schedule, replacing
+from hqdesk.tasks.schedule_files import check_target, read_schedule
 from hqdesk.tasks.scheduling import Started
 from hqdesk.tasks.shift_sheet import shift_sheet_html
 from hqdesk.tasks.watching import load_watch_settings

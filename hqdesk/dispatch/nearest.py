@@ -1,19 +1,23 @@
 """The optimizer for a problem that may be impossible, from a schedule that may be far off."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from hqdesk.dispatch.plant_view import plant_commitments
 from hqdesk.dispatch.point import Point
 from hqdesk.dispatch.problem import Problem
-from hqdesk.dispatch.search import by_merit, polished, rounded
+from hqdesk.dispatch.search import by_merit, mended, polished, rounded
 from hqdesk.dispatch.shortfall import shortfall_mwh
+from hqdesk.dispatch.steps import flow_step
 from hqdesk.errors import Cancelled
 from hqdesk.progress import Progress
 from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import excesses
 
-_RELAXED_RADII = (1.0, 0.4, 0.15)
-_NEAR_RADIUS = 0.4
+Distance = Literal["far", "near", "fitting"]
+_RELAXED_RADII = {"far": (1.0, 0.4, 0.15), "near": (0.4,)}
+_FITTING_RADIUS = 0.12
 _MOST_CANDIDATES = 2
 _SETTLED = 0.02  # a Newton step that changes the shortfall by a smaller share has found its floor
 _UNFINISHED_WEIGHT = 0.02
@@ -26,24 +30,29 @@ class Nearest:
     """False if it was cancelled, and is only the best so far."""
 
 
-def nearest_best(problem: Problem, progress: Progress, *, near: bool = False) -> Nearest:
+def nearest_best(problem: Problem, progress: Progress, distance: Distance = "far") -> Nearest:
     """The best schedule that meets the problem, or else the one that comes nearest.
 
-    With `near`, the problem's own schedule is known to be close to the best.
+    `distance` says how far from the best the problem's own schedule may be. If it is "fitting",
+    its units are right and only its flows need to be fitted.
     """
     start = problem.simulate(problem.start)
     seen = [start]
     try:
         origin, found = Point(problem, plant_commitments(start), start), []
-        for point in rounded(
-            origin, (_NEAR_RADIUS,) if near else _RELAXED_RADII, progress.part(0, 0.75)
-        ):
+        if distance == "fitting":
+            progress.report(0, "Fitting the flows")
+            points: Iterable[Point] = [flow_step(origin, origin.chosen, _FITTING_RADIUS, progress)]
+        else:
+            points = rounded(origin, _RELAXED_RADII[distance], progress.part(0, 0.75))
+        finish = mended if distance == "fitting" else polished
+        for point in points:
             found.append(point)
             seen.append(point.simulation)
         for done, candidate in enumerate(by_merit(found)[:_MOST_CANDIDATES]):
             progress.report(0.75 + 0.12 * done, "Checking in the simulator")
             before = 0.0
-            for point in polished(candidate, True, progress):
+            for point in finish(candidate, True, progress):
                 seen.append(point.simulation)
                 short = shortfall_mwh(problem, point.simulation)
                 if abs(short - before) < _SETTLED * short and _units_hold(point):

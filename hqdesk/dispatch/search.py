@@ -51,6 +51,10 @@ def polished(point: Point, loose: bool, progress: Progress) -> Iterator[Point]:
     """A last small step, then Newton steps until the problem is met."""
     point = flow_step(point, point.chosen, POLISH_RADIUS, progress, loose=loose)
     yield point
+    yield from mended(point, loose, progress)
+
+
+def mended(point: Point, loose: bool, progress: Progress) -> Iterator[Point]:
     unsettled = point.problem.free & loose
     for _ in range(_MOST_MENDS):
         if point.problem.is_met_by(point.simulation):

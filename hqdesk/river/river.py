@@ -38,6 +38,9 @@ class River:
             ),
         )
 
+    def on_steps(self, step_s: int) -> "River":
+        return River.of(self.cascade, dict(zip(self.cascade.ids, self.models, strict=True)), step_s)
+
     @property
     def memory(self) -> int:
         """Steps of the past that a simulation needs."""

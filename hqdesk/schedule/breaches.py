@@ -15,7 +15,7 @@ from hqdesk.timeline import HOUR, Timeline, local_time
 from hqdesk.watch.words import METRIC, Wording, duration_text
 
 _LOAD_SHARE = 5e-4
-_KINDS = KINDS | {
+BREACH_KINDS = KINDS | {
     "load_short": Kind("power short of the load", "MW", 0.05),
     "load_over": Kind("power above the load", "MW", 0.05),
     "buffer": Kind("buffer shorter than required", "h", 1 / 60),
@@ -37,7 +37,7 @@ class Breach(Violation):
 
     def text(self, cascade: Cascade, timeline: Timeline, wording: Wording = METRIC) -> str:
         """For instance "Usva: level above its maximum by up to 12 cm, Tue 14:00 to 17:00"."""
-        kind = _KINDS[self.kind]
+        kind = BREACH_KINDS[self.kind]
         where = "Whole river" if self.plant is None else cascade.plants[self.plant].label
         if self.unit is not None:
             where += f", unit {cascade.units[self.unit][1].id}"
@@ -80,6 +80,6 @@ def breaches(
         short = np.minimum(least_buffer_h[:, None], left_h) - buffer_h[:, 1:]
         excesses += [("buffer", row, hours) for row, hours in enumerate(short)]
     for kind, plant, excess in excesses:
-        for first, stop in runs(excess > _KINDS[kind].tolerance):
+        for first, stop in runs(excess > BREACH_KINDS[kind].tolerance):
             found.append(Breach(kind, plant, None, first, stop, float(excess[first:stop].max())))
     return sorted(found, key=lambda breach: breach.first_step)

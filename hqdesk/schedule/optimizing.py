@@ -6,17 +6,22 @@ from typing import Literal
 import numpy as np
 
 from hqdesk.cascade.cascade import Cascade
-from hqdesk.dispatch.nearest import nearest_best
+from hqdesk.dispatch.nearest import Nearest, nearest_best
 from hqdesk.dispatch.problem import Problem
 from hqdesk.progress import SILENT, Progress
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
+from hqdesk.schedule.edits import adopted
+from hqdesk.schedule.hourly import hourly, on_steps_of
 from hqdesk.schedule.lines import Field
 from hqdesk.schedule.outcome import Outcome, evaluate
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.posing import posed
 from hqdesk.schedule.request import Aim, Request
+from hqdesk.timeline import HOUR
 from hqdesk.watch.words import METRIC, Wording
+
+_MOST_FINE_CELLS = 600
 
 
 @dataclass(frozen=True)
@@ -57,14 +62,15 @@ def optimize_plan(
     hours, only = request.least_buffers_h(river.cascade), request.turbines_only
     start = evaluate(river, plan, turbines_only=only)
     problem = posed(river, start, request)
-    best, cost = nearest_best(problem, progress.part(0, 0.4 if problem.least_buffer else 1)), None
-    if problem.least_buffer and best.finished:
-        # Both go on from the same schedule, so that a longer search does not count as a cost.
-        again = replace(problem, start=best.simulation.schedule)
-        best = nearest_best(again, progress.part(0.4, 0.7), near=True)
-        unsafe = nearest_best(replace(again, least_buffer=None), progress.part(0.7, 1), near=True)
-        if unsafe.finished:
-            cost = max(again.energy_mwh(unsafe.simulation) - again.energy_mwh(best.simulation), 0)
+    if river.step_s < HOUR and problem.free.sum() > _MOST_FINE_CELLS:
+        # A program's time grows much faster than its steps, so the search is done on hours.
+        by_hours = optimize_plan(river.on_steps(HOUR), hourly(plan), request, progress.part(0, 0.4))
+        rough = adopted(plan, on_steps_of(plan, by_hours.outcome.plan), river)
+        first = rough.longer(problem.conditions.timeline.steps - plan.timeline.steps).schedule
+        best = nearest_best(replace(problem, start=first), progress.part(0.4, 1), "fitting")
+        cost = by_hours.buffer_cost_mwh
+    else:
+        best, cost = _searched(problem, progress)
     steps, schedule = plan.timeline.steps, best.simulation.schedule
     result = replace(
         plan,
@@ -79,6 +85,19 @@ def optimize_plan(
     return Optimized(
         outcome, _misses(problem, request, start, best.simulation), best.finished, cost
     )
+
+
+def _searched(problem: Problem, progress: Progress) -> tuple[Nearest, float | None]:
+    """With what the least buffers cost."""
+    best = nearest_best(problem, progress.part(0, 0.4 if problem.least_buffer else 1))
+    if not (problem.least_buffer and best.finished):
+        return best, None
+    # Both go on from the same schedule, so that a longer search does not count as a cost.
+    again = replace(problem, start=best.simulation.schedule)
+    best = nearest_best(again, progress.part(0.4, 0.7), "near")
+    unsafe = nearest_best(replace(again, least_buffer=None), progress.part(0.7, 1), "near")
+    cost = max(again.energy_mwh(unsafe.simulation) - again.energy_mwh(best.simulation), 0)
+    return best, cost if unsafe.finished else None
 
 
 def _misses(

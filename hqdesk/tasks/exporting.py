@@ -1,12 +1,12 @@
 """Writing a workspace's measurements as CSV."""
 
-import os
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from typing import TextIO
 
 from hqdesk.errors import InputError
+from hqdesk.files import replacing
 from hqdesk.formats.export import write_measurements
 from hqdesk.progress import SILENT, Progress
 from hqdesk.timeline import day_start
@@ -60,14 +60,5 @@ def export_file(
         raise InputError(f"{path}: the export is CSV; name a file such as measurements.csv")
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a file; name one such as measurements.csv")
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        try:
-            with draft.open("w", encoding="utf-8", newline="") as stream:
-                summary = export_csv(workspace, stream, first, last, progress)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    return summary
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        return export_csv(workspace, stream, first, last, progress)

@@ -2,16 +2,13 @@
 
 from typing import Any
 
-from hqdesk.river.violations import KINDS
-from hqdesk.schedule.breaches import Breach
+from hqdesk.schedule.breaches import BREACH_KINDS, Breach
 from hqdesk.schedule.optimizing import Optimized
 from hqdesk.schedule.outcome import Outcome
 from hqdesk.tasks.review import plant_fields
 from hqdesk.timeline import Timeline, iso_time
 from hqdesk.workspace import Workspace
 
-_BREACH_UNITS = {name: kind.unit for name, kind in KINDS.items()}
-_BREACH_UNITS |= {"load_short": "MW", "load_over": "MW", "buffer": "h"}
 _MISS_UNITS = {"end_level": "m", "release": "m3/s", "production": "MW"}
 
 
@@ -68,6 +65,6 @@ def _violation(outcome: Outcome, breach: Breach) -> dict[str, Any]:
         "from": iso_time(timeline.edges[breach.first_step], cascade.zone),
         "to": iso_time(timeline.edges[breach.stop_step], cascade.zone),
         "amount": breach.amount,
-        "amount_unit": _BREACH_UNITS[breach.kind],
+        "amount_unit": BREACH_KINDS[breach.kind].unit,
         "message": breach.text(cascade, timeline),
     }

@@ -1,14 +1,12 @@
 """Schedules to and from CSV and Excel files."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from hqdesk.arrays import Floats
 from hqdesk.cascade.series import Quantity
 from hqdesk.errors import InputError
+from hqdesk.files import replacing
 from hqdesk.formats.conversion import to_samples
 from hqdesk.formats.headers import key
 from hqdesk.formats.layout import Source
@@ -54,24 +52,6 @@ def check_target(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
             raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A file to write, which takes the place of `path` if all goes well."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        try:
-            yield draft
-            with draft.open("r+b") as written:
-                os.fsync(written.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        hint = "; is it open in another program?" * isinstance(error, PermissionError)
-        raise InputError(f"{path}: cannot be written: {error.strerror}{hint}") from None
 
 
 def read_schedule(

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from hqdesk.errors import InputError
+from hqdesk.files import replace_text
 from hqdesk.river.river import River
 from hqdesk.schedule.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.schedule.plan import Plan
 from hqdesk.tasks.scheduling import schedule_river
 from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace, replace_text
+from hqdesk.workspace import Workspace
 
 _PLANS = "schedule"
 _VERSIONS = "schedule version"

@@ -88,7 +88,7 @@ def stress_test(
     progress.report(0, "Reading the history")
     records = load_records(workspace, hours, watched_series(workspace.cascade))
     progress.report(0.7, "Trying the inflows")
-    hourly = River.of(river.cascade, dict(zip(river.cascade.ids, river.models, strict=True)), HOUR)
+    hourly = river.on_steps(HOUR)
     starts = np.arange(0, hours.steps, 24)
     apart_s = hours.edges[starts] - timeline.start
     in_season = np.abs((apart_s + YEAR_S / 2) % YEAR_S - YEAR_S / 2) <= _SEASON_DAYS * DAY

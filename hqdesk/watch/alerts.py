@@ -15,7 +15,7 @@ _STEADY_M3S = 0.05
 _PROJECTED_H = (1.0, 1.5)
 """A limit this near raises an alert, and one this far clears it."""
 _DATA_HELP = {
-    Quality.STALE: "Check the feed, and read the level by other means until it is back.",
+    Quality.STALE: "Check that a feed is chosen and running. Read the level by other means.",
     Quality.INVALID: "Check the meter, and read the value by other means until it is mended.",
     Quality.MISSING: "Check that the feed supplies this series.",
 }

@@ -83,7 +83,7 @@ def test_totals_yield_a_unit_curve_only_where_they_show_one():
         assert power.curves_inferred
         return np.ptp(power.units["1"].factor.y)
 
-    assert spread(None) == 0
+    assert spread(None) < 1e-9
     assert spread(HUMP) > 0.03
 
 

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
+from hqdesk.schedule import optimizing
 from hqdesk.schedule.edits import with_start_level
 from hqdesk.schedule.lines import Field
 from hqdesk.schedule.optimizing import optimize_plan
@@ -41,6 +42,17 @@ def test_a_load_is_met_and_locks_stay():
     result = optimize_plan(TWO, plan, Request(Aim.LOAD))
     assert_allclose(power(result), load, rtol=5e-4)
     assert_array_equal(result.outcome.plan.unit_flow_m3s[2:, 3:8], plan.unit_flow_m3s[2:, 3:8])
+    assert result.outcome.breaches == []
+
+
+def test_quarter_hours_are_searched_by_the_hour_and_then_fitted(monkeypatch):
+    monkeypatch.setattr(optimizing, "_MOST_FINE_CELLS", 0)
+    two = two_plants(900)
+    load = 26 + 10 * np.sin(np.arange(30) / 5) + np.arange(30) % 2
+    plan = enter(two, steady_plan(two, 30, load_mw=load), Field.LOCKED, 1, [9], 1)
+    result = optimize_plan(two, plan, Request(Aim.LOAD))
+    assert_allclose(power(result), load, rtol=5e-4)
+    assert result.outcome.plan.unit_flow_m3s[2:, 9].tolist() == [75, 0]
     assert result.outcome.breaches == []
 
 
