@@ -12,6 +12,7 @@ from ..panels import PAGES
 from ..settings import Settings
 from ..units import Units
 from .data_actions import DataActions
+from .draft_notice import DraftNotice
 from .header import Header
 from .menus import Menus
 from .notice import Notice
@@ -43,6 +44,7 @@ class Window(QMainWindow):
         self.pages = PageStack(context, settings, entries, body)
         self.strip = StatusStrip(context, body)
         self._lay_out(body)
+        DraftNotice(context, self.pages, self.notice)
 
         self.workspaces = WorkspaceActions(context, settings, self.pages, self)
         self.data = DataActions(context, settings, self)

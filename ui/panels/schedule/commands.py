@@ -34,7 +34,7 @@ class Commands(QObject):
         grid.tick_wanted.connect(self._tick)
         self.add("&Copy", self.copy, "Ctrl+C")
         self.add("Cu&t", self._cut, "Ctrl+X")
-        self.add("&Paste", self.paste, "Ctrl+V")
+        self.add("&Paste", self._paste_clipboard, "Ctrl+V")
         self.add("Cl&ear", self._clear, "Del", "Backspace")
         self.menu.addSeparator()
         self.add("Fill &down", self._fill_down, "Ctrl+D")
@@ -96,7 +96,7 @@ class Commands(QObject):
         if text == self._copied:
             mark = "," if QLocale.system().decimalPoint() == "," else "."
         try:
-            block = pasted_numbers(rows, mark or "", grid.content.columns[left].is_flag)
+            block = pasted_numbers(rows, mark, grid.content.columns[left].is_flag)
         except CellRefused as error:
             grid.refuse(top + error.row, left + error.column, f"Nothing was pasted. {error}")
             return
@@ -189,6 +189,10 @@ class Commands(QObject):
         name = f"{self._editor.title} {sheet} {river}"
         export_rows(self._context, self._grid, name, self._sheet_rows())
 
+    def _paste_clipboard(self) -> None:
+        self._editor.lane.finish()  # a copy may still be waiting for its turn
+        self.paste()
+
     def _cut(self) -> None:
         self.copy()
         self._clear()
@@ -208,7 +212,7 @@ class Commands(QObject):
 
     def _ask_scale(self) -> None:
         content, cells = self._grid.content, self._grid.selected
-        symbols = {content.columns[at].symbol(content.units) for at in np.flatnonzero(cells.any(0))}
+        symbols = {column.symbol(content.units) for column in self._grid.selected_columns}
         dialog = ScaleDialog(int(cells.sum()), " or ".join(sorted(symbols)), self._grid)
         dialog.chosen.connect(self._scale)
         dialog.open()

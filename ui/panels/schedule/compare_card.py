@@ -22,6 +22,7 @@ class CompareCard(Card):
         self._context, self._editor = context, editor
         self._rival: Rival | None = None
         self.view = QComboBox(self)
+        self.view.setProperty("kind", "small")
         self.view.setAccessibleName("What the grid shows")
         self.view.setToolTip("What the grid shows (F6)")
         self.view.addItems(["Grid: this schedule", "Grid: optimized", "Grid: difference"])
@@ -29,7 +30,7 @@ class CompareCard(Card):
         self.adopt_part = self._button("Adopt se&lection", "Only for the selected plants and times")
         self.dismiss = self._button("En&d comparison", "")
         self.table = Table(context, "Key figures", self, fit=True, compact=True)
-        self.table.setMinimumWidth(300)
+        self.table.setProperty("kind", "small")
         self.note = Label("", "caption", self, wrap=True)
         self.note.setContentsMargins(8, 0, 8, 0)
         row = QHBoxLayout()
@@ -83,7 +84,7 @@ class CompareCard(Card):
             rows[1].append(Cell.number(other.value, one.decimals, one.signed, one.meaning))
             rows[2].append(Cell.number(other.value - one.value, one.decimals, True, one.meaning))
         headers = [f"{each.name}\n{each.unit}" for each in ours]
-        headers[1], headers[-1] = "Left in\nriver, MWh", "Least\nbuffer, h"
+        headers[1], headers[-1] = "In river\nMWh", "Buffer\nh"
         self.table.set_rows(["", *headers], rows, bold_rows=[2])
         stale = rival.is_stale(outcome.plan)
         notes = ["Out of date: optimize again to take your edits into account."] * stale

@@ -62,6 +62,13 @@ class Content:
         decimals = self.columns[place].decimals(self.units)
         return cell_text(float(self.values[row, place]), decimals, self.shown is Shown.DIFFERENCE)
 
+    def differs_from(self, other: "Content") -> Bools:
+        """The cells that would be painted otherwise."""
+        scale = 10.0 ** np.array([column.decimals(self.units) for column in self.columns])
+        mine, theirs = (np.round(each.values * scale) for each in (self, other))
+        changed = (mine != theirs) & ~(np.isnan(mine) & np.isnan(theirs))
+        return changed | (self.marks != other.marks) | (self.locked != other.locked)
+
     def plant_at(self, row: int, place: int) -> int | None:
         return row if self.by_plant else self.columns[place].plant
 

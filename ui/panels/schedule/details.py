@@ -2,6 +2,8 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
 
+from hqdesk.schedule.breaches import Breach
+
 from ...context import Context
 from ...widgets.card import Card
 from .breach_list import BreachList
@@ -91,11 +93,11 @@ class DetailsCard(Card):
     def _list_unmet(self) -> None:
         rival, context, count = self._rival, self._context, 0
         if rival is not None:
-            items = [
+            items: list[Breach | str] = [
                 *rival.unmet(context.workspace.cascade, context.units),
                 *rival.outcome.breaches,
             ]
-            self.unmet.show_items(items, rival.timeline)  # type: ignore[arg-type]
+            self.unmet.show_items(items, rival.timeline)
             count = len(items)
             self.tabs.setTabText(1, f"{'Not met' if rival.optimized else 'Compared'} ({count})")
         if not count and self.tabs.currentIndex() == 1:

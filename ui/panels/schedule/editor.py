@@ -51,6 +51,7 @@ class Editor(QObject):
         super().__init__(parent)
         self._context = context
         self.lane = Lane(context, "schedule.edit", self)
+        self._saved: Plan | None = None
         self._take(first)
 
     @property

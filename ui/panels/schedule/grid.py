@@ -1,5 +1,6 @@
 """The grid: its selection, its keys, and entries and refusals in place."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,10 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QRegion, QResizeEvent
 from PySide6.QtWidgets import QTableView, QWidget
 
-from hqdesk.arrays import Bools, runs
+from hqdesk.arrays import Bools, Floats, runs
 from hqdesk.timeline import Timeline
 
 from ...context import Context
@@ -26,13 +27,19 @@ from ...widgets.label import tooltip_text
 from .cell_field import CellField, RefusalNote
 from .content import Content
 from .grid_headers import ColumnHeader, RowHeader, column_widths
-from .grid_painting import ROW_HEIGHT, Window, paint_cells, paint_frames
+from .grid_painting import ROW_HEIGHT, Canvas, Window, paint_frames
+from .sheets import Column
 from .words import wording
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Key, _Select = Qt.ItemDataRole, Qt.Key, QItemSelectionModel.SelectionFlag
 _ROOT = QModelIndex()
 _MOST_STRETCH = 50
+
+
+def _digits(content: Content) -> Floats:
+    """Of each column's largest number."""
+    return np.log10(np.nan_to_num(np.abs(content.values), posinf=0).max(0) + 1) // 1
 
 
 class _Model(QAbstractTableModel):
@@ -83,6 +90,7 @@ class Grid(QTableView):
         self.refusals: dict[tuple[int, int], str] = {}
         self._widths: list[int] = []
         self._typed_for = self.selected
+        self._canvas = Canvas(self.viewport())
         self.field = CellField(self, self.viewport())
         self.note = RefusalNote(self.viewport())
         self.header, self._times, self._model = ColumnHeader(self), RowHeader(self), _Model(self)
@@ -97,6 +105,7 @@ class Grid(QTableView):
         self.field.entered.connect(self._enter)
         self.selectionModel().selectionChanged.connect(self._note_selection)
         self.selectionModel().currentChanged.connect(self._note_selection)
+        context.theme.changed.connect(self._repaint_all)
         self._fit()
 
     @property
@@ -108,13 +117,20 @@ class Grid(QTableView):
         index = self.currentIndex()
         return max(index.row(), 0), max(index.column(), 0)
 
+    @property
+    def selected_columns(self) -> list[Column]:
+        return list(compress(self.content.columns, self.selected.any(0).flat))
+
     def show_content(self, content: Content, timeline: Timeline) -> None:
         """With the same columns and rows, the selection stays."""
         old, self._timeline = self.content, timeline
         if content.columns is old.columns and content.rows == old.rows:
             self.content = content
-            if (content.units, content.shown) != (old.units, old.shown):
+            restyled = (content.units, content.shown) != (old.units, old.shown)
+            if restyled or (_digits(content) > _digits(old)).any():
                 self._fit()
+            else:
+                self._repaint(content.differs_from(old))
         else:
             self.field.enter()
             self.forget_refusals()
@@ -122,7 +138,6 @@ class Grid(QTableView):
             self.content, self.selected = content, np.zeros(content.values.shape, bool)
             self._model.endResetModel()
             self._fit()
-        self.viewport().update()
 
     def go_to(self, row: int, place: int, rows: int = 1) -> None:
         last_row, last_place = (size - 1 for size in self.selected.shape)
@@ -144,15 +159,20 @@ class Grid(QTableView):
         left, top = self.columnViewportPosition(place), self.rowViewportPosition(row)
         return QRect(left, top, self.columnWidth(place), ROW_HEIGHT)
 
-    def cells_in_view(self) -> Window:
-        first, room = max(self.rowAt(0), 0), self.viewport().rect()
-        stop = min(first + room.height() // ROW_HEIGHT + 2, len(self.content.rows))
-        columns = []
-        for place in range(max(self.columnAt(0), 0), len(self.content.columns)):
-            columns.append((place, self.columnViewportPosition(place), self.columnWidth(place)))
-            if sum(columns[-1][1:]) > room.width():
+    def rows_within(self, room: QRect) -> range:
+        first, count = max(self.rowAt(room.top()), 0), room.height() // ROW_HEIGHT + 2
+        return range(first, min(first + count, len(self.content.rows)))
+
+    def cells_within(self, region: QRegion) -> Window:
+        room, columns = region.boundingRect(), []
+        for place in range(max(self.columnAt(room.left()), 0), len(self.content.columns)):
+            left, width = self.columnViewportPosition(place), self.columnWidth(place)
+            if left > room.right():
                 break
-        return Window(range(first, stop), self.rowViewportPosition(first), columns)
+            if region.intersects(QRect(left, room.top(), width, room.height())):
+                columns.append((place, left, width))
+        rows = self.rows_within(room)
+        return Window(rows, self.rowViewportPosition(rows.start), columns)
 
     def remarks(self, row: int, place: int) -> list[str]:
         cascade, words = self._context.workspace.cascade, wording(self.content.units)
@@ -187,8 +207,8 @@ class Grid(QTableView):
         self.field.begin(self.box_of(row, place), own if text is None else text, text is None)
 
     def event(self, event: QEvent) -> bool:
-        overriding = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
-        if overriding and self.refusals and event.key() == _Key.Key_Escape:  # type: ignore[attr-defined]
+        escape = isinstance(event, QKeyEvent) and event.key() == _Key.Key_Escape
+        if escape and event.type() == QEvent.Type.ShortcutOverride and self.refusals:
             event.accept()
             return True
         return super().event(event)
@@ -235,8 +255,9 @@ class Grid(QTableView):
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         tokens = self.tokens
+        picture = self._canvas.picture(self.content, self.selected, tokens, self.cells_within)
         with QPainter(self.viewport()) as painter:
-            paint_cells(painter, self.content, self.cells_in_view(), self.selected, tokens)
+            painter.drawPixmap(0, 0, picture)
             colour = tokens.accent if self.hasFocus() else tokens.neutral
             paint_frames(painter, [self.box_of(*self.current)], colour, dashed=False)
             refused = [self.box_of(*cell) for cell in self.refusals]
@@ -245,6 +266,7 @@ class Grid(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._stretch()
         super().resizeEvent(event)
+        self._repaint_all()
         self._place_overlays()
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
@@ -267,15 +289,26 @@ class Grid(QTableView):
             self.go_to(row + rows, place + columns)
 
     def _note_selection(self) -> None:
-        self.selected = np.zeros(self.content.values.shape, bool)
+        before, self.selected = self.selected, np.zeros(self.content.values.shape, bool)
         chosen = self.selectionModel().selection()
         for part in map(chosen.at, range(chosen.count())):
             self.selected[part.top() : part.bottom() + 1, part.left() : part.right() + 1] = True
-        self._repaint_all()
+        changed = before != self.selected
+        self._repaint(changed)
+        if len(rows := np.flatnonzero(changed.any(1))):
+            self._times.repaint_rows(int(rows[0]), int(rows[-1]))
+        if not np.array_equal(before.any(0), self.selected.any(0)):
+            self.header.viewport().update()
         self.moved.emit()
 
+    def _repaint(self, cells: Bools) -> None:
+        for place in np.flatnonzero(cells.any(0)).tolist():
+            first, last = np.flatnonzero(cells[:, place])[[0, -1]].tolist()
+            self._canvas.spoil(self.box_of(first, place) | self.box_of(last, place))
+
     def _repaint_all(self) -> None:
-        for view in (self, self.header, self._times):
+        self._canvas.spoil(self.viewport().rect())
+        for view in (self.header, self._times):
             view.viewport().update()
 
     def _fit(self) -> None:

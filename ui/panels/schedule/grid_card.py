@@ -208,7 +208,7 @@ class GridCard(Card):
 
     def _summary(self) -> list[str]:
         content, cells, units = self.grid.content, self.grid.selected, self._context.units
-        columns = [content.columns[place] for place in np.flatnonzero(cells.any(0))]
+        columns = self.grid.selected_columns
         parts, first = [counted(int(cells.sum()), "cell")], columns[0]
         values = content.values[cells & np.isfinite(content.values)]
         if len(values) and not first.is_flag and all(c.measure is first.measure for c in columns):

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtCore import QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView
@@ -33,12 +34,12 @@ def column_widths(content: Content) -> list[int]:
     for places in groups_of(content):
         own = []
         for place in places:
-            column, rows = content.columns[place], range(len(content.rows))
-            sizes = abs(content.values[:, place]).clip(0, 1e12) % 1e12  # without the endless
-            largest = content.text(max(rows, key=lambda row: sizes[row] > 0 and sizes[row]), place)
+            column, sizes = content.columns[place], np.abs(content.values[:, place])
+            largest = content.text(int(np.nan_to_num(sizes, posinf=0).argmax()), place)
             heading = min(text_width(column.heading(content.units), 12), _WIDEST_NAME)
             heading += 12 + (_ARROW - 4) * (column.expanded is not None)
-            own.append(max(heading, text_width(largest, TEXT_SIZE) + 31, _LEAST_WIDTH))
+            number = text_width(largest, TEXT_SIZE) + (33 if column.is_decision else 24)
+            own.append(max(heading, number, _LEAST_WIDTH))
         name = min(text_width(content.columns[places[0]].group, 13, True), _WIDEST_NAME) + 10
         lacking = max(name - sum(own), 0) / len(own)
         widths += [int(width + lacking + 1) for width in own]
@@ -81,7 +82,7 @@ class ColumnHeader(_Header):
 
     def paintEvent(self, _event: QPaintEvent) -> None:
         content, tokens = self._grid.content, self._grid.tokens
-        chosen, edge = self._grid.selected.any(0), self.viewport().width()
+        chosen, edge = np.flatnonzero(self._grid.selected.any(0)), self.viewport().width()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(self.viewport().rect(), QColor(tokens.surface))
             for places in groups_of(content):
@@ -90,7 +91,7 @@ class ColumnHeader(_Header):
                 if right < 0 or left > edge:
                     continue
                 for place in places:
-                    self._paint_column(painter, place, bool(chosen[place]), len(places) == 1)
+                    self._paint_column(painter, place, place in chosen, len(places) == 1)
                 painter.fillRect(right - 1, 4, 1, 2 * _HALF, QColor(tokens.border))
                 name = content.columns[places[0]].group
                 if min(right, edge) - max(left, 0) > text_width(name, 13, True) + 8:
@@ -127,17 +128,27 @@ class RowHeader(_Header):
     def sizeHint(self) -> QSize:
         return QSize(self.width(), 0)
 
-    def paintEvent(self, _event: QPaintEvent) -> None:
+    def repaint_rows(self, first: int, last: int) -> None:
+        top, height = self.sectionViewportPosition(first), (last - first + 1) * ROW_HEIGHT
+        self.viewport().update(0, top, self.width(), height)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
         content, tokens, width = self._grid.content, self._grid.tokens, self.width()
-        chosen, window = self._grid.selected.any(1), self._grid.cells_in_view()
+        chosen, rows = (
+            set(np.flatnonzero(self._grid.selected.any(1))),
+            self._grid.rows_within(self.viewport().rect()),
+        )
         with QPainter(self.viewport()) as painter:
             painter.fillRect(self.viewport().rect(), QColor(tokens.surface))
-            for row in window.rows:
-                (day, clock), box = content.rows[row], window.box(row, 0, width)
-                if chosen[row]:
+            for row in rows:
+                day, clock = content.rows[row]
+                box = QRect(0, self.sectionViewportPosition(row), width, ROW_HEIGHT)
+                if not event.rect().intersects(box):
+                    continue
+                if row in chosen:
                     painter.fillRect(box, QColor(tokens.selected))
                 # The day is named where it begins, and on the first row in view.
-                if content.by_plant or row == window.rows.start or day != content.rows[row - 1][0]:
+                if content.by_plant or row == rows.start or day != content.rows[row - 1][0]:
                     room = QRectF(4, box.top(), self._day_width, ROW_HEIGHT - 2)
                     write(painter, room, day, tokens.text, bold=True)
                 room = QRectF(box.adjusted(int(self._day_width) + 4, 0, 0, -2))

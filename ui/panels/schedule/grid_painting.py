@@ -1,11 +1,12 @@
 """The grid's cells, painted in one pass. A delegate would cost several calls into Python a cell."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLine, QPointF, QRect, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QRegion
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.arrays import Bools
 
@@ -36,6 +37,36 @@ class Window:
         return QRect(left, self.top + (row - self.rows.start) * ROW_HEIGHT, width, ROW_HEIGHT)
 
 
+class Canvas:
+    """The cells as last painted. An edit changes few, but Qt asks for all at a change of focus."""
+
+    def __init__(self, viewport: QWidget) -> None:
+        self._viewport, self._pixmap, self._spoiled = viewport, QPixmap(), QRegion()
+
+    def spoil(self, box: QRect) -> None:
+        box = box.intersected(self._viewport.rect())
+        self._spoiled = self._spoiled.united(box)
+        self._viewport.update(box)
+
+    def picture(
+        self, content: Content, selected: Bools, tokens: Tokens, within: Callable[[QRegion], Window]
+    ) -> QPixmap:
+        ratio = self._viewport.devicePixelRatioF()
+        size = self._viewport.size() * ratio
+        if size != self._pixmap.size() or ratio != self._pixmap.devicePixelRatio():
+            self._pixmap = QPixmap(size)
+            self._pixmap.setDevicePixelRatio(ratio)
+            self._spoiled = QRegion(self._viewport.rect())
+        if not self._spoiled.isEmpty():
+            region, self._spoiled = self._spoiled, QRegion()
+            with QPainter(self._pixmap) as painter:
+                painter.setClipRegion(region)
+                painter.fillRect(self._viewport.rect(), QColor(tokens.surface))
+                if (window := within(region)).columns:
+                    _paint_cells(painter, content, window, selected, tokens)
+        return self._pixmap
+
+
 def paint_mark(painter: QPainter, mark: Mark, x: float, y: float, colour: str) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(Qt.PenStyle.NoPen)
@@ -50,7 +81,7 @@ def tint(colour: str, share: float) -> QColor:
     return tinted
 
 
-def paint_cells(
+def _paint_cells(
     painter: QPainter, content: Content, window: Window, selected: Bools, tokens: Tokens
 ) -> None:
     _paint_backgrounds(painter, content, window, selected, tokens)
@@ -81,7 +112,7 @@ def _paint_backgrounds(
     painter.setPen(Qt.PenStyle.NoPen)
     for cells, colour in (
         (results, QColor(tokens.window)),
-        (content.locked, QColor(tokens.hover)),
+        (content.locked & (content.marks == 0), QColor(tokens.hover)),
         (content.marks, tint(tokens.alarm, 0.11)),
         (selected, tint(tokens.accent, 0.2)),
     ):
@@ -100,9 +131,9 @@ def _paint_backgrounds(
         column = content.columns[place]
         if column.full:
             share = np.nan_to_num(content.values[rows, place]) * column.size(content.units)
-            lengths = (np.clip(share / column.full, 0, 1) * (width - 1)).astype(int).tolist()
+            lengths = (np.clip(share / column.full, 0, 1) * (width - 7)).astype(int).tolist()
             bars += [
-                QRect(left, window.top + row * ROW_HEIGHT - 3, length, 2)
+                QRect(left + 3, window.top + row * ROW_HEIGHT - 3, length, 2)
                 for row, length in enumerate(lengths, 1)
                 if length
             ]
@@ -117,7 +148,10 @@ def _paint_lines(painter: QPainter, content: Content, window: Window, tokens: To
     right = sum(window.columns[-1][1:]) - 1
     bottom = window.top + len(window.rows) * ROW_HEIGHT - 1
     for count, row in enumerate(window.rows, 1):
-        y, days = window.top + count * ROW_HEIGHT - 1, {day for day, _ in content.rows[row:][:2]}
+        y, days = (
+            window.top + count * ROW_HEIGHT - 1,
+            {day for day, _ in content.rows[row : row + 2]},
+        )
         (strong if len(days) > 1 and not content.by_plant else faint).append(QLine(0, y, right, y))
     groups = [(column.plant, column.group) for column in content.columns]
     for place, left, width in window.columns:

@@ -33,6 +33,10 @@ class Lane(QObject):
         self._waiting: deque[Turn] = deque()
         self._running: Turn | None = None
 
+    @property
+    def busy(self) -> bool:
+        return self._running is not None
+
     def add(self, turn: Turn) -> None:
         if turn.gesture is not None and self._waiting and self._waiting[-1].gesture == turn.gesture:
             self._waiting.pop()
@@ -57,10 +61,10 @@ class Lane(QObject):
             self.drained.emit()
 
     def _succeed(self, result: object) -> None:
-        self._end(self._running and self._running.on_result, result)
+        self._end(self._running.on_result if self._running else None, result)
 
     def _fail(self, error: Exception) -> None:
-        self._end((self._running and self._running.on_error) or self._complain, error)
+        self._end((self._running.on_error if self._running else None) or self._complain, error)
 
     def _complain(self, error: Exception) -> None:
         self._context.complain(str(error))

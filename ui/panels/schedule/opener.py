@@ -75,7 +75,9 @@ class Opener(QObject):
 
         def work(progress: Progress) -> tuple[Opened, Rival | None]:
             opened = load(progress)
-            return opened, other and opening.rival(workspace, other, opened.outcome.plan, progress)
+            if other is None:
+                return opened, None
+            return opened, opening.rival(workspace, other, opened.outcome.plan, progress)
 
         self._context.jobs.start(_JOB, title, work, self._receive)
 

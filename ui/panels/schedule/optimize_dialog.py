@@ -122,7 +122,8 @@ class OptimizeDialog(NumberDialog):
         return level
 
     def _plant_table(self, last: Request, buffer_h: dict[str, float]) -> QWidget:
-        table, units, plan = QWidget(objectName="scrolled"), self._units, self._editor.plan
+        table, units, plan = QWidget(), self._units, self._editor.plan
+        table.setObjectName("scrolled")
         grid = QGridLayout(table)
         grid.setContentsMargins(0, 0, 4, 0)
         grid.setVerticalSpacing(3)

@@ -82,6 +82,7 @@ class PlotCard(Card):
         self.tabs.currentChanged.connect(self._show_view)
         editor.opened.connect(self._start_afresh)
         editor.changed.connect(self._draw)
+        editor.lane.drained.connect(self._catch_up)
         sheets.focus_moved.connect(self._follow_grid)
         context.plant_changed.connect(self._follow_grid)
         self._draw()
@@ -140,18 +141,26 @@ class PlotCard(Card):
             self.tabs.setCurrentIndex(int(market))
         if old.line != self._column.line:
             self._draw()
-        self._mark_selection()
+        self._behind = True
+        if not self._editor.lane.busy:  # or the plot would be painted twice for each entry
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._behind:
+            self._mark_selection()
 
     def _selected_steps(self) -> Bools:
         grid, steps = self._sheets.grid, self._editor.plan.timeline.steps
         if grid.content.by_plant or len(grid.selected) != steps:
             return np.zeros(steps, bool)
-        return grid.selected.any(1)
+        return np.asarray(grid.selected.any(1))
 
     def _mark_selection(self) -> None:
+        self._behind = False
         self.plot.selected = steps = self._selected_steps()
         edges, rows = self._editor.plan.timeline.edges, np.flatnonzero(steps)
         self.plot.set_span((edges[rows[0]], edges[rows[-1] + 1]) if len(rows) else None)
+        self.plot.arrange_now()
 
     def _go_to(self, step: int) -> None:
         self._sheets.go_to_step(step)
@@ -198,8 +207,10 @@ class PlotCard(Card):
         self._name(self._context.plant.label)
         plot.set_measure("edited", column.measure or Measure.FLOW)
         plot.set_title("edited", _TITLES[column.field or Field.FLOW].format(column.label))
-        plot.set_reach("edited", column.full or None)
-        plot.set_handle(("edited", edges, column.read(outcome)))
+        values = column.read(outcome)
+        full = column.full or self._context.plant.max_turbine_flow_m3s
+        plot.set_reach("edited", min(max(1.2 * values.max(), 0.1 * full), full))
+        plot.set_handle(("edited", edges, values))
         self._both("edited", column.read)
         self._both("level", lambda each: each.simulation.forebay_m[row], at_edges=True)
         self._both("buffer", lambda each: each.buffer_h[row] * HOUR, at_edges=True)

@@ -42,6 +42,12 @@ class StepPlot(TimePlot):
         """The panel, the edges and the SI values of what can be dragged."""
         self._handle = handle
 
+    def arrange_now(self) -> None:
+        """Left to the repaint, the layout would ask for a second one."""
+        if self.isVisible():
+            self._arrange()
+            self.scene().prepareForPaint()
+
     def point_of(self, step: int) -> QPointF:
         """The middle of a step that can be dragged."""
         if self._handle is None:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
@@ -33,6 +34,7 @@ class StressView(QWidget):
         self._rows: list[int] = []
         self.status = ElidedLabel("", "caption", self)
         self.percent = QSpinBox(self, prefix="± ", suffix=" %", maximum=100, value=20, singleStep=5)
+        self.percent.setProperty("kind", "small")
         self.percent.setAccessibleName("Wetter and drier by")
         self.percent.setToolTip("How much wetter and drier the local inflows are made")
         self.percent.setKeyboardTracking(False)
@@ -87,8 +89,8 @@ class StressView(QWidget):
     def _show(self, stress: Stress) -> None:
         self._result = self._asked or self._editor.plan, stress
         plants = self._context.workspace.cascade.plants
-        risk = sum(case.chance_high + case.chance_low for case in stress.cases)
-        self._rows = sorted(range(len(plants)), key=lambda row: -risk[row])  # type: ignore[index]
+        risk = np.sum([case.chance_high + case.chance_low for case in stress.cases], 0)
+        self._rows = sorted(range(len(plants)), key=lambda row: -risk[row])
         drier, _, wetter = (f"{abs(case.wetter_percent):g} %" for case in stress.cases)
         self.table.set_rows(
             ["Plant", f"{drier} drier", "As expected", f"{wetter} wetter"],
