@@ -127,7 +127,7 @@ class Grid(QTableView):
         if content.columns is old.columns and content.rows == old.rows:
             self.content = content
             restyled = (content.units, content.shown) != (old.units, old.shown)
-            if restyled or (_digits(content) > _digits(old)).any():
+            if restyled or self._is_outgrown(old):
                 self._fit()
             else:
                 self._repaint(content.differs_from(old))
@@ -226,10 +226,9 @@ class Grid(QTableView):
             self.begin_entry()
         elif key in (_Key.Key_Return, _Key.Key_Enter):
             self.go_to(row + (-1 if event.modifiers() & held.ShiftModifier else 1), place)
-        elif key == _Key.Key_Space and control:
-            self.selectColumn(place)
-        elif key == _Key.Key_Space and event.modifiers() & held.ShiftModifier:
-            self.selectRow(row)
+        elif key == _Key.Key_Space and (control or event.modifiers() & held.ShiftModifier):
+            whole = self.selected | self.selected.any(0 if control else 1, keepdims=True)
+            self.select(whole, (row, place))
         elif key == _Key.Key_Space:
             self.tick_wanted.emit()
         elif key in (_Key.Key_Up, _Key.Key_Down) and control:
@@ -310,6 +309,11 @@ class Grid(QTableView):
         self._canvas.spoil(self.viewport().rect())
         for view in (self.header, self._times):
             view.viewport().update()
+
+    def _is_outgrown(self, old: Content) -> bool:
+        if not (_digits(self.content) > _digits(old)).any():
+            return False
+        return bool(np.greater(column_widths(self.content), self._widths).any())
 
     def _fit(self) -> None:
         self._widths = column_widths(self.content)

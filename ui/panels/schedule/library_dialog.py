@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QItemSelectionModel, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QPushButton, QWidget
 
 from hqdesk.tasks.schedule_library import Version
@@ -40,7 +40,8 @@ class LibraryDialog(FormDialog):
         )
         table.setFixedHeight(44 + 28 * min(max(len(versions), 3), 10))
         table.setVisible(bool(versions))
-        table.selectRow(0)
+        flags = QItemSelectionModel.SelectionFlag  # `selectRow` would heed the shortcut's Ctrl
+        table.selectionModel().setCurrentIndex(table.model().index(0, 0), flags.Select | flags.Rows)
         table.doubleClicked.connect(self.submit)
         self.form.addRow(table)
         self.from_file = self._button("From a &file…")

@@ -83,7 +83,7 @@ class Column:
         if self.measure is None:
             return 0 if self.is_flag else _PRICE_DECIMALS
         small = self.field in (Field.LOCAL_INFLOW, Field.OTHER_OUTFLOW)
-        return max(units.decimals(self.measure), small)
+        return max(units.decimals(self.measure), int(small))
 
     def symbol(self, units: Units) -> str:
         if self.measure is None:
