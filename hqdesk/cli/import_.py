@@ -14,7 +14,8 @@ from hqdesk.cli.reading import (
     series_table,
 )
 from hqdesk.progress import Progress
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.import_preview import Preview, preview_import
+from hqdesk.tasks.importing import ImportSummary, import_files
 from hqdesk.workspace import Workspace
 
 HELP = "Add measurements from files: all of them, or on any error none."
@@ -22,9 +23,14 @@ HELP = "Add measurements from files: all of them, or on any error none."
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_workspace(parser)
-    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="CSV, TSV or Excel")
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="CSV, TSV, Excel or PI-XML"
+    )
     parser.add_argument(
         "--stamps", choices=["start", "end"], help="which end of its period a mean's stamp is"
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="show what would change, and store nothing"
     )
     add_time_options(parser)
     add_table_options(parser, "SERIES")
@@ -33,21 +39,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
     paths = [found for path in arguments.files for found in _expanded(path)]
-    summary = import_files(workspace, paths, read_options(arguments), progress)
+    options = read_options(arguments)
+    summary: ImportSummary | Preview
+    if arguments.dry_run:
+        summary = preview_import(workspace, paths, options, progress, allow_unmatched=False)
+    else:
+        summary = import_files(workspace, paths, options, progress)
     for file in summary.files:
         for note in file.notes:
             warn(f"{file.path}: {note}")
-        if file.left_out:
+        if unmatched := [column for column in file.columns if column.origin is None]:
+            names = (
+                one.name + f" (perhaps {one.proposed})" * bool(one.proposed) for one in unmatched
+            )
             warn(
                 f"{file.path}: not imported, as no series of the river matches "
-                f'(--map "COLUMN=SERIES"): {", ".join(file.left_out)}'
+                f'(--map "COLUMN=SERIES"): {", ".join(dict.fromkeys(names))}'
             )
     files, changes = [file_data(file) for file in summary.files], summary.changes
+    for data, file in zip(files, summary.files, strict=True):
+        data["columns"] = [vars(column) for column in file.columns]
+    text = series_table([series for file in files for series in file["series"]])
+    result = vars(changes) | {"files": files, "dry_run": arguments.dry_run}
+    if isinstance(summary, Preview):
+        result["by_series"] = {name: vars(one) for name, one in summary.changes_by_series.items()}
+        counts = f"Nothing was stored. Values to add: {changes.added:,}; to change"
+    else:
+        counts = f"Values added: {changes.added:,}; changed"
     return Output(
-        f"{series_table([series for file in files for series in file['series']])}\n\n"
-        f"Values added: {changes.added:,}; changed: {changes.changed:,}; "
-        f"already there: {changes.unchanged:,}.",
-        vars(changes) | {"files": files},
+        f"{text}\n\n{counts}: {changes.changed:,}; already there: {changes.unchanged:,}.", result
     )
 
 

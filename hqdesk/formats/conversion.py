@@ -11,7 +11,7 @@ from hqdesk.formats.headers import given_for
 from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import USACE_NAME
 from hqdesk.formats.measurements import Measurements, Values
-from hqdesk.formats.options import Ambiguous
+from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.periods import day_spans, held_spans, regular_spans, usual_step
 from hqdesk.formats.units import UnitOfMeasure, find_unit, units_of
 from hqdesk.history.samples import Samples
@@ -28,6 +28,7 @@ def to_samples(
     read = file.read(source, is_state=not quantity.unit)
     if np.isnan(read.values).all():
         return Samples.joined([]), quantity.unit
+    _unit(file, source, series, quantity)  # the plainer question comes first
     if quantity.is_mean:
         times, spans, values = _means(file, source, read, step_s)
     else:
@@ -49,13 +50,18 @@ def in_stored_unit(
     return values, stored
 
 
+def unit_given(options: ReadOptions, source: Source, series: str) -> str | None:
+    """The user's word for the column or series, or for its quantity where it has no known unit."""
+    given = given_for(options.unit, source.name, source.heading.text, series)
+    if find_unit(given or source.unit) is None:
+        return given_for(options.unit, series.rpartition(".")[2]) or given
+    return given
+
+
 def _unit(file: Measurements, source: Source, series: str, quantity: Quantity) -> UnitOfMeasure:
     if not quantity.unit:
         return UnitOfMeasure("", "")
-    answers = file.options.unit
-    written = given_for(answers, source.name, source.heading.text, series) or source.unit
-    if find_unit(written) is None:
-        written = given_for(answers, series.rpartition(".")[2]) or written
+    written = unit_given(file.options, source, series) or source.unit
     unit = find_unit(written)
     if unit is not None and (
         unit.base in (quantity.unit, *_AMOUNTS.get(quantity.unit, ())[:1])

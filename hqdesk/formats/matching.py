@@ -10,7 +10,7 @@ from hqdesk.formats.headers import given_for, key
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
 
-_OTHER_NAMES = {
+OTHER_NAMES = {
     "outflow": "totaloutflow flowout",
     "turbine_flow": "turbinedischarge generationflow flowgen",
     "spill": "spillflow flowspill",
@@ -45,7 +45,7 @@ class SeriesNames:
         for series in self.quantities:
             *owner, quantity = series.split(".")
             owners = {"".join(owner), "".join([labels[owner[0]], *owner[1:]]) if owner else ""}
-            others = f"{_OTHER_NAMES.get(quantity, '')} {(more_names or {}).get(quantity, '')}"
+            others = f"{OTHER_NAMES.get(quantity, '')} {(more_names or {}).get(quantity, '')}"
             for word in (quantity, *others.split()):
                 for text in owners:
                     self._loose.setdefault(key(text + word), set()).add(series)
