@@ -43,7 +43,7 @@ def test_a_full_disk_leaves_no_half_written_description(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", fail)
-    with pytest.raises(InputError, match="cannot make a workspace here: No space left"):
+    with pytest.raises(InputError, match="cannot be written: No space left"):
         Workspace.create(tmp_path, RIVER)
     assert list(tmp_path.iterdir()) == []
 

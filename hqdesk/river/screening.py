@@ -85,7 +85,7 @@ def _balance_flows(
     _fill(outflow, np.maximum(turbine + spill + other, 0))
 
 
-def _level_range_m(plant: Plant) -> tuple[float, float]:
+def level_range_m(plant: Plant) -> tuple[float, float]:
     pool = plant.reservoir
     return (
         min([pool.min_level_m, *(s.min_level_m or np.inf for s in plant.seasons)]),
@@ -94,7 +94,7 @@ def _level_range_m(plant: Plant) -> tuple[float, float]:
 
 
 def _screen_forebay(plant: Plant, forebay: Floats, step_s: int, causal: bool) -> None:
-    pool, (lowest, highest) = plant.reservoir, _level_range_m(plant)
+    pool, (lowest, highest) = plant.reservoir, level_range_m(plant)
     margin = max(2 * (highest - lowest), 5.0)
     forebay[(forebay < lowest - margin) | (forebay > highest + margin)] = np.nan
     if lowest > 1:
@@ -105,7 +105,7 @@ def _screen_forebay(plant: Plant, forebay: Floats, step_s: int, causal: bool) ->
 
 
 def _screen_tailwater(plant: Plant, tailwater: Floats, step_s: int) -> None:
-    highest = _level_range_m(plant)[1]
+    highest = level_range_m(plant)[1]
     if abs(finite_median(tailwater[tailwater != 0], np.inf)) > 1:
         tailwater[tailwater == 0] = np.nan
     tailwater[tailwater >= highest] = np.nan

@@ -8,7 +8,7 @@ from functools import cache
 
 from pydantic import TypeAdapter
 
-from hqdesk.cascade.cascade import Cascade
+from hqdesk.history.marks import stored_marks
 from hqdesk.progress import SILENT, Progress
 from hqdesk.river.calibration.fit import fit_river
 from hqdesk.river.calibration.inflow import MEMORIES_H
@@ -30,7 +30,7 @@ class Calibration:
     first: date
     last: date
     description: str
-    """A digest of the parts of the cascade file that the fit rests on."""
+    """A digest of the parts of the cascade file that the fit rests on, and of the marks."""
     plants: dict[str, PlantModel]
     automatic: bool
     """The period was the product's choice, so more history may replace it."""
@@ -49,7 +49,7 @@ def calibrate(
 
 
 def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Calibration:
-    """The stored model, fitted first if there is none or the river's description has changed.
+    """The stored model, fitted first if there is none or the description or marks have changed.
 
     One that was fitted unasked on a short history is also renewed once that has grown by half.
     """
@@ -61,7 +61,7 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
         first, last = _period(workspace, None, None)
         if last - first > 1.5 * (stored.last - stored.first):
             return _fit(workspace, first, last, progress, automatic=True)
-    if stored.description != _digest(workspace.cascade):
+    if stored.description != _digest(workspace):
         return _fit(workspace, stored.first, stored.last, progress, automatic=stored.automatic)
     return stored
 
@@ -97,11 +97,12 @@ def _fit(
     cascade = workspace.cascade
     first, last = _period(workspace, first, last)
     progress.report(0, "Reading the history")
+    digest = _digest(workspace)
     records = load_records(workspace, Timeline.of_days(first, last, cascade.zone))
     plants = fit_river(cascade, records, progress.part(0.15, 1))
     previous = workspace.documents.latest(_KIND)
     version = json.loads(previous.body)["version"] + 1 if previous else 1
-    calibration = Calibration(first, last, _digest(cascade), plants, automatic, version)
+    calibration = Calibration(first, last, digest, plants, automatic, version)
     workspace.documents.add(_KIND, "", _schema().dump_json(calibration).decode())
     return calibration
 
@@ -111,9 +112,9 @@ def _schema() -> TypeAdapter[Calibration]:
     return TypeAdapter(Calibration)
 
 
-def _digest(cascade: Cascade) -> str:
+def _digest(workspace: Workspace) -> str:
     """Limits, outages and costs are left out: changing them needs no new fit."""
-    physics = {
+    physics: dict[str, list[object]] = {
         plant.id: [
             plant.flows_to,
             plant.reservoir.surface_area_km2,
@@ -126,6 +127,8 @@ def _digest(cascade: Cascade) -> str:
                 for u in plant.units
             ],
         ]
-        for plant in cascade.plants
+        for plant in workspace.cascade.plants
     }
+    if marks := stored_marks(workspace.documents):
+        physics[""] = list(marks)
     return hashlib.sha256(json.dumps(physics, default=asdict, sort_keys=True).encode()).hexdigest()

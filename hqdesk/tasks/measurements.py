@@ -5,6 +5,7 @@ from datetime import date
 
 from hqdesk.cascade.series import river_series
 from hqdesk.errors import InputError
+from hqdesk.history.marks import stored_marks, unmarked
 from hqdesk.history.samples import Samples
 from hqdesk.river.records import Records
 from hqdesk.river.screening import screened
@@ -23,10 +24,11 @@ def load_records(
 def load_series(
     workspace: Workspace, timeline: Timeline, names: Iterable[str] | None = None
 ) -> dict[str, Samples]:
-    """The samples that bear on a timeline, by default of every series."""
+    """The samples that bear on a timeline and are not marked, by default of every series."""
     names = river_series(workspace.cascade) if names is None else names
     # A mean is stamped at its end, which for a daily value is up to a day past the timeline.
-    return workspace.history.read(names, timeline.start - HOUR - 1, timeline.end + DAY + HOUR)
+    series = workspace.history.read(names, timeline.start - HOUR - 1, timeline.end + DAY + HOUR)
+    return unmarked(series, stored_marks(workspace.documents))
 
 
 def measured_period(

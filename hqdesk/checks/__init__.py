@@ -1,0 +1,1 @@
+"""Finding measurements that cannot be right."""
