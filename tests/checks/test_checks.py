@@ -116,7 +116,7 @@ def shifted(samples, hours):
     ],
 )
 def test_a_shifted_series_is_named_with_its_lag(sound, quantity, hours):
-    name = f"USV.{quantity}"
+    name = f"TYV.{quantity}"
     findings = [
         f for f in found(sound | {name: shifted(sound[name], hours)}) if f.kind is not Kind.GAP
     ]
