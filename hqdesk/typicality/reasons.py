@@ -1,0 +1,155 @@
+"""Why a day was flagged or not judged, in an operator's words and with figures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.typicality.flags import RHYTHMS, Judgement, Status, Trait, days_needed
+
+_MOST_REASONS = 3
+_MOST_DECIMALS = 4
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How a series is written. `size` is the unit in SI."""
+
+    symbol: str
+    size: float
+    decimals: int
+
+    def number(self, value: float, more: int = 0) -> str:
+        rounded = round(float(value) / self.size, self.decimals + more)
+        text = f"{abs(rounded):,.{self.decimals + more}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+        return f"−{text}" if rounded < 0 else text
+
+
+def reasons(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
+    """The oddest trait first; nothing for an ordinary day. `noun` is "Level" or "Outflow", say."""
+    status = judgement.status(row)
+    if status is Status.ORDINARY:
+        return []
+    if status is Status.DATA_PROBLEM:
+        return _problems(judgement, row, noun)
+    if status is Status.LITTLE_HISTORY:
+        have, need = judgement.comparable.reference.sum(), days_needed(judgement.one_in)
+        return [f"Too little history: flags need {need} days of good data, and there are {have}."]
+    return odd_traits(judgement, row, noun, unit)
+
+
+def odd_traits(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
+    """Of a judged day: its oddest trait, and those that are nearly as odd."""
+    oddness = judgement.oddness[:, row]
+    order = [Trait(each) for each in np.argsort(-oddness, kind="stable")]
+    # Being unlike every other day is true of most odd days, and tells least.
+    plain: list[Trait] = [each for each in order if each is not Trait.DISTANCE]
+    chosen = [each for each in plain if oddness[each] > max(1, oddness[plain[0]] / 3)]
+    if order[0] not in chosen:
+        chosen = [*chosen, order[0]]
+    told = dict.fromkeys(_roughness(judgement, row, each) for each in chosen)
+    sentences = dict.fromkeys(_sentence(judgement, row, each, noun, unit) for each in told)
+    return list(sentences)[:_MOST_REASONS]
+
+
+def _roughness(judgement: Judgement, row: int, trait: Trait) -> Trait:
+    """A zigzag, a spike and a step each raise all three traits. Only the one it was is told."""
+    if trait not in (Trait.CURVATURE, Trait.SPIKE, Trait.RAMP):
+        return trait
+    turns = np.sort(np.diff(judgement.days.curves[row], 2) ** 2)
+    traits, high = judgement.traits[:, row], judgement.usual[-1, :, row]
+    if turns[-4:].sum() < 0.6 * turns.sum():
+        told = Trait.CURVATURE
+    else:
+        told = Trait.SPIKE if traits[Trait.SPIKE] > 0.6 * traits[Trait.RAMP] else Trait.RAMP
+    return told if traits[told] > high[told] else trait
+
+
+def rarity(p_value: float) -> str:
+    """For instance "1 day in 250"."""
+    if p_value > 0.5:
+        return f"{round(10 * p_value)} days in 10"
+    return f"1 day in {float(f'{1 / p_value:.2g}'):.0f}"
+
+
+def _problems(judgement: Judgement, row: int, noun: str) -> list[str]:
+    days, found = judgement.days, []
+    if days.missing_h[row]:
+        length_h = days.hours[row].sum()
+        hours = f"{min(days.missing_h[row], length_h):g} of {length_h:g} hours"
+        found.append(f"Data problem: {noun.lower()} is missing or impossible for {hours}.")
+    if days.stuck_h[row]:
+        found.append(
+            f"Data problem: {noun.lower()} read exactly the same for {days.stuck_h[row]:g} hours; "
+            "the sensor may be stuck."
+        )
+    return found
+
+
+def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: Unit) -> str:
+    days, value = judgement.days, judgement.traits[trait, row]
+    low, _, high = judgement.usual[:, trait, row]
+    if trait in RHYTHMS:
+        return _rhythm(judgement, row, noun)
+    more = 0
+    while more + unit.decimals < _MOST_DECIMALS and any(
+        end != value and unit.number(end, more) == unit.number(value, more) for end in (low, high)
+    ):
+        more += 1
+    space = "\N{NO-BREAK SPACE}"
+    ends = " to ".join(dict.fromkeys(unit.number(end, more) for end in (low, high)))
+    usual = f"{ends}{space}{unit.symbol}"
+    amount = (
+        f"{unit.number(value if trait is Trait.MEAN else abs(value), more)}{space}{unit.symbol}"
+    )
+    only = "only " if value < low else ""
+    if trait is Trait.MEAN:
+        return f"{noun} averaged {amount}; comparable days average {usual}."
+    if trait is Trait.RANGE:
+        return f"{noun} swung {only}{amount}; comparable days swing {usual}."
+    if trait is Trait.CHANGES:
+        return f"{noun} moved {only}{amount} up and down in all; comparable days move {usual}."
+    if trait is Trait.CURVATURE:
+        return f"{noun} was jagged, with turns of {amount}; comparable days have {usual}."
+    if trait is Trait.DRIFT:
+        way = "lower" if value < 0 else "higher"
+        return f"{noun} ended {amount} {way} than it began; comparable days change by {usual}."
+    if trait is Trait.DISTANCE:
+        return (
+            f"{noun} ran unlike any comparable day, {amount} from the closest in shape; "
+            f"the usual is {usual}."
+        )
+    change = np.diff(days.curves[row])
+    if trait is Trait.SPIKE:
+        into, out = change[:-1], -change[1:]
+        point = int((np.minimum(np.abs(into), np.abs(out)) * (into * out > 0)).argmax())
+        way, when = "spiked" if into[point] > 0 else "dipped", clock_text((point + 1) * days.step_h)
+        return f"{noun} {way} by {amount} at {when}; spikes on comparable days are {usual}."
+    step = int(np.abs(change).argmax())
+    way = "rose" if change[step] > 0 else "fell"
+    within = "an hour" if days.step_h == 1 else f"{60 * days.step_h:g} minutes"
+    return (
+        f"{noun} {way} {amount} in {within} at {clock_text((step + 1) * days.step_h)}; "
+        f"the steepest on comparable days is {usual}."
+    )
+
+
+def _rhythm(judgement: Judgement, row: int, noun: str) -> str:
+    days = judgement.days
+    own, usual = days.curves[row], days.curves[judgement.comparable.rows(row)].mean(0)
+    if np.ptp(own) == 0:
+        peak = clock_text(usual.argmax() * days.step_h)
+        return f"{noun} was flat all day; comparable days peak near {peak}."
+    high, low, usual_high, usual_low = (
+        clock_text(point * days.step_h)
+        for point in (own.argmax(), own.argmin(), usual.argmax(), usual.argmin())
+    )
+    rhythm = judgement.traits[Trait.RHYTHM, row]
+    how = "ran against" if rhythm < -0.3 else "missed" if rhythm < 0.5 else "only faintly had"
+    return (
+        f"{noun} {how} the usual rhythm, highest at {high} and lowest at {low}; "
+        f"comparable days are highest near {usual_high} and lowest near {usual_low}."
+    )
+
+
+def clock_text(hours: float) -> str:
+    return "{:02d}:{:02d}".format(*divmod(round(hours * 60), 60))

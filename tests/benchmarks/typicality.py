@@ -1,0 +1,169 @@
+"""The flags on the real river, planted days beside scikit-fda's detectors, speed and memory."""
+
+import argparse
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from hqdesk.tasks.typicality import SUMMARIZED, survey
+from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.days import Clock, lay_days
+from hqdesk.typicality.depths import Depth, depth, halfspace_depth, modified_band_depth
+from hqdesk.typicality.flags import judge
+from hqdesk.workspace import Workspace
+from tests.typicality.planting import KINDS, plant_odd_days
+
+
+def rates(found):
+    for quantity in SUMMARIZED:
+        series = [each for key, each in found.series.items() if key[1] == quantity]
+        flagged, sound = (np.array([getattr(s, n) for s in series]) for n in ("flagged", "sound"))
+        years = series[0].days.dates.astype("datetime64[Y]")
+        by_year = ", ".join(
+            f"{year} {flagged[:, years == year].sum() / sound[:, years == year].sum():.1%}"
+            for year in np.unique(years)
+        )
+        print(
+            f"{quantity}: {flagged.sum() / sound.sum():.1%} flagged ({by_year}); "
+            f"{1 - sound.mean():.1%} data problems"
+        )
+    naive = np.any([each.flagged for each in found.series.values()], 0).mean()
+    whole = found.river.flagged[found.river.sound].mean()
+    print(f"whole river: {whole:.1%}; days with any series flagged: {naive:.1%}")
+
+
+def detectors():
+    def band(curves):
+        depths = modified_band_depth(curves)
+        return depths <= np.quantile(depths, 0.05)
+
+    found = {"band depth, lowest 5 %": band}
+    try:
+        from skfda import FDataGrid
+        from skfda.exploratory.outliers import BoxplotOutlierDetector, MSPlotOutlierDetector
+    except ImportError:
+        print("scikit-fda is not installed, so its detectors are left out.")
+        return found
+    return found | {
+        "scikit-fda boxplot": lambda c: BoxplotOutlierDetector().fit_predict(FDataGrid(c)) < 0,
+        "scikit-fda MS plot": lambda c: (
+            MSPlotOutlierDetector(random_state=0).fit_predict(FDataGrid(c)) < 0
+        ),
+    }
+
+
+def planted(found, sizes):
+    peers = detectors()
+    print(f"size, series, detector: found in all ({', '.join(KINDS)}); other days flagged")
+    for size in sizes:
+        shares = defaultdict(list)
+        for seed, (key, each) in enumerate(found.series.items()):
+            days, rows = plant_odd_days(each.days, np.random.default_rng([7, seed]), size)
+            others = days.sound.copy()
+            others[np.concatenate(list(rows.values()))] = False
+            flags = {"HQ Desk": judge(days, Settings()).flagged}
+            for name, detect in peers.items():
+                flags[name] = np.zeros(len(days), bool)
+                flags[name][days.sound] = detect(days.curves[days.sound])
+            for name, flagged in flags.items():
+                row = [*(flagged[rows[kind]].mean() for kind in KINDS), flagged[others].mean()]
+                shares[key[1], name].append(row)
+        for (quantity, name), table in shares.items():
+            *kinds, false = 100 * np.mean(table, 0)
+            listed = ", ".join(f"{share:.0f}" for share in kinds)
+            print(f"{size}, {quantity}, {name}: {np.mean(kinds):.0f} % ({listed}); {false:.1f} %")
+
+
+def made_up(count, seed=0):
+    """Hardly any two readings tie, which is the slowest case."""
+    first = date(1920, 1, 1)
+    clock = Clock.of(first, first + timedelta(count - 1), ZoneInfo("UTC"))
+    noise = np.random.default_rng(seed).normal(size=(count, 24)).cumsum(1).ravel()
+    return clock, 100 + 20 * np.sin(clock.slot[:-1] * np.pi / 12) + noise
+
+
+def univariate(count):
+    clock, values = made_up(count)
+
+    def work():
+        days = lay_days(clock, values)
+        return judge(days, Settings()), [depth(kind, days.curves) for kind in Depth]
+
+    return work
+
+
+def bivariate(count):
+    curves = np.stack([lay_days(*made_up(count, seed)).curves for seed in (0, 1)], 2)
+    return lambda: halfspace_depth(curves)
+
+
+def timed(name, work):
+    runs = []
+    for _ in range(5):
+        wall, processor = time.perf_counter(), time.process_time()
+        work()
+        runs.append((time.perf_counter() - wall, time.process_time() - processor))
+    print("{}: {:.2f} s, {:.2f} s of processor (medians of 5)".format(name, *np.median(runs, 0)))
+
+
+def traced(name, work):
+    tracemalloc.start()
+    work()
+    print(f"{name}: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB allocated at the peak")
+    tracemalloc.stop()
+
+
+def long_river(demo, folder):
+    """The demo's outflows and levels, ten times end to end."""
+    longer = Workspace.create(folder, demo.cascade)
+    start, end = demo.measured_span()
+    period = (end - start) // (7 * 86400) * 7 * 86400
+    names = [f"{plant}.{quantity}" for plant in demo.cascade.ids for quantity in SUMMARIZED]
+    for name, part in demo.history.read(names, start, start + period).items():
+        parts = [replace(part, times=part.times - n * period) for n in range(9, -1, -1)]
+        longer.history.write({name: part.joined(parts)}, demo.history.units())
+    return longer
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["rates", "planted", "speed", "memory"])
+    parser.add_argument(
+        "--workspace", help="default: the real river, or for time and memory the demo"
+    )
+    parser.add_argument("--sizes", type=float, nargs="+", default=[1, 2, 3])
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder:
+        if arguments.workspace:
+            workspace = Workspace.open(arguments.workspace)
+        else:
+            from tests.benchmarks.records import columbia, demo
+
+            make = columbia if arguments.part in ("rates", "planted") else demo
+            workspace = make(Path(folder) / "river")
+        if arguments.part == "rates":
+            rates(survey(workspace, Settings()))
+        elif arguments.part == "planted":
+            planted(survey(workspace, Settings()), arguments.sizes)
+        elif arguments.part == "speed":
+            timed("10 years, flags and six depths", univariate(3653))
+            timed("3 years, bivariate halfspace depth", bivariate(1096))
+            timed("the whole river, from the file", lambda: survey(workspace))
+        else:
+            traced("100 years, flags and six depths", univariate(36530))
+            longer = long_river(workspace, Path(folder) / "long")
+            traced("the whole river, ten times as long", lambda: survey(longer))
+            traced("30 years, bivariate halfspace depth", bivariate(10960))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+"""Odd days planted in a series, each as large as `size` times the series' median daily range."""
+
+from dataclasses import replace
+
+import numpy as np
+
+KINDS = ("zigzag", "spike", "reversed", "step")
+
+
+def plant_odd_days(days, rng, size=1.5, each=5):
+    """The changed days, and the rows of each kind.
+
+    `reversed` is the day mirrored about its mean, with the series' mean rhythm taken away until
+    it runs against that rhythm by the given size. `mirrored` days get no such help.
+    """
+    curves, points = days.curves.copy(), days.curves.shape[1]
+    sound = np.flatnonzero(days.sound)
+    swing = size * np.median(np.ptp(curves[sound], axis=1))
+    rhythm = curves[sound].mean(0) - curves[sound].mean()
+    rows = dict(zip(KINDS, rng.choice(sound, (len(KINDS), each), replace=False), strict=True))
+    for row in rows["zigzag"]:
+        curves[row] += swing / 2 * (-1) ** np.arange(points)
+    for row in rows["spike"]:
+        curves[row, rng.integers(2, points - 2)] += swing
+    for row in rows["reversed"]:
+        curves[row] = curves[row].mean() - swing * rhythm / np.ptp(rhythm)
+    for row in rows["step"]:
+        curves[row, rng.integers(6, points - 6) :] += swing * rng.choice([-1, 1])
+    return replace(days, curves=curves), rows
