@@ -18,6 +18,8 @@ class ShellAction(Enum):
     IMPORT = auto()
     EXPORT = auto()
     CALIBRATE = auto()
+    RELOAD = auto()
+    """Open the workspace again, as its description has changed."""
 
     @property
     def job_key(self) -> str:

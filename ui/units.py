@@ -12,7 +12,7 @@ _Amount = TypeVar("_Amount", float, Floats)
 
 
 class Measure(Enum):
-    """Values come in m³/s, m, m, m³, MW, MWh, seconds and as a plain number."""
+    """Values come in m³/s, m, m, m³, MW, MWh, seconds, as a plain number and in km²."""
 
     FLOW = auto()
     LEVEL = auto()
@@ -22,6 +22,7 @@ class Measure(Enum):
     ENERGY = auto()
     DURATION = auto()
     COUNT = auto()
+    AREA = auto()
 
 
 class _Scale(NamedTuple):
@@ -39,12 +40,14 @@ _METRIC = {
     Measure.ENERGY: _Scale("MWh", 1, 0),
     Measure.DURATION: _Scale("h", 3600, 2),
     Measure.COUNT: _Scale("", 1, 0),
+    Measure.AREA: _Scale("km²", 1, 2),
 }
 _US = _METRIC | {
     Measure.FLOW: _Scale("kcfs", 1000 * _FOOT_M**3, 2),
     Measure.LEVEL: _Scale("ft", _FOOT_M, 2),
     Measure.LEVEL_DIFFERENCE: _Scale("in", _FOOT_M / 12, 1),
     Measure.VOLUME: _Scale("acre-ft", 43560 * _FOOT_M**3, 0),
+    Measure.AREA: _Scale("acres", 43560 * _FOOT_M**2 / 1e6, 0),
 }
 
 

@@ -19,6 +19,7 @@ Kind = Literal[
     "alarm",
     "replay",
     "badge",
+    "problem",
 ]
 
 
