@@ -19,7 +19,8 @@ _SEARCH_EFFORT = 1400
 """Plants × steps × rounds. What the first rounds leave of it goes on random tries."""
 _MOST_TRIES = 40
 _MEND_STIFFNESS = 3.0
-_MOST_MENDS = 7
+_MEND_RADII = (0.03, 0.03, 0.015, 0.008, 0.004, 0.002, 0.001)
+"""They shrink, for a river so far from linear that full Newton steps go to and fro."""
 
 
 def rounded(point: Point, radii: tuple[float, ...], progress: Progress) -> Iterator[Point]:
@@ -56,12 +57,12 @@ def polished(point: Point, loose: bool, progress: Progress) -> Iterator[Point]:
 
 def mended(point: Point, loose: bool, progress: Progress) -> Iterator[Point]:
     unsettled = point.problem.free & loose
-    for _ in range(_MOST_MENDS):
+    for radius in _MEND_RADII:
         if point.problem.is_met_by(point.simulation):
             break
         chosen = point.chosen
         if excesses(point.simulation)["reserve"].any():  # it may take one more unit
             chosen = recommit(point, _MEND_STIFFNESS, unsettled)
-        point = flow_step(point, chosen, POLISH_RADIUS, progress, loose=unsettled, mend=True)
+        point = flow_step(point, chosen, radius, progress, loose=unsettled, mend=True)
         unsettled = unsettled & ~point.escaped  # or a unit could go on and off for ever
         yield point

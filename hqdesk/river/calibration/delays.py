@@ -16,6 +16,7 @@ _LONGEST_LAG_H = 36
 _SMOOTH_H, _TREND_H = 4, 24
 _LEAST_HOURS = 72
 _LEAST_WEIGHT = 0.02
+_LEAST_FLOW_RATIO = 1.5  # between a full and an empty river, or they cannot be told apart
 _BLEND_MUST_LEAVE = 0.97  # of the single distribution's error, to earn its extra weights
 
 
@@ -60,7 +61,7 @@ def fit_delays(
         span = range(max(lags[place][0] - margin, 0), lags[place][-1] + margin + 1)
         release = bridge_gaps(releases_m3s[row])
         low, high = np.quantile(trailing_mean(release, span[-1] + 1), [0.05, 0.95]).tolist()
-        if high <= low:
+        if high <= _LEAST_FLOW_RATIO * low:
             continue
         even = _shares(np.ones(len(span)))
         blend = Delay(tuple(map(float, span)), even, even, low, high)
@@ -70,8 +71,9 @@ def fit_delays(
         blended = _solve(trial, target)
         if blended is not None and blended[1] < _BLEND_MUST_LEAVE * error:
             when_empty, when_full = map(_shares, blended[0][place])
-            delays[row] = replace(blend, weights=when_empty, full_weights=when_full)
-            blocks, error = trial, blended[1]
+            if np.dot(when_full, span) < np.dot(when_empty, span):
+                delays[row] = replace(blend, weights=when_empty, full_weights=when_full)
+                blocks, error = trial, blended[1]
     return delays
 
 
