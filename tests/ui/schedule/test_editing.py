@@ -112,7 +112,7 @@ def test_power_units_and_spill_in_us_units(op):
     op.context.set_units(Units.US)
     op.click(op.grid.header.viewport(), op.grid.header.arrow_box(PYRY).center())
     labels = [column.label for column in op.grid.content.columns[PYRY : PYRY + 5]]
-    assert labels == ["Total", "G1", "G2", "G3", "Spill"]
+    assert labels == ["All", "G1", "G2", "G3", "Spill"]
     op.select(3, PYRY + 1)
     op.type("4\t0\t0\t1\n")
     assert op.flow[PYRY, 3] == pytest.approx(113.27, abs=0.01)
@@ -138,8 +138,9 @@ def test_locks_hold_against_typing_and_scaling(op):
     assert op.flow[PYRY, :6] / before[:6] == pytest.approx([0.9, 0.9, 1, 1, 0.9, 0.9])
     op.press("Ctrl+Space")
     assert op.grid.selected[:, PYRY].all() and op.grid.selected.sum() == 48
-    op.press("Home", "Ctrl+Up")
-    op.context.set_plant_index(PYRY)
+    op.select(40, PYRY)
+    op.press("Ctrl+Shift+Down")
+    assert op.grid.selected.sum() == 8
     op.press("Ctrl+Shift+L")
     assert op.plan.locked[PYRY].all() and op.plan.locked.sum() == 48
     op.press("Ctrl+Z")
@@ -157,7 +158,8 @@ def test_every_assumption_can_be_edited_and_undone(op):
     op.type("131\n")
     assert "above the maximum" in op.refusal
     op.sheet("Outages")
-    op.press("Space", "Right", "Right", "Right", "Space")
+    op.press("Space")
+    op.select(2, op.grid.current[1] + 3)
     op.sheet("Market")
     op.type("-5\t300\t")
     op.select(1, 3)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PySide6.QtCore import QTimer
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QDialogButtonBox
 
 import ui.panels.schedule.opening
@@ -145,7 +146,7 @@ def test_unsaved_work_survives_a_kill(sit_down, demo, qtbot):
     assert op.window.close() and not drafts(demo) and not saved_schedules(demo)
 
 
-def test_exports_open_again_and_the_shift_sheet_is_saved(op, tmp_path):
+def test_exports_open_again_and_the_shift_sheet_is_saved(op, tmp_path, monkeypatch):
     op.start(date(2024, 3, 31))
     op.select(3, PYRY)
     op.type("123\n")
@@ -155,6 +156,14 @@ def test_exports_open_again_and_the_shift_sheet_is_saved(op, tmp_path):
     assert "&lt;b&gt;Night" in (tmp_path / "sheet.html").read_text(encoding="utf-8")
     op.menu("as PDF", tmp_path / "sheet.pdf")
     assert (tmp_path / "sheet.pdf").read_bytes().rstrip().endswith(b"%%EOF")
+
+    def print_to_file(dialog):
+        dialog.printer().setOutputFileName(str(tmp_path / "printed.pdf"))
+        return True
+
+    monkeypatch.setattr(QPrintDialog, "exec", print_to_file)
+    op.press("Ctrl+P")
+    assert (tmp_path / "printed.pdf").stat().st_size > 10_000 and "printer" in op.told
     for command, name in (("as CSV", "plan.csv"), ("for Excel", "plan.xlsx")):
         op.menu(command, tmp_path / name)
         op.menu("Open a schedule file", tmp_path / name)

@@ -66,17 +66,17 @@ def test_stopping_keeps_the_best_so_far(op, monkeypatch):
 
 
 def test_the_stress_test_goes_out_of_date(op):
-    op.press("F8")
+    op.press("F5")
     stress = op.desk.details.stress
     rows = stress.table.all_rows()
     assert stress.isVisible() and len(rows) == 17
     assert rows[0] == ["Plant", "20 % drier", "As expected", "20 % wetter"]
-    assert any("Wet, 90 %" in name for name in op.desk.plots.plant.rows()[0])
+    assert any("If wet" in name for name in op.desk.plots.plant.rows()[0])
     op.select(0, PYRY, 20)
     op.type("0\n")
     assert "Out of date" in stress.status.text()
-    assert not any("Wet" in name for name in op.desk.plots.plant.rows()[0])
-    op.press("F8")
+    assert not any("If wet" in name for name in op.desk.plots.plant.rows()[0])
+    op.press("F5")
     assert all(
         "over" in text for row in stress.table.all_rows() if row[0] == "Pyry" for text in row[1:]
     )

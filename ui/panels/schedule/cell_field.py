@@ -45,7 +45,7 @@ class CellField(QLineEdit):
 
     def enter(self, rows: int = 0, columns: int = 0) -> None:
         if self.is_open:
-            self._close()
+            self.abandon()
             if self.isModified():
                 self.entered.emit(self.text(), rows, columns)
 
@@ -57,7 +57,7 @@ class CellField(QLineEdit):
                 if event.type() == QEvent.Type.KeyPress and event.key() in moves:
                     self.enter(*moves[event.key()])
                 elif event.type() == QEvent.Type.KeyPress:
-                    self._close()
+                    self.abandon()
                 return True
         return super().event(event)
 
@@ -67,7 +67,7 @@ class CellField(QLineEdit):
         if event.reason() not in (reasons.ActiveWindowFocusReason, reasons.PopupFocusReason):
             self.enter()
 
-    def _close(self) -> None:
+    def abandon(self) -> None:
         self.is_open = False
         if self.hasFocus():
             self._grid.setFocus()

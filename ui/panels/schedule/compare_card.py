@@ -3,6 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 
+from hqdesk.schedule.request import Aim
+
 from ...context import Context
 from ...units import number_text
 from ...widgets.card import Card
@@ -100,6 +102,8 @@ class CompareCard(Card):
         notes = [] if result.finished else ["Stopped early: this is the best found by then."]
         if result.buffer_cost_mwh is not None:
             notes.append(f"The least buffers cost {number_text(result.buffer_cost_mwh, 1)} MWh.")
+        if result.outcome.figures.load_missed_mwh >= 1 and rival.aim is Aim.REVENUE:
+            notes.append("It does not follow the load of the Market sheet.")
         if result.misses or result.outcome.breaches:
             notes.append("Not all could be met: this is the nearest schedule. See “Not met”.")
         return notes

@@ -39,6 +39,7 @@ class Desk(QWidget):
         super().__init__(parent)
         self._context, self._opener = context, opener
         self.rival: Rival | None = None
+        self._heights: list[int] = []
         self.editor = editor = Editor(context, first, self)
         self.keeper = Keeper(context, editor, self)
         self.optimizer = Optimizer(context, editor, self)
@@ -99,6 +100,7 @@ class Desk(QWidget):
     def _connect(self) -> None:
         self.editor.opened.connect(self._end_comparison)
         self.editor.changed.connect(self._give_answer)
+        self.keeper.leaving.connect(self.grid.field.enter)
         self.optimizer.found.connect(self.compare_with)
         self.optimizer.running_changed.connect(self.bar.show_optimizing)
         self._opener.compared.connect(self.compare_with)
@@ -109,6 +111,7 @@ class Desk(QWidget):
         self.details.violations.chosen.connect(self._go_to_violation)
         self.details.unmet.chosen.connect(self._go_to_unmet)
         self.details.stress.found.connect(self.plots.show_stress)
+        self.details.tabs.currentChanged.connect(self._share_height)
         self.files.reader.read.connect(self._show_market)
 
     def _add_commands(self) -> None:
@@ -119,7 +122,8 @@ class Desk(QWidget):
             (bar.save, "Ctrl+S", self.keeper.ask_to_save),
             (bar.compare, "F7", self._ask_rival),
             (bar.optimize, "F9", self.optimizer.ask_or_stop),
-            (None, "F8", self.details.test_stress),
+            (None, "F5", self.details.test_stress),
+            (None, "Ctrl+P", files.print_sheet),
             (None, "F6", self.comparison.next_view),
             (None, "F4", self.details.next_violation),
             (None, "Shift+F4", self.details.previous_violation),
@@ -131,17 +135,18 @@ class Desk(QWidget):
             (None, "Alt+G", self.grid.setFocus),
         ]
         for button, keys, receiver in commands:
-            QShortcut(QKeySequence(keys), self).activated.connect(receiver)
+            shortcut = QShortcut(QKeySequence(keys), self)
+            shortcut.activated.connect(self.grid.field.enter)  # what is half typed counts too
+            shortcut.activated.connect(receiver)
             if button is not None:
-                button.setFocusPolicy(
-                    Qt.FocusPolicy.TabFocus
-                )  # a click leaves the keys to the grid
+                button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the grid
                 button.pressed.connect(self.grid.field.enter)
                 button.clicked.connect(receiver)
+        bar.menu.aboutToShow.connect(self.grid.field.enter)
         bar.menu.addAction("Export as &CSV…", files.export_csv)
         bar.menu.addAction("Export for &Excel…", files.export_excel)
         bar.menu.addSeparator()
-        bar.menu.addAction("&Print the shift sheet…", QKeySequence("Ctrl+P"), files.print_sheet)
+        bar.menu.addAction("&Print the shift sheet…\tCtrl+P", files.print_sheet)
         bar.menu.addAction("Save the shift sheet as P&DF…", files.save_pdf)
         bar.menu.addAction("Save the shift sheet as &HTML…", files.save_html)
         bar.menu.addSeparator()
@@ -158,6 +163,14 @@ class Desk(QWidget):
 
     def _show_in_grid(self) -> None:
         self.sheets.show_rival(self.rival, self.comparison.shown)
+
+    def _share_height(self) -> None:
+        """The stress test has a row for each plant."""
+        stressing = self.details.stress.isVisibleTo(self.details)
+        if stressing != bool(self._heights):
+            heights, self._heights = self._heights, self._right.sizes() if stressing else []
+            self.plots.make_room(stressing)
+            self._right.setSizes(heights or [4600, 5400])
 
     def _show_market(self) -> None:
         self.sheets.show_sheet(Sheet.MARKET)

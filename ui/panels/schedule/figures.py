@@ -45,7 +45,7 @@ def key_figures(figures: Figures, units: Units) -> dict[str, Figure]:
             units.decimals(volume),
         ),
         Figure("Starts", "", figures.starts, "Of all units together"),
-        Figure("Off load", "MWh", figures.load_missed_mwh, "Too much and too little both count"),
+        Figure("Load miss", "MWh", figures.load_missed_mwh, "Too much and too little alike"),
         Figure("Least buffer", "h", figures.shortest_buffer_h, "At any plant and time", 1),
     )
     return {figure.name: figure for figure in found}
@@ -100,7 +100,7 @@ class FigureStrip(QFrame):
         figures = self._editor.outcome.figures
         found = key_figures(figures, self._context.units)
         buffer = found.pop("Least buffer")
-        del found["Off load"]
+        del found["Load miss"]
         self.texts = [
             (
                 each.name,

@@ -1,11 +1,12 @@
 """Exporting the schedule, printing its shift sheet, and bringing in prices and loads."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QObject
-from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPageSize, QPdfWriter, QTextDocument
+import shiboken6
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.arrays import Floats
@@ -20,20 +21,19 @@ from hqdesk.workspace import Workspace
 
 from ...context import Context
 from ...units import Units
-from ...widgets.sharing import ask_save_path, save_file
+from ...widgets.sharing import ask_save_path
 from .editor import Editor
+from .printing import print_pages, set_page, write_pdf
 from .reading import FileReader
 from .words import counted
 
 _SERIES = {"price": Field.PRICE, "load": Field.LOAD, "reserve": Field.RESERVE}
-_MARGIN_MM = 10.0
 
 
 class Files(QObject):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
-        self._form = ""
         self.reader = FileReader(context, "schedule.series", parent)
         self.reader.read.connect(self._enter_series)
         editor.opened.connect(self._abandon)
@@ -45,13 +45,23 @@ class Files(QObject):
         self._export("xlsx")
 
     def print_sheet(self) -> None:
-        self._editor.then(partial(self._compose, ""))
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+        set_page(printer, self._is_us)
+        dialog = QPrintDialog(printer, self._widget)
+        dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
+        accepted = dialog.exec()
+        shiboken6.delete(dialog)  # before a worker gets its printer
+        if accepted:
+            done = "The shift sheet was sent to the printer"
+            self._editor.then(partial(self._compose, partial(print_pages, printer), done))
 
     def save_pdf(self) -> None:
-        self._editor.then(partial(self._compose, "pdf"))
+        self._save_sheet("pdf", partial(write_pdf, self._name, self._is_us))
 
     def save_html(self) -> None:
-        self._editor.then(partial(self._compose, "html"))
+        self._save_sheet("html", _write_html)
 
     def import_series(self) -> None:
         read = partial(_read_series, self._context.workspace, self._editor.plan.timeline)
@@ -60,6 +70,10 @@ class Files(QObject):
     @property
     def _name(self) -> str:
         return f"{self._editor.title} {self._context.workspace.cascade.title}"
+
+    @property
+    def _is_us(self) -> bool:
+        return self._context.units is Units.US
 
     def _abandon(self) -> None:
         self._context.jobs.void("schedule.series")
@@ -75,50 +89,23 @@ class Files(QObject):
             f"schedule.export {path}", "Exporting", work, context.tell, keep_partial=True
         )
 
-    def _compose(self, form: str) -> None:
-        context, editor, self._form = self._context, self._editor, form
+    def _save_sheet(self, suffix: str, write: Callable[[Path, str, Progress], None]) -> None:
+        if (path := ask_save_path(self._widget, f"Shift sheet {self._name}", suffix)) is not None:
+            self._editor.then(partial(self._compose, partial(write, path), f"Saved {path}"))
+
+    def _compose(self, deliver: Callable[[str, Progress], None], done: str) -> None:
+        context, editor = self._context, self._editor
         title = editor.title + f", version {editor.version}" * bool(editor.version)
         title += ", with unsaved changes" * (editor.unsaved and bool(editor.name))
-        us_units = context.units is Units.US
-        work = partial(_sheet, context.workspace, editor.outcome, title, editor.note, us_units)
-        context.jobs.start("schedule.sheet", "Writing the shift sheet", work, self._deliver)
+        arguments = context.workspace, editor.outcome, title, editor.note, self._is_us
 
-    def _deliver(self, html: str) -> None:
-        if not self._form:
-            self._print(html)
-            return
-        content = html.encode()
-        if self._form == "pdf":
-            buffer = QBuffer()
-            buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-            writer = QPdfWriter(buffer)
-            writer.setTitle(self._name)
-            self._set_page(writer)
-            _lay_out(html, writer)
-            content = bytes(buffer.data().data())
-        save_file(self._context, self._widget, f"Shift sheet {self._name}", self._form, content)
+        def work(progress: Progress) -> str:
+            from hqdesk.tasks.shift_sheet import shift_sheet_html
 
-    def _print(self, html: str) -> None:
-        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+            deliver(shift_sheet_html(*arguments), progress)
+            return done
 
-        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-        self._set_page(printer)
-        dialog = QPrintDialog(printer, self._widget)
-        if dialog.exec():
-            _lay_out(html, printer)
-            if printer.printerState() == QPrinter.PrinterState.Error:
-                self._context.complain(
-                    "The shift sheet could not be printed. Save it as PDF instead."
-                )
-            else:
-                self._context.tell("The shift sheet was sent to the printer")
-        dialog.deleteLater()
-
-    def _set_page(self, device: QPagedPaintDevice) -> None:
-        sizes = QPageSize.PageSizeId
-        device.setPageSize(sizes.Letter if self._context.units is Units.US else sizes.A4)
-        device.setPageOrientation(QPageLayout.Orientation.Landscape)
-        device.setPageMargins(QMarginsF(*[_MARGIN_MM] * 4), QPageLayout.Unit.Millimeter)
+        context.jobs.start(f"schedule.sheet {done}", "Shift sheet", work, context.tell)
 
     def _enter_series(self, series: dict[str, Floats]) -> None:
         changes, told = [], []
@@ -135,10 +122,11 @@ class Files(QObject):
         self._editor.edit(f"import of {self.reader.path.name}", partial(_entered, changes))
 
 
-def _lay_out(html: str, device: QPagedPaintDevice) -> None:
-    document = QTextDocument()
-    document.setHtml(html)
-    document.print_(device)
+def _write_html(path: Path, html: str, _progress: Progress) -> None:
+    from hqdesk.tasks.schedule_files import replacing
+
+    with replacing(path) as draft:
+        draft.write_text(html, encoding="utf-8")
 
 
 def _entered(changes: list[Change], outcome: Outcome) -> Plan:
@@ -150,14 +138,6 @@ def _export(workspace: Workspace, outcome: Outcome, path: Path, _progress: Progr
 
     export_schedule(workspace, outcome.simulation.river, outcome.plan, path)
     return f"Saved {path}"
-
-
-def _sheet(
-    workspace: Workspace, outcome: Outcome, title: str, note: str, us: bool, _progress: Progress
-) -> str:
-    from hqdesk.tasks.shift_sheet import shift_sheet_html
-
-    return shift_sheet_html(workspace, outcome, title, note, us)
 
 
 def _read_series(

@@ -35,6 +35,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role, _Key, _Select = Qt.ItemDataRole, Qt.Key, QItemSelectionModel.SelectionFlag
 _ROOT = QModelIndex()
 _MOST_STRETCH = 50
+_BOX_REACH_PX = 8
 
 
 def _digits(content: Content) -> Floats:
@@ -132,7 +133,7 @@ class Grid(QTableView):
             else:
                 self._repaint(content.differs_from(old))
         else:
-            self.field.enter()
+            self.field.abandon()
             self.forget_refusals()
             self._model.beginResetModel()
             self.content, self.selected = content, np.zeros(content.values.shape, bool)
@@ -232,7 +233,9 @@ class Grid(QTableView):
         elif key == _Key.Key_Space:
             self.tick_wanted.emit()
         elif key in (_Key.Key_Up, _Key.Key_Down) and control:
-            self._jump(0 if key == _Key.Key_Up else len(self.content.rows) - 1, event)
+            cells = self.selected.copy()
+            cells[slice(row) if key == _Key.Key_Up else slice(row, None)] = self.selected[row]
+            self.select(cells, (row, place))
         elif plain and text and text.isprintable():
             self.begin_entry(text)
         else:
@@ -243,13 +246,18 @@ class Grid(QTableView):
         self.forget_refusals()
         super().mousePressEvent(event)
 
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        off = event.position().toPoint() - self.box_of(*self.current).center()
+        on_box = max(abs(off.x()), abs(off.y())) <= _BOX_REACH_PX and self.selected.sum() == 1
+        if on_box and event.button() == Qt.MouseButton.LeftButton and not self.field.is_open:
+            self.tick_wanted.emit()
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         index = self.indexAt(event.position().toPoint())
         if index.isValid() and event.button() == Qt.MouseButton.LeftButton:
             self.go_to(index.row(), index.column())
-            if self.content.columns[index.column()].is_flag:
-                self.tick_wanted.emit()
-            else:
+            if not self.content.columns[index.column()].is_flag:
                 self.begin_entry()
 
     def paintEvent(self, _event: QPaintEvent) -> None:
@@ -272,14 +280,6 @@ class Grid(QTableView):
         super().scrollContentsBy(dx, dy)
         self._repaint_all()
         self._place_overlays()
-
-    def _jump(self, row: int, event: QKeyEvent) -> None:
-        cells, (start, place) = self.selected.copy(), self.current
-        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            cells[min(start, row) : max(start, row) + 1] = self.selected[start]
-            self.select(cells, (start, place))
-        else:
-            self.go_to(row, place)
 
     def _enter(self, text: str, rows: int, columns: int) -> None:
         (row, place), cells = self.current, self._typed_for

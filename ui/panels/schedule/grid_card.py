@@ -139,6 +139,7 @@ class GridCard(Card):
 
     def _expand(self, plants: set[int]) -> None:
         if plants != self._expanded:
+            self.grid.field.enter()
             self._expanded = plants
             self._rebuild()
 

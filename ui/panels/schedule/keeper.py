@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.schedule.plan import Plan
@@ -21,6 +21,9 @@ _DRAFT_MS = 400
 
 
 class Keeper(QObject):
+    leaving = Signal()
+    """The last chance to hand in an edit."""
+
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
@@ -43,6 +46,7 @@ class Keeper(QObject):
 
     def may_leave(self) -> bool:
         """Asks about unsaved work. It returns once that is saved, or False if it stays."""
+        self.leaving.emit()
         self._settle()
         if self._editor.unsaved:
             dialog = self._dialog(leaving=True)

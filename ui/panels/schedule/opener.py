@@ -82,6 +82,7 @@ class Opener(QObject):
         self._context.jobs.start(_JOB, title, work, self._receive)
 
     def _receive(self, result: tuple[Opened, Rival | None]) -> None:
+        self._context.jobs.void(_COMPARE)
         self.opened.emit(*result)
 
     def _receive_file(self, opened: Opened) -> None:

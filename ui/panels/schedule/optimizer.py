@@ -48,6 +48,8 @@ class Optimizer(QObject):
         editor, self._request = self._editor, request
         hours = request.least_buffers_h(self._context.workspace.cascade)
         editor.judge_by(editor.settings, hours if hours.any() else None)
+        if hours.any():
+            self._context.tell("Your own schedule is now held to the least buffers too")
         editor.then(self._start)
 
     def _start(self) -> None:

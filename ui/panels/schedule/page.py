@@ -36,10 +36,7 @@ class SchedulePage(Page):
         context.jobs.start("schedule.load", "", _load_engine, self._begin, quiet=True)
 
     def may_close(self) -> bool:
-        if self.desk is None:
-            return True
-        self.desk.grid.field.enter()
-        return self.desk.keeper.may_close()
+        return self.desk is None or self.desk.keeper.may_close()
 
     def clean_up(self) -> None:
         if self.desk is not None:

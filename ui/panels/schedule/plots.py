@@ -48,7 +48,7 @@ class PlotCard(Card):
         self._rival: Rival | None = None
         self._stress: Stress | None = None
         self._column = self._edited_column()
-        self._market = False
+        self._market = self._terse = False
         self.name = ElidedLabel("", "title", self)
         self.hint = ElidedLabel(_HINT, "caption", self)
         self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
@@ -102,8 +102,21 @@ class PlotCard(Card):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._choose_panels()
+
+    def make_room(self, terse: bool) -> None:
+        """Keep to the plant's flow and level, so that the card can be made lower."""
+        self._terse = terse
+        if terse:
+            self.tabs.setCurrentIndex(0)
+        self._choose_panels()
+        self.plant.arrange_now()
+        self.body.activate()
+
+    def _choose_panels(self) -> None:
         roomy = self.height() >= 4 * _PANEL_PX
-        self.plant.show_panel("power", roomy)
+        self.plant.show_panel("buffer", not self._terse)
+        self.plant.show_panel("power", roomy and not self._terse)
         self.river.show_panel("price", roomy)
 
     def _start_afresh(self) -> None:
@@ -197,8 +210,8 @@ class PlotCard(Card):
 
     def _draw_power(self) -> None:
         plan = self._editor.plan
-        self._both("power", lambda outcome: outcome.simulation.power_mw.sum(0))
         self.plot.set_steps("power", Role.NEUTRAL, plan.timeline.edges, plan.load_mw, "Load")
+        self._both("power", lambda outcome: outcome.simulation.power_mw.sum(0))
 
     def _draw_plant(self) -> None:
         plot, column, row = self.plant, self._column, self._context.plant_index
@@ -224,8 +237,8 @@ class PlotCard(Card):
         plot.set_limits("level", edges, low, high, bool(fit))
         if self._stress is not None:
             drier, *_, wetter = self._stress.cases
-            plot.set_line("level", Role.NEUTRAL, edges, wetter.level_m[2, row], "Wet, 90 %")
-            plot.set_line("level", Role.NEUTRAL, edges, drier.level_m[0, row], "Dry, 10 %")
+            plot.set_line("level", Role.NEUTRAL, edges, wetter.level_m[2, row], "If wet")
+            plot.set_line("level", Role.NEUTRAL, edges, drier.level_m[0, row], "If dry")
 
     def _draw_river(self) -> None:
         plot, outcome, plan = self.river, self._editor.outcome, self._editor.plan

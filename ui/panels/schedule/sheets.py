@@ -30,7 +30,7 @@ class Sheet(Enum):
     SPILL = "Spill of each plant"
     INFLOWS = "Expected local inflows, and outflow through locks, fish ladders and leaks"
     LIMITS = "Limits of level and outflow. Delete brings back the usual one."
-    OUTAGES = "Units that are out of service or must run. Space ticks a box."
+    OUTAGES = "Units that are out of service or must run. A click or Space ticks a box."
     MARKET = "Price, load to meet and reserve sold"
     START = "Levels at the start, and the water on its way"
 
@@ -91,7 +91,8 @@ class Column:
         return units.symbol(self.measure)
 
     def heading(self, units: Units) -> str:
-        return f"{self.label} {self.symbol(units)}".strip()
+        symbol = self.symbol(units)
+        return f"{self.label} ({symbol})" if self.label and symbol else self.label or symbol
 
     def shows(self, breach: Breach) -> bool:
         if self.kinds is not None and breach.kind not in self.kinds:
@@ -142,7 +143,7 @@ def _plant_columns(sheet: Sheet, cascade: Cascade, row: int, expanded: bool) -> 
         in_mw = sheet is Sheet.POWER
         measure = Measure.POWER if in_mw else flow
         yield replace(
-            own(Field.POWER if in_mw else Field.FLOW, "Total" * expanded, measure),
+            own(Field.POWER if in_mw else Field.FLOW, "All" * expanded, measure),
             kinds=None,
             full=plant.capacity_mw if in_mw else plant.max_turbine_flow_m3s,
             expanded=expanded,

@@ -51,9 +51,9 @@ def verdict(outcome: Outcome, cascade: Cascade) -> str:
     places = [f"at {_listed(names)}"] if names else []
     kinds = dict.fromkeys(each.kind for each in outcome.breaches if each.plant is None)
     duties = dict.fromkeys("the reserve" if kind == "reserve" else "the load" for kind in kinds)
-    places += [f"of {_listed(list(duties))}"] if duties else []
+    places += [f"in meeting {_listed(list(duties))}"] if duties else []
     count = counted(len(outcome.breaches), "violation")
-    return f"This schedule has {count}, {', and '.join(places)}."
+    return f"This schedule has {count}: {', and '.join(places)}."
 
 
 def _listed(names: list[str]) -> str:
