@@ -104,6 +104,15 @@ class Survey:
             return f"{text} was an ordinary day on the river."
         return f"{text} was unusual on the river, above all {self.name(self.oddest(row)[0])}."
 
+    def brief(self, day: date, plant: str) -> str:
+        """The answer, then which of one plant's series were flagged, and the causes noted."""
+        row, parts = self.row(day), [self.answer(day)]
+        flagged = [] if row is None else self.having(Status.FLAGGED, row)
+        if own := [self.name(key) for key in flagged if key[0] == plant]:
+            parts.append(f"Flagged at this plant: {', '.join(own)}.")
+        causes = [note.cause for note in self.notes.values() if note.day == day and note.cause]
+        return " ".join([*parts, f"Noted: {'; '.join(causes)}"] if causes else parts)
+
 
 def survey(
     workspace: Workspace,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -62,7 +63,7 @@ class Days:
     def sound(self) -> Bools:
         return (self.missing_h <= LONGEST_GAP_H) & (self.stuck_h == 0)
 
-    @property
+    @cached_property
     def measured(self) -> bool:
         return bool(np.isfinite(self.curves).any())
 

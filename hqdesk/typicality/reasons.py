@@ -43,7 +43,7 @@ def odd_traits(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[st
     order = [Trait(each) for each in np.argsort(-oddness, kind="stable")]
     # Being unlike every other day is true of most odd days, and tells least.
     plain: list[Trait] = [each for each in order if each is not Trait.DISTANCE]
-    chosen = [each for each in plain if oddness[each] > max(1, oddness[plain[0]] / 3)]
+    chosen = [each for each in plain if oddness[each] > np.clip(oddness[plain[0]] / 3, 1, 2)]
     if order[0] not in chosen:
         chosen = [*chosen, order[0]]
     told = dict.fromkeys(_roughness(judgement, row, each) for each in chosen)

@@ -6,4 +6,5 @@ PAGES = (
     PageEntry("river", "River", f"{__name__}.river.page:RiverPage"),
     PageEntry("schedule", "Schedule", f"{__name__}.schedule.page:SchedulePage"),
     PageEntry("review", "Review", f"{__name__}.review.page:ReviewPage"),
+    PageEntry("typicality", "Typicality", f"{__name__}.typicality.page:TypicalityPage"),
 )

@@ -226,7 +226,15 @@ def test_a_plants_name_stays_text(page):
 def test_tab_reaches_every_control_in_reading_order(page):
     bar, results = page.bar, page.results
     plots = results.plots
-    order = [bar.picker, bar.following, bar.length, bar.latest, plots.plant, plots.afterwards]
+    order = [
+        bar.picker,
+        bar.following,
+        bar.length,
+        bar.latest,
+        page.results.typicality.button,
+        plots.plant,
+        plots.afterwards,
+    ]
     order += [plots.tabs, plots.schedule, results.comparison.table, results.plants.table]
     bar.previous.setFocus()
     reached = []

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date, timedelta
 
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from hqdesk.timeline import day_text
@@ -47,10 +47,20 @@ class ReviewPage(Page):
         self.bar.midnight_passed.connect(reviewer.forget)
         self.bar.latest_wanted.connect(self._go_to_latest)
         QShortcut(QKeySequence("F5"), self).activated.connect(reviewer.ask_again)
-        context.day_changed.connect(self._ask)
+        context.day_changed.connect(self._follow_day)
         context.jobs.started.connect(self._follow_import)
         context.jobs.ended.connect(self._follow_import)
         self._ask()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._request() != self._reviewer.request:
+            self._ask()
+
+    def _follow_day(self) -> None:
+        """Days that are passed on another page are not worth a review each."""
+        if self.isVisible():
+            self._ask()
 
     def _request(self) -> Request:
         return Request(self.context.day, self.bar.days)

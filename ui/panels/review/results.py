@@ -12,6 +12,7 @@ from .figures import Figures
 from .findings import Findings
 from .plant_list import PlantList
 from .plots import PlotCard
+from .typicality_line import TypicalityLine
 
 
 class Results(QWidget):
@@ -24,6 +25,7 @@ class Results(QWidget):
         for label in (self.answer, self.caveats):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.typicality = TypicalityLine(context, self)
         self.figures = Figures(self)
         self.plots = PlotCard(context, self)
         self.comparison = ComparisonCard(context, self)
@@ -43,7 +45,8 @@ class Results(QWidget):
         page.setSpacing(3)
         page.addWidget(self.answer)
         page.addWidget(self.caveats)
-        page.addSpacing(5)
+        page.addWidget(self.typicality)
+        page.addSpacing(2)
         page.addLayout(self._body, 1)
         context.units_changed.connect(self._arrange)
 

@@ -1,0 +1,87 @@
+"""One line on whether the reviewed day was an ordinary one, with the way to the reasons."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+
+from hqdesk.progress import Progress
+from hqdesk.workspace import Workspace
+
+from ...context import Context
+from ...widgets.label import ElidedLabel
+
+if TYPE_CHECKING:
+    from hqdesk.tasks.typicality import Survey
+
+_JOB = "review.typicality"
+_Kept = tuple[object, "Survey"]
+
+
+class TypicalityLine(QWidget):
+    """The whole history is judged once, and again when its days, notes or settings change."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self._kept: _Kept | None = None
+        self.button = QToolButton(self)
+        self.button.setText("&Typicality:")
+        self.button.setProperty("kind", "link")
+        self.button.setToolTip("Open this day on the Typicality page (Alt+T)")
+        self.text = ElidedLabel("", "caption", self)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(4)
+        row.addWidget(self.button)
+        row.addWidget(self.text, 1)
+        self.button.clicked.connect(self._open)
+        context.day_changed.connect(self._follow_day)
+        context.plant_changed.connect(self._tell)
+        context.data_changed.connect(self._forget)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._ask()
+
+    def _forget(self) -> None:
+        self._context.jobs.void(_JOB)
+        self._kept = None
+        self._ask()
+
+    def _follow_day(self) -> None:
+        if self._kept is not None and self._context.day <= self._kept[1].latest:
+            self._tell()
+        else:
+            self._ask()
+
+    def _ask(self) -> None:
+        self._tell()
+        jobs = self._context.jobs
+        if self.isVisible() and not jobs.is_running(_JOB):
+            work = partial(_judge, self._context.workspace, self._kept)
+            jobs.start(_JOB, "Judging the day", work, self._receive, self._fail, quiet=True)
+
+    def _receive(self, kept: _Kept) -> None:
+        self._kept = kept
+        self._tell()
+
+    def _fail(self, error: Exception) -> None:
+        self._kept = None
+        self.text.setText(str(error))
+
+    def _tell(self) -> None:
+        day, plant = self._context.day, self._context.plant
+        self.text.setText(self._kept[1].brief(day, plant.id) if self._kept else "judging the day…")
+
+    def _open(self) -> None:
+        self._context.show_page("typicality")
+
+
+def _judge(workspace: Workspace, kept: _Kept | None, progress: Progress) -> _Kept:
+    from hqdesk.tasks.typicality import survey
+    from hqdesk.tasks.typicality_notes import last_change
+
+    state = workspace.measured_days(), last_change(workspace)
+    return kept if kept and kept[0] == state else (state, survey(workspace, progress=progress))

@@ -1,0 +1,1 @@
+"""The Typicality page: which days were not ordinary, and why."""

@@ -1,0 +1,119 @@
+"""The first tab: the maps of days, the chosen day among its like, its verdict and the lists."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+
+from hqdesk.tasks.typicality import NOUNS, SUMMARIZED
+
+from ...context import Context
+from ...widgets.card import GAP, Card
+from ...widgets.label import ElidedLabel, Label
+from .calendar_map import CalendarMap
+from .chart import Chart
+from .day_list import DayList
+from .desk import Desk
+from .figure import Figure
+from .overview import Overview
+from .studies.day import day_figure
+from .verdict_card import VerdictCard
+
+SIDE_PX = 400
+WIDE_PX = 1020
+"""In a narrower page, the parts go below each other."""
+
+
+class DaysView(QWidget):
+    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._desk = context, desk
+        self._maps = maps = Card(parent=self)
+        self.tabs = QTabBar(maps, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("Map")
+        for text in ("&All plants", "&Calendar", "&River calendar"):
+            self.tabs.addTab(text)
+        self.shows = ElidedLabel("", "caption", maps)
+        self.shows.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.overview = Overview(context, desk, maps)
+        self.calendar = CalendarMap(context, desk, maps)
+        maps.heading.addWidget(self.tabs)
+        maps.heading.addWidget(self.shows, 1)
+        maps.body.setContentsMargins(8, 0, 10, 4)
+        maps.body.setSpacing(2)
+        maps.body.addWidget(self.overview, 1)
+        maps.body.addWidget(self.calendar, 1)
+        self.calendar.hide()
+        plot = Card(parent=self)
+        self.chart = Chart(context, plot)
+        self.nothing = Label(
+            "Nothing is measured of this series on or near this day.", "muted", plot
+        )
+        self.nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.nothing.hide()
+        plot.body.setContentsMargins(14, 8, 8, 2)
+        plot.body.addWidget(self.chart, 1)
+        plot.body.addWidget(self.nothing, 1)
+        self._side = QWidget(self)
+        self.verdict = VerdictCard(context, desk, self._side)
+        self.days = DayList(context, desk, self._side)
+
+        left, right, self._body = QVBoxLayout(), QVBoxLayout(self._side), QHBoxLayout(self)
+        left.addWidget(maps, 1)
+        left.addWidget(plot, 1)
+        right.addWidget(self.verdict)
+        right.addWidget(self.days, 1)
+        self._body.addLayout(left, 1)
+        self._body.addWidget(self._side)
+        for each in (left, right, self._body):
+            each.setContentsMargins(0, 0, 0, 0)
+            each.setSpacing(GAP - 2)
+        self.tabs.currentChanged.connect(self._show_map)
+
+    def refresh(self) -> None:
+        self.verdict.refresh()
+        self.days.refresh()
+        self._show_map()
+        if (subject := self._desk.subject) is None:
+            self._context.jobs.void("typicality.day")
+            self.chart.show_figure(None)
+        else:
+            work = partial(day_figure, subject)
+            self._context.jobs.start("typicality.day", "Drawing", work, self._draw, quiet=True)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        wide, way = self.width() >= WIDE_PX, QBoxLayout.Direction
+        self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        side = side_width(self.width())
+        self._side.setMinimumWidth(side if wide else 0)
+        self._side.setMaximumWidth(side if wide else 1 << 20)
+        self.days.list.setMinimumHeight(0 if wide else 260)
+        self.chart.setMinimumHeight(0 if wide else 240)
+
+    def _draw(self, figure: Figure | None) -> None:
+        subject = self._desk.subject
+        self.chart.show_figure(figure, subject.name if subject else "")
+        self.chart.setVisible(figure is not None)
+        self.nothing.setVisible(figure is None)
+
+    def _show_map(self) -> None:
+        tab, quantity = self.tabs.currentIndex(), self._desk.quantity
+        own = f"{self._context.plant.label} {NOUNS[quantity].lower()}"
+        every = (
+            "Outflow or level, whichever was odder" if quantity in SUMMARIZED else NOUNS[quantity]
+        )
+        self.shows.setText((every, own, "All plants' outflows and levels together")[tab])
+        had_focus = self.overview.hasFocus() or self.calendar.hasFocus()
+        shown, hidden = (self.calendar, self.overview) if tab else (self.overview, self.calendar)
+        self.calendar.set_whole_river(tab == 2)
+        shown.setAccessibleName(f"Unusual days: {self.shows.text()}")
+        shown.show()
+        if had_focus:
+            shown.setFocus()
+        hidden.hide()
+
+
+def side_width(page_width: int) -> int:
+    return max(SIDE_PX, round(0.28 * page_width))

@@ -1,0 +1,142 @@
+"""What the page's parts share: the judged history, the chosen quantity and the settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from hqdesk.progress import Progress
+from hqdesk.tasks.typicality import SUMMARIZED, Key, Survey, survey
+from hqdesk.tasks.typicality_notes import Note, save_note, save_settings
+from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.flags import Judgement
+from hqdesk.workspace import Workspace
+
+from ...context import Context
+from ...units import Units
+
+_JOB = "typicality.survey"
+
+
+@dataclass(frozen=True)
+class Subject:
+    """All that a worker needs to know of what is selected."""
+
+    survey: Survey
+    key: Key
+    day: date
+    units: Units
+
+    @property
+    def judgement(self) -> Judgement:
+        return self.survey.series[self.key]
+
+    @property
+    def row(self) -> int | None:
+        return self.survey.row(self.day)
+
+    @property
+    def name(self) -> str:
+        return self.survey.name(self.key)
+
+
+class Desk(QObject):
+    changed = Signal()
+    """The subject is another."""
+    stopped = Signal(object)
+    """There is no survey: with the error, with None if it was cancelled."""
+    empty = Signal()
+
+    def __init__(self, context: Context, parent: QObject) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.survey: Survey | None = None
+        self.quantity = SUMMARIZED[0]
+        self._quantities: set[str] = set()
+        self._unsaved: list[Callable[[Workspace], None]] = []
+        self._saving = False
+        for signal in (context.plant_changed, context.day_changed, context.units_changed):
+            signal.connect(self.changed)
+
+    @property
+    def subject(self) -> Subject | None:
+        """None until the chosen series has been judged."""
+        context, found = self._context, self.survey
+        key = context.plant.id, self.quantity
+        if found is None or key not in found.series:
+            return None
+        return Subject(found, key, context.day, context.units)
+
+    @property
+    def busy(self) -> bool:
+        return self._saving or self._context.jobs.is_running(_JOB)
+
+    def refresh(self) -> None:
+        work = partial(_survey, self._context.workspace, sorted(self._quantities))
+        self._context.jobs.start(
+            _JOB, "Judging the days", work, self._receive, self._fail, self._give_up
+        )
+
+    def set_quantity(self, quantity: str) -> None:
+        if quantity != self.quantity:
+            self.quantity = quantity
+            self._quantities.add(quantity)
+            if self.subject is None:
+                self.refresh()
+            self.changed.emit()
+
+    def choose(self, key: Key | None, day: date) -> None:
+        if key is not None:
+            self._context.set_plant_index(self._context.workspace.cascade.ids.index(key[0]))
+            self.set_quantity(key[1])
+        self._context.set_day(day)
+
+    def save_settings(self, settings: Settings) -> None:
+        self._unsaved.append(partial(save_settings, settings=settings))
+        self._save()
+
+    def save_note(self, note: Note) -> None:
+        self._unsaved.append(partial(save_note, note=note))
+        self._save()
+
+    def _save(self) -> None:
+        """One job at a time, so that no write is made void by the next or overtakes it."""
+        if not self._saving:
+            writes, self._unsaved, self._saving = self._unsaved, [], True
+            work = partial(_write, self._context.workspace, writes)
+            self._context.jobs.start(
+                "typicality.save", "Saving", work, self._saved, self._not_saved, quiet=True
+            )
+
+    def _saved(self, _: None = None) -> None:
+        self._saving = False
+        if self._unsaved:
+            self._save()
+        else:
+            self.refresh()
+
+    def _not_saved(self, error: Exception) -> None:
+        self._context.complain(f"The change was not saved. {error}")
+        self._saved()
+
+    def _receive(self, found: Survey | None) -> None:
+        self.survey = found
+        (self.changed if found else self.empty).emit()
+
+    def _fail(self, error: Exception | None) -> None:
+        self.survey = None
+        self.stopped.emit(error)
+
+    def _give_up(self) -> None:
+        self._fail(None)
+
+
+def _survey(workspace: Workspace, quantities: list[str], progress: Progress) -> Survey | None:
+    return survey(workspace, None, quantities, progress) if workspace.measured_span() else None
+
+
+def _write(workspace: Workspace, writes: list[Callable[[Workspace], None]], _: Progress) -> None:
+    for write in writes:
+        write(workspace)

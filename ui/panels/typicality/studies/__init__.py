@@ -1,0 +1,1 @@
+"""What each tab works out. These run in a worker and return plain values."""

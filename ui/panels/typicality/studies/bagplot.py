@@ -1,0 +1,57 @@
+"""Two statistics of each day or year against each other, with their bag, fence and outliers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hqdesk.progress import Progress
+from hqdesk.typicality.bagplot import bagplot
+
+from ....widgets.table import Cell
+from ..desk import Subject
+from ..figure import Dots, Figure, Mark, Shape
+from .sample import Options, Sheet, cell, sample_of
+
+
+def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+    sample = sample_of(subject, options)
+    (x, across), (y, up) = (sample.statistic(options[axis]) for axis in ("x", "y"))
+    plot = bagplot(np.column_stack([x, y]), progress)
+    inside, far, noun = np.flatnonzero(~plot.outliers), np.flatnonzero(plot.outliers), sample.noun
+    size = 2.2 if len(x) > 300 else 3.2
+    marks: list[Mark] = [
+        Shape("Fence", plot.fence[:, 0], plot.fence[:, 1], "neutral", 0, (4, 3)),
+        Shape("Bag", plot.bag[:, 0], plot.bag[:, 1], "accent", 0.18),
+        sample.dots(f"{noun.capitalize()}s", inside, x, y, "accent", size=size, opacity=0.65),
+        sample.dots("Outliers", far, x, y, "other", symbol="diamond", size=5.5),
+        Dots("Median", plot.median[:1], plot.median[1:], "measured", "cross", 8),
+        *sample.chosen_dot(x, y),
+    ]
+    # The fence may reach far beyond all that is possible, so the view follows the points.
+    spans = Figure("", across, up, marks[1:]).spans()
+    axes = [replace(axis, span=span) for axis, span in zip((across, up), spans, strict=True)]
+    places = np.where(plot.outliers, "Outlier", np.where(plot.in_bag, "In the bag", "Near the bag"))
+    order = np.lexsort([plot.counts, plot.in_bag, ~plot.outliers])
+    verb = "lies" if len(far) < 2 else "lie"
+    answer = f"{len(far) or 'None'} of {len(x)} {noun}s {verb} outside the fence"
+    if (own := sample.chosen) is not None:
+        place = "an outlier" if plot.outliers[own] else places[own].lower()
+        answer += f"; {sample.names[own]} is {place}"
+    return Sheet(
+        f"{answer}.",
+        [Figure(up.label, axes[0], axes[1], marks)],
+        (),
+        [noun.capitalize(), "Place", "Tukey\ndepth", *(a.label.replace(" (", "\n(") for a in axes)],
+        [
+            [
+                sample.names[row],
+                str(places[row]),
+                Cell.number(int(plot.counts[row])),
+                cell(across, x[row]),
+                cell(up, y[row]),
+            ]
+            for row in order
+        ],
+        [sample.days[row] for row in order] if sample.days else (),
+        None if own is None else order.tolist().index(own),
+    )

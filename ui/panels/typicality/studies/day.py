@@ -1,0 +1,60 @@
+"""The chosen day over its comparable days: their bands, the most typical and the look-alikes."""
+
+import numpy as np
+
+from hqdesk.progress import Progress
+from hqdesk.typicality.central import central_region, deepest
+from hqdesk.typicality.depths import l2_depth
+from hqdesk.typicality.flags import look_alikes
+from hqdesk.typicality.statistics import density
+
+from ..desk import Subject
+from ..figure import Band, Figure, Heat, Mark
+from .sample import Options, Sheet, days_sample, sample_of
+
+_TYPICAL = 3
+
+
+def day_figure(subject: Subject, progress: Progress) -> Figure | None:
+    row, judgement = subject.row, subject.judgement
+    if row is None or not judgement.days.measured:
+        return None
+    others = judgement.comparable.rows(row)
+    sample, marks = days_sample(subject, np.append(others, row)), list[Mark]()
+    if len(others):
+        curves = sample.curves[:-1, :, 0]
+        depths = l2_depth(curves, progress)
+        for share, label, opacity in ((0.9, "Central 90 %", 0.09), (0.5, "Central 50 %", 0.17)):
+            edges = sample.shown(np.array(central_region(curves, depths, share)))
+            marks.append(Band(label, sample.x, edges, "accent", opacity, sample.step_of(0)))
+        typical = deepest(depths)[:_TYPICAL]
+        marks.append(sample.lines("Most typical", typical, "accent", width=1.3, opacity=0.85))
+        if judgement.sound[row]:
+            alike = np.searchsorted(others, look_alikes(judgement.days, others, row))
+            marks.append(sample.lines("Look-alikes", alike, "other", width=1.5, dashes=(3, 2)))
+    return sample.figure([*marks, *sample.chosen_line()])
+
+
+def density_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+    sample = sample_of(subject, options)
+    curves = sample.shown(sample.curves[:, :, 0])
+    edges, shares = density(curves)
+    count, median = len(curves), np.median(sample.curves[:, :, 0], 0)
+    width = float(sample.x[1] - sample.x[0])
+    marks: list[Mark] = [
+        Heat(f"Few to many {sample.noun}s", sample.x, edges, shares, width),
+        sample.line("Median at each time", median, "other", width=3, dashes=(2, 1)),
+    ]
+    high, low = (
+        sample.axis.text(sample.x[n] - sample.step_of(0) / 2)
+        for n in (median.argmax(), median.argmin())
+    )
+    answer = (
+        f"Over {count} {sample.noun}s, {subject.name} is usually highest near {high} "
+        f"({sample.amount(median.max())}) and lowest near {low} ({sample.amount(median.min())})."
+    )
+    if np.ptp(median) == 0:
+        answer = (
+            f"Over {count} {sample.noun}s, {subject.name} is usually {sample.amount(median[0])}."
+        )
+    return Sheet(answer, [sample.figure([*marks, *sample.chosen_line()])])

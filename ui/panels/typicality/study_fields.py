@@ -1,0 +1,116 @@
+"""The studies' tabs: what each explains, and the choices that it offers."""
+
+import calendar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hqdesk.progress import Progress
+from hqdesk.typicality.depths import Depth
+from hqdesk.typicality.pareto import CRITERIA
+from hqdesk.typicality.statistics import Statistic
+from hqdesk.typicality.warping import Landmark
+
+from .desk import Subject
+from .studies.bagplot import bagplot_sheet
+from .studies.day import density_sheet
+from .studies.depths import depths_sheet
+from .studies.pareto import pareto_sheet
+from .studies.periods import periods_sheet
+from .studies.sample import Options, Sheet
+from .studies.warping import warping_sheet
+
+
+@dataclass(frozen=True)
+class Field:
+    """With `choices` a list, and with a `span` a number. Else a tick, or with no default a day."""
+
+    key: str
+    label: str
+    default: Any = None
+    choices: Mapping[str, Any] | None = None
+    span: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    explanation: str
+    work: Callable[[Subject, Options, Progress], Sheet]
+    fields: Sequence[Field]
+    settings: Sequence[Field]
+    """Behind the disclosure."""
+
+
+def _curves(default: str = "comparable") -> Field:
+    choices = {"Comparable days": "comparable", "All days": "all", "Years": "years"}
+    return Field("curves", "Curves", default, choices)
+
+
+_STATISTICS = {each.value: each for each in Statistic}
+_MONTH = Field(
+    "first_month", "Years start in", 1, {calendar.month_name[n]: n for n in range(1, 13)}
+)
+_TOGETHER = Field("together", "Level and discharge together", False)
+_WEEKDAYS = {"All": tuple(range(7)), "Working days": tuple(range(5)), "Weekends": (5, 6)}
+_FIRST_CRITERIA = (Statistic.VOLUME, Statistic.CHANGES, Statistic.RANGE)
+
+STUDIES = (
+    Study(
+        "Density",
+        "The curves laid over each other: the stronger the colour, the more of them pass there.",
+        density_sheet,
+        [_curves("all")],
+        [_MONTH],
+    ),
+    Study(
+        "Depths",
+        "A depth ranks curves from the middle outwards. The central region is what the most "
+        "typical ones span; the more readings it holds, the wider it is.",
+        depths_sheet,
+        [_curves(), Field("depth", "Depth", Depth.L2, {d.value: d for d in Depth}), _TOGETHER],
+        [Field("share", "Central share (%)", 10, span=(1, 100)), _MONTH],
+    ),
+    Study(
+        "Pareto",
+        "On the front, no other curve is nearer the middle in all that is ticked. Layer 2 is the "
+        "front of the rest, and so on.",
+        pareto_sheet,
+        [_curves(), *(Field(c.name, c.value, c in _FIRST_CRITERIA) for c in CRITERIA)],
+        [Field("layer", "Also draw layer", 2, span=(2, 999)), _TOGETHER, _MONTH],
+    ),
+    Study(
+        "Periods",
+        "One figure for each day, in two periods. A box holds the middle half of the days, and "
+        "diamonds are days far outside it.",
+        periods_sheet,
+        [
+            Field("statistic", "", Statistic.RANGE, _STATISTICS),
+            Field("A_from", "Period A"),
+            Field("A_to", "to"),
+            Field("B_from", "Period B"),
+            Field("B_to", "to"),
+        ],
+        [Field("weekdays", "Days", _WEEKDAYS["All"], _WEEKDAYS)],
+    ),
+    Study(
+        "Bagplot",
+        "The bag holds the middle half of the points, and the fence is three times as far out. "
+        "For each year's flood, choose Years, Time of peak and Highest.",
+        bagplot_sheet,
+        [
+            _curves(),
+            Field("x", "Across", Statistic.MEAN, _STATISTICS),
+            Field("y", "Up", Statistic.RANGE, _STATISTICS),
+        ],
+        [_MONTH],
+    ),
+    Study(
+        "Warping",
+        "Peaks at different times flatten a mean. Here time is stretched until they coincide; "
+        "a warping function above the diagonal ran late.",
+        warping_sheet,
+        [_curves(), Field("landmark", "Line up", Landmark.PEAK, {m.value: m for m in Landmark})],
+        [_MONTH],
+    ),
+)

@@ -1,0 +1,69 @@
+"""The page's words and units."""
+
+from datetime import date
+from functools import partial
+
+from hqdesk.tasks.typicality import NOUNS, Key, Survey
+from hqdesk.tasks.typicality_notes import WHOLE_RIVER, Note
+from hqdesk.typicality.comparable import WHOLE_YEAR
+from hqdesk.typicality.flags import Judgement, Status, Verdicts
+from hqdesk.typicality.reasons import Unit, rarity
+
+from ...units import Measure, Units
+
+VERDICTS = {
+    Status.ORDINARY: "Ordinary",
+    Status.FLAGGED: "Unusual",
+    Status.DATA_PROBLEM: "Data problem",
+    Status.LITTLE_HISTORY: "Not judged",
+}
+_MEASURES = {"forebay": Measure.LEVEL, "tailwater": Measure.LEVEL, "power": Measure.POWER}
+
+
+def measure_of(quantity: str) -> Measure:
+    return _MEASURES.get(quantity, Measure.FLOW)
+
+
+def unit_of(units: Units, quantity: str) -> Unit:
+    measure = measure_of(quantity)
+    return Unit(units.symbol(measure), units.to_si(measure, 1.0), units.decimals(measure))
+
+
+def caption(units: Units, quantity: str) -> str:
+    return f"{NOUNS[quantity]} ({units.symbol(measure_of(quantity))})"
+
+
+def short_day(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:
+    return survey.reasons(key, row, partial(unit_of, units))
+
+
+def how_rare(verdicts: Verdicts, row: int) -> str:
+    """For instance "1 day in 250 is this odd". Empty for a day that is not judged."""
+    if verdicts.status(row) not in (Status.ORDINARY, Status.FLAGGED):
+        return ""
+    if verdicts.p_value[row] > 0.5:
+        return "most days are odder"
+    return f"{rarity(verdicts.p_value[row])} is this odd"
+
+
+def compared_with(judgement: Judgement, row: int, kinds: str) -> str:
+    comparable, day = judgement.comparable, judgement.days.day(row)
+    if comparable.any_kind[row] or kinds == "none":
+        days = "days"
+    elif kinds == "weekday":
+        days = f"{day:%A}s"
+    else:
+        days = "weekend days" if day.weekday() > 4 else "working days"
+    reach = comparable.reach[row]
+    season = "of any season" if reach >= WHOLE_YEAR else f"within {reach} days of this date"
+    return f"Compared with {comparable.count[row]} {days} {season}."
+
+
+def note_text(note: Note) -> str:
+    whose = "Note for the whole river" if note.plant == WHOLE_RIVER else "Note"
+    parts = [note.cause, "left out of comparisons" if note.excluded else ""]
+    return f"{whose}: {' · '.join(filter(None, parts))}"
