@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -8,11 +9,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtPrintSupport import QPrintDialog
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtWidgets import QDialogButtonBox, QScrollArea
 
 import ui.panels.schedule.opening
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.history.samples import Samples
 from hqdesk.tasks.schedule_library import drafts, saved_schedules
 from hqdesk.tasks.scheduling import present_moment
+from hqdesk.timeline import Timeline
+from hqdesk.workspace import Workspace
+from tests.rivers import plant
 from tests.ui.schedule.conftest import NOW
 from tests.ui.schedule.operating import SHIFT
 from ui.shell.window import Window
@@ -20,19 +26,24 @@ from ui.shell.window import Window
 PYRY = 5
 NAME = "<b>Night</b> & day"
 DOOMED = """
-import sys
-from pathlib import Path
-from PySide6.QtCore import QTimer
+import faulthandler, sys
+faulthandler.dump_traceback_later(40, exit=True)
 from PySide6.QtTest import QTest
 from hqdesk.workspace import Workspace
 from ui.event_loop import create_application
 from ui.panels import PAGES
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.history.samples import Samples
+from hqdesk.timeline import Timeline
+from hqdesk.workspace import Workspace
+from tests.rivers import plant
 from ui.shell.window import Window
 from ui.watch import Watch
 
 Watch.start = lambda *_: None
 application = create_application()
 window = Window([entry for entry in PAGES if entry.key == "schedule"])
+window.context.complained.connect(lambda text: print(text, file=sys.stderr))
 window.show()
 window.context.set_workspace(Workspace.open(sys.argv[1]))
 while (desk := window.pages.built["schedule"].desk) is None:
@@ -40,7 +51,6 @@ while (desk := window.pages.built["schedule"].desk) is None:
 desk.grid.go_to(3, 5)
 QTest.keyClick(desk.grid, "1")
 QTest.keyClicks(desk.grid.field, "23\\r")
-QTimer.singleShot(60_000, application.quit)
 application.exec()
 """
 
@@ -129,7 +139,8 @@ def test_unsaved_work_survives_a_kill(sit_down, demo, qtbot):
     root = Path(__file__).parents[3]
     with subprocess.Popen([sys.executable, "-c", DOOMED, demo.folder], cwd=root) as process:
         try:
-            qtbot.waitUntil(lambda: bool(drafts(demo)), timeout=60_000)
+            qtbot.waitUntil(lambda: bool(drafts(demo) or process.poll()), timeout=60_000)
+            assert process.poll() is None
             assert not sit_down(demo).page.offer.isVisible(), "its owner is still at work"
         finally:
             process.kill()
@@ -183,3 +194,31 @@ def test_a_price_file_that_can_be_read_two_ways_is_asked_about(op, tmp_path):
     op.click(op.dialog.confirm)
     assert op.plan.price[:4] == pytest.approx([1.25, 1.251, 1.252, 1.253])
     assert "4 of 48 steps" in op.told
+
+
+@pytest.mark.parametrize("count", [1, 20])
+def test_every_sheet_fits_a_small_screen(sit_down, tmp_path, count):
+    ids = [f"P{row}" for row in range(count)]
+    plants = tuple(
+        replace(
+            plant(ids[row], below, top=1000.0 - 20 * row), name=f"{NAME} on the long reach {row}"
+        )
+        for row, below in enumerate([*ids[1:], None])
+    )
+    workspace = Workspace.create(tmp_path / "chain", Cascade("Chain", "UTC", plants))
+    hours, series = Timeline(int(NOW) - 480 * 3600, 3600, 480), {}
+    for each in plants:
+        level = np.full(hours.steps + 1, each.reservoir.max_level_m - 0.5)
+        series[f"{each.id}.turbine_flow"] = Samples.means(hours, np.full(hours.steps, 100.0))
+        series[f"{each.id}.spill"] = Samples.means(hours, np.zeros(hours.steps))
+        series[f"{each.id}.forebay"] = Samples.readings(hours.edges, level)
+    workspace.history.write(series, {name: "m" if "forebay" in name else "m3/s" for name in series})
+    op = sit_down(workspace)
+    assert op.desk.answer.text() == "This schedule keeps every limit."
+    op.save(NAME)
+    op.press("F7", "Return", "F5")
+    scroller = op.window.findChild(QScrollArea)
+    for _ in range(op.desk.sheets.tabs.count()):
+        op.press("Ctrl+PgDown", "Ctrl+Shift+U", "F6", "Ctrl+End")
+        assert scroller.horizontalScrollBar().maximum() == 0
+        assert scroller.verticalScrollBar().maximum() == 0

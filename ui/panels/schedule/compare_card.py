@@ -105,5 +105,6 @@ class CompareCard(Card):
         if result.outcome.figures.load_missed_mwh >= 1 and rival.aim is Aim.REVENUE:
             notes.append("It does not follow the load of the Market sheet.")
         if result.misses or result.outcome.breaches:
-            notes.append("Not all could be met: this is the nearest schedule. See “Not met”.")
+            nearest = "Not all can be met, so this is the nearest schedule. " * result.finished
+            notes.append(f"{nearest}See “Not met”.")
         return notes

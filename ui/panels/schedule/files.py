@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.arrays import Floats
+from hqdesk.files import replacing
 from hqdesk.formats.options import ReadOptions
 from hqdesk.progress import Progress
 from hqdesk.schedule.edits import edited
@@ -123,8 +124,6 @@ class Files(QObject):
 
 
 def _write_html(path: Path, html: str, _progress: Progress) -> None:
-    from hqdesk.tasks.schedule_files import replacing
-
     with replacing(path) as draft:
         draft.write_text(html, encoding="utf-8")
 

@@ -138,6 +138,7 @@ class RowHeader(_Header):
             set(np.flatnonzero(self._grid.selected.any(1))),
             self._grid.rows_within(self.viewport().rect()),
         )
+        named = self.logicalIndexAt(ROW_HEIGHT - 5)
         with QPainter(self.viewport()) as painter:
             painter.fillRect(self.viewport().rect(), QColor(tokens.surface))
             for row in rows:
@@ -148,7 +149,7 @@ class RowHeader(_Header):
                 if row in chosen:
                     painter.fillRect(box, QColor(tokens.selected))
                 # The day is named where it begins, and on the first row in view.
-                if content.by_plant or row == rows.start or day != content.rows[row - 1][0]:
+                if content.by_plant or row == named or day != content.rows[row - 1][0]:
                     room = QRectF(4, box.top(), self._day_width, ROW_HEIGHT - 2)
                     write(painter, room, day, tokens.text, bold=True)
                 room = QRectF(box.adjusted(int(self._day_width) + 4, 0, 0, -2))

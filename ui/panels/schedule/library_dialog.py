@@ -11,7 +11,7 @@ from hqdesk.tasks.schedule_library import Version
 from ...context import Context
 from ...widgets.form_dialog import FormDialog
 from ...widgets.table import Cell, Table
-from .words import counted, moment_text, period_text
+from .words import counted, moment_text, period_text, shortened
 
 _LONGEST = 28
 
@@ -93,15 +93,11 @@ class LibraryDialog(FormDialog):
 
 
 def _row(version: Version, zone: ZoneInfo) -> list[Cell | str]:
-    def shortened(text: str) -> Cell:
-        line = " ".join(text.split())
-        return Cell(line[:_LONGEST] + "…" * (len(line) > _LONGEST), None, text, text)
-
     period, saved = period_text(version.timeline, zone), moment_text(version.saved, zone)
     return [
-        shortened(version.name),
+        shortened(version.name, _LONGEST),
         Cell.number(version.number),
         period,
         saved,
-        shortened(version.note),
+        shortened(version.note, _LONGEST),
     ]

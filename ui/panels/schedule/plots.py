@@ -105,12 +105,12 @@ class PlotCard(Card):
         self._choose_panels()
 
     def make_room(self, terse: bool) -> None:
-        """Keep to the plant's flow and level, so that the card can be made lower."""
+        """Keep to this schedule's flow and level, so that the card can be made lower."""
         self._terse = terse
         if terse:
             self.tabs.setCurrentIndex(0)
         self._choose_panels()
-        self.plant.arrange_now()
+        self._redraw()
         self.body.activate()
 
     def _choose_panels(self) -> None:
@@ -205,7 +205,7 @@ class PlotCard(Card):
         draw = self.plot.set_line if at_edges else self.plot.set_steps
         timeline, rival = self._editor.plan.timeline, self._rival
         draw(panel, Role.SIMULATED, timeline.edges, read(self._editor.outcome), _MINE)
-        if rival is not None:
+        if rival is not None and not self._terse:
             draw(panel, rival.role, rival.edges_beside(timeline), read(rival.outcome), rival.label)
 
     def _draw_power(self) -> None:

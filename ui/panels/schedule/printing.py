@@ -21,10 +21,11 @@ from PySide6.QtGui import (
 )
 
 from hqdesk.errors import InputError
+from hqdesk.files import replacing
 from hqdesk.progress import Progress
 
 _MARGIN_MM = 12.0
-_CHARACTERS_AT_ONCE = 1000
+_CHARACTERS_AT_ONCE = 500
 _FOOTER = 18
 
 
@@ -34,8 +35,6 @@ def set_page(device: QPagedPaintDevice, letter: bool) -> None:
 
 
 def write_pdf(title: str, letter: bool, path: Path, html: str, progress: Progress) -> None:
-    from hqdesk.tasks.schedule_files import replacing
-
     with replacing(path) as draft:
         draft.touch()  # which says why, if it cannot be written
         writer = QPdfWriter(str(draft))

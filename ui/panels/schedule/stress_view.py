@@ -14,8 +14,10 @@ from ...context import Context
 from ...widgets.label import ElidedLabel
 from ...widgets.table import Cell, Table
 from .editor import Editor
+from .words import shortened
 
 _JOB = "schedule.stress"
+_LONGEST_NAME = 16
 _MEANING = (
     "The chance that the level goes over or under a limit if the flows stay as scheduled. "
     "It rests on how the inflow departed from the expected in this season of recent years."
@@ -42,8 +44,10 @@ class StressView(QWidget):
         self.button.setProperty("kind", "small")
         self.table = Table(context, "Stress test", self, compact=True)
         self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.setProperty("kind", "small")
         self.table.setMinimumHeight(40)
         row = QHBoxLayout()
+        row.setSpacing(6)
         row.addWidget(self.status, 1)
         row.addWidget(self.percent)
         row.addWidget(self.button)
@@ -95,7 +99,10 @@ class StressView(QWidget):
         self.table.set_rows(
             ["Plant", f"{drier} drier", "As expected", f"{wetter} wetter"],
             [
-                [plants[row].label, *(_chance(c, row, stress.surprises[row]) for c in stress.cases)]
+                [
+                    shortened(plants[row].label, _LONGEST_NAME),
+                    *(_chance(c, row, stress.surprises[row]) for c in stress.cases),
+                ]
                 for row in self._rows
             ],
         )

@@ -9,6 +9,7 @@ from hqdesk.timeline import HOUR, Timeline, local_time
 from hqdesk.watch.words import Wording
 
 from ...units import Measure, Units, number_text
+from ...widgets.table import Cell
 
 _MOST_NAMES = 3
 
@@ -22,6 +23,13 @@ def wording(units: Units) -> Wording:
 
 def counted(count: int, thing: str) -> str:
     return f"{number_text(count)} {thing}{'s' * (count != 1)}"
+
+
+def shortened(text: str, most: int) -> Cell:
+    line = " ".join(text.split())
+    if len(line) > most:
+        line = f"{line[: most - most // 3]}…{line[-(most // 3) :]}"
+    return Cell(line, None, text, text)
 
 
 def moment_text(instant: float, zone: ZoneInfo, year: bool = False) -> str:
