@@ -12,7 +12,7 @@ from hqdesk.cascade.series import PLANT_QUANTITIES
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.tasks.typicality_days import history_clock, load_days
-from hqdesk.tasks.typicality_notes import WHOLE_RIVER, Notes, load_notes, load_settings
+from hqdesk.tasks.typicality_notes import WHOLE_RIVER, Notes, last_change, load_notes, load_settings
 from hqdesk.timeline import day_text, local_time
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.days import Clock
@@ -48,6 +48,8 @@ class Survey:
     first: date
     latest: date
     """The last day that is measured to its end."""
+    state: object
+    """What `survey_state` was when the survey began."""
     settings: Settings
     notes: Notes
     series: dict[Key, Judgement]
@@ -95,8 +97,9 @@ class Survey:
             return f"There are no measurements for {text}."
         status = self.river.status(row)
         if status is Status.DATA_PROBLEM:
-            why = "it is not measured to its end" if day > self.latest else "too much data is bad"
-            return f"{text} cannot be judged: {why}."
+            if day > self.latest:
+                return f"{text} cannot be judged: it is not measured to its end."
+            return f"{text} cannot be judged: too much data is missing or bad."
         if status is Status.LITTLE_HISTORY:
             need = days_needed(self.settings.one_in)
             return f"There is too little history to judge {text}: flags need {need} good days."
@@ -123,6 +126,7 @@ def survey(
     only: Key | None = None,
 ) -> Survey:
     """Each plant's `SUMMARIZED` and further `quantities`, by default with the stored settings."""
+    state, latest = survey_state(workspace), _latest_day(workspace)
     cascade, clock = workspace.cascade, history_clock(workspace)
     settings, notes = settings or load_settings(workspace), load_notes(workspace)
     plants = [plant for plant in cascade.plants if only is None or plant.id == only[0]]
@@ -136,9 +140,17 @@ def survey(
             series[plant.id, quantity] = judge(days, settings, excluded, cancel_only)
     parts = [each for key, each in series.items() if only or key[1] in SUMMARIZED]
     river = summarize(parts, settings.one_in, _excluded(notes, clock, WHOLE_RIVER))
-    _, end = workspace.measured_span() or (0, clock.timeline.end)
-    latest = max(local_time(end, cascade.zone).date() - timedelta(1), clock.first)
-    return Survey(cascade, clock.first, latest, settings, notes, series, river)
+    return Survey(cascade, clock.first, latest, state, settings, notes, series, river)
+
+
+def survey_state(workspace: Workspace) -> object:
+    """Quick to read. It changes when another day is measured, or a note or setting is saved."""
+    return _latest_day(workspace), last_change(workspace)
+
+
+def _latest_day(workspace: Workspace) -> date:
+    span = workspace.measured_span()
+    return local_time(span[1], workspace.cascade.zone).date() - timedelta(1) if span else date.min
 
 
 def series_key(cascade: Cascade, name: str) -> Key:

@@ -12,7 +12,6 @@ from hqdesk.timeline import DAY, HOUR, Timeline, day_start, local_time
 
 LONGEST_GAP_H = 1.0
 """A day that lacks no more than this is bridged and judged."""
-_LEAST_STUCK_H = 6
 _SURELY_STUCK_H = 7 * 24
 _FEW_RUNS = 100
 
@@ -123,13 +122,13 @@ def stuck_runs_h(values: Floats, step_h: float, is_level: bool) -> Floats:
     """For each value, the length of its run of equal values if that is suspect, and else 0.
 
     A coarse gauge or a set point repeats itself by nature, so a run is suspect only if it is
-    over twice as long as 99 in 100 of this series' runs. A flow may rest at zero for any time.
+    far longer than 99 in 100 of this series' runs. A flow may rest at zero for any time.
     """
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
     lengths = np.diff(starts, append=len(values))
     run_h, value = lengths * step_h, values[starts]
     counted = np.isfinite(value) & (is_level | (value != 0))
     usual_h = np.quantile(run_h[counted], 0.99) if counted.sum() >= _FEW_RUNS else np.inf
-    stuck = (run_h >= _LEAST_STUCK_H) & (run_h > 2 * usual_h)
+    stuck = run_h > 3 * usual_h + 4
     stuck |= is_level & (run_h >= _SURELY_STUCK_H)
     return np.repeat(np.where(stuck & counted, run_h, 0.0), lengths)

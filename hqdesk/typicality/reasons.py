@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.typicality.flags import RHYTHMS, Judgement, Status, Trait, days_needed
+from hqdesk.typicality.flags import RHYTHMS, USUAL, Judgement, Status, Trait, days_needed
 
 _MOST_REASONS = 3
 _MOST_DECIMALS = 4
@@ -89,18 +89,8 @@ def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: Uni
     days, value = judgement.days, judgement.traits[trait, row]
     low, _, high = judgement.usual[:, trait, row]
     if trait in RHYTHMS:
-        return _rhythm(judgement, row, noun)
-    more = 0
-    while more + unit.decimals < _MOST_DECIMALS and any(
-        end != value and unit.number(end, more) == unit.number(value, more) for end in (low, high)
-    ):
-        more += 1
-    space = "\N{NO-BREAK SPACE}"
-    ends = " to ".join(dict.fromkeys(unit.number(end, more) for end in (low, high)))
-    usual = f"{ends}{space}{unit.symbol}"
-    amount = (
-        f"{unit.number(value if trait is Trait.MEAN else abs(value), more)}{space}{unit.symbol}"
-    )
+        return _rhythm(judgement, row, noun, unit)
+    amount, usual = _figures(unit, value, low, high, unsigned=trait is not Trait.MEAN)
     only = "only " if value < low else ""
     if trait is Trait.MEAN:
         return f"{noun} averaged {amount}; comparable days average {usual}."
@@ -133,22 +123,35 @@ def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: Uni
     )
 
 
-def _rhythm(judgement: Judgement, row: int, noun: str) -> str:
+def _rhythm(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
+    """Tells of the stretch, of three hours or more, over which the day differed most."""
     days = judgement.days
-    own, usual = days.curves[row], days.curves[judgement.comparable.rows(row)].mean(0)
-    if np.ptp(own) == 0:
-        peak = clock_text(usual.argmax() * days.step_h)
-        return f"{noun} was flat all day; comparable days peak near {peak}."
-    high, low, usual_high, usual_low = (
-        clock_text(point * days.step_h)
-        for point in (own.argmax(), own.argmin(), usual.argmax(), usual.argmin())
-    )
-    rhythm = judgement.traits[Trait.RHYTHM, row]
-    how = "ran against" if rhythm < -0.3 else "missed" if rhythm < 0.5 else "only faintly had"
+    own, others = days.curves[row], days.curves[judgement.comparable.rows(row)]
+    covariance, off = np.cov(others.T), own - others.mean(0)
+    variance = np.diag(covariance)[:, None] + np.diag(covariance) - 2 * covariance
+    oddness = np.abs(off - off[:, None]) / np.sqrt(np.abs(variance) + variance.mean() / 10 + 1e-18)
+    start, end = divmod(int(np.triu(oddness, round(3 / days.step_h)).argmax()), len(own))
+    change = own[end] - own[start]
+    low, _, high = np.quantile(others[:, end] - others[:, start], USUAL)
+    amount, usual = _figures(unit, change, low, high, unsigned=True)
+    did = f"{'rose' if change > 0 else 'fell'} {amount}" if change else "stood still"
+    how = "ran against" if judgement.traits[Trait.RHYTHM, row] < -0.3 else "missed"
     return (
-        f"{noun} {how} the usual rhythm, highest at {high} and lowest at {low}; "
-        f"comparable days are highest near {usual_high} and lowest near {usual_low}."
+        f"{noun} {how} the usual rhythm: it {did} from {clock_text(start * days.step_h)} to "
+        f"{clock_text(end * days.step_h)}; comparable days change by {usual}."
     )
+
+
+def _figures(unit: Unit, value: float, low: float, high: float, unsigned: bool) -> tuple[str, str]:
+    """The day's amount and the usual range, with enough decimals to tell them apart."""
+    more = 0
+    while more + unit.decimals < _MOST_DECIMALS and any(
+        end != value and unit.number(end, more) == unit.number(value, more) for end in (low, high)
+    ):
+        more += 1
+    ends = " to ".join(dict.fromkeys(unit.number(end, more) for end in (low, high)))
+    amount, symbol = abs(value) if unsigned else value, "\N{NO-BREAK SPACE}" + unit.symbol
+    return unit.number(amount, more) + symbol, ends + symbol
 
 
 def clock_text(hours: float) -> str:

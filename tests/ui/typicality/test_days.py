@@ -4,7 +4,9 @@ from datetime import date, timedelta
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from hqdesk.history.samples import Samples
 from hqdesk.tasks.typicality_notes import Note, load_notes, load_settings
+from hqdesk.timeline import Timeline
 from hqdesk.typicality.comparable import Settings
 from hqdesk.workspace import Workspace
 from tests.typicality.river import GAP, LAST, ODD, make_river
@@ -160,6 +162,19 @@ def test_one_click_opens_the_day_in_review_which_tells_its_typicality(
     assert line.text.text().endswith("Noted: Governor test")
     qtbot.mouseClick(line.button, LEFT)
     assert pages.currentWidget() is page
+
+
+def test_a_day_that_a_feed_completes_is_judged_unasked(qtbot, open_page, river):
+    page, day = open_page(river), LAST + timedelta(1)
+    hours = Timeline.of_days(day, day, river.cascade.zone)
+    flow = Samples.means(hours, 100.0 + hours.edges[1:] % 7)
+    river.history.write({"P0.outflow": flow}, {"P0.outflow": "m3/s"})
+    page.poll_timer.start(20)
+    qtbot.waitUntil(lambda: page.context.day == day)
+    assert (
+        page.heading.answer.text()
+        == "15 April 2024 cannot be judged: too much data is missing or bad."
+    )
 
 
 def test_too_little_history_and_none_are_said(open_page, make_workspace, tmp_path):

@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING
 from hqdesk.arrays import Floats, Ints
 from hqdesk.timeline import day_text
 
+from ...units import Units
+
 if TYPE_CHECKING:
+    from hqdesk.review.causes import Advice
     from hqdesk.review.wording import Line
 
 
@@ -85,12 +88,22 @@ class Errors:
 
 
 @dataclass(frozen=True, eq=False)
+class Causes:
+    edges: Ints
+    parts_mwh: dict[str, Floats]
+    """(plants, steps), by the cause's name."""
+    advice: "dict[Units, list[Advice]]"
+    afterwords: dict[Units, list[str]]
+
+
+@dataclass(frozen=True, eq=False)
 class Findings:
     request: Request
     coverage: Coverage | None
     subject: str
     """The river and the period, for the names of exported files."""
     answer: str
+    verdict: str
     caveats: list[str]
     basis: str
     """The data and the calibration that the figures rest on."""
@@ -100,6 +113,7 @@ class Findings:
     comparison: "list[Line]"
     schedules: Schedules
     errors: Errors
+    causes: Causes
     not_stored: str
 
 

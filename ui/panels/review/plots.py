@@ -1,4 +1,4 @@
-"""The card with the selected plant's plots, in two views."""
+"""The card with the selected plant's plots, in three views."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QTabBar, QWidge
 
 from ...context import Context
 from ...widgets.card import Card
+from .cause_view import CauseView
 from .findings import Findings
 from .model_view import ModelView
 from .schedule_view import ScheduleView
@@ -39,8 +40,10 @@ class PlotCard(Card):
         self.tabs.setAccessibleName("View")
         self.tabs.addTab("&Schedule")
         self.tabs.addTab("&Model check")
+        self.tabs.addTab("Advi&ce")
         self.schedule = ScheduleView(context, self)
         self.model = ModelView(context, self)
+        self.causes = CauseView(context, self)
 
         heading = QHBoxLayout()
         heading.setSpacing(8)
@@ -53,6 +56,7 @@ class PlotCard(Card):
         self.body.addLayout(heading)
         self.body.addWidget(self.schedule, 1)
         self.body.addWidget(self.model, 1)
+        self.body.addWidget(self.causes, 1)
 
         self.tabs.currentChanged.connect(self._show_view)
         self.afterwards.toggled.connect(self.schedule.show_afterwards)
@@ -68,12 +72,15 @@ class PlotCard(Card):
         self._name_plant()
         self.schedule.show_schedules(findings.schedules if findings else None)
         self.model.show_errors(findings.errors if findings else None)
+        self.causes.show_causes(findings.causes if findings else None)
 
     def _show_view(self, index: int) -> None:
-        if self.schedule.hasFocus() or self.model.plot.hasFocus() or self.afterwards.hasFocus():
+        views = (self.schedule, self.model.plot, self.causes.plot, self.causes.table)
+        if any(each.hasFocus() for each in (*views, self.afterwards)):
             self.tabs.setFocus()
         self.schedule.setVisible(index == 0)
         self.model.setVisible(index == 1)
+        self.causes.setVisible(index == 2)
         self.afterwards.setVisible(index == 0)
 
     def _name_plant(self) -> None:
@@ -81,6 +88,8 @@ class PlotCard(Card):
         subject = f"at {self._context.plant.label} · {self._subject}"
         self.schedule.setAccessibleName(f"Schedule {subject}")
         self.model.plot.setAccessibleName(f"Model check {subject}")
+        for view in (self.causes.plot, self.causes.table):
+            view.setAccessibleName(f"Saving by cause {subject}")
 
     def _select_previous(self) -> None:
         self._context.set_plant_index(self._context.plant_index - 1)

@@ -21,8 +21,9 @@ class Results(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self.answer = Label("", "headline", self, wrap=True)
+        self.verdict = Label("", "body", self, wrap=True)
         self.caveats = Label("", "caption", self, wrap=True)
-        for label in (self.answer, self.caveats):
+        for label in (self.answer, self.verdict, self.caveats):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.typicality = TypicalityLine(context, self)
@@ -44,6 +45,7 @@ class Results(QWidget):
         page.setContentsMargins(0, 0, 0, 0)
         page.setSpacing(3)
         page.addWidget(self.answer)
+        page.addWidget(self.verdict)
         page.addWidget(self.caveats)
         page.addWidget(self.typicality)
         page.addSpacing(2)
@@ -52,6 +54,7 @@ class Results(QWidget):
 
     def show_findings(self, findings: Findings) -> None:
         self.answer.setText(findings.answer)
+        self.verdict.setText(findings.verdict)
         self.caveats.setText("\n".join(findings.caveats))
         self.caveats.setVisible(bool(findings.caveats))
         self.figures.show_findings(findings)
@@ -60,15 +63,16 @@ class Results(QWidget):
         self.plots.show_findings(findings)
         self.comparison.table.setAccessibleName(f"Comparison {findings.subject}")
         self.plants.table.setAccessibleName(f"Plants {findings.subject}")
-        for label in (self.answer, self.caveats):
+        for label in (self.answer, self.verdict, self.caveats):
             label.setMinimumHeight(0)
         self._arrange()
 
     def show_waiting(self, text: str) -> None:
         """Take every figure away, but leave everything where it is."""
-        for label in (self.answer, self.caveats):
+        for label in (self.answer, self.verdict, self.caveats):
             label.setMinimumHeight(label.height())
         self.answer.setText(text)
+        self.verdict.clear()
         self.caveats.clear()
         self.figures.blank()
         self.comparison.blank()
@@ -90,6 +94,7 @@ class Results(QWidget):
         for view, height in (
             (self.plots.schedule, 346),
             (self.plots.model.plot, 310),
+            (self.plots.causes.plot, 140),
             (self.plants.table, 250),
         ):
             view.setMinimumHeight(0 if wide else height)

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from hqdesk.tasks.typicality import Survey
 
 _JOB = "review.typicality"
-_Kept = tuple[object, "Survey"]
 
 
 class TypicalityLine(QWidget):
@@ -25,7 +24,7 @@ class TypicalityLine(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context
-        self._kept: _Kept | None = None
+        self._kept: Survey | None = None
         self.button = QToolButton(self)
         self.button.setText("&Typicality:")
         self.button.setProperty("kind", "link")
@@ -51,7 +50,7 @@ class TypicalityLine(QWidget):
         self._ask()
 
     def _follow_day(self) -> None:
-        if self._kept is not None and self._context.day <= self._kept[1].latest:
+        if self._kept is not None and self._context.day <= self._kept.latest:
             self._tell()
         else:
             self._ask()
@@ -63,7 +62,7 @@ class TypicalityLine(QWidget):
             work = partial(_judge, self._context.workspace, self._kept)
             jobs.start(_JOB, "Judging the day", work, self._receive, self._fail, quiet=True)
 
-    def _receive(self, kept: _Kept) -> None:
+    def _receive(self, kept: "Survey") -> None:
         self._kept = kept
         self._tell()
 
@@ -73,15 +72,15 @@ class TypicalityLine(QWidget):
 
     def _tell(self) -> None:
         day, plant = self._context.day, self._context.plant
-        self.text.setText(self._kept[1].brief(day, plant.id) if self._kept else "judging the day…")
+        self.text.setText(self._kept.brief(day, plant.id) if self._kept else "judging the day…")
 
     def _open(self) -> None:
         self._context.show_page("typicality")
 
 
-def _judge(workspace: Workspace, kept: _Kept | None, progress: Progress) -> _Kept:
-    from hqdesk.tasks.typicality import survey
-    from hqdesk.tasks.typicality_notes import last_change
+def _judge(workspace: Workspace, kept: "Survey | None", progress: Progress) -> "Survey":
+    from hqdesk.tasks.typicality import survey, survey_state
 
-    state = workspace.measured_days(), last_change(workspace)
-    return kept if kept and kept[0] == state else (state, survey(workspace, progress=progress))
+    if kept is not None and kept.state == survey_state(workspace):
+        return kept
+    return survey(workspace, progress=progress)

@@ -10,16 +10,18 @@ from hqdesk.progress import Progress
 from hqdesk.timeline import local_time
 from hqdesk.workspace import Workspace
 
-from .findings import Coverage, Errors, Findings, Operation, Refusal, Request, Schedules
+from ...units import Units
+from .findings import Causes, Coverage, Errors, Findings, Operation, Refusal, Request, Schedules
 
 if TYPE_CHECKING:
     from hqdesk.review.ex_post import Review
     from hqdesk.river.simulator import Simulation
     from hqdesk.tasks.calibration import Calibration
+    from hqdesk.tasks.review import DayReview
 
 
 def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
-    from hqdesk.review.wording import answer, caveats, comparison
+    from hqdesk.review.wording import answer, caveats, comparison, verdict
     from hqdesk.tasks.review import review_day
 
     coverage = _coverage(workspace)
@@ -33,6 +35,7 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
         coverage,
         f"{workspace.cascade.title} {request.text}",
         answer(review),
+        verdict(result.assessment),
         caveats(review),
         _basis(workspace, request, result.calibration),
         review.saved_mwh,
@@ -41,6 +44,7 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
         comparison(review),
         _schedules(review),
         _errors(review),
+        _causes(workspace, result),
         result.not_stored,
     )
 
@@ -89,6 +93,20 @@ def _schedules(review: "Review") -> Schedules:
         limits.max_level_m[:, :stop],
         (optimized.head_m - simulated.head_m)[:, :steps].mean(1),
         (optimized.forebay_m - simulated.forebay_m)[:, steps],
+    )
+
+
+def _causes(workspace: Workspace, result: "DayReview") -> Causes:
+    from hqdesk.review.causes import advice, causes_mwh
+    from hqdesk.review.wording import afterwords
+    from hqdesk.tasks.measurements import currency
+
+    review, money = result.review, currency(workspace)
+    return Causes(
+        review.timeline.edges,
+        {cause.label: parts for cause, parts in causes_mwh(review).items()},
+        {units: advice(review, units.wording) for units in Units},
+        {units: afterwords(review, result.assessment, money, units.wording) for units in Units},
     )
 
 

@@ -148,8 +148,7 @@ class Chart(QWidget):
     def _paint_figure(self, painter: QPainter, figure: Figure) -> None:
         tokens, legend = self._context.theme.tokens, list(self._legend(figure))
         top = _ROW * (1 + (legend[-1][2] if legend else 0)) + 8
-        named = figure.x.kind == "value" or figure.x.span is None
-        height = max(self.height() - top - _ROW * (1 + named) - 2, 10)
+        height = max(self.height() - top - _ROW * (1 + figure.x.named) - 2, 10)
         x_span, y_span = figure.spans()
         y_ticks = figure.y.ticks(*y_span, height // 26)
         left = round(max([30, *(text_width(text, _TEXT) for _, text in y_ticks)])) + 10
@@ -166,7 +165,7 @@ class Chart(QWidget):
             painter.drawLine(QLineF(x, top, x, area.bottom()))
             box = QRectF(x - 40, area.bottom() + 2, 80, _ROW)
             write(painter, box, text, tokens.muted, align=CENTRE)
-        if named:
+        if figure.x.named:
             box = QRectF(0, area.bottom() + _ROW + 1, self.width(), _ROW)
             write(painter, box, figure.x.label, tokens.muted, align=CENTRE)
         painter.setPen(QColor(tokens.outline))

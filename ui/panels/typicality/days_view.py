@@ -20,7 +20,7 @@ from .overview import Overview
 from .studies.day import day_figure
 from .verdict_card import VerdictCard
 
-SIDE_PX = 400
+_SIDE_PX = 400
 WIDE_PX = 1020
 """In a narrower page, the parts go below each other."""
 
@@ -69,6 +69,8 @@ class DaysView(QWidget):
         for each in (left, right, self._body):
             each.setContentsMargins(0, 0, 0, 0)
             each.setSpacing(GAP - 2)
+        if len(context.workspace.cascade.plants) == 1:
+            self.tabs.setCurrentIndex(1)
         self.tabs.currentChanged.connect(self._show_map)
 
     def refresh(self) -> None:
@@ -116,4 +118,4 @@ class DaysView(QWidget):
 
 
 def side_width(page_width: int) -> int:
-    return max(SIDE_PX, round(0.28 * page_width))
+    return max(_SIDE_PX, round(0.28 * page_width))

@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from hqdesk.progress import Progress
-from hqdesk.tasks.typicality import SUMMARIZED, Key, Survey, survey
+from hqdesk.tasks.typicality import SUMMARIZED, Key, Survey, survey, survey_state
 from hqdesk.tasks.typicality_notes import Note, save_note, save_settings
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.flags import Judgement
@@ -79,6 +79,12 @@ class Desk(QObject):
             _JOB, "Judging the days", work, self._receive, self._fail, self._give_up
         )
 
+    def poll(self) -> None:
+        """Judge again if a feed or another program has added a day, a note or a setting."""
+        if self.survey is not None and not self.busy:
+            work = partial(_state, self._context.workspace)
+            self._context.jobs.start(f"{_JOB}.poll", "Checking", work, self._compare, quiet=True)
+
     def set_quantity(self, quantity: str) -> None:
         if quantity != self.quantity:
             self.quantity = quantity
@@ -110,6 +116,10 @@ class Desk(QObject):
                 "typicality.save", "Saving", work, self._saved, self._not_saved, quiet=True
             )
 
+    def _compare(self, state: object) -> None:
+        if self.survey is not None and state != self.survey.state and not self.busy:
+            self.refresh()
+
     def _saved(self, _: None = None) -> None:
         self._saving = False
         if self._unsaved:
@@ -135,6 +145,10 @@ class Desk(QObject):
 
 def _survey(workspace: Workspace, quantities: list[str], progress: Progress) -> Survey | None:
     return survey(workspace, None, quantities, progress) if workspace.measured_span() else None
+
+
+def _state(workspace: Workspace, _: Progress) -> object:
+    return survey_state(workspace)
 
 
 def _write(workspace: Workspace, writes: list[Callable[[Workspace], None]], _: Progress) -> None:

@@ -23,6 +23,8 @@ class Axis:
     """A clock counts hours from midnight, and a year days from the start of `first_month`."""
     first_month: int = 1
     span: tuple[float, float] | None = None
+    named: bool = True
+    """The label is written under the ticks."""
 
     def text(self, value: float) -> str:
         if self.kind == "clock":

@@ -10,7 +10,7 @@ from ...widgets.ink import RIGHT, text_width, write
 from .day_map import LEGEND_PX, DayMap, Tile, nearest_row
 from .desk import Subject
 
-_HEAD, _GAP, _LEAST_ROW, _MOST_ROW = 18, 5, 12, 26
+_HEAD, _GAP, _LEAST_ROW, _MOST_ROW = 18, 5, 12, 32
 
 
 class Overview(DayMap):

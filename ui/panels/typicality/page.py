@@ -1,6 +1,7 @@
 """The Typicality page: the answer, and under it the days or one of the studies."""
 
 from collections.abc import Callable
+from datetime import date
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
@@ -19,7 +20,7 @@ from .study_fields import STUDIES
 from .study_view import StudyView
 
 _LONGEST_NAME_PX = 170
-_CALENDAR_MS = 60_000
+_POLL_MS = 60_000
 _WAITING = "Each day of each plant is compared with days of its season and kind."
 
 
@@ -39,14 +40,14 @@ class TypicalityPage(Page):
         self.message = EmptyState(self)
         self._lay_out()
 
-        self._stale, self._opened = False, False
-        self._yesterday = context.workspace.yesterday()
+        self._stale = False
+        self._latest: date | None = None
         # Choosing a day of another series changes three things, which are shown in one go.
         self._showing = QTimer(self, singleShot=True, interval=0)
         self._showing.timeout.connect(self._show)
-        self.calendar_timer = QTimer(self, interval=_CALENDAR_MS)
-        self.calendar_timer.timeout.connect(self._check_date)
-        self.calendar_timer.start()
+        self.poll_timer = QTimer(self, interval=_POLL_MS)
+        self.poll_timer.timeout.connect(self._poll)
+        self.poll_timer.start()
         desk.changed.connect(self._showing.start)
         desk.empty.connect(self._show_empty)
         desk.stopped.connect(self._show_stopped)
@@ -59,9 +60,9 @@ class TypicalityPage(Page):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._check_date()
         if self._stale:
-            self._renew()
+            self._start()
+        self._poll()
         self._show()
 
     def _choices(self) -> tuple[QComboBox, QComboBox]:
@@ -134,19 +135,15 @@ class TypicalityPage(Page):
         if self.isVisible():
             self._start()
 
-    def _check_date(self) -> None:
-        """A page that was left on yesterday moves on with the calendar."""
-        before, self._yesterday = self._yesterday, self.context.workspace.yesterday()
-        if before != self._yesterday:
-            if self.context.day == before and self.isVisible():
-                self.context.set_day(self._yesterday)
-            self._renew()
+    def _poll(self) -> None:
+        if self.isVisible():
+            self.desk.poll()
 
     def _open_on(self, survey: Survey) -> None:
         """Unless the operator has chosen: the latest day, and the series that made it unusual."""
-        self._opened, context = True, self.context
+        context = self.context
         if not context.day_is_chosen:
-            context.set_day(min(self._yesterday, survey.latest))
+            context.set_day(min(context.workspace.yesterday(), max(survey.latest, survey.first)))
         row = survey.row(context.day)
         if row is not None and survey.river.status(row) is Status.FLAGGED:
             own = [key for key in survey.oddest(row) if key[0] == context.plant.id]
@@ -157,8 +154,11 @@ class TypicalityPage(Page):
         survey, tab = self.desk.survey, self.tabs.currentIndex()
         if survey is None or not self.isVisible():
             return
-        if not self._opened:
+        before, self._latest = self._latest, survey.latest
+        if before is None:
             self._open_on(survey)
+        elif before == self.context.day:  # a page that is left on the latest day moves on with it
+            self.context.set_day(survey.latest)
         self.plant.blockSignals(True)
         self.plant.setCurrentIndex(self.context.plant_index)
         self.plant.blockSignals(False)

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from hqdesk.arrays import Floats
 from hqdesk.progress import Progress
 from hqdesk.typicality.bagplot import bagplot
 
 from ....widgets.table import Cell
 from ..desk import Subject
-from ..figure import Dots, Figure, Mark, Shape
-from .sample import Options, Sheet, cell, sample_of
+from ..figure import Axis, Dots, Figure, Mark, Shape
+from .sample import Options, Sample, Sheet, cell, sample_of
 
 
 def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
@@ -27,9 +28,8 @@ def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> She
         Dots("Median", plot.median[:1], plot.median[1:], "measured", "cross", 8),
         *sample.chosen_dot(x, y),
     ]
-    # The fence may reach far beyond all that is possible, so the view follows the points.
-    spans = Figure("", across, up, marks[1:]).spans()
-    axes = [replace(axis, span=span) for axis, span in zip((across, up), spans, strict=True)]
+    spans = Figure("", across, up, marks).spans()
+    axes = [_view(*each, sample) for each in zip((across, up), spans, (x, y), strict=True)]
     places = np.where(plot.outliers, "Outlier", np.where(plot.in_bag, "In the bag", "Near the bag"))
     order = np.lexsort([plot.counts, plot.in_bag, ~plot.outliers])
     verb = "lies" if len(far) < 2 else "lie"
@@ -38,20 +38,30 @@ def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> She
         place = "an outlier" if plot.outliers[own] else places[own].lower()
         answer += f"; {sample.names[own]} is {place}"
     return Sheet(
-        f"{answer}.",
+        sample.sentence(answer, subject.day),
         [Figure(up.label, axes[0], axes[1], marks)],
         (),
-        [noun.capitalize(), "Place", "Tukey\ndepth", *(a.label.replace(" (", "\n(") for a in axes)],
+        [noun.capitalize(), "Place", *(a.label.replace(" (", "\n(") for a in axes), "Tukey\ndepth"],
         [
             [
                 sample.names[row],
                 str(places[row]),
-                Cell.number(int(plot.counts[row])),
                 cell(across, x[row]),
                 cell(up, y[row]),
+                Cell.number(int(plot.counts[row])),
             ]
             for row in order
         ],
         [sample.days[row] for row in order] if sample.days else (),
         None if own is None else order.tolist().index(own),
     )
+
+
+def _view(axis: Axis, span: tuple[float, float], values: Floats, sample: Sample) -> Axis:
+    """With the fence, except where that runs on into what is impossible."""
+    low, high = span
+    if axis.kind != "value" and sample.axis.span:
+        high = min(high, 1.02 * sample.axis.span[1])
+    if values.min() >= 0:
+        low = max(low, -0.03 * high)
+    return replace(axis, span=(low, high))

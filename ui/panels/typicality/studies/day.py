@@ -39,6 +39,8 @@ def density_sheet(subject: Subject, options: Options, progress: Progress) -> She
     sample = sample_of(subject, options)
     curves = sample.shown(sample.curves[:, :, 0])
     edges, shares = density(curves)
+    if not sample.days:  # so few curves would give a speckle, so each date takes in its week
+        shares = np.mean([np.roll(shares, shift, 1) for shift in range(-3, 4)], 0)
     count, median = len(curves), np.median(sample.curves[:, :, 0], 0)
     width = float(sample.x[1] - sample.x[0])
     marks: list[Mark] = [

@@ -50,7 +50,7 @@ def depths_sheet(subject: Subject, options: Options, progress: Progress) -> Shee
         if sample.chosen != deepest(found[kind])[0]:
             answer += f"; {sample.names[sample.chosen]} is {rank}"
     return Sheet(
-        f"{answer}.",
+        sample.sentence(answer, subject.day),
         [_central(sample, found[kind], share, median, n) for n in range(curves.shape[2])],
         [_captures(sample, ratios), _spread(sample, found[kind])],
         ["Depth", "Most typical", "Region\nholds (%)", f"This {noun} is more\ntypical than (%)"],

@@ -50,11 +50,11 @@ def pareto_sheet(subject: Subject, options: Options, progress: Progress) -> Shee
             f"; {sample.names[sample.chosen]} is in layer {layers[sample.chosen]} of {layers.max()}"
         )
     headers = [
-        (f"{NOUNS[sample.quantities[v]]}: " if len(variables) > 1 else "") + axis.label
+        (f"{NOUNS[sample.quantities[v]]}\n" if len(variables) > 1 else "") + axis.label
         for v, _, axis in columns
     ]
     return Sheet(
-        f"{answer}.",
+        sample.sentence(answer, subject.day),
         figures,
         (),
         [noun.capitalize(), "Layer", *(header.replace(" (", "\n(") for header in headers)],

@@ -20,7 +20,7 @@ from ..desk import Subject
 from ..figure import Axis, Dots, Figure, Lines, Mark
 
 Options = Mapping[str, Any]
-CLOCK = Axis("Local time", kind="clock", span=(0, 24))
+CLOCK = Axis("Local time", kind="clock", span=(0, 24), named=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,11 @@ class Sample:
     @property
     def noun(self) -> str:
         return "day" if self.days else "year"
+
+    def sentence(self, answer: str, day: date) -> str:
+        if self.days and self.chosen is None:
+            return f"{answer}; {telling.short_day(day)} lacks good data and is not among them."
+        return f"{answer}."
 
     def shown(self, values: Floats, variable: int = 0) -> Floats:
         return self.units.from_si(telling.measure_of(self.quantities[variable]), values)
@@ -108,7 +113,7 @@ class Sample:
         values = describe(self.curves[:, :, variable], self.hours, self.x)[wanted]
         if wanted is Statistic.PEAK_TIME:
             name = wanted.value if self.days else "Date of peak"
-            return values, replace(self.axis, label=name, span=None)
+            return values, replace(self.axis, label=name, span=None, named=True)
         if wanted is Statistic.STOPPED:
             return values, Axis(wanted.value, 1)
         measure = Measure.VOLUME if wanted is Statistic.VOLUME else measure
@@ -181,7 +186,7 @@ def _years_sample(subject: Subject, quantities: tuple[str, ...], month: int) -> 
         curves,
         np.full(curves.shape[:2], 24.0),
         np.arange(365.0),
-        Axis("Date", kind="year", first_month=month, span=(0, 364)),
+        Axis("Date", kind="year", first_month=month, span=(0, 364), named=False),
         0,
         [f"{s.year}" if month == 1 else f"{s.year}–{(s.year + 1) % 100:02d}" for s in starts],
         [],
@@ -191,4 +196,4 @@ def _years_sample(subject: Subject, quantities: tuple[str, ...], month: int) -> 
 
 
 def cell(axis: Axis, value: float) -> Cell:
-    return Cell(axis.text(value), float(value) if axis.kind == "value" else None)
+    return Cell(axis.text(value), None if axis.kind == "year" else float(value))

@@ -39,7 +39,8 @@ def warping_sheet(subject: Subject, options: Options, progress: Progress) -> She
     if (own := sample.chosen) is not None and found.warped[own]:
         functions.append(Lines(sample.names[own], x, found.functions[[own]], "measured", 3))
     common, real = (
-        replace(sample.axis, label=name, span=None) for name in ("Aligned time", "Real time")
+        replace(sample.axis, label=name, span=None, named=True)
+        for name in ("Aligned time", "Real time")
     )
     answer = (
         f"Lined up, the mean {noun} swings {sample.amount(np.ptp(found.mean))}; "
