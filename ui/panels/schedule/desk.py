@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QPushButton, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from hqdesk.arrays import Bools
 from hqdesk.schedule.breaches import Breach
@@ -14,7 +14,7 @@ from hqdesk.schedule.outcome import Outcome
 from hqdesk.schedule.plan import Plan
 
 from ...context import Context
-from ...widgets.label import ElidedLabel
+from ...widgets.label import Label
 from .compare_card import CompareCard
 from .comparison import Rival
 from .details import DetailsCard
@@ -45,8 +45,7 @@ class Desk(QWidget):
         self.optimizer = Optimizer(context, editor, self)
         self.files = Files(context, editor, self)
         self.bar = Toolbar(context, editor, self)
-        self.answer = ElidedLabel("", "headline", self)
-        self.answer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.answer = Label("", "headline", self, wrap=True)
         self._across = QSplitter(self, childrenCollapsible=False)
         self._left = QWidget(self._across)
         self.figures = FigureStrip(context, editor, self._left)
@@ -77,6 +76,7 @@ class Desk(QWidget):
         super().resizeEvent(event)
         wide, way = self.width() >= _LEAST_WIDE_PX, Qt.Orientation
         self._across.setOrientation(way.Horizontal if wide else way.Vertical)
+        self.bar.set_wide(wide)
         self.grid.setMinimumHeight(120 if wide else 280)
         self.details.setMinimumHeight(0 if wide else 200)
 

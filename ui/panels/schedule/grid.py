@@ -294,6 +294,7 @@ class Grid(QTableView):
             self.selected[part.top() : part.bottom() + 1, part.left() : part.right() + 1] = True
         changed = before != self.selected
         self._repaint(changed)
+        self.viewport().update()  # the frame of the current cell
         if len(rows := np.flatnonzero(changed.any(1))):
             self._times.repaint_rows(int(rows[0]), int(rows[-1]))
         if not np.array_equal(before.any(0), self.selected.any(0)):

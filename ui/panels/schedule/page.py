@@ -1,4 +1,4 @@
-"""The Schedule page. The modules that need the engine are first imported in a worker."""
+"""The Schedule page. It loads the engine in a worker, and only then the modules that use it."""
 
 import importlib
 from functools import partial
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .desk import Desk
     from .editor import Opened
 
+_ENGINE = ("tasks.schedule_library", "tasks.watching", "schedule.optimizing")
 _WAITING = "Starting a schedule…", "From the present, or else from the last measured days."
 
 
@@ -104,4 +105,5 @@ class SchedulePage(Page):
 
 
 def _load_engine(_progress: Progress) -> None:
-    importlib.import_module(".desk", __package__)
+    for name in _ENGINE:
+        importlib.import_module(f"hqdesk.{name}")

@@ -13,8 +13,9 @@ class Toolbar(QWidget):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
+        self._column, self._row = QVBoxLayout(self), QHBoxLayout()
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.addLayout(self._row)
         self._row.setSpacing(6)
         self.new = self._button("&New…", "Start another schedule (Ctrl+Shift+N)")
         self.open = self._button("&Open…", "A saved schedule or a file (Ctrl+Shift+O)")
@@ -28,12 +29,16 @@ class Toolbar(QWidget):
             button.setAccessibleName(name)
             self._row.addWidget(button)
         self.name, self.period = ElidedLabel("", "title", self), ElidedLabel("", "caption", self)
-        names = QVBoxLayout()
+        self._names = QWidget(self)
+        names = QVBoxLayout(self._names)
         names.setSpacing(0)
-        names.setContentsMargins(8, 0, 0, 0)
+        names.setContentsMargins(0, 0, 0, 0)
         names.addWidget(self.name)
         names.addWidget(self.period)
-        self._row.addLayout(names, 1)
+        self._row.addSpacing(8)
+        self._place = self._row.count()
+        self._row.addWidget(self._names, 100)
+        self._row.addStretch(1)
         self.compare = self._button("&Compare…", "With a saved schedule (F7)")
         self.optimize = self._button("", "F9")
         self.optimize.setProperty("kind", "primary")
@@ -45,6 +50,15 @@ class Toolbar(QWidget):
         context.theme.changed.connect(self._colour_icons)
         self._colour_icons()
         self._refresh()
+
+    def set_wide(self, wide: bool) -> None:
+        """Where the buttons leave no room for the name, it goes under them."""
+        if wide != (self._row.indexOf(self._names) >= 0):
+            (self._column if wide else self._row).removeWidget(self._names)
+            if wide:
+                self._row.insertWidget(self._place, self._names, 100)
+            else:
+                self._column.addWidget(self._names)
 
     def show_optimizing(self, running: bool) -> None:
         self.optimize.setText("Stop, and keep the &best" if running else "Opti&mize…")
