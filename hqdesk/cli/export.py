@@ -1,4 +1,4 @@
-"""`export`: write a workspace's measurements as CSV."""
+"""`export`: write a workspace's measurements as CSV or PI-XML."""
 
 import argparse
 import io
@@ -11,13 +11,18 @@ from hqdesk.progress import SILENT, Progress
 from hqdesk.tasks.exporting import export_csv, export_file
 from hqdesk.workspace import Workspace
 
-HELP = "Write measurements as CSV that import reads back."
+HELP = "Write measurements as CSV or PI-XML that import reads back."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_workspace(parser)
     add_period(parser)
-    parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="PI-XML if it ends in .xml; default: CSV on standard output",
+    )
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:

@@ -2,6 +2,7 @@
 
 import argparse
 import glob
+import re
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace
@@ -28,6 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--stamps", choices=["start", "end"], help="which end of its period a mean's stamp is"
+    )
+    parser.add_argument(
+        "--longest-hold",
+        type=_hours,
+        metavar="HOURS",
+        help="irregular samples of a mean that are further apart leave a gap",
     )
     parser.add_argument(
         "--dry-run", action="store_true", help="show what would change, and store nothing"
@@ -69,6 +76,12 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output(
         f"{text}\n\n{counts}: {changes.changed:,}; already there: {changes.unchanged:,}.", result
     )
+
+
+def _hours(text: str) -> float:
+    if not re.fullmatch(r"\d+(\.\d*)?|\.\d+", text) or not float(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of hours above 0")
+    return float(text)
 
 
 def _expanded(path: Path) -> list[Path]:

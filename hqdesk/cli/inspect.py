@@ -18,7 +18,7 @@ HELP = "Show how a file of measurements would be read, in its own units."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV or Excel")
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, Excel or PI-XML")
     add_time_options(parser)
     add_table_options(parser, None)
 

@@ -36,6 +36,11 @@ def add_time_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--repeats", choices=["first", "last"], help="which to keep of two values for one time"
     )
+    parser.add_argument(
+        "--hour-form",
+        choices=["clock", "decimal", "counted"],
+        help="1.50 is 01:50 (clock) or 01:30 (decimal); hours 1 to 25 run from midnight (counted)",
+    )
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:

@@ -17,7 +17,9 @@ from hqdesk.tasks.importing import FileSeries, read_series
 from hqdesk.timeline import time_text
 from hqdesk.workspace import Workspace
 
-_EXPORT = re.compile(r"[^.~#].*(?<!\.tmp)(?<!\.part)\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls)", re.I)
+_EXPORT = re.compile(
+    r"[^.~#].*(?<!\.tmp)(?<!\.part)\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls|xml)", re.I
+)
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MEASURED = ("flow", ".spill", ".forebay", ".tailwater", ".power")
 _CLOCK_SLACK_S = 600

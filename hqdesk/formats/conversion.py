@@ -12,7 +12,9 @@ from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import USACE_NAME
 from hqdesk.formats.measurements import Measurements, Values
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.formats.periods import day_spans, held_spans, regular_spans, usual_step
+from hqdesk.formats.periods import day_spans, irregular_spans, regular_spans, usual_step
+from hqdesk.formats.pi_reading import PiFile
+from hqdesk.formats.series_file import SeriesFile
 from hqdesk.formats.units import UnitOfMeasure, find_unit, units_of
 from hqdesk.history.samples import Samples
 from hqdesk.timeline import DAY, HOUR
@@ -22,7 +24,7 @@ _AMOUNTS = {"MW": ("MWh", HOUR), "mm/d": ("m", 1000 * DAY)}
 
 
 def to_samples(
-    file: Measurements, source: Source, series: str, quantity: Quantity, step_s: int
+    file: SeriesFile, source: Source, series: str, quantity: Quantity, step_s: int
 ) -> tuple[Samples, str]:
     """The samples and their stored unit. `step_s` is the period of a mean that stands alone."""
     read = file.read(source, is_state=not quantity.unit)
@@ -33,12 +35,15 @@ def to_samples(
         times, spans, values = _means(file, source, read, step_s)
     else:
         times, spans, values = read.times, np.zeros(len(read.times), np.int64), read.values
+        if isinstance(file, PiFile) and read.spans_s is not None:
+            times = times - read.spans_s // 2
+            file.table.note(f"{source.name}: each mean was stored as the level halfway through")
     values, stored = in_stored_unit(file, source, series, quantity, values, spans)
     return Samples(times, spans, values).take(np.isfinite(values)), stored
 
 
 def in_stored_unit(
-    file: Measurements, source: Source, series: str, quantity: Quantity, values: Floats, spans: Ints
+    file: SeriesFile, source: Source, series: str, quantity: Quantity, values: Floats, spans: Ints
 ) -> tuple[Floats, str]:
     """The values of periods that last `spans` seconds, and the unit that they now have."""
     unit = _unit(file, source, series, quantity)
@@ -58,7 +63,7 @@ def unit_given(options: ReadOptions, source: Source, series: str) -> str | None:
     return given
 
 
-def _unit(file: Measurements, source: Source, series: str, quantity: Quantity) -> UnitOfMeasure:
+def _unit(file: SeriesFile, source: Source, series: str, quantity: Quantity) -> UnitOfMeasure:
     if not quantity.unit:
         return UnitOfMeasure("", "")
     written = unit_given(file.options, source, series) or source.unit
@@ -74,7 +79,7 @@ def _unit(file: Measurements, source: Source, series: str, quantity: Quantity) -
 
 
 def _means(
-    file: Measurements, source: Source, read: Values, step_s: int
+    file: SeriesFile, source: Source, read: Values, step_s: int
 ) -> tuple[Ints, Ints, Floats]:
     """The end, the length and the value of each period."""
     table = file.table
@@ -89,20 +94,20 @@ def _means(
             problem = f"the period that ends at {when} overlaps the one before it"
             raise InputError(f"{table.source}: {source.name}: {problem}")
         return read.times, read.spans_s, read.values
-    times, values, step = _on_own_step(file, read)
-    marks = stamp_marks(file, source, step)
+    if isinstance(file, PiFile):
+        times, values, step = read.times, read.values, file.step_s(source)
+        marks, is_daily, is_hourly = _instant_marks(file, source), False, False
+    else:
+        times, values, step = _on_own_step(file, read)
+        marks, is_daily = stamp_marks(file, source, step), file.is_daily
+        is_hourly = file.time.is_hourly and bool(file.time.marks)
     if step is None and len(times) == 1:
-        step = DAY if file.is_daily else step_s
+        step = DAY if is_daily else step_s
         table.note(f"a mean that stands alone was taken to cover {step / 60:g} minutes")
-    if step is None and marks == "end":
-        return times, held_spans(-times[::-1])[::-1], values
     if step is None:
-        spans = held_spans(times)
-        table.note(
-            f"{source.name}: irregular samples were each held until the next, "
-            f"at the longest for {spans[np.isfinite(values)].max() / HOUR:.3g} h"
-        )
-        return times + spans, spans, values
+        spans, note = irregular_spans(times, values, marks == "end", file.options.longest_hold)
+        table.note(f"{source.name}: {note}")
+        return (times if marks == "end" else times + spans), spans, values
     if marks is None:
         cause = f"{table.source}: nothing tells whether a stamp starts or ends its period"
         raise Ambiguous(cause, "stamps", ["start", "end"])
@@ -110,9 +115,18 @@ def _means(
         spans = day_spans(times, step, marks == "end", file.zone)
     else:
         spans = regular_spans(times, step, marks == "end")
-    if file.time.is_hourly and file.time.marks:
+    if is_hourly:
         spans = np.minimum(spans, HOUR)
     return (times if marks == "end" else times + spans), spans, values
+
+
+def _instant_marks(file: PiFile, source: Source) -> str | None:
+    """Which end of a period the events of a series without periods are taken for."""
+    if not file.is_instantaneous(source):
+        return "end"
+    if file.options.stamps is None:
+        file.table.note("instantaneous values of a mean were taken to start their step (--stamps)")
+    return file.options.stamps or "start"
 
 
 def _on_own_step(file: Measurements, read: Values) -> tuple[Ints, Floats, int | None]:

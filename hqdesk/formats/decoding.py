@@ -11,7 +11,7 @@ from hqdesk.formats.options import Ambiguous
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -29,7 +29,8 @@ def decode(raw: bytes, source: str, encoding: str | None, notes: list[str]) -> s
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         if chosen or _is_mostly_utf8(raw):
-            problem = f"line {line} is not valid {chosen or 'utf-8'}; save the file again as UTF-8"
+            name = (chosen or "utf-8").removesuffix("-sig")
+            problem = f"line {line} is not valid {name}; save the file again as UTF-8"
             raise InputError(f"{source}: {problem}") from None
         text = _decode_code_page(raw, f"{source}: line {line}", notes)
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
@@ -37,8 +38,26 @@ def decode(raw: bytes, source: str, encoding: str | None, notes: list[str]) -> s
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
 
 
+def is_xml(raw: bytes) -> bool:
+    return bool(re.match(r"[\s\ufeff]*<[?!a-zA-Z]", _opening(raw)))
+
+
+def declared_encoding(raw: bytes) -> str | None:
+    """The code page that an XML file declares, unless an editor has since saved it as UTF-8."""
+    found = re.match(r"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", _opening(raw))
+    if found is None or found[1].lower().startswith("utf") or _is_mostly_utf8(raw):
+        return None
+    return found[1]
+
+
+def _opening(raw: bytes) -> str:
+    return raw[:1024].decode(_marked_encoding(raw) or "utf-8", "replace")
+
+
 def whole_lines(raw: bytes) -> bytes:
     """Of text that may still be being written, the lines that are surely complete."""
+    if is_xml(raw):  # its last tag shows whether it is whole
+        return raw
     encoding = _marked_encoding(raw) or "utf-8"
     width = {"utf-16": 2, "utf-32": 4}.get(encoding[:6], 1)
     is_big = encoding.endswith("be") or raw.startswith((codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))

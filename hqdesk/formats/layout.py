@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,9 @@ _NAMING = (
     ("series", "tag", "tagname", "name", "point", "signal", "sensor", "channel"),
     ("quantity", "variable", "parameter", "measure", "measurement", "metric"),
 )
+# Columns of a market's file, which name a series only if the file has several.
+_MARKET = ("area", "pricearea", "deliveryarea", "biddingzone", "mapcode", "sequence")
+_AREA_PRICE = re.compile(r"(?i)(.+ price) \(([a-z]{3})\)")  # Nord Pool's, per MWh
 _VALUE = ("value", "values", "val", "reading")
 _UNIT = ("unit", "units", "uom", "engunits")
 _QUALITY = ("quality", "status", "flag")
@@ -36,6 +39,8 @@ class Source:
     heading: Heading
     which: Ints
     """Its rows, as positions among the rows that hold data."""
+    alias: str = ""
+    """The series that it is, if the kind of file tells and its name does not."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,11 @@ class Layout:
     sources: list[Source]
     quality: Heading | None
     """A column that tells whether each row's one value is good."""
+
+
+def is_naming(text: str) -> bool:
+    """Whether a column of that name tells which series a row is of."""
+    return any(key(text) in names for names in _NAMING)
 
 
 def find_layout(table: Table, header: Header, time: TimeColumns) -> Layout:
@@ -65,6 +75,13 @@ def find_layout(table: Table, header: Header, time: TimeColumns) -> Layout:
         if key(heading.text) in names
         and heading not in units
         and (key(heading.text) != "id" or not all(map(is_number, cells(heading)[:20])))
+    ]
+    naming += [
+        heading
+        for heading in rest
+        if key(heading.text) in _MARKET
+        and len(texts := set(cells(heading)) - {""}) > 1
+        and not any(map(is_number, texts))
     ]
     quality = next((heading for heading in rest if key(heading.name) in _QUALITY), None)
     valued = [heading for heading in rest if heading not in (*units, *naming, quality)]
@@ -90,7 +107,21 @@ def find_layout(table: Table, header: Header, time: TimeColumns) -> Layout:
             unit = (label[-1] if units else "") or named_unit
             unit = (unit or heading.unit) if is_value else (heading.unit or unit)
             sources.append(Source(name, unit or (titled[0] if titled else ""), heading, which))
+    if any(key(heading.text).startswith("deliverystart") for heading in time.headings):
+        sources = _as_area_prices(sources)
     return Layout(sources, quality)
+
+
+def _as_area_prices(sources: list[Source]) -> list[Source]:
+    """With "FI Price (EUR)" in EUR/MWh, and as the price if there is no other area."""
+    found = [_AREA_PRICE.fullmatch(source.name) for source in sources]
+    alias = "price" if sum(map(bool, found)) == 1 else ""
+    return [
+        replace(source, name=price[1], unit=f"{price[2].upper()}/MWh", alias=alias)
+        if price
+        else source
+        for source, price in zip(sources, found, strict=True)
+    ]
 
 
 def _grouped(labels: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], Ints]:

@@ -11,3 +11,8 @@ MOST_PLANTS = 500
 MOST_UNITS = 200
 """In one plant."""
 HEADER_WITHIN_ROWS = 200
+MOST_XML_DEPTH = 20
+MOST_XML_BETWEEN_TAGS = 2_000_000
+"""Characters that are always allowed from one tag to the next. Twice as many never are."""
+MOST_XML_VALUES = 10_000_000
+"""In an export, which must stay small enough to import."""

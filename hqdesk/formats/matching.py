@@ -10,7 +10,7 @@ from hqdesk.formats.headers import given_for, key
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
 
-OTHER_NAMES = {
+_OTHER_NAMES = {
     "outflow": "totaloutflow flowout",
     "turbine_flow": "turbinedischarge generationflow flowgen",
     "spill": "spillflow flowspill",
@@ -45,7 +45,7 @@ class SeriesNames:
         for series in self.quantities:
             *owner, quantity = series.split(".")
             owners = {"".join(owner), "".join([labels[owner[0]], *owner[1:]]) if owner else ""}
-            others = f"{OTHER_NAMES.get(quantity, '')} {(more_names or {}).get(quantity, '')}"
+            others = f"{_OTHER_NAMES.get(quantity, '')} {(more_names or {}).get(quantity, '')}"
             for word in (quantity, *others.split()):
                 for text in owners:
                     self._loose.setdefault(key(text + word), set()).add(series)
@@ -66,7 +66,7 @@ class SeriesNames:
                 raise Ambiguous(cause, "map", self.nearest(given), source.name)
             return self.find(given)
         owners = [source.heading.group, Path(file).stem, *self._ids[: len(self._ids) == 1]]
-        names = [source.name, *(f"{owner}.{source.name}" for owner in owners)]
+        names = [source.name, *(f"{owner}.{source.name}" for owner in owners), source.alias]
         return next(filter(None, map(self.find, names)), None)
 
     def nearest(self, text: str) -> list[str]:

@@ -1,6 +1,6 @@
 """A table of measurements, wide or long, to series of values at instants."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
@@ -12,7 +12,9 @@ import numpy as np
 from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.errors import InputError
 from hqdesk.formats.headers import find_header, given_for
+from hqdesk.formats.hour_columns import with_row_an_hour
 from hqdesk.formats.layout import Layout, Source, find_layout
+from hqdesk.formats.numbered_hours import with_numbered_hours
 from hqdesk.formats.numbers import YES_NO, Numbers, is_number
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.formats.stamp_forms import ABSENT
@@ -164,22 +166,31 @@ class Measurements:
         return Ambiguous(cause, "timezone", list(dict.fromkeys([str(standard), "UTC"])))
 
     def _one_for_each_time(self, source: Source, times: Ints, values: Floats) -> Ints | slice:
-        if (np.diff(times) > 0).all():
-            return slice(None)
-        missing = np.isnan(values)
-        place = np.arange(len(times)) * (-1 if self.options.repeats == "last" else 1)
-        order = np.lexsort((place, missing, times))
-        again = np.diff(times[order]) == 0
-        clash = again & ~missing[order[1:]] & (values[order[1:]] != values[order[:-1]])
-        if clash.any() and self.options.repeats is None:
-            at = int(np.argmax(clash))
-            one, other = self.time.rows[source.which[order[at : at + 2]]]
-            cause = (
-                f"{self.table.place(other, source.name)}: row {self.table.lines[one]} has "
-                f"another value for {self.time.cells[source.which[order[at]]]!r}"
+        def clash(one: int, other: int) -> str:
+            first, second = self.time.rows[source.which[[one, other]]]
+            return (
+                f"{self.table.place(second, source.name)}: row {self.table.lines[first]} has "
+                f"another value for {self.time.cells[source.which[one]]!r}"
             )
-            raise Ambiguous(cause, "repeats", ["first", "last"])
-        return order[np.concatenate([[True], ~again])]
+
+        return one_for_each_time(times, values, self.options.repeats, clash)
+
+
+def one_for_each_time(
+    times: Ints, values: Floats, repeats: str | None, cause: Callable[[int, int], str]
+) -> Ints | slice:
+    """Which to take, in order of time. `cause` words it if two positions disagree."""
+    if (np.diff(times) > 0).all():
+        return slice(None)
+    missing = np.isnan(values)
+    place = np.arange(len(times)) * (-1 if repeats == "last" else 1)
+    order = np.lexsort((place, missing, times))
+    again = np.diff(times[order]) == 0
+    clash = again & ~missing[order[1:]] & (values[order[1:]] != values[order[:-1]])
+    if clash.any() and repeats is None:
+        at = int(np.argmax(clash))
+        raise Ambiguous(cause(order[at], order[at + 1]), "repeats", ["first", "last"])
+    return order[np.concatenate([[True], ~again])]
 
 
 def read_measurements(
@@ -189,11 +200,15 @@ def read_measurements(
     progress: Progress = SILENT,
 ) -> Measurements:
     """`local_zone` serves for stamps whose zone neither the file nor the options name."""
+    return measurements_in(read_table(path, options, progress), local_zone, options)
+
+
+def measurements_in(table: Table, local_zone: tzinfo, options: ReadOptions) -> Measurements:
     given = parse_zone(options.timezone) if options.timezone else None
-    table = read_table(path, options, progress)
+    table = with_row_an_hour(table)
     header = find_header(table, is_time_name)
-    time = find_time_columns(table, header)
-    stamps = parse_stamps(table, time.cells, time.rows, options.date_order)
+    time = find_time_columns(table, header, options.hour_form)
+    stamps = parse_stamps(table, time.cells, time.rows, options.date_order, time.usual_order)
     zone = time.zone or given or local_zone
     if isinstance(zone, ZoneInfo) and given == standard_time(zone, int(stamps.clock.seconds[0])):
         zone = given or zone  # "CET" in a header may also mean a clock that never changes
@@ -202,14 +217,15 @@ def read_measurements(
             table.note(f"the file names its own zone, {zone}, which was used")
         elif time.zone is None and given is None:
             table.note(f"the stamps name no zone and were read as {zone} (--timezone)")
-    ends = None if stamps.end is None else _instants(stamps.end, zone)
+    stamps = with_numbered_hours(table, time, stamps, zone, options.hour_form)
+    ends = None if stamps.end is None else clock_instants(stamps.end, zone)
     layout = find_layout(table, header, time)
     return Measurements(
-        table, options, time, stamps, layout, zone, _instants(stamps.clock, zone), ends
+        table, options, time, stamps, layout, zone, clock_instants(stamps.clock, zone), ends
     )
 
 
-def _instants(clock: Clock, zone: tzinfo) -> Instants:
+def clock_instants(clock: Clock, zone: tzinfo) -> Instants:
     before = clock.seconds - clock.offsets_s
     after, closes = before.copy(), np.zeros(len(before), bool)
     if (bare := clock.offsets_s == ABSENT).any():

@@ -31,17 +31,27 @@ _FORMS = {
 _TO_PLAIN = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 _NUMBER = {mark: re.compile(form) for mark, form in _FORMS.items()}
 _PROOF = {
-    mark: re.compile(rf"^(?=.*[.,])(?!{_EITHER_WAY}$){form}$", re.MULTILINE)
+    mark: re.compile(rf"^\(?(?=.*[.,])(?!{_EITHER_WAY}[)-]?$){form}[)-]?$", re.MULTILINE)
     for mark, form in _FORMS.items()
 }
 _TWO_READINGS = re.compile(rf"^{_EITHER_WAY}$", re.MULTILINE)
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]|-999|[eE]\+?(?:38|\d{3})")
+_GROUPS_BY_POINTS = re.compile(r"\.\d{3}\.")
+_ACCOUNTING = re.compile(r"\( ?([\d.,][\d.,'’ ]*?) ?\)|([\d.,][\d.,'’ ]*?) ?-|- ([\d.,][\d.,'’ ]*)")
+_DASHES = str.maketrans("−–‐", "---")
+_IS_PLAIN = np.isin(np.arange(256), list(b"0123456789.eE+-\n"))
+_CODES = {"-999": re.compile("-999"), "e": re.compile(r"e\+?38"), "E": re.compile(r"E\+?38")}
 _WITH_UNIT = re.compile(r"([-+\d.,'’ ]*\d) ?(\D.*)")
 _STATUS = re.compile(r"\D*|#.*|\[-\d+\].*|Err:\d+|-?1\.#.*")
 
 
 def is_number(cell: str) -> bool:
-    return any(form.fullmatch(cell) for form in _NUMBER.values())
+    return any(form.fullmatch(_signed(cell)) for form in _NUMBER.values())
+
+
+def _signed(cell: str) -> str:
+    """With a negative written (5) or 5- as -5."""
+    found = _ACCOUNTING.fullmatch(cell) if len(cell) < 40 else None
+    return f"-{found[1] or found[2] or found[3]}" if found else cell
 
 
 @dataclass(frozen=True)
@@ -71,15 +81,54 @@ class Numbers:
 
         A cell may repeat the column's `unit` after its number, or have its currency's sign.
         """
-        text = "\n".join(cells)
-        if not _NOT_PLAIN.search(text) and self._points_are_decimal(column, text):
-            try:
-                return np.array([cell or "nan" for cell in cells], float)
-            except ValueError:
-                pass  # some cell is no number after all; the slow way names it
+        values, odd = self._plain_ones(column, cells)
+        if len(odd):
+            rest = [cells[at] for at in odd.tolist()]
+            values[odd] = self._one_by_one(column, rest, rows[odd], name, words, unit)
+        return values
+
+    def _plain_ones(self, column: int, cells: Sequence[str]) -> tuple[Floats, Ints]:
+        """The values of the cells that are bare numbers, and the positions of the others."""
+        everything = np.empty(len(cells)), np.arange(len(cells))
+        text = "\n".join(cells) + "\n"
+        mark = "comma" if "," in text and "." not in text else "point"
+        plain = text.replace(",", ".") if mark == "comma" else text
+        letters = np.frombuffer(plain.encode("ascii", "replace"), np.uint8)
+        ends = np.flatnonzero(letters == ord("\n"))
+        if len(ends) != len(cells):
+            return everything
+        if (letters[np.maximum(ends - 4, 0)] == ord(".")).any():
+            doubtful = _TWO_READINGS.search(text)
+            if doubtful and self._mark(column, doubtful[0]) != mark:
+                return everything
+        is_odd = ends == np.append(0, ends[:-1] + 1)
+        is_odd |= ~np.isin(letters[ends - 1], list(b"0123456789"))
+        is_odd[np.searchsorted(ends, np.flatnonzero(~_IS_PLAIN[letters]))] = True
+        for code in (code for sign, code in _CODES.items() if sign in plain):
+            is_odd[np.searchsorted(ends, [found.start() for found in code.finditer(plain)])] = True
+        odd = np.flatnonzero(is_odd)
+        numbers = plain.split("\n")[:-1] if mark == "comma" else list(cells)
+        for at in odd.tolist():
+            numbers[at] = "nan"
+        try:
+            values = np.fromiter(map(float, numbers), float, len(numbers))
+        except ValueError:  # some cell is no number after all; the slow way names it
+            return everything
+        values[np.abs(values) >= _LARGEST] = np.nan
+        return values, odd
+
+    def _one_by_one(
+        self,
+        column: int,
+        cells: Sequence[str],
+        rows: Ints,
+        name: str,
+        words: Mapping[str, float] | None,
+        unit: str,
+    ) -> Floats:
         values, own_unit = {}, find_unit(unit)
         for cell in dict.fromkeys(cells):
-            plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+            plain = unicodedata.normalize("NFKC", cell).translate(_DASHES)
             if (
                 (parts := _WITH_UNIT.fullmatch(plain))
                 and own_unit
@@ -88,6 +137,7 @@ class Numbers:
                 plain = parts[1]
             if sign := currency_sign(own_unit):
                 plain = re.sub(f" ?{re.escape(sign)} ?", "", plain, count=1)
+            plain = _signed(plain)
             marks = [mark for mark, form in _NUMBER.items() if form.fullmatch(plain)]
             if NO_VALUE_CODE.fullmatch(plain) or (not marks and _STATUS.fullmatch(plain)):
                 values[cell] = (words or {}).get(plain.casefold(), math.nan)
@@ -104,10 +154,6 @@ class Numbers:
             value = float(plain.translate(_TO_PLAIN[mark]))
             values[cell] = value if abs(value) < _LARGEST else math.nan
         return np.fromiter(map(values.__getitem__, cells), float, len(cells))
-
-    def _points_are_decimal(self, column: int, text: str) -> bool:
-        doubtful = _TWO_READINGS.search(text)
-        return doubtful is None or self._mark(column, doubtful[0]) == "point"
 
     def _mark(self, column: int, cell: str) -> str | None:
         if self.decimal:
@@ -127,7 +173,9 @@ class Numbers:
     def _shown_in(self, column: int) -> set[str]:
         if column not in self._marks:
             text = self.table.columns[column]
-            self._marks[column] = {mark for mark, proof in _PROOF.items() if proof.search(text)}
+            # The search for a proof that is not there would read the whole column.
+            marks = _PROOF if "," in text or _GROUPS_BY_POINTS.search(text) else ["point"]
+            self._marks[column] = {mark for mark in marks if _PROOF[mark].search(text)}
         return self._marks[column]
 
     @cached_property

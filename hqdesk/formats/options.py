@@ -26,6 +26,10 @@ class ReadOptions:
     """The unit of each column named."""
     map: Mapping[str, str] = field(default_factory=dict)
     """The series or field of each column named. An empty text leaves the column out."""
+    hour_form: Literal["clock", "decimal", "counted"] | None = None
+    """Whether an hour of 1.50 is 01:50 or 01:30, and whether hours 1 to 25 count from midnight."""
+    longest_hold: float | None = None
+    """In hours: irregular samples of a mean that are further apart have a gap between them."""
 
 
 NO_OPTIONS = ReadOptions()

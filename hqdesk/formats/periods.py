@@ -4,11 +4,13 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from hqdesk.arrays import Ints
+from hqdesk.arrays import Floats, Ints
 from hqdesk.timeline import DAY, HOUR
 
 _STEADY_RUN = 6
 """So many equal intervals in a row show a step; fewer may be gaps that happen to be alike."""
+_LEAST_GAP_S, _LEAST_GAP_INTERVALS = 6 * HOUR, 10
+"""Irregular samples have a gap between them if it is longer than both."""
 
 
 def usual_step(times: Ints) -> int | None:
@@ -58,6 +60,28 @@ def held_spans(times: Ints) -> Ints:
     """From each irregular sample to the next. The last is held for the median interval."""
     intervals = np.diff(times)
     return np.append(intervals, int(np.median(intervals)))
+
+
+def irregular_spans(
+    times: Ints, values: Floats, stamped_at_end: bool, longest_h: float | None
+) -> tuple[Ints, str]:
+    """Each sample's period, and a note of it. Beside a gap, that is the usual interval."""
+    spans = held_spans(-times[::-1])[::-1] if stamped_at_end else held_spans(times)
+    intervals = np.sort(np.diff(times))
+    usual = int(intervals[(len(intervals) - 1) // 2])
+    longest = max(_LEAST_GAP_S, _LEAST_GAP_INTERVALS * usual)
+    limit_s = longest if longest_h is None else longest_h * HOUR
+    spans[0 if stamped_at_end else -1] = min(spans[0 if stamped_at_end else -1], longest)
+    is_gap, valid = spans > limit_s, np.isfinite(values)
+    spans = np.where(is_gap, np.minimum(spans, max(int(min(usual, limit_s)), 1)), spans)
+    held = "since the one before" if stamped_at_end else "until the next"
+    note = (
+        f"irregular samples were each held {held}, "
+        f"at the longest for {spans[valid].max(initial=0) / HOUR:.3g} h"
+    )
+    if gaps := int((is_gap & valid).sum()):
+        note += f"; pauses of over {limit_s / HOUR:.3g} h left as gaps: {gaps:,} (--longest-hold)"
+    return spans, note
 
 
 def _steady(intervals: Ints) -> np.ndarray:

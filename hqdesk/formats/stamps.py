@@ -34,8 +34,13 @@ class Stamps:
     """The day's hours are counted to 24:00, so they are named by their ends."""
 
 
-def parse_stamps(table: Table, cells: Sequence[str], rows: Ints, order: str | None) -> Stamps:
-    """Read `cells`, which stand in `rows` of the table. Each must be a date."""
+def parse_stamps(
+    table: Table, cells: Sequence[str], rows: Ints, order: str | None, usual: str | None = None
+) -> Stamps:
+    """Read `cells`, which stand in `rows` of the table. Each must be a date.
+
+    `usual` is the publisher's order of day and month, for where the dates do not tell.
+    """
 
     def require(valid: Bools, problem: str) -> None:
         if not valid.all():
@@ -45,7 +50,7 @@ def parse_stamps(table: Table, cells: Sequence[str], rows: Ints, order: str | No
     start, end = stamp_fields(cells)
     require(_has_date(start), "is not a date and time such as 2015-05-31 14:00")
     if order is None:
-        order = _find_order(table, cells, rows, start)
+        order = _find_order(table, cells, rows, start, usual)
     days, valid = _days(start, order)
     require(
         valid, "is not a date" + f" with the {_ORDER_WORDS[order]}" * bool(start["a"].max() >= 0)
@@ -107,7 +112,9 @@ def _time_of_day(fields: Fields) -> tuple[Ints, Bools]:
     return seconds, (minute < 60) & (second <= 60) & (seconds <= DAY) & offset_fits
 
 
-def _find_order(table: Table, cells: Sequence[str], rows: Ints, fields: Fields) -> str:
+def _find_order(
+    table: Table, cells: Sequence[str], rows: Ints, fields: Fields, usual: str | None
+) -> str:
     """The only order in which the dates exist, or in which they follow one another."""
     is_open = fields["a"] != ABSENT
     if not is_open.any():
@@ -125,6 +132,8 @@ def _find_order(table: Table, cells: Sequence[str], rows: Ints, fields: Fields) 
     else:
         has_hours = len(np.unique(fields["hour"])) > 1
         likely = [order for order in possible if _runs_daily(read[order][0], has_hours)]
+    if len(likely) != 1 and usual in possible:
+        likely = [usual]
     if len(likely) != 1:
         cause = f"the order of day and month in {cells[example]!r} is unclear"
         raise Ambiguous(f"{table.place(rows[example])}: {cause}", "date_order", possible)

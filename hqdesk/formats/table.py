@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, repeat, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -14,16 +14,27 @@ from hqdesk.arrays import Ints
 from hqdesk.errors import InputError
 from hqdesk.formats import limits
 from hqdesk.formats.decoding import decode
-from hqdesk.formats.dialect import find_separator, split_rows
+from hqdesk.formats.dialect import find_separator, split_rows, tidy_columns
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.formats.workbook import sheet_rows
 from hqdesk.progress import SILENT, Progress
 
 _CHUNK_ROWS = 2000
+_HEAD_CHARACTERS = 1 << 14
+_SLICE_CHARACTERS = 1 << 18
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x01-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
-_UNTIDY = re.compile(r"[^!-~\n]")
+_UNTIDY = re.compile(r"[^ -~\n]")
 
 Rows = Iterator[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Some rows of a `Table`."""
+
+    lines: Sequence[int]
+    widths: list[int]
+    columns: list[str]
 
 
 @dataclass(frozen=True)
@@ -60,9 +71,12 @@ def read_table(
     path: str | Path, options: ReadOptions = NO_OPTIONS, progress: Progress = SILENT
 ) -> Table:
     """Read a file, whose kind is told by its content and not by its name."""
-    source = str(path)
+    return table_in(read_bytes(Path(path)), str(path), options, progress)
+
+
+def table_in(raw: bytes, source: str, options: ReadOptions, progress: Progress) -> Table:
+    """The same, from a file's bytes."""
     notes: list[str] = []
-    raw = _read_bytes(Path(path))
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         problem = "an old or password-protected Excel file; save it as .xlsx or CSV"
         raise InputError(f"{source}: {problem}")
@@ -70,7 +84,9 @@ def read_table(
         rows = sheet_rows(raw, source, options.sheet, notes)
         first = list(islice(rows, limits.HEADER_WITHIN_ROWS))
         if any(len(cells) > 1 for _, cells in first):
-            return _pack(chain(first, rows), source, None, notes, progress, limits.MOST_ROWS)
+            return _pack(
+                _blocks(chain(first, rows), source), source, None, notes, progress, limits.MOST_ROWS
+            )
         text = "\n".join("".join(cells[:1]) for _, cells in chain(first, rows))  # CSV in column A
     else:
         text = decode(raw, source, options.encoding, notes)
@@ -78,28 +94,54 @@ def read_table(
     if re.match(r"\s*(<[?!a-zA-Z]|\{|\[\s*[{\[])", text):
         raise InputError(f"{source}: this is XML, HTML or JSON; a CSV or Excel table is needed")
     separator = find_separator(text)
-    rows = split_rows(text, separator, source)
-    return _pack(rows, source, separator, notes, progress, text.count("\n") + 1)
+    blocks = _text_blocks(text, separator, source)
+    return _pack(blocks, source, separator, notes, progress, text.count("\n") + 1)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder; name the files in it")
         with path.open("rb") as file:
-            raw = bytearray()
             size = path.stat().st_size  # 0 for a pipe, whose size shows only by reading
-            while max(size, len(raw)) <= limits.MOST_BYTES and (part := file.read(1 << 24)):
-                raw += part
+            parts, count = [], 0
+            while max(size, count) <= limits.MOST_BYTES and (part := file.read(size + (1 << 20))):
+                parts.append(part)
+                count += len(part)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if max(size, len(raw)) > limits.MOST_BYTES:
+    if max(size, count) > limits.MOST_BYTES:
         raise InputError(f"{path}: larger than {limits.MOST_BYTES // 10**6:,} MB; split it")
-    return bytes(raw)
+    return b"".join(parts)
+
+
+def _text_blocks(text: str, separator: str, source: str) -> Iterator[_Block]:
+    """Past the last quotation mark, slices of tidy rows are split without a look at each row."""
+    start, line = 0, 1
+    stop = text.rfind('"') + _HEAD_CHARACTERS
+    while start < len(text):
+        stop = text.find("\n", stop) + 1 or len(text)
+        part = text[start:stop]
+        count = part.count("\n")
+        if start and (columns := tidy_columns(part, separator)):
+            yield _Block(range(line, line + count), [len(columns)] * count, columns)
+        else:
+            yield from _blocks(split_rows(part, separator, source, line), source)
+        start, stop, line = stop, stop + _SLICE_CHARACTERS, line + count
+
+
+def _blocks(rows: Rows, source: str) -> Iterator[_Block]:
+    filled = (row for row in rows if "".join(row[1]).strip() and row[1][0][:3] != "```")
+    while chunk := list(islice(filled, _CHUNK_ROWS)):
+        numbers, cells = zip(*chunk, strict=True)
+        widths = list(map(len, cells))
+        _check_size(source, len(chunk), max(widths))
+        columns = [_joined(column, len(chunk)) for column in zip_longest(*cells, fillvalue="")]
+        yield _Block(numbers, widths, columns)
 
 
 def _pack(
-    rows: Rows,
+    blocks: Iterator[_Block],
     source: str,
     separator: str | None,
     notes: list[str],
@@ -108,18 +150,16 @@ def _pack(
 ) -> Table:
     parts: list[list[str]] = []
     lines, widths = array("q"), array("q")
-    filled = (row for row in rows if "".join(row[1]).strip() and row[1][0][:3] != "```")
-    while chunk := list(islice(filled, _CHUNK_ROWS)):
-        numbers, cells = zip(*chunk, strict=True)
-        progress.report(numbers[0] / expected_rows, f"Reading {Path(source).name}")
-        width = max(len(parts), *map(len, cells))
-        _check_size(source, len(lines) + len(chunk), width)
+    for block in blocks:
+        progress.report(block.lines[0] / expected_rows, f"Reading {Path(source).name}")
+        width = max(len(parts), len(block.columns))
+        _check_size(source, len(lines) + len(block.lines), width)
         parts += [["\n" * (len(lines) - 1)] if lines else [] for _ in range(width - len(parts))]
-        columns = zip_longest(*cells, fillvalue="")
-        for part in parts:
-            part.append(_joined(next(columns, [""] * len(chunk)), len(chunk)))
-        lines.extend(numbers)
-        widths.extend(map(len, cells))
+        empty = "\n" * (len(block.lines) - 1)
+        for part, column in zip(parts, chain(block.columns, repeat(empty)), strict=False):
+            part.append(column)
+        lines.extend(block.lines)
+        widths.extend(block.widths)
     if not lines:
         raise InputError(f"{source}: the file is empty")
     packed = ["\n".join(parts.pop(0)) for _ in range(len(parts))]
@@ -142,7 +182,8 @@ def _check_size(source: str, rows: int, columns: int) -> None:
 
 def _joined(cells: Iterable[str], count: int) -> str:
     text = "\n".join(cells)
-    if text.count("\n") == count - 1 and not _UNTIDY.search(text):
+    is_spaced = any(gap in f"\n{text}\n" for gap in ("  ", " \n", "\n "))
+    if text.count("\n") == count - 1 and not is_spaced and not _UNTIDY.search(text):
         return text
     text = "\n".join(" ".join(_INVISIBLE.sub("", cell).split()) for cell in cells)
     return unicodedata.normalize("NFC", text)

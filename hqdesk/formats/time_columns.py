@@ -47,6 +47,10 @@ class TimeColumns:
     """The header says that a period is an hour."""
     zone: tzinfo | None
     """The zone that the header or the titles name."""
+    hour_numbers: Ints | None = None
+    """For each of `rows`, if the hours are numbered from 1. `cells` have 24 for hour 25."""
+    usual_order: str | None = None
+    """Of day and month, if the header shows who published the file."""
 
 
 def is_time_name(text: str) -> bool:
@@ -54,8 +58,9 @@ def is_time_name(text: str) -> bool:
     return name in _PARTS or bool(_TIME_WORD.match(name))
 
 
-def find_time_columns(table: Table, header: Header) -> TimeColumns:
-    used, cells = _from_parts(table, header) or _from_stamps(table, header)
+def find_time_columns(table: Table, header: Header, hours: str | None = None) -> TimeColumns:
+    """`hours` is the option `hour_form`."""
+    used, cells = _from_parts(table, header, hours) or _from_stamps(table, header, hours)
     rows = _data_rows(table, header, used, cells)
     zoned = [heading for heading in header.headings if key(heading.name) in _ZONE_COLUMN][:1]
     named = _zone_in_column(table, header, zoned[0], rows) if zoned else None
@@ -67,14 +72,32 @@ def find_time_columns(table: Table, header: Header) -> TimeColumns:
     zone = named or zone or zone_named_in(" ".join(_ZONE_IN_TITLE.findall(header.titles)))
     if zone is None and re.search(r"(?i)\belspot\b", header.titles):
         zone = ZoneInfo("CET")  # Nord Pool's clock, for every bidding area
+    cells = cells if len(rows) == len(cells) else [cells[row] for row in rows]
+    numbers = _hour_numbers(cells) if len(used) > 1 else None
+    if numbers is not None:
+        cells = [f"{cell[:-2]}24" if cell.endswith(" 25") else cell for cell in cells]
     return TimeColumns(
         used + zoned,
         rows + header.body,
-        cells if len(rows) == len(cells) else [cells[row] for row in rows],
+        cells,
         None if ends == starts else "end" if ends else "start",
         any(re.match(r"hour|h[ebr]$", name) for name in names),
         zone,
+        numbers,
+        "dmy" if names[0].startswith("mtu") else None,  # ENTSO-E
     )
+
+
+def _hour_numbers(cells: list[str]) -> Ints | None:
+    """The hour that follows each date, if all are whole numbers from 1 to 25."""
+    known = {f"{number:0{digits}}": number for number in range(1, 26) for digits in (1, 2)}
+    try:
+        numbers = np.array([known[cell.rpartition(" ")[2]] for cell in cells])
+    except KeyError:
+        return None
+    # "13 May 21" ends in its year, and "22 - 23" is a period.
+    date = cells[0].rpartition(" ")[0]
+    return numbers if is_stamp(date) and " - " not in cells[0] else None
 
 
 def _zone_in_column(table: Table, header: Header, heading: Heading, rows: Ints) -> tzinfo | None:
@@ -110,14 +133,16 @@ def _mostly(results: list[object]) -> bool:
     return 2 * sum(map(bool, results)) > len(results)
 
 
-def _from_parts(table: Table, header: Header) -> tuple[list[Heading], list[str]] | None:
+def _from_parts(
+    table: Table, header: Header, hours: str | None
+) -> tuple[list[Heading], list[str]] | None:
     """From columns for the year and the month and day, or the week."""
     parts = {_PARTS[key(h.name)]: h for h in header.headings if key(h.name) in _PARTS}
     if parts.keys() >= {"year", "month", "day"}:
         used = [parts["year"], parts["month"], parts["day"]]
         columns = zip(*(_body(table, header, heading) for heading in used), strict=True)
         dates = ["-".join(cell.removesuffix(".0") for cell in row if cell) for row in columns]
-        return _with_time(table, header, used, dates)
+        return _with_time(table, header, used, dates, hours)
     if parts.keys() >= {"year", "week"}:
         table.note("weeks were read as ISO weeks, which start on Monday")
         used = [parts["year"], parts["week"]]
@@ -132,7 +157,9 @@ def _monday(year: str, week: str) -> str:
         return f"{year} week {week}" if week else year
 
 
-def _from_stamps(table: Table, header: Header) -> tuple[list[Heading], list[str]]:
+def _from_stamps(
+    table: Table, header: Header, hours: str | None
+) -> tuple[list[Heading], list[str]]:
     """From a column of dates, perhaps with another for the time of day or for the end."""
     dated = [
         heading
@@ -160,7 +187,7 @@ def _from_stamps(table: Table, header: Header) -> tuple[list[Heading], list[str]
     cells = _spelled_out(_body(table, header, best))
     if any(re.search(r"\d:\d\d", cell) and " 00:00:00" not in cell for cell in cells[:200]):
         return [best], cells
-    return _with_time(table, header, [best], cells)
+    return _with_time(table, header, [best], cells, hours)
 
 
 def _is_date(cell: str, heading: Heading) -> bool:
@@ -187,7 +214,7 @@ def _spelled_out(cells: list[str]) -> list[str]:
 
 
 def _with_time(
-    table: Table, header: Header, used: list[Heading], dates: list[str]
+    table: Table, header: Header, used: list[Heading], dates: list[str], hours: str | None
 ) -> tuple[list[Heading], list[str]]:
     """Add the time of day, if other columns have it."""
     others = [heading for heading in header.headings if heading not in used]
@@ -209,11 +236,15 @@ def _with_time(
     ]
     if not clocks:
         return used, dates
-    times = plain_times(_body(table, header, clocks[0]))
+
+    def times_in(heading: Heading) -> list[str]:
+        return plain_times(table, heading.name, _body(table, header, heading), hours)
+
+    times = times_in(clocks[0])
     minutes = [heading for heading in others if key(heading.name) == "minute"]
     if len(clocks) > 1 and _ENDS.search(clocks[1].text.lower()):
         used = [*used, *clocks[:2]]
-        ends = plain_times(_body(table, header, clocks[1]))
+        ends = times_in(clocks[1])
         times = [a and f"{a} - {b}" for a, b in zip(times, ends, strict=True)]
     elif minutes:
         used = [*used, clocks[0], minutes[0]]

@@ -18,7 +18,7 @@ _KINDS: dict[str, dict[str, float]] = {
         "ML/d|ml/day": 1000 / 86400,
     },
     "m": {
-        "m|meter|meters|metre|metres|masl|mamsl|moh|möh|müm": 1,
+        "m|meter|meters|metre|metres|masl|mamsl|moh|möh|müm|mnap|m+nap|mad|maod": 1,
         "ft|feet|foot|ftmsl": _FOOT,
         "cm": 0.01,
         "mm": 0.001,

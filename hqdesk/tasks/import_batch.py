@@ -13,9 +13,11 @@ from hqdesk.formats.conversion import to_samples, unit_given
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import SeriesNames
-from hqdesk.formats.measurements import Measurements, read_measurements
 from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.pi_reading import PiFile
 from hqdesk.formats.proposals import plant_named_by, propose
+from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.history.compact import CompactSeries
 from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
 from hqdesk.tasks.import_memory import Memory
@@ -65,7 +67,7 @@ class FileSummary:
     """Where each column goes, if the file was read for a river."""
 
 
-def column_names(file: Measurements) -> set[str]:
+def column_names(file: SeriesFile) -> set[str]:
     return {name for source in file.layout.sources for name in (source.name, source.heading.text)}
 
 
@@ -92,7 +94,7 @@ class Batch:
         self.cascade, self.options = workspace.cascade, options
         self.memory, self.allow_unmatched = memory or Memory(), allow_unmatched
         self.names = SeriesNames(workspace.cascade)
-        self.series: dict[str, Samples] = {}
+        self.series = CompactSeries()
         self.units = workspace.history.units()
         self.lone_stamps: dict[str, int] = {}
         self.columns: set[str] = set()
@@ -110,7 +112,7 @@ class Batch:
         return files
 
     def add_file(self, path: str | Path, progress: Progress) -> FileSummary:
-        file = read_measurements(path, self.cascade.zone, self.options, progress.part(0, 0.5))
+        file = read_series_file(path, self.cascade.zone, self.options, progress.part(0, 0.5))
         columns = self._match(file)
         file = self._with_units(file, columns)
         self.columns |= column_names(file)
@@ -133,14 +135,17 @@ class Batch:
         notes, zone = file.table.notes, self.cascade.zone
         return FileSummary(str(path), summaries, left_out, notes, zone, columns)
 
-    def _note_if_alone(self, file: Measurements, source: Source, name: str) -> None:
-        if file.is_daily or (file.time.is_hourly and file.time.marks):
+    def _note_if_alone(self, file: SeriesFile, source: Source, name: str) -> None:
+        if isinstance(file, PiFile):
+            if file.step_s(source):
+                return
+        elif file.is_daily or (file.time.is_hourly and file.time.marks):
             return
         read = file.read(source, is_state=not self.names.quantities[name].unit)
         if read.spans_s is None and len(read.times) == 1:
             self.lone_stamps[name] = int(read.times[0])
 
-    def _match(self, file: Measurements) -> list[Column]:
+    def _match(self, file: SeriesFile) -> list[Column]:
         path, sources = file.table.source, file.layout.sources
         if not sources:
             raise InputError(f"{path}: there is no column beside the time")
@@ -174,7 +179,7 @@ class Batch:
             raise Ambiguous(cause, "map", choices, first.name)
         return columns
 
-    def _column(self, file: Measurements, source: Source) -> Column:
+    def _column(self, file: SeriesFile, source: Source) -> Column:
         path, unit = file.table.source, file.unit_of(source)
         series = self.names.match(source, path, self.options)
         if given_for(self.options.map, source.name, source.heading.text) is not None:
@@ -194,7 +199,7 @@ class Batch:
         texts = source.name, source.heading.group, Path(path).stem
         return next(filter(None, (plant_named_by(self.cascade, text) for text in texts)), "")
 
-    def _with_units(self, file: Measurements, columns: list[Column]) -> Measurements:
+    def _with_units(self, file: SeriesFile, columns: list[Column]) -> SeriesFile:
         """The file with the remembered units among its options. `columns` get the units read."""
         recalled = {}
         for at, (source, column) in enumerate(zip(file.layout.sources, columns, strict=True)):
@@ -211,7 +216,7 @@ class Batch:
         options = replace(self.options, unit={**self.options.unit, **recalled})
         return replace(file, options=options)
 
-    def _add(self, file: Measurements, name: str, samples: Samples, unit: str) -> None:
+    def _add(self, file: SeriesFile, name: str, samples: Samples, unit: str) -> None:
         if self.units.setdefault(name, unit) != unit:
             problem = f"{name} is kept in {self.units[name]}; values in {unit} cannot be added"
             raise InputError(f"{file.table.source}: {problem}")

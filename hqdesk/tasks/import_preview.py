@@ -1,6 +1,6 @@
 """What an import would do, found without storing anything."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +19,7 @@ __all__ = ["Column", "FileSummary", "Preview", "preview_import"]
 class Preview:
     files: list[FileSummary]
     """Each with its `columns` and `notes`."""
-    series: dict[str, Samples]
+    series: Mapping[str, Samples]
     """What all the files hold together, in the stored `units`."""
     units: dict[str, str]
     changes: Changes

@@ -9,8 +9,8 @@ import numpy as np
 
 from hqdesk.errors import InputError
 from hqdesk.formats.headers import require_known
-from hqdesk.formats.measurements import Measurements, read_measurements
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
+from hqdesk.formats.series_file import SeriesFile, read_series_file
 from hqdesk.formats.zones import parse_zone
 from hqdesk.history.samples import Samples
 from hqdesk.history.store import Changes
@@ -51,7 +51,7 @@ def inspect_file(
     path: str | Path, options: ReadOptions = NO_OPTIONS, progress: Progress = SILENT
 ) -> FileSummary:
     """How a file reads, under its own names and in its own units. Stamps without a zone are UTC."""
-    file = read_measurements(path, UTC, options, progress.part(0, 0.5))
+    file = read_series_file(path, UTC, options, progress.part(0, 0.5))
     try:
         return _inspected(file, progress.part(0.5, 1))
     except Ambiguous as question:
@@ -59,7 +59,7 @@ def inspect_file(
             raise
         # The values do not depend on the answer, so they can be shown all the same.
         fixed = question.choices[0]
-        file = read_measurements(path, UTC, replace(options, timezone=fixed))
+        file = read_series_file(path, UTC, replace(options, timezone=fixed))
         file.table.note(f"the stamps have no daylight saving; import needs --timezone {fixed}")
         return _inspected(file, progress.part(0.5, 1))
 
@@ -91,10 +91,10 @@ def read_series(
     """Read by the options alone, which may name absent columns, and store nothing."""
     batch = Batch(workspace, options)
     batch.add_file(path, progress)
-    return FileSeries(batch.series, batch.units, batch.lone_stamps)
+    return FileSeries(dict(batch.series), batch.units, batch.lone_stamps)
 
 
-def _inspected(file: Measurements, progress: Progress) -> FileSummary:
+def _inspected(file: SeriesFile, progress: Progress) -> FileSummary:
     require_known("--unit", file.options.unit, column_names(file))
     series, left_out = [], []
     for done, source in enumerate(file.layout.sources):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from defusedxml import ElementTree
 from numpy.testing import assert_allclose
 
 from hqdesk.cli import main
@@ -189,3 +190,29 @@ def test_a_year_of_prices_has_every_hour_once(cli, river, real_data, file, flags
     prices = river.history.read(["price"], 0, 1 << 40)["price"]
     assert (prices.times - prices.times[0]).tolist() == list(range(0, 8760 * 3600, 3600))
     assert set(prices.spans_s.tolist()) == {3600}
+
+
+def test_a_dry_run_stores_nothing_and_an_import_can_be_undone(cli, river):
+    tried = cli("import", "river", "UP.csv", "--dry-run")
+    assert (tried["added"], tried["by_series"]["UP.forebay"]["added"]) == (3, 1)
+    assert "no import to undo" in cli("undo", "river", status=2)
+    cli("import", "river", "UP.csv")
+    cli("import", "river", "LOW.csv")
+    listed = cli("undo", "river", "--list")["imports"]
+    assert [one["label"] for one in listed] == ["LOW.csv", "UP.csv"]
+    assert cli("undo", "river", "--id", listed[1]["id"])["imports"] == listed[:1]
+    assert list(river.history.units()) == ["LOW.outflow", "LOW.forebay"]
+    assert cli("undo", "river")["undone"] == listed[0]
+    assert river.history.extents() == {}
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("kind", ["", "_ensemble", "_neq"])
+def test_fews_files_have_the_values_that_a_plain_parser_finds(cli, real_data, kind):
+    path = real_data / f"formats/fews-timeseries_import{kind}.xml"
+    written = ElementTree.parse(path).findall("{*}series")
+    for series, found in zip(written, cli("inspect", path)["series"], strict=True):
+        values = pd.Series([float(event.get("value")) for event in series.findall("{*}event")])
+        values = values[values != float(series.findtext("{*}header/{*}missVal"))]
+        assert (found["count"], found["mean"]) == (len(values), pytest.approx(values.mean()))
+        assert (found["unit"], found["first"]) == ("m3/s", "2013-05-19T22:00:00+00:00")

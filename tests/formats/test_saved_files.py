@@ -122,7 +122,7 @@ def test_a_code_page_is_told_and_can_be_set(imported):
         (b"PK\x03\x04 cut short", "this is not an Excel workbook"),
         (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file"),
         (CLEAN.replace("980", "about 980"), "row 3, UP.outflow: 'about 980' is not a number"),
-        (CLEAN.replace("980", "(980)"), "row 3, UP.outflow: '(980)' is not a number"),
+        (CLEAN.replace("980", "(-980)"), "row 3, UP.outflow: '(-980)' is not a number"),
         (CLEAN.replace("102.5", "336 ft"), "row 3, UP.forebay: '336 ft' is not a number in m"),
         (CLEAN.replace("102.5", "102,5"), "row 3: 4 cells, but the header has 3"),
         (CLEAN.replace("980", '"980'), "row 3: a quotation mark is never closed"),
