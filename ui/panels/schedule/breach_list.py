@@ -89,6 +89,7 @@ class BreachList(QListView):
         super().__init__(parent, uniformItemSizes=True)
         self._context = context
         self._model = _Model(context, self)
+        self._resume = -1
         self._painter = _Painter(context, self._model, self)
         self.setModel(self._model)
         self.setItemDelegate(self._painter)
@@ -109,10 +110,17 @@ class BreachList(QListView):
         return [self._model.text(row) for row in range(len(self._model.items))]
 
     def show_items(self, items: Sequence[Breach | str], timeline: Timeline) -> None:
-        place = self.verticalScrollBar().value()
+        place, row = self.verticalScrollBar().value(), self.currentIndex().row()
+        last = self._model.items[row] if row >= 0 else None
+        was = self._model.timeline
         self._model.beginResetModel()
         self._model.items, self._model.timeline = items, timeline
         self._model.endResetModel()
+        if timeline != was:
+            self._resume = -1
+        elif isinstance(last, Breach):  # so that F4 goes on from that time
+            earlier = sum(isinstance(b, str) or b.first_step < last.first_step for b in items)
+            self._resume = earlier - 1
         if place:
             self.doItemsLayout()
             self.verticalScrollBar().setValue(place)
@@ -120,6 +128,7 @@ class BreachList(QListView):
     def go_to_next(self, step: int = 1) -> None:
         if count := len(self._model.items):
             row = self.currentIndex().row()
+            row = self._resume if row < 0 else row
             self.setCurrentIndex(
                 self._model.index((row + step if row >= 0 else min(step, 0)) % count)
             )
