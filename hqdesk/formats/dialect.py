@@ -22,7 +22,9 @@ def find_separator(text: str) -> str:
     lines = []
     for line in text[:_SAMPLE_CHARACTERS].split("\n")[:500]:
         whole = _QUOTED_WHOLE.fullmatch(line)
-        lines.append(re.sub(r'"[^"]*"', "", whole[1].replace('""', '"') if whole else line).strip())
+        lines.append(
+            re.sub(r'"[^"]*"', "x", whole[1].replace('""', '"') if whole else line).strip()
+        )
     counts = {mark: sum(mark in line for line in lines) for mark in ",|\t;"}
     # Commas also stand in numbers and titles, so they yield to a tab or a semicolon.
     rival = max("\t;", key=counts.__getitem__)

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from hqdesk.formats import limits
-from hqdesk.formats.headers import is_summary
+from hqdesk.formats.headers import is_summary, split_unit
 from hqdesk.formats.layout import is_naming
 from hqdesk.formats.table import Table
+from hqdesk.formats.units import find_unit
 
 _NUMBER = re.compile(r"(?i)(?:he|hr?|hour(?: ?ending)?)?[ _]?(\d\d?)(?:\.0)? ?[ab*h]?")
 _CLOCK = re.compile(
@@ -51,6 +52,9 @@ def _has_times(row: list[str], hours: dict[int, str]) -> bool:
 
 def _turned(table: Table, at: int, hours: dict[int, str]) -> Table:
     header, body = table.top[at], at + 1
+    below = {table.top[body][column].strip("[]()") for column in hours} - {""}
+    unit = below.pop() if len(below) == 1 and find_unit(min(below)) else ""
+    body += bool(unit)
     kept = [n for n, text in enumerate(header) if n not in hours and not is_summary(text)]
     values = np.array([table.cells(column)[body:] for column in hours], object).T
     is_numbered = all(map(str.isdigit, hours.values()))
@@ -63,14 +67,14 @@ def _turned(table: Table, at: int, hours: dict[int, str]) -> Table:
     named = [
         *((header[n], np.array(table.cells(n)[body:], object)[day]) for n in kept),
         (time_name, np.array(list(hours.values()), object)[hour]),
-        (name, values[day, hour]),
+        (f"{name} [{unit}]" if unit and not split_unit(name)[1] else name, values[day, hour]),
     ]
     cells = [
         [*(titles if number == 0 else [""] * at), text, *column.tolist()]
         for number, (text, column) in enumerate(named)
     ]
     top = zip(*(column[: limits.HEADER_WITHIN_ROWS] for column in cells), strict=True)
-    lines = np.concatenate([table.lines[:body], table.lines[body + day]])
+    lines = np.concatenate([table.lines[: at + 1], table.lines[body + day]])
     table.note(f"the {len(hours)} columns of hours were read as one series a row, {name!r}")
     return replace(
         table,

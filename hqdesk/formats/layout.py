@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from unicodedata import normalize
 
 import numpy as np
 
@@ -114,7 +115,7 @@ def find_layout(table: Table, header: Header, time: TimeColumns) -> Layout:
 
 def _as_area_prices(sources: list[Source]) -> list[Source]:
     """With "FI Price (EUR)" in EUR/MWh, and as the price if there is no other area."""
-    found = [_AREA_PRICE.fullmatch(source.name) for source in sources]
+    found = [_AREA_PRICE.fullmatch(normalize("NFKC", source.name)) for source in sources]
     alias = "price" if sum(map(bool, found)) == 1 else ""
     return [
         replace(source, name=price[1], unit=f"{price[2].upper()}/MWh", alias=alias)

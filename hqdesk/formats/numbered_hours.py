@@ -34,16 +34,19 @@ def with_numbered_hours(
     rows_of = {int(day): np.flatnonzero(day_of == day) for day in np.flatnonzero(lengths != 24)}
     shows_clock = any(_follows_clock(numbers[rows], lengths[day]) for day, rows in rows_of.items())
     by_clock = told == "clock" or (shows_clock and told != "counted")
+    # One day that shows the counting settles it for those with hours missing.
+    is_counted = told == "counted" or any(
+        numbers[rows].max() == 25 or len(np.unique(numbers[rows])) == lengths[day]
+        for day, rows in rows_of.items()
+    )
     offsets, placed = stamps.clock.offsets_s.copy(), False
     for day, rows in rows_of.items():
         counts = numbers[rows]
-        if lengths[day] == 25 and counts.max() == 25 and by_clock:
+        if by_clock and counts.max() == 25:
             repeated = _repeated_hour(int(days[day]), zone)
             counts = np.where(counts == 25, repeated, counts + (counts >= repeated))
             table.note("hour 25 was read as the hour that clocks repeat (--hour-form)")
-        elif not by_clock and (
-            told == "counted" or len(set(counts.tolist())) == lengths[day] or counts.max() == 25
-        ):
+        elif is_counted and not by_clock:
             table.note("where clocks change, hours were counted from midnight (--hour-form)")
         else:
             continue

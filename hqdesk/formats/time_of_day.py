@@ -15,11 +15,13 @@ _TIME = re.compile(
 _RANGE = re.compile(r"(\d\d?(?:[:.]\d\d)?) ?[-–] ?(\d\d?(?:[:.]\d\d)?)")
 _NUMBERED = re.compile(r"(?i)(?:he|h|hour)? ?(\d\d?)(?:[.,]0)?")
 _WITH_FRACTION = re.compile(r"(\d\d?)(?:[.,](\d{1,20}))?")
+_WITH_EXPONENT = re.compile(r"\d([.,]\d+)?[eE][+-]?0?\d")
 _SHARE_OF_DAY = re.compile(r"0([.,]\d+)?|1([.,]0+)?")
 
 
 def is_time_of_day(cell: str) -> bool:
-    return any(form.fullmatch(cell) for form in (_TIME, _NUMBERED, _SHARE_OF_DAY, _WITH_FRACTION))
+    forms = _TIME, _NUMBERED, _SHARE_OF_DAY, _WITH_FRACTION, _WITH_EXPONENT
+    return any(form.fullmatch(cell) for form in forms)
 
 
 def plain_times(table: Table, name: str, cells: Sequence[str], hours: str | None) -> list[str]:
@@ -27,6 +29,12 @@ def plain_times(table: Table, name: str, cells: Sequence[str], hours: str | None
 
     `name` is the column's, and `hours` the option `hour_form`.
     """
+    written_out = {
+        text: np.format_float_positional(float(text.replace(",", ".")), trim="-")
+        for text in set(cells)
+        if _WITH_EXPONENT.fullmatch(text)
+    }
+    cells = [written_out.get(cell, cell) for cell in cells] if written_out else cells
     texts = [cell for cell in dict.fromkeys(cells) if cell[:1].isdigit()]
     # 0.15 and 0.30 are clock times; 0.5 and 0.0417 cannot be.
     is_share = all(map(_SHARE_OF_DAY.fullmatch, texts)) and not all(

@@ -31,6 +31,8 @@ def run_of(found, name="UP.power"):
         ("1.0833 1.1667", None, "01:05 01:10"),
         ("1.15 1.3 1.45 2", None, "01:15 01:30 01:45 02:00"),
         ("1.40 1.50 2.00", None, "01:40 01:50 02:00"),
+        ("1.25E+00 1.75E+00", None, "01:15 01:45"),
+        ("4.1666667E-02 0.125", None, "01:00 03:00"),
         ("1.25", "decimal", "01:15"),
         ("1.25", "clock", "01:25"),
         ("0.25 0.5", "decimal", "00:15 00:30"),
@@ -88,6 +90,24 @@ def test_25_columns_of_hours_in_rows_that_name_their_series(imported):
     assert run_of(imported("\n".join(lines))) == ("10-30T01:00", [*range(49)])
 
 
+def test_columns_of_hours_over_a_row_of_units_are_named_by_the_file(imported):
+    rows = [["date", *range(1, 25)], ["", *["kW"] * 24], ["2021-05-13", *[500] * 24]]
+    text = "\n".join(",".join(map(str, row)) for row in rows)
+    assert run_of(imported(text, "UP power.csv")) == ("05-13T01:00", [0.5] * 24)
+
+
+def test_a_short_day_with_an_hour_missing_is_counted_like_the_long_one(imported):
+    rows = ["2021-03-28,4,1", "2021-10-31,24,2", "2021-10-31,25,3"]
+    found = imported("\n".join([f"date,hour,{POWER}", *rows]))["UP.power"]
+    assert [stamp[5:16] for stamp, _, _ in found] == ["03-28T05:00", "10-31T23:00", "11-01T00:00"]
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_every_cell_in_quotation_marks(imported, separator):
+    text = f'"hour_ending","{POWER}"\n"2021-05-13 10:00","5"\n'.replace(",", separator)
+    assert run_of(imported(text)) == ("05-13T10:00", [5])
+
+
 def quarters(day):
     """The periods of a Central European day."""
     zone = ZoneInfo("CET")
@@ -114,8 +134,12 @@ def quarters(day):
             "Delivery Start (CET);Delivery End (CET);FI Price (EUR)",
             "{0:%d.%m.%Y %H:%M:%S};{1:%d.%m.%Y %H:%M:%S};{2},25",
         ),
+        (
+            "Delivery Start \uff08CET\uff09,Delivery End \uff08CET\uff09,FI Price \uff08EUR\uff09",
+            "{0:%d.%m.%Y %H:%M:%S},{1:%d.%m.%Y %H:%M:%S},{2}.25",
+        ),
     ],
-    ids=["entsoe", "older entsoe", "nord pool"],
+    ids=["entsoe", "older entsoe", "nord pool", "wide brackets"],
 )
 def test_quarter_hour_prices(imported, day, header, row):
     rows = [row.format(*period, n) for n, period in enumerate(quarters(day))]
