@@ -82,6 +82,18 @@ def planted(found, sizes):
             print(f"{size}, {quantity}, {name}: {np.mean(kinds):.0f} % ({listed}); {false:.1f} %")
 
 
+def mirrored(found):
+    """Real days turned over about their own mean, and made no larger."""
+    shares = defaultdict(list)
+    for seed, (key, each) in enumerate(found.series.items()):
+        rows = np.random.default_rng([8, seed]).choice(np.flatnonzero(each.sound), 20, False)
+        curves = each.days.curves.copy()
+        curves[rows] = 2 * curves[rows].mean(1, keepdims=True) - curves[rows]
+        shares[key[1]] += [judge(replace(each.days, curves=curves), Settings()).flagged[rows]]
+    for quantity, table in shares.items():
+        print(f"mirrored, {quantity}, HQ Desk: {100 * np.mean(table):.0f} %")
+
+
 def made_up(count, seed=0):
     """Hardly any two readings tie, which is the slowest case."""
     first = date(1920, 1, 1)
@@ -153,7 +165,9 @@ def main():
         if arguments.part == "rates":
             rates(survey(workspace, Settings()))
         elif arguments.part == "planted":
-            planted(survey(workspace, Settings()), arguments.sizes)
+            found = survey(workspace, Settings())
+            planted(found, arguments.sizes)
+            mirrored(found)
         elif arguments.part == "speed":
             timed("10 years, flags and six depths", univariate(3653))
             timed("3 years, bivariate halfspace depth", bivariate(1096))

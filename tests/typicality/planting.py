@@ -10,8 +10,7 @@ KINDS = ("zigzag", "spike", "reversed", "step")
 def plant_odd_days(days, rng, size=1.5, each=5):
     """The changed days, and the rows of each kind.
 
-    `reversed` is the day mirrored about its mean, with the series' mean rhythm taken away until
-    it runs against that rhythm by the given size. `mirrored` days get no such help.
+    A reversed day keeps its mean, and has the series' mean daily shape upside down.
     """
     curves, points = days.curves.copy(), days.curves.shape[1]
     sound = np.flatnonzero(days.sound)

@@ -143,7 +143,7 @@ def test_the_plot_the_map_and_the_list_are_copied(qtbot, open_page, river):
         assert text.startswith(head) and len(text.splitlines()) == lines
     assert "simulated data" in page.days.chart.sharing.title
     qtbot.keyClick(page.days.chart, Key.Key_End)
-    assert page.days.chart.read_out()[0] == "23:30"
+    assert page.days.chart.read_out()[0] == "23:00 to 24:00"
 
 
 def test_one_click_opens_the_day_in_review_which_tells_its_typicality(

@@ -71,7 +71,7 @@ class Chart(QWidget):
         return [self._dots[self._stop][0], *(f"{a.label}: {a.text(at)}" for a, at in axes)]
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(200, 140)
+        return QSize(200, 128)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.figure is None:

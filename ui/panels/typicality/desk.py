@@ -113,7 +113,13 @@ class Desk(QObject):
             writes, self._unsaved, self._saving = self._unsaved, [], True
             work = partial(_write, self._context.workspace, writes)
             self._context.jobs.start(
-                "typicality.save", "Saving", work, self._saved, self._not_saved, quiet=True
+                "typicality.save",
+                "Saving",
+                work,
+                self._saved,
+                self._not_saved,
+                self._saved,
+                quiet=True,
             )
 
     def _compare(self, state: object) -> None:

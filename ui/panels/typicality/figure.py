@@ -139,7 +139,8 @@ class Figure:
 
     def reading(self, x: float) -> list[str]:
         """What the labelled curves and bands read at the point nearest to `x`."""
-        lines = [self.x.text(x)]
+        half = max(getattr(mark, "step", 0) for mark in self.marks if isinstance(mark, Lines)) / 2
+        lines = [" to ".join(dict.fromkeys(map(self.x.text, (x - half, x + half))))]
         for mark in reversed(self.marks):
             if mark.label and isinstance(mark, Lines | Band) and mark.y.size:
                 values = mark.y[:, np.abs(mark.x - x).argmin()]

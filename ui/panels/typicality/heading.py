@@ -114,7 +114,9 @@ class Heading(QWidget):
         if judged:
             self.flagged.set_value(str(flagged), f"of {judged}")
             chance = judged / survey.settings.one_in
-            parts.append(f"{flagged} series flagged; an average day has {chance:.2g}")
+            mild = flagged and survey.river.status(row) is Status.ORDINARY
+            how = ", too mildly to make the day unusual" if mild else ""
+            parts.append(f"{flagged} series flagged{how}; an average day has {chance:.2g}")
         if bad and survey.day(row) <= survey.latest:
             parts.append(f"{bad} with a data problem")
         return parts

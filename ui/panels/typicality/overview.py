@@ -20,10 +20,8 @@ class Overview(DayMap):
     _columns = 1
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(560, self._height(_LEAST_ROW))
-
-    def sizeHint(self) -> QSize:
-        return QSize(560, self._height(_MOST_ROW))
+        many = len(self._context.workspace.cascade.plants) > 16
+        return QSize(560, self._height(_LEAST_ROW - many))
 
     def series(self, subject: Subject) -> list[Key | None]:
         return [None, *(key for key in subject.survey.series if key[1] in _quantities(subject))]

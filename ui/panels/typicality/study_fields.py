@@ -69,7 +69,11 @@ STUDIES = (
         "typical ones span; the more readings it holds, the wider it is.",
         depths_sheet,
         [_curves(), Field("depth", "Depth", Depth.L2, {d.value: d for d in Depth}), _TOGETHER],
-        [Field("share", "Central share (%)", 10, span=(1, 100)), _MONTH],
+        [
+            Field("share", "Central share (%)", 10, span=(1, 100)),
+            Field("level", "Halfspace weights from the region of depth (%)", 25, span=(1, 50)),
+            _MONTH,
+        ],
     ),
     Study(
         "Pareto",

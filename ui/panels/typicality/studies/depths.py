@@ -5,7 +5,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.progress import Progress
 from hqdesk.typicality.central import capture_ratios, central_region, deepest, functional_median
-from hqdesk.typicality.depths import Depth, depth
+from hqdesk.typicality.depths import Depth, depth, halfspace_depth
 from hqdesk.typicality.statistics import histograms
 
 from ....widgets.table import Cell
@@ -25,10 +25,15 @@ _STYLES: dict[Depth, tuple[str, str, tuple[float, ...]]] = {
 
 def depths_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
     sample, share = sample_of(subject, options), options["share"] / 100
-    curves, found = sample.curves, {}
+    curves = sample.curves
+    found: dict[Depth, Floats] = {}
     for done, kind in enumerate(Depth):
         progress.report(done / len(Depth), f"{kind.value} depth")
-        found[kind] = depth(kind, curves, progress.part(done / len(Depth), (done + 1) / len(Depth)))
+        part = progress.part(done / len(Depth), (done + 1) / len(Depth))
+        if kind is Depth.HALFSPACE:
+            found[kind] = halfspace_depth(curves, part, options["level"] / 100)
+        else:
+            found[kind] = depth(kind, curves, part)
     kind, count, noun = options["depth"], len(curves), sample.noun
     ratios = {each: capture_ratios(curves, depths) for each, depths in found.items()}
     median, inside = functional_median(curves), len(deepest(found[kind], share))
