@@ -12,6 +12,7 @@ from hqdesk.progress import Progress
 
 from .collector import Collector
 from .faults import presentable
+from .qt_types import make_qt_types
 
 _THREADS = 8  # void jobs hold theirs until they next report
 _PROGRESS_MS = 80
@@ -77,6 +78,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        make_qt_types()
         self._pool = ThreadPoolExecutor(_THREADS, "job")
         self._current: dict[str, tuple[Job, Future[Any]]] = {}
         self._working: set[Future[Any]] = set()
