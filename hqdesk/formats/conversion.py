@@ -63,15 +63,17 @@ def unit_given(options: ReadOptions, source: Source, series: str) -> str | None:
     return given
 
 
+def is_unit_of(unit: UnitOfMeasure, quantity: Quantity) -> bool:
+    is_price = quantity.unit == "/MWh" and unit.base.endswith("/MWh")
+    return is_price or unit.base in (quantity.unit, *_AMOUNTS.get(quantity.unit, ())[:1])
+
+
 def _unit(file: SeriesFile, source: Source, series: str, quantity: Quantity) -> UnitOfMeasure:
     if not quantity.unit:
         return UnitOfMeasure("", "")
     written = unit_given(file.options, source, series) or source.unit
     unit = find_unit(written)
-    if unit is not None and (
-        unit.base in (quantity.unit, *_AMOUNTS.get(quantity.unit, ())[:1])
-        or (quantity.unit == "/MWh" and unit.base.endswith("/MWh"))
-    ):
+    if unit is not None and is_unit_of(unit, quantity):
         return unit
     problem = f"cannot be in {written!r}" if written else "names no unit"
     cause = f"{file.table.source}: the column {source.name!r} {problem}"

@@ -95,6 +95,8 @@ def _decode_code_page(raw: bytes, place: str, notes: list[str]) -> str:
     # Western text has its accents one or two at a time; other scripts fill whole words.
     likely = [] if re.search(rb"[\x80-\xff]{4}", sample) else ["cp1252"]
     likely += [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+    if likely[:1] != ["cp1253"] and _is_cyrillic(sample):
+        likely.insert(0, "cp1251")
     for encoding in likely:
         try:
             text = raw.decode(encoding)
@@ -103,3 +105,11 @@ def _decode_code_page(raw: bytes, place: str, notes: list[str]) -> str:
         notes.append(f"not UTF-8, so read as {encoding}; if names look wrong, give --encoding")
         return text
     raise Ambiguous(f"{place} is not UTF-8, and its encoding is unclear", "encoding", _CODE_PAGES)
+
+
+def _is_cyrillic(sample: bytes) -> bool:
+    """A few Cyrillic words also pass for Korean or Chinese, whose bytes show no pattern of case."""
+    words = [run.decode("cp1251", "replace") for run in re.findall(rb"[\x80-\xff]{2,}", sample)]
+    return any(len(word) > 3 for word in words) and all(
+        re.fullmatch("[\u0410-\u042f]?[\u0430-\u0451]+", word) for word in words
+    )

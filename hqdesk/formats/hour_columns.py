@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hqdesk.formats import limits
-from hqdesk.formats.headers import is_summary, split_unit
+from hqdesk.formats.headers import is_summary, key, split_unit
 from hqdesk.formats.layout import is_naming
 from hqdesk.formats.table import Table
 from hqdesk.formats.units import find_unit
@@ -52,9 +52,9 @@ def _has_times(row: list[str], hours: dict[int, str]) -> bool:
 
 def _turned(table: Table, at: int, hours: dict[int, str]) -> Table:
     header, body = table.top[at], at + 1
-    below = {table.top[body][column].strip("[]()") for column in hours} - {""}
+    below = {table.top[body][column].strip("[]()-–") for column in hours} - {""}
     unit = below.pop() if len(below) == 1 and find_unit(min(below)) else ""
-    body += bool(unit)
+    body += bool(unit) or not key("".join(table.top[body]))
     kept = [n for n, text in enumerate(header) if n not in hours and not is_summary(text)]
     values = np.array([table.cells(column)[body:] for column in hours], object).T
     is_numbered = all(map(str.isdigit, hours.values()))

@@ -1,6 +1,8 @@
 """Where a table keeps each series: in a column of its own, or in rows that name it."""
 
 import re
+from array import array
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from unicodedata import normalize
@@ -127,9 +129,9 @@ def _as_area_prices(sources: list[Source]) -> list[Source]:
 
 def _grouped(labels: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], Ints]:
     """The positions of each label, whatever its case, under its first spelling."""
-    members: dict[tuple[str, ...], list[int]] = {}
+    members: dict[tuple[str, ...], array[int]] = defaultdict(lambda: array("q"))
     for position, label in enumerate(labels):
-        members.setdefault(label, []).append(position)
+        members[label].append(position)
     spellings: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
     for label in members:
         spellings.setdefault(tuple(map(str.casefold, label)), []).append(label)

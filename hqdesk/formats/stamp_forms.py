@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hqdesk.arrays import Ints
+from hqdesk.formats.cells import split_cells
 from hqdesk.formats.zones import OFFSETS_H
 
 ABSENT = -(10**9)
@@ -67,7 +68,7 @@ def is_stamp(cell: str) -> bool:
 def stamp_fields(cells: Sequence[str]) -> tuple[Fields, Fields]:
     """The fields of each stamp, and those of its end where it is a period."""
     text = "\n".join(cells).lower()
-    shapes = text.translate(_ZEROED).split("\n")
+    shapes = split_cells(text.translate(_ZEROED))
     codes = {shape: code for code, shape in enumerate(dict.fromkeys(shapes))}
     code_of = np.fromiter(map(codes.__getitem__, shapes), np.int64, len(shapes))
     order = np.argsort(code_of, kind="stable")

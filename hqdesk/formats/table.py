@@ -13,6 +13,7 @@ import numpy as np
 from hqdesk.arrays import Ints
 from hqdesk.errors import InputError
 from hqdesk.formats import limits
+from hqdesk.formats.cells import split_cells
 from hqdesk.formats.decoding import decode
 from hqdesk.formats.dialect import find_separator, split_rows, tidy_columns
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
@@ -56,7 +57,7 @@ class Table:
     """What the user should know of how it was read. Each stage of reading adds its own."""
 
     def cells(self, column: int) -> list[str]:
-        return self.columns[column].split("\n")
+        return split_cells(self.columns[column])
 
     def place(self, row: int, column: str = "") -> str:
         """The start of a message about one row, or one cell."""

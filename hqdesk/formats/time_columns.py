@@ -10,6 +10,7 @@ import numpy as np
 
 from hqdesk.arrays import Ints
 from hqdesk.errors import InputError
+from hqdesk.formats.cells import split_cells
 from hqdesk.formats.headers import Header, Heading, is_summary, key
 from hqdesk.formats.numbers import is_number
 from hqdesk.formats.stamp_forms import is_stamp
@@ -121,7 +122,7 @@ def _with_offsets(cells: list[str], zones: list[str]) -> list[str]:
 
 
 def _body(table: Table, header: Header, heading: Heading) -> list[str]:
-    return unicodedata.normalize("NFKC", table.columns[heading.column]).split("\n")[header.body :]
+    return split_cells(unicodedata.normalize("NFKC", table.columns[heading.column]))[header.body :]
 
 
 def _sample(table: Table, header: Header, heading: Heading) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from hqdesk.errors import InputError
-from hqdesk.formats.conversion import to_samples, unit_given
+from hqdesk.formats.conversion import is_unit_of, to_samples, unit_given
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import SeriesNames
@@ -17,6 +17,7 @@ from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.pi_reading import PiFile
 from hqdesk.formats.proposals import plant_named_by, propose
 from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.units import find_unit
 from hqdesk.history.compact import CompactSeries
 from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
@@ -176,6 +177,9 @@ class Batch:
             cause = f"{path}: no column is a series of this river ({shown})"
             first = next((one for one in columns if one.proposed), columns[0])
             choices = self.names.nearest(first.proposed or first.name)
+            if unit := find_unit(first.unit):
+                choices.sort(key=lambda name: not is_unit_of(unit, self.names.quantities[name]))
+                choices.sort(key=lambda name: self.names.quantities[name].unit != unit.base)
             raise Ambiguous(cause, "map", choices, first.name)
         return columns
 

@@ -17,6 +17,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -110,6 +111,10 @@ def import_alone(folder: Path, files: list[Path]) -> tuple[float, float, float]:
     return *times, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
+def open_only(folder: Path) -> None:
+    Workspace.open(folder).measured_span()
+
+
 def open_and_read(folder: Path) -> None:
     workspace = Workspace.open(folder)
     _, end = workspace.measured_span() or (0, 0)
@@ -123,13 +128,14 @@ def decade(plants_in_file: int) -> None:
             files, river = write_files(Path(scratch), years, plants_in_file), Path(scratch, "river")
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 import_s, clock_s, peak = pool.apply(import_alone, (river, files))
-            open_s, _ = timed(lambda river=river: open_and_read(river), 10)  # type: ignore[misc]
+            open_s, _ = timed(partial(open_only, river), 50)
+            day_s, _ = timed(partial(open_and_read, river), 10)
             print(
                 f"{years} years in {len(files)} files, "
                 f"{sum(file.stat().st_size for file in files) / 1e6:.0f} MB: {import_s:.1f} s "
                 f"({clock_s:.1f} s by the clock), peak {peak:.0f} MB, stored in "
                 f"{(river / HISTORY_FILE).stat().st_size / 1e6:.0f} MB, opens in "
-                f"{1000 * open_s:.1f} ms"
+                f"{1000 * open_s:.1f} ms, with the last day read {1000 * day_s:.1f} ms"
             )
             figures.append((import_s, open_s))
     import_ratio, open_ratio = np.divide(figures[1], figures[0])

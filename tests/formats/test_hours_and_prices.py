@@ -79,7 +79,9 @@ def test_hour_25_on_an_ordinary_day_is_refused(imported):
 def test_a_column_for_each_hour(imported, label):
     header = ",".join(label.format(hour, hour + 1) for hour in range(24))
     rows = [",".join(map(str, range(24 * day, 24 * day + 24))) for day in (0, 1)]
-    text = f"{POWER}\nDate,{header},Total\n2021-05-13,{rows[0]},9\n2021-05-14,{rows[1]},9"
+    text = (
+        f"{POWER}\nDate,{header},Total\n{',-' * 25}\n2021-05-13,{rows[0]},9\n2021-05-14,{rows[1]},9"
+    )
     assert run_of(imported(text)) == ("05-13T01:00", [*range(48)])
 
 

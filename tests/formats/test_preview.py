@@ -80,3 +80,14 @@ def test_a_mapping_for_one_plants_file_does_not_serve_anothers(new_river, write)
     files = preview_import(river, [write(text, "UP June.csv"), write(text, "LOW June.csv")]).files
     found = [(file.columns[0].series, file.columns[0].proposed) for file in files]
     assert found == [("UP.outflow", None), (None, "LOW.outflow")]
+
+
+def test_the_series_offered_first_fit_the_unit(new_river, write):
+    with pytest.raises(Ambiguous) as asked:
+        import_files(new_river(), [write(hourly("Reservoir [ft]", 1))])
+    assert {name.split(".")[1] for name in asked.value.choices[:4]} == {"forebay", "tailwater"}
+
+
+def test_a_short_cyrillic_name_in_its_code_page(new_river, write):
+    path = write(hourly("Большой Порог [MW]", 1).encode("cp1251"))
+    assert preview_import(new_river(), [path]).files[0].columns[0].name == "Большой Порог"

@@ -6,7 +6,7 @@ from datetime import datetime, time
 import pytest
 
 from hqdesk.errors import InputError
-from hqdesk.formats import limits
+from hqdesk.formats import cells, limits
 from hqdesk.formats.options import Ambiguous
 
 HEADER = "hour_ending,UP.outflow [m3/s],UP.forebay [m]"
@@ -143,3 +143,10 @@ def test_a_file_past_a_limit_is_refused(imported, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(InputError, match="split it"):
         imported(CLEAN)
+
+
+@pytest.mark.parametrize("text", ["a\nbb\n\na\nbb", "\n\nabc\n", "abc\nabc\n\n"])
+def test_a_very_long_column_splits_like_a_short_one(monkeypatch, text):
+    monkeypatch.setattr(cells, "_MANY_CELLS", 1)
+    monkeypatch.setattr(cells, "_SLICE_CHARACTERS", 2)
+    assert cells.split_cells(text) == text.split("\n")
