@@ -45,7 +45,7 @@ class Workspace:
         folder = Path(folder)
         source = folder / CASCADE_FILE
         try:
-            cascade = parse_cascade(_decoded(source.read_bytes()), str(source))
+            cascade = parse_cascade(decoded_toml(source.read_bytes()), str(source))
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"{folder} is not a workspace: it has no {CASCADE_FILE}") from None
         except OSError as error:
@@ -86,6 +86,6 @@ class Workspace:
         return local_time(time.time(), self.cascade.zone).date() - timedelta(days=1)
 
 
-def _decoded(raw: bytes) -> str:
+def decoded_toml(raw: bytes) -> str:
     """TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16."""
     return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")

@@ -59,17 +59,30 @@ def cascade_from_fields(document: Mapping[str, Any], source: str) -> Cascade:
     try:
         return _schema().validate_python(document)
     except ValidationError as error:
-        problems = [_explain(document, detail) for detail in error.errors()]
+        wrong = map(_field_error, error.errors())
+        problems = [f"{_place(document, each.path)}: {each.problem}" for each in wrong]
         shown = "; ".join(problems[:_MOST_PROBLEMS_SHOWN])
         hidden = len(problems) - _MOST_PROBLEMS_SHOWN
         more = f"; and {hidden} more" if hidden > 0 else ""
         raise InputError(f"{source}: {shown}{more}") from None
 
 
+def cascade_fields(cascade: Cascade) -> dict[str, Any]:
+    """Nested fields, as the file has them, without those that are at their defaults."""
+    return _schema().dump_python(cascade, exclude_defaults=True)
+
+
+def checked_fields(document: Mapping[str, Any]) -> Cascade | list[FieldError]:
+    """The river, or each wrong field with its whole path, for a form to show beside it."""
+    try:
+        return _schema().validate_python(document)
+    except ValidationError as error:
+        return [_field_error(detail) for detail in error.errors()]
+
+
 def cascade_text(cascade: Cascade) -> str:
     """The file's text, without the fields that are at their defaults."""
-    fields = _schema().dump_python(cascade, exclude_defaults=True)
-    text = tomli_w.dumps({"format": FORMAT, **fields})
+    text = tomli_w.dumps({"format": FORMAT, **cascade_fields(cascade)})
     # A line for each number would make an efficiency table pages long.
     return _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
 
@@ -89,15 +102,15 @@ def _wrong_kinds(
         yield path, "should not be true or false"
 
 
-def _explain(document: Mapping[str, Any], detail: Mapping[str, Any]) -> str:
+def _field_error(detail: Mapping[str, Any]) -> FieldError:
     path = tuple(detail["loc"])
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, FieldError):
-        return f"{_place(document, path + cause.path)}: {cause.problem}"
+        return FieldError(path + cause.path, cause.problem)
     problem = _PLAIN_WORDS.get(detail["type"])
     if problem is None:
         problem = f"{detail['msg'].removeprefix('Input ')} (it is {detail['input']!r:.40})"
-    return f"{_place(document, path)}: {problem}"
+    return FieldError(path, problem)
 
 
 def _place(document: Mapping[str, Any], path: Sequence[str | int]) -> str:

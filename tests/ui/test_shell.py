@@ -2,7 +2,6 @@ import logging
 import sys
 import threading
 from datetime import date
-from pathlib import Path
 from types import ModuleType
 
 import pytest
@@ -13,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QTableView, Q
 
 from hqdesk.logs import log_file, start_logging
 from hqdesk.paths import settings_folder
+from hqdesk.tasks.importing import import_files
 from ui.context import ShellAction
 from ui.faults import FaultCatcher
 from ui.page import Page, PageEntry
@@ -21,13 +21,8 @@ from ui.shell.new_workspace import NewWorkspaceDialog
 from ui.shell.window import Window
 from ui.units import Units
 from ui.widgets.label import Label
-from ui.widgets.question_dialog import QuestionDialog
 
 LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
-PLANTS = (
-    "id,name,flows_to,units,capacity [MW],max_turbine_flow [m3/s],min_level [m],max_level [m],"
-    "surface_area [km2],strategic\nUP,Upper,,2,40,400,10,12,3,no\n"
-)
 FLOWS = "period_end,UP.outflow [m3/s]\n" + "".join(
     f"2015-05-03T{hour:02}:00+03:00,{100 + hour}\n" for hour in range(1, 7)
 )
@@ -89,18 +84,6 @@ def choose(window, text):
     action.trigger()
 
 
-def import_text(qtbot, window, monkeypatch, path, text):
-    path.write_text(text, encoding="utf-8")
-    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
-    qtbot.keyClick(window, Qt.Key.Key_I, CONTROL)
-    settle(qtbot, window)
-
-
-def stored_flows(window):
-    stored = window.context.workspace.history.read(["UP.outflow"], 0, 1 << 32)
-    return stored["UP.outflow"].values.tolist() if stored else []
-
-
 def test_pages_are_built_when_first_shown_and_share_the_selection(qtbot, window):
     assert window.header.title.text() == "A <b>river"
     assert window.header.clock.text().endswith(("EET", "EEST"))
@@ -154,6 +137,7 @@ def test_a_folder_that_is_no_workspace_gets_a_reason_and_a_way_on(qtbot, start, 
     qtbot.keyClick(window, Qt.Key.Key_Escape)
     assert not window.notice.isVisible()
     qtbot.mouseClick(window.pages.placeholder.buttons[1], LEFT)
+    settle(qtbot, window)
     assert window.findChild(NewWorkspaceDialog).isVisible()
 
 
@@ -206,59 +190,22 @@ def test_a_page_may_refuse_to_close(qtbot, window, make_workspace):
     assert not window.isVisible()
 
 
-def test_a_new_workspace_is_made_filled_and_exported(qtbot, window, tmp_path, monkeypatch):
-    plants, flows, out = (tmp_path / name for name in ("plants.csv", "flows.csv", "out.csv"))
-    flows.write_text(FLOWS)
-    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(flows)], ""))
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(out), ""))
-    qtbot.keyClick(window, Qt.Key.Key_N, CONTROL)
-    dialog = window.findChild(NewWorkspaceDialog)
-    qtbot.keyClick(dialog.name, Qt.Key.Key_Return)
-    assert dialog.objection.text() == "Give the river a name."
-    qtbot.keyClicks(dialog.name, "Kemi")
-    assert Path(dialog.folder.text()).name == "Kemi"
-    dialog.folder.setText(str(tmp_path / "kemi"))
-    dialog.plant_table.setText(str(plants))
-    dialog.timezone.setCurrentText("Europe/Helsinki")
-    qtbot.mouseClick(dialog.measurements.nextInFocusChain(), LEFT)
-    qtbot.mouseClick(dialog.confirm, LEFT)
-    settle(qtbot, window)
-    assert "plants.csv" in dialog.objection.text()
-    assert not (tmp_path / "kemi").exists()
-
-    plants.write_text(PLANTS)
-    with qtbot.waitSignal(window.context.data_changed):
-        qtbot.mouseClick(dialog.confirm, LEFT)
-        settle(qtbot, window)
-    assert window.header.title.text() == "Kemi"
-    assert stored_flows(window) == [101, 102, 103, 104, 105, 106]
-    assert window.strip.message.text().startswith("Values added: 6;")
-
+@pytest.mark.parametrize(("place", "suffix", "mark"), [(0, "csv", "\n2015"), (1, "xml", "<event ")])
+def test_measurements_are_exported(qtbot, window, tmp_path, monkeypatch, place, suffix, mark):
+    (tmp_path / "flows.csv").write_text(FLOWS)
+    import_files(window.context.workspace, [tmp_path / "flows.csv"])
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), ""))
     choose(window, "Export measurements…")
     settle(qtbot, window)
     export = window.findChild(ExportDialog)
     assert export.first.day == date(2015, 5, 3)
+    export.format.setCurrentIndex(place)
     qtbot.mouseClick(export.confirm, LEFT)
     settle(qtbot, window)
-    assert len(out.read_text(encoding="utf-8").splitlines()) == 7
+    assert (tmp_path / f"out.{suffix}").read_text(encoding="utf-8").count(mark) == 6
 
 
-def test_an_ambiguous_file_is_asked_about(qtbot, window, tmp_path, monkeypatch):
-    import_text(qtbot, window, monkeypatch, tmp_path / "a.csv", FLOWS.replace(" [m3/s]", ""))
-    dialog = window.findChild(QuestionDialog)
-    qtbot.mouseClick(dialog.confirm, LEFT)
-    assert dialog.objection.isVisible()
-    assert stored_flows(window) == []
-    [item] = dialog.choices.findItems("kcfs", Qt.MatchFlag.MatchExactly)
-    dialog.choices.setCurrentItem(item)
-    qtbot.keyClick(dialog.choices, Qt.Key.Key_Return)
-    settle(qtbot, window)
-    assert stored_flows(window)[0] == pytest.approx(101 * 28.316847)
-
-
-def test_refusals_are_plain_messages(qtbot, window, tmp_path, monkeypatch):
-    import_text(qtbot, window, monkeypatch, tmp_path / "empty.csv", "")
-    assert window.notice.label.text().startswith("Nothing was imported.")
+def test_refusals_are_plain_messages(qtbot, window):
     for action in (ShellAction.EXPORT, ShellAction.CALIBRATE):
         window.notice.label.clear()
         window.context.request(action)

@@ -7,4 +7,5 @@ PAGES = (
     PageEntry("schedule", "Schedule", f"{__name__}.schedule.page:SchedulePage"),
     PageEntry("review", "Review", f"{__name__}.review.page:ReviewPage"),
     PageEntry("typicality", "Typicality", f"{__name__}.typicality.page:TypicalityPage"),
+    PageEntry("data", "Data", f"{__name__}.data.page:DataPage"),
 )

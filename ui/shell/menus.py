@@ -51,7 +51,7 @@ class Menus(QMenuBar):
 
     def _add_file_menu(self, window: QWidget) -> None:
         menu = self._add_menu("&File")
-        self._add(menu, "&New workspace…", self._workspaces.create, "Ctrl+N")
+        self._add(menu, "&New river…", self._workspaces.create, "Ctrl+N")
         self._add(menu, "&Open workspace…", self._workspaces.choose, "Ctrl+O")
         self.recent = QMenu("Open &recent", menu)
         self.recent.triggered.connect(self._open_recent)

@@ -1,4 +1,4 @@
-"""The dialog that makes a workspace from a table of plants."""
+"""The dialog that begins a new river with its plants. The Data page leads on from there."""
 
 import os
 import re
@@ -8,45 +8,43 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimeZone, Signal
-from PySide6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
+from hqdesk.cascade.cascade import Cascade
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.workspace import Workspace
 
 from ..context import Context
+from ..panels.data.controls import button, row_of
+from ..panels.data.plant_sheet import PlantSheet
 from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label
 from ..widgets.question_dialog import TABLE_FILES, QuestionDialog
 from . import work
 
 _JOB = "shell.create"
-_COLUMNS = (
-    "Columns: id, name, flows_to, units, capacity [MW],\n"
-    "max_turbine_flow [m3/s], min_level [m], max_level [m],\n"
-    "surface_area [km2], strategic. US units serve as well."
+_HINT = (
+    "Type a row for each plant, paste rows from a spreadsheet, or read a table. Capacity and "
+    "turbine flow are the whole plant's. Curves, limits and single units can be edited later."
 )
 
 
 class NewWorkspaceDialog(FormDialog):
     """Stays open until the workspace is made, so that a wrong entry can be mended in place."""
 
-    created = Signal(object, object, object)
-    """The workspace, what was assumed in making it, and the measurement files to import."""
+    created = Signal(object)
 
     def __init__(self, context: Context, parent: QWidget) -> None:
-        intro = "A workspace is a folder with one river's description and its measurements."
-        super().__init__("New workspace", intro, "Create", parent, 660)
+        intro = "Name the river and list its plants. Its measurements and its model come next."
+        super().__init__("New river, step 1 of 3", intro, "Next", parent, 1120)
         self._jobs = context.jobs
-        self._files: list[Path] = []
+        self._table: Path | str = ""
         self._options = NO_OPTIONS
         self._proposed_folder = ""
         self.name = QLineEdit(self)
         self.name.textChanged.connect(self._propose_folder)
         self.form.addRow("River's &name", self.name)
         self.folder = self._add_path("&Folder", self._browse_folder)
-        self.plant_table = self._add_path("&Plant table", self._browse_plant_table)
-        self.plant_table.setPlaceholderText("A CSV or Excel file with a row for each plant")
-        self.form.addRow("", Label(_COLUMNS, "caption", self))
         self.timezone = QComboBox(self, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.timezone.addItems(sorted(zoneinfo.available_timezones()))
         self.timezone.setCurrentText(bytes(QTimeZone.systemTimeZoneId().data()).decode())
@@ -54,9 +52,13 @@ class NewWorkspaceDialog(FormDialog):
             completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.form.addRow("Time &zone", self.timezone)
-        self.measurements = self._add_path("&Measurements", self._browse_measurements)
-        self.measurements.setReadOnly(True)
-        self.measurements.setPlaceholderText("Optional: they can be imported later")
+        self.hint = Label(_HINT, "caption", self, wrap=True)
+        self.read_table = button("&Read a table…", self._browse_plant_table, self)
+        self.form.addRow(row_of(self.hint, self.read_table, stretch=self.hint))
+        self.plants = PlantSheet(context, self)
+        self.plants.setFixedHeight(290)
+        self.plants.table_pasted.connect(self._take_table)
+        self.form.addRow(self.plants)
         self.rejected.connect(self._give_up)
         self._jobs.ended.connect(self._allow_submitting)
         self.name.setFocus()
@@ -65,39 +67,46 @@ class NewWorkspaceDialog(FormDialog):
         for field, missing in (
             (self.name, "Give the river a name."),
             (self.folder, "Choose a folder for the workspace."),
-            (self.plant_table, "Choose the file that lists the river's plants."),
         ):
             if not field.text().strip():
                 self.object_to(missing, field)
                 return
-        self._create(NO_OPTIONS)
-
-    def _create(self, options: ReadOptions) -> None:
-        self._options = options
-        creating = partial(
-            work.create_workspace,
-            _path(self.folder),
-            self.name.text().strip(),
-            _path(self.plant_table),
-            self.timezone.currentText().strip(),
-            options,
-        )
+        river = self.plants.river(self.name.text().strip(), self.timezone.currentText().strip())
+        if isinstance(river, str):
+            self.object_to(river, self.plants)
+            return
+        creating = partial(work.create_workspace, _path(self.folder), river)
         self._jobs.start(
             _JOB, "Making the workspace", creating, self._finish, self._fail, quiet=True
         )
         self.confirm.setEnabled(False)
 
+    def _take_table(self, table: Path | str) -> None:
+        self._table = table
+        self._read(NO_OPTIONS)
+
+    def _read(self, options: ReadOptions) -> None:
+        self._options = options
+        reading = partial(work.read_plants, self._table, options)
+        self._jobs.start(_JOB, "Reading the table", reading, self._show, self._fail, quiet=True)
+
+    def _show(self, read: tuple[Cascade, list[str]]) -> None:
+        self.plants.show_river(read[0])
+        self.objection.hide()
+        if read[1]:
+            self.object_to("\n".join(read[1][:4]))
+
     def _allow_submitting(self) -> None:
         self.confirm.setEnabled(not self._jobs.is_running(_JOB))
 
-    def _finish(self, made: tuple[Workspace, list[str]]) -> None:
+    def _finish(self, workspace: Workspace) -> None:
         self.accept()
-        self.created.emit(*made, self._files)
+        self.created.emit(workspace)
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, Ambiguous) and error.choices:
             dialog = QuestionDialog(error, self._options, self)
-            dialog.answered.connect(self._create)
+            dialog.answered.connect(self._read)
             dialog.open()
         else:
             self.object_to(str(error))
@@ -107,12 +116,7 @@ class NewWorkspaceDialog(FormDialog):
 
     def _add_path(self, text: str, browse: Callable[[], None]) -> QLineEdit:
         field = QLineEdit(self)
-        button = QPushButton("Choose…", self, autoDefault=False)
-        button.clicked.connect(browse)
-        row = QHBoxLayout()
-        row.setSpacing(8)
-        row.addWidget(field, 1)
-        row.addWidget(button)
+        row = row_of(field, button("Choose…", browse, self), stretch=field)
         label = Label(text, parent=self)
         label.setBuddy(field)
         self.form.addRow(label, row)
@@ -131,12 +135,7 @@ class NewWorkspaceDialog(FormDialog):
 
     def _browse_plant_table(self) -> None:
         if chosen := QFileDialog.getOpenFileName(self, "Plant table", "", TABLE_FILES)[0]:
-            self.plant_table.setText(chosen)
-
-    def _browse_measurements(self) -> None:
-        chosen, _ = QFileDialog.getOpenFileNames(self, "Measurements", "", TABLE_FILES)
-        self._files = [Path(name) for name in chosen]
-        self.measurements.setText(f"{len(chosen)} files" if len(chosen) > 1 else "".join(chosen))
+            self._take_table(Path(chosen))
 
 
 def _path(field: QLineEdit) -> Path:

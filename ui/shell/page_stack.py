@@ -13,6 +13,7 @@ from hqdesk.progress import Progress
 from ..context import Context
 from ..faults import presentable
 from ..page import Page, PageEntry
+from ..panels.data.page import DataPage
 from ..settings import Settings
 from ..widgets.empty_state import EmptyState
 
@@ -51,6 +52,12 @@ class PageStack(QStackedWidget):
     def show_page(self, key: str) -> None:
         self.key = self._entries[key].key
         self._show_current()
+
+    def show_data_page(self) -> DataPage | None:
+        if "data" in self._entries:
+            self._context.show_page("data")
+        page = self.built.get("data")
+        return page if isinstance(page, DataPage) else None
 
     def may_close(self) -> bool:
         return all(page.may_close() for page in self.built.values())

@@ -1,9 +1,10 @@
 """The main window, which puts the shell's parts together."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QScrollArea, QVBoxLayout, QWidget
 
 from ..context import Context
@@ -47,8 +48,8 @@ class Window(QMainWindow):
         DraftNotice(context, self.pages, self.notice)
 
         self.workspaces = WorkspaceActions(context, settings, self.pages, self)
-        self.data = DataActions(context, settings, self)
-        self.workspaces.import_wanted.connect(self.data.import_files)
+        self.data = DataActions(context, self.pages, self)
+        self.setAcceptDrops(True)
         self.menus = Menus(context, settings, entries, self.workspaces, self.data, self)
         self.menus.cancel_wanted.connect(self.strip.cancel_all)
         self.setMenuBar(self.menus)
@@ -70,6 +71,17 @@ class Window(QMainWindow):
         self.pages.close_pages()
         self.settings.setValue("geometry", self.saveGeometry())
         self.settings.sync()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if self.context.has_workspace and any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        urls = event.mimeData().urls()
+        self.data.import_files([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
 
     def _lay_out(self, body: QWidget) -> None:
         scroller = QScrollArea(body, widgetResizable=True)

@@ -1,25 +1,20 @@
 """The shell's jobs. They run in workers, which also bear the cost of importing the engine."""
 
 from datetime import date
+from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Lock
-from typing import NamedTuple
 
-from hqdesk.formats.options import ReadOptions
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.errors import InputError
+from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.paths import demo_folder
 from hqdesk.progress import Progress
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
 
-from ..units import number_text
-
 _opening = Lock()  # a void job may still be writing the demo that its successor opens
-
-
-class Outcome(NamedTuple):
-    summary: str
-    notes: list[str]
-    """What was assumed or passed over."""
 
 
 def open_workspace(folder: Path, progress: Progress) -> Workspace:
@@ -34,38 +29,35 @@ def open_workspace(folder: Path, progress: Progress) -> Workspace:
         return open_demo(folder, progress)
 
 
-def create_workspace(
-    folder: Path, name: str, table: Path, timezone: str, options: ReadOptions, progress: Progress
-) -> tuple[Workspace, list[str]]:
-    """The new workspace, and what was assumed in reading the plant table."""
+def load_new_river(_progress: Progress) -> None:
+    import_module(".new_workspace", __package__)
+
+
+def read_plants(
+    table: Path | str, options: ReadOptions, _progress: Progress
+) -> tuple[Cascade, list[str]]:
+    """From a file or a pasted text, with what was assumed. Only the plants count."""
     from hqdesk.formats.plant_table import read_plant_table
 
     notes: list[str] = []
-    cascade = read_plant_table(
-        table, name=name, timezone=timezone, options=options, note=notes.append
-    )
-    progress.report(0.5)
-    return Workspace.create(folder, cascade), [f"{table.name}: {note}" for note in notes]
+    with TemporaryDirectory() as folder:
+        path = table if isinstance(table, Path) else Path(folder, "pasted.txt")
+        if isinstance(table, str):
+            path.write_text(table, encoding="utf-8-sig")
+        try:
+            river = read_plant_table(
+                path, name="", timezone="UTC", options=options, note=notes.append
+            )
+        except Ambiguous as question:
+            question.cause = question.cause.replace(str(path), path.name)
+            raise
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), path.name)) from None
+    return river, [note.replace(str(path), path.name) for note in notes]
 
 
-def import_measurements(
-    workspace: Workspace, files: list[Path], options: ReadOptions, progress: Progress
-) -> Outcome:
-    from hqdesk.tasks.importing import import_files
-
-    imported = import_files(workspace, files, options, progress)
-    left_out = [
-        f"{Path(file.path).name}: not imported, as no series matches: {', '.join(file.left_out)}"
-        for file in imported.files
-        if file.left_out
-    ]
-    notes = [f"{Path(file.path).name}: {note}" for file in imported.files for note in file.notes]
-    changes = imported.changes
-    summary = (
-        f"Values added: {number_text(changes.added)}; changed: {number_text(changes.changed)}; "
-        f"already there: {number_text(changes.unchanged)}"
-    )
-    return Outcome(summary, left_out + notes)
+def create_workspace(folder: Path, cascade: Cascade, _progress: Progress) -> Workspace:
+    return Workspace.create(folder, cascade)
 
 
 def export_measurements(
@@ -77,11 +69,11 @@ def export_measurements(
     return f"Saved {len(exported.counts)} series in {path}"
 
 
-def calibrate_river(workspace: Workspace, progress: Progress) -> Outcome:
+def calibrate_river(workspace: Workspace, progress: Progress) -> str:
     from hqdesk.tasks.calibration import calibrate
 
     fitted = calibrate(workspace, progress=progress)
-    return Outcome(f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}", [])
+    return f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}"
 
 
 def measured_days(workspace: Workspace, _progress: Progress) -> tuple[date, date] | None:

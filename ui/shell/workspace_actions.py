@@ -3,29 +3,28 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from hqdesk.paths import demo_folder
 from hqdesk.workspace import Workspace
 
-from ..context import Context
+from ..context import Context, ShellAction
+from ..panels.data.page import DataPage
 from ..settings import Settings
 from . import work
-from .new_workspace import NewWorkspaceDialog
 from .page_stack import PageStack
 
 _JOB = "shell.open"
 
 
 class WorkspaceActions(QObject):
-    import_wanted = Signal(object)
-
     def __init__(
         self, context: Context, settings: Settings, pages: PageStack, window: QWidget
     ) -> None:
         super().__init__(window)
         self._context, self._settings, self._pages, self._window = context, settings, pages, window
+        context.action_requested.connect(self._reload)
         self._offer_choices()
 
     def open_at_start(self, folder: Path | None) -> None:
@@ -54,6 +53,26 @@ class WorkspaceActions(QObject):
         self._context.jobs.start(_JOB, title, opening, self._adopt, self._fail, self._offer_choices)
 
     def create(self) -> None:
+        self._context.jobs.start("shell.new", "Loading", work.load_new_river, self._ask, quiet=True)
+
+    def _reload(self, action: ShellAction) -> None:
+        if action is ShellAction.RELOAD:
+            opening = partial(work.open_workspace, self._context.workspace.folder)
+            self._context.jobs.start(_JOB, "Reloading the river", opening, self._adopt_edited)
+
+    def _adopt_edited(self, workspace: Workspace) -> None:
+        context, page = self._context, self._pages.built.get("data")
+        place, day = page.place if isinstance(page, DataPage) else None, context.day
+        if not self._adopt(workspace):
+            context.complain("The saved description takes effect when the river is opened again.")
+            return
+        context.set_day(day)
+        if place and isinstance(page := self._pages.built.get("data"), DataPage):
+            page.return_to(place)
+
+    def _ask(self, _nothing: None) -> None:
+        from .new_workspace import NewWorkspaceDialog
+
         dialog = NewWorkspaceDialog(self._context, self._window)
         dialog.created.connect(self._adopt_new)
         dialog.open()
@@ -63,7 +82,7 @@ class WorkspaceActions(QObject):
         if not self._pages.may_close():
             return False
         for dialog in self._window.findChildren(QDialog):
-            if dialog.isVisible() and not isinstance(dialog, NewWorkspaceDialog):
+            if dialog.isVisible():
                 dialog.reject()  # its question was about the workspace that is closing
         self._context.jobs.void_all()
         self._context.watch.stop()
@@ -71,13 +90,9 @@ class WorkspaceActions(QObject):
         self._context.set_workspace(workspace)
         return True
 
-    def _adopt_new(self, workspace: Workspace, notes: list[str], files: list[Path]) -> None:
-        if not self._adopt(workspace):
-            return
-        if notes:
-            self._context.complain("\n".join(notes))
-        if files:
-            self.import_wanted.emit(files)
+    def _adopt_new(self, workspace: Workspace) -> None:
+        if self._adopt(workspace) and (page := self._pages.show_data_page()):
+            page.begin_guide()
 
     def _fail(self, error: Exception) -> None:
         self._context.complain(str(error))
@@ -89,6 +104,6 @@ class WorkspaceActions(QObject):
                 "No river is open",
                 "A workspace is a folder with one river's description and its measurements.",
                 ("Open the demo", self.open_demo),
-                ("New workspace…", self.create),
+                ("New river…", self.create),
                 ("Open workspace…", self.choose),
             )

@@ -1,0 +1,1 @@
+"""The Data page: importing, data checks, calibration and the river's description."""

@@ -1,0 +1,178 @@
+"""The data checks: the coverage timeline, the findings, and what can be done about each."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from hqdesk.checks.finding import Finding, Kind
+from hqdesk.history.samples import Samples
+from hqdesk.progress import Progress
+from hqdesk.tasks import checking
+from hqdesk.tasks.checking import Checked
+from hqdesk.timeline import local_time
+from hqdesk.workspace import Workspace
+
+from ...context import Context
+from ...widgets.card import Card
+from ...widgets.label import Label
+from .answer_view import AnswerView
+from .controls import button, column_of, counted, list_table, row_of
+from .sample_plot import SamplePlot
+from .timeline import CoverageTimeline
+
+_LEGEND = (
+    "A full bar is measured, a low one partly. A notch below is a gap. "
+    "A tick above is a finding, and turns grey once marked."
+)
+_ACT = "data.act"
+
+
+def _samples(workspace: Workspace, finding: Finding, _: Progress) -> dict[str, Samples]:
+    return checking.finding_samples(workspace, finding)
+
+
+def _act(action: Callable[[], object], done: str, _: Progress) -> str:
+    action()
+    return done
+
+
+class ChecksView(AnswerView):
+    DOING, FAILED = "Checking the measurements", "There is nothing to check yet"
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(context, parent)
+        self.checked = Checked([], {}, [], [])
+        self.listed: list[Finding] = []
+        owner = self.content
+        self.headline = Label("", "headline", owner, wrap=True)
+        self.correct = button("Correct the &time shift", self._correct, owner, "primary")
+        cover, self._listing, self._detail = (Card(parent=owner) for _ in range(3))
+        self.timeline = CoverageTimeline(context, cover)
+        self.timeline.chosen.connect(self._go_to)
+        cover.body.addWidget(self.timeline, 1)
+        cover.body.addWidget(Label(_LEGEND, "caption", cover, wrap=True))
+        self.kinds = QComboBox(self._listing)
+        self.kinds.setAccessibleName("Kind of finding")
+        self.kinds.activated.connect(self._list)
+        self.mark_all = button("Mark &all listed", self._mark_all, self._listing)
+        self.table = list_table(context, "Findings", self._listing)
+        self.table.selectionModel().currentRowChanged.connect(self._show_finding)
+        self._listing.body.addLayout(row_of(self.kinds, self.mark_all, stretch=self.kinds))
+        self._listing.body.addWidget(self.table, 1)
+        self._listing.setMinimumWidth(470)
+        self.account = Label("", "body", self._detail, wrap=True)
+        self.mark = button("&Mark", self._toggle_mark, self._detail)
+        self.mark.setToolTip("Marked values stay out of calculations. The originals are kept.")
+        self.plot = SamplePlot(context, "Finding", self._detail)
+        self._detail.body.addLayout(row_of(self.account, self.mark, stretch=self.account))
+        self._detail.body.addWidget(self.plot, 1)
+        cards = row_of(cover, stretch=cover)
+        cards.addLayout(column_of(None, (self._listing, 1), (self._detail, 1)), 1)
+        column_of(
+            owner, (row_of(self.headline, self.correct, stretch=self.headline), 0), (cards, 1)
+        )
+
+    @property
+    def finding(self) -> Finding | None:
+        row = self.table.currentIndex().row()
+        return self.listed[row] if 0 <= row < len(self.listed) else None
+
+    def work(self) -> Callable[[Progress], Checked]:
+        return partial(checking.check_history, self.context.workspace, None, None)
+
+    def show_waiting(self) -> None:
+        self.headline.setText(f"{self.DOING}…")
+        for each in (self.correct, self.mark, self.mark_all):
+            each.setEnabled(False)  # they would act on findings that may be gone
+
+    def show_answer(self, answer: Checked) -> None:
+        self.checked, found = answer, answer.findings
+        shifted = ", ".join(dict.fromkeys(each.series for each in self._shifts()))
+        marked = sum(map(answer.is_marked, found))
+        scope = f"{len(answer.coverage)} series over {counted(len(answer.days), 'day')}"
+        self.headline.setText(
+            f"{counted(len(found), 'finding') if found else 'Nothing doubtful'} in {scope}"
+            + " of simulated data" * self.context.workspace.cascade.simulated
+            + (f"; {marked} marked." if marked else ".")
+            + f" Shifted in time: {shifted}." * bool(shifted)
+        )
+        self.correct.setVisible(bool(shifted))
+        self.correct.setEnabled(True)
+        counts, kind = Counter(each.kind for each in found), self.kinds.currentData()
+        self.kinds.clear()
+        self.kinds.addItem(f"All kinds ({len(found)})")
+        for each in filter(counts.get, Kind):
+            self.kinds.addItem(f"{each.label} ({counts[each]})", each.value)
+        self.kinds.setCurrentIndex(max(self.kinds.findData(kind), 0))
+        self._listing.setVisible(bool(found))
+        self._detail.setVisible(bool(found))
+        self._list()
+
+    def _shifts(self) -> list[Finding]:
+        return [each for each in self.checked.findings if each.kind is Kind.TIME_SHIFT]
+
+    def _list(self) -> None:
+        kind, zone = self.kinds.currentData(), self.context.workspace.cascade.zone
+        self.listed = [each for each in self.checked.findings if kind in (None, each.kind.value)]
+        rows = [
+            [
+                "✓ " * self.checked.is_marked(each) + each.kind.label,
+                each.series,
+                f"{local_time(each.start, zone):%d %b %Y}",
+            ]
+            for each in self.listed
+        ]
+        self.table.set_rows(["Finding (✓ marked)", "Series", "From"], rows)
+        if self.finding is None:
+            self.table.selectRow(0)
+        self.mark_all.setEnabled(any(each.markable for each in self.listed))
+        self._show_finding()
+
+    def _go_to(self, finding: Finding) -> None:
+        if finding not in self.listed:
+            self.kinds.setCurrentIndex(0)
+            self._list()
+        self.table.selectRow(self.listed.index(finding))
+
+    def _show_finding(self) -> None:
+        finding, workspace = self.finding, self.context.workspace
+        if finding is not None:
+            if (plant := finding.series.partition(".")[0]) in workspace.cascade.ids:
+                self.context.set_plant_index(workspace.cascade.ids.index(plant))
+            self.account.setText(f"{finding.series}: {finding.message}")
+            self.mark.setEnabled(finding.markable)
+            self.mark.setText("Un&mark" if self.checked.is_marked(finding) else "&Mark")
+            work = partial(_samples, workspace, finding)
+            self.context.jobs.start("data.finding", "Reading", work, self._plot, quiet=True)
+        self.timeline.show_checked(self.checked, finding)
+
+    def _plot(self, series: dict[str, Samples]) -> None:
+        if finding := self.finding:
+            self.plot.show_series(series)
+            self.plot.set_span((finding.start, finding.end), finding.kind.label)
+
+    def _toggle_mark(self) -> None:
+        if (finding := self.finding) and self.checked.is_marked(finding):
+            self._change(checking.unmark, [finding], "Unmarked")
+        elif finding:
+            self._change(checking.mark, [finding], "Marked: the values stay out of calculations")
+
+    def _mark_all(self) -> None:
+        self._change(checking.mark, self.listed, "Marked: the values stay out of calculations")
+
+    def _correct(self) -> None:
+        done = "The time shift is corrected. It can be undone under Import."
+        self._change(checking.correct_shift, self._shifts(), done)
+
+    def _change(
+        self, action: Callable[[Workspace, list[Finding]], object], which: list[Finding], done: str
+    ) -> None:
+        if not self.context.jobs.is_running(_ACT):
+            work = partial(_act, partial(action, self.context.workspace, which), done)
+            self.context.jobs.start(_ACT, "Storing", work, self._changed, keep_partial=True)
+
+    def _changed(self, done: str) -> None:
+        self.context.tell(done)
+        self.context.data_changed.emit()

@@ -1,0 +1,190 @@
+"""The forms of the river editor. Between them they hold every field of the cascade file."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
+
+from ...context import Context
+from ...units import Measure
+from .draft import Draft, Fields, Path
+from .fields import Choice, Entry, Field, Flag
+from .notation import AREA, ENERGY, FLOW, HOURS, LEVEL, POWER, SHARE, TEXT, TIME, VOLUME, Notation
+from .sheet import Column
+from .table_fields import Curve, Efficiencies, Listing
+
+PLANT_FORMS = ("Plant", "Reservoir", "Limits", "Travel time", "Tailwater")
+UNIT_FORMS = ("Unit", "Efficiency", "Restrictions")
+_FORM_OF_KEY = {
+    "reservoir": "Reservoir",
+    "delay": "Travel time",
+    "tailwater": "Tailwater",
+    "efficiency": "Efficiency",
+    **dict.fromkeys(("rough_zones_m3s", "outages", "must_run"), "Restrictions"),
+    **dict.fromkeys(("seasons", "min_outflow_m3s", "max_outflow_m3s"), "Limits"),
+    **dict.fromkeys(("max_flow_change_m3s_per_h", "max_level_change_m_per_h"), "Limits"),
+}
+_STEPS = [("60 minutes", 60), ("30 minutes", 30), ("15 minutes", 15)]
+_SPILLS = [
+    ("Ordered: a review keeps it", "ordered"),
+    ("Avoidable: a review may cut it", "avoidable"),
+]
+_METHODS = [("A model with memory (ARX)", "arx"), ("A curve of the outflow", "curve")]
+_PERIOD = Column("Start", TIME, "start"), Column("End", TIME, "end")
+
+
+def place_of(path: Path) -> tuple[Path, str]:
+    """The river, plant or unit that a path leads into, and the form that has the field."""
+    if len(path) >= 4 and path[2] == "units":
+        base, forms = path[:4], UNIT_FORMS[0]
+    elif len(path) >= 2:
+        base, forms = path[:2], PLANT_FORMS[0]
+    else:
+        return (), "River"
+    return base, _FORM_OF_KEY.get(str(path[len(base)]), forms) if path != base else forms
+
+
+class Form(QScrollArea):
+    def __init__(self, name: str, context: Context, draft: Draft, parent: QWidget) -> None:
+        super().__init__(parent, widgetResizable=True)
+        content = QWidget(self)
+        content.setObjectName("scrolled")
+        column = QVBoxLayout(content)
+        column.setContentsMargins(0, 8, 6, 0)
+        self.fields = _fields(name, context, draft)
+        for field in self.fields:
+            column.addWidget(field)
+        column.addStretch(1)
+        self.setWidget(content)
+        self.setFocusProxy(self.fields[0].control)
+
+    def refresh(self, base: Path) -> None:
+        for field in self.fields:
+            field.refresh(base)
+
+    def field(self, rest: Path) -> Field:
+        return next((field for field in self.fields if field.owns(rest)), self.fields[0])
+
+
+def _downstream(fields: Fields, base: Path) -> Sequence[tuple[str, Any]]:
+    others = [plant for n, plant in enumerate(fields["plants"]) if n != base[1] and "id" in plant]
+    return [("No other plant", None), *((p.get("name") or p["id"], p["id"]) for p in others)]
+
+
+def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
+    choice, flag = partial(Choice, context, draft), partial(Flag, context, draft)
+    curve, listing = partial(Curve, context, draft), partial(Listing, context, draft)
+
+    def entry(key: str, title: str, notation: Notation, default: str = "", hint: str = "") -> Entry:
+        return Entry(context, draft, tuple(key.split(".")), title, notation, default, hint)
+
+    match name:
+        case "River":
+            return [
+                entry("name", "Name", TEXT),
+                entry("timezone", "Time zone", TEXT, "Europe/Helsinki"),
+                choice(("step_minutes",), "Time step", lambda *_: _STEPS),
+                flag(("simulated",), "Simulated", "The history is generated, and is labelled so."),
+            ]
+        case "Plant":
+            return [
+                entry("id", "Id", TEXT, hint="begins its series' names"),
+                entry("name", "Name", TEXT, "the id"),
+                choice(("flows_to",), "Flows to", _downstream),
+                choice(("spill",), "Spill", lambda *_: _SPILLS),
+                flag(("strategic",), "Strategic", "A review keeps the volume that it released."),
+            ]
+        case "Reservoir":
+            return [
+                entry("reservoir.min_level_m", "Lowest level", LEVEL),
+                entry("reservoir.max_level_m", "Highest level", LEVEL),
+                entry("reservoir.surface_area_km2", "Surface area", AREA, "from the curve"),
+                curve(
+                    "reservoir",
+                    "Volume curve",
+                    "Type or paste two or more rising points. A curve replaces the surface area.",
+                    [
+                        Column("Level", LEVEL, "curve_level_m"),
+                        Column("Volume", VOLUME, "curve_volume_m3"),
+                    ],
+                    "surface_area_km2",
+                ),
+            ]
+        case "Limits":
+            flow_rate, level_rate = (
+                Notation("number", m, " an hour") for m in (Measure.FLOW, Measure.LEVEL)
+            )
+            return [
+                entry("min_outflow_m3s", "Least outflow", FLOW, "0"),
+                entry("max_outflow_m3s", "Greatest outflow", FLOW, "no limit"),
+                entry(
+                    "max_flow_change_m3s_per_h", "Fastest change of outflow", flow_rate, "no limit"
+                ),
+                entry(
+                    "max_level_change_m_per_h", "Fastest change of level", level_rate, "no limit"
+                ),
+                listing(
+                    "seasons",
+                    "Seasons",
+                    "Each year from the first day to the last, written month-day such as 06-01, "
+                    "these replace the usual limits. A later row holds over an earlier one.",
+                    [
+                        Column("First\nday", TEXT, "first"),
+                        Column("Last\nday", TEXT, "last"),
+                        Column("Lowest\nlevel", LEVEL, "min_level_m"),
+                        Column("Highest\nlevel", LEVEL, "max_level_m"),
+                        Column("Least\nflow", FLOW, "min_outflow_m3s"),
+                        Column("Greatest\nflow", FLOW, "max_outflow_m3s"),
+                    ],
+                ),
+            ]
+        case "Travel time":
+            return [
+                curve(
+                    "delay",
+                    "Arrival at the next plant",
+                    "The share of the water that arrives after each lag; the shares sum to 1. "
+                    "It serves where calibration cannot fit one. The last column is optional.",
+                    [
+                        Column("Lag", HOURS, "lags_h"),
+                        Column("Share", SHARE, "weights"),
+                        Column("Full river", SHARE, "full_weights"),
+                    ],
+                ),
+                entry("delay.empty_flow_m3s", "Flow of an empty river", FLOW, "0", "“Share” holds"),
+                entry(
+                    "delay.full_flow_m3s", "Flow of a full river", FLOW, "0", "“Full river” holds"
+                ),
+            ]
+        case "Tailwater":
+            return [
+                choice(("tailwater", "method"), "Calibration fits", lambda *_: _METHODS),
+                curve(
+                    "tailwater",
+                    "Rating curve",
+                    "It serves where there are no records of the tailwater.",
+                    [Column("Outflow", FLOW, "outflow_m3s"), Column("Level", LEVEL, "level_m")],
+                ),
+            ]
+        case "Unit":
+            return [
+                entry("id", "Id", TEXT),
+                entry("max_flow_m3s", "Greatest flow", FLOW),
+                entry("min_flow_m3s", "Least flow", FLOW, "inferred", "when running"),
+                entry("max_power_mw", "Greatest power", POWER),
+                entry("min_power_mw", "Least power", POWER, "0", "when running"),
+                entry("waterway_loss_m", "Waterway loss", LEVEL, "0", "at the greatest flow"),
+                entry("generator_efficiency", "Generator efficiency", SHARE, "1", "such as 0.98"),
+                entry("start_cost_mwh", "Cost of a start", ENERGY, "0.06 per MW"),
+                entry("reserve_mw", "Most spinning reserve", POWER, "all headroom"),
+            ]
+        case "Efficiency":
+            return [Efficiencies(context, draft)]
+    times = "Local times such as 2025-08-04 06:00."
+    zone = Column("From", FLOW), Column("To", FLOW)
+    return [
+        listing("rough_zones_m3s", "Rough zones", "Flows to keep out of.", zone),
+        listing("outages", "Outages", f"The unit cannot run. {times}", _PERIOD),
+        listing("must_run", "Must run", f"The unit cannot stop. {times}", _PERIOD),
+    ]
