@@ -4,6 +4,7 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar
 
+from hqdesk.amounts import Wording
 from hqdesk.arrays import Floats
 
 NO_VALUE = "–"
@@ -97,6 +98,15 @@ class Units(Enum):
         """An SI value as it is shown, with its unit."""
         number, symbol = self.number(measure, value, decimals, signed), self.symbol(measure)
         return f"{number}\N{NO-BREAK SPACE}{symbol}" if symbol and number != NO_VALUE else number
+
+    def flow_text(self, flow_m3s: float) -> str:
+        """A small flow gets another decimal, so that it does not read as none."""
+        return self.text(Measure.FLOW, flow_m3s, self.decimals(Measure.FLOW) + (0 < flow_m3s < 10))
+
+    @property
+    def wording(self) -> Wording:
+        """For the engine's sentences."""
+        return Wording(self.flow_text, lambda height: self.text(Measure.LEVEL_DIFFERENCE, height))
 
     def _scale(self, measure: Measure) -> _Scale:
         return (_US if self is Units.US else _METRIC)[measure]

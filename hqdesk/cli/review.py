@@ -5,7 +5,9 @@ import argparse
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.progress import Progress
-from hqdesk.review.wording import Line, answer, caveats, comparison
+from hqdesk.review.causes import advice, causes_mwh
+from hqdesk.review.wording import Line, afterwords, answer, caveats, comparison, verdict
+from hqdesk.tasks.measurements import currency
 from hqdesk.tasks.review import review_day, review_fields
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
@@ -30,7 +32,14 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     hours = timeline.steps * timeline.step_h
     heading = f"{workspace.cascade.title}: {hours:g} h from the start of {day_text(result.day)}."
     rows = [["", "Simulated", "Optimized", "Difference", ""], *map(_row, comparison(review))]
-    parts = [f"{heading}\n{answer(review)}", table(rows), "\n".join(caveats(review))]
+    causes = (f"{c.label} {parts.sum():+z,.0f}" for c, parts in causes_mwh(review).items())
+    parts = [
+        f"{heading}\n{answer(review)}\n{verdict(result.assessment)}",
+        table(rows),
+        f"By cause, in MWh: {', '.join(causes).lower()}.",
+        "\n".join(f"- {each.text} ({each.gain_mwh:,.0f} MWh)." for each in advice(review)),
+        "\n".join(afterwords(review, result.assessment, currency(workspace)) + caveats(review)),
+    ]
     return Output("\n\n".join(filter(None, parts)), review_fields(result))
 
 

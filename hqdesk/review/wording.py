@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from hqdesk.amounts import METRIC, Wording
+from hqdesk.review.assessment import NOTICED_M, Assessment
+from hqdesk.review.causes import worth
 from hqdesk.review.ex_post import Review
 from hqdesk.river.replay import LONGEST_GAP_H
 from hqdesk.river.violations import KINDS
@@ -27,13 +30,44 @@ def answer(review: Review) -> str:
     saved, share = review.saved_mwh, review.saved_percent
     if saved < 0.05:
         return "Hindsight found no way to produce the same from less water."
-    amount = f"{saved:,.{1 if saved < 10 else 0}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+    amount = _figure(saved)
     if math.isnan(share):
         return f"With hindsight, {amount} MWh more could have been left in the river."
     return (
         f"With hindsight, the same production would have left {amount} MWh more in the river, "
         f"{share:.2f} % of what was produced."
     )
+
+
+def verdict(found: Assessment) -> str:
+    heading = found.verdict.value.capitalize()
+    if found.interval_mwh is None:
+        return f"{heading}: {found.reason}."
+    low, high = map(_figure, found.interval_mwh)
+    return f"{heading}: the 90 % interval is {low} to {high} MWh, and {found.reason}."
+
+
+def afterwords(
+    review: Review, found: Assessment, currency: str, wording: Wording = METRIC
+) -> list[str]:
+    """What to bear in mind before acting on the advice."""
+    notes = []
+    if found.breaking_share > 0:
+        notes.append(
+            f"Leave a margin: in {100 * found.breaking_share:.0f} % of the other models the "
+            f"optimized schedule passes a level limit by over {wording.height(NOTICED_M)}."
+        )
+    if not math.isnan(amount := worth(review)):
+        notes.append(
+            f"At this period's mean price the saving is worth {_figure(amount)} {currency}. "
+            "Efficiency is not the whole of market value."
+        )
+    return notes
+
+
+def _figure(value: float) -> str:
+    text = f"{value:z,.{1 if abs(value) < 10 else 0}f}"
+    return text.replace(",", "\N{NARROW NO-BREAK SPACE}").replace("-", "−")
 
 
 def comparison(review: Review) -> list[Line]:

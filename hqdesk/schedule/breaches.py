@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hqdesk.amounts import METRIC, Wording
 from hqdesk.arrays import Floats, runs
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.river.simulator import Simulation
@@ -12,7 +13,7 @@ from hqdesk.river.violations import KINDS, Kind, Violation, violations
 from hqdesk.schedule.lines import Field, Line
 from hqdesk.schedule.plan import Plan
 from hqdesk.timeline import HOUR, Timeline, local_time
-from hqdesk.watch.words import METRIC, Wording, duration_text
+from hqdesk.watch.words import duration_text
 
 _LOAD_SHARE = 5e-4
 BREACH_KINDS = KINDS | {

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from hqdesk.amounts import METRIC, Wording
 from hqdesk.arrays import Bools, Floats
 from hqdesk.errors import InputError
 from hqdesk.river.limits import Limits
 from hqdesk.river.river import River
+from hqdesk.river.simulator import Simulation
 from hqdesk.schedule.lines import Change, Field, Line
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.sharing import with_plant_flows, with_powers
-from hqdesk.watch.words import METRIC, Wording
 
 _SIGNED = (Field.LOCAL_INFLOW, Field.OTHER_OUTFLOW, Field.PRICE, Field.MIN_LEVEL, Field.MAX_LEVEL)
 _SOLVED = (Field.FLOW, Field.POWER, Field.UNIT_POWER)
@@ -60,6 +61,13 @@ def edited(
             line.row, steps
         ] = values
     _check_limit_pairs(tables, changes)
+    for line, steps, _ in changes:
+        if line.field is Field.MUST_RUN:
+            out = (
+                tables["unit_must_run"][line.row, steps] > tables["unit_available"][line.row, steps]
+            )
+            _refuse(line, steps, out, "This unit is out of service then.")
+    tables["unit_must_run"] &= tables["unit_available"]  # an outage ends a duty
     series = {name: tables[name].reshape(values.shape) for name, values in plan.series.items()}
     new = Plan(plan.timeline, plan.past, **series)
 
@@ -74,9 +82,10 @@ def edited(
     if np.isfinite(flow).any():
         new = with_plant_flows(river, new, flow)
     if np.isfinite(wanted[Field.POWER]).any() or np.isfinite(wanted[Field.UNIT_POWER]).any():
-        new = with_powers(river, new, wanted[Field.POWER], wanted[Field.UNIT_POWER])
+        now = with_powers(river, new, wanted[Field.POWER], wanted[Field.UNIT_POWER])
+        new = replace(new, unit_flow_m3s=now.schedule.unit_flow_m3s)
         if not clamp:
-            _check_powers(river, new, wanted)
+            _check_powers(now, wanted)
     return new
 
 
@@ -205,9 +214,8 @@ def _check_limit_pairs(tables: dict[str, np.ndarray], changes: Sequence[Change])
                 _refuse(line, steps, low > high, "The minimum would be above the maximum.")
 
 
-def _check_powers(river: River, plan: Plan, wanted: dict[Field, Floats]) -> None:
-    now = plan.simulate(river)
-    most = now.unit_most_mw * plan.unit_available
+def _check_powers(now: Simulation, wanted: dict[Field, Floats]) -> None:
+    river, most = now.river, now.unit_most_mw * now.conditions.limits.unit_available
     for field, limit in ((Field.POWER, river.cascade.plant_totals(most)), (Field.UNIT_POWER, most)):
         for row, step in np.argwhere(wanted[field] > limit * _SLACK + 0.05)[:1].tolist():
             reason = f"At that time's head, the most is {limit[row, step]:.1f} MW."

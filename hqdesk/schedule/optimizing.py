@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from hqdesk.amounts import METRIC, Wording
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.dispatch.nearest import Nearest, nearest_best
 from hqdesk.dispatch.problem import Problem
@@ -19,7 +20,6 @@ from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.posing import posed
 from hqdesk.schedule.request import Aim, Request
 from hqdesk.timeline import HOUR
-from hqdesk.watch.words import METRIC, Wording
 
 _MOST_FINE_CELLS = 600
 

@@ -1,6 +1,7 @@
 """A schedule with all that it assumes. It is never changed: an edit makes a new one."""
 
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,12 @@ from hqdesk.river.simulator import Conditions, Past, Schedule, Simulation, simul
 from hqdesk.timeline import Timeline
 
 MOST_DAYS = 7
+
+
+@lru_cache(maxsize=4)
+def described_limits(river: River, timeline: Timeline) -> Limits:
+    """Every edit simulates several times, and these would be a third of each."""
+    return Limits.of(river, timeline)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +55,7 @@ class Plan:
 
     def conditions(self, river: River) -> Conditions:
         own = {name: v for name, v in self.series.items() if name in Limits.__dataclass_fields__}
-        limits = replace(Limits.of(river, self.timeline), **own)
+        limits = replace(described_limits(river, self.timeline), **own)
         return Conditions(
             self.timeline, self.past, self.local_inflow_m3s, self.other_outflow_m3s, limits
         )

@@ -10,49 +10,62 @@ from hqdesk.river.commitment import Commitments
 from hqdesk.river.loading import best_loading_m3s, usable_bands_m3s
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
+from hqdesk.river.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
+from hqdesk.river.violations import band_distances
 from hqdesk.schedule.plan import Plan
 
 _PINNED_MW = 1e12
 _FREE_ROUNDS = 3
 _MOST_ROUNDS = 12
 _MARGIN = 0.005  # from the power limits, since the new flows will move the heads
-_CLOSE = 1e-6
+_CLOSE = 5e-5
+_SAME_UNITS = 0.05
 
 
-def with_plant_flows(river: River, plan: Plan, flow_m3s: Floats) -> Plan:
-    """Share these flows (plants, steps) in the best way, with starts. NaN leaves a cell be."""
-    now = plan.simulate(river)
+def with_plant_flows(
+    river: River, plan: Plan, flow_m3s: Floats, now: Simulation | None = None
+) -> Plan:
+    """Share these flows (plants, steps) in the best way, with starts. NaN leaves a cell be.
+
+    `now` is the plan's simulation, if that is at hand.
+    """
+    now = now or plan.simulate(river)
     unit_flow = plan.unit_flow_m3s.copy()
     for row in np.flatnonzero(np.isfinite(flow_m3s).any(1)).tolist():
         unit_flow[river.cascade.unit_rows[row]] = _shared(now, row, flow_m3s[row])
     return replace(plan, unit_flow_m3s=unit_flow)
 
 
-def with_powers(river: River, plan: Plan, plant_mw: Floats, unit_mw: Floats) -> Plan:
-    """The flows that give these powers, or come nearest. NaN leaves a cell as it is."""
-    cascade = river.cascade
-    owner = [row for row, _ in cascade.units]
+def with_powers(river: River, plan: Plan, plant_mw: Floats, unit_mw: Floats) -> Simulation:
+    """The plan with the flows that give these powers, or come nearest. NaN leaves a cell be."""
+    owner = [row for row, _ in river.cascade.units]
     most, capacity = river.max_flow_m3s, river.capacity_m3s(plan.unit_available)
-    usual = plan.plant_yield_mwh_per_m3(river)[:, None] * 3600
+    usual = MW_PER_M3S_M * NOMINAL_EFFICIENCY * np.array([[t.model.head_m] for t in river.turbines])
     flow = np.where(np.isnan(unit_mw), plan.unit_flow_m3s, np.minimum(unit_mw / usual[owner], most))
-    plan = with_plant_flows(
-        river, replace(plan, unit_flow_m3s=flow), np.minimum(plant_mw / usual, capacity)
-    )
-    for turn in range(_MOST_ROUNDS):
+    plan = replace(plan, unit_flow_m3s=flow)
+    now, wanted = plan.simulate(river), np.minimum(plant_mw / usual, capacity)
+    for _ in range(_FREE_ROUNDS if np.isfinite(plant_mw).any() else 0):
+        plan = with_plant_flows(river, plan, wanted, now)
         now = plan.simulate(river)
-        by_plant, by_unit = _ratio(plant_mw, now.power_mw), _ratio(unit_mw, now.unit_power_mw)
-        # The last rounds keep the units that run, or a flow could go to and fro across a start.
-        ratio = by_unit if turn < _FREE_ROUNDS else by_unit * by_plant[owner]
+        ratio = _ratio(plant_mw, now.power_mw)
+        wanted = np.minimum(now.turbine_flow_m3s * ratio, capacity) + 0 * plant_mw
+        running = plan.unit_flow_m3s > 0
+        scaled = plan.unit_flow_m3s * ratio[owner]
+        bands = now.conditions.limits.unit_bands_m3s
+        outside = (band_distances(scaled, bands).min(1) > 0) & running & (ratio[owner] != 1)
+        if np.abs(ratio - 1).max() < _SAME_UNITS and not outside.any():
+            break
+    # The units that run now stay, or a flow could go to and fro across a start.
+    for _ in range(_MOST_ROUNDS):
+        ratio = _ratio(unit_mw, now.unit_power_mw) * _ratio(plant_mw, now.power_mw)[owner]
         flow = np.where(
             ratio == 1, plan.unit_flow_m3s, np.minimum(plan.unit_flow_m3s * ratio, most)
         )
-        plan = replace(plan, unit_flow_m3s=flow)
-        if turn < _FREE_ROUNDS:
-            wanted = np.minimum(now.turbine_flow_m3s * by_plant, capacity)
-            plan = with_plant_flows(river, plan, np.where(np.isnan(plant_mw), np.nan, wanted))
-        elif np.abs(ratio - 1).max() < _CLOSE:
+        if np.allclose(flow, plan.unit_flow_m3s, _CLOSE, 0):
             break
-    return plan
+        plan = replace(plan, unit_flow_m3s=flow)
+        now = plan.simulate(river)
+    return now
 
 
 def _ratio(wanted: Floats, present: Floats) -> Floats:

@@ -2,14 +2,17 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from functools import cache
 
 from pydantic import TypeAdapter
 
+from hqdesk.errors import InputError
 from hqdesk.history.marks import stored_marks
 from hqdesk.progress import SILENT, Progress
+from hqdesk.river.calibration.ensemble import fit_shares
 from hqdesk.river.calibration.fit import fit_river
 from hqdesk.river.calibration.inflow import MEMORIES_H
 from hqdesk.river.calibration.scores import Scores, score_river
@@ -20,6 +23,7 @@ from hqdesk.timeline import HOUR, Timeline
 from hqdesk.workspace import Workspace
 
 _KIND = "calibration"
+_SHARES = "calibration shares"
 _USUAL_DAYS = 731
 
 
@@ -45,7 +49,9 @@ def calibrate(
     progress: Progress = SILENT,
 ) -> Calibration:
     """Fit the model and store it. Without `first`, the period is the two years up to `last`."""
-    return _fit(workspace, first, last, progress, automatic=False)
+    calibration = _fit(workspace, first, last, progress.part(0, 0.5), automatic=False)
+    model_shares(workspace, calibration, progress.part(0.5, 1))
+    return calibration
 
 
 def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Calibration:
@@ -64,6 +70,20 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
     if stored.description != _digest(workspace):
         return _fit(workspace, stored.first, stored.last, progress, automatic=stored.automatic)
     return stored
+
+
+def model_shares(
+    workspace: Workspace, calibration: Calibration, progress: Progress = SILENT
+) -> list[dict[str, PlantModel]]:
+    """The fits to shares of the calibration's period. They are made once, when first needed."""
+    schema, name = TypeAdapter(list[dict[str, PlantModel]]), str(calibration.version)
+    if (document := workspace.documents.latest(_SHARES, name)) is not None:
+        return schema.validate_json(document.body)
+    days = Timeline.of_days(calibration.first, calibration.last, workspace.cascade.zone)
+    shares = fit_shares(workspace.cascade, load_records(workspace, days), progress)
+    with suppress(InputError):  # a workspace that cannot be written to just fits them again
+        workspace.documents.add(_SHARES, name, schema.dump_json(shares).decode())
+    return shares
 
 
 def validate(

@@ -31,6 +31,11 @@ def load_series(
     return unmarked(series, stored_marks(workspace.documents))
 
 
+def currency(workspace: Workspace) -> str:
+    """Of the stored prices; empty if there are none."""
+    return workspace.history.units().get("price", "").partition("/")[0]
+
+
 def measured_period(
     workspace: Workspace, first: date | None = None, last: date | None = None
 ) -> tuple[date, date]:

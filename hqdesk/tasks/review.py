@@ -8,12 +8,15 @@ from typing import Any
 
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
+from hqdesk.review.assessment import Assessment, assess
+from hqdesk.review.causes import advice, causes_mwh, worth
 from hqdesk.review.ex_post import Review, review_period, review_window
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import caveats
+from hqdesk.river.calibration.ensemble import members
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
-from hqdesk.tasks.calibration import Calibration, current_calibration
+from hqdesk.tasks.calibration import Calibration, current_calibration, model_shares
 from hqdesk.tasks.measurements import load_records, measured_period
 from hqdesk.timeline import Timeline, iso_time
 from hqdesk.version import VERSION
@@ -30,6 +33,7 @@ class DayReview:
     """None for the local day, whatever its length."""
     calibration: Calibration
     review: Review
+    assessment: Assessment
     not_stored: str = ""
     """Why the result could not be kept in the workspace, if so."""
 
@@ -49,11 +53,13 @@ def review_day(
     period = Timeline.of_days(day, day, cascade.zone, cascade.step_s)
     if hours is not None:
         period = period.part(0, period.steps_in(hours))
-    calibration = current_calibration(workspace, progress.part(0, 0.3))
+    calibration = current_calibration(workspace, progress.part(0, 0.15))
+    shares = model_shares(workspace, calibration, progress.part(0.15, 0.3))
     river = River.of(cascade, calibration.plants, cascade.step_s)
     records = load_records(workspace, review_window(river, period))
-    review = review_period(river, records, period, progress.part(0.3, 1))
-    result = DayReview(day, hours, calibration, review)
+    review = review_period(river, records, period, progress.part(0.3, 0.9))
+    progress.report(0.9, "Trying other models of the river")
+    result = DayReview(day, hours, calibration, review, assess(review, members(river, shares)))
     try:
         _store(workspace, result)
     except InputError as error:
@@ -63,7 +69,7 @@ def review_day(
 
 def review_fields(result: DayReview) -> dict[str, Any]:
     """The review as plain data, with the keys of `review --json`."""
-    review = result.review
+    review, found = result.review, result.assessment
     cascade, timeline = review.simulated.river.cascade, review.timeline
     return {
         "start": iso_time(timeline.start, cascade.zone),
@@ -71,8 +77,16 @@ def review_fields(result: DayReview) -> dict[str, Any]:
         "step_s": timeline.step_s,
         "saved_mwh": review.saved_mwh,
         "saved_percent": _known(review.saved_percent),
-        "saved_interval_mwh": None,
-        "verdict": None,
+        "saved_interval_mwh": found.interval_mwh,
+        "verdict": found.verdict.value,
+        "verdict_reason": found.reason,
+        "limit_breaking_share": _known(found.breaking_share),
+        "saved_worth": _known(worth(review)),
+        "causes_mwh": {
+            cause.value: dict(zip(cascade.ids, parts.sum(1).tolist(), strict=True))
+            for cause, parts in causes_mwh(review).items()
+        },
+        "advice": [each.text for each in advice(review)],
         "simulated_data": cascade.simulated,
         "model_version": result.calibration.version,
         "model_power_error_percent": _known(check_model(review).power_error_percent),

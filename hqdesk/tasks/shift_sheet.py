@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hqdesk.amounts import METRIC, Wording
 from hqdesk.arrays import Bools, Floats, runs
 from hqdesk.schedule.outcome import Outcome
 from hqdesk.timeline import day_text, local_time
-from hqdesk.watch.words import METRIC, Wording, buffer_text
+from hqdesk.watch.words import buffer_text
 from hqdesk.workspace import Workspace
 
 _FOOT_M = 0.3048

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from enum import Enum
 
+from hqdesk.amounts import METRIC, Wording
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.timeline import HOUR
 from hqdesk.watch.state import PlantState, Quality, RiverState
-from hqdesk.watch.words import METRIC, Wording, buffer_text, duration_text
+from hqdesk.watch.words import buffer_text, duration_text
 
 _BUFFER_DEADBAND = 1.15
 _LEAST_BUFFER_DEADBAND_H = 5 / 60

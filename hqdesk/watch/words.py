@@ -1,8 +1,6 @@
-"""Times and amounts as an operator says them."""
+"""Times as an operator says them."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 from hqdesk.review.buffer import CAP_H
 
@@ -26,16 +24,3 @@ def buffer_text(hours: float) -> str:
     if hours >= CAP_H:
         return f"> {CAP_H} h"
     return duration_text(hours * 3600) if hours * 60 >= 1 else "0 min"
-
-
-class Wording(NamedTuple):
-    """How a flow in m³/s and a difference of level in m are written."""
-
-    flow: Callable[[float], str]
-    height: Callable[[float], str]
-
-
-METRIC = Wording(
-    lambda flow: f"{flow:.{0 if abs(flow) >= 10 else 1}f} m³/s",
-    lambda height: f"{100 * height:.{0 if abs(height) >= 0.01 else 1}f} cm",
-)

@@ -14,6 +14,7 @@ from functools import partial
 import numpy as np
 
 from hqdesk.errors import InputError
+from hqdesk.review.assessment import Verdict
 from hqdesk.river.simulator import simulate
 from hqdesk.river.violations import excesses
 from hqdesk.tasks.review import review_day
@@ -22,7 +23,8 @@ from tests.benchmarks import records
 
 def measure(workspace, day, hours):
     began = time.perf_counter()
-    review = review_day(workspace, day, hours).review
+    result = review_day(workspace, day, hours)
+    review = result.review
     seconds = time.perf_counter() - began
     run, best, steps = review.simulated, review.optimized, review.timeline.steps
     replay = partial(simulate, run.river, run.conditions, run.schedule)
@@ -34,6 +36,7 @@ def measure(workspace, day, hours):
     return {
         "saving, %": review.saved_percent,
         "saving, MWh": review.saved_mwh,
+        "confirmed": int(result.assessment.verdict is Verdict.CONFIRMED),
         "starts added": review.account(best).starts - review.account(run).starts,
         "production error, %": 100 * np.abs(now / was - 1).max(),
         "strategic volume error, %": 100 * (abs(to_let - let_out) / np.maximum(let_out, 1)).max(),
@@ -59,6 +62,7 @@ def main():
             except InputError as reason:
                 print(day, reason)
     print(f"{len(rows)} reviews: least, 5 %, 25 %, median, 75 %, 95 %, most")
+    print(f"{sum(row.pop('confirmed') for row in rows)} confirmed")
     for name in rows[0]:
         spread = np.quantile([row[name] for row in rows], [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1])
         print(f"{name:26}", *(f"{value:9.4g}" for value in spread))

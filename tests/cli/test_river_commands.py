@@ -10,7 +10,9 @@ from hqdesk.cascade.file import cascade_text
 from hqdesk.cli import main
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.tasks.demo import open_demo
+from hqdesk.tasks.review import review_day
 from hqdesk.workspace import CASCADE_FILE, Workspace
+from tests.benchmarks.verdicts import true_saving_mwh
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
 SERIES = ("turbine_flow_m3s", "spill_m3s", "outflow_m3s", "power_mw", "forebay_m", "tailwater_m")
@@ -51,6 +53,11 @@ def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
     check_review(result, demo.cascade, 23)
     assert 0.2 < result["saved_percent"] < 5
     assert result["simulated_data"] is True
+    low, high = result["saved_interval_mwh"]
+    truth = true_saving_mwh(demo, review_day(demo, date(2024, 3, 31)).review)
+    assert (result["verdict"], 0 < low < truth < high) == ("confirmed", True)
+    parts = [part for by_plant in result["causes_mwh"].values() for part in by_plant.values()]
+    assert sum(parts) == pytest.approx(result["saved_mwh"])
     stored = demo.documents.latest("review", "2024-03-31 day")
     assert json.loads(stored.body)["saved_mwh"] == result["saved_mwh"]
     assert json.loads(stored.body)["model_version"] == result["model_version"]

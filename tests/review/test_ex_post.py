@@ -1,12 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from hqdesk.cascade.plant import Delay
+from hqdesk.review.assessment import Verdict, assess
+from hqdesk.review.causes import Cause, advice, causes_mwh
 from hqdesk.review.ex_post import review_period
 from hqdesk.review.model_check import check_model
 from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
 from hqdesk.review.wording import answer, caveats, comparison
+from hqdesk.river.calibration.ensemble import members
 from hqdesk.river.replay import MissingData
 from tests.rivers import HUMP, metered, plant, river, run, unit
 
@@ -68,6 +73,43 @@ def test_a_planted_loading_loss_is_recovered():
     lost = 6 * 75 * 9.81e-3 * 20 * (0.93 - 0.83375)
     assert result.saved_mwh - clean.saved_mwh == pytest.approx(lost, rel=0.1)
     assert result.optimized.units_running[1, :24].max() == 1
+
+
+def test_each_planted_loss_shows_under_its_cause_with_advice():
+    second = np.zeros(HOURS)
+    second[66:72] = 37.5
+    result = review(steady(pair(), (75 - second, second, 75, 0), planted_spill(), below_top=0.05))
+    parts = causes_mwh(result)
+    assert sum(part.sum() for part in parts.values()) == pytest.approx(result.saved_mwh)
+    assert parts[Cause.SPILL][1].sum() == pytest.approx(40 * YIELD, rel=0.02)
+    assert parts[Cause.LOADING][0, 6:12].sum() == pytest.approx(6 * 75 * 0.1962 * 0.096, rel=0.1)
+    first, second, *_ = (each.text for each in advice(result))
+    assert first.startswith("Run A on 1 unit instead of 2, at about 7")
+    assert first.endswith("from 18:00 to midnight")
+    assert second == "Make room at B beforehand, so as to spill 10 m³/s less from 22:00 to 02:00"
+
+
+def test_low_pools_show_as_head():
+    result = review(steady(pair(), below_top=0.6))
+    parts = {cause: part.sum() for cause, part in causes_mwh(result).items()}
+    assert max(parts, key=parts.get) is Cause.HEAD
+    assert advice(result)[0].text.startswith("Keep B about")
+
+
+def test_a_loss_is_confirmed_only_if_other_rivers_show_it_too():
+    second = np.zeros(HOURS)
+    second[66:69] = 37.5
+    result = review(steady(pair(), (75, 0, 75 - second, second), below_top=0.03))
+    assert result.saved_percent == pytest.approx(0.7, abs=0.15)
+    same = result.simulated.river
+    found = assess(result, members(same, [dict(zip("AB", same.models, strict=True))]))
+    assert found.verdict is Verdict.CONFIRMED
+    assert found.interval_mwh[0] < result.saved_mwh < found.interval_mwh[1]
+    flat = river(*(replace(p, units=(unit("1"), unit("2"))) for p in same.cascade.plants))
+    assert assess(result, [same, flat] * 5).verdict is Verdict.WITHIN_ERROR
+    assert "fewer than" in assess(result, []).reason
+    result.records.power_mw[:] *= 1.1
+    assert assess(result, [same, same]).verdict is Verdict.NOT_ASSESSABLE
 
 
 def test_unknown_loading_is_not_a_saving():

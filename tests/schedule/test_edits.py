@@ -57,7 +57,10 @@ def test_a_unit_takes_megawatts_too(plan):
 
 def test_an_outage_moves_the_flow_and_a_duty_starts_the_unit(plan):
     assert enter(TWO, plan, Field.AVAILABLE, 0, 4, 0).unit_flow_m3s[:2, 4].tolist() == [0, 75]
-    assert enter(TWO, plan, Field.MUST_RUN, 1, 4, 1).unit_flow_m3s[1, 4] > 0
+    on_duty = enter(TWO, plan, Field.MUST_RUN, 1, 4, 1)
+    assert on_duty.unit_flow_m3s[1, 4] > 0
+    out = enter(TWO, on_duty, Field.AVAILABLE, 1, 4, 0)
+    assert (out.unit_flow_m3s[:2, 4].tolist(), out.unit_must_run.any()) == ([75, 0], False)
 
 
 @pytest.mark.parametrize(
@@ -70,6 +73,7 @@ def test_an_outage_moves_the_flow_and_a_duty_starts_the_unit(plan):
         (Field.UNIT_FLOW, 1, 130, "Unit 2 at A can take at most 100"),
         (Field.UNIT_FLOW, 3, 50, "out of service"),
         (Field.UNIT_POWER, 3, 5, "out of service"),
+        (Field.MUST_RUN, 3, 1, "out of service"),
         (Field.POWER, 0, 60, "the most is 33.6 MW"),
         (Field.SPILL, 0, 1e6, "Check the unit"),
         (Field.MAX_LEVEL, 0, 328, "far from any level of A"),

@@ -11,7 +11,7 @@ from hqdesk.formats.options import Ambiguous, ReadOptions
 from .form_dialog import FormDialog
 from .label import Label
 
-TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xml);;All files (*)"
 _QUESTIONS = {
     "encoding": "Which character set does it use?",
     "sheet": "Which sheet should be read?",
@@ -19,6 +19,7 @@ _QUESTIONS = {
     "date_order": "In which order are the dates written?",
     "timezone": "Which clock do the times follow?",
     "stamps": "Which end of its period does a time mark?",
+    "hour_form": "How are the hours written?",
     "repeats": "Which value should be kept?",
     "unit": "Which unit is the column in?",
     "map": "What does the column hold?",
@@ -31,6 +32,9 @@ _ANSWERS = {
     ("date_order", "ymd"): "Year, month, day",
     ("stamps", "start"): "The start: 13:00 stands for 13:00 to 14:00",
     ("stamps", "end"): "The end: 13:00 stands for 12:00 to 13:00",
+    ("hour_form", "clock"): "As a clock: 1.50 is 01:50",
+    ("hour_form", "decimal"): "As decimals: 1.50 is 01:30",
+    ("hour_form", "counted"): "Counted from midnight, up to 25 when the clocks go back",
     ("repeats", "first"): "The one read first",
     ("repeats", "last"): "The one read last",
     ("map", ""): "Leave the column out",

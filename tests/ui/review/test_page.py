@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 
+from hqdesk.review.causes import advice
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import answer, caveats
 from hqdesk.tasks.exporting import export_file
@@ -112,6 +113,22 @@ def test_model_check_shows_the_rivers_power_and_the_plants_levels(demo_page, eng
     assert tailwater == pytest.approx(100 * check.tailwater_error_m[1], nan_ok=True)
 
 
+def test_the_verdict_and_the_advice(demo_page, engine, demo):
+    results, review = demo_page.results, engine.review(demo)
+    assert results.verdict.text().startswith("Confirmed: the 90 % interval is")
+    press(demo_page, "Alt+C", "Ctrl+Down")
+    view = results.plots.causes
+    assert view.isVisible()
+    assert view.advice.text().startswith(f"1. {advice(review)[0].text}"[:12])
+    assert "EUR" in view.afterwords.text()
+    _, river, plant = view.table.all_rows()
+    assert river[-1] == pytest.approx(review.saved_mwh)
+    assert sum(columns(view.plot)["This plant's gain (MW): Head"][:-1]) == pytest.approx(plant[1])
+    demo_page.context.set_units(Units.US)
+    assert "cm" not in view.advice.text()
+    assert "m³/s" not in view.advice.text()
+
+
 def test_us_units_need_no_new_review(demo_page, engine, demo):
     demo_page.context.set_units(Units.US)
     review, results = engine.review(demo), demo_page.results
@@ -199,9 +216,15 @@ def test_from_an_empty_workspace_through_import_to_an_old_day(
     page = open_page(Workspace.create(tmp_path / "new", source.cascade))
     assert await_buttons(qtbot, page) == ["Import measurements…"]
     press(page, "Return")
+    data = page.window().pages.built["data"]
+    qtbot.waitUntil(
+        lambda: bool(data.content and data.content.importing.confirm.isVisible()), timeout=60_000
+    )
+    qtbot.mouseClick(data.content.importing.confirm, LEFT)
+    page.context.show_page("review")
     assert page.message.title.text() == "Importing measurements…"
     assert await_buttons(qtbot, page)[0] == "Go to the last measured day"
-    press(page, "Return")
+    qtbot.mouseClick(page.message.buttons[0], LEFT)
     await_review(qtbot, page)
     assert page.context.day == date(2015, 12, 31)
     page.context.set_day(date(2001, 1, 1))

@@ -46,6 +46,7 @@ class ComparisonCard(Card):
             [self._row(line) for line in self._lines],
             bold_rows=energies[-1:],
         )
+        self.table.setMinimumHeight(self.table.sizeHint().height())
 
     def _row(self, line: "Line") -> list[Cell | str]:
         units, measure = self._context.units, _MEASURES[line.unit]

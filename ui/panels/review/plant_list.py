@@ -10,7 +10,7 @@ from ...widgets.table import Cell, Table
 from .findings import Schedules
 
 _GAIN = Measure.LEVEL_DIFFERENCE
-_LONGEST_NAME_PX = 230
+_LONGEST_NAME_PX = 200
 _STRATEGIC = "A strategic reservoir: hindsight must release the same volume from it."
 
 
@@ -50,6 +50,7 @@ class PlantList(Card):
             rows.append([Cell(name, tooltip=plant.label + why, whole_text=plant.label), *cells])
         symbol = units.symbol(_GAIN)
         self.table.set_rows(["Plant", f"Mean head ({symbol})", f"End level ({symbol})"], rows)
+        self.table.setMinimumWidth(self.table.sizeHint().width())
 
     def _select(self, current: QModelIndex) -> None:
         self._context.set_plant_index(current.row())

@@ -13,7 +13,7 @@ from ...context import Context
 from ...widgets.card import Card
 from .alert_list import AlertList, Entry
 from .alert_log import AlertLogDialog
-from .telling import urgency_of, wording
+from .telling import urgency_of
 
 if TYPE_CHECKING:
     from hqdesk.feeds.session import Picture
@@ -70,7 +70,7 @@ class AlertCard(Card):
 
     def _entry(self, alert: Alert, live: bool, replaying: bool) -> Entry:
         zone = self._context.workspace.cascade.zone
-        words = alert.finding.words(wording(self._context.units))
+        words = alert.finding.words(self._context.units.wording)
         advice = f"{words.time_left} {words.help}".strip()
         if alert.unconfirmed:  # its figures are old, so they must not pass for advice
             advice = "Its data has failed since, so the time left is unknown."

@@ -19,7 +19,6 @@ from ...units import Measure
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
 from ...widgets.time_plot import TimePlot
-from .telling import flow_text
 
 _JOB = "river.drill"
 _PLOT_FROM_PX = 400
@@ -105,13 +104,13 @@ class DrillView(QWidget):
         name = cascade.plants[drill.plant].label
         moment = local_time(drill.timeline.start, cascade.zone)
         start = f"If {name} trips at {moment:%H:%M}{' in the replay' * self._replaying}"
-        stopped = f"The trip stops {flow_text(units, drill.stopped_m3s)}."
+        stopped = f"The trip stops {units.flow_text(drill.stopped_m3s)}."
         if drill.events:
             first = drill.events[0]
             who = "it" if first.plant == drill.plant else cascade.plants[first.plant].label
             self.answer.setText(f"{start}, {who} {_verb(first)} in {buffer_text(first.after_h)}.")
             cure = (
-                f"Spilling {flow_text(units, drill.spill_m3s)} there at once prevents all of this."
+                f"Spilling {units.flow_text(drill.spill_m3s)} there at once prevents all of this."
             )
             if any(math.isfinite(event.anyway_h) for event in drill.events):
                 cure += " What would happen anyway then keeps its own time."

@@ -12,7 +12,7 @@ from hqdesk.watch.alert_book import Alert
 from hqdesk.watch.alerts import Kind
 from hqdesk.watch.settings import Range
 from hqdesk.watch.state import PlantState, Quality, Standing
-from hqdesk.watch.words import Wording, buffer_text, duration_text
+from hqdesk.watch.words import buffer_text, duration_text
 
 from ...units import Measure, Units, number_text
 from ...widgets.schematic_drawing import PlantLook, Urgency
@@ -25,18 +25,6 @@ _STEADY_H = 2 / 60
 _LEAST_SPILL_M3S = 0.5
 _LEVEL_KINDS = (Kind.LEVEL_HIGH, Kind.LEVEL_LOW, Kind.FILLING, Kind.EMPTYING)
 _LEVEL_WORDS = {Kind.LEVEL_HIGH: "At its upper limit", Kind.LEVEL_LOW: "At its lower limit"}
-
-
-def flow_text(units: Units, flow_m3s: float) -> str:
-    """A small flow gets another decimal, so that it does not read as none."""
-    return units.text(Measure.FLOW, flow_m3s, units.decimals(Measure.FLOW) + (0 < flow_m3s < 10))
-
-
-def wording(units: Units) -> Wording:
-    return Wording(
-        lambda flow: flow_text(units, flow),
-        lambda height: units.text(Measure.LEVEL_DIFFERENCE, height),
-    )
 
 
 def range_text(range_h: Range) -> str:
@@ -68,7 +56,7 @@ def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
     levels = [a for a in picture.alerts if a.key[0] in _LEVEL_KINDS and not a.unconfirmed]
     if levels:
         worst = min(levels, key=lambda alert: _LEVEL_KINDS.index(alert.key[0]))
-        return worst.finding.words(wording(units)).cause.removesuffix(".") + tail
+        return worst.finding.words(units.wording).cause.removesuffix(".") + tail
     short = [row for row in known if plants[row].standing is Standing.SHORT]
     least = min(short or known, key=lambda row: plants[row].buffer_h)
     name, left = cascade.plants[least].label, buffer_text(plants[least].buffer_h)

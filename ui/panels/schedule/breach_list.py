@@ -24,7 +24,6 @@ from ...widgets.label import tooltip_text
 from ...widgets.sharing import copy_rows
 from .content import Mark
 from .grid_painting import paint_mark
-from .words import wording
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -47,7 +46,7 @@ class _Model(QAbstractListModel):
         item, context = self.items[row], self._context
         if isinstance(item, str):
             return item
-        return item.text(context.workspace.cascade, self.timeline, wording(context.units))
+        return item.text(context.workspace.cascade, self.timeline, context.units.wording)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.ToolTipRole:

@@ -15,7 +15,7 @@ from hqdesk.timeline import Timeline
 
 from ...theme import Role
 from ...units import Units, number_text
-from .words import counted, period_text, wording
+from .words import counted, period_text
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Rival:
     def unmet(self, cascade: Cascade, units: Units) -> list[str]:
         """What the optimizer could not meet, apart from limits."""
         misses = self.optimized.misses if self.optimized else ()
-        return [miss.text(cascade, wording(units)) for miss in misses]
+        return [miss.text(cascade, units.wording) for miss in misses]
 
     def verdict(self, mine: Outcome) -> str:
         ours, theirs = mine.figures, self.outcome.figures

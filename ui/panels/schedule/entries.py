@@ -14,7 +14,6 @@ from hqdesk.schedule.plan import Plan
 
 from ...units import Units
 from .sheets import Column
-from .words import wording
 
 Rewrite = Callable[[Floats], tuple[Floats, Bools]]
 """From a sheet's values (rows, columns) in the units on display, the new ones and their cells."""
@@ -52,7 +51,7 @@ class Entry:
         changes = self._changes(outcome, new * sizes, cells, same)
         river = outcome.simulation.river
         try:
-            return edited(river, outcome.plan, changes, wording(self.units), clamp=self.clamp)
+            return edited(river, outcome.plan, changes, self.units.wording, clamp=self.clamp)
         except Refused as refusal:
             lines = [column.line for column in self.columns]
             place = lines.index(refusal.line) if refusal.line in lines else cells.any(0).argmax()

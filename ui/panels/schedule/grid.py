@@ -29,7 +29,6 @@ from .content import Content
 from .grid_headers import ColumnHeader, RowHeader, column_widths
 from .grid_painting import ROW_HEIGHT, Canvas, Window, paint_frames
 from .sheets import Column
-from .words import wording
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Key, _Select = Qt.ItemDataRole, Qt.Key, QItemSelectionModel.SelectionFlag
@@ -176,7 +175,7 @@ class Grid(QTableView):
         return Window(rows, self.rowViewportPosition(rows.start), columns)
 
     def remarks(self, row: int, place: int) -> list[str]:
-        cascade, words = self._context.workspace.cascade, wording(self.content.units)
+        cascade, words = self._context.workspace.cascade, self.content.units.wording
         found = [self.refusals[row, place]] if (row, place) in self.refusals else []
         breaches = self.content.breaches_at(row, place)
         found += [breach.text(cascade, self._timeline, words) for breach in breaches]

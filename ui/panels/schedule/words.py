@@ -6,19 +6,11 @@ from zoneinfo import ZoneInfo
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.schedule.outcome import Outcome
 from hqdesk.timeline import HOUR, Timeline, local_time
-from hqdesk.watch.words import Wording
 
-from ...units import Measure, Units, number_text
+from ...units import number_text
 from ...widgets.table import Cell
 
 _MOST_NAMES = 3
-
-
-def wording(units: Units) -> Wording:
-    def flow(m3s: float) -> str:
-        return units.text(Measure.FLOW, m3s, units.decimals(Measure.FLOW) + (0 < m3s < 10))
-
-    return Wording(flow, lambda height: units.text(Measure.LEVEL_DIFFERENCE, height))
 
 
 def counted(count: int, thing: str) -> str:
