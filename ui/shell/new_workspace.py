@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimeZone, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
 from hqdesk.cascade.cascade import Cascade
@@ -62,6 +63,11 @@ class NewWorkspaceDialog(FormDialog):
         self.rejected.connect(self._give_up)
         self._jobs.ended.connect(self._allow_submitting)
         self.name.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Esc also leaves a cell, and one press too many must not cost the typed plants."""
+        if not (event.key() == Qt.Key.Key_Escape and self.plants.rows):
+            super().keyPressEvent(event)
 
     def submit(self) -> None:
         for field, missing in (

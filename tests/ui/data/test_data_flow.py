@@ -6,6 +6,8 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
+from ui.units import Units
+
 ROWS = "UP\tUpper\t{}\t2\t40\t400\t10\t12\t3\nLOW\t\t\t1\t20\t400\t1\t2\t3\tno"
 
 
@@ -64,7 +66,7 @@ def test_a_column_is_mapped_asked_about_imported_and_undone(user, tmp_path):
     path = tmp_path / "tags.csv"
     path.write_text("period_end,T7\n2015-05-03T01:00Z,100\n2015-05-03T02:00Z,110\n")
     view = drop(user, path)
-    assert view.headline.text() == "Nothing would change. 1 column left out."
+    assert view.headline.text().startswith("No column goes to a series")
     user.qtbot.keyClick(view.preview.target, Qt.Key.Key_Down)
     user.wait()
     choices = user.dialog.choices
@@ -91,6 +93,11 @@ def test_a_finding_is_marked_and_unmarked(user, tmp_path):
     user.click(view.mark)
     assert view.checked.is_marked(view.finding) and 500 in stored(user, "UP.forebay")
     user.click(view.mark)
+    assert view.checked.marks == []
+    user.context.set_units(Units.US)
+    assert "1\N{NARROW NO-BREAK SPACE}640.42\N{NO-BREAK SPACE}ft" in view.account.text()
+    user.click(view.mark_all)
+    user.click(view.unmark_all)
     assert view.checked.marks == []
 
 

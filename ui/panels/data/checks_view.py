@@ -1,8 +1,10 @@
 """The data checks: the coverage timeline, the findings, and what can be done about each."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -15,6 +17,7 @@ from hqdesk.timeline import local_time
 from hqdesk.workspace import Workspace
 
 from ...context import Context
+from ...units import Measure, Units
 from ...widgets.card import Card
 from ...widgets.label import Label
 from .answer_view import AnswerView
@@ -27,6 +30,17 @@ _LEGEND = (
     "A tick above is a finding, and turns grey once marked."
 )
 _ACT = "data.act"
+_AMOUNT = re.compile(r"(-?\d[\d,]*(?:\.\d+)?) (m3/s|m³/s|m)(?![\w³/])|(?<=spill pass )(\d[\d,]*)")
+
+
+def in_units(message: str, units: Units) -> str:
+    """A finding tells its flows and levels in SI units."""
+
+    def converted(found: re.Match[str]) -> str:
+        measure = Measure.LEVEL if found[2] == "m" else Measure.FLOW
+        return units.text(measure, float((found[1] or found[3]).replace(",", "")))
+
+    return message if units is Units.METRIC else _AMOUNT.sub(converted, message)
 
 
 def _samples(workspace: Workspace, finding: Finding, _: Progress) -> dict[str, Samples]:
@@ -57,9 +71,12 @@ class ChecksView(AnswerView):
         self.kinds.setAccessibleName("Kind of finding")
         self.kinds.activated.connect(self._list)
         self.mark_all = button("Mark &all listed", self._mark_all, self._listing)
+        self.unmark_all = button("&Unmark all", self._unmark_all, self._listing)
         self.table = list_table(context, "Findings", self._listing)
         self.table.selectionModel().currentRowChanged.connect(self._show_finding)
-        self._listing.body.addLayout(row_of(self.kinds, self.mark_all, stretch=self.kinds))
+        self._listing.body.addLayout(
+            row_of(self.kinds, self.mark_all, self.unmark_all, stretch=self.kinds)
+        )
         self._listing.body.addWidget(self.table, 1)
         self._listing.setMinimumWidth(470)
         self.account = Label("", "body", self._detail, wrap=True)
@@ -73,6 +90,7 @@ class ChecksView(AnswerView):
         column_of(
             owner, (row_of(self.headline, self.correct, stretch=self.headline), 0), (cards, 1)
         )
+        context.units_changed.connect(self._show_finding)
 
     @property
     def finding(self) -> Finding | None:
@@ -84,7 +102,7 @@ class ChecksView(AnswerView):
 
     def show_waiting(self) -> None:
         self.headline.setText(f"{self.DOING}…")
-        for each in (self.correct, self.mark, self.mark_all):
+        for each in (self.correct, self.mark, self.mark_all, self.unmark_all):
             each.setEnabled(False)  # they would act on findings that may be gone
 
     def show_answer(self, answer: Checked) -> None:
@@ -106,7 +124,8 @@ class ChecksView(AnswerView):
         for each in filter(counts.get, Kind):
             self.kinds.addItem(f"{each.label} ({counts[each]})", each.value)
         self.kinds.setCurrentIndex(max(self.kinds.findData(kind), 0))
-        self._listing.setVisible(bool(found))
+        self.unmark_all.setEnabled(bool(answer.marks))
+        self._listing.setVisible(bool(found or answer.marks))
         self._detail.setVisible(bool(found))
         self._list()
 
@@ -138,10 +157,14 @@ class ChecksView(AnswerView):
 
     def _show_finding(self) -> None:
         finding, workspace = self.finding, self.context.workspace
+        if not self.checked.days:
+            return
         if finding is not None:
-            if (plant := finding.series.partition(".")[0]) in workspace.cascade.ids:
+            plant = finding.series.partition(".")[0]
+            if plant in workspace.cascade.ids and self.isVisible():
                 self.context.set_plant_index(workspace.cascade.ids.index(plant))
-            self.account.setText(f"{finding.series}: {finding.message}")
+            message = in_units(finding.message, self.context.units)
+            self.account.setText(f"{finding.series}: {message}")
             self.mark.setEnabled(finding.markable)
             self.mark.setText("Un&mark" if self.checked.is_marked(finding) else "&Mark")
             work = partial(_samples, workspace, finding)
@@ -162,12 +185,15 @@ class ChecksView(AnswerView):
     def _mark_all(self) -> None:
         self._change(checking.mark, self.listed, "Marked: the values stay out of calculations")
 
+    def _unmark_all(self) -> None:
+        self._change(checking.unmark, self.checked.marks, "Unmarked")
+
     def _correct(self) -> None:
         done = "The time shift is corrected. It can be undone under Import."
         self._change(checking.correct_shift, self._shifts(), done)
 
     def _change(
-        self, action: Callable[[Workspace, list[Finding]], object], which: list[Finding], done: str
+        self, action: Callable[[Workspace, list[Any]], object], which: list[Any], done: str
     ) -> None:
         if not self.context.jobs.is_running(_ACT):
             work = partial(_act, partial(action, self.context.workspace, which), done)

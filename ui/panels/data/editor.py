@@ -178,9 +178,9 @@ class Editor(QWidget):
         if cascade is None:
             first, count = draft.problems[0], len(draft.problems)
             more = f" ({counted(count, 'problem')} in all)" if count > 1 else ""
-            return (
-                f"{self._title(place_of(first.path)[0])}: {problem_text(first, draft.fields)}{more}"
-            )
+            base, form = place_of(first.path)
+            where = self._title(base) + f" › {form}" * (form not in ("River", "Plant", "Unit"))
+            return f"{where}: {problem_text(first, draft.fields)}{more}"
         size = f"{counted(len(cascade.plants), 'plant')} with {counted(len(cascade.units), 'unit')}"
         return f"{size}. " + (
             "The edits are not saved yet." if draft.is_edited else "All is saved."

@@ -54,7 +54,7 @@ class Form(QScrollArea):
         column.setContentsMargins(0, 8, 6, 0)
         self.fields = _fields(name, context, draft)
         for field in self.fields:
-            column.addWidget(field)
+            column.addWidget(field, 100 * isinstance(field, Efficiencies))
         column.addStretch(1)
         self.setWidget(content)
         self.setFocusProxy(self.fields[0].control)

@@ -88,6 +88,8 @@ class ImportView(QWidget):
             text += f" {number_text(changes.unchanged)} are there already."
         if left_out := sum(len(file.left_out) for file in preview.files):
             text += f" {counted(left_out, 'column')} left out."
+        if not preview.series:
+            text = "No column goes to a series of this river yet. Say where each one goes."
         self.headline.setText(text)
         self.preview.show_preview(preview)
         self.confirm.setEnabled(self._is_new)

@@ -86,7 +86,7 @@ class ModelView(AnswerView):
         )
         self.headline.setText(
             f"Fitted on {period}, the model errs by {number_text(error, 1)} % of the river's "
-            f"{'simulated' if cascade.simulated else 'metered'} power."
+            f"metered power{', in simulated data' * cascade.simulated}."
             if np.isfinite(error)
             else f"The model was fitted on {period}. There is no metered power to score it on."
         )

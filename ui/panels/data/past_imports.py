@@ -32,6 +32,7 @@ class PastImports(Card):
         self._context = context
         self._records: list[ImportRecord] = []
         self.table = list_table(context, "Earlier imports", self)
+        self.table.setMinimumHeight(156)
         self.undo = button("&Undo this import…", self._ask, self, "small")
         self._none = Label("There is no import to undo.", "muted", self)
         self.heading.addWidget(self.undo)

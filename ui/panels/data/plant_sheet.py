@@ -1,5 +1,6 @@
 """The table of plants from which a new river is made."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from hqdesk.formats.limits import MOST_UNITS
 
 from ...context import Context
 from .draft import Fields
-from .notation import AREA, FLAG, FLOW, LEVEL, NUMBER, POWER, TEXT, Unreadable
+from .notation import AREA, FLAG, FLOW, LEVEL, NUMBER, POWER, TEXT, Unreadable, is_number
 from .problems import problem_text
 from .sheet import Column, Sheet
 
@@ -48,7 +49,8 @@ class PlantSheet(Sheet):
     def paste(self) -> None:
         text = QGuiApplication.clipboard().text()
         lines = text.strip().splitlines()
-        if len(lines) > 1 and "[" in lines[0].replace("(", "[") and lines[0][-1:] != "\t":
+        first = re.split(r"[\t,;]", lines[0]) if len(lines) > 1 else []
+        if len(first) > _KEYS.index("units") + 1 and not any(map(is_number, first)):
             self.table_pasted.emit(text)
         else:
             super().paste()

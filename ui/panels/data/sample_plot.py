@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.cascade.series import river_series
 from hqdesk.history.samples import Samples
+from hqdesk.timeline import HOUR
 
 from ...context import Context
 from ...theme import Role
@@ -43,6 +44,9 @@ class SamplePlot(TimePlot):
             ends = np.append(starts[1:], len(times))
             means = np.add.reduceat(values, starts) / (ends - starts)
             corners = np.column_stack([(times - spans)[starts], times[ends - 1]]).ravel()
+            if not spans.any():  # a reading between two gaps would have no length
+                alone = np.isin(starts, [0, *breaks]) & np.isin(ends, [*breaks, len(times)])
+                corners = corners + np.outer(alone, [-0.5, 0.5]).ravel() * (usual or HOUR)
             gaps = 2 * np.searchsorted(starts, breaks)
             at = np.insert(corners, gaps, corners[gaps - 1])
             label = f"Measured, means of {size} values" if size > 1 else ""

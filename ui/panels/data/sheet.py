@@ -86,8 +86,8 @@ class Sheet(QTableWidget):
         copy_rows([self._copied(row, column) for column in columns] for row in rows)
 
     def paste(self) -> None:
-        lines = QGuiApplication.clipboard().text().splitlines()
-        block = [line.split("\t") for line in lines if line.strip()]
+        lines = QGuiApplication.clipboard().text().rstrip("\r\n").splitlines()
+        block = [line.split("\t") for line in lines]
         if sum(map(len, block)) > _MOST_CELLS:
             self._context.complain(f"Nothing was pasted: the limit is {_MOST_CELLS} cells.")
         elif block:
@@ -98,7 +98,7 @@ class Sheet(QTableWidget):
         sizes: dict[int, float] = {}
         if len(block) > 1 and not any(c.isdigit() for cell in block[0] for c in cell.strip()[:1]):
             notations = [self.notation_at(top, left + n) for n in range(len(block[0]))]
-            if any(each and each.kind != "text" for each in notations) and not any(
+            if any(each and each.kind not in ("text", "flag") for each in notations) and not any(
                 map(is_number, block[0])
             ):
                 for column, heading in enumerate(block.pop(0), left):
@@ -116,8 +116,10 @@ class Sheet(QTableWidget):
         self.enter(block, top, left, sizes)
 
     def enter(self, block: list[list[str]], top: int, left: int, sizes: dict[int, float]) -> None:
-        """Several rows put at the first cell replace the whole table."""
-        whole = (top, left) == (0, 0) and len(block) > 1 and len(block[0]) > 1
+        """Whole rows put at the first cell replace the table."""
+        used = [n for row in self.rows for n, value in enumerate(row) if value is not None]
+        is_wide = self.is_heading(0, 0) or len(block[0]) > max(used, default=0)
+        whole = (top, left) == (0, 0) and len(block) > 1 and is_wide
         rows = [] if whole else [list(row) for row in self.rows]
         mark = decimal_mark(cell for line in block for cell in line)
         width = max(self.columnCount(), left + max(map(len, block)))

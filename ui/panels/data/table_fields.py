@@ -162,7 +162,7 @@ class Efficiencies(_TableField):
         self._hint = self.findChildren(Label)[-1]
         self.plot = CurvePlot(context, "Turbine efficiency", self)
         self.plot.setMinimumHeight(220)
-        self.column.addWidget(self.plot)
+        self.column.addWidget(self.plot, 1)
 
     def explain(self, error: FieldError) -> str:
         return Field.explain(self, error)
