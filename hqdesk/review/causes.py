@@ -62,7 +62,8 @@ def worth(review: Review) -> float:
 def advice(review: Review, wording: Wording = METRIC) -> list[Advice]:
     """For the largest parts that an operator can act on, the largest first."""
     parts = causes_mwh(review)
-    del parts[Cause.END_STATE]
+    # Holding water back lowers the tailwater, and the end state takes that gain back.
+    parts[Cause.HEAD] += parts.pop(Cause.END_STATE)
     ranked = sorted(
         (
             (float(gains.sum()), cause, row)

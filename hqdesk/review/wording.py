@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hqdesk.amounts import METRIC, Wording
 from hqdesk.review.assessment import NOTICED_M, Assessment
-from hqdesk.review.causes import worth
+from hqdesk.review.causes import advice, worth
 from hqdesk.review.ex_post import Review
 from hqdesk.river.replay import LONGEST_GAP_H
 from hqdesk.river.violations import KINDS
@@ -52,6 +52,8 @@ def afterwords(
 ) -> list[str]:
     """What to bear in mind before acting on the advice."""
     notes = []
+    if sum(each.gain_mwh for each in advice(review)) > review.saved_mwh:
+        notes.append("These gains add up to more than the saving: other plants give some back.")
     if found.breaking_share > 0:
         notes.append(
             f"Leave a margin: in {100 * found.breaking_share:.0f} % of the other models the "

@@ -94,7 +94,6 @@ class Results(QWidget):
         for view, height in (
             (self.plots.schedule, 346),
             (self.plots.model.plot, 310),
-            (self.plots.causes.plot, 140),
             (self.plants.table, 250),
         ):
             view.setMinimumHeight(0 if wide else height)
