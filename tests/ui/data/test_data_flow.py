@@ -110,3 +110,35 @@ def test_a_model_of_an_earlier_period_is_seen_to_drift(user, tmp_path):
     assert view.drift.text().startswith("▲ The model has drifted at UP (power)")
     found = view.fit.residuals
     assert np.nanmean(found.modelled_mw[0, -240:] / found.measured_mw[0, -240:]) > 1.08
+
+
+def test_the_menu_leads_to_a_preview_whose_proposal_needs_accepting(user, tmp_path, monkeypatch):
+    path = tmp_path / "levels.csv"
+    path.write_text("time,DOWN HW level [m]\n2015-05-03T01:00Z,11\n2015-05-03T02:00Z,11.5\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
+    user.context.show_page("review")
+    user.press(user.window, "I")
+    view = user.page.importing
+    assert view.preview.table.all_rows()[1][3] == "DOWN.forebay?"
+    assert not view.confirm.isEnabled()
+    user.click(view.preview.accept)
+    user.click(view.confirm)
+    assert stored(user, "DOWN.forebay") == [11, 11.5]
+
+
+def test_a_time_shift_is_offered_for_correction(user, tmp_path):
+    flows = np.random.default_rng(1).uniform(60, 190, 24 * 60).round(1)
+    start = datetime.fromisoformat("2015-05-01T01:00+03:00")
+    rows = [
+        f"{(start + timedelta(hours=hour)).isoformat()},{flow},{flow},{0.09 * late:.2f}"
+        for hour, (flow, late) in enumerate(zip(flows, np.roll(flows, 2), strict=True))
+    ]
+    path = tmp_path / "late.csv"
+    heading = "period_end,UP.outflow [m3/s],UP.turbine_flow [m3/s],UP.power [MW]"
+    path.write_text("\n".join([heading, *rows]))
+    user.click(drop(user, path).confirm)
+    view = user.show(user.page.checks)
+    assert view.headline.text().endswith("Shifted in time: UP.power.")
+    user.click(view.correct)
+    assert not view.correct.isVisible()
+    assert "Time shift corrected" in user.page.importing.past.table.all_rows()[1][1]

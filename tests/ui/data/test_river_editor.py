@@ -1,7 +1,7 @@
 from dataclasses import fields
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.cascade.plant import Delay, Plant, TailwaterSetting
@@ -111,3 +111,11 @@ def test_comments_are_kept_in_a_copy(user):
     user.click(editor.save)
     assert user.window.header.title.text() == "<b>#2"
     assert path.with_name("cascade.before-1.toml").read_text() == theirs
+
+
+def test_unsaved_edits_are_not_dropped_unasked(user, editor):
+    user.type(field(editor, UP, "Plant", "name").control, "Upper")
+    QTimer.singleShot(0, lambda: user.dialog.reject())
+    assert not user.window.close()
+    QTimer.singleShot(0, lambda: user.dialog.confirm.click())
+    assert user.window.close()

@@ -52,7 +52,7 @@ class CoverageTimeline(QWidget):
             return
         tokens, zone = self._context.theme.tokens, self._context.workspace.cascade.zone
         rows, start = self._rows(checked), day_start(checked.days[0], zone)
-        height = min((self.height() - _AXIS) / len(rows), 38)
+        height = min((self.height() - _AXIS) / len(rows), 64)
         day_px = (self.width() - _LEFT - _MARGIN) / len(checked.days)
         self._boxes = []
 
