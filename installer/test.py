@@ -8,6 +8,7 @@ from pathlib import Path
 if not __package__:  # run as a script
     sys.path[0] = str(Path(__file__).resolve().parents[1])
 
+from hqdesk.blas import use_one_thread
 from installer import environment, system_packages
 from installer.console import SetupError, say
 
@@ -22,6 +23,7 @@ def set_up_and_test(arguments: list[str]) -> int:
     except SetupError as error:
         say(str(error))
         return 1
+    use_one_thread()
     workers = str(min(os.cpu_count() or 1, _MOST_WORKERS))
     steps: dict[str, list[str | Path]] = {
         "ruff check": [python, "-m", "ruff", "check"],

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hqdesk import __version__
+from hqdesk.blas import use_one_thread
 from hqdesk.paths import demo_folder
 
 from .display import has_display
@@ -16,6 +17,7 @@ For the window, run the same command on a desktop, or log in with `ssh -X`."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    use_one_thread()
     parser = argparse.ArgumentParser(prog="hqdesk", description="Open HQ Desk's window.")
     which = parser.add_mutually_exclusive_group()
     which.add_argument(

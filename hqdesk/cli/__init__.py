@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from hqdesk.blas import use_one_thread
 from hqdesk.cli.failure import record_failure
 from hqdesk.cli.output import Output, json_text
 from hqdesk.cli.progress_bar import progress_bar
@@ -45,6 +46,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 when done, 2 for bad input or usage, else 1."""
+    use_one_thread()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="hqdesk.plain")

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from functools import cache
+from threading import Lock
 
 from pydantic import TypeAdapter
 
@@ -25,6 +26,7 @@ from hqdesk.workspace import Workspace
 _KIND = "calibration"
 _SHARES = "calibration shares"
 _USUAL_DAYS = 731
+_fitting = Lock()  # the watch and a page often ask at the same moment
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,15 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
 
     One that was fitted unasked on a short history is also renewed once that has grown by half.
     """
+    while not _fitting.acquire(timeout=0.1):
+        progress.check()
+    try:
+        return _current(workspace, progress)
+    finally:
+        _fitting.release()
+
+
+def _current(workspace: Workspace, progress: Progress) -> Calibration:
     document = workspace.documents.latest(_KIND)
     if document is None:
         return _fit(workspace, None, None, progress, automatic=True)

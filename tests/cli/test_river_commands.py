@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
@@ -112,6 +113,14 @@ def test_the_model_is_kept_until_the_physics_changes(tmp_path):
 
     assert version_after(min_outflow_m3s=5.0) == 2
     assert version_after(flows_to="VII") == 3
+
+
+def test_two_threads_share_one_fit(demo, tmp_path):
+    fresh, names = Workspace.create(tmp_path, demo.cascade), demo.history.units()
+    fresh.history.write(demo.history.read(names, int(NOW) - 5 * 86400, 2**40), names)
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(current_calibration, [fresh, fresh]))
+    assert len(fresh.documents.recent("calibration", -1)) == 1
 
 
 def test_the_public_names():

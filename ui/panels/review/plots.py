@@ -11,7 +11,7 @@ from .findings import Findings
 from .model_view import ModelView
 from .schedule_view import ScheduleView
 
-_LONGEST_NAME_PX = 150
+_LONGEST_NAME_PX = 175
 
 
 class PlotCard(Card):

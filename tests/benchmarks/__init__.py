@@ -1,0 +1,3 @@
+from hqdesk.blas import use_one_thread
+
+use_one_thread()
