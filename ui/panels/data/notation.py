@@ -1,7 +1,5 @@
 """How the values of a river's description are written in a field, and read from it."""
 
-import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,17 +9,8 @@ import numpy as np
 
 from hqdesk.formats.numbers import YES_NO
 
+from ...numerals import read_number
 from ...units import Measure, Units
-
-_GAPS = re.compile(r"[\s'’]")
-_FORMS = {
-    mark: re.compile(
-        rf"[-+]?(?=\{mark}?\d)(?:[1-9]\d{{0,2}}(?:\{other}\d{{3}})+|\d*)(?:\{mark}\d*)?"
-        r"(?:[eE][-+]?\d{1,2})?",
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
 
 
 @dataclass(frozen=True)
@@ -101,13 +90,8 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 def _readings(text: str) -> dict[str, float]:
     """By decimal mark, the point first."""
-    text = _GAPS.sub("", text).replace("−", "-")
-    found = {
-        mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
-        for mark, form in _FORMS.items()
-        if form.fullmatch(text)
-    }
-    return {mark: number for mark, number in found.items() if math.isfinite(number)}
+    found = {mark: read_number(text, mark) for mark in ".,"}
+    return {mark: number for mark, number in found.items() if number is not None}
 
 
 TEXT, TIME, FLAG, SHARE = Notation("text"), Notation("time"), Notation("flag"), Notation("share")

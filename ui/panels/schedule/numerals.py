@@ -1,6 +1,5 @@
 """Numbers as people type them and as spreadsheets copy them, in any country."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,19 +7,11 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 
+from ...numerals import read_number
 from .entries import CellRefused
 
 _YES, _NO = ("1", "x", "y", "yes", "true"), ("0", "n", "no", "false")
-_GAPS = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'’"
-_FORMS = {
-    mark: re.compile(
-        rf"[-+]?(?=\{mark}?\d)(?:[1-9]\d{{0,2}}([{other}{_GAPS}])\d{{3}}(?:\1\d{{3}})*|\d*)"
-        rf"(?:\{mark}\d*)?(?:[eE][-+]?\d{{1,2}})?",
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
-_LONGEST = 40
+_MOST_QUOTED = 40
 
 
 class TwoReadings(InputError):
@@ -29,14 +20,6 @@ class TwoReadings(InputError):
     def __init__(self, text: str, with_point: float, with_comma: float) -> None:
         super().__init__(f"“{text}” can be {with_point:.10g} or {with_comma:.10g}.")
         self.text, self.readings = text, {".": with_point, ",": with_comma}
-
-
-def read_number(text: str, mark: str) -> float | None:
-    """With `mark` as the decimal mark. None if it is no such number."""
-    text = text.strip().replace("−", "-")
-    if len(text) > _LONGEST or not _FORMS[mark].fullmatch(text):
-        return None
-    return float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
 
 
 def typed_number(text: str, is_flag: bool = False) -> float:
@@ -98,4 +81,4 @@ def _objection(text: str) -> str:
 
 
 def _short(text: str) -> str:
-    return text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
+    return text if len(text) <= _MOST_QUOTED else text[:_MOST_QUOTED] + "…"
