@@ -10,6 +10,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from itertools import islice
+from queue import Queue
 
 import pytest
 from asyncua import ua
@@ -21,6 +22,7 @@ from hqdesk.feeds.certificates import client_identity, fingerprint
 from hqdesk.feeds.factory import make_feed
 from hqdesk.feeds.opcua_connection import connected, node_ids
 from hqdesk.feeds.opcua_probe import fetch_certificate, propose_tags, try_connection
+from hqdesk.feeds.session import Session
 from hqdesk.feeds.settings import (
     PASSWORD_VARIABLE,
     FeedSettings,
@@ -200,6 +202,16 @@ def test_the_served_demo_needs_no_written_map_and_mixes_with_no_history(tmp_path
                 first = min(reading.time for reading in heard.readings.values())
                 heard.until(lambda: min(r.time for r in heard.readings.values()) > first + 2)
             assert demo.history.extents() == before
+
+            pictures = Queue()
+            save_feed_settings(demo, FeedSettings("opcua", opcua=settings))
+            watch = Session(demo, pictures.put)
+            live = (pictures.get(timeout=30) for _ in range(40))
+            picture = next(
+                p for p in live if p.state and p.live_age_s < 10 and p.feed_status.healthy
+            )
+            assert watch.close(30)
+            assert all(plant.buffer_h >= 0 for plant in picture.state.plants)
 
             async def write():
                 async with connected(settings, None, demo.cascade) as (client, namespaces):
