@@ -6,6 +6,7 @@ from enum import Enum, auto
 from PySide6.QtCore import QObject, Signal
 
 from hqdesk.cascade.plant import Plant
+from hqdesk.schedule.handover import Handover
 from hqdesk.workspace import Workspace
 
 from .jobs import Jobs
@@ -38,6 +39,7 @@ class Context(QObject):
     page_requested = Signal(str)
     alerts_requested = Signal()
     action_requested = Signal(object)
+    handed_over = Signal()
     told = Signal(str)
     complained = Signal(str)
 
@@ -54,6 +56,8 @@ class Context(QObject):
         self._day = date.min
         self.day_is_chosen = self.plant_is_chosen = False
         self._units = Units.METRIC
+        self.handover: Handover | None = None
+        """What waits for the Schedule page, which takes it away."""
 
     @property
     def has_workspace(self) -> bool:
@@ -70,6 +74,7 @@ class Context(QObject):
         """Select its first plant and yesterday. Only `workspace_changed` is sent."""
         self._workspace, self._plant_index, self._day = workspace, 0, workspace.yesterday()
         self.day_is_chosen = self.plant_is_chosen = False
+        self.handover = None
         self.workspace_changed.emit()
 
     @property
@@ -110,6 +115,11 @@ class Context(QObject):
 
     def show_page(self, key: str) -> None:
         self.page_requested.emit(key)
+
+    def send_to_schedule(self, handover: Handover) -> None:
+        self.handover = handover
+        self.show_page("schedule")
+        self.handed_over.emit()
 
     def request(self, action: ShellAction) -> None:
         self.action_requested.emit(action)

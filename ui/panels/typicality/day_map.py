@@ -21,12 +21,12 @@ from hqdesk.tasks.typicality_notes import WHOLE_RIVER, notes_on
 from hqdesk.typicality.flags import Status, Verdicts
 
 from ...context import Context
+from ...widgets.chart_marks import paint_diamond, tinted
 from ...widgets.ink import line_pen, text_width, write
 from ...widgets.label import tooltip_text
 from ...widgets.plot_sharing import PlotSharing
 from ...widgets.sharing import Row
 from . import telling
-from .chart_marks import paint_diamond, tinted
 from .desk import Desk, Subject
 
 LEGEND_PX = 20

@@ -10,12 +10,12 @@ from hqdesk.tasks.typicality import NOUNS, SUMMARIZED
 
 from ...context import Context
 from ...widgets.card import GAP, Card
+from ...widgets.chart import Chart
+from ...widgets.figure import Figure
 from ...widgets.label import ElidedLabel, Label
 from .calendar_map import CalendarMap
-from .chart import Chart
 from .day_list import DayList
 from .desk import Desk
-from .figure import Figure
 from .overview import Overview
 from .studies.day import day_figure
 from .verdict_card import VerdictCard

@@ -14,14 +14,13 @@ from ...context import Context
 from ...icons import line_icon
 from ...units import NO_VALUE
 from ...widgets.card import GAP
+from ...widgets.controls import Controls, Field
 from ...widgets.date_edit import DateEdit
 from ...widgets.disclosure import Disclosure
 from ...widgets.figure_tile import FigureTile
 from ...widgets.label import Label
-from .controls import Controls
 from .days_view import WIDE_PX, side_width
 from .desk import Desk
-from .study_fields import Field
 
 _RECENT = 30
 _KINDS = {"Weekends apart": "weekend", "Each weekday apart": "weekday", "All alike": "none"}

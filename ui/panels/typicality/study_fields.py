@@ -1,9 +1,8 @@
 """The studies' tabs: what each explains, and the choices that it offers."""
 
 import calendar
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from hqdesk.progress import Progress
 from hqdesk.typicality.depths import Depth
@@ -11,6 +10,7 @@ from hqdesk.typicality.pareto import CRITERIA
 from hqdesk.typicality.statistics import Statistic
 from hqdesk.typicality.warping import Landmark
 
+from ...widgets.controls import Field
 from .desk import Subject
 from .studies.bagplot import bagplot_sheet
 from .studies.day import density_sheet
@@ -19,17 +19,6 @@ from .studies.pareto import pareto_sheet
 from .studies.periods import periods_sheet
 from .studies.sample import Options, Sheet
 from .studies.warping import warping_sheet
-
-
-@dataclass(frozen=True)
-class Field:
-    """With `choices` a list, and with a `span` a number. Else a tick, or with no default a day."""
-
-    key: str
-    label: str
-    default: Any = None
-    choices: Mapping[str, Any] | None = None
-    span: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

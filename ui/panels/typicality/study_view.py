@@ -12,12 +12,12 @@ from hqdesk.tasks.typicality import Survey
 
 from ...context import Context
 from ...widgets.card import GAP, Card
+from ...widgets.chart import Chart
+from ...widgets.controls import Controls
 from ...widgets.disclosure import Disclosure
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
 from ...widgets.table import Table
-from .chart import Chart
-from .controls import Controls
 from .days_view import WIDE_PX
 from .desk import Desk
 from .studies.sample import Sheet

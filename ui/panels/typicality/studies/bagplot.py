@@ -8,9 +8,9 @@ from hqdesk.arrays import Floats
 from hqdesk.progress import Progress
 from hqdesk.typicality.bagplot import bagplot
 
+from ....widgets.figure import Axis, Dots, Figure, Mark, Shape
 from ....widgets.table import Cell
 from ..desk import Subject
-from ..figure import Axis, Dots, Figure, Mark, Shape
 from .sample import Options, Sample, Sheet, cell, sample_of
 
 

@@ -8,8 +8,8 @@ from hqdesk.typicality.depths import l2_depth
 from hqdesk.typicality.flags import look_alikes
 from hqdesk.typicality.statistics import density
 
+from ....widgets.figure import Band, Figure, Heat, Mark
 from ..desk import Subject
-from ..figure import Band, Figure, Heat, Mark
 from .sample import Options, Sheet, days_sample, sample_of
 
 _TYPICAL = 3

@@ -8,9 +8,9 @@ from hqdesk.typicality.central import capture_ratios, central_region, deepest, f
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth
 from hqdesk.typicality.statistics import histograms
 
+from ....widgets.figure import Axis, Band, Figure, Lines, Mark
 from ....widgets.table import Cell
 from ..desk import Subject
-from ..figure import Axis, Band, Figure, Lines, Mark
 from .sample import Options, Sample, Sheet, sample_of
 
 _STYLES: dict[Depth, tuple[str, str, tuple[float, ...]]] = {

@@ -11,9 +11,9 @@ from hqdesk.tasks.typicality import NOUNS
 from hqdesk.typicality.pareto import CRITERIA, off_centre, pareto_layers
 from hqdesk.typicality.statistics import Statistic
 
+from ....widgets.figure import Lines, Mark
 from ....widgets.table import Cell
 from ..desk import Subject
-from ..figure import Lines, Mark
 from .sample import Options, Sample, Sheet, cell, sample_of
 
 _MOST_DRAWN = 10

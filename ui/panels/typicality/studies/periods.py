@@ -9,10 +9,10 @@ from hqdesk.typicality.comparable import weekdays
 from hqdesk.typicality.statistics import Box, Statistic, histograms
 
 from ....units import Measure
+from ....widgets.figure import Axis, Band, Dots, Figure, Lines, Mark, Shape
 from ....widgets.table import Cell
 from .. import telling
 from ..desk import Subject
-from ..figure import Axis, Band, Dots, Figure, Lines, Mark, Shape
 from .sample import Options, Sample, Sheet, cell, days_sample
 
 _LOOKS: dict[str, tuple[str, tuple[float, ...]]] = {"A": ("accent", ()), "B": ("other", (3, 1.5))}

@@ -14,10 +14,10 @@ from hqdesk.typicality.statistics import Statistic, describe
 from hqdesk.typicality.years import lay_years
 
 from ....units import Measure, Units
+from ....widgets.figure import Axis, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .. import telling
 from ..desk import Subject
-from ..figure import Axis, Dots, Figure, Lines, Mark
 
 Options = Mapping[str, Any]
 CLOCK = Axis("Local time", kind="clock", span=(0, 24), named=False)

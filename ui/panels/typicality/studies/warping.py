@@ -8,8 +8,8 @@ from hqdesk.errors import InputError
 from hqdesk.progress import Progress
 from hqdesk.typicality.warping import find_landmarks, warp
 
+from ....widgets.figure import Figure, Lines, Mark
 from ..desk import Subject
-from ..figure import Figure, Lines, Mark
 from .sample import Options, Sheet, sample_of, thinned
 
 

@@ -1,18 +1,40 @@
-"""A row of controls that wraps, and the controls for a study's fields."""
+"""A row of controls that wraps, made from a list of fields."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QRect, QSize, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QSizePolicy,
+    QSpinBox,
+    QWidget,
+)
 
-from ...widgets.date_edit import DateEdit
-from ...widgets.label import Label
-from .study_fields import Field
+from .date_edit import DateEdit
+from .label import Label, tooltip_text
 
 _GAP, _LINE = 12, 34
+
+
+@dataclass(frozen=True)
+class Field:
+    """With `choices` a list, and with a `span` a number. Else a tick, or with no default a day."""
+
+    key: str
+    label: str
+    default: Any = None
+    choices: Mapping[str, Any] | None = None
+    span: tuple[float, float] | None = None
+    decimals: int = 0
+    """With none, the number is an `int`."""
+    tip: str = ""
 
 
 class Controls(QWidget):
@@ -32,6 +54,7 @@ class Controls(QWidget):
         self._fields[field.key] = field
         self.widgets[field.key] = control = self._control(field)
         control.setAccessibleName(field.label or field.key)
+        control.setToolTip(tooltip_text(field.tip))
         if field.label and not isinstance(control, QCheckBox):
             self.add(Label(field.label, "muted"), control)
         else:
@@ -56,8 +79,10 @@ class Controls(QWidget):
         control.blockSignals(True)
         if choices:
             control.setCurrentIndex(list(choices.values()).index(value))
-        elif isinstance(control, QSpinBox):
+        elif isinstance(control, QSpinBox | QDoubleSpinBox):
             control.setValue(value)
+        elif isinstance(control, QCheckBox):
+            control.setChecked(value)
         else:
             control.set_day(value)
         control.blockSignals(False)
@@ -76,7 +101,7 @@ class Controls(QWidget):
         control, choices = self.widgets[key], self._fields[key].choices
         if choices:
             return choices[control.currentText()]
-        if isinstance(control, QSpinBox):
+        if isinstance(control, QSpinBox | QDoubleSpinBox):
             return control.value()
         return control.isChecked() if isinstance(control, QCheckBox) else control.day
 
@@ -88,7 +113,7 @@ class Controls(QWidget):
             combo.currentIndexChanged.connect(self.changed)
             return combo
         if field.span:
-            spin = QSpinBox()
+            spin: Any = QDoubleSpinBox(decimals=field.decimals) if field.decimals else QSpinBox()
             spin.setKeyboardTracking(False)
             spin.setRange(*field.span)
             spin.setValue(field.default)

@@ -8,12 +8,12 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ...context import Context
-from ...widgets.ink import CENTRE, RIGHT, line_pen, text_width, write
-from ...widgets.plot_sharing import PlotSharing
-from ...widgets.sharing import Row
+from ..context import Context
 from .chart_marks import Plane, paint_mark, paint_swatch, tinted
 from .figure import Dots, Figure, Lines, Mark
+from .ink import CENTRE, RIGHT, line_pen, text_width, write
+from .plot_sharing import PlotSharing
+from .sharing import Row
 
 _ROW, _SWATCH, _TEXT = 19, 20, 13
 _NEAR_PX = 24

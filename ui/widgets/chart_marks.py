@@ -9,9 +9,9 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from hqdesk.arrays import Floats, runs
 
-from ...theme import Tokens
-from ...widgets.ink import line_pen
+from ..theme import Tokens
 from .figure import Band, Dots, Heat, Lines, Mark, Shape
+from .ink import line_pen
 
 
 @dataclass(frozen=True)

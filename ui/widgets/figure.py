@@ -10,9 +10,9 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.typicality.reasons import clock_text
 
-from ...units import number_text
-from ...widgets.plot_ticks import value_ticks
-from ...widgets.sharing import Row
+from ..units import number_text
+from .plot_ticks import value_ticks
+from .sharing import Row
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Design studies: a compensation basin, and a dam with its operating policy."""

@@ -1,0 +1,10 @@
+"""Design studies for the engineer beside the operator."""
+
+from ...widgets.tabbed_page import Tab, TabbedPage
+
+
+class StudiesPage(TabbedPage):
+    TABS = (
+        Tab("Compensation basin", f"{__package__}.basin.view:BasinView"),
+        Tab("Dam and policy", f"{__package__}.dam.view:DamView"),
+    )

@@ -1,0 +1,210 @@
+"""A computation on a page: its controls, its answer, large figures, and tabs of charts."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+
+from hqdesk.progress import Progress
+
+from ..context import Context
+from .card import GAP, Card
+from .chart import Chart
+from .controls import Controls, Field
+from .disclosure import Disclosure
+from .empty_state import EmptyState
+from .figure import Figure
+from .figure_tile import FigureTile
+from .label import Label, menu_text, tooltip_text
+from .table import Cell, Table
+
+_MOST_TILES, _MOST_CHARTS = 4, 4
+
+
+@dataclass(frozen=True)
+class Tile:
+    caption: str
+    value: str
+    unit: str = ""
+    note: str = ""
+    tip: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Pane:
+    """One tab: up to four charts, and a table beside them if there are `rows`."""
+
+    title: str
+    explanation: str
+    figures: Sequence[Figure] = ()
+    headers: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell | str]] = ()
+    bold_rows: Collection[int] = ()
+    columns: int = 1
+    """Of charts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    sentence: str
+    subject: str
+    """What it is about, for the names of exports. It says so if the data is simulated."""
+    tiles: Sequence[Tile]
+    panes: Sequence[Pane]
+    caveat: str = ""
+
+
+class Analysis(QWidget):
+    """A subclass calls `start` with its work, and turns the result into an `Answer`."""
+
+    pane_shown = Signal()
+
+    def __init__(
+        self,
+        context: Context,
+        name: str,
+        fields: Sequence[Field],
+        settings: Sequence[Field],
+        parent: QWidget,
+    ) -> None:
+        super().__init__(parent)
+        self.context, self.name = context, name
+        self.job_key = f"analysis.{name}"
+        self.result: Any = None
+        self.answer: Answer | None = None
+        self.controls, self.settings = Controls(fields, self), Controls(settings, self)
+        self.disclosure = Disclosure("Method settings", self.settings, self)
+        self.disclosure.setVisible(bool(settings))
+        self.buttons = QHBoxLayout()
+        """Beside the sentence, for what can be done with the answer."""
+        self._results = QWidget(self)
+        self.sentence = Label("", "headline", self._results, wrap=True)
+        self.caveat = Label("", "caption", self._results, wrap=True)
+        self.tiles = [FigureTile("", parent=self._results) for _ in range(_MOST_TILES)]
+        self.card = Card(parent=self._results)
+        self.tabs = QTabBar(self.card, expanding=False)
+        self.tabs.setAccessibleName(f"Views of {name}")
+        self.explanation = Label("", "caption", self.card, wrap=True)
+        self.charts = [Chart(context, self.card) for _ in range(_MOST_CHARTS)]
+        self.table = Table(context, name, self.card, compact=True)
+        self.message = EmptyState(self)
+        self._lay_out()
+        self.tabs.currentChanged.connect(self._show_pane)
+        context.units_changed.connect(self.present)
+
+    def refresh(self) -> None:
+        """Start the work that the controls ask for."""
+        raise NotImplementedError
+
+    def describe(self, result: Any) -> Answer:
+        """In the window's thread, so it only words and arranges."""
+        raise NotImplementedError
+
+    def values(self) -> dict[str, Any]:
+        return self.controls.values() | self.settings.values()
+
+    def start(self, title: str, work: Callable[[Progress], object]) -> None:
+        """No figure of an earlier request stays on show meanwhile."""
+        self.say(f"{title}…")
+        self.context.jobs.start(
+            self.job_key, title, work, self.show_result, self.show_failure, self._give_up
+        )
+
+    def say(self, title: str, detail: str = "", *buttons: tuple[str, Callable[[], object]]) -> None:
+        self.context.jobs.void(self.job_key)
+        self.result = self.answer = None
+        self.message.set_message(title, detail, *buttons)
+        self._results.hide()
+        self.message.show()
+
+    def show_result(self, result: object) -> None:
+        self.result = result
+        self.present()
+
+    def show_failure(self, error: Exception) -> None:
+        self.say("Nothing to show", str(error))
+
+    def present(self) -> None:
+        if self.result is None:
+            return
+        self.answer = answer = self.describe(self.result)
+        self.sentence.setText(answer.sentence)
+        self.caveat.setText(answer.caveat)
+        self.caveat.setVisible(bool(answer.caveat))
+        for place, widget in enumerate(self.tiles):
+            widget.setVisible(place < len(answer.tiles))
+        for widget, tile in zip(self.tiles, answer.tiles, strict=False):
+            widget.caption.setText(tile.caption)
+            widget.set_value(tile.value, tile.unit, tile.note)
+            widget.setToolTip(tooltip_text(tile.tip))
+        self._name_tabs([menu_text(pane.title) for pane in answer.panes])
+        self._show_pane()
+        self.message.hide()
+        self._results.show()
+
+    def _give_up(self) -> None:
+        self.say("Cancelled", "", ("Work it out again", self.refresh))
+
+    def _name_tabs(self, titles: list[str]) -> None:
+        tabs = self.tabs
+        if titles == [tabs.tabText(index) for index in range(tabs.count())]:
+            return
+        chosen = tabs.tabText(tabs.currentIndex())
+        tabs.blockSignals(True)
+        while tabs.count():
+            tabs.removeTab(0)
+        for title in titles:
+            tabs.addTab(title)
+        tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
+        tabs.blockSignals(False)
+
+    def _show_pane(self) -> None:
+        if self.answer is None:
+            return
+        pane, subject = self.answer.panes[self.tabs.currentIndex()], self.answer.subject
+        self.explanation.setText(pane.explanation)
+        for place, chart in enumerate(self.charts):
+            shown = place < len(pane.figures)
+            self._grid.removeWidget(chart)
+            if shown:
+                self._grid.addWidget(chart, *divmod(place, pane.columns))
+            chart.show_figure(pane.figures[place] if shown else None, subject)
+            chart.setVisible(shown)
+        self.table.set_rows(pane.headers, pane.rows, pane.bold_rows)
+        self.table.setAccessibleName(f"{pane.title} {subject}")
+        self.table.setVisible(bool(pane.rows))
+        self._across.setStretch(0, int(bool(pane.figures)))
+        self.pane_shown.emit()
+
+    def _lay_out(self) -> None:
+        top, head, tiles, self._across = (QHBoxLayout() for _ in range(4))
+        top.addWidget(self.controls, 1)
+        top.addWidget(self.disclosure, 0, Qt.AlignmentFlag.AlignTop)
+        head.addWidget(self.sentence, 1)
+        head.addLayout(self.buttons)
+        for tile in self.tiles:
+            tiles.addWidget(tile, 1)
+        self._grid = QGridLayout()
+        self._across.addLayout(self._grid)
+        self._across.addWidget(self.table)
+        for row in (head, tiles, self._across):
+            row.setSpacing(GAP)
+        self.card.body.setContentsMargins(14, 2, 10, 6)
+        self.card.body.addWidget(self.tabs)
+        self.card.body.addWidget(self.explanation)
+        self.card.body.addLayout(self._across, 1)
+        results, page = QVBoxLayout(self._results), QVBoxLayout(self)
+        results.addLayout(head)
+        results.addWidget(self.caveat)
+        results.addLayout(tiles)
+        results.addWidget(self.card, 1)
+        page.addLayout(top)
+        page.addWidget(self.settings)
+        page.addWidget(self._results, 1)
+        page.addWidget(self.message, 1)
+        for column in (results, page):
+            column.setContentsMargins(0, 0, 0, 0)
+            column.setSpacing(6)
+        self._results.hide()
