@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.progress import SILENT, Progress
+from hqdesk.arrays import Floats
 from hqdesk.typicality.statistics import Statistic
 
 CRITERIA = (
@@ -30,15 +29,3 @@ def off_centre(values: Floats, period: float | None = None) -> Floats:
     below = np.searchsorted(ordered, values)
     above = len(values) - np.searchsorted(ordered, values, "right")
     return np.abs(below - above) / len(values)
-
-
-def pareto_layers(costs: Floats, progress: Progress = SILENT) -> Ints:
-    """Of (n, criteria), lower being better: 1 on the front, 2 on that of the rest, and so on."""
-    distinct, back = np.unique(costs, axis=0, return_inverse=True)
-    columns, layers = np.ascontiguousarray(distinct.T), np.zeros(len(distinct), np.int64)
-    for row, cost in enumerate(distinct):  # sorted, so whatever beats a row comes before it
-        if row % 256 == 0:
-            progress.report(row / len(distinct))
-        better = (columns[:, :row] <= cost[:, None]).all(0)
-        layers[row] = 1 + layers[:row][better].max(initial=0)
-    return layers[back]

@@ -6,9 +6,10 @@ import numpy as np
 
 from hqdesk.arrays import Ints
 from hqdesk.errors import InputError
+from hqdesk.pareto import pareto_layers
 from hqdesk.progress import Progress
 from hqdesk.tasks.typicality import NOUNS
-from hqdesk.typicality.pareto import CRITERIA, off_centre, pareto_layers
+from hqdesk.typicality.pareto import CRITERIA, off_centre
 from hqdesk.typicality.statistics import Statistic
 
 from ....widgets.figure import Lines, Mark
