@@ -22,7 +22,7 @@ _PLAIN_WORDS = {
     "dataclass_type": "should be a table",
     "string_type": "should be a text in quotes",
 }
-_NUMERIC = re.compile(r".*_(m|m3s|mw|mwh|km2|h|efficiency)|\d+")
+_NUMERIC = re.compile(r".*_(m|m3s|mw|mwh|km2|h|efficiency|ratio|range)|\d+")
 _TIMES = ("start", "end")
 _DEEPEST = 12
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: *[-+.\de]+,\n)+) *\]")

@@ -1,7 +1,7 @@
 """A plant: its reservoir, its units, its limits and the reach below it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
@@ -16,6 +16,7 @@ from hqdesk.cascade.checks import (
     require_rising,
     require_unique,
 )
+from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
 
@@ -102,6 +103,7 @@ class Plant(Part):
     delay: Delay | None = None
     """Serves until calibration has fitted one, and wherever the records cannot tell."""
     tailwater: TailwaterSetting = TailwaterSetting()
+    hydropeaking: PeakingTargets = field(default_factory=PeakingTargets)
 
     def __post_init__(self) -> None:
         require_id(self.id)

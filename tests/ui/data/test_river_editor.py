@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 
 from hqdesk.cascade.cascade import Cascade
+from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.cascade.plant import Delay, Plant, TailwaterSetting
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
@@ -25,6 +26,7 @@ def field(editor, base, form, *key):
 
 def test_every_field_of_the_file_has_a_control(editor):
     parts = {"reservoir": Reservoir, "delay": Delay, "tailwater": TailwaterSetting}
+    parts["hydropeaking"] = PeakingTargets
     for base, kind in (((), Cascade), (UP, Plant), (UNIT, Unit)):
         wanted = {(f.name,) for f in fields(kind) if f.name not in ("plants", "units", *parts)}
         if kind is Plant:

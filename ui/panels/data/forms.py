@@ -10,16 +10,30 @@ from ...context import Context
 from ...units import Measure
 from .draft import Draft, Fields, Path
 from .fields import Choice, Entry, Field, Flag
-from .notation import AREA, ENERGY, FLOW, HOURS, LEVEL, POWER, SHARE, TEXT, TIME, VOLUME, Notation
+from .notation import (
+    AREA,
+    ENERGY,
+    FLOW,
+    HOURS,
+    LEVEL,
+    NUMBER,
+    POWER,
+    SHARE,
+    TEXT,
+    TIME,
+    VOLUME,
+    Notation,
+)
 from .sheet import Column
 from .table_fields import Curve, Efficiencies, Listing
 
-PLANT_FORMS = ("Plant", "Reservoir", "Limits", "Travel time", "Tailwater")
+PLANT_FORMS = ("Plant", "Reservoir", "Limits", "Travel time", "Tailwater", "Hydropeaking")
 UNIT_FORMS = ("Unit", "Efficiency", "Restrictions")
 _FORM_OF_KEY = {
     "reservoir": "Reservoir",
     "delay": "Travel time",
     "tailwater": "Tailwater",
+    "hydropeaking": "Hydropeaking",
     "efficiency": "Efficiency",
     **dict.fromkeys(("rough_zones_m3s", "outages", "must_run"), "Restrictions"),
     **dict.fromkeys(("seasons", "min_outflow_m3s", "max_outflow_m3s"), "Limits"),
@@ -79,6 +93,12 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
     def entry(key: str, title: str, notation: Notation, default: str = "", hint: str = "") -> Entry:
         return Entry(context, draft, tuple(key.split(".")), title, notation, default, hint)
 
+    def target(key: str, title: str, notation: Notation, hint: str) -> Entry:
+        return entry(f"hydropeaking.{key}", title, notation, "no target", hint)
+
+    flow_rate, level_rate = (
+        Notation("number", m, " an hour") for m in (Measure.FLOW, Measure.LEVEL)
+    )
     match name:
         case "River":
             return [
@@ -112,9 +132,6 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                 ),
             ]
         case "Limits":
-            flow_rate, level_rate = (
-                Notation("number", m, " an hour") for m in (Measure.FLOW, Measure.LEVEL)
-            )
             return [
                 entry("min_outflow_m3s", "Least outflow", FLOW, "0"),
                 entry("max_outflow_m3s", "Greatest outflow", FLOW, "no limit"),
@@ -166,6 +183,17 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                     "It serves where there are no records of the tailwater.",
                     [Column("Outflow", FLOW, "outflow_m3s"), Column("Level", LEVEL, "level_m")],
                 ),
+            ]
+        case "Hydropeaking":
+            return [
+                target("min_flow_m3s", "Least outflow", FLOW, "a target, not a limit"),
+                target("max_flow_m3s", "Greatest outflow", FLOW, ""),
+                target("max_surge_ratio", "Surge ratio", NUMBER, "a day's highest ÷ lowest flow"),
+                target("max_flow_range_m3s", "Range of flow", FLOW, "highest − lowest"),
+                target("max_relative_range", "Relative range", NUMBER, "range ÷ mean flow"),
+                target("max_flow_change_m3s_per_h", "Fastest change of flow", flow_rate, ""),
+                target("max_level_range_m", "Range of tailwater", LEVEL, "in a day"),
+                target("max_level_change_m_per_h", "Fastest change of tailwater", level_rate, ""),
             ]
         case "Unit":
             return [
