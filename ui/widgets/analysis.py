@@ -57,9 +57,14 @@ class Answer:
 
 
 class Analysis(QWidget):
-    """A subclass calls `start` with its work, and turns the result into an `Answer`."""
+    """A subclass calls `start` with its work, and turns the result into an `Answer`.
+
+    It also connects the `changed` of `controls` and `settings`, and starts the first work.
+    """
 
     pane_shown = Signal()
+    picked = Signal(str)
+    """The name of a dot or bar that was chosen in any of the charts."""
 
     def __init__(
         self,
@@ -92,7 +97,10 @@ class Analysis(QWidget):
         self.message = EmptyState(self)
         self._lay_out()
         self.tabs.currentChanged.connect(self._show_pane)
-        context.units_changed.connect(self.present)
+        for chart in self.charts:
+            chart.picked.connect(self.picked)
+        self._follow_units()
+        context.units_changed.connect(self._follow_units)
 
     def refresh(self) -> None:
         """Start the work that the controls ask for."""
@@ -144,6 +152,11 @@ class Analysis(QWidget):
         self.message.hide()
         self._results.show()
 
+    def _follow_units(self) -> None:
+        self.controls.set_units(self.context.units)
+        self.settings.set_units(self.context.units)
+        self.present()
+
     def _give_up(self) -> None:
         self.say("Cancelled", "", ("Work it out again", self.refresh))
 
@@ -161,7 +174,7 @@ class Analysis(QWidget):
         tabs.blockSignals(False)
 
     def _show_pane(self) -> None:
-        if self.answer is None:
+        if self.answer is None or not self.answer.panes:
             return
         pane, subject = self.answer.panes[self.tabs.currentIndex()], self.answer.subject
         self.explanation.setText(pane.explanation)
@@ -176,6 +189,7 @@ class Analysis(QWidget):
         self.table.setAccessibleName(f"{pane.title} {subject}")
         self.table.setVisible(bool(pane.rows))
         self._across.setStretch(0, int(bool(pane.figures)))
+        self._across.setStretch(1, int(not pane.figures))
         self.pane_shown.emit()
 
     def _lay_out(self) -> None:

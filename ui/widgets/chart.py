@@ -1,35 +1,35 @@
 """Shows a `Figure`, with a read-out under the mouse or the arrow keys."""
 
+import math
 from collections.abc import Iterator
-from datetime import date
+from itertools import pairwise
 
-import numpy as np
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ..context import Context
 from .chart_marks import Plane, paint_mark, paint_swatch, tinted
-from .figure import Dots, Figure, Lines, Mark
+from .chart_stops import Stops
+from .figure import Axis, Cells, Figure, Mark
 from .ink import CENTRE, RIGHT, line_pen, text_width, write
 from .plot_sharing import PlotSharing
 from .sharing import Row
 
-_ROW, _SWATCH, _TEXT = 19, 20, 13
-_NEAR_PX = 24
+_ROW, _SWATCH, _KEY, _TEXT = 19, 20, 64, 13
 _Key = Qt.Key
 
 
 class Chart(QWidget):
-    """The read-out stops at each dot if there are named ones, and else at each x of the curves."""
+    picked = Signal(str)
+    """The name of the dot or bar that was clicked, or chosen with Enter."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context
         self.figure: Figure | None = None
         self.plane = Plane(QRectF(), (0, 1), (0, 1))
-        self._stops = np.empty((0, 2))
-        self._dots: list[tuple[str, date | None]] = []
+        self._stops = Stops.of(None)
         self._stop: int | None = None
         self._drawn: tuple[object, QPixmap] | None = None
         self.sharing = PlotSharing(context, self, self.rows)
@@ -39,21 +39,7 @@ class Chart(QWidget):
         context.theme.changed.connect(self.update)
 
     def show_figure(self, figure: Figure | None, subject: str = "") -> None:
-        self.figure, self._stop, self._dots = figure, None, []
-        marks = figure.marks if figure else ()
-        dots = [mark for mark in marks if isinstance(mark, Dots) and mark.names and len(mark.x)]
-        if dots:
-            stops = np.concatenate([np.column_stack([mark.x, mark.y]) for mark in dots])
-            named = [
-                (name, mark.days[n] if mark.days else None)
-                for mark in dots
-                for n, name in enumerate(mark.names)
-            ]
-            order = np.lexsort(stops.T[::-1])
-            self._stops, self._dots = stops[order], [named[n] for n in order]
-        else:
-            x = next((m.x for m in marks if isinstance(m, Lines) and m.label), np.empty(0))
-            self._stops = np.column_stack([x, x])
+        self.figure, self._stop, self._stops = figure, None, Stops.of(figure)
         self.setAccessibleName(f"{figure.title}, {subject}" if figure else "")
         self.update()
 
@@ -61,14 +47,7 @@ class Chart(QWidget):
         return self.figure.rows() if self.figure else []
 
     def read_out(self) -> list[str]:
-        figure = self.figure
-        if figure is None or self._stop is None:
-            return []
-        x, y = self._stops[self._stop]
-        if not self._dots:
-            return figure.reading(x)
-        axes = [(axis, at) for axis, at in ((figure.x, x), (figure.y, y)) if axis.kind != "none"]
-        return [self._dots[self._stop][0], *(f"{a.label}: {a.text(at)}" for a, at in axes)]
+        return [] if self._stop is None else self._stops.reading(self._stop)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, 128)
@@ -94,13 +73,7 @@ class Chart(QWidget):
             self._paint_read_out(painter)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        at, plane, self._stop = event.position(), self.plane, None
-        if len(self._stops) and plane.area.contains(at):
-            apart = np.abs(plane.x(self._stops[:, 0]) - at.x())
-            if self._dots:
-                apart = np.hypot(apart, plane.y(self._stops[:, 1]) - at.y())
-            if not self._dots or apart.min() < _NEAR_PX:
-                self._stop = int(apart.argmin())
+        self._stop = self._stops.under(self.plane, event.position())
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -113,7 +86,7 @@ class Chart(QWidget):
         self.update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        last, at = len(self._stops) - 1, -1 if self._stop is None else self._stop
+        last, at = len(self._stops.points) - 1, -1 if self._stop is None else self._stop
         leap = max(last // 10, 1)
         moves: dict[int, int] = {
             _Key.Key_Left: at - 1,
@@ -123,6 +96,9 @@ class Chart(QWidget):
             _Key.Key_Home: 0,
             _Key.Key_End: last,
         }
+        if rows := self._stops.rows:
+            moves |= {_Key.Key_Left: at - rows, _Key.Key_Right: at + rows}
+            moves |= {_Key.Key_Down: at - 1, _Key.Key_Up: at + 1}
         if event.key() in moves and last >= 0:
             self._stop = min(max(moves[event.key()], 0), last)
             self.update()
@@ -132,14 +108,20 @@ class Chart(QWidget):
             super().keyPressEvent(event)
 
     def _choose(self) -> None:
-        if self._dots and self._stop is not None and (day := self._dots[self._stop][1]):
-            self._context.set_day(day)
+        if self._stop is None or not self._stops.items:
+            return
+        mark, place = self._stops.items[self._stop]
+        if days := getattr(mark, "days", ()):
+            self._context.set_day(days[place])
+        if len(mark.names):
+            self.picked.emit(mark.names[place])
 
     def _legend(self, figure: Figure) -> Iterator[tuple[Mark, float, int]]:
         x, row = text_width(figure.title, _TEXT, True) + 16, 0
         for mark in reversed(figure.marks):
             if mark.label and mark.y.size:
-                needed = _SWATCH + 5 + text_width(mark.label, _TEXT)
+                lead, width, label = _legend_entry(mark)
+                needed = text_width(lead, _TEXT) + width + 5 + text_width(label, _TEXT)
                 if x + needed > self.width() and x > 0:
                     x, row = 0, row + 1
                 yield mark, x, row
@@ -151,19 +133,23 @@ class Chart(QWidget):
         height = max(self.height() - top - _ROW * (1 + figure.x.named) - 2, 10)
         x_span, y_span = figure.spans()
         y_ticks = figure.y.ticks(*y_span, height // 26)
+        y_ticks = y_ticks[:: max(math.ceil(len(y_ticks) * 13 / height), 1)]
         left = round(max([30, *(text_width(text, _TEXT) for _, text in y_ticks)])) + 10
+        left = min(left, self.width() // 2)
         area = QRectF(left, top, max(self.width() - left - 20, 10), height)
-        self.plane = plane = Plane(area, x_span, y_span)
+        self.plane = plane = Plane(area, x_span, y_span, figure.x.log, figure.y.log)
         for value, text in y_ticks:
             y = round(float(plane.y(value)))
             painter.setPen(QColor(tokens.grid))
             painter.drawLine(QLineF(area.left(), y, area.right(), y))
             write(painter, QRectF(0, y - 10, left - 7, 20), text, tokens.muted, align=RIGHT)
-        for value, text in figure.x.ticks(*x_span, int(area.width() // 66)):
+        x_ticks, room = _fitting_ticks(figure.x, plane)
+        for value, text in x_ticks:
             x = round(float(plane.x(value)))
             painter.setPen(QColor(tokens.grid))
             painter.drawLine(QLineF(x, top, x, area.bottom()))
-            box = QRectF(x - 40, area.bottom() + 2, 80, _ROW)
+            width = min(text_width(text, _TEXT) + 1, room)
+            box = QRectF(min(x - width / 2, self.width() - width), area.bottom() + 2, width, _ROW)
             write(painter, box, text, tokens.muted, align=CENTRE)
         if figure.x.named:
             box = QRectF(0, area.bottom() + _ROW + 1, self.width(), _ROW)
@@ -173,9 +159,12 @@ class Chart(QWidget):
         write(painter, QRectF(0, 0, self.width(), _ROW), figure.title, tokens.text, bold=True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for mark, across, row in legend:
-            paint_swatch(painter, tokens, QRectF(across + 1, row * _ROW + 5, _SWATCH, 10), mark)
-            box = QRectF(across + _SWATCH + 5, row * _ROW, self.width() - across - _SWATCH, _ROW)
-            write(painter, box, mark.label, tokens.muted)
+            lead, width, label = _legend_entry(mark)
+            write(painter, QRectF(across, row * _ROW, self.width(), _ROW), lead, tokens.muted)
+            start = across + text_width(lead, _TEXT)
+            paint_swatch(painter, tokens, QRectF(start + 1, row * _ROW + 5, width, 10), mark)
+            box = QRectF(start + width + 5, row * _ROW, self.width() - start - width, _ROW)
+            write(painter, box, label, tokens.muted)
         painter.setClipRect(area.adjusted(-1, -2, 1, 2))
         for mark in figure.marks:
             paint_mark(painter, tokens, plane, mark)
@@ -184,10 +173,11 @@ class Chart(QWidget):
         if self._stop is None:
             return
         tokens, area, lines = self._context.theme.tokens, self.plane.area, self.read_out()
-        x = float(self.plane.x(self._stops[self._stop, 0]))
-        painter.setPen(line_pen(tokens.muted, 1.5 if self._dots else 1))
-        if self._dots:
-            painter.drawEllipse(QPointF(x, float(self.plane.y(self._stops[self._stop, 1]))), 8, 8)
+        across, up = self._stops.points[self._stop]
+        x = float(self.plane.x(across))
+        painter.setPen(line_pen(tokens.muted, 1.5 if self._stops.spots else 1))
+        if self._stops.spots:
+            painter.drawEllipse(QPointF(x, float(self.plane.y(up))), 8, 8)
         else:
             painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
         width = max(text_width(line, _TEXT, n == 0) for n, line in enumerate(lines)) + 18
@@ -201,3 +191,23 @@ class Chart(QWidget):
         for n, line in enumerate(lines):
             place = QRectF(box.left() + 8, box.top() + 4 + n * _ROW, width, _ROW)
             write(painter, place, line, tokens.text, bold=n == 0)
+
+
+def _legend_entry(mark: Mark) -> tuple[str, int, str]:
+    """The text before its swatch, the swatch's width, and the text after it."""
+    if isinstance(mark, Cells):
+        low, high = map(mark.text, mark.limits())
+        return f"{mark.label}: {low} ", _KEY, high
+    return "", _SWATCH, mark.label
+
+
+def _fitting_ticks(axis: Axis, plane: Plane) -> tuple[list[tuple[float, str]], float]:
+    """With the width that each text may take. Crowded ones are thinned out."""
+    width = plane.area.width()
+    ticks = axis.ticks(*plane.x_span, int(width // 66))
+    if len(ticks) < 2:
+        return ticks, width
+    apart = min(abs(float(plane.x(b[0]) - plane.x(a[0]))) for a, b in pairwise(ticks))
+    needed = max(text_width(text, _TEXT) for _, text in ticks) + 6
+    skip = math.ceil(min(needed, 60 if axis.ticks_at else needed) / max(apart, 1e-3))
+    return ticks[::skip], apart * skip - 4

@@ -1,5 +1,6 @@
 """How each kind of mark is painted, in a chart and in its legend."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,11 +8,13 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from hqdesk.arrays import Floats, runs
+from hqdesk.arrays import Floats, Ints, runs
 
 from ..theme import Tokens
-from .figure import Band, Dots, Heat, Lines, Mark, Shape
-from .ink import line_pen
+from .figure import Band, Bars, Cells, Dots, Heat, Lines, Mark, Shape
+from .ink import CENTRE, line_pen, text_width, write
+
+_LONG_LINE = 400
 
 
 @dataclass(frozen=True)
@@ -21,17 +24,24 @@ class Plane:
     area: QRectF
     x_span: tuple[float, float]
     y_span: tuple[float, float]
+    x_log: bool = False
+    y_log: bool = False
 
     def x(self, value: Floats | float) -> Floats:
-        low, high = self.x_span
-        return self.area.left() + self.area.width() * (np.asarray(value) - low) / (high - low)
+        return self.area.left() + self.area.width() * _share(value, self.x_span, self.x_log)
 
     def y(self, value: Floats | float) -> Floats:
-        low, high = self.y_span
-        return self.area.bottom() - self.area.height() * (np.asarray(value) - low) / (high - low)
+        return self.area.bottom() - self.area.height() * _share(value, self.y_span, self.y_log)
 
     def polygon(self, x: Floats, y: Floats) -> QPolygonF:
         return QPolygonF(list(map(QPointF, self.x(x).tolist(), self.y(y).tolist())))
+
+
+def _share(value: Floats | float, span: tuple[float, float], log: bool) -> Floats:
+    low, high = span
+    if log:
+        return np.log(np.maximum(value, low * (low / high) ** 0.1) / low) / np.log(high / low)
+    return (np.asarray(value) - low) / (high - low)
 
 
 def tinted(tokens: Tokens, name: str, opacity: float = 1.0) -> QColor:
@@ -43,18 +53,30 @@ def tinted(tokens: Tokens, name: str, opacity: float = 1.0) -> QColor:
 def paint_mark(painter: QPainter, tokens: Tokens, plane: Plane, mark: Mark) -> None:
     _take_up(painter, tokens, mark)
     if isinstance(mark, Lines):
-        for curve in mark.y:
+        for curve in np.atleast_2d(mark.y):
             x, y = _outline(mark.x, curve, mark.step)
             for start, stop in runs(np.isfinite(y)):
-                painter.drawPolyline(plane.polygon(x[start:stop], y[start:stop]))
+                _paint_line(painter, plane.polygon(x[start:stop], y[start:stop]))
     elif isinstance(mark, Band):
         (x, low), (_, high) = (_outline(mark.x, edge, mark.step) for edge in mark.y)
-        painter.drawPolygon(plane.polygon(np.append(x, x[::-1]), np.append(low, high[::-1])))
+        for start, stop in runs(np.isfinite(low + high)):
+            along, under, over = x[start:stop], low[start:stop], high[start:stop][::-1]
+            painter.drawPolygon(
+                plane.polygon(np.append(along, along[::-1]), np.append(under, over))
+            )
+    elif isinstance(mark, Bars):
+        xs, ys = mark.corners()
+        for left, right, foot, head in np.vstack([plane.x(xs), plane.y(ys)]).T.tolist():
+            if math.isfinite(left + right + foot + head):
+                painter.drawRect(QRectF(QPointF(left, head), QPointF(right, foot)).normalized())
+    elif isinstance(mark, Cells):
+        _paint_cells(painter, tokens, plane, mark)
     elif isinstance(mark, Shape):
         painter.drawPolygon(plane.polygon(mark.x, mark.y))
     elif isinstance(mark, Dots):
         for across, down in zip(plane.x(mark.x).tolist(), plane.y(mark.y).tolist(), strict=True):
-            _paint_symbol(painter, mark, across, down)
+            if math.isfinite(across + down):
+                _paint_symbol(painter, mark, across, down)
     else:
         left, right = plane.x(mark.x[[0, -1]] + np.array([-0.5, 0.5]) * mark.step)
         bottom, top = plane.y(mark.y[[0, -1]])
@@ -69,6 +91,9 @@ def paint_swatch(painter: QPainter, tokens: Tokens, box: QRectF, mark: Mark) -> 
         painter.drawLine(QLineF(box.left(), middle.y(), box.right(), middle.y()))
     elif isinstance(mark, Dots):
         _paint_symbol(painter, mark, middle.x(), middle.y())
+    elif isinstance(mark, Cells):
+        key = np.linspace(*mark.limits(), 32)
+        painter.drawImage(box, _cell_image(tokens, mark, key[None]))
     elif isinstance(mark, Heat):
         painter.drawImage(box, _image(tokens, mark.colour, np.linspace(0.2, 1, 5)[None] ** 2))
     else:
@@ -82,10 +107,62 @@ def _take_up(painter: QPainter, tokens: Tokens, mark: Mark) -> None:
         painter.setPen(_pen(tinted(tokens, mark.colour, mark.opacity), mark.width, mark.dashes))
     elif isinstance(mark, Dots) and mark.symbol in ("cross", "ring"):
         painter.setPen(line_pen(tinted(tokens, mark.colour), 2.2))
-    elif not isinstance(mark, Heat):
+    elif not isinstance(mark, Heat | Cells):
         painter.setBrush(tinted(tokens, mark.colour, mark.opacity))
     if isinstance(mark, Shape):
         painter.setPen(_pen(tinted(tokens, mark.colour), 1.5, mark.dashes))
+
+
+def _paint_line(painter: QPainter, points: QPolygonF) -> None:
+    """Qt takes seconds to outline a long, wide line that crosses itself, but not its pieces."""
+    if points.size() > _LONG_LINE and painter.pen().style() == Qt.PenStyle.SolidLine:
+        for start in range(0, points.size() - 1, 16):
+            painter.drawPolyline(points.mid(start, 17))
+    else:
+        painter.drawPolyline(points)
+
+
+def _paint_cells(painter: QPainter, tokens: Tokens, plane: Plane, mark: Cells) -> None:
+    """Each cell has its value written in it if all have room."""
+    if not mark.values.size:
+        return
+    x_edges, y_edges = mark.corners()
+    xs, ys = np.round(plane.x(x_edges)), np.round(plane.y(y_edges))
+    left, top = xs.min(), ys.min()
+    columns = _cell_at(xs, np.arange(left, xs.max()) + 0.5)
+    rows = _cell_at(ys, np.arange(top, ys.max()) + 0.5)
+    box = QRectF(left, top, len(columns), len(rows))
+    painter.fillRect(box, tinted(tokens, "surface"))
+    painter.drawImage(box, _cell_image(tokens, mark, mark.values[np.ix_(rows, columns)]))
+    widest = max(text_width(mark.text(value), 13) for value in mark.limits())
+    if np.abs(np.diff(xs)).min() < widest + 4 or np.abs(np.diff(ys)).min() < 16:
+        return
+    for row, column in np.argwhere(np.isfinite(mark.values)):
+        box = QRectF(QPointF(xs[column], ys[row + 1]), QPointF(xs[column + 1], ys[row]))
+        write(
+            painter,
+            box.normalized(),
+            mark.text(mark.values[row, column]),
+            tokens.text,
+            align=CENTRE,
+        )
+
+
+def _cell_at(edges: Floats, pixels: Floats) -> Ints:
+    sign = 1 if edges[-1] >= edges[0] else -1
+    return np.searchsorted(sign * edges[1:-1], sign * pixels)
+
+
+def _cell_image(tokens: Tokens, mark: Cells, values: Floats) -> QImage:
+    low, high = mark.limits()
+    depth = np.abs(values) / max(-low, high) if low < 0 else (values - low) / (high - low or 1)
+    pixels = np.empty((*values.shape, 4), np.uint8)
+    for name, where in ((mark.colour, ~(values < 0)), (mark.negative, values < 0)):
+        colour = tinted(tokens, name)
+        pixels[where, :3] = colour.red(), colour.green(), colour.blue()
+    pixels[..., 3] = np.nan_to_num(14 + 166 * np.clip(depth, 0, 1))
+    height, width = values.shape
+    return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()
 
 
 def _pen(colour: QColor, width: float, dashes: Sequence[float]) -> QPen:

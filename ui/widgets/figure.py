@@ -2,58 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from hqdesk.arrays import Floats
-from hqdesk.typicality.reasons import clock_text
 
 from ..units import number_text
-from .plot_ticks import value_ticks
+from .axis import Axis as Axis
 from .sharing import Row
-
-
-@dataclass(frozen=True)
-class Axis:
-    label: str
-    decimals: int = 0
-    kind: Literal["value", "clock", "year", "none"] = "value"
-    """A clock counts hours from midnight, and a year days from the start of `first_month`."""
-    first_month: int = 1
-    span: tuple[float, float] | None = None
-    named: bool = True
-    """The label is written under the ticks."""
-
-    def text(self, value: float) -> str:
-        if self.kind == "clock":
-            return clock_text(value)
-        if self.kind == "year":
-            day = date(2001, self.first_month, 1) + timedelta(int(value))
-            return f"{day.day} {day:%b}"
-        return number_text(value, self.decimals)
-
-    def exported(self, value: float) -> str | float:
-        return self.text(value) if self.kind in ("clock", "year") else float(value)
-
-    def ticks(self, low: float, high: float, most: int) -> list[tuple[float, str]]:
-        if self.kind == "none":
-            return []
-        if self.kind == "value":
-            values, decimals = value_ticks(low, high, most, 10.0**-self.decimals)
-            return [(value, number_text(value, decimals)) for value in values]
-        if self.kind == "clock":
-            every = [(float(hour), clock_text(hour)) for hour in range(25)]
-        else:
-            months = range(self.first_month - 1, self.first_month + 11)
-            starts = [date(2001 + month // 12, month % 12 + 1, 1) for month in months]
-            every = [(float((day - starts[0]).days), f"{day:%b}") for day in starts]
-        for step in (1, 2, 3, 6, 12):
-            ticks = [tick for tick in every[::step] if low <= tick[0] <= high]
-            if len(ticks) <= most + 1:
-                break
-        return ticks
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +79,64 @@ class Heat:
     colour: str = "accent"
 
 
-Mark = Lines | Band | Dots | Shape | Heat
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """From `base` up to `y` at each x, or if `horizontal` from `base` across to `x` at each y.
+
+    Shift the places to group bars, and give a `base` for each to stack them.
+    """
+
+    label: str
+    x: Floats
+    y: Floats
+    colour: str
+    width: float = 0.8
+    opacity: float = 1
+    names: Sequence[str] = ()
+    """For the read-out and `Chart.picked`."""
+    base: Floats | float = 0
+    horizontal: bool = False
+
+    def corners(self) -> tuple[Floats, Floats]:
+        """The x and the y of two opposite corners, each (2, bars)."""
+        places, ends = (self.y, self.x) if self.horizontal else (self.x, self.y)
+        places, ends = np.ravel(places), np.ravel(ends)
+        sides = np.array([places - self.width / 2, places + self.width / 2])
+        lengths = np.array([np.broadcast_to(self.base, ends.shape), ends], float)
+        return (lengths, sides) if self.horizontal else (sides, lengths)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A grid coloured by `values`, (len(y), len(x)), about the rising centres `x` and `y`.
+
+    The label names the values, with their unit. NaN is left blank. Values below zero take the
+    colour `negative`.
+    """
+
+    label: str
+    x: Floats
+    y: Floats
+    values: Floats
+    colour: str = "accent"
+    decimals: int = 0
+    span: tuple[float, float] | None = None
+    """Of the colour key."""
+    negative: str = "other"
+
+    def corners(self) -> tuple[Floats, Floats]:
+        """The edges of the columns and of the rows."""
+        return _edges(self.x), _edges(self.y)
+
+    def limits(self) -> tuple[float, float]:
+        known = self.values[np.isfinite(self.values)]
+        return self.span or ((float(known.min()), float(known.max())) if len(known) else (0, 0))
+
+    def text(self, value: float) -> str:
+        return number_text(value, self.decimals)
+
+
+Mark = Lines | Band | Dots | Shape | Heat | Bars | Cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,16 +149,28 @@ class Figure:
     marks: Sequence[Mark]
 
     def spans(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        xs = [m.x + side * getattr(m, "step", 0) / 2 for m in self.marks for side in (-1, 1)]
-        return _span(self.x, xs), _span(self.y, [mark.y.ravel() for mark in self.marks])
+        xs, ys = [], []
+        for mark in self.marks:
+            x, y = mark.corners() if isinstance(mark, Bars | Cells) else (mark.x, mark.y)
+            half = getattr(mark, "step", 0) / 2
+            xs += [np.ravel(x) - half, np.ravel(x) + half]
+            ys.append(np.ravel(y))
+        if grid := next((m for m in self.marks if isinstance(m, Cells) and m.values.size), None):
+            x, y = grid.corners()
+            return self.x.span or (x[0], x[-1]), self.y.span or (y[0], y[-1])
+        return self.x.covering(xs), self.y.covering(ys)
 
     def reading(self, x: float) -> list[str]:
         """What the labelled curves and bands read at the point nearest to `x`."""
-        half = max(getattr(mark, "step", 0) for mark in self.marks if isinstance(mark, Lines)) / 2
+        half = max((mark.step for mark in self.marks if isinstance(mark, Lines)), default=0) / 2
+        if self.x.kind == "date" or self.x.ticks_at:
+            half = max(half - 0.5, 0)
         lines = [" to ".join(dict.fromkeys(map(self.x.text, (x - half, x + half))))]
         for mark in reversed(self.marks):
             if mark.label and isinstance(mark, Lines | Band) and mark.y.size:
-                values = mark.y[:, np.abs(mark.x - x).argmin()]
+                if not np.nanmin(mark.x) - mark.step <= x <= np.nanmax(mark.x) + mark.step:
+                    continue
+                values = np.atleast_2d(mark.y)[:, np.nanargmin(np.abs(mark.x - x))]
                 ends = dict.fromkeys(map(self.y.text, (values.min(), values.max())))
                 lines.append(f"{mark.label}: {' to '.join(ends)}")
         return lines
@@ -151,7 +178,12 @@ class Figure:
     def rows(self) -> list[Row]:
         """A column a curve where all share their x, and otherwise a row a point."""
         x = self.marks[0].x if self.marks else np.empty(0)
-        if all(not isinstance(m, Dots | Shape) and np.array_equal(m.x, x) for m in self.marks):
+        if grid := next((mark for mark in self.marks if isinstance(mark, Cells)), None):
+            return [[self.x.label, self.y.label, grid.label]] + [
+                [self.x.exported(grid.x[column]), self.y.exported(grid.y[row]), float(value)]
+                for (row, column), value in np.ndenumerate(grid.values)
+            ]
+        if all(isinstance(m, Lines | Band | Heat) and np.array_equal(m.x, x) for m in self.marks):
             columns = [column for mark in self.marks for column in self._columns(mark)]
             cells = (values.tolist() for _, values in columns)
             head = [self.x.label, *(name for name, _ in columns)]
@@ -161,7 +193,7 @@ class Figure:
             names = getattr(mark, "names", ())
             for curve, values in enumerate(np.atleast_2d(mark.y)):
                 for point, (a, b) in enumerate(zip(mark.x, values, strict=True)):
-                    name = names[point if isinstance(mark, Dots) else curve] if names else ""
+                    name = names[point if isinstance(mark, Dots | Bars) else curve] if names else ""
                     rows.append([mark.label, name, self.x.exported(a), self.y.exported(b)])
         return rows
 
@@ -172,15 +204,12 @@ class Figure:
         names = mark.names if isinstance(mark, Lines) else ("lower edge", "upper edge")
         return [
             (", ".join(filter(None, [f"{self.y.label}: {mark.label}", *names[n : n + 1]])), row)
-            for n, row in enumerate(mark.y)
+            for n, row in enumerate(np.atleast_2d(mark.y))
         ]
 
 
-def _span(axis: Axis, parts: Sequence[Floats]) -> tuple[float, float]:
-    if axis.span is not None:
-        return axis.span
-    values = np.concatenate([np.empty(0), *parts])
-    values = values[np.isfinite(values)]
-    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-    margin = max(0.05 * (high - low), 10.0**-axis.decimals - (high - low) / 2)
-    return low - margin, high + margin
+def _edges(centres: Floats) -> Floats:
+    if len(centres) < 2:
+        return np.append(centres - 0.5, centres + 0.5)
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])

@@ -57,6 +57,8 @@ class TabbedPage(Page):
 
     def _build(self, loaded: tuple[int, type]) -> None:
         index, view = loaded
+        if index in self.views:
+            return
         self.views[index] = view(self.context, self)
         self._column.addWidget(self.views[index], 1)
         self._show_current()
