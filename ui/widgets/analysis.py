@@ -1,6 +1,6 @@
 """A computation on a page: its controls, its answer, large figures, and tabs of charts."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,6 +63,7 @@ class Analysis(QWidget):
     """
 
     pane_shown = Signal()
+    answer_changed = Signal()
     picked = Signal(str)
     """The name of a dot or bar that was chosen in any of the charts."""
 
@@ -84,6 +85,9 @@ class Analysis(QWidget):
         self.disclosure.setVisible(bool(settings))
         self.buttons = QHBoxLayout()
         """Beside the sentence, for what can be done with the answer."""
+        self.tools = QHBoxLayout()
+        """Beside the controls, for what is wanted with or without an answer."""
+        self._origin = ""
         self._results = QWidget(self)
         self.sentence = Label("", "headline", self._results, wrap=True)
         self.caveat = Label("", "caption", self._results, wrap=True)
@@ -113,6 +117,14 @@ class Analysis(QWidget):
     def values(self) -> dict[str, Any]:
         return self.controls.values() | self.settings.values()
 
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Without a signal. What the controls do not offer is passed over."""
+        for controls in (self.controls, self.settings):
+            controls.set_values(values)
+
+    def described_inputs(self) -> list[list[str]]:
+        return self.controls.described() + self.settings.described()
+
     def start(self, title: str, work: Callable[[Progress], object]) -> None:
         """No figure of an earlier request stays on show meanwhile."""
         self.say(f"{title}…")
@@ -126,9 +138,14 @@ class Analysis(QWidget):
         self.message.set_message(title, detail, *buttons)
         self._results.hide()
         self.message.show()
+        self.answer_changed.emit()
 
     def show_result(self, result: object) -> None:
-        self.result = result
+        self.show_saved(result, "")
+
+    def show_saved(self, result: object, origin: str) -> None:
+        """`origin` says where it comes from."""
+        self.result, self._origin = result, origin
         self.present()
 
     def show_failure(self, error: Exception) -> None:
@@ -139,8 +156,8 @@ class Analysis(QWidget):
             return
         self.answer = answer = self.describe(self.result)
         self.sentence.setText(answer.sentence)
-        self.caveat.setText(answer.caveat)
-        self.caveat.setVisible(bool(answer.caveat))
+        self.caveat.setText(f"{self._origin} {answer.caveat}".strip())
+        self.caveat.setVisible(bool(self.caveat.text()))
         for place, widget in enumerate(self.tiles):
             widget.setVisible(place < len(answer.tiles))
         for widget, tile in zip(self.tiles, answer.tiles, strict=False):
@@ -151,6 +168,7 @@ class Analysis(QWidget):
         self._show_pane()
         self.message.hide()
         self._results.show()
+        self.answer_changed.emit()
 
     def _follow_units(self) -> None:
         self.controls.set_units(self.context.units)
@@ -196,6 +214,7 @@ class Analysis(QWidget):
         top, head, tiles, self._across = (QHBoxLayout() for _ in range(4))
         top.addWidget(self.controls, 1)
         top.addWidget(self.disclosure, 0, Qt.AlignmentFlag.AlignTop)
+        top.addLayout(self.tools)
         head.addWidget(self.sentence, 1)
         head.addLayout(self.buttons)
         for tile in self.tiles:

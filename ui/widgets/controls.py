@@ -127,6 +127,20 @@ class Controls(QWidget):
             control.set_day(value)
         control.blockSignals(False)
 
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        for key in self.widgets.keys() & values.keys():
+            choices = self._fields[key].choices
+            if choices is None or values[key] in choices.values():
+                self.set_value(key, values[key])
+
+    def described(self) -> list[list[str]]:
+        """The label of each field on show, and its value as it reads."""
+        return [
+            [control.accessibleName(), _text(control)]
+            for control in self.widgets.values()
+            if not control.parentWidget().isHidden()
+        ]
+
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
             self._arrange()
@@ -195,3 +209,9 @@ class Controls(QWidget):
         tick.setChecked(field.default)
         tick.toggled.connect(self.changed)
         return tick
+
+
+def _text(control: Any) -> str:
+    if isinstance(control, QCheckBox):
+        return "yes" if control.isChecked() else "no"
+    return control.currentText() if isinstance(control, QComboBox) else control.text()
