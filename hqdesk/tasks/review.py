@@ -1,6 +1,5 @@
 """Review a day of a workspace, and keep the result."""
 
-import json
 import math
 from dataclasses import dataclass, replace
 from datetime import date
@@ -18,12 +17,11 @@ from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
 from hqdesk.tasks.calibration import Calibration, current_calibration, model_shares
 from hqdesk.tasks.measurements import load_records, measured_period
+from hqdesk.tasks.review_store import store_review
 from hqdesk.timeline import Timeline, iso_time
-from hqdesk.version import VERSION
 from hqdesk.workspace import Workspace
 
 MOST_HOURS = 14 * 24
-_KIND = "review"
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def review_day(
     progress.report(0.9, "Trying other models of the river")
     result = DayReview(day, hours, calibration, review, assess(review, members(river, shares)))
     try:
-        _store(workspace, result)
+        store_review(workspace, day, hours, review_fields(result), records)
     except InputError as error:
         return replace(result, not_stored=str(error))
     return result
@@ -123,15 +121,3 @@ def plant_fields(simulation: Simulation, steps: int) -> dict[str, dict[str, Any]
         plant_id: {name: values[row, :steps].tolist() for name, values in series.items()}
         for row, plant_id in enumerate(simulation.river.cascade.ids)
     }
-
-
-def _store(workspace: Workspace, result: DayReview) -> None:
-    """Keep the figures with what they rest on, unless the same are there already."""
-    fields = review_fields(result)
-    fields.update(hours=result.hours, program_version=VERSION)
-    for column in ("simulated", "optimized"):
-        del fields[column]["plants"]
-    name, body = f"{result.day} {result.hours or 'day'}", json.dumps(fields)
-    stored = workspace.documents.latest(_KIND, name)
-    if stored is None or stored.body != body:
-        workspace.documents.add(_KIND, name, body)

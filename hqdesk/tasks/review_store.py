@@ -1,0 +1,167 @@
+"""Stored reviews. Each records what it rests on, so that it can be found to be out of date."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.cascade.file import cascade_fields
+from hqdesk.errors import InputError
+from hqdesk.progress import SILENT, Progress
+from hqdesk.river.records import Records
+from hqdesk.river.screening import screened
+from hqdesk.tasks.measurements import load_series
+from hqdesk.timeline import DAY, Timeline
+from hqdesk.version import VERSION
+from hqdesk.workspace import Workspace
+
+FORMAT = 1
+_KIND = "review"
+_READ_AT_ONCE_S = 120 * DAY
+
+
+@dataclass(frozen=True)
+class StoredDay:
+    """The latest that is stored of one local day."""
+
+    fields: dict[str, Any]
+    """Those of `review --json` without the plants' series, or `refusal` with the reason."""
+    changed: tuple[str, ...]
+    """Which of "data", "description", "model" and "program" are no longer as they were."""
+
+
+def store_review(
+    workspace: Workspace, day: date, hours: int | None, figures: dict[str, Any], used: Records
+) -> None:
+    """Keep the fields of `review --json`, which came from the screened records `used`."""
+    body = figures | {"hours": hours}
+    for column in ("simulated", "optimized"):
+        body[column] = {key: value for key, value in body[column].items() if key != "plants"}
+    now = _measured(workspace, used.timeline)
+    # An import may have come while the optimizer worked.
+    same = _records_digest(screened(workspace.cascade, now)) == _records_digest(used)
+    basis = _basis(workspace.cascade, used.timeline, _records_digest(now) if same else "")
+    _add(workspace, day, body | basis)
+
+
+def refusal_basis(workspace: Workspace, window: Timeline, model_version: int) -> dict[str, Any]:
+    """For `store_refusal`. Taken before the attempt, so that no later import is counted in it."""
+    basis = _basis(workspace.cascade, window, _records_digest(_measured(workspace, window)))
+    return basis | {"model_version": model_version}
+
+
+def store_refusal(workspace: Workspace, day: date, reason: str, basis: dict[str, Any]) -> None:
+    _add(workspace, day, {"hours": None, "refusal": reason} | basis)
+
+
+def stored_days(
+    workspace: Workspace, first: date, last: date, model_version: int, progress: Progress = SILENT
+) -> dict[date, StoredDay]:
+    """Reviews of other lengths than a day are left out."""
+    bodies: dict[date, dict[str, Any]] = {}
+    for document in workspace.documents.recent(_KIND, -1):
+        body = json.loads(document.body)
+        if body.get("format", 0) > FORMAT:
+            raise InputError(
+                f"{workspace.folder}: its reviews were stored by a newer HQ Desk, in format "
+                f"{body['format']}; this one reads up to format {FORMAT}. Install the newer one."
+            )
+        day = date.fromisoformat(body.get("day") or body["start"][:10])
+        if body["hours"] is None and first <= day <= last:
+            bodies.setdefault(day, body)
+    windows = {day: Timeline(*body["window"]) for day, body in bodies.items() if "window" in body}
+    data = dict(_data_digests(workspace, windows.values(), progress))
+    description = _Description(workspace.cascade)
+    found = {}
+    for day, body in bodies.items():
+        same = {"model": body["model_version"] == model_version}
+        if window := windows.get(day):
+            same["data"] = body["data_digest"] == data[window]
+            same["description"] = body["description_digest"] == description.digest(window)
+        same["program"] = window is not None and body["program_version"] == VERSION
+        found[day] = StoredDay(body, tuple(sorted(part for part in same if not same[part])))
+    return found
+
+
+def _basis(cascade: Cascade, window: Timeline, data_digest: str) -> dict[str, Any]:
+    return {
+        "program_version": VERSION,
+        "window": [window.start, window.step_s, window.steps],
+        "data_digest": data_digest,
+        "description_digest": _Description(cascade).digest(window),
+    }
+
+
+def _add(workspace: Workspace, day: date, body: dict[str, Any]) -> None:
+    """Unless the same is there already."""
+    name = f"{day} {body['hours'] or 'day'}"
+    text = json.dumps({"format": FORMAT, "day": day.isoformat()} | body)
+    stored = workspace.documents.latest(_KIND, name)
+    if stored is None or stored.body != text:
+        workspace.documents.add(_KIND, name, text)
+
+
+def _measured(workspace: Workspace, timeline: Timeline) -> Records:
+    """Not screened: screening looks at the whole of a timeline, so parts would not compare."""
+    return Records.of(workspace.cascade, load_series(workspace, timeline), timeline)
+
+
+def _data_digests(
+    workspace: Workspace, windows: Iterable[Timeline], progress: Progress
+) -> Iterator[tuple[Timeline, str]]:
+    """Windows that lie near each other on the same steps are read together."""
+
+    def batch(window: Timeline) -> tuple[int, int, int]:
+        return window.start // _READ_AT_ONCE_S, window.step_s, window.start % window.step_s
+
+    for (_, step_s, _), group in groupby(sorted(windows, key=batch), batch):
+        progress.check()
+        near = list(group)
+        start, end = min(each.start for each in near), max(each.end for each in near)
+        records = _measured(workspace, Timeline(start, step_s, (end - start) // step_s))
+        for window in near:
+            first = (window.start - start) // step_s
+            yield window, _records_digest(records.part(first, first + window.steps))
+
+
+def _records_digest(records: Records) -> str:
+    """In single precision, so that the last bit of another machine's arithmetic is no change."""
+    digest = hashlib.sha256()
+    for field in fields(records)[1:]:
+        values = getattr(records, field.name)
+        with np.errstate(over="ignore"):
+            digest.update((np.where(np.isnan(values), -np.inf, values) + 0).astype("<f4").tobytes())
+    return digest.hexdigest()[:32]
+
+
+class _Description:
+    """What bears on a review: not the names, nor outages and duties at other times."""
+
+    def __init__(self, cascade: Cascade) -> None:
+        described = cascade_fields(cascade)
+        self._dated: list[tuple[float, float, str]] = []
+        del described["name"]
+        for plant in described["plants"]:
+            plant.pop("name", None)
+            for unit in plant["units"]:
+                for kind in ("outages", "must_run"):
+                    for period in unit.pop(kind, ()):
+                        start, end = (_instant(period[key], cascade) for key in ("start", "end"))
+                        self._dated.append((start, end, f"{plant['id']} {unit['id']} {kind}"))
+        self._lasting = hashlib.sha256(json.dumps(described, sort_keys=True, default=str).encode())
+
+    def digest(self, window: Timeline) -> str:
+        digest = self._lasting.copy()
+        dated = [each for each in self._dated if each[0] <= window.end and window.start <= each[1]]
+        digest.update(json.dumps(sorted(dated)).encode())
+        return digest.hexdigest()[:32]
+
+
+def _instant(moment: datetime, cascade: Cascade) -> float:
+    return moment.replace(tzinfo=moment.tzinfo or cascade.zone).timestamp()
