@@ -60,6 +60,14 @@ def store_refusal(workspace: Workspace, day: date, reason: str, basis: dict[str,
     _add(workspace, day, {"hours": None, "refusal": reason} | basis)
 
 
+def just_stored(workspace: Workspace, day: date) -> StoredDay:
+    """A day that has been reviewed or refused a moment ago, and so needs no check."""
+    document = workspace.documents.latest(_KIND, f"{day} day")
+    if document is None:
+        raise LookupError(f"nothing is stored of {day}")
+    return StoredDay(json.loads(document.body), ())
+
+
 def stored_days(
     workspace: Workspace, first: date, last: date, model_version: int, progress: Progress = SILENT
 ) -> dict[date, StoredDay]:

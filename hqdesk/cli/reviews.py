@@ -1,0 +1,76 @@
+"""`reviews`: every day of a period, reviewed and stored."""
+
+import argparse
+from datetime import date
+
+from hqdesk.cli.arguments import add_period, add_workspace
+from hqdesk.cli.output import Output, table
+from hqdesk.progress import Progress
+from hqdesk.review.causes import Cause
+from hqdesk.tasks import review_series as series
+from hqdesk.tasks.review_series_trend import State, Trend, days_text, trend_fields
+from hqdesk.tasks.review_series_workers import serve
+from hqdesk.workspace import Workspace
+
+HELP = (
+    "Review each day of a period that has no current review, on all cores. "
+    f"By default the last {series.USUAL_DAYS} days."
+)
+_MOST_WORKERS = 256
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_workspace(parser)
+    add_period(parser)
+    parser.add_argument(
+        "--workers", type=_count, metavar="N", help="use at most N cores (default: all)"
+    )
+    parser.add_argument(
+        "--stored", action="store_true", help="only show what is stored, and review nothing"
+    )
+    parser.add_argument("--worker", action="store_true", help=argparse.SUPPRESS)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> Output:
+    if arguments.worker:
+        serve(arguments.workspace, series.review_or_refuse)
+    workspace = Workspace.open(arguments.workspace)
+    first, last = series.series_period(workspace, arguments.first, arguments.last)
+    if arguments.stored:
+        trend, count = series.stored_trend(workspace, first, last, progress), 0
+    else:
+        trend, count = series.review_days(workspace, first, last, progress, arguments.workers)
+    heading = f"{workspace.cascade.title}, {trend.period_text}: {days_text(count)} reviewed now."
+    days = [["Day", "MWh", "%", "Verdict"], *(_day(trend, day) for day in trend.days)]
+    parts = [table(days), _plants(trend), f"{heading}\n{trend.answer()}\n{trend.coverage()}"]
+    return Output("\n\n".join(filter(None, parts)), trend_fields(trend) | {"reviewed_now": count})
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= _MOST_WORKERS):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 to {_MOST_WORKERS}")
+    return int(text)
+
+
+def _day(trend: Trend, day: date) -> list[object]:
+    saved, share = trend.field(day, "saved_mwh"), trend.field(day, "saved_percent")
+    state = trend.state(day)
+    why = ": ".join(filter(None, [state.value, trend.reason(day)]))
+    return [
+        day,
+        None if saved is None else f"{saved:z,.1f}",
+        None if share is None else f"{share:z.2f}",
+        trend.field(day, "verdict") if state is State.REVIEWED else why,
+    ]
+
+
+def _plants(trend: Trend) -> str:
+    if not trend.counted.any():
+        return ""
+    parts = trend.total(trend.parts_mwh).T
+    names = [*(plant.label for plant in trend.cascade.plants), "Whole river"]
+    rows = (
+        [name, *(f"{value:+z,.0f}" for value in (*own, own.sum()))]
+        for name, own in zip(names, [*parts, parts.sum(0)], strict=True)
+    )
+    return table([["MWh", *(cause.label for cause in Cause), "In all"], *rows])
