@@ -1,0 +1,1 @@
+"""The size of a new dam, and the search for its release policy."""
