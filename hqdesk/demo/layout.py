@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hqdesk.cascade.cascade import Cascade
+from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.cascade.plant import Delay, Plant, Season
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import EfficiencyTable, Unit
@@ -49,7 +50,7 @@ def _document() -> dict[str, Any]:
 @cache
 def sites() -> dict[str, Site]:
     document = _document()
-    lists = {key: ids for key, ids in document.items() if key not in ("name", "timezone")}
+    lists = {key: ids for key, ids in document.items() if isinstance(ids, list)}
     return {
         row[0]: Site(
             **dict(zip(document["columns"], row, strict=True)),
@@ -67,6 +68,10 @@ def described_cascade() -> Cascade:
         if sites()[plant.id].records == "bare"
         else plant
         for plant in cascade.plants
+    )
+    targets = _document()["hydropeaking"]
+    plants = tuple(
+        replace(plant, hydropeaking=PeakingTargets(**targets.get(plant.id, {}))) for plant in plants
     )
     return replace(cascade, plants=plants)
 

@@ -106,13 +106,25 @@ class Peaking:
                     found.append(Missed(row, day, name, float(values[day]), limit))
         return found
 
+    def worst(self, target: str) -> Floats:
+        """By plant, over the days, of the indicator that a field of `PeakingTargets` bounds."""
+        pick = np.fmin if target.startswith("min_") else np.fmax
+        return pick.reduce(getattr(self, JUDGED[target]), 1)
+
+    def off_target(self) -> Bools:
+        """(plants, days): where any target is missed."""
+        off = np.zeros(self.known_h.shape, bool)
+        for each in self.missed():
+            off[each.plant, each.day] = True
+        return off
+
     def judged(self) -> Bools:
-        """(plants, days): where there are targets, and an indicator for each of them."""
+        """(plants, days): where a target is missed, or every one is known to be met."""
         known = np.zeros(self.known_h.shape, bool)
         for row, targets in enumerate(self.targets):
             if values := [getattr(self, JUDGED[name])[row] for name in targets.given]:
                 known[row] = ~np.isnan(values).any(0)
-        return known
+        return known | self.off_target()
 
 
 def is_past(target: str, values: Floats, limit: float | Floats) -> Bools:

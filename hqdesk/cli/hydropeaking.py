@@ -1,0 +1,71 @@
+"""`hydropeaking`: how much the river swung below each plant, against the plant's targets."""
+
+import argparse
+
+from hqdesk.cascade.cascade import Cascade
+from hqdesk.cli.arguments import add_period, add_workspace
+from hqdesk.cli.output import Output, table
+from hqdesk.progress import Progress
+from hqdesk.review.hydropeaking import Peaking
+from hqdesk.review.hydropeaking_words import TARGETS, missed_text, targets_text, value_text
+from hqdesk.tasks.hydropeaking import measured_days, peaking_fields
+from hqdesk.timeline import day_text
+from hqdesk.workspace import Workspace
+
+HELP = "Give the hydropeaking indicators of each plant and measured day. By default for yesterday."
+_MOST_LISTED = 20
+_COLUMNS = {
+    "min_flow_m3s": "Lowest",
+    "max_flow_m3s": "Highest",
+    "max_surge_ratio": "Surge ratio",
+    "max_flow_change_m3s_per_h": "In an hour",
+    "max_level_range_m": "Tailwater range",
+    "max_level_change_m_per_h": "In an hour",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_workspace(parser)
+    add_period(parser)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> Output:
+    workspace = Workspace.open(arguments.workspace)
+    cascade, first, last = workspace.cascade, arguments.first, arguments.last
+    if first is None and last is None:
+        first = last = workspace.yesterday()
+    progress.report(0, "Reading the history")
+    found = measured_days(workspace, first, last)
+    period = " to ".join(dict.fromkeys(map(day_text, (found.days[0], found.days[-1]))))
+    worst = " Each figure is that of the worst day." * (len(found.days) > 1)
+    parts = [
+        f"{cascade.title}: the outflow and the tailwater as measured, {period}.{worst}",
+        table(_rows(cascade, found)),
+        _verdict(cascade, found),
+    ]
+    data = peaking_fields(cascade, found)
+    return Output(
+        "\n\n".join(parts), {"step_s": cascade.step_s, "simulated_data": cascade.simulated} | data
+    )
+
+
+def _rows(cascade: Cascade, found: Peaking) -> list[list[str]]:
+    rows = [["Plant", *_COLUMNS.values(), "Days off target"]]
+    worst = {name: found.worst(name) for name in _COLUMNS}
+    for row, (plant, off, judged) in enumerate(
+        zip(cascade.ids, found.off_target().sum(1), found.judged().sum(1), strict=True)
+    ):
+        texts = (value_text(TARGETS[name], values[row]) for name, values in worst.items())
+        cells = [text.removesuffix(" an hour") for text in texts]
+        rows.append([plant, *cells, f"{off} of {judged}" if judged else "-"])
+    return rows
+
+
+def _verdict(cascade: Cascade, found: Peaking) -> str:
+    if not (verdict := targets_text(cascade, found)):
+        return "No plant has targets. Give them on the Data page, or in cascade.toml."
+    missed = found.missed()
+    lines = [f"  {missed_text(cascade, found, each)}" for each in missed[:_MOST_LISTED]]
+    if len(missed) > len(lines):
+        lines.append(f"  and {len(missed) - len(lines):,} more, which --json lists")
+    return "\n".join([f"The river {verdict}{':' if lines else '.'}", *lines])
