@@ -16,7 +16,7 @@ INTAKE_COVER_M = 2.0
 """Of water that stays above the dead storage."""
 _SURCHARGE_M, _SHORE_M = 1.0, 3.0
 _OVERTOPPING_M_S = 15.0
-_HIGHEST_M, _MOST_OUTLETS = 1000, 100_000
+HIGHEST_M, MOST_OUTLETS = 1000, 100_000
 _Amount = TypeVar("_Amount", float, Floats)
 
 
@@ -42,8 +42,8 @@ class Layout:
             "the crest must be more than 1 m above the active storage": (
                 self.crest_m > self.max_level_m
             ),
-            f"the crest can be at most {_HIGHEST_M} m high": self.crest_m <= _HIGHEST_M,
-            f"it needs 1 to {_MOST_OUTLETS} outlets": 1 <= self.outlets <= _MOST_OUTLETS,
+            f"the crest can be at most {HIGHEST_M} m high": self.crest_m <= HIGHEST_M,
+            f"it needs 1 to {MOST_OUTLETS} outlets": 1 <= self.outlets <= MOST_OUTLETS,
         }
         for rule, holds in rules.items():
             if not holds:

@@ -21,10 +21,10 @@ def tidy(policies: Floats) -> Floats:
     return within
 
 
-def standard_policies(count: int = 100) -> Floats:
+def standard_policies() -> Floats:
     """With a wide plateau. The openings lie closer where they are small."""
-    openings = np.linspace(0, 1, count + 1)[1:] ** 2
-    return np.column_stack([np.full(count, 0.1), np.full(count, 0.95), openings])
+    openings = np.linspace(0, 1, 61)[1:] ** 2
+    return np.array([(0.1, end, opening) for end in (0.8, 0.9, 0.97) for opening in openings])
 
 
 def corners(layout: Layout, policies: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from hqdesk.pareto import pareto_layers
 from hqdesk.progress import SILENT, Progress
 from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.evolution import Evolution, evolve, front, scaled
-from hqdesk.studies.dam.indicators import Scores, costs, scores
+from hqdesk.studies.dam.indicators import INDICATORS, Scores, costs, scores
 from hqdesk.studies.dam.policy import EXTREMES, standard_policies
 from hqdesk.studies.dam.reservoir import WARM_UP_DAYS, Operation, operate
 from hqdesk.studies.dam.settings import DamSettings
@@ -52,6 +52,12 @@ class Search:
         """Which policies of the front no other one of it beats on the days left out."""
         left_out = self.front.left_out
         return None if left_out is None else pareto_layers(costs(left_out, self.objectives)) == 1
+
+    def shortlist(self) -> dict[str, tuple[Trial, int]]:
+        """The chosen policies and the standard one, by name, each with its place in its trial."""
+        names = {key: f"Best {INDICATORS[key].label.lower()}" for key in self.objectives}
+        chosen = {names.get(key, "Compromise"): (self.front, n) for key, n in self.chosen.items()}
+        return chosen | {"Standard": (self.standard, 0)}
 
 
 def searched_days(site: Site, left_out_years: int | None) -> int:

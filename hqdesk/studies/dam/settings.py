@@ -6,7 +6,7 @@ from hqdesk.errors import InputError
 from hqdesk.studies.dam.design import Layout
 from hqdesk.studies.dam.indicators import INDICATORS
 
-NO_DAM = "No dam"
+NO_DAM, SIZED = "No dam", "Sized"
 MOST_LAYOUTS = 8
 SPANS: dict[str, tuple[str, float, float]] = {
     "target_mw": ("The power target in MW", 1e-3, 1e5),
@@ -53,6 +53,9 @@ class DamSettings:
                 raise InputError(f"{name} must be from {low:.10g} to {high:.10g}, not {value}.")
         if len(self.layouts) > MOST_LAYOUTS:
             raise InputError(f"At most {MOST_LAYOUTS} dams can be compared with the sized one.")
+        names = [NO_DAM, SIZED, *(layout.name for layout in self.layouts)]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"Two alternatives are named {repeated[0]!r}.")
         for key in self.objectives:
             if key not in INDICATORS:
                 raise InputError(f"{key!r} is no indicator; choose from {', '.join(INDICATORS)}.")

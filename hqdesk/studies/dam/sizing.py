@@ -15,12 +15,11 @@ from hqdesk.studies.dam.design import (
     Layout,
     outlet_flow_m3s,
 )
-from hqdesk.studies.dam.settings import DamSettings
+from hqdesk.studies.dam.settings import SIZED, DamSettings
 from hqdesk.studies.dam.site import Site
 from hqdesk.timeline import DAY
 
 USUAL_HEAD_M = 70.0
-SIZED = "Sized"
 _FIRM_PERCENTILE, _FLOOD_PERCENTILE = 45, 95
 _FIRM_SHARES = (0.2, 0.9)  # of the mean flow
 _DRAWDOWN_SHARE = 1 / 3  # of the head

@@ -1,6 +1,7 @@
 """A dam sized for a river, beside its alternatives."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from hqdesk.studies.dam.design import Dam, Layout
 from hqdesk.studies.dam.indicators import Scores, scores
 from hqdesk.studies.dam.reservoir import Operation, operate, undammed
 from hqdesk.studies.dam.search import standard_policy
-from hqdesk.studies.dam.settings import NO_DAM, DamSettings
+from hqdesk.studies.dam.settings import NO_DAM, SIZED, DamSettings
 from hqdesk.studies.dam.site import Site, seasonal_target_mw
-from hqdesk.studies.dam.sizing import SIZED, USUAL_HEAD_M, Sizing, filling_days, size_dam
+from hqdesk.studies.dam.sizing import USUAL_HEAD_M, Sizing, filling_days, size_dam
 
+EXCEEDED_PERCENT = np.linspace(0, 100, 201)
 _LEAST_DAYS = 60
 _VARIATIONS = {
     "Lower": (0.7, 1),
@@ -34,25 +36,28 @@ class Record:
     usual_head_m: float = USUAL_HEAD_M
 
 
+@dataclass(frozen=True)
+class Filling:
+    """Over a start on each day of the record. Infinite if the lake never fills."""
+
+    shortest_days: float
+    median_days: float
+    longest_days: float
+    median_days_by_month: tuple[float, ...]
+    """By the month of the start; NaN where the record has none."""
+
+
 @dataclass(frozen=True, eq=False)
 class Alternative:
     """On the whole record, under its standard policy."""
 
-    name: str
-    operation: Operation
     scores: Scores
+    release_m3s: Floats
+    power_mw: Floats
+    """What is exceeded on `EXCEEDED_PERCENT` of the days."""
+    dam: Dam | None = None
     policy: Floats | None = None
-    filling_days: Floats | None = None
-
-    @property
-    def dam(self) -> Dam | None:
-        return self.operation.dam
-
-    @property
-    def filling_range_days(self) -> tuple[float, float, float]:
-        """The shortest, median and longest filling; infinite if it never ends, NaN with no dam."""
-        days = np.sort([np.nan] if self.filling_days is None else self.filling_days)
-        return float(days[0]), float(days[len(days) // 2]), float(days[-1])
+    filling: Filling | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,23 +92,30 @@ def compare(record: Record, settings: DamSettings, progress: Progress = SILENT) 
         seasonal_target_mw(record.ordinals, sizing.target_mw, settings.swing_percent),
         *np.percentile(flow, [25, 75]).tolist(),
     )
-    natural = undammed(site)
-    found = {NO_DAM: Alternative(NO_DAM, natural, scores(natural))}
+    found = {NO_DAM: Alternative(*_summary(undammed(site)))}
     layouts = [sizing.layout(), *(settings.layouts or variations(sizing))]
     for number, layout in enumerate(layouts):
         progress.report(number / len(layouts), f"Running the dam {layout.name}")
-        if layout.name in found:
-            raise InputError(f"Two alternatives are named {layout.name!r}.")
         efficiency = settings.efficiency_percent / 100
         dam = Dam(layout, sizing.surface_km2, sizing.outlet_diameter_m, efficiency)
         policy = standard_policy(dam, site, progress)
-        run, filling = (
-            operate(dam, site, policy),
-            filling_days(dam, site, settings.filling_flow_m3s),
-        )
-        found[layout.name] = Alternative(layout.name, run, scores(run), policy[0], filling)
+        summary = _summary(operate(dam, site, policy))
+        filling = _filling(site.ordinals, filling_days(dam, site, settings.filling_flow_m3s))
+        found[layout.name] = Alternative(*summary, dam, policy, filling)
     return Comparison(site, sizing, found)
 
 
 def variations(sizing: Sizing) -> tuple[Layout, ...]:
     return tuple(sizing.layout(name, *factors) for name, factors in _VARIATIONS.items())
+
+
+def _summary(run: Operation) -> tuple[Scores, Floats, Floats]:
+    shares = 100 - EXCEEDED_PERCENT
+    return scores(run), np.percentile(run.release_m3s, shares), np.percentile(run.power_mw, shares)
+
+
+def _filling(ordinals: Ints, days: Floats) -> Filling:
+    months = np.array([date.fromordinal(each).month for each in ordinals.tolist()])
+    starts = (days[months == month] for month in range(1, 13))
+    medians = tuple(float(np.median(each)) if len(each) else np.nan for each in starts)
+    return Filling(float(days.min()), float(np.median(days)), float(days.max()), medians)

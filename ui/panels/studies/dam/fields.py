@@ -1,0 +1,106 @@
+"""The form of a dam study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hqdesk.studies.dam.settings import SPANS, DamSettings
+
+from ....units import Measure
+from ....widgets.controls import Field
+
+AUTOMATIC = {
+    "target_mw": 0,
+    "surface_km2": 0,
+    "firm_flow_m3s": 0,
+    "outlet_diameter_m": 0,
+    "left_out_years": -1,
+}
+"""The lowest value of these fields reads "Automatic"."""
+FIELDLESS = ("layouts", "search_dam", "objectives")
+
+
+def _field(
+    key: str,
+    label: str,
+    tip: str,
+    decimals: int = 0,
+    unit: str = "",
+    measure: Measure | None = None,
+) -> Field:
+    _, low, high = SPANS[key]
+    default = AUTOMATIC.get(key, getattr(DamSettings(), key))
+    span = (AUTOMATIC.get(key, low), high)
+    return Field(key, label, default, None, span, decimals, tip, unit, measure)
+
+
+MAIN = (
+    _field(
+        "target_mw",
+        "Power target",
+        "The power that the firm flow is to give with the lake full. Automatic: what it gives at "
+        "the plant's own head, or for a file at 70 m (230 ft).",
+        2,
+        "MW",
+    ),
+    _field(
+        "surface_km2",
+        "Lake",
+        "The lake's surface, taken to be the same at every level. Automatic: such that the "
+        "storage takes up a third of the head. Give the valley's own if you know it.",
+        2,
+        measure=Measure.AREA,
+    ),
+)
+SETTINGS = (
+    _field(
+        "firm_flow_m3s",
+        "Firm flow",
+        "The release that must be possible on every day. Automatic: the flow that the river stays "
+        "below on 45 % of the days.",
+        2,
+        measure=Measure.FLOW,
+    ),
+    _field(
+        "outlet_diameter_m",
+        "Outlet diameter",
+        "Automatic: 0.56 m (1.84 ft), doubled or halved until a flood takes 5 to 20 outlets.",
+        2,
+        measure=Measure.LEVEL,
+    ),
+    _field("efficiency_percent", "Efficiency", "Of turbines and generators together.", 1, "%"),
+    _field(
+        "swing_percent",
+        "Seasonal swing",
+        "The target is this much higher in January and lower in July. Below zero, the reverse.",
+        1,
+        "%",
+    ),
+    _field("evaporation_mm", "Evaporation", "From the lake, all year round.", 1, "mm a day"),
+    _field(
+        "filling_flow_m3s",
+        "Passed while filling",
+        "The flow that goes on down the river while the lake first fills.",
+        2,
+        measure=Measure.FLOW,
+    ),
+    _field("population", "Policies", "How many the search holds in each generation."),
+    _field("generations", "Generations", "How often the search breeds new policies. 0: no search."),
+    _field(
+        "left_out_years",
+        "Years left out",
+        "The record's last years are kept from the search, to test its policies on. "
+        "Automatic: a quarter of them.",
+    ),
+    _field("seed", "Seed", "The same seed gives the same search."),
+)
+
+
+def values_of(settings: DamSettings) -> dict[str, Any]:
+    values = {field.key: getattr(settings, field.key) for field in (*MAIN, *SETTINGS)}
+    return {key: AUTOMATIC[key] if value is None else value for key, value in values.items()}
+
+
+def settings_of(values: Mapping[str, Any], fieldless: Mapping[str, Any]) -> DamSettings:
+    keys = (field.key for field in (*MAIN, *SETTINGS))
+    given = {key: values[key] for key in keys if values[key] != AUTOMATIC.get(key)}
+    return DamSettings(**given, **fieldless)

@@ -1,0 +1,220 @@
+"""The Pareto plot with the policy that is picked in it, and the test on the years left out."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from hqdesk.arrays import Floats
+from hqdesk.studies.dam.evolution import front
+from hqdesk.studies.dam.indicators import INDICATORS, Scores, signs
+from hqdesk.studies.dam.policy import corners
+from hqdesk.studies.dam.reservoir import Operation
+from hqdesk.studies.dam.search import Search, Trial
+from hqdesk.tasks.dam import DamStudy
+from hqdesk.timeline import day_text
+
+from ....units import Measure, Units
+from ....widgets.analysis import Pane
+from ....widgets.axis import Axis
+from ....widgets.figure import Band, Dots, Figure, Lines, Mark
+from ....widgets.table import Cell
+from .amounts import (
+    heading,
+    heading_cell,
+    height_cell,
+    indicator_axis,
+    indicator_cell,
+    shown,
+    titled,
+)
+from .size_panes import DATES, daily
+
+POLICIES, LEFT_OUT, FRONT = "Policies", "Years left out", "All unbeaten policies"
+STANDARD = "Standard"
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    name: str
+    trial: Trial
+    operation: Operation
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    generation: int
+    """From 0."""
+    axes: tuple[str, str]
+    year: int | None
+    pick: Pick | None
+
+
+def policy_name(place: int) -> str:
+    return f"Policy {place + 1}"
+
+
+def members(search: Search, generation: int) -> tuple[list[str], Floats, Scores, int]:
+    """A generation's names, policies and objectives, and how many at the head are unbeaten."""
+    costs = search.evolution.costs[generation]
+    best = front(costs)
+    order = np.concatenate([best, np.setdiff1d(np.arange(len(costs)), best)])
+    early = generation < len(search.evolution.costs) - 1
+    names = [policy_name(n) + early * f" of generation {generation + 1}" for n in range(len(order))]
+    values = dict(zip(search.objectives, (costs[order] * signs(search.objectives)).T, strict=True))
+    return names, search.evolution.policies[generation, order], values, len(best)
+
+
+def policies_pane(search: Search, units: Units, view: Viewpoint) -> Pane:
+    explanation = (
+        "Each dot is a rule for opening the outlets. An unbeaten one can be bettered in one "
+        "indicator only at the cost of another. Click a dot to see how it runs the lake."
+    )
+    figures, pick = [_pareto(search, units, view)], view.pick
+    if pick is None:
+        return Pane(POLICIES, explanation, figures, columns=2)
+    figures += _pick_figures(search, pick, units, view.year)
+    parts = {"Searched": pick.trial.searched, "Left out": pick.trial.left_out}
+    scored = {name: part for name, part in parts.items() if part}
+    rows = [
+        [
+            heading_cell(units, key),
+            *(indicator_cell(units, key, s[key][0]) for s in scored.values()),
+        ]
+        for key in _objectives_first(search)
+    ]
+    bold = range(len(search.objectives))
+    return Pane(POLICIES, explanation, figures, [pick.name, *scored], rows, bold, 2)
+
+
+def left_out_pane(study: DamStudy, search: Search, units: Units, view: Viewpoint) -> Pane:
+    left_out, unbeaten = search.front.left_out, search.still_unbeaten
+    if left_out is None or unbeaten is None:
+        text = (
+            "The search used the whole record, so its policies are untested. With two years or "
+            "more, set “Years left out” under Method settings."
+        )
+        return Pane(LEFT_OUT, text)
+    chosen: dict[str, tuple[Trial, int]] = search.shortlist()
+    if view.pick:
+        chosen = {view.pick.name: (view.pick.trial, 0)} | chosen
+    rows: list[list[Cell | str]] = [
+        [name, years, *(indicator_cell(units, key, part[key][n]) for key in search.objectives)]
+        for name, (trial, n) in chosen.items()
+        for years, part in (("searched", trial.searched), ("left out", trial.left_out))
+        if part
+    ]
+    names = [policy_name(n) for n in range(len(unbeaten))]
+    marks = [
+        _dots("Searched years", search.front.searched, units, view, "neutral", names),
+        _dots("Years left out", left_out, units, view, "optimized", names),
+    ]
+    if view.pick and view.pick.trial.left_out:
+        ring = _dots(view.pick.name, view.pick.trial.left_out, units, view, "text")
+        marks.append(replace(ring, symbol="ring", size=7))
+    x, y = (indicator_axis(units, key) for key in view.axes)
+    first, last = map(day_text, study.days(slice(search.searched_days, None)))
+    text = (
+        f"The search never saw {first} to {last}. On those days {unbeaten.sum()} of its "
+        f"{len(unbeaten)} unbeaten policies are still unbeaten by the others. Wetter or drier "
+        "years shift them all together."
+    )
+    headers = ["Policy", "Years", *(heading(units, key) for key in search.objectives)]
+    return Pane(LEFT_OUT, text, [Figure(y.label, x, y, marks)], headers, rows)
+
+
+def front_pane(search: Search, units: Units) -> Pane:
+    keys, found = _objectives_first(search), search.front
+    levels, openings = corners(search.dam.layout, found.policies)
+    rows: list[list[Cell | str]] = [
+        [
+            policy_name(n),
+            Cell.number(100 * openings[n, 1], 1),
+            *(height_cell(units, level) for level in levels[n, 1:3].tolist()),
+            *(indicator_cell(units, key, found.searched[key][n]) for key in keys),
+        ]
+        for n in range(len(levels))
+    ]
+    ends = (titled(units, name, Measure.LEVEL) for name in ("From level", "To level"))
+    headers = ["Policy", "Opening (%)", *ends, *(heading(units, key) for key in keys)]
+    text = (
+        "Each holds its opening between two levels, shuts towards the lowest level and opens "
+        "towards the highest. On the searched years; the compromise is in bold. Enter or a double "
+        "click shows a policy."
+    )
+    return Pane(FRONT, text, (), headers, rows, [search.chosen["compromise"]])
+
+
+def _objectives_first(search: Search) -> list[str]:
+    return list(dict.fromkeys([*search.objectives, *INDICATORS]))
+
+
+def _dots(
+    label: str,
+    found: Scores,
+    units: Units,
+    view: Viewpoint,
+    colour: str,
+    names: list[str] | None = None,
+    part: slice = slice(None),
+) -> Dots:
+    x, y = (shown(units, key, found[key][part]) for key in view.axes)
+    return Dots(label, x, y, colour, names=(names or [])[part])
+
+
+def _pareto(search: Search, units: Units, view: Viewpoint) -> Figure:
+    names, _, values, count = members(search, view.generation)
+    marks: list[Mark] = []
+    if view.generation < len(search.evolution.costs) - 1:
+        final = _dots("At the end", search.front.searched, units, view, "other")
+        marks.append(replace(final, size=1.5, opacity=0.6))
+    standard = _dots(STANDARD, search.standard.searched, units, view, "simulated", [STANDARD])
+    marks += [
+        _dots("Beaten", values, units, view, "neutral", names, slice(count, None)),
+        replace(standard, symbol="diamond", size=5),
+        _dots("Unbeaten", values, units, view, "optimized", names, slice(count)),
+    ]
+    if view.pick:
+        ring = _dots("", view.pick.trial.searched, units, view, "text")
+        marks.append(replace(ring, symbol="ring", size=7))
+    x, y = (indicator_axis(units, key) for key in view.axes)
+    return Figure(y.label, x, y, marks)
+
+
+@lru_cache(1)  # the same figures are not painted again while the slider moves
+def _pick_figures(search: Search, pick: Pick, units: Units, year: int | None) -> list[Figure]:
+    run, layout, level = pick.operation, search.dam.layout, Measure.LEVEL
+    left_out = run.site.ordinals[search.searched_days :]
+    if year is not None:
+        ends = [date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1]
+        run = run.part(slice(*np.searchsorted(run.site.ordinals, ends)))
+    days, site = run.site.ordinals, run.site
+    left_out = left_out[(left_out >= days[0]) & (left_out <= days[-1])]
+    levels, openings = corners(layout, pick.trial.policies)
+    height = Axis(titled(units, "Level", level), 1)
+    curve = Figure(
+        "Opening of the outlets (%)",
+        height,
+        Axis("Opening (%)", 1, span=(-4, 104)),
+        [Lines(pick.name, units.from_si(level, levels[0]), 100 * openings, "optimized")],
+    )
+    crest = np.full(len(days), units.from_si(level, float(layout.crest_m)))
+    lake = units.from_si(level, run.level_m[0])
+    inflow, release = (
+        units.from_si(Measure.FLOW, q) for q in (site.inflow_m3s, run.release_m3s[0])
+    )
+    marks: list[Mark] = [daily("Crest", days, crest, "neutral", 4, 3)]
+    if len(left_out):
+        edges = np.repeat([[lake.min()], [max(lake.max(), crest[0])]], 2, axis=1)
+        title = f"{height.label}, shaded where left out"
+        marks.insert(0, Band("", left_out[[0, -1]].astype(float), edges, "other", 0.12))
+    else:
+        title = height.label
+    flow = Axis(titled(units, "Flow", Measure.FLOW), units.decimals(Measure.FLOW) + 1)
+    flows = [daily("Inflow", days, inflow, "neutral"), daily("Release", days, release, "optimized")]
+    return [
+        curve,
+        Figure(title, DATES, height, [*marks, daily("Lake", days, lake, "optimized")]),
+        Figure(flow.label, DATES, flow, flows),
+    ]

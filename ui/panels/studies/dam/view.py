@@ -1,0 +1,274 @@
+"""The tab "Dam and policy". The size comes at once, and the search follows behind it."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QModelIndex
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from hqdesk.arrays import Floats
+from hqdesk.errors import InputError
+from hqdesk.progress import Progress
+from hqdesk.studies.dam.design import Layout
+from hqdesk.studies.dam.search import COMPROMISE, Search, try_policies
+from hqdesk.studies.dam.settings import SIZED, DamSettings
+from hqdesk.studies.dam.site import Site
+from hqdesk.tasks.dam import STUDY, DamStudy, Source, run_inputs, searched_study, sized_study
+from hqdesk.tasks.study_encoding import from_plain
+
+from ....context import Context, ShellAction
+from ....widgets.analysis import Analysis, Answer, Pane
+from ....widgets.controls import Field
+from ....widgets.source_picker import SourcePicker
+from ..runs import RunButtons
+from . import fields, policy_panes, size_panes
+from .bars import AlternativesBar, PolicyBar
+from .dialogs import LayoutsDialog, ObjectivesDialog
+from .policy_panes import FRONT, LEFT_OUT, POLICIES, STANDARD, Pick, Viewpoint, members, policy_name
+
+_SEARCH, _PICK = "dam.search", "dam.pick"
+_ROOM_FOR_TILES_PX = 780
+
+
+class DamView(Analysis):
+    result: DamStudy | None
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        plants = {plant.label: plant.id for plant in context.workspace.cascade.plants}
+        tip = "The dam stands where this plant does, in the river as it would flow without dams."
+        site = Field("plant", "At", context.plant.id, plants, tip=tip)
+        super().__init__(context, "Dam and policy", [site, *fields.MAIN], fields.SETTINGS, parent)
+        self.pick: Pick | None = None
+        self._chosen: dict[str, Any] = {}
+        """The settings that have no field."""
+        self._stale, self._waiting = False, ""
+        self.source = SourcePicker(context, self)
+        self.controls.add(self.source, first=True)
+        for key in fields.AUTOMATIC:
+            (self.controls.widgets | self.settings.widgets)[key].setSpecialValueText("Automatic")
+        self.alternatives_bar, self.policy_bar = AlternativesBar(self), PolicyBar(self)
+        self.card.body.insertWidget(1, self.alternatives_bar)
+        self.card.body.insertWidget(1, self.policy_bar)
+        self.runs = RunButtons(self, STUDY, DamStudy, self._inputs, self._restore)
+        self._connect()
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._stale = False
+        self.controls.set_shown("plant", self.source.path is None)
+        try:
+            work = partial(sized_study, self._source(), self._settings())
+        except InputError as error:
+            self.show_failure(error)
+        else:
+            self.start("Sizing the dam", work)
+
+    def say(self, title: str, detail: str = "", *buttons: Any) -> None:
+        self._void()
+        super().say(title, detail, *buttons)
+
+    def show_result(self, result: Any) -> None:
+        self._search(result)
+
+    def show_saved(self, result: Any, origin: str) -> None:
+        self._waiting = "This run has no search. Set “Generations” under Method settings."
+        self._show(result, origin)
+        if search := result.search:
+            place = search.chosen[COMPROMISE]
+            self._try(policy_name(place), search.front.policies[place])
+
+    def show_failure(self, error: Exception) -> None:
+        buttons: list[Any] = [("Choose a file…", self.source.choose_file)]
+        if self.source.path is None and self.context.workspace.measured_span() is None:
+            buttons.insert(0, ("Import measurements…", self._import))
+        elif self._chosen or self.values() | {"plant": None} != self._defaults():
+            buttons.insert(0, ("Use the defaults", self._reset))
+        self.say("No dam can be sized", str(error), *buttons)
+        self.source.ask(error)
+
+    def describe(self, result: DamStudy) -> Answer:
+        units, search, bar = self.context.units, result.search, self.policy_bar
+        panes = [size_panes.size_pane(result, units), size_panes.alternatives_pane(result, units)]
+        if search:
+            axes = bar.across.currentData(), bar.up.currentData()
+            view = Viewpoint(
+                bar.slider.value() - 1, axes, bar.year.currentData() or None, self.pick
+            )
+            panes.append(policy_panes.policies_pane(search, units, view))
+            panes.append(policy_panes.left_out_pane(result, search, units, view))
+            panes.append(policy_panes.front_pane(search, units))
+        else:
+            panes += [Pane(title, self._waiting) for title in (POLICIES, LEFT_OUT, FRONT)]
+        sentence, caveat = size_panes.sentence(result, units), size_panes.caveat(result, units)
+        return Answer(sentence, result.title, size_panes.tiles(result, units), panes, caveat)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._stale:
+            self.refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_tiles()
+
+    def _connect(self) -> None:
+        for signal in (self.controls.changed, self.settings.changed):
+            signal.connect(self._take_form)
+        self.source.changed.connect(self.refresh)
+        self.context.data_changed.connect(self._follow_river)
+        self.context.plant_changed.connect(self._follow_plant)
+        self.pane_shown.connect(self._show_bars)
+        self.answer_changed.connect(self._fit_tiles)
+        self.picked.connect(self._take_pick)
+        self.table.activated.connect(self._take_row)
+        self.alternatives_bar.chosen.connect(self._take_layouts)
+        self.alternatives_bar.edit.clicked.connect(self._ask_layouts)
+        self.policy_bar.dam.textActivated.connect(self._take_dam)
+        self.policy_bar.indicators.clicked.connect(self._ask_objectives)
+        self.policy_bar.moved.connect(self.present)
+
+    def _source(self) -> Source:
+        plant = self.controls.values()["plant"]
+        return Source(self.source.path, self.source.options, self.context.workspace, plant)
+
+    def _settings(self) -> DamSettings:
+        return fields.settings_of(self.values(), self._chosen)
+
+    def _defaults(self) -> dict[str, Any]:
+        return fields.values_of(DamSettings()) | {"plant": None}
+
+    def _inputs(self) -> dict[str, Any]:
+        return run_inputs(self._source(), self._settings())
+
+    def _restore(self, inputs: dict[str, Any]) -> None:
+        settings = from_plain(DamSettings, inputs["settings"])
+        self.source.set_path(inputs["file"] and Path(inputs["file"]))
+        self.controls.set_shown("plant", self.source.path is None)
+        plant = inputs["plant"] or self.context.workspace.cascade.ids[0]
+        self.set_values(fields.values_of(settings) | {"plant": plant})
+        self._chosen = {key: getattr(settings, key) for key in fields.FIELDLESS}
+
+    def _reset(self) -> None:
+        self.set_values(self._defaults())
+        self._chosen = {}
+        self.refresh()
+
+    def _import(self) -> None:
+        self.context.request(ShellAction.IMPORT)
+
+    def _take_form(self) -> None:
+        plant = self.context.workspace.cascade.ids.index(self._source().plant or "")
+        if self.source.path is None and plant != self.context.plant_index:
+            self.context.set_plant_index(plant)
+        else:
+            self.refresh()
+
+    def _follow_plant(self) -> None:
+        self.controls.set_value("plant", self.context.plant.id)
+        self._follow_river()
+
+    def _follow_river(self) -> None:
+        if self.source.path is None:
+            self._stale = True
+            if self.isVisible():
+                self.refresh()
+
+    def _void(self) -> None:
+        self.context.jobs.void(_SEARCH)
+        self.context.jobs.void(_PICK)
+
+    def _show(self, study: DamStudy, origin: str = "") -> None:
+        self._void()
+        self.pick = None
+        self.alternatives_bar.show_layouts(study.settings.layouts)
+        self.policy_bar.show_study(study)
+        super().show_saved(study, origin)
+
+    def _search(self, study: DamStudy) -> None:
+        settings = replace(study.settings, **self._chosen)
+        self._waiting = "Searching for policies…"
+        self._show(replace(study, settings=settings, search=None))
+        work, title = partial(searched_study, study, settings), "Searching for policies"
+        self.context.jobs.start(_SEARCH, title, work, self._found, self._fail, self._stop)
+
+    def _found(self, study: DamStudy) -> None:
+        self.show_saved(study, "")
+
+    def _fail(self, error: Exception) -> None:
+        self._waiting = str(error)
+        self.present()
+
+    def _stop(self) -> None:
+        self._fail(InputError("The search was cancelled. “Indicators…” under Policies starts it."))
+
+    def _ask_layouts(self) -> None:
+        if self.result:
+            dams = (each.dam for each in self.result.comparison.alternatives.values())
+            sized, *others = (dam.layout for dam in dams if dam)
+            dialog = LayoutsDialog(others, sized, self.context.units, self)
+            dialog.chosen.connect(self._take_layouts)
+            dialog.open()
+
+    def _take_layouts(self, layouts: tuple[Layout, ...]) -> None:
+        self._chosen["layouts"] = layouts
+        if self._chosen.get("search_dam") not in (layout.name for layout in layouts):
+            self._chosen["search_dam"] = SIZED
+        self.refresh()
+
+    def _ask_objectives(self) -> None:
+        if self.result:
+            dialog = ObjectivesDialog(self.result.settings.objectives, self)
+            dialog.chosen.connect(self._take_objectives)
+            dialog.open()
+
+    def _take_objectives(self, objectives: tuple[str, ...]) -> None:
+        self._search_for(objectives=objectives)
+
+    def _take_dam(self, name: str) -> None:
+        self._search_for(search_dam=name)
+
+    def _search_for(self, **chosen: Any) -> None:
+        self._chosen |= chosen
+        if self.result:
+            self._search(self.result)
+        else:
+            self.refresh()
+
+    def _take_pick(self, name: str) -> None:
+        if self.result and (search := self.result.search):
+            known = {STANDARD: search.standard.policies[0]}
+            for generation in (len(search.evolution.costs), self.policy_bar.slider.value()):
+                known.update(zip(*members(search, generation - 1)[:2], strict=True))
+            if name in known:
+                self._try(name, known[name])
+
+    def _take_row(self, index: QModelIndex) -> None:
+        if self.answer and self._pane() == FRONT:
+            self._take_pick(policy_name(index.row()))
+            self.tabs.setCurrentIndex([pane.title for pane in self.answer.panes].index(POLICIES))
+
+    def _try(self, name: str, policy: Floats) -> None:
+        assert self.result and self.result.search
+        work = partial(_tried, self.result.search, self.result.comparison.site, name, policy)
+        self.context.jobs.start(_PICK, "", work, self._show_pick, quiet=True)
+
+    def _show_pick(self, pick: Pick) -> None:
+        self.pick = pick
+        self.present()
+
+    def _pane(self) -> str:
+        return self.tabs.tabText(self.tabs.currentIndex())
+
+    def _show_bars(self) -> None:
+        self.alternatives_bar.setVisible(self._pane() == size_panes.ALTERNATIVES)
+        self.policy_bar.setVisible(self._pane() == POLICIES)
+
+    def _fit_tiles(self) -> None:
+        """On a low screen the charts need the room, and the sentence has the same figures."""
+        for tile in self.tiles:
+            tile.setVisible(self.height() >= _ROOM_FOR_TILES_PX)
+
+
+def _tried(search: Search, site: Site, name: str, policy: Floats, progress: Progress) -> Pick:
+    return Pick(name, *try_policies(search.dam, site, search.searched_days, policy[None], progress))
