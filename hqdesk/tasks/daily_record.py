@@ -36,7 +36,7 @@ _NAMES = {
         "outflow|flowout",
         "flow",
     ),
-    "rain": ("rain|precip|prcp|niederschlag|pluie|nedb|^p$",),
+    "rain": ("rain|precip|^prec|prcp|niederschlag|pluie|nedb|^(p|pr|rr|ppt)$",),
     "temperature": ("(mean|av|air).*temp|temp.*(mean|av)|tmean|tavg", "temp|^t$"),
 }
 _MOST_YEARS = 300

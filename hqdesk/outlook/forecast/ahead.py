@@ -1,0 +1,158 @@
+"""Forecasts of several days with their uncertainty: quantiles for a fan, and scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.errors import InputError
+from hqdesk.outlook.forecast.catchment import State
+from hqdesk.outlook.forecast.own import OwnModel, fit_own, following
+from hqdesk.outlook.forecast.ridge import Ridge, fit_ridge
+from hqdesk.outlook.forecast.series import Series
+from hqdesk.progress import SILENT, Progress
+from hqdesk.timeline import day_text
+
+MOST_DAYS = 14
+LONGEST_SILENCE_DAYS = 30
+"""A forecast reaches across a gap at the record's end of at most this."""
+_LEVELS = (np.arange(200) + 0.5) / 200
+_DAYS_A_CLASS, _MOST_CLASSES = 400, 4
+_SPREAD_PENALTIES = 10.0 ** np.arange(1, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Arrays have a value for each day from `first_day` along their last axis."""
+
+    first_day: date
+    expected_m3s: Floats
+    table_m3s: Floats
+    """Evenly spaced quantiles, (levels, days)."""
+    past_ranks: Floats
+    """(earlier days, days): where in its own forecast the flow fell, from 0 to 1, for the
+    forecasts that began 1, 2... days before this one. NaN where unknown."""
+
+    @property
+    def days(self) -> list[date]:
+        return [self.first_day + timedelta(days=lead) for lead in range(len(self.expected_m3s))]
+
+    def quantile_m3s(self, share: float) -> Floats:
+        """The flow that each day stays below with that probability."""
+        return self.at_ranks(np.full(len(self.expected_m3s), share))
+
+    def at_ranks(self, ranks: Floats) -> Floats:
+        columns = enumerate(self.table_m3s.T)
+        return np.stack([np.interp(ranks[..., at], _LEVELS, each) for at, each in columns], -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """The default model, and its held-out errors as multiples of the size expected of them.
+
+    Errors are skewed otherwise in a calm than in a flood, so days are classed by that size.
+    """
+
+    model: OwnModel
+    log_spread: Ridge
+    class_edges: Floats
+    errors: Floats
+    """(classes, levels, leads)."""
+    ranks: Floats
+    """(days of the training series, leads)."""
+
+    @classmethod
+    def fit(
+        cls, series: Series, leads: int, progress: Progress = SILENT, trees: bool = True
+    ) -> "Forecaster":
+        training = fit_own(series, leads, progress, trees=trees, hold_out_trees=True)
+        state, origins = training.state, training.origins
+        misses = following(series.flow_m3s, leads)[origins] - training.held_out_m3s
+        misses /= state.unit_m3s[origins, None]
+        if (np.isfinite(misses).sum(0) < 20).any():
+            raise InputError(f"The record is too short or too broken to forecast {leads} days.")
+        small = 0.1 * np.nanmedian(np.abs(misses), 0) + 1e-6
+        sizes, equal = np.log(np.abs(misses) + small), np.ones(len(misses))
+        log_spread, held_out = fit_ridge(state.unrest[origins], sizes, equal, _SPREAD_PENALTIES)
+        scaled = misses / np.exp(held_out)
+        count = int(np.clip(np.isfinite(scaled).sum(0).min() // _DAYS_A_CLASS, 1, _MOST_CLASSES))
+        unrest = _unrest(log_spread.predict(state.unrest[origins]), state.unit_m3s[origins])
+        edges = np.quantile(unrest, np.arange(1, count) / count)
+        classes = np.searchsorted(edges, unrest)
+        errors, ranks = np.empty((count, len(_LEVELS), leads)), np.full(scaled.shape, np.nan)
+        for kind, lead in np.ndindex(count, leads):
+            known = np.isfinite(scaled[:, lead])
+            rows = np.flatnonzero(known & (classes == kind))
+            # Equal days, as of a dry river, can leave a class empty.
+            sample = scaled[rows if len(rows) >= 20 else known, lead]
+            errors[kind, :, lead] = np.quantile(sample, _LEVELS)
+            ranks[rows, lead] = _even_ranks(scaled[rows, lead])
+        by_day = np.full((len(series), leads), np.nan)
+        by_day[origins] = ranks
+        return cls(training.model, log_spread, edges, errors, by_day)
+
+    def predict(self, state: State, origins: Bools, shares: Floats) -> tuple[Floats, Floats]:
+        """The expected flows (origins, leads), and their quantiles (origins, shares, leads)."""
+        expected = self.model.expected_m3s(state, origins)
+        log_spread, unit = self.log_spread.predict(state.unrest[origins]), state.unit_m3s[origins]
+        errors = np.apply_along_axis(lambda each: np.interp(shares, _LEVELS, each), 1, self.errors)
+        errors = errors[np.searchsorted(self.class_edges, _unrest(log_spread, unit))]
+        spread = np.exp(log_spread) * unit[:, None]
+        quantiles = expected[:, None] + spread[:, None] * errors
+        return expected, np.maximum(quantiles, self.model.floor_m3s)
+
+
+def forecast(
+    series: Series, days: int = MOST_DAYS, progress: Progress = SILENT, trees: bool = True
+) -> Forecast:
+    """For the days that follow the series. Without `trees` it is much quicker."""
+    known = np.flatnonzero(np.isfinite(series.flow_m3s))
+    first_day = series.first_day + timedelta(days=len(series))
+    silence = len(series) - 1 - int(known[-1]) if len(known) else len(series)
+    if silence > LONGEST_SILENCE_DAYS:
+        raise InputError(
+            f"There is no flow in the {LONGEST_SILENCE_DAYS} days before {day_text(first_day)} "
+            "to forecast from."
+        )
+    series = series.before(len(series) - silence)
+    fitted = Forecaster.fit(series, silence + days, progress, trees)
+    last = np.arange(len(series)) == len(series) - 1
+    expected, table = fitted.predict(fitted.model.catchment.state(series), last, _LEVELS)
+    return Forecast(
+        first_day, expected[0, silence:], table[0, :, silence:], fitted.ranks[-2::-1, silence:]
+    )
+
+
+def scenarios(forecasts: Sequence[Forecast], cases: int, seed: int = 0) -> Floats:
+    """Equally likely flows (cases, forecasts, days), for forecasts of the same days.
+
+    A case repeats the surprises that followed one past day, at all places and leads together,
+    so it keeps their correlation without a model of it.
+    """
+    random = np.random.default_rng(seed)
+    depth = max(len(each.past_ranks) for each in forecasts)
+    ranks = np.full((depth, len(forecasts), len(forecasts[0].expected_m3s)), np.nan)
+    for column, each in enumerate(forecasts):
+        ranks[: len(each.past_ranks), column] = each.past_ranks
+    cover = np.isfinite(ranks).mean((1, 2))
+    pool = np.flatnonzero(cover >= min(0.999, np.quantile(cover[cover > 0], 0.5)))
+    drawn = ranks[_spread_over(pool, np.nanmean(ranks[pool], (1, 2)), cases, random)]
+    # Where a place has no record of that day, it follows the others.
+    drawn = np.where(np.isnan(drawn), np.nanmean(drawn, (1, 2), keepdims=True), drawn)
+    return np.stack([each.at_ranks(drawn[:, at]) for at, each in enumerate(forecasts)], 1)
+
+
+def _spread_over(pool: Ints, wetness: Floats, cases: int, random: np.random.Generator) -> Ints:
+    """One from each equal share of the pool by wetness, so that few cases span dry to wet."""
+    places = (random.permutation(cases) + random.random(cases)) / cases
+    return pool[np.argsort(wetness, kind="stable")[(places * len(pool)).astype(np.int64)]]
+
+
+def _unrest(log_spread: Floats, unit_m3s: Floats) -> Floats:
+    return log_spread[:, 0] + np.log(unit_m3s)
+
+
+def _even_ranks(values: Floats) -> Floats:
+    return (np.argsort(np.argsort(values)) + 0.5) / len(values)

@@ -1,0 +1,129 @@
+"""The default model: a linear forecast of each lead's change, with trees for the first day."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats
+from hqdesk.errors import InputError
+from hqdesk.outlook.forecast.catchment import Catchment, State
+from hqdesk.outlook.forecast.ridge import Ridge, block_folds, fit_ridge
+from hqdesk.outlook.forecast.series import LEAST_DAYS, Series
+from hqdesk.progress import SILENT, Progress
+
+_DAYS_FOR_TREES = 500
+_DAYS_FOR_BOOSTING = 3000
+"""On shorter records boosting learns more noise than signal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trees:
+    """Each learner adds what a share of the linear forecast leaves unexplained."""
+
+    learners: list[tuple[float, Any]]
+
+    @classmethod
+    def fit(cls, inputs: Floats, linear: Floats, change: Floats, boosted: bool) -> "Trees":
+        from sklearn.ensemble import ExtraTreesRegressor, HistGradientBoostingRegressor
+
+        forest = ExtraTreesRegressor(30, min_samples_leaf=2, max_features=0.35, random_state=0)
+        booster = HistGradientBoostingRegressor(
+            max_iter=160,
+            learning_rate=0.06,
+            max_leaf_nodes=20,
+            min_samples_leaf=10,
+            max_features=0.25,
+            l2_regularization=3,
+            early_stopping=False,
+            random_state=0,
+        )
+        table = np.column_stack([inputs, linear])
+        learners = [(0.5, forest), (1.0, booster)][: 1 + boosted]
+        return cls([(share, each.fit(table, change - share * linear)) for share, each in learners])
+
+    def predict(self, inputs: Floats, linear: Floats) -> Floats:
+        table = np.column_stack([inputs, linear])
+        return np.mean([share * linear + each.predict(table) for share, each in self.learners], 0)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnModel:
+    catchment: Catchment
+    linear: Ridge
+    trees: Trees | None
+    carried: Floats
+    """How much of the trees' correction of the first day still holds at each lead."""
+    floor_m3s: float
+    """Zero, unless the record has negative flows."""
+
+    def expected_m3s(self, state: State, origins: Bools | slice = slice(None)) -> Floats:
+        """(origins, leads): the flow expected 1, 2... days after each origin."""
+        inputs = state.inputs[origins]
+        change = self.linear.predict(inputs)
+        if self.trees is not None:
+            first = self.trees.predict(inputs[:, : state.core], change[:, 0])
+            change = change + np.outer(first - change[:, 0], self.carried)
+        return self.flows_m3s(state, origins, change)
+
+    def flows_m3s(self, state: State, origins: Bools | slice, change: Floats) -> Floats:
+        flows = state.flow_m3s[origins, None] + change * state.unit_m3s[origins, None]
+        return np.maximum(flows, self.floor_m3s)
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A model with what it was fitted on."""
+
+    model: OwnModel
+    state: State
+    origins: Bools
+    held_out_m3s: Floats
+    """(origins, leads), from fits that left out the origin's block of days."""
+
+
+def following(flow_m3s: Floats, leads: int) -> Floats:
+    """(days, leads): the flows 1, 2... days later, and NaN past the end."""
+    padded = np.concatenate([flow_m3s[1:], np.full(leads, np.nan)])
+    return np.lib.stride_tricks.sliding_window_view(padded, leads)
+
+
+def fit_own(
+    series: Series,
+    leads: int = 1,
+    progress: Progress = SILENT,
+    *,
+    trees: bool = True,
+    hold_out_trees: bool = False,
+) -> Training:
+    """`hold_out_trees` doubles the work, and makes `held_out_m3s` that of the whole model."""
+    ahead = following(series.flow_m3s, leads)
+    origins = np.isfinite(series.flow_m3s) & np.isfinite(ahead[:, 0])
+    if (count := int(origins.sum())) < LEAST_DAYS:
+        raise InputError(
+            f"A forecast needs {LEAST_DAYS} days of flow that are each followed by another; "
+            f"there are {count}."
+        )
+    catchment = Catchment.of(series)
+    state = catchment.state(series)
+    inputs, unit = state.inputs[origins], state.unit_m3s[origins]
+    change = (ahead[origins] - state.flow_m3s[origins, None]) / unit[:, None]
+    linear, held_out = fit_ridge(inputs, change, unit)
+    learned, carried = None, np.eye(leads)[0]
+    if trees and count >= _DAYS_FOR_TREES:
+        progress.report(0.1, "Fitting the forecast")
+        core, first = inputs[:, : state.core], linear.predict(inputs)[:, 0]
+        boosted = count >= _DAYS_FOR_BOOSTING
+        learned = Trees.fit(core, first, change[:, 0], boosted)
+        if hold_out_trees:
+            correction, fold = np.zeros(count), block_folds(count, 2)
+            for out in (fold == 0, fold == 1):
+                progress.report(0.5 + 0.25 * out[-1], "Measuring the forecast's errors")
+                other = Trees.fit(core[~out], first[~out], change[~out, 0], boosted)
+                correction[out] = other.predict(core[out], held_out[out, 0]) - held_out[out, 0]
+            slopes = correction @ np.nan_to_num(change - held_out) / (correction @ correction or 1)
+            carried[1:] = np.clip(slopes[1:], 0, 2)
+            held_out = held_out + np.outer(correction, carried)
+    floor = 0.0 if np.nanmin(series.flow_m3s) >= 0 else -np.inf
+    model = OwnModel(catchment, linear, learned, carried, floor)
+    return Training(model, state, origins, model.flows_m3s(state, origins, held_out))
