@@ -53,6 +53,8 @@ def trailing_mean(values: Floats, count: int) -> Floats:
     if count == 1:
         return values
     padded = np.concatenate([np.repeat(values[..., :1], count - 1, -1), values], -1)
+    if values.ndim == 1:
+        return np.convolve(padded, np.full(count, 1 / count), "valid")
     return sliding_window_view(padded, count, -1) @ np.full(count, 1 / count)
 
 

@@ -5,10 +5,12 @@ import argparse
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.progress import Progress
+from hqdesk.review.alternatives import alternatives
 from hqdesk.review.causes import advice, causes_mwh
-from hqdesk.review.wording import Line, afterwords, answer, caveats, comparison, verdict
+from hqdesk.review.wording import Line, afterwords, answer, bound, caveats, comparison, verdict
+from hqdesk.tasks.hydropeaking import review_peaking_fields
 from hqdesk.tasks.measurements import currency
-from hqdesk.tasks.review import review_day, review_fields
+from hqdesk.tasks.review import alternative_fields, review_day, review_fields
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
 
@@ -21,11 +23,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--hours", type=int, metavar="N", help="review N hours from the start of that day"
     )
+    parser.add_argument(
+        "--alternatives",
+        action="store_true",
+        help="also find schedules with fewer starts or calmer levels",
+    )
+    parser.add_argument(
+        "--optimizer",
+        choices=["default", "bees"],
+        default="default",
+        help="bees is the thesis's search, which is slower and finds less",
+    )
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
-    result = review_day(workspace, arguments.day, arguments.hours, progress)
+    share, by_bees = 0.25 if arguments.alternatives else 1, arguments.optimizer == "bees"
+    part = progress.part(0, share)
+    result = review_day(workspace, arguments.day, arguments.hours, part, by_bees=by_bees)
     if result.not_stored:
         warn(f"the result was not stored: {result.not_stored}")
     review, timeline = result.review, result.review.timeline
@@ -35,12 +50,21 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     causes = (f"{c.label} {parts.sum():+z,.0f}" for c, parts in causes_mwh(review).items())
     parts = [
         f"{heading}\n{answer(review)}\n{verdict(result.assessment)}",
+        bound(review, result.bound_mwh),
         table(rows),
         f"By cause, in MWh: {', '.join(causes).lower()}.",
         "\n".join(f"- {each.text} ({each.gain_mwh:,.0f} MWh)." for each in advice(review)),
         "\n".join(afterwords(review, result.assessment, currency(workspace)) + caveats(review)),
     ]
-    return Output("\n\n".join(filter(None, parts)), review_fields(result))
+    fields = review_fields(result) | {"hydropeaking": review_peaking_fields(review)}
+    if arguments.alternatives:
+        found = alternatives(review, progress.part(share, 1))
+        fields["alternatives"] = [alternative_fields(review, each) for each in found]
+        rows = [
+            [a.name, f"{a.saved_mwh:z,.1f}", f"{a.starts}", f"{a.level_swing_m:.2f}"] for a in found
+        ]
+        parts.append(table([["Schedule", "Saved, MWh", "Starts", "Level swing, m"], *rows]))
+    return Output("\n\n".join(filter(None, parts)), fields)
 
 
 def _row(line: Line) -> list[str]:

@@ -133,9 +133,10 @@ def _add_reservoirs(
     river, limits = problem.river, problem.conditions.limits
     level = now.forebay_m[:, 1:]
     held = river.cascade.volumes_m3(level)
+    below_m, above_m = (0, 0) if problem.margins_m is None else problem.margins_m(now)
     room = [
         (river.cascade.volumes_m3(m) - held) / river.step_s
-        for m in (limits.min_level_m, limits.max_level_m)
+        for m in (limits.min_level_m + below_m, limits.max_level_m - above_m)
     ]
     every: Bools = np.ones(level.shape, bool)
     volume = program.elastic(every, 0, room[0], room[1], penalty)

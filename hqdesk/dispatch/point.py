@@ -25,6 +25,8 @@ class Point:
     """MWh that one more MW is worth at each step."""
     water_price: Floats | None = None
     """MWh that one more m³/s through the turbines costs, (plants, steps)."""
+    strained: bool = False
+    """The program could not keep every limit."""
     escaped: Bools = field(default_factory=lambda: np.zeros(1, bool))
     """Where the program wanted a flow beyond its commitment's range."""
 

@@ -1,5 +1,6 @@
 """What a schedule must do, and what makes one better than another."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -45,6 +46,9 @@ class Problem:
     least_buffer: LeastBuffer | None = None
     own_steps: slice = field(default_factory=lambda: slice(None))
     """After these, water costs only if it is spilled: they show what trouble is left behind."""
+    margins_m: Callable[[Simulation], Floats] | None = None
+    """How far to stay above the least level and below the greatest, (2, plants, steps), near a
+    given schedule. The search aims at them, but a schedule meets the problem without."""
 
     @property
     def is_own(self) -> Bools:

@@ -1,26 +1,15 @@
-"""A linear or mixed-integer program built from arrays, and its solution by HiGHS."""
+"""A linear or mixed-integer program built from arrays."""
 
-from dataclasses import dataclass
-from typing import Any
-
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
 
 from hqdesk.arrays import Floats, Ints
+from hqdesk.dispatch.solver import INTERIOR_POINT, MIXED_INTEGER, SIMPLEX, Model, Solution
 from hqdesk.progress import Progress
 
 ABSENT = -1
 """Stands in an array of row or column numbers where there is none."""
-
-
-@dataclass(frozen=True)
-class Solution:
-    values: Floats
-    duals: Floats
-    """Both end in an extra 0, which is what `ABSENT` picks."""
-    penalty: float
-    """The cost of all that lies outside elastic bounds."""
 
 
 class Program:
@@ -82,70 +71,28 @@ class Program:
         r, v = np.broadcast_arrays(rows, values)
         self._constants.append((r[r != ABSENT], v[r != ABSENT].astype(float)))
 
-    def solve(self, progress: Progress) -> Solution | None:
-        """None if HiGHS finds no solution."""
-        if self._integers:
-            return self._solve(progress, _MIXED_INTEGER)
-        return self._solve(progress, _INTERIOR_POINT) or self._solve(progress, _SIMPLEX)
+    def solve(self, progress: Progress, *, strained: bool = True) -> Solution | None:
+        """None if HiGHS finds no solution.
 
-    def _solve(self, progress: Progress, options: dict[str, object]) -> Solution | None:
-        highs = highspy.Highs()
-        for option, value in (_OPTIONS | options).items():
-            highs.setOptionValue(option, value)
-        cost, low, high = np.hstack(self._columns)
+        Unless it is likely to be `strained`, it is first tried with firm bounds, in half the time.
+        """
+        model = self.model()
+        if self._integers:
+            return model.solve(progress, MIXED_INTEGER)
+        firm = None if strained else model.solve_firmly(progress)
+        return firm or model.solve(progress, INTERIOR_POINT) or model.solve(progress, SIMPLEX)
+
+    def model(self) -> Model:
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        matrix = csc_array((values, (rows, columns)), (self._row_count, self._column_count))
         rows, values = (np.concatenate(part) for part in zip(*self._constants, strict=True))
         right_side = -np.bincount(rows, values, self._row_count)
-        integrality = np.zeros(self._column_count, np.int32)
-        for numbers in self._integers:
-            integrality[numbers] = 1
-        starts, index, entries = self._matrix()
-        highs.passModel(
-            *(self._column_count, self._row_count, len(entries)),
-            *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
-            *(cost, low, high, right_side, right_side, starts, index, entries, integrality),
-        )
-
-        def interrupt(event: Any) -> None:
-            event.interrupt(progress.cancel.is_set())
-
-        for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt, highs.cbMipInterrupt):
-            callback.subscribe(interrupt)
-        highs.run()
-        progress.check()
-        solution = highs.getSolution()
-        found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        if not (found or (self._integers and solution.value_valid)):
-            return None
-        x = np.append(solution.col_value, 0.0)
-        slacks = np.concatenate(self._slacks)
-        duals = np.append(solution.row_dual, 0.0)
-        return Solution(x, duals, float(cost[slacks] @ x[slacks]))
-
-    def _matrix(self) -> tuple[np.ndarray, np.ndarray, Floats]:
-        """By columns, with repeated terms summed."""
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        cells, which = np.unique(columns * self._row_count + rows, return_inverse=True)
-        starts = np.searchsorted(cells, np.arange(self._column_count + 1) * self._row_count)
-        index = cells % self._row_count
-        return (
-            starts.astype(np.int32),
-            index.astype(np.int32),
-            np.bincount(which, values).astype(float),
-        )
-
-
-# No limit here is a time: the same input must give the same answer on any machine.
-_OPTIONS: dict[str, object] = {"output_flag": False, "threads": 1}
-_MIXED_INTEGER: dict[str, object] = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-4, "mip_max_nodes": 300}
-# On these programs it beats even a warm-started simplex, and among schedules of equal worth it
-# ends in the middle, where the simplex would jump between extremes.
-_INTERIOR_POINT: dict[str, object] = {
-    "solver": "ipm",
-    "run_crossover": "off",
-    "presolve": "off",
-    "ipm_optimality_tolerance": 1e-6,
-}
-_SIMPLEX: dict[str, object] = {"solver": "simplex"}
+        slack, integer = np.zeros((2, self._column_count), bool)
+        for marks, parts in ((slack, self._slacks), (integer, self._integers)):
+            for numbers in parts:
+                marks[numbers] = True
+        cost, low, high = np.hstack(self._columns)
+        return Model(cost, low, high, matrix, right_side, slack, integer)
 
 
 def _numbered(present: np.ndarray, first: int) -> Ints:

@@ -9,8 +9,9 @@ from hqdesk.dispatch.network import Network, add_network, mwh_per_flow_step
 from hqdesk.dispatch.plant_view import PlantView
 from hqdesk.dispatch.point import Point
 from hqdesk.dispatch.problem import Problem
-from hqdesk.dispatch.program import Program, Solution
+from hqdesk.dispatch.program import Program
 from hqdesk.dispatch.recommit import commitments_for
+from hqdesk.dispatch.solver import Solution
 from hqdesk.progress import Progress
 from hqdesk.river.simulator import Schedule, Simulation
 
@@ -19,6 +20,7 @@ _CENTRE = 3
 _ESCAPE_COST = 0.6  # times what the water yields
 _MEND_COST = 0.05  # the same, for water that a Newton step moves
 _DOUBT = 0.05  # the same, for water that no commitment could take
+_NO_PENALTY_MWH = 0.01
 _START_SHARE = 0.25  # of a start's cost, charged on a relaxed change by one unit's flow
 
 
@@ -70,7 +72,7 @@ def flow_step(
     for rows, curve, present in outputs(network, now, flow, power, reserve):
         program.add(rows, pieces, _concave_slopes(curve, width))
         program.add_constant(rows, (curve[_CENTRE] - present) * problem.free)
-    solution = program.solve(progress)
+    solution = program.solve(progress, strained=point.strained)
     if solution is None:
         return point
     escaped = solution.values[escapes].sum(0)
@@ -153,4 +155,5 @@ def arrive(
     error = usual @ (simulation.power_mw.sum(0) - foreseen)
     merit = problem.value_mwh(simulation) + float(error) - solution.penalty
     water_price = -solution.duals[network.flow_rows]
-    return Point(problem, point.choices, simulation, merit, power_price, water_price)
+    strained = solution.penalty > _NO_PENALTY_MWH
+    return Point(problem, point.choices, simulation, merit, power_price, water_price, strained)

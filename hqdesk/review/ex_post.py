@@ -1,13 +1,16 @@
 """The ex post review: how a period was run, beside how hindsight would have run it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hqdesk.arrays import Bools, Floats
+from hqdesk.dispatch.bound import energy_bound_mwh
 from hqdesk.dispatch.optimizer import optimize
 from hqdesk.dispatch.problem import Problem
 from hqdesk.progress import SILENT, Progress
+from hqdesk.review.margins import Margins
 from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
 from hqdesk.river.records import Records
 from hqdesk.river.replay import replay
@@ -48,6 +51,7 @@ class Review:
     plant_yield_mwh_per_m3: Floats
     loading_inferred: Bools
     bridged: tuple[str, ...]
+    problem: Problem
 
     def account(self, simulation: Simulation) -> Account:
         steps, step_s = self.timeline.steps, self.timeline.step_s
@@ -98,14 +102,24 @@ def review_window(river: River, period: Timeline) -> Timeline:
 
 
 def review_period(
-    river: River, records: Records, period: Timeline, progress: Progress = SILENT
+    river: River,
+    records: Records,
+    period: Timeline,
+    progress: Progress = SILENT,
+    others: Sequence[River] = (),
+    optimizer: Callable[[Problem, Progress], Simulation] = optimize,
 ) -> Review:
-    """Review `period` from screened records that cover its `review_window`."""
+    """Review `period` from screened records that cover its `review_window`.
+
+    The optimized levels keep a margin where `others`, as likely models of the river, call for one.
+    """
     first = (period.start - records.timeline.start) // period.step_s
     run = replay(river, records, first, period.steps)
     simulated = simulate(river, run.conditions, run.schedule)
     problem = hindsight_problem(simulated, period.steps)
-    best = optimize(problem, progress)
+    if others:
+        problem = replace(problem, margins_m=Margins(simulated, others))
+    best = optimizer(problem, progress)
     return Review(
         period,
         records,
@@ -114,7 +128,15 @@ def review_period(
         problem.passage_cost_mwh_per_m3,
         run.loading_inferred,
         run.bridged,
+        problem,
     )
+
+
+def saving_bound_mwh(review: Review, progress: Progress = SILENT) -> float:
+    """What `energy_bound_mwh` leaves above the real operation."""
+    problem = review.problem
+    bound = energy_bound_mwh(problem, review.optimized.schedule, progress)
+    return bound - problem.energy_mwh(review.simulated)
 
 
 def hindsight_problem(simulated: Simulation, steps: int) -> Problem:

@@ -47,6 +47,17 @@ def verdict(found: Assessment) -> str:
     return f"{heading}: the 90 % interval is {low} to {high} MWh, and {found.reason}."
 
 
+def bound(review: Review, bound_mwh: float) -> str:
+    """Empty if there is none."""
+    if math.isnan(bound_mwh):
+        return ""
+    reached = f"; this one has {100 * review.saved_mwh / bound_mwh:.0f} %" if bound_mwh >= 1 else ""
+    return (
+        f"With free starts, part units, no margins and linear heads, no schedule saves over "
+        f"{_figure(bound_mwh)} MWh{reached}."
+    )
+
+
 def afterwords(
     review: Review, found: Assessment, currency: str, wording: Wording = METRIC
 ) -> list[str]:
@@ -56,8 +67,8 @@ def afterwords(
         notes.append("These gains add up to more than the saving: other plants give some back.")
     if found.breaking_share > 0:
         notes.append(
-            f"Leave a margin: in {100 * found.breaking_share:.0f} % of the other models the "
-            f"optimized schedule passes a level limit by over {wording.height(NOTICED_M)}."
+            f"The optimized levels keep a margin, yet in {100 * found.breaking_share:.0f} % of the "
+            f"other models one passes its limit by over {wording.height(NOTICED_M)}."
         )
     if not math.isnan(amount := worth(review)):
         notes.append(

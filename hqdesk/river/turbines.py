@@ -153,7 +153,7 @@ def _bands(units: tuple[Unit, ...], min_flow_m3s: Floats) -> Floats:
     rows = []
     for unit, least in zip(units, min_flow_m3s, strict=True):
         edges = np.array([least, *np.ravel(unit.rough_zones_m3s), unit.max_flow_m3s]).reshape(-1, 2)
-        rows.append(np.pad(edges, ((0, count - len(edges)), (0, 0)), "edge"))
+        rows.append(edges[np.minimum(np.arange(count), len(edges) - 1)])
     return np.moveaxis(np.array(rows), 2, 0)
 
 
@@ -182,6 +182,7 @@ def _efficiency_grid(units: tuple[Unit, ...], fits: list[UnitFit]) -> tuple[Floa
     grid = np.empty((len(units), len(heads), len(flows)))
     for row, (unit, table, fit) in enumerate(zip(units, tables, fits, strict=True)):
         by_flow = np.array([np.interp(flows, table.flow_m3s, values) for values in table.values])
-        grid[row] = np.array([np.interp(heads, table.head_m, column) for column in by_flow.T]).T
+        weights = [np.interp(heads, table.head_m, one) for one in np.eye(len(table.head_m))]
+        grid[row] = np.transpose(weights) @ by_flow
         grid[row] *= unit.generator_efficiency * np.interp(flows, fit.factor.x, fit.factor.y)
     return heads, flows, grid

@@ -1,15 +1,19 @@
 """Review a day of a workspace, and keep the result."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from hqdesk.dispatch.bees import bees_optimize
+from hqdesk.dispatch.optimizer import optimize
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
+from hqdesk.review.alternatives import Alternative
 from hqdesk.review.assessment import Assessment, assess
 from hqdesk.review.causes import advice, causes_mwh, worth
-from hqdesk.review.ex_post import Review, review_period, review_window
+from hqdesk.review.ex_post import Review, review_period, review_window, saving_bound_mwh
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import caveats
 from hqdesk.river.calibration.ensemble import members
@@ -32,6 +36,8 @@ class DayReview:
     calibration: Calibration
     review: Review
     assessment: Assessment
+    bound_mwh: float = math.nan
+    """On the saving."""
     not_stored: str = ""
     """Why the result could not be kept in the workspace, if so."""
 
@@ -41,8 +47,14 @@ def review_day(
     day: date | None = None,
     hours: int | None = None,
     progress: Progress = SILENT,
+    *,
+    bounded: bool = True,
+    by_bees: bool = False,
 ) -> DayReview:
-    """Review `hours` from the start of a local day. By default yesterday, and that day alone."""
+    """Review `hours` from the start of a local day. By default yesterday, and that day alone.
+
+    What the bees find is not stored, as it would not compare with other days.
+    """
     cascade = workspace.cascade
     day = day or workspace.yesterday()
     if hours is not None and not 1 <= hours <= MOST_HOURS:
@@ -55,9 +67,17 @@ def review_day(
     shares = model_shares(workspace, calibration, progress.part(0.15, 0.3))
     river = River.of(cascade, calibration.plants, cascade.step_s)
     records = load_records(workspace, review_window(river, period))
-    review = review_period(river, records, period, progress.part(0.3, 0.9))
+    others, optimizer = members(river, shares), bees_optimize if by_bees else optimize
+    review = review_period(river, records, period, progress.part(0.3, 0.9), others, optimizer)
     progress.report(0.9, "Trying other models of the river")
-    result = DayReview(day, hours, calibration, review, assess(review, members(river, shares)))
+    with ThreadPoolExecutor(1) as pool:  # HiGHS lets the replays go on meanwhile
+        bound = pool.submit(saving_bound_mwh, review, progress) if bounded else None
+        found = assess(review, others)
+    result = DayReview(
+        day, hours, calibration, review, found, bound.result() if bound else math.nan
+    )
+    if by_bees:
+        return result
     try:
         store_review(workspace, day, hours, review_fields(result), records)
     except InputError as error:
@@ -76,6 +96,7 @@ def review_fields(result: DayReview) -> dict[str, Any]:
         "saved_mwh": review.saved_mwh,
         "saved_percent": _known(review.saved_percent),
         "saved_interval_mwh": found.interval_mwh,
+        "saved_bound_mwh": _known(result.bound_mwh),
         "verdict": found.verdict.value,
         "verdict_reason": found.reason,
         "limit_breaking_share": _known(found.breaking_share),
@@ -95,6 +116,11 @@ def review_fields(result: DayReview) -> dict[str, Any]:
         "simulated": _column(review, review.simulated),
         "optimized": _column(review, review.optimized),
     }
+
+
+def alternative_fields(review: Review, alternative: Alternative) -> dict[str, Any]:
+    figures = {key: value for key, value in vars(alternative).items() if key != "simulation"}
+    return figures | {"plants": plant_fields(alternative.simulation, review.timeline.steps)}
 
 
 def _known(value: float) -> float | None:

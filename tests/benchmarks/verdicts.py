@@ -1,44 +1,115 @@
 """Judges the review's intervals and verdicts where the truth is known.
 
 Run `python -m tests.benchmarks.verdicts`. Each optimized schedule of the demo is replayed in the
-river that generated its history.
+river that generated its history. Some optimized days are then reviewed in their turn, as they are
+and with a loss of 1 % planted in them.
 """
 
 import tempfile
+from collections import defaultdict
+from copy import deepcopy
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from hqdesk.demo.chance import Chance
 from hqdesk.demo.layout import true_river
-from hqdesk.review.assessment import Verdict, replayed_in, saving_by_plant_mwh
+from hqdesk.review.assessment import NOTICED_M, Verdict, assess, replayed_in, saving_by_plant_mwh
+from hqdesk.review.ex_post import review_period
+from hqdesk.river.calibration.ensemble import members
+from hqdesk.river.simulator import simulate
+from hqdesk.tasks.calibration import model_shares
 from hqdesk.tasks.demo import demo_origin
 from hqdesk.tasks.review import review_day
 from tests.benchmarks import records
 
 
-def true_saving_mwh(workspace, review):
-    river = true_river(Chance(demo_origin(workspace).seed))
-    return saving_by_plant_mwh(*replayed_in(river, review), review.timeline.steps).sum()
+def true_saving_mwh(truth, review):
+    return saving_by_plant_mwh(*replayed_in(truth, review), review.timeline.steps).sum()
+
+
+def planted(truth, review, share, draw):
+    """Records of the optimized day in the true river, but with units run needlessly.
+
+    Stretches of three hours get one unit too many, until `share` of the day's energy is lost.
+    The meters' errors stay those of the real day. Also gives the share that was lost.
+    """
+    (run, best), steps = replayed_in(truth, review), review.timeline.steps
+    cascade, limits, now = truth.cascade, run.conditions.limits, best
+
+    def lost(simulation):
+        return 1 - simulation.power_mw[:, :steps].sum() / best.power_mw[:, :steps].sum()
+
+    for _ in range(400):
+        if lost(now) >= share:
+            break
+        row, first = draw.choice(np.flatnonzero(~review.loading_inferred)), draw.integers(steps - 2)
+        flows = now.schedule.unit_flow_m3s.copy()
+        cells = cascade.unit_rows[row], slice(first, first + 3)
+        running, idle = flows[cells] > 0, (flows[cells] == 0) & limits.unit_available[cells]
+        running |= idle & (idle.cumsum(0) == 1)
+        shared = running * flows[cells].sum(0) / np.maximum(running.sum(0), 1)
+        enough = (shared >= running * truth.turbines[row].min_flow_m3s[:, None]).all(0)
+        flows[cells] = np.where(enough, shared, flows[cells])
+        tried = simulate(truth, best.conditions, replace(now.schedule, unit_flow_m3s=flows))
+        now = tried if lost(tried) > lost(now) else now
+    records, first = deepcopy(review.records), review.first
+    for name in ("outflow_m3s", "turbine_flow_m3s", "power_mw", "unit_power_mw"):
+        getattr(records, name)[:, first:] += getattr(now, name) - getattr(run, name)
+    records.spill_m3s[:, first:] += now.schedule.spill_m3s - run.schedule.spill_m3s
+    records.unit_flow_m3s[:, first:] = (
+        now.schedule.unit_flow_m3s + 0 * records.unit_flow_m3s[:, first:]
+    )
+    records.forebay_m[:, first:] += now.forebay_m - run.forebay_m
+    records.tailwater_m[:, first + 1 :] += now.tailwater_m - run.tailwater_m
+    return records, lost(now)
+
+
+def planted_review(demo, truth, result, share):
+    """The share lost, the review of that day, and its assessment."""
+    river, draw = result.review.simulated.river, np.random.default_rng(result.day.toordinal())
+    others = members(river, model_shares(demo, result.calibration))
+    spoilt, lost = planted(truth, result.review, share, draw)
+    review = review_period(river, spoilt, result.review.timeline, others=others)
+    return lost, review, assess(review, others)
+
+
+def judged(truth, review, found):
+    confirmed = found.verdict is Verdict.CONFIRMED
+    saved = review.saved_mwh, true_saving_mwh(truth, review)
+    return [*saved, *found.interval_mwh, confirmed, review.saved_percent, found.breaking_share]
+
+
+def summarize(name, rows):
+    saved, truth, low, high, confirmed, percent, breaking = np.array(rows).T
+    held, wrong = ((low <= truth) & (truth <= high)).mean(), (confirmed * (truth <= 0)).sum()
+    print(f"{name}, {len(rows)} days: median saving {np.median(percent):.2f} %")
+    print(f"  the interval holds the truth on {held:.0%}")
+    print(f"  confirmed {confirmed.sum():.0f}, of which no true saving: {wrong:.0f}")
+    print(f"  median half-width {np.median((high - low) / 2 / np.maximum(saved, 1e-9)):.1%}")
+    print(f"  median true saving {np.median(truth / np.maximum(saved, 1e-9)):.1%} of the saving")
+    print(f"  models in which a limit is passed: median {np.median(breaking):.0%}")
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        demo, rows = records.demo(folder), []
+        demo, rows, excess_m, losses = records.demo(folder), defaultdict(list), [], []
+        truth = true_river(Chance(demo_origin(demo).seed))
         for days in range(0, 365, 3):
-            result = review_day(demo, date(2025, 1, 1) + timedelta(days))
-            found = result.assessment
-            truth, confirmed = (
-                true_saving_mwh(demo, result.review),
-                found.verdict is Verdict.CONFIRMED,
-            )
-            rows.append([result.review.saved_mwh, truth, *found.interval_mwh, confirmed])
-    saved, truth, low, high, confirmed = np.array(rows).T
-    held, wrong = ((low <= truth) & (truth <= high)).mean(), (confirmed * (truth <= 0)).sum()
-    print(f"{len(rows)} days; the interval holds the truth on {held:.0%}")
-    print(f"confirmed {confirmed.sum():.0f}, of which no true saving: {wrong:.0f}")
-    print(f"median half-width {np.median((high - low) / 2 / saved):.1%} of the saving")
-    print(f"median true saving {np.median(truth / saved):.1%} of the saving")
+            result = review_day(demo, date(2025, 1, 1) + timedelta(days), bounded=False)
+            rows["As run"].append(judged(truth, result.review, result.assessment))
+            excess_m.append(assess(result.review, [truth] * 2).worst_excess_m)
+            for name, share in (("Well run", 0.0), ("With a planted loss", 0.01)):
+                if days % 18 == 0:
+                    lost, *outcome = planted_review(demo, truth, result, share)
+                    rows[name].append(judged(truth, *outcome))
+                    losses += [lost] * (share > 0)
+    for name, each in rows.items():
+        summarize(name, each)
+    print(f"planted losses: {min(losses):.2%} to {max(losses):.2%}")
+    passed = (np.array(excess_m) > NOTICED_M).mean()
+    print(f"in truth a limit is passed on {passed:.0%} of days, by at most {max(excess_m):.3f} m")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,101 @@
+"""A program as HiGHS takes it, and its solution."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+from hqdesk.arrays import Bools, Floats
+from hqdesk.progress import Progress
+
+# No limit here is a time: the same input must give the same answer on any machine.
+_OPTIONS: dict[str, object] = {"output_flag": False, "threads": 1}
+MIXED_INTEGER: dict[str, object] = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-4, "mip_max_nodes": 300}
+# On these programs it beats even a warm-started simplex, and among schedules of equal worth it
+# ends in the middle, where the simplex would jump between extremes.
+INTERIOR_POINT: dict[str, object] = {
+    "solver": "ipm",
+    "run_crossover": "off",
+    "presolve": "off",
+    "ipm_optimality_tolerance": 1e-6,
+}
+SIMPLEX: dict[str, object] = {"solver": "simplex"}
+_FIRM = INTERIOR_POINT | {"ipm_iteration_limit": 45}
+_BRIEF_ROWS = 3000
+"""A smaller linear program ends within half a second, and is not interrupted: each of the ten
+thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats
+    duals: Floats
+    """Both end in an extra 0, which is what `ABSENT` picks."""
+    cost: float
+    penalty: float
+    """The part of the cost that is for leaving elastic bounds."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """Minimize cost · x, with matrix · x = right side, and x between low and high."""
+
+    cost: Floats
+    low: Floats
+    high: Floats
+    matrix: csc_array
+    right_side: Floats
+    slack: Bools
+    """The columns by which an elastic bound is left."""
+    integer: Bools
+
+    def solve_firmly(self, progress: Progress) -> Solution | None:
+        """Without the slacks. None if the whole program would use any of them."""
+        found = replace(
+            self, low=np.where(self.slack, 0, self.low), high=np.where(self.slack, 0, self.high)
+        ).solve(progress, _FIRM)
+        if found is None:
+            return None
+        reduced = self.cost - self.matrix.T @ found.duals[:-1]
+        gains = np.where(self.high > 0, -reduced, reduced)[self.slack]
+        return found if (gains <= 0).all() else None
+
+    def solve(self, progress: Progress, options: Mapping[str, object]) -> Solution | None:
+        used = (self.low != 0) | (self.high != 0)
+        highs = self.loaded(used, options)
+
+        def interrupt(event: Any) -> None:
+            event.interrupt(progress.cancel.is_set())
+
+        highs.cbSimplexInterrupt.subscribe(interrupt)
+        highs.cbMipInterrupt.subscribe(interrupt)
+        if len(self.right_side) > _BRIEF_ROWS:
+            highs.cbIpmInterrupt.subscribe(interrupt)
+        highs.run()
+        progress.check()
+        solution = highs.getSolution()
+        found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        if not (found or (self.integer.any() and solution.value_valid)):
+            return None
+        x = np.zeros(len(used))
+        x[used] = solution.col_value
+        paid = self.cost * x
+        duals = np.append(solution.row_dual, 0.0)
+        return Solution(np.append(x, 0.0), duals, float(paid.sum()), float(paid[self.slack].sum()))
+
+    def loaded(self, used: Bools, options: Mapping[str, object]) -> Any:
+        """HiGHS with these columns, ready to run."""
+        highs, matrix = highspy.Highs(), self.matrix[:, used]
+        for option, value in (_OPTIONS | dict(options)).items():
+            highs.setOptionValue(option, value)
+        highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+            *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(self.cost[used], self.low[used], self.high[used], self.right_side, self.right_side),
+            *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+            self.integer[used].astype(np.int32),
+        )
+        return highs
