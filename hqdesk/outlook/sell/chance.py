@@ -1,0 +1,104 @@
+"""Chance constraints, as margins that a plan for the expected inflow keeps from its limits.
+
+A surprise is an inflow less the expected one. Each reservoir stores a fixed share of the surprises
+that reach it and passes on the rest. Levels and outflows then stray from any plan by the same
+amounts, so a limit holds with a given chance if the plan stays a quantile of that amount inside it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.arrays import Floats
+from hqdesk.outlook.sell.system import Operation, System
+
+_ROOM_FOR_SURPRISES = 0.6  # of a reservoir's range; the rest is for moving energy between days
+_SAMPLING_ERRORS = 1.28
+_SLACK = 1e-4  # of a limit's scale: what the solver's tolerance may leave
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    stored_share: Floats
+    """Of the surprises that reach each reservoir."""
+    water: Floats
+    """How far a plan stays above the lower limit and below the upper one, (2, plants, days)."""
+    outflow_m3s: Floats
+    """The same for the outflow."""
+
+
+@dataclass(frozen=True)
+class Reliability:
+    weakest: float
+    """The share of cases that keep the limit which is broken most often."""
+    weakest_limit: str
+    together: float
+    """The share that keep every limit on every day."""
+
+
+def margins(system: System, surprise_m3s: Floats, reliability: float) -> Margins:
+    """From surprises of shape (cases, plants, days)."""
+    # A sample's quantile is too small every other time. This one is so only one time in ten.
+    error = np.sqrt(reliability * (1 - reliability) / len(surprise_m3s))
+    level = min(reliability + _SAMPLING_ERRORS * error, 1.0)
+
+    def tails(strays: Floats) -> Floats:
+        low, high = np.quantile(strays, [1 - level, level], axis=0)
+        return np.maximum([-low, high], 0)
+
+    reaching = surprise_m3s.copy()
+    shares = np.ones(len(system.stations))
+    water, outflow = np.zeros((2, 2, *surprise_m3s.shape[1:]))
+    for row in system.order:
+        station = system.stations[row]
+        whole = tails(np.cumsum(reaching[:, row] * system.span, 1))
+        room = _ROOM_FOR_SURPRISES * (station.bounds[1] - station.bounds[0])
+        spread = whole.sum(0)
+        shares[row] = np.min(room[spread > 0] / spread[spread > 0], initial=1.0)
+        passed = (1 - shares[row]) * reaching[:, row]
+        water[:, row], outflow[:, row] = shares[row] * whole, tails(passed)
+        if station.below is not None:
+            reaching[:, station.below] += passed @ system.routing[row]
+    return Margins(shares, water, outflow)
+
+
+def strays(system: System, stored_share: Floats, surprise_m3s: Floats) -> tuple[Floats, Floats]:
+    """How far the water and the outflow are from the plan in each case."""
+    reaching = surprise_m3s.copy()
+    for row in system.order:
+        if (below := system.stations[row].below) is not None:
+            reaching[:, below] += (1 - stored_share[row]) * reaching[:, row] @ system.routing[row]
+    stored = stored_share[:, None] * reaching
+    return np.cumsum(stored * system.span, 2), reaching - stored
+
+
+def achieved(
+    system: System, plan: Operation, stored_share: Floats, surprise_m3s: Floats
+) -> Reliability:
+    """How often the limits hold when nobody steps in to protect them."""
+    more_water, more_outflow = strays(system, stored_share, surprise_m3s)
+    weakest, name, together = 1.0, "", np.ones(len(surprise_m3s), bool)
+    for row, station in enumerate(system.stations):
+        water = plan.water[row] + more_water[:, row]
+        outflow = plan.outflow_m3s[row] + more_outflow[:, row]
+        rise = station.level_m(water) - plan.level_m[row, 1:]
+        head = plan.head_m[row] + (rise + np.pad(rise, ((0, 0), (1, 0)))[:, :-1]) / 2
+        # What the units cannot take of a surprise is spilled, so only the head can overload them.
+        power = station.power_mw(plan.turbine_m3s[row], head)
+        least_mw, most_mw = np.outer(
+            [station.min_power_mw, station.max_power_mw], station.available
+        )
+        flow_scale = station.gain.x[-1]
+        limits = {
+            "level": (water, *station.bounds, flow_scale),
+            "outflow": (outflow, station.min_outflow_m3s, station.max_outflow_m3s, flow_scale),
+            "power": (power, least_mw, most_mw, station.max_power_mw),
+        }
+        for quantity, (value, low, high, scale) in limits.items():
+            kept = (value >= low - _SLACK * scale) & (value <= high + _SLACK * scale)
+            together &= kept.all(1)
+            share = kept.mean(0)
+            if share.min() < weakest:
+                weakest = float(share.min())
+                name = f"the {quantity} of {station.name} on day {share.argmin() + 1}"
+    return Reliability(weakest, name, float(together.mean()))
