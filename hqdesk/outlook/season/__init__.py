@@ -1,0 +1,1 @@
+"""Policies for a process that repeats each year (Khojaste, Pritchard and Zakeri)."""
