@@ -112,7 +112,7 @@ def missed_text(cascade: Cascade, found: Peaking, missed: Missed, wording: Wordi
 def targets_text(cascade: Cascade, found: Peaking) -> str:
     """What became of the targets, to follow a subject: "misses targets at Usva and Tyven"."""
     if rows := list(dict.fromkeys(each.plant for each in found.missed())):
-        return f"misses hydropeaking targets at {_names(cascade, rows)}"
+        return f"misses hydropeaking targets at {plant_names(cascade, rows)}"
     judged = found.judged()
     unjudged = [
         row for row, each in enumerate(found.targets) if each.given and not judged[row].all()
@@ -120,11 +120,12 @@ def targets_text(cascade: Cascade, found: Peaking) -> str:
     if not judged.any():
         return "cannot be held against its hydropeaking targets, for want of data" * bool(unjudged)
     if unjudged:
-        return f"misses no hydropeaking target, but data is lacking at {_names(cascade, unjudged)}"
+        return f"misses no hydropeaking target, but lacks data at {plant_names(cascade, unjudged)}"
     return "meets every hydropeaking target"
 
 
-def _names(cascade: Cascade, rows: Sequence[int]) -> str:
+def plant_names(cascade: Cascade, rows: Sequence[int]) -> str:
+    """For instance "Usva, Ruska and 3 more plants"."""
     names = [cascade.plants[row].label for row in rows]
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES - 1 :] = [f"{len(names) - _MOST_NAMES + 1} more plants"]

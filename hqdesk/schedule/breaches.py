@@ -61,7 +61,7 @@ class Breach(Violation):
 
 
 def breaches(
-    plan: Plan, now: Simulation, buffer_h: Floats, least_buffer_h: Floats | None
+    plan: Plan, now: Simulation, buffer_h: Floats, least_buffer_h: Floats | None, with_load: bool
 ) -> list[Breach]:
     """In order of time."""
     found = [
@@ -70,7 +70,7 @@ def breaches(
         if each.amount > _NOTICED[KINDS[each.kind].unit]
     ]
     miss = now.power_mw.sum(0) - plan.load_mw
-    miss = np.where(np.abs(miss) > _LOAD_SHARE * plan.load_mw, miss, 0)
+    miss = np.where(np.abs(miss) > _LOAD_SHARE * plan.load_mw, miss, 0) * with_load
     excesses: list[tuple[str, int | None, Floats]] = [
         ("load_short", None, -miss),
         ("load_over", None, miss),

@@ -69,7 +69,9 @@ def edited(
             _refuse(line, steps, out, "This unit is out of service then.")
     tables["unit_must_run"] &= tables["unit_available"]  # an outage ends a duty
     series = {name: tables[name].reshape(values.shape) for name, values in plan.series.items()}
-    new = Plan(plan.timeline, plan.past, **series)
+    new = Plan(plan.timeline, plan.past, **series, terms=plan.terms)
+    if any(change.line.field is Field.LOAD for change in changes):
+        new = replace(new, terms=replace(plan.terms, load_assumed=False))
 
     running = new.unit_flow_m3s > 0
     clash = running & plan.unit_available & ~new.unit_available

@@ -8,9 +8,11 @@ import numpy as np
 
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.errors import InputError
+from hqdesk.review.hydropeaking import local_days
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Past
 from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.terms import Terms
 from hqdesk.timeline import Timeline
 
 FORMAT = 1
@@ -33,6 +35,8 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
         "units": _unit_names(cascade),
         "past": packed(vars(plan.past)),
         "series": packed(plan.series),
+        "terms": plan.terms.settings,
+        "inflow_surprises_m3s": packed(plan.terms.inflow_surprises_m3s),
     }
 
 
@@ -55,7 +59,7 @@ def plan_from_data(river: River, data: dict[str, Any]) -> Plan:
     unit_rows = [data["units"].index(name) if name in data["units"] else -1 for name in units]
 
     def unpacked(name: str, text: str) -> np.ndarray:
-        values = np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8")
+        values = _numbers(text)
         if name.startswith("unit_"):
             rows = values.reshape(len(data["units"]), -1)
             values = np.vstack([rows, np.full(rows.shape[1], name == "unit_available")])[unit_rows]
@@ -69,7 +73,18 @@ def plan_from_data(river: River, data: dict[str, Any]) -> Plan:
     lacking = (0, 0), (max(river.memory - past["outflow_m3s"].shape[1], 0), 0)
     past = {name: np.pad(values, lacking, "edge") for name, values in past.items()}
     series = {name: unpacked(name, text) for name, text in data["series"].items()}
-    return Plan(timeline, Past(**past, unit_running=running), **series)
+    days = len(local_days(timeline, cascade.zone)[0])
+    surprises = {
+        name: values.reshape(-1, days)
+        for name, text in data.get("inflow_surprises_m3s", {}).items()
+        if not len(values := _numbers(text)) % days  # the river's time zone may have been changed
+    }
+    terms = Terms(**data.get("terms", {}), inflow_surprises_m3s=surprises)
+    return Plan(timeline, Past(**past, unit_running=running), **series, terms=terms)
+
+
+def _numbers(text: str) -> np.ndarray:
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8")
 
 
 def _unit_names(cascade: Cascade) -> list[str]:

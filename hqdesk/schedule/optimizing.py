@@ -14,7 +14,6 @@ from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
 from hqdesk.schedule.edits import adopted
 from hqdesk.schedule.hourly import hourly, on_steps_of
-from hqdesk.schedule.lines import Field
 from hqdesk.schedule.outcome import Outcome, evaluate
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.posing import posed
@@ -77,11 +76,9 @@ def optimize_plan(
         unit_flow_m3s=schedule.unit_flow_m3s[:, :steps],
         spill_m3s=schedule.spill_m3s[:, :steps],
     )
-    outcome = evaluate(river, result, turbines_only=only, least_buffer_h=hours)
-    if request.aim is not Aim.LOAD:
-        asked = [each for each in outcome.breaches if each.line.field is not Field.LOAD]
-        figures = replace(outcome.figures, breaches=len(asked))
-        outcome = replace(outcome, breaches=asked, figures=figures)
+    outcome = evaluate(
+        river, result, turbines_only=only, least_buffer_h=hours, with_load=request.aim is Aim.LOAD
+    )
     return Optimized(
         outcome, _misses(problem, request, start, best.simulation), best.finished, cost
     )

@@ -56,8 +56,12 @@ def evaluate(
     turbines_only: bool = False,
     least_buffer_h: Floats | None = None,
     valued_as: Plan | None = None,
+    with_load: bool | None = None,
 ) -> Outcome:
-    """`least_buffer_h` is by plant. In a comparison, value one plan's water as the other's."""
+    """`least_buffer_h` is by plant. In a comparison, value one plan's water as the other's.
+
+    A missed load is a breach `with_load`, and by default if it was given and not assumed.
+    """
     now, cascade, timeline = plan.simulate(river), river.cascade, plan.timeline
     ceiling = cascade.volumes_m3(np.pad(plan.max_level_m, ((0, 0), (1, 0)), "edge"))
     returned = now.turbine_flow_m3s if turbines_only else now.outflow_m3s
@@ -66,7 +70,8 @@ def evaluate(
         for values in (cascade.volumes_m3(now.forebay_m) - ceiling, returned)
     )
     buffer_h = hindsight_buffer_h(over, returned, timeline.step_s)[:, : timeline.steps + 1]
-    found = breaches(plan, now, buffer_h, least_buffer_h)
+    with_load = not plan.terms.load_assumed if with_load is None else with_load
+    found = breaches(plan, now, buffer_h, least_buffer_h, with_load)
     power = now.power_mw.sum(0)
     figures = Figures(
         float(power.sum() * timeline.step_h),

@@ -1,6 +1,6 @@
 """A schedule with all that it assumes. It is never changed: an edit makes a new one."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +10,7 @@ from hqdesk.review.water_value import usual_yield_mwh_per_m3
 from hqdesk.river.limits import Limits
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Conditions, Past, Schedule, Simulation, simulate
+from hqdesk.schedule.terms import Terms
 from hqdesk.timeline import Timeline
 
 MOST_DAYS = 7
@@ -23,7 +24,7 @@ def described_limits(river: River, timeline: Timeline) -> Limits:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """(plants, steps); (units, steps) for `unit_` fields; (steps,) for the last three."""
+    """(plants, steps); (units, steps) for `unit_` fields; (steps,) for the last three series."""
 
     timeline: Timeline
     past: Past
@@ -43,11 +44,12 @@ class Plan:
     price: Floats
     """NaN for none, and so is the load."""
     load_mw: Floats
+    terms: Terms = field(default_factory=Terms)
 
     @property
     def series(self) -> dict[str, np.ndarray]:
         """Every field that has a value for each step."""
-        return {field.name: getattr(self, field.name) for field in fields(self)[2:]}
+        return {each.name: getattr(self, each.name) for each in fields(self)[2:-1]}
 
     @property
     def schedule(self) -> Schedule:
@@ -73,10 +75,25 @@ class Plan:
             name: np.concatenate([values, np.repeat(values[..., -1:], steps, -1)], -1)
             for name, values in self.series.items()
         }
-        return Plan(self.timeline.part(0, self.timeline.steps + steps), self.past, **longer)
+        return Plan(
+            self.timeline.part(0, self.timeline.steps + steps),
+            self.past,
+            **longer,
+            terms=self.terms,
+        )
+
+    def with_own_load(self, river: River) -> "Plan":
+        """For want of a load, its own production, which the optimizer can be asked to restore."""
+        load = self.simulate(river).power_mw.sum(0)
+        return replace(self, load_mw=load, terms=replace(self.terms, load_assumed=True))
 
     def same_as(self, other: "Plan") -> bool:
         mine, theirs = (plan.series | vars(plan.past) for plan in (self, other))
-        return self.timeline == other.timeline and all(
-            np.array_equal(values, theirs[name], equal_nan=True) for name, values in mine.items()
+        return (
+            self.timeline == other.timeline
+            and self.terms.same_as(other.terms)
+            and all(
+                np.array_equal(values, theirs[name], equal_nan=True)
+                for name, values in mine.items()
+            )
         )

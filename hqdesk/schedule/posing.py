@@ -34,9 +34,8 @@ def posed(river: River, start: Outcome, request: Request) -> Problem:
     targets = request.end_levels_m(cascade, start.simulation.forebay_m)
     limits = _steered(conditions.limits, start.simulation.forebay_m[:, 0], recovery, targets, steps)
 
-    keep = (
-        request.aim is Aim.LEAST_WATER if request.keep_strategic is None else request.keep_strategic
-    )
+    usually = request.aim is Aim.LEAST_WATER or plan.terms.keeps_release
+    keep = usually if request.keep_strategic is None else request.keep_strategic
     strategic = np.array([plant.strategic and keep for plant in cascade.plants])
     free = ~(longer.locked & inside)
     held = longer.simulate(river)
@@ -91,7 +90,8 @@ def _values(river: River, start: Outcome, request: Request) -> tuple[Floats, flo
         when = time_text(plan.timeline.edges[np.isnan(plan.price).argmax()], river.cascade.zone)
         raise InputError(f"Revenue needs a price for every step, and there is none at {when}.")
     scale = usual_price(plan.price)
-    left = max(plan.price.mean(), 0) if request.water_value is None else request.water_value
+    values = request.water_value, plan.terms.water_value, max(float(plan.price.mean()), 0)
+    left = next(value for value in values if value is not None)
     if not 0 <= left < np.inf:
         raise InputError("The value of the water left cannot be negative.")
     return plan.price / scale, min(left / scale, _MOST_VALUE + 1)

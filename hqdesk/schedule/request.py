@@ -34,9 +34,10 @@ class Request:
     aim: Aim = Aim.LEAST_WATER
     ending: Ending = Ending.VALUE
     water_value: float | None = None
-    """For revenue: the price of a MWh left in the river. By default the period's mean."""
+    """For revenue: the price of a MWh left in the river. By default the plan's, or the mean."""
     keep_strategic: bool | None = None
-    """Strategic reservoirs release what they do in the plan. By default, for least water only."""
+    """Strategic reservoirs release what they do in the plan. By default for least water, and
+    where the plan follows daily targets."""
     end_level_m: dict[str, float] = field(default_factory=dict)
     """By plant id: a target that replaces what `ending` says."""
     least_buffer_h: dict[str, float] = field(default_factory=dict)

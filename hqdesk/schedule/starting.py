@@ -113,7 +113,7 @@ def first_plan(
         again = cascade.plant_totals(clash) > 0
         totals = np.minimum(cascade.plant_totals(flows), river.capacity_m3s(plan.unit_available))
         plan = with_plant_flows(river, plan, np.where(again, totals, np.nan))
-    plan = replace(plan, load_mw=plan.simulate(river).power_mw.sum(0))
+    plan = plan.with_own_load(river)
     return plan, _notes(river, plan, measured, np.isnan(records.price[ahead]))
 
 
@@ -176,5 +176,5 @@ def _notes(river: River, plan: Plan, measured: int, no_price: np.ndarray) -> lis
         notes.append("There are no prices for this period. Enter or import them to see revenue.")
     elif no_price.any():
         notes.append("Where no price is stored, that of the day before the start is repeated.")
-    notes.append("The load to meet is this first schedule's own production.")
+    notes.append("The load is this first schedule's production, and binds only once edited.")
     return notes

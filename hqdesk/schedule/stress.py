@@ -1,10 +1,12 @@
 """How a plan's levels fare if the local inflows turn out otherwise and the flows stay."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from hqdesk.arrays import Floats, Ints
+from hqdesk.review.hydropeaking import local_days
 from hqdesk.river.calibration.inflow import recent_mean_m3s
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Simulation
@@ -29,6 +31,8 @@ class Stress:
     """(plants,): how many past periods each chance rests on. With 0 it is only yes or no."""
     cases: tuple[StressCase, ...]
     """Drier, as expected, and wetter."""
+    forecast: frozenset[int] = frozenset()
+    """The plants whose surprises are a forecast's scenarios."""
 
 
 def surprises_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: int) -> list[Floats]:
@@ -42,10 +46,25 @@ def surprises_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: i
     return found
 
 
-def stress(now: Simulation, surprises: list[Floats], percent: float) -> Stress:
-    """Each of the three cases changes the local inflows by a share, and adds every surprise."""
+def stress(
+    now: Simulation,
+    surprises: list[Floats],
+    percent: float,
+    forecast_m3s: Mapping[str, Floats] | None = None,
+) -> Stress:
+    """Each of the three cases changes the local inflows by a share, and adds every surprise.
+
+    A forecast's surprises, as in `Terms`, replace those of the past on the days that they reach.
+    """
     river, limits = now.river, now.conditions.limits
     enough = [each if len(each) >= LEAST_CASES else None for each in surprises]
+    lengths = np.diff(local_days(now.conditions.timeline, river.cascade.zone)[1])
+    forecast = {river.cascade.ids.index(name): each for name, each in (forecast_m3s or {}).items()}
+    for row, by_day in forecast.items():
+        own, past = by_day.repeat(lengths, 1), enough[row]
+        enough[row] = np.where(
+            np.isnan(own), 0 if past is None else np.resize(past, own.shape), own
+        )
     cases = []
     for wetter in (-percent, 0.0, percent):
         high, low, bands = [], [], []
@@ -58,4 +77,5 @@ def stress(now: Simulation, surprises: list[Floats], percent: float) -> Stress:
             low.append((level[:, 1:] < limits.min_level_m[row] - _NOTICED_M).any(1).mean())
             bands.append(np.quantile(level, [0.1, 0.5, 0.9], axis=0))
         cases.append(StressCase(wetter, np.array(high), np.array(low), np.stack(bands, 1)))
-    return Stress(np.array([0 if each is None else len(each) for each in enough]), tuple(cases))
+    counts = np.array([0 if each is None else len(each) for each in enough])
+    return Stress(counts, tuple(cases), frozenset(forecast))

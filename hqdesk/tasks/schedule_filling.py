@@ -75,7 +75,7 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
     plan = with_decisions(river, plan, file)
     plan = entered(river, plan, file, {Field.LOCKED: given[Field.LOCKED]})
     if (KIND_OF[Field.LOAD], 0) not in file.columns:
-        plan = replace(plan, load_mw=plan.simulate(river).power_mw.sum(0))
+        plan = plan.with_own_load(river)
     elif lacking[Field.LOAD].any():
         plan = replace(plan, load_mw=given[Field.LOAD][0])
         notes = [note for note in notes if _NOTED[Field.LOAD] not in note]

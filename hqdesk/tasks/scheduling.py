@@ -57,6 +57,23 @@ def days_from(workspace: Workspace, start: float, days: int, step_s: int) -> Tim
     return Timeline(first, step_s, (int(end.timestamp()) - first) // step_s)
 
 
+def days_to_cover(workspace: Workspace, period: Timeline, step_s: int) -> Timeline | None:
+    """The schedule that covers most of a period from the earliest moment that is not over.
+
+    A period that is over is covered from its start. None if no schedule can reach it.
+    """
+    span, present = workspace.measured_span(), present_moment(workspace)
+    if span is None or not period.steps:
+        return None
+    start = present if present and present < period.end else min(period.start, span[1])
+    start = max(start, span[0] + 2 * DAY)  # a schedule is filled in from the days before it
+    if start >= period.end or start > span[1]:
+        return None
+    days = min(max(-((start - period.end + HOUR) // DAY), 1), MOST_DAYS)
+    timeline = days_from(workspace, start, days, step_s)
+    return timeline if timeline.end > period.start else None
+
+
 def start_schedule(
     workspace: Workspace, timeline: Timeline, pattern: Pattern, progress: Progress = SILENT
 ) -> Started:
@@ -97,4 +114,4 @@ def stress_test(
     inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
     found = surprises_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
     surprises = [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]
-    return stress(plan.simulate(river), surprises, percent)
+    return stress(plan.simulate(river), surprises, percent, plan.terms.inflow_surprises_m3s)

@@ -15,6 +15,7 @@ from hqdesk.schedule.edits import edited
 from hqdesk.schedule.lines import Change, Field, Line
 from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.starting import Pattern
+from hqdesk.schedule.terms import Terms
 from hqdesk.tasks import schedule_files
 from hqdesk.tasks.demo import open_demo
 from hqdesk.tasks.schedule_files import export_schedule, read_river_series, read_schedule
@@ -99,7 +100,7 @@ def test_a_day_of_25_hours_in_quarters_comes_back_without_any_history(demo, tmp_
     first = start_schedule(demo, timeline, Pattern.HOLD)
     plan = replace(first.plan, timeline=replace(timeline, start=instant("2024-10-26T12:00+03:00")))
     export_schedule(demo, first.river, plan, path := tmp_path / "plan.csv")
-    assert read_schedule(demo, path).plan.same_as(plan)
+    assert read_schedule(demo, path).plan.same_as(replace(plan, terms=Terms()))  # its load binds
     text = path.read_text("utf-8-sig")
     assert "simulated data" in text.splitlines()[0]
     assert "2024-10-27 03:45+03:00,2024-10-27 03:00+02:00" in text

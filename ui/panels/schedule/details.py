@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
 
 from hqdesk.schedule.breaches import Breach
+from hqdesk.schedule.terms import Terms
 
 from ...context import Context
 from ...widgets.card import Card
@@ -10,6 +11,7 @@ from .breach_list import BreachList
 from .comparison import Rival
 from .editor import Editor
 from .stress_view import StressView
+from .words import terms_notes
 
 
 class DetailsCard(Card):
@@ -41,6 +43,7 @@ class DetailsCard(Card):
         self.body.addWidget(self._stack, 1)
         self.tabs.currentChanged.connect(self._show_view)
         editor.changed.connect(self._list_violations)
+        editor.changed.connect(self._follow_terms)
         editor.opened.connect(self._start_afresh)
         editor.named.connect(self._write_notes)
         context.units_changed.connect(self._list_unmet)
@@ -104,8 +107,14 @@ class DetailsCard(Card):
             self.tabs.setCurrentIndex(0)
         self.tabs.setTabVisible(1, count > 0)
 
+    def _follow_terms(self) -> None:
+        if self._editor.plan.terms is not self._terms:
+            self._write_notes()
+
     def _write_notes(self) -> None:
         editor = self._editor
-        lines = [editor.note] * bool(editor.note) + [f"• {note}" for note in editor.notes]
+        self._terms: Terms = editor.plan.terms
+        notes = terms_notes(self._terms, self._context.workspace.cascade) + editor.notes
+        lines = [editor.note] * bool(editor.note) + [f"• {note}" for note in notes]
         self.notes.setPlainText("\n".join(lines))
         self.notes.setPlaceholderText("A note can be added when the schedule is saved.")

@@ -32,6 +32,8 @@ class Opened:
     note: str = ""
     draft: str = ""
     """The key of the draft that it was restored from."""
+    start: object = None
+    """The `Start` that asked for it, if it is new."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Editor(QObject):
 
     @property
     def untouched(self) -> bool:
-        return not (self.unsaved or self._undo or self._redo or self.name)
+        return not (self.unsaved or self._undo or self._redo or self.name or self.lane.busy)
 
     @property
     def undo_label(self) -> str:

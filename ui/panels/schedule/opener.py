@@ -38,6 +38,10 @@ class Opener(QObject):
         self._reader = FileReader(context, _JOB, parent)
         self._reader.read.connect(self._receive_file)
 
+    @property
+    def busy(self) -> bool:
+        return self._context.jobs.is_running(_JOB)
+
     def open_usual(self) -> None:
         work, jobs = partial(opening.usual, self._workspace), self._context.jobs
         if not jobs.is_running(_JOB):
@@ -48,9 +52,9 @@ class Opener(QObject):
         work = partial(opening.reach, self._workspace)
         self._context.jobs.start(_LOOK, "", work, self._show_new, quiet=True)
 
-    def start(self, start: Start) -> None:
+    def start(self, start: Start, select_day: bool = True) -> None:
         self._start = start
-        if start.moment is not None:
+        if start.moment is not None and select_day:
             self._context.set_day(local_time(start.moment, self._workspace.cascade.zone).date())
         self._open("Starting a schedule", partial(opening.started, self._workspace, start))
 

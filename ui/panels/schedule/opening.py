@@ -8,13 +8,15 @@ from hqdesk.errors import InputError
 from hqdesk.formats.options import ReadOptions
 from hqdesk.progress import Progress
 from hqdesk.river.river import River
+from hqdesk.schedule.handover import Handover
 from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.starting import Pattern
+from hqdesk.schedule.taking import handed_days
 from hqdesk.tasks.schedule_library import Draft, Version, open_draft, open_schedule
-from hqdesk.tasks.scheduling import days_from, present_moment, start_schedule
+from hqdesk.tasks.scheduling import days_from, days_to_cover, present_moment, start_schedule
 from hqdesk.tasks.watching import load_watch_settings
-from hqdesk.timeline import day_start, local_time
+from hqdesk.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.workspace import Workspace
 
 from .comparison import Rival
@@ -77,7 +79,19 @@ def started(workspace: Workspace, start: Start, progress: Progress) -> Opened:
         raise InputError("The measurements no longer reach the present. Choose a past moment.")
     timeline = days_from(workspace, moment, start.days, start.step_s)
     first = start_schedule(workspace, timeline, start.pattern, progress)
-    return _opened(workspace, first.river, first.plan, first.notes)
+    return replace(_opened(workspace, first.river, first.plan, first.notes), start=start)
+
+
+def start_for(
+    workspace: Workspace, handover: Handover, step_s: int | None, _progress: Progress
+) -> tuple[Start, Timeline] | None:
+    """The new schedule that covers most of a handover's days."""
+    cascade = workspace.cascade
+    period = handed_days(handover, cascade.zone)
+    if (timeline := days_to_cover(workspace, period, step_s or cascade.step_s)) is None:
+        return None
+    days = round((timeline.end - timeline.start) / DAY)
+    return Start(timeline.start, days, timeline.step_s, Pattern.AS_RUN), timeline
 
 
 def saved(workspace: Workspace, version: Version, _progress: Progress) -> Opened:

@@ -61,7 +61,9 @@ class OptimizeDialog(NumberDialog):
         self.ending.setCurrentIndex(list(_ENDINGS).index(last.ending))
         value = "" if last.water_value is None else f"{last.water_value:g}"
         self.water_value = NumberField("Value of the water left", self, value)
-        self.water_value.setPlaceholderText("Per MWh; by default the period's mean price")
+        terms = editor.plan.terms
+        usual = "the period's mean price" if terms.water_value is None else f"{terms.water_value:g}"
+        self.water_value.setPlaceholderText(f"Per MWh; by default {usual}")
         self.strategic = QCheckBox(
             "&Strategic reservoirs release what they do in this schedule", self
         )
@@ -155,7 +157,8 @@ class OptimizeDialog(NumberDialog):
 
     def _follow_aim(self) -> None:
         self.water_value.setEnabled(self.aim is Aim.REVENUE)
-        self.strategic.setChecked(self.aim is Aim.LEAST_WATER)
+        kept = self._editor.plan.terms.keeps_release
+        self.strategic.setChecked(self.aim is Aim.LEAST_WATER or kept)
 
     def _enable_buffers(self) -> None:
         for field in self.buffers:

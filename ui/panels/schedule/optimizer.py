@@ -1,5 +1,6 @@
 """Runs the optimizer on the edited schedule."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -9,7 +10,8 @@ from hqdesk.progress import Progress
 from hqdesk.river.river import River
 from hqdesk.schedule.optimizing import optimize_plan
 from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.request import Request
+from hqdesk.schedule.request import Aim, Ending, Request
+from hqdesk.schedule.terms import Terms
 from hqdesk.watch.settings import USUAL_RANGE
 
 from ...context import Context
@@ -27,7 +29,7 @@ class Optimizer(QObject):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
-        self._request = Request()
+        self._request, self._terms = Request(), Terms()
         editor.opened.connect(self._abandon)
         context.watch.changed.connect(self._follow_settings)
 
@@ -39,6 +41,7 @@ class Optimizer(QObject):
         picture = context.watch.picture
         ranges = (picture.proposed_ranges if picture else {}) | editor.settings.ranges
         usual = {id_: ranges.get(id_, USUAL_RANGE)[0] for id_ in context.workspace.cascade.ids}
+        self._follow_terms()
         dialog = OptimizeDialog(context, editor, self._request, usual, self._widget)
         dialog.chosen.connect(self.run)
         dialog.open()
@@ -51,6 +54,17 @@ class Optimizer(QObject):
         if hours.any():
             self._context.tell("Your own schedule is now held to the least buffers too")
         editor.then(self._start)
+
+    def _follow_terms(self) -> None:
+        """What an outlook has handed over since goes before the last answers."""
+        old, new = self._terms, self._editor.plan.terms
+        if new.water_value != old.water_value:
+            self._request = replace(self._request, water_value=new.water_value)
+            if new.water_value is not None:
+                self._request = replace(self._request, aim=Aim.REVENUE, ending=Ending.VALUE)
+        if new.keeps_release != old.keeps_release:
+            self._request = replace(self._request, keep_strategic=None)
+        self._terms = new
 
     def _start(self) -> None:
         work = partial(_optimized, self._editor.river, self._editor.plan, self._request)

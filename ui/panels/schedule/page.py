@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .desk import Desk
     from .editor import Opened
 
-_ENGINE = ("tasks.schedule_library", "tasks.watching", "schedule.optimizing")
+_ENGINE = ("tasks.schedule_library", "tasks.watching", "schedule.optimizing", "schedule.taking")
 _WAITING = "Starting a schedule…", "From the present, or else from the last measured days."
 
 
@@ -44,9 +44,13 @@ class SchedulePage(Page):
             self.desk.keeper.release()
 
     def _begin(self, _nothing: None) -> None:
+        from .handover_bar import HandoverBar
         from .opener import Opener
 
         self.opener = opener = Opener(self.context, self)
+        self.handover = HandoverBar(self.context, opener, self)
+        self.handover.dismissed.connect(self._focus_grid)
+        self._column.insertWidget(1, self.handover)
         opener.opened.connect(self._show)
         opener.usual_opened.connect(self._show_usual)
         opener.usual_failed.connect(self._explain)
@@ -88,7 +92,11 @@ class SchedulePage(Page):
             self.offer.withdraw(opened.draft)
         if rival is not None:
             self.desk.editor.then(partial(self.desk.compare_with, rival))
-        if self.isVisible():
+        self.handover.follow(self.desk.editor, opened)
+        self._focus_grid()
+
+    def _focus_grid(self) -> None:
+        if self.desk is not None and self.isVisible():
             self.desk.grid.setFocus()
 
     def _explain(self, reason: str) -> None:

@@ -18,10 +18,9 @@ from .words import shortened
 
 _JOB = "schedule.stress"
 _LONGEST_NAME = 16
-_MEANING = (
-    "The chance that the level goes over or under a limit if the flows stay as scheduled. "
-    "It rests on how the inflow departed from the expected in this season of recent years."
-)
+_MEANING = "The chance that the level goes over or under a limit if the flows stay as scheduled."
+_BY_PAST = "It rests on how the inflow departed from the expected in this season of recent years."
+_BY_FORECAST = "It rests on the forecast's scenarios, for the plants and days that have them."
 
 
 class StressView(QWidget):
@@ -101,7 +100,7 @@ class StressView(QWidget):
             [
                 [
                     shortened(plants[row].label, _LONGEST_NAME),
-                    *(_chance(c, row, stress.surprises[row]) for c in stress.cases),
+                    *(_chance(c, row, stress) for c in stress.cases),
                 ]
                 for row in self._rows
             ],
@@ -112,10 +111,9 @@ class StressView(QWidget):
         if self._result is not None:
             plan, stress = self._result
             fresh = plan is self._editor.plan or plan.same_as(self._editor.plan)
-            self.status.setText(
-                "Chance of breaking a limit" if fresh else "Out of date: test again"
-            )
-            self.status.setToolTip(_MEANING)
+            title = "Chance of breaking a limit" + ", as forecast" * bool(stress.forecast)
+            self.status.setText(title if fresh else "Out of date: test again")
+            self.status.setToolTip(f"{_MEANING} {_BY_FORECAST if stress.forecast else _BY_PAST}")
             self.table.setEnabled(fresh)
             self.found.emit(stress if fresh else None)
 
@@ -124,13 +122,17 @@ class StressView(QWidget):
             self._context.set_plant_index(self._rows[index.row()])
 
 
-def _chance(case: StressCase, row: int, surprises: int) -> Cell:
+def _chance(case: StressCase, row: int, stress: Stress) -> Cell:
+    surprises = stress.surprises[row]
+
     def share(chance: float) -> str:
         return "" if not surprises else "< 1 % " if chance < 0.01 else f"{100 * chance:.0f} % "
 
     sides = ((case.chance_high[row], "over"), (case.chance_low[row], "under"))
     parts = [share(chance) + side for chance, side in sides if chance > 0]
-    basis = f"{_MEANING} {surprises} past periods."
-    if not surprises:
+    basis = f"{_MEANING} {_BY_PAST} {surprises} past periods."
+    if row in stress.forecast:
+        basis = f"{_MEANING} {_BY_FORECAST} {surprises} scenarios."
+    elif not surprises:
         basis = "The history is too short to give a chance, so this is only yes or no."
     return Cell(", ".join(parts) or ("0 %" if surprises else "within"), tooltip=basis)

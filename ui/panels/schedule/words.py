@@ -4,13 +4,13 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from hqdesk.cascade.cascade import Cascade
+from hqdesk.review.hydropeaking_words import plant_names
 from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.terms import Terms
 from hqdesk.timeline import HOUR, Timeline, local_time
 
 from ...units import number_text
 from ...widgets.table import Cell
-
-_MOST_NAMES = 3
 
 
 def counted(count: int, thing: str) -> str:
@@ -43,18 +43,35 @@ def period_text(timeline: Timeline, zone: ZoneInfo) -> str:
 
 def verdict(outcome: Outcome, cascade: Cascade) -> str:
     if not outcome.breaches:
-        return "This schedule keeps every limit."
-    rows = dict.fromkeys(breach.plant for breach in outcome.breaches)
-    names = [cascade.plants[row].label for row in rows if row is not None]
-    if len(names) > _MOST_NAMES:
-        names[_MOST_NAMES - 1 :] = [f"{len(names) - _MOST_NAMES + 1} more plants"]
-    places = [f"at {_listed(names)}"] if names else []
+        return f"This schedule keeps every limit{_against_the_first(outcome)}."
+    rows = [*dict.fromkeys(each.plant for each in outcome.breaches if each.plant is not None)]
+    places = [f"at {plant_names(cascade, rows)}"] if rows else []
     kinds = dict.fromkeys(each.kind for each in outcome.breaches if each.plant is None)
     duties = dict.fromkeys("the reserve" if kind == "reserve" else "the load" for kind in kinds)
-    places += [f"in meeting {_listed(list(duties))}"] if duties else []
+    places += [f"in meeting {' and '.join(duties)}"] if duties else []
     count = counted(len(outcome.breaches), "violation")
     return f"This schedule has {count}: {', and '.join(places)}."
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def terms_notes(terms: Terms, cascade: Cascade) -> list[str]:
+    """What outlooks have handed over."""
+    notes = []
+    if rows := [cascade.ids.index(name) for name in terms.inflow_surprises_m3s]:
+        notes.append(
+            f"The stress test has a forecast's scenarios for {plant_names(cascade, rows)}."
+        )
+    if terms.water_value is not None:
+        notes.append(f"For revenue, water left is worth {terms.water_value:.2f} per MWh.")
+    if terms.keeps_release:
+        notes.append("Flows were fitted to an outlook's daily targets.")
+    return notes
+
+
+def _against_the_first(outcome: Outcome) -> str:
+    """While the load is only assumed, a miss is no violation, but it is worth knowing."""
+    plan = outcome.plan
+    more = (outcome.simulation.power_mw.sum(0) - plan.load_mw).sum() * plan.timeline.step_h
+    if not (plan.terms.load_assumed and abs(more) >= 1):
+        return ""
+    side = "more" if more > 0 else "less"
+    return f", and produces {number_text(abs(more))} MWh {side} than at first"

@@ -1,0 +1,139 @@
+"""Takes what an outlook sends to the schedule, and says above the page what it took."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+
+from hqdesk.amounts import Wording
+from hqdesk.schedule.handover import Handover
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.taking import Taken, handed_days, shared_h, taken
+from hqdesk.timeline import Timeline
+
+from ...context import Context
+from ...jobs import Job
+from ...widgets.label import Label
+from . import opening
+from .editor import Editor, Opened
+from .opener import Opener
+from .opening import Start
+from .words import counted, period_text
+
+_JOB = "schedule.handover"
+_Better = tuple[Start, Timeline] | None
+
+
+class HandoverBar(QFrame):
+    dismissed = Signal()
+
+    def __init__(self, context: Context, opener: Opener, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context, self._opener = context, opener
+        self._editor: Editor | None = None
+        self._offer: tuple[Handover, Start] | None = None
+        self._starting: tuple[Handover, Start] | None = None
+        self._unasked = False
+        self._undo_label = ""
+        self.setObjectName("objection")
+        self.text = Label("", "body", self, wrap=True)
+        self.start, self.dismiss = QPushButton(self), QPushButton("O&K", self)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(4, 0, 0, 0)
+        row.addWidget(self.text, 1)
+        row.addWidget(self.start)
+        row.addWidget(self.dismiss)
+        self.start.clicked.connect(self._start)
+        self.dismiss.clicked.connect(self.hide)
+        self.dismiss.clicked.connect(self.dismissed)
+        context.handed_over.connect(self.look)
+        context.jobs.ended.connect(self._follow_jobs)
+        self.hide()
+
+    def follow(self, editor: Editor, opened: Opened) -> None:
+        """Told of each schedule that is opened."""
+        if self._editor is None:
+            self._editor = editor
+            editor.changed.connect(self._check_undone)
+        self.hide()
+        starting, self._starting = self._starting, None
+        if starting is not None and opened.start is starting[1]:
+            self._take(editor, starting[0], None, "Started a new schedule. ")
+
+    def look(self) -> None:
+        """A handover waits in the context for as long as a schedule is being opened."""
+        context, handover = self._context, self._context.handover
+        if handover is not None and not (self._opener.busy or context.jobs.is_running(_JOB)):
+            context.handover = None
+            step_s = self._editor.plan.timeline.step_s if self._editor else None
+            work = partial(opening.start_for, context.workspace, handover, step_s)
+            context.jobs.start(_JOB, "", work, partial(self._receive, handover), quiet=True)
+
+    def _follow_jobs(self, job: Job) -> None:
+        if not job.cancelling:  # or the workspace may be closing
+            self.look()
+        if self._context.handover or self._starting:
+            QTimer.singleShot(0, self, self._catch_up)
+
+    def _catch_up(self) -> None:
+        """If no schedule could be started for it, the open one takes what it can."""
+        if self._starting and self._unasked and not self._opener.busy:
+            handover, self._starting = self._starting[0], None
+            self._receive(handover, None)
+        self.look()
+
+    def _receive(self, handover: Handover, better: _Better) -> None:
+        editor, own = self._editor, handed_days(handover, self._context.workspace.cascade.zone)
+        now_h = shared_h(own, editor.plan.timeline) if editor else 0
+        if better and shared_h(own, better[1]) <= now_h:
+            better = None
+        if better and not now_h and (editor is None or editor.untouched):
+            self._offer = handover, better[0]
+            self._start()
+            self._unasked = True
+        elif editor is not None:
+            self._take(editor, handover, better)
+        else:
+            self._say(f"Took nothing from {handover.source}, as there is no schedule.", None)
+
+    def _take(self, editor: Editor, handover: Handover, better: _Better, first: str = "") -> None:
+        results: list[Taken] = []
+        work = partial(_operation, handover, self._context.units.wording, results)
+        editor.edit(f"taking {handover.source}", work, partial(self._fail, handover))
+        editor.then(partial(self._tell, handover, better, first, results))
+
+    def _fail(self, handover: Handover, error: Exception) -> None:
+        self._context.complain(f"Took nothing from {handover.source}. {error}")
+
+    def _tell(self, handover: Handover, better: _Better, first: str, results: list[Taken]) -> None:
+        if results and self._editor is not None:
+            label, text = f"taking {handover.source}", first + results[0].text(handover.source)
+            changed = bool(results[0].things) and self._editor.undo_label == label
+            self._offer = (handover, better[0]) if better else None
+            self._say(text + " Ctrl+Z takes it back." * changed, better)
+            self._undo_label = label * changed
+
+    def _say(self, text: str, better: _Better) -> None:
+        self._undo_label = ""
+        self.text.setText(text)
+        self.start.setVisible(better is not None)
+        if better is not None:
+            period = period_text(better[1], self._context.workspace.cascade.zone)
+            self.start.setText(f"St&art {counted(better[0].days, 'day')} with it")
+            self.start.setToolTip(f"A new schedule, which covers more of it: {period}")
+        self.show()
+
+    def _start(self) -> None:
+        if self._offer is not None:
+            self._starting, self._unasked = self._offer, False
+            self._opener.start(self._offer[1], select_day=False)
+
+    def _check_undone(self) -> None:
+        if self._editor and self._undo_label and self._editor.redo_label == self._undo_label:
+            self.hide()
+
+
+def _operation(handover: Handover, wording: Wording, results: list[Taken], now: Outcome) -> Plan:
+    results.append(taken(now.simulation.river, now.plan, handover, wording))
+    return results[0].plan
