@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
 from hqdesk.paths import resource
+from hqdesk.report.colours import CAUSES
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Tokens:
     optimized: str
     other: str
     neutral: str
+    head: str
+    """This and the next three are the causes of a saving."""
+    unit_loading: str
+    spill: str
+    end_state: str
     water: str
     dam: str
     lamp: str
@@ -73,6 +79,7 @@ LIGHT = Tokens(
     replay_surface="#ece3fa",
     warning="#a86400",
     alarm="#c62f2f",
+    **CAUSES,
 )
 DARK = Tokens(
     window="#11161d",
@@ -94,6 +101,10 @@ DARK = Tokens(
     optimized="#3bd1a7",
     other="#b693ec",
     neutral="#8794a6",
+    head="#e59be2",
+    unit_loading="#8275e6",
+    spill="#b3c455",
+    end_state="#a39a90",
     water="#3672ab",
     dam="#4b596c",
     lamp="#f2f6fb",
@@ -113,6 +124,11 @@ class Role(Enum):
     OTHER = "other"
     NEUTRAL = "neutral"
     """Like `OTHER`, for what is none of the first three, such as an error."""
+    HEAD = "head"
+    """This and the rest have the values of `Cause`."""
+    LOADING = "unit_loading"
+    SPILL = "spill"
+    END_STATE = "end_state"
 
 
 # Width, then dashes and gaps in widths. The roles differ without their colours too.
@@ -122,6 +138,10 @@ _LINES: dict[Role, tuple[float, list[float]]] = {
     Role.OPTIMIZED: (2, []),
     Role.OTHER: (2, [5, 1.5, 1.5, 1.5]),
     Role.NEUTRAL: (1.5, [14, 2]),
+    Role.HEAD: (2, [8, 1]),
+    Role.LOADING: (2, [24, 0.5]),
+    Role.SPILL: (2, [2.5, 1]),
+    Role.END_STATE: (2, [1, 1]),
 }
 THEMES = {"light": LIGHT, "dark": DARK}
 

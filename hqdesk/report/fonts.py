@@ -1,4 +1,4 @@
-"""A font for each letter, from those that this computer has. The PDF carries the letters it uses."""
+"""A font for each letter, from those on this computer. The PDF carries the letters it uses."""
 
 import os
 import re

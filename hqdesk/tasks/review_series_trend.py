@@ -1,7 +1,7 @@
 """The stored reviews of a run of days, as arrays and in words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import Enum
@@ -63,7 +63,7 @@ class Trend:
     def reason(self, day: date) -> str:
         """Why the day has no figure that counts; empty if it has."""
         if self.state(day) is State.OUT_OF_DATE:
-            parts = " and ".join(_CHANGES[each] for each in self.stored[day].changed)
+            parts = _changes(self.stored[day].changed)
             return f"{parts[0].upper()}{parts[1:]} changed after it was reviewed."
         return self.field(day, "refusal") or ""
 
@@ -128,17 +128,22 @@ class Trend:
         parts = []
         if count := int(self.counted.sum()):
             parts.append(f"The saving is confirmed on {self.confirmed.sum()} of {count}.")
+        stale = (self.stored[day].changed for day in self.having(State.OUT_OF_DATE))
         words = {
-            State.REFUSED: "cannot be reviewed",
-            State.OUT_OF_DATE: "out of date",
+            State.REFUSED: "that cannot be reviewed",
+            State.OUT_OF_DATE: f"out of date ({_changes(set().union(*stale))} changed)",
             State.NOT_REVIEWED: "not reviewed yet",
         }
         left = [
-            f"{days_text(count)} {'that ' * (state is State.REFUSED)}{text}"
+            f"{days_text(count)} {text}"
             for state, text in words.items()
             if (count := len(self.having(state)))
         ]
         return " ".join([*parts, f"Not counted: {', '.join(left)}."] if left else parts)
+
+
+def _changes(changed: Collection[str]) -> str:
+    return " and ".join(words for part, words in _CHANGES.items() if part in changed)
 
 
 def days_text(count: int) -> str:

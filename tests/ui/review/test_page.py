@@ -28,7 +28,7 @@ def press(page, *keys):
 
 
 def await_review(qtbot, page):
-    qtbot.waitUntil(lambda: bool(page.bar.basis.text()), timeout=60_000)
+    qtbot.waitUntil(lambda: bool(page.basis.text()), timeout=60_000)
     assert page.results.isVisible()
     return page
 
@@ -62,7 +62,7 @@ def test_it_opens_on_yesterday_with_the_engines_words_and_figures(demo_page, eng
     assert results.caveats.text().splitlines() == caveats(review)
     assert "inferred" in results.caveats.text()
     assert results.caveats.visibleRegion().boundingRect() == results.caveats.rect()
-    assert demo_page.bar.basis.text().startswith("Simulated data · Calibration")
+    assert demo_page.basis.text().startswith("Simulated data · Calibration")
     assert number_text(review.saved_percent, 2) in results.figures.saving.note.text()
     error = check_model(review).power_error_percent
     assert results.figures.error.value.text() == number_text(error, 2)
@@ -147,7 +147,7 @@ def test_another_day_clears_every_figure_and_only_the_newest_is_shown(qtbot, pag
     assert page.context.day == page.bar.picker.day == DAY_BEFORE
     assert results.answer.text() == "Reviewing 12 March 2024…"
     assert results.figures.saving.value.text() == results.figures.produced.value.text() == NO_VALUE
-    assert results.caveats.text() == page.bar.basis.text() == ""
+    assert results.caveats.text() == page.basis.text() == ""
     assert results.plots.schedule.rows()[1:] == results.plots.model.plot.rows()[1:] == []
     for table in (results.comparison.table, results.plants.table):
         assert table.model().index(0, 1).data() == NO_VALUE
@@ -234,7 +234,7 @@ def test_from_an_empty_workspace_through_import_to_an_old_day(
 def test_unmeasured_power_gives_no_reassuring_figure(page):
     assert page.results.figures.error.value.text() == "no data"
     assert "No power was measured" in page.results.plots.model.explanation.text()
-    assert "Simulated data" not in page.bar.basis.text()
+    assert "Simulated data" not in page.basis.text()
 
 
 def test_a_plants_name_stays_text(page):
@@ -254,6 +254,7 @@ def test_tab_reaches_every_control_in_reading_order(page):
         bar.following,
         bar.length,
         bar.latest,
+        page.top.report,
         page.results.typicality.button,
         plots.plant,
         plots.afterwards,

@@ -13,7 +13,6 @@ from ...widgets.table import Cell, Table
 from ...widgets.time_plot import TimePlot
 from .findings import Causes
 
-_ROLES = (Role.OPTIMIZED, Role.OTHER, Role.SIMULATED, Role.NEUTRAL)
 _END_STATE = "Water run at another yield than that at which what is left is valued."
 
 
@@ -65,9 +64,9 @@ class CauseView(QWidget):
             return [name, *(Cell.number(value, 1, True, tip) for value, tip in pairs)]
 
         self.table.set_rows(
-            ["MWh", *found.parts_mwh, "In all"],
+            ["MWh", *(cause.label for cause in found.parts_mwh), "In all"],
             [row("Whole river", parts.sum((1, 2))), row("This plant", own.sum(1))],
         )
         step_h = (found.edges[1] - found.edges[0]) / HOUR
-        for name, role, gains in zip(found.parts_mwh, _ROLES, own, strict=True):
-            self.plot.set_steps("gain", role, found.edges, gains / step_h, name)
+        for cause, gains in zip(found.parts_mwh, own, strict=True):
+            self.plot.set_steps("gain", Role(cause.value), found.edges, gains / step_h, cause.label)

@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
 
 from ...context import Context
 from ...icons import line_icon
@@ -12,7 +12,6 @@ from ...widgets.date_edit import DateEdit
 from ...widgets.label import Label
 
 _LENGTHS = {"One day": 1, "48 hours": 2, "3 days": 3, "7 days": 7}
-_ONE_LINE_PX = 980
 _CALENDAR_MS = 10_000
 _FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2199, 12, 31)
 
@@ -52,9 +51,9 @@ class DayBar(QWidget):
         self.calendar_timer = QTimer(self, interval=_CALENDAR_MS)
         self.calendar_timer.start()
         self.weekday = Label("", "muted", self)
-        self.basis = Label("", "caption", self, wrap=True)
 
-        row = QHBoxLayout()
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(6)
         for control in (self.previous, self.picker, self.following, self.length, self.latest):
             row.addWidget(control)
@@ -62,10 +61,6 @@ class DayBar(QWidget):
         row.addSpacing(6)
         row.addWidget(self.weekday)
         row.addStretch()
-        self._parts = QHBoxLayout(self)
-        self._parts.setContentsMargins(0, 0, 0, 0)
-        self._parts.addLayout(row)
-        self._parts.addWidget(self.basis, 1)
 
         self.previous.clicked.connect(self._go_back)
         self.following.clicked.connect(self._go_on)
@@ -85,13 +80,6 @@ class DayBar(QWidget):
     @property
     def days(self) -> int:
         return self.length.currentData()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """Where there is no room beside the controls, the basis gets a line of its own."""
-        super().resizeEvent(event)
-        way, flag, beside = QBoxLayout.Direction, Qt.AlignmentFlag, self.width() >= _ONE_LINE_PX
-        self._parts.setDirection(way.LeftToRight if beside else way.TopToBottom)
-        self.basis.setAlignment(flag.AlignVCenter | (flag.AlignRight if beside else flag.AlignLeft))
 
     def _add_arrow(self, name: str, keys: str) -> QToolButton:
         button = QToolButton(self)

@@ -10,8 +10,9 @@ from hqdesk.timeline import day_text
 from ...units import Units
 
 if TYPE_CHECKING:
-    from hqdesk.review.causes import Advice
+    from hqdesk.review.causes import Advice, Cause
     from hqdesk.review.wording import Line
+    from hqdesk.tasks.review import DayReview
 
 
 @dataclass(frozen=True)
@@ -90,8 +91,8 @@ class Errors:
 @dataclass(frozen=True, eq=False)
 class Causes:
     edges: Ints
-    parts_mwh: dict[str, Floats]
-    """(plants, steps), by the cause's name."""
+    parts_mwh: "dict[Cause, Floats]"
+    """(plants, steps)."""
     advice: "dict[Units, list[Advice]]"
     afterwords: dict[Units, list[str]]
 
@@ -114,7 +115,7 @@ class Findings:
     schedules: Schedules
     errors: Errors
     causes: Causes
-    not_stored: str
+    result: "DayReview"
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,25 @@
-"""The Review page: the day bar, and under it the review or what stands in its way."""
+"""The Review page: the top bar, and under it the chosen view or what stands in its way."""
 
+import pkgutil
 from collections.abc import Callable
 from datetime import date, timedelta
+from functools import partial
+from typing import Any
 
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from hqdesk.progress import Progress
 from hqdesk.timeline import day_text
 
 from ...context import Context, ShellAction
 from ...page import Page
 from ...widgets.empty_state import EmptyState
-from .day_bar import DayBar
+from ...widgets.label import Label
 from .findings import Findings, Refusal, Request
 from .results import Results
 from .reviewer import Reviewer
+from .top_bar import DAY, TABS, TREND, TopBar
 
 _Button = tuple[str, Callable[[], object]]
 _WAITING = "The river is replayed as it was run, and then run again with hindsight."
@@ -25,18 +30,25 @@ class ReviewPage(Page):
         super().__init__(context)
         if not context.day_is_chosen:  # the workspace may have been opened days ago
             context.set_day(context.workspace.yesterday())
-        self.bar = DayBar(context, self)
+        self.top = TopBar(context, self)
+        self.bar = self.top.days
+        self.basis = Label("", "caption", self, wrap=True)
         self.results = Results(context, self)
         self.message = EmptyState(self)
         self.results.hide()
-        column = QVBoxLayout(self)
+        self.views: dict[int, Any] = {DAY: self.results}
+        """By tab. The others are loaded and built when first chosen."""
+        self._column = column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(8)
-        column.addWidget(self.bar)
+        column.setSpacing(4)
+        column.addWidget(self.top)
+        column.addWidget(self.basis)
         column.addWidget(self.results, 1)
         column.addWidget(self.message, 1)
 
         self._refusal: Refusal | None = None
+        self._findings: Findings | None = None
+        self._given: set[int] = set()
         self._reviewer = reviewer = Reviewer(context, self._request(), self)
         reviewer.began.connect(self._show_waiting)
         reviewer.found.connect(self._show_findings)
@@ -46,7 +58,8 @@ class ReviewPage(Page):
         self.bar.length_changed.connect(self._change_length)
         self.bar.midnight_passed.connect(reviewer.forget)
         self.bar.latest_wanted.connect(self._go_to_latest)
-        QShortcut(QKeySequence("F5"), self).activated.connect(reviewer.ask_again)
+        QShortcut(QKeySequence("F5"), self).activated.connect(self._refresh)
+        self.top.tabs.currentChanged.connect(self._choose_view)
         context.day_changed.connect(self._follow_day)
         context.jobs.started.connect(self._follow_import)
         context.jobs.ended.connect(self._follow_import)
@@ -54,13 +67,73 @@ class ReviewPage(Page):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        if self._request() != self._reviewer.request:
-            self._ask()
+        if self._request() != self._reviewer.request:  # another page has asked for this day
+            if self._tab == TREND:
+                self.top.tabs.setCurrentIndex(DAY)
+            else:
+                self._ask()
+
+    @property
+    def _tab(self) -> int:
+        return self.top.tabs.currentIndex()
 
     def _follow_day(self) -> None:
-        """Days that are passed on another page are not worth a review each."""
-        if self.isVisible():
+        """Days that are passed on another page, or in the calendar, are not worth a review each."""
+        if self.isVisible() and self._tab != TREND:
             self._ask()
+
+    def _refresh(self) -> None:
+        if self._tab != TREND:
+            self._reviewer.ask_again()
+        elif TREND in self.views:
+            self.views[TREND].refresh()
+
+    def _choose_view(self) -> None:
+        if self._tab not in self.views:
+            work = partial(_load, self._tab)
+            self.context.jobs.start("review.view", "", work, self._build_view, quiet=True)
+        if self._tab != TREND and self._request() != self._reviewer.request:
+            self._ask()
+        self._show_view()
+
+    def _build_view(self, loaded: tuple[int, type]) -> None:
+        tab, kind = loaded
+        if tab not in self.views:
+            self.views[tab] = view = kind(self.context, self)
+            self._column.addWidget(view, 1)
+            if tab == TREND:
+                view.opened.connect(self._open_day)
+        self._show_view()
+
+    def _open_day(self, day: date) -> None:
+        self.context.set_day(day)
+        self.bar.length.setCurrentIndex(0)
+        self.top.tabs.setCurrentIndex(DAY)
+
+    def _show_view(self) -> None:
+        """A view learns of a review only once it shows, since it may start work of its own."""
+        tab, found = self._tab, self._findings
+        shown = self.views.get(tab) if found or tab == TREND else self.message
+        every, focus = [self.message, *self.views.values()], self.window().focusWidget()
+        if focus and any(each is not shown and each.isAncestorOf(focus) for each in every):
+            self.setFocus()  # or Qt would hand it from what is hidden to the top bar
+        for each in every:
+            if each is not shown:
+                each.hide()
+        self.basis.setVisible(tab != TREND)
+        if shown is not None:
+            shown.show()
+            if found and tab not in (DAY, TREND) and tab not in self._given:
+                self._given.add(tab)
+                shown.show_review(found.result.review)
+
+    def _set_findings(self, findings: Findings | None) -> None:
+        self._refusal, self._findings = None, findings
+        self.top.reviewed = findings.result if findings else None
+        self.basis.setText(findings.basis if findings else "")
+        for tab in self._given:
+            self.views[tab].show_review(None)
+        self._given.clear()
 
     def _request(self) -> Request:
         return Request(self.context.day, self.bar.days)
@@ -95,25 +168,23 @@ class ReviewPage(Page):
         self.context.request(ShellAction.IMPORT)
 
     def _show_waiting(self) -> None:
-        self._refusal = None
-        self.bar.basis.clear()
+        self._set_findings(None)
         title = f"Reviewing {self._reviewer.request.text}…"
         if self.results.isHidden():
             self._say(title, _WAITING)
         else:
+            self.message.set_message(title, _WAITING)  # for the other views
             self.results.show_waiting(title)
 
     def _show_findings(self, findings: Findings) -> None:
-        self._refusal = None
-        self.bar.basis.setText(findings.basis)
+        self._set_findings(findings)
         self.results.show_findings(findings)
-        take_focus = self.results.isHidden() and self._may_take_focus()
-        self.message.hide()
-        self.results.show()
+        take_focus = self.results.isHidden() and self._tab == DAY and self._may_take_focus()
+        self._show_view()
         if take_focus:
             self.results.plants.table.setFocus()
-        if findings.not_stored:
-            self.context.tell(f"The review was not stored: {findings.not_stored}")
+        if findings.result.not_stored:
+            self.context.tell(f"The review was not stored: {findings.result.not_stored}")
 
     def _show_refusal(self, refusal: Refusal) -> None:
         self._refusal = refusal
@@ -147,12 +218,11 @@ class ReviewPage(Page):
         self._say(title, "", ("Review again", self._reviewer.ask_again))
 
     def _say(self, title: str, detail: str, *buttons: _Button) -> None:
-        take_focus = self._may_take_focus()
+        take_focus = self._tab != TREND and self._may_take_focus()
         if take_focus:
             self.setFocus()  # or Qt would hand it from what is hidden to the day bar
         self.message.set_message(title, detail, *buttons)
-        self.results.hide()
-        self.message.show()
+        self._show_view()
         if take_focus and buttons:
             self.message.buttons[0].setFocus()
 
@@ -165,3 +235,7 @@ class ReviewPage(Page):
             or self.message.isAncestorOf(focus)
             or self.results.isAncestorOf(focus)
         )
+
+
+def _load(tab: int, _progress: Progress) -> tuple[int, type]:
+    return tab, pkgutil.resolve_name(f"{__package__}.{TABS[tab][1]}")

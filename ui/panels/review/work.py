@@ -45,7 +45,7 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
         _schedules(review),
         _errors(review),
         _causes(workspace, result),
-        result.not_stored,
+        result,
     )
 
 
@@ -104,7 +104,7 @@ def _causes(workspace: Workspace, result: "DayReview") -> Causes:
     review, money = result.review, currency(workspace)
     return Causes(
         review.timeline.edges,
-        {cause.label: parts for cause, parts in causes_mwh(review).items()},
+        causes_mwh(review),
         {units: advice(review, units.wording) for units in Units},
         {units: afterwords(review, result.assessment, money, units.wording) for units in Units},
     )

@@ -6,8 +6,9 @@ from PySide6.QtGui import QPainter
 from hqdesk.tasks.typicality import SUMMARIZED, Key
 from hqdesk.typicality.flags import Status
 
+from ...widgets.day_grid import LEGEND_PX
 from ...widgets.ink import RIGHT, text_width, write
-from .day_map import LEGEND_PX, DayMap, Tile, nearest_row
+from .day_map import DayMap, Tile, nearest_row
 from .desk import Subject
 
 _HEAD, _GAP, _LEAST_ROW, _MOST_ROW = 18, 5, 12, 32

@@ -1,0 +1,100 @@
+"""The top of the Review page: the views, the day, and the morning report."""
+
+from datetime import date
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QSize, QUrl
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QTabBar, QWidget
+
+from hqdesk.progress import Progress
+from hqdesk.timeline import day_text
+from hqdesk.workspace import Workspace
+
+from ...context import Context
+from .day_bar import DayBar
+
+if TYPE_CHECKING:
+    from hqdesk.tasks.report import Written
+    from hqdesk.tasks.review import DayReview
+
+TABS = (
+    ("Day", "results:Results", "How the day was run, beside how hindsight would have run it"),
+    ("Trend", "trend_view:TrendView", "The saving day by day, by plant and by cause"),
+    ("Hydropeaking", "peaking_view:PeakingView", "How much the flow swung below each plant"),
+    ("Alternatives", "alternatives_view:AlternativesView", "Fewer starts, or steadier levels"),
+)
+"""Each view's title, its `module:Class` in this package, and its tooltip."""
+DAY, TREND = 0, 1
+_GAP = 14
+
+
+class TopBar(QWidget):
+    """In a narrow window, the tabs get a line of their own."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self.reviewed: DayReview | None = None
+        """The review on show, which spares the report making it again."""
+        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("View")
+        self._keys = []
+        for number, (title, _, tip) in enumerate(TABS, 1):
+            self.tabs.setTabToolTip(self.tabs.addTab(title), f"{tip} (Alt+{number})")
+            self._keys.append(QShortcut(QKeySequence(f"Alt+{number}"), self))
+            self._keys[-1].activated.connect(self._take_key)
+        self.days = DayBar(context, self)
+        self.report = QPushButton("Morning &report", self)
+        self.report.setToolTip(
+            "Write this day's report as PDF and HTML into the workspace's\n"
+            "reports folder, and open the PDF (Alt+R)"
+        )
+        self._rest = QHBoxLayout()
+        self._rest.addWidget(self.days, 1)
+        self._rest.addWidget(self.report)
+        self._parts = QHBoxLayout(self)
+        self._parts.setContentsMargins(0, 0, 0, 2)
+        self._parts.setSpacing(_GAP)
+        self._parts.addWidget(self.tabs)
+        self._parts.addLayout(self._rest, 1)
+        self.report.clicked.connect(self._write_report)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self._rest.minimumSize().width(), super().minimumSizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self._arrange()
+        return super().event(event)
+
+    def _arrange(self) -> None:
+        needed = self.tabs.sizeHint().width() + _GAP + self._rest.sizeHint().width()
+        way, beside = QBoxLayout.Direction, self.width() >= needed
+        self._parts.setDirection(way.LeftToRight if beside else way.TopToBottom)
+
+    def _take_key(self) -> None:
+        self.tabs.setCurrentIndex(self._keys.index(self.sender()))  # type: ignore[arg-type]
+
+    def _write_report(self) -> None:
+        context, kept = self._context, self.reviewed
+        if kept is not None and (kept.day, kept.hours) != (context.day, None):
+            kept = None
+        work = partial(_write, context.workspace, context.day, context.units.value, kept)
+        title = f"Report on {day_text(context.day)}"
+        context.jobs.start("review.report", title, work, self._open_report, keep_partial=True)
+
+    def _open_report(self, written: "Written") -> None:
+        self._context.tell(f"Saved {written.pdf} and {written.html.name}")
+        if written.result is not None and written.warnings:
+            self._context.complain(" ".join(written.warnings))
+        QDesktopServices.openUrl(QUrl.fromLocalFile(written.pdf))
+
+
+def _write(
+    workspace: Workspace, day: date, units: str, kept: "DayReview | None", progress: Progress
+) -> "Written":
+    from hqdesk.tasks.report import write_report
+
+    return write_report(workspace, day, None, units, progress, kept)

@@ -1,0 +1,75 @@
+"""The saving day by day, as bars stacked by cause."""
+
+import textwrap
+from datetime import date
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from hqdesk.arrays import Floats
+from hqdesk.report.drawing import stacked
+from hqdesk.tasks.review_series_trend import State
+
+from ...widgets.chart import Chart
+from ...widgets.figure import Axis, Bars, Dots, Figure, Lines, Mark
+from ...widgets.sharing import Row
+from .trend_share import Share
+
+_LONG_DAYS = 400
+
+
+class TrendChart(Chart):
+    opened = Signal(object)
+    """The day that was clicked, or chosen with Enter."""
+    _share: Share | None = None
+
+    def show_share(self, share: Share) -> None:
+        """The read-out stays where it is while days come in."""
+        old, stop, self._share = self._share, self._stop, share
+        self.show_figure(_figure(share), share.trend.period_text)
+        if old is not None and old.trend.days == share.trend.days:
+            self._stop = stop
+
+    def rows(self) -> list[Row]:
+        return self._share.rows() if self._share else []
+
+    def read_out(self) -> list[str]:
+        if self._share is None or (day := self._day()) is None:
+            return []
+        return [part for line in self._share.describe(day) for part in textwrap.wrap(line, 48)]
+
+    def _day(self) -> date | None:
+        return (
+            self._share.trend.days[self._stop] if self._share and self._stop is not None else None
+        )
+
+    def _choose(self) -> None:
+        if day := self._day():
+            self.opened.emit(day)
+
+
+def _figure(share: Share) -> Figure:
+    trend = share.trend
+    x, counted = np.array([day.toordinal() for day in trend.days], float), trend.counted
+    width, stale = 0.8 if len(x) < 150 else 1.0, ~counted & np.isfinite(share.saved_mwh)
+    refused = np.array([day.toordinal() for day in trend.having(State.REFUSED)], float)
+    span = 7 if len(x) < _LONG_DAYS else 31
+    mean = moving_mean(np.where(counted, share.saved_mwh, np.nan), span)
+    bases, ends = stacked(share.parts_mwh[:, counted])
+    bars = zip(share.causes, bases, ends, strict=True)
+    marks: list[Mark] = [
+        Dots("Cannot be reviewed", refused, 0 * refused, "muted", "diamond", 3.5),
+        Bars("Out of date", x[stale], share.saved_mwh[stale], "outline", width, 0.6),
+        *reversed([Bars(c.label, x[counted], end, c.value, width, base=b) for c, b, end in bars]),
+        Lines("", x[[0, -1]] + (-0.5, 0.5), np.zeros((1, 2)), "muted", 1),
+        Lines(f"Mean of {span} days", x, mean[None], "text", 1.5),
+    ]
+    days = Axis("Day", kind="date", named=False, span=(x[0] - 0.7, x[-1] + 0.7))
+    return Figure(f"{share.name}, MWh a day", days, Axis("MWh", share.decimals), marks)
+
+
+def moving_mean(values: Floats, span: int) -> Floats:
+    """About each day that has a value, of those that have."""
+    known, own = np.isfinite(values), slice(span // 2, span // 2 + len(values))
+    sums, counts = (np.convolve(v, np.ones(span))[own] for v in (np.nan_to_num(values), known))
+    return np.where(known, sums / np.maximum(counts, 1), np.nan)

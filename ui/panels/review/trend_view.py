@@ -1,0 +1,219 @@
+"""The saving over many days: a trend, a calendar, and its sum by plant and cause."""
+
+from datetime import date, timedelta
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from hqdesk.review.causes import Cause
+from hqdesk.tasks.review_series import USUAL_DAYS
+from hqdesk.tasks.review_series_trend import Trend, days_text
+
+from ...context import Context, ShellAction
+from ...widgets.card import GAP, Card
+from ...widgets.controls import Controls, Field
+from ...widgets.empty_state import EmptyState
+from ...widgets.label import Label
+from ...widgets.table import Cell, Table
+from .trend_calendar import TrendCalendar
+from .trend_chart import TrendChart
+from .trend_share import Share
+from .trend_work import TrendWork
+
+_OTHER = "Other"
+_CAUSES = (
+    "Head: higher reservoirs and lower tailwater.\nUnit loading: units nearer their best flow.\n"
+    "Spill: less water past the turbines.\nEnd state: where the water is when the day ends."
+)
+_FIELDS = (
+    Field("period", "Period", None, {_OTHER: None}),
+    Field("first", "From"),
+    Field("last", "to"),
+    Field("cause", "Cause", None, {"All": None} | {c.label: c for c in Cause}, tip=_CAUSES),
+)
+_LONGEST_NAME_PX = 120
+
+
+class TrendView(QWidget):
+    opened = Signal(object)
+    """The day whose review is wanted."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._context = context
+        self._periods: dict[str, tuple[date, date] | None] = {}
+        self._one_plant = self._has_begun = False
+        self.period: Trend | None = None
+        self.work = TrendWork(context, self)
+        self.message, self.content = EmptyState(self), QWidget(self)
+        self.controls = Controls(_FIELDS, self.content)
+        self.button = QPushButton(self.content)
+        self.button.setProperty("kind", "primary")
+        self.button.setToolTip("On all cores. Each day is stored as it is done. (Alt+W)")
+        self.controls.add(self.button)
+        self.answer = Label("", "headline", self.content, wrap=True)
+        self.coverage = Label("", "body", self.content, wrap=True)
+        self._plots, self._sums = Card(parent=self.content), Card(parent=self.content)
+        self.chart = TrendChart(context, self._plots)
+        self.calendar = TrendCalendar(context, self._plots)
+        self.table = Table(context, "Saving by plant and cause", self._sums, compact=True)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self._lay_out()
+
+        self.controls.widgets["period"].activated.connect(self._choose_period)
+        self.controls.widgets["first"].day_changed.connect(self._move_first)
+        self.controls.widgets["last"].day_changed.connect(self._move_last)
+        self.controls.widgets["cause"].currentIndexChanged.connect(self._fill)
+        self.button.clicked.connect(self._review_or_stop)
+        self.chart.opened.connect(self.opened)
+        self.calendar.opened.connect(self.opened)
+        self.table.selectionModel().currentRowChanged.connect(self._select)
+        self.work.changed.connect(self._follow_work)
+        context.plant_changed.connect(self._fill)
+        context.data_changed.connect(self._forget)
+        self._follow_work()
+
+    def refresh(self) -> None:
+        self.work.read()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Another view, a feed or a nightly job may have been at work meanwhile."""
+        super().showEvent(event)
+        self.refresh()
+        self._fill()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        needed = sum(card.minimumSizeHint().width() for card in (self._plots, self._sums)) + GAP
+        way, wide = QBoxLayout.Direction, self.width() > needed
+        self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        self.table.setMinimumHeight(0 if wide else 250)
+
+    def _lay_out(self) -> None:
+        self.chart.setMinimumHeight(180)
+        self._plots.body.addWidget(self.chart, 3)
+        self._plots.body.addWidget(self.calendar, 2)
+        self._sums.body.setContentsMargins(8, 8, 8, 8)
+        self._sums.body.addWidget(self.table, 1)
+        self._sums.add_footnote("Choose a row to plot it. Click a day to open its review.")
+        self._body = QHBoxLayout()
+        self._body.setSpacing(GAP)
+        self._body.addWidget(self._plots, 1)
+        self._body.addWidget(self._sums)
+        column, whole = QVBoxLayout(self.content), QVBoxLayout(self)
+        column.setSpacing(4)
+        for each in (self.controls, self.answer, self.coverage):
+            column.addWidget(each)
+        column.addLayout(self._body, 1)
+        for layout in (column, whole):
+            layout.setContentsMargins(0, 0, 0, 0)
+        whole.addWidget(self.message)
+        whole.addWidget(self.content)
+
+    def _forget(self) -> None:
+        self.work.forget()
+        if self.isVisible():
+            self.refresh()
+
+    def _import(self) -> None:
+        self._context.request(ShellAction.IMPORT)
+
+    def _follow_work(self) -> None:
+        history, problem = self.work.history, self.work.problem
+        self.message.setVisible(history is None)
+        self.content.setVisible(history is not None)
+        if problem:
+            buttons = ("Import measurements…", self._import), ("Try again", self.refresh)
+            self.message.set_message("There is no trend", problem, *buttons)
+        elif history is None:
+            self.message.set_message("Checking the stored reviews…")
+        else:
+            self._offer(history)
+            self._fill()
+            if not self._has_begun:
+                self._has_begun = True
+                self._review_or_stop()
+
+    def _offer(self, history: Trend) -> None:
+        """The named periods. One that is chosen follows the history as it grows."""
+        first, last, controls = history.first, history.last, self.controls
+        named = {f"Last {n} days": (last - timedelta(n - 1), last) for n in (USUAL_DAYS, 90, 365)}
+        for year in range(last.year, first.year - 1, -1):
+            named[str(year)] = date(year, 1, 1), date(year, 12, 31)
+        periods = {name: (max(a, first), min(b, last)) for name, (a, b) in named.items()}
+        offered = {**periods, "All": (first, last), _OTHER: None}
+        if offered == self._periods:
+            return
+        is_new, self._periods = not self._periods, offered
+        controls.set_choices("period", {name: name for name in offered})
+        for key in ("first", "last"):
+            controls.widgets[key].blockSignals(True)
+            controls.widgets[key].set_day_range(first, last)
+            controls.widgets[key].blockSignals(False)
+        if is_new:
+            controls.set_value("period", next(iter(offered)))
+        self._choose_period()
+
+    def _choose_period(self) -> None:
+        if ends := self._periods.get(self.controls.values()["period"]):
+            self.controls.set_value("first", ends[0])
+            self.controls.set_value("last", ends[1])
+        self._fill()
+
+    def _move_first(self, day: date) -> None:
+        self._set_other(day, max(day, self.controls.values()["last"]))
+
+    def _move_last(self, day: date) -> None:
+        self._set_other(min(day, self.controls.values()["first"]), day)
+
+    def _set_other(self, first: date, last: date) -> None:
+        for key, value in (("period", _OTHER), ("first", first), ("last", last)):
+            self.controls.set_value(key, value)
+        self._fill()
+
+    def _review_or_stop(self) -> None:
+        if self.work.reviewing:
+            self.work.stop()
+        elif self.period is not None and self.period.due:
+            self.work.review(self.period)
+
+    def _select(self, current: QModelIndex) -> None:
+        self._one_plant = current.row() > 0
+        self._context.set_plant_index(current.row() - 1)
+        self._fill()
+
+    def _fill(self) -> None:
+        if self.work.history is None or not self.isVisible():
+            return
+        chosen, plant = self.controls.values(), self._context.plant_index
+        self.period = trend = self.work.history.between(chosen["first"], chosen["last"])
+        share = Share(trend, plant if self._one_plant else None, chosen["cause"])
+        due, reviewing = len(trend.due), self.work.reviewing
+        self.button.setText("Stop revie&wing" if reviewing else f"Revie&w {days_text(due)}")
+        self.button.setVisible(reviewing or due > 0)
+        waiting = reviewing and not trend.counted.any()
+        self.answer.setText(f"Reviewing {trend.period_text}…" if waiting else trend.answer())
+        self.coverage.setText(trend.coverage())
+        self.chart.show_share(share)
+        self.calendar.show_share(share)
+        self._fill_table(trend)
+        self.table.setCurrentIndex(self.table.model().index((plant + 1) * self._one_plant, 0))
+        self._arrange()
+
+    def _fill_table(self, trend: Trend) -> None:
+        parts, metrics = trend.total(trend.parts_mwh).T, self.table.fontMetrics()
+        names = ["Whole river", *(plant.label for plant in trend.cascade.plants)]
+        rows = []
+        for name, own in zip(names, [parts.sum(0), *parts], strict=True):
+            short = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
+            cells = (Cell.number(value) for value in (*own, own.sum()))
+            rows.append([Cell(short, tooltip=name, whole_text=name), *cells])
+        self.table.set_rows(["MWh", *(cause.label for cause in Cause), "In all"], rows, [0])
+        self.table.setMinimumWidth(self.table.sizeHint().width())
+        subject = f"{trend.cascade.title} {trend.period_text}"
+        self.table.setAccessibleName(f"Saving by plant and cause {subject}")
