@@ -80,6 +80,8 @@ class Catchment:
             *(np.tanh(8 * each) for each in (*changes[:4], *bends)),
             *(wave * root for wave in waves[:2]),
             *(wave / root for wave in waves),
+            # Plants further up work to the week.
+            *(series.weekdays == day for day in range(7)),
         ]
         unrest = [
             np.log(root),
@@ -139,10 +141,11 @@ def earlier(values: Floats, days: int) -> Floats:
 
 def fading(values: Floats, days: float) -> Floats:
     """The mean of each value and those before it, whose weights fall by 1/e in `days`."""
-    from scipy.signal import lfilter
-
-    total, weight = lfilter([1], [1, -np.exp(-1 / days)], [values, np.ones(len(values))])
-    return total / weight
+    sums, reach = np.array([values, np.ones(len(values))]), 1
+    while reach < 20 * days:  # each pass doubles the days that a sum holds
+        sums[:, reach:] += np.exp(-reach / days) * sums[:, :-reach]
+        reach *= 2
+    return sums[0] / sums[1]
 
 
 def snow_and_water(rain_mm: Floats, temperature_c: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from hqdesk.arrays import Bools, Floats
 from hqdesk.errors import InputError
 from hqdesk.outlook.forecast.catchment import Catchment, State
 from hqdesk.outlook.forecast.ridge import Ridge, block_folds, fit_ridge
+from hqdesk.outlook.forecast.scikit import one_thread
 from hqdesk.outlook.forecast.series import LEAST_DAYS, Series
 from hqdesk.progress import SILENT, Progress
 
@@ -40,11 +41,16 @@ class Trees:
         )
         table = np.column_stack([inputs, linear])
         learners = [(0.5, forest), (1.0, booster)][: 1 + boosted]
-        return cls([(share, each.fit(table, change - share * linear)) for share, each in learners])
+        with one_thread():
+            for share, learner in learners:
+                learner.fit(table, change - share * linear)
+        return cls(learners)
 
     def predict(self, inputs: Floats, linear: Floats) -> Floats:
         table = np.column_stack([inputs, linear])
-        return np.mean([share * linear + each.predict(table) for share, each in self.learners], 0)
+        with one_thread():
+            found = [share * linear + learner.predict(table) for share, learner in self.learners]
+        return np.mean(found, 0)
 
 
 @dataclass(frozen=True, eq=False)

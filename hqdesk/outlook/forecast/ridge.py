@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hqdesk.arrays import Floats, Ints
+from hqdesk.outlook.forecast.series import YEAR_DAYS
 
 PENALTIES = 10.0 ** np.arange(0.5, 5.1, 0.5)
 _FOLDS = 6
-_LONGEST_BLOCK = 365
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,9 @@ class Ridge:
 
 
 def block_folds(count: int, folds: int = _FOLDS) -> Ints:
-    """A fold for each row. Neighbouring days are alike, so they stay together in long blocks."""
-    return np.arange(count) // min(-(-count // folds), _LONGEST_BLOCK) % folds
+    """A fold for each row. The days of a year are alike, so they stay together if they can."""
+    years = round(count / YEAR_DAYS)
+    return np.arange(count) * (years if years > 1 else folds) // count % folds
 
 
 def fit_ridge(

@@ -37,6 +37,10 @@ class Series:
         is_leap = (self.years % 4 == 0) & ((self.years % 100 != 0) | (self.years % 400 == 0))
         return day - (is_leap & (day >= 59))
 
+    @property
+    def weekdays(self) -> Ints:
+        return (self.first_day.weekday() + np.arange(len(self))) % 7
+
     @cached_property
     def _dates(self) -> np.ndarray:
         return np.datetime64(self.first_day) + np.arange(len(self))
@@ -62,6 +66,13 @@ class Series:
             for each in self._columns
         )
         return replace(self, rain_mm=rain, temperature_c=temperature)
+
+    @property
+    def weather(self) -> tuple[str, ...]:
+        """Which of "rain" and "temperature" are usable."""
+        usable = self.with_usable_weather()
+        found = {"rain": usable.rain_mm, "temperature": usable.temperature_c}
+        return tuple(name for name, values in found.items() if values is not None)
 
     @property
     def _columns(self) -> tuple[Floats | None, ...]:
