@@ -24,7 +24,7 @@ from hqdesk.workspace import Workspace
 
 STUDY = "basin"
 BasinResult = BasinDay | Screening | Sizing
-_ASSUMED = "No target on flow was given, so these are assumed from the size of the flow."
+_ASSUMED = "The targets are assumed from the size of the flow, as none was given."
 _LEVELS = "The plant's targets on tailwater are left out."
 
 

@@ -1,59 +1,28 @@
 """A computation on a page: its controls, its answer, large figures, and tabs of charts."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QTabBar, QVBoxLayout, QWidget
 
 from hqdesk.progress import Progress
 
 from ..context import Context
+from .answer import Answer as Answer
+from .answer import Pane as Pane
+from .answer import Tile as Tile
 from .card import GAP, Card
 from .chart import Chart
 from .controls import Controls, Field
 from .disclosure import Disclosure
 from .empty_state import EmptyState
-from .figure import Figure
 from .figure_tile import FigureTile
 from .label import Label, menu_text, tooltip_text
-from .table import Cell, Table
+from .table import Table
 
 _MOST_TILES, _MOST_CHARTS = 4, 4
-
-
-@dataclass(frozen=True)
-class Tile:
-    caption: str
-    value: str
-    unit: str = ""
-    note: str = ""
-    tip: str = ""
-
-
-@dataclass(frozen=True, eq=False)
-class Pane:
-    """One tab: up to four charts, and a table beside them if there are `rows`."""
-
-    title: str
-    explanation: str
-    figures: Sequence[Figure] = ()
-    headers: Sequence[str] = ()
-    rows: Sequence[Sequence[Cell | str]] = ()
-    bold_rows: Collection[int] = ()
-    columns: int = 1
-    """Of charts."""
-
-
-@dataclass(frozen=True, eq=False)
-class Answer:
-    sentence: str
-    subject: str
-    """What it is about, for the names of exports. It says so if the data is simulated."""
-    tiles: Sequence[Tile]
-    panes: Sequence[Pane]
-    caveat: str = ""
+_SIDE_WIDTH = 310
 
 
 class Analysis(QWidget):
@@ -74,20 +43,25 @@ class Analysis(QWidget):
         fields: Sequence[Field],
         settings: Sequence[Field],
         parent: QWidget,
+        *,
+        side: bool = False,
     ) -> None:
+        """With `side`, the controls are a form at the left, and not a row on top."""
         super().__init__(parent)
         self.context, self.name = context, name
         self.job_key = f"analysis.{name}"
         self.result: Any = None
         self.answer: Answer | None = None
-        self.controls, self.settings = Controls(fields, self), Controls(settings, self)
+        self.controls, self.settings = (Controls(f, self, column=side) for f in (fields, settings))
         self.disclosure = Disclosure("Method settings", self.settings, self)
         self.disclosure.setVisible(bool(settings))
         self.buttons = QHBoxLayout()
         """Beside the sentence, for what can be done with the answer."""
-        self.tools = QHBoxLayout()
-        """Beside the controls, for what is wanted with or without an answer."""
+        self.toolbar = QWidget(self)
+        self.tools = QHBoxLayout(self.toolbar)
+        """For what is wanted with or without an answer. A `TabbedPage` puts it beside its tabs."""
         self._origin = ""
+        self._lay_out_form(side)
         self._results = QWidget(self)
         self.sentence = Label("", "headline", self._results, wrap=True)
         self.caveat = Label("", "caption", self._results, wrap=True)
@@ -96,10 +70,11 @@ class Analysis(QWidget):
         self.tabs = QTabBar(self.card, expanding=False)
         self.tabs.setAccessibleName(f"Views of {name}")
         self.explanation = Label("", "caption", self.card, wrap=True)
+        self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.charts = [Chart(context, self.card) for _ in range(_MOST_CHARTS)]
         self.table = Table(context, name, self.card, compact=True)
         self.message = EmptyState(self)
-        self._lay_out()
+        self._lay_out_results()
         self.tabs.currentChanged.connect(self._show_pane)
         for chart in self.charts:
             chart.picked.connect(self.picked)
@@ -170,6 +145,10 @@ class Analysis(QWidget):
         self._results.show()
         self.answer_changed.emit()
 
+    def show_pane(self, title: str) -> None:
+        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
+        self.tabs.setCurrentIndex(titles.index(menu_text(title)))
+
     def _follow_units(self) -> None:
         self.controls.set_units(self.context.units)
         self.settings.set_units(self.context.units)
@@ -200,9 +179,12 @@ class Analysis(QWidget):
             shown = place < len(pane.figures)
             self._grid.removeWidget(chart)
             if shown:
-                self._grid.addWidget(chart, *divmod(place, pane.columns))
+                row, column = divmod(place, pane.columns)
+                across = pane.columns - column if place == len(pane.figures) - 1 else 1
+                self._grid.addWidget(chart, row, column, 1, across)
             chart.show_figure(pane.figures[place] if shown else None, subject)
             chart.setVisible(shown)
+            chart.stack = self.charts[place % pane.columns : len(pane.figures) : pane.columns]
         self.table.set_rows(pane.headers, pane.rows, pane.bold_rows)
         self.table.setAccessibleName(f"{pane.title} {subject}")
         self.table.setVisible(bool(pane.rows))
@@ -210,11 +192,24 @@ class Analysis(QWidget):
         self._across.setStretch(1, int(not pane.figures))
         self.pane_shown.emit()
 
-    def _lay_out(self) -> None:
-        top, head, tiles, self._across = (QHBoxLayout() for _ in range(4))
-        top.addWidget(self.controls, 1)
-        top.addWidget(self.disclosure, 0, Qt.AlignmentFlag.AlignTop)
-        top.addLayout(self.tools)
+    def _lay_out_form(self, side: bool) -> None:
+        self._page = page = QHBoxLayout(self) if side else QVBoxLayout(self)
+        page.setSpacing(GAP if side else 6)
+        for layout in (page, self.tools):
+            layout.setContentsMargins(0, 0, 0, 0)
+        if side:
+            page.addWidget(_side_form(self, self.controls, self.disclosure, self.toolbar))
+        else:
+            top, rows = QHBoxLayout(), QVBoxLayout()
+            top.addWidget(self.controls, 1)
+            top.addWidget(self.disclosure, 0, Qt.AlignmentFlag.AlignTop)
+            top.addWidget(self.toolbar, 0, Qt.AlignmentFlag.AlignTop)
+            rows.addLayout(top)
+            rows.addWidget(self.settings)
+            page.addLayout(rows)
+
+    def _lay_out_results(self) -> None:
+        head, tiles, self._across = (QHBoxLayout() for _ in range(3))
         head.addWidget(self.sentence, 1)
         head.addLayout(self.buttons)
         for tile in self.tiles:
@@ -228,16 +223,29 @@ class Analysis(QWidget):
         self.card.body.addWidget(self.tabs)
         self.card.body.addWidget(self.explanation)
         self.card.body.addLayout(self._across, 1)
-        results, page = QVBoxLayout(self._results), QVBoxLayout(self)
+        results = QVBoxLayout(self._results)
         results.addLayout(head)
         results.addWidget(self.caveat)
         results.addLayout(tiles)
         results.addWidget(self.card, 1)
-        page.addLayout(top)
-        page.addWidget(self.settings)
-        page.addWidget(self._results, 1)
-        page.addWidget(self.message, 1)
-        for column in (results, page):
-            column.setContentsMargins(0, 0, 0, 0)
-            column.setSpacing(6)
+        results.setContentsMargins(0, 0, 0, 0)
+        results.setSpacing(6)
+        self._page.addWidget(self._results, 1)
+        self._page.addWidget(self.message, 1)
         self._results.hide()
+
+
+def _side_form(parent: QWidget, *widgets: QWidget) -> Card:
+    card, inside = Card(parent=parent), QWidget()
+    card.setFixedWidth(_SIDE_WIDTH)
+    card.body.setContentsMargins(0, 4, 2, 4)
+    column, scroll = QVBoxLayout(inside), QScrollArea(card, widgetResizable=True)
+    column.setContentsMargins(12, 6, 10, 6)
+    for widget in widgets:
+        column.addWidget(widget)
+    column.addStretch()
+    inside.setObjectName("scrolled")
+    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroll.setWidget(inside)
+    card.body.addWidget(scroll)
+    return card

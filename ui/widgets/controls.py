@@ -3,25 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import pairwise
 from typing import Any
 
-from PySide6.QtCore import QEvent, QRect, QSize, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
-    QHBoxLayout,
-    QSizePolicy,
     QSpinBox,
     QWidget,
 )
 
 from ..units import Measure, Units
 from .date_edit import DateEdit
+from .flow import Flow
 from .label import Label, tooltip_text
-
-_GAP, _LINE = 12, 34
 
 
 @dataclass(frozen=True)
@@ -41,57 +37,49 @@ class Field:
     measure: Measure | None = None
     """The number is shown in the units on display. Default, span and value are SI."""
     step: float = 0
+    least: str = ""
+    """The lowest number reads so instead, and its value is None."""
+    joins: str = ""
+    """The word, such as "to", with which it follows the field before it on one line."""
 
 
-class Controls(QWidget):
+class Controls(Flow):
     changed = Signal()
 
-    def __init__(self, fields: Sequence[Field], parent: QWidget) -> None:
-        super().__init__(parent)
+    def __init__(self, fields: Sequence[Field], parent: QWidget, *, column: bool = False) -> None:
+        """In a `column`, each has a line of its own."""
+        super().__init__(parent, column)
         self.widgets: dict[str, Any] = {}
         self._fields: dict[str, Field] = {}
-        self._parts: list[QWidget] = []
+        self._labels: dict[str, Label] = {}
+        self._shared_labels: dict[str, Label] = {}
         self._units = Units.METRIC
         self._amounts: dict[str, tuple[float, float]] = {}
         """As shown and in SI, so that a change of units rounds no value."""
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(_LINE)
         for field in fields:
             self.add_field(field)
 
     def add_field(self, field: Field) -> None:
+        before = next(reversed(self._fields.values()), field)
         self._fields[field.key] = field
         self.widgets[field.key] = control = self._control(field)
-        if field.measure:
-            self._show_amount(field, field.default)
+        if field.joins and (label := self._labels.get(before.key)):
+            self._shared_labels |= dict.fromkeys((before.key, field.key), label)
+            self._show_unit(before)
+        self._show_unit(field)
         control.setAccessibleName(field.label or field.key)
         control.setToolTip(tooltip_text(field.tip))
-        if field.label and not isinstance(control, QCheckBox):
-            label = Label(field.label, "muted")
+        if field.joins:
+            self.join(Label(field.joins, "muted"), control)
+        elif field.label and not isinstance(control, QCheckBox):
+            self._labels[field.key] = label = Label(field.label, "muted")
             label.setToolTip(field.tip)
             self.add(label, control)
         else:
             self.add(control)
 
-    def add(self, *widgets: QWidget, first: bool = False) -> None:
-        """They stay on one line."""
-        part = QWidget(self)
-        row = QHBoxLayout(part)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(6)
-        for widget in widgets:
-            row.addWidget(widget)
-        self._parts.insert(0 if first else len(self._parts), part)
-        if first:
-            every = [w for p in self._parts for w in p.children() if isinstance(w, QWidget)]
-            for before, after in pairwise(w for w in every if not isinstance(w, Label)):
-                self.setTabOrder(before, after)
-        part.show()
-        self._arrange()
-
     def set_shown(self, key: str, shown: bool) -> None:
-        self.widgets[key].parentWidget().setVisible(shown)
-        self._arrange()
+        self.show_part(self.widgets[key], shown)
 
     def set_choices(self, key: str, choices: Mapping[str, Any]) -> None:
         """Without a signal. What was chosen stays so if it is still offered."""
@@ -104,7 +92,7 @@ class Controls(QWidget):
         combo.blockSignals(False)
 
     def set_units(self, units: Units) -> None:
-        amounts, self._units = {key: self._value(key) for key in self._amounts}, units
+        amounts, self._units = {key: self._amount(key) for key in self._amounts}, units
         for key, amount in amounts.items():
             self._show_amount(self._fields[key], amount)
 
@@ -114,6 +102,8 @@ class Controls(QWidget):
     def set_value(self, key: str, value: Any) -> None:
         """Without a signal."""
         control, choices = self.widgets[key], self._fields[key].choices
+        if value is None and self._fields[key].least:
+            value = (self._fields[key].span or (0, 0))[0]
         control.blockSignals(True)
         if choices is not None:
             control.setCurrentIndex(list(choices.values()).index(value))
@@ -136,15 +126,19 @@ class Controls(QWidget):
     def described(self) -> list[list[str]]:
         """The label of each field on show, and its value as it reads."""
         return [
-            [control.accessibleName(), _text(control)]
-            for control in self.widgets.values()
-            if not control.parentWidget().isHidden()
+            [
+                self._labels[key].text() if key in self._labels else control.accessibleName(),
+                _text(control),
+            ]
+            for key, control in self.widgets.items()
+            if control.isVisibleTo(self)
         ]
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
-            self._arrange()
-        return super().event(event)
+    def _show_unit(self, field: Field) -> None:
+        if field.measure:
+            self._show_amount(field, field.default)
+        elif field.span and field.choices is None:
+            self._write_unit(field, field.unit)
 
     def _show_amount(self, field: Field, amount: float) -> None:
         assert field.measure and field.span
@@ -154,30 +148,33 @@ class Controls(QWidget):
         spin.setDecimals(max(field.decimals + finer, 0))
         spin.setRange(*(units.from_si(measure, float(end)) for end in field.span))
         spin.setSingleStep((field.step or 1) / 10.0**finer)
-        spin.setSuffix(f" {units.symbol(measure)}{field.unit}")
+        self._write_unit(field, f"{units.symbol(measure)}{field.unit}")
         spin.setValue(units.from_si(measure, float(amount)))
         spin.blockSignals(blocked)
         self._amounts[field.key] = spin.value(), amount
 
-    def _arrange(self) -> None:
-        x = y = 0
-        for part in (each for each in self._parts if not each.isHidden()):
-            size: QSize = part.sizeHint()
-            if x and x + size.width() > self.width():
-                x, y = 0, y + _LINE + 4
-            part.setGeometry(QRect(x, y, size.width(), _LINE))
-            x += size.width() + _GAP
-        self.setFixedHeight(y + _LINE)
+    def _write_unit(self, field: Field, unit: str) -> None:
+        """Two numbers on one line have room for it only in their label."""
+        if (label := self._shared_labels.get(field.key)) is None:
+            self.widgets[field.key].setSuffix(f" {unit}".rstrip())
+            return
+        self.widgets[field.key].setSuffix("")
+        if not field.joins:
+            label.setText(", ".join(filter(None, (field.label, unit))))
+
+    def _amount(self, key: str) -> float:
+        typed, measure = self.widgets[key].value(), self._fields[key].measure
+        shown, amount = self._amounts[key]
+        return self._units.to_si(measure, typed) if measure and typed != shown else amount
 
     def _value(self, key: str) -> Any:
         control, choices = self.widgets[key], self._fields[key].choices
         if choices is not None:
             return choices.get(control.currentText())
-        if measure := self._fields[key].measure:
-            shown, amount = self._amounts[key]
-            return (
-                amount if control.value() == shown else self._units.to_si(measure, control.value())
-            )
+        if self._fields[key].least and control.value() == control.minimum():
+            return None
+        if key in self._amounts:
+            return self._amount(key)
         if isinstance(control, QSpinBox | QDoubleSpinBox):
             return control.value()
         return control.isChecked() if isinstance(control, QCheckBox) else control.day
@@ -195,7 +192,7 @@ class Controls(QWidget):
             whole = not (field.decimals or field.measure)
             spin: Any = QSpinBox() if whole else QDoubleSpinBox(decimals=field.decimals)
             spin.setSingleStep(field.step or 1)
-            spin.setSuffix(f" {field.unit}".rstrip())
+            spin.setSpecialValueText(field.least)
             spin.setKeyboardTracking(False)
             spin.setRange(*field.span)
             spin.setValue(field.default)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
 from hqdesk.progress import Progress
 
@@ -19,7 +19,7 @@ from .empty_state import EmptyState
 class Tab:
     title: str
     source: str
-    """`module:Class` of a widget that takes the context and its parent."""
+    """`module:Class` of a widget that takes the context and its parent. It may have a `toolbar`."""
 
 
 class TabbedPage(Page):
@@ -34,7 +34,10 @@ class TabbedPage(Page):
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(8)
-        self._column.addWidget(self.tabs)
+        self._toolbars: dict[int, QWidget] = {}
+        self._top = QHBoxLayout()
+        self._top.addWidget(self.tabs, 1)
+        self._column.addLayout(self._top)
         self._column.addWidget(self.message, 1)
         self._keys = []
         for number, tab in enumerate(self.TABS, 1):
@@ -61,6 +64,9 @@ class TabbedPage(Page):
             return
         self.views[index] = view(self.context, self)
         self._column.addWidget(self.views[index], 1)
+        if toolbar := getattr(self.views[index], "toolbar", None):
+            self._toolbars[index] = toolbar
+            self._top.addWidget(toolbar)
         self._show_current()
 
     def _fail(self, error: Exception) -> None:
@@ -72,6 +78,8 @@ class TabbedPage(Page):
             if each is not shown:
                 each.hide()
         shown.show()
+        for index, toolbar in self._toolbars.items():
+            toolbar.setVisible(self.views[index] is shown)
 
 
 def _load(index: int, tabs: Sequence[Tab], _progress: Progress) -> tuple[int, type]:

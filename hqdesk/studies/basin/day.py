@@ -129,7 +129,7 @@ def basin_day(given: DayInputs, flow: FlowText = metric_flow) -> BasinDay:
     if given.min_flow_m3s > mean * (1 + _ROUNDING):
         raise ImpossibleDay(
             f"There is not enough water: the minimum flow of {flow(given.min_flow_m3s)} is more "
-            f"than the day's mean inflow of {flow(mean)}. Lower the minimum flow to that, or let "
+            f"than the day's mean inflow of {flow(mean)}. Set the minimum flow below that, or let "
             "the plant run longer or harder."
         )
     # The water above the minimum leaves as a trapezium: rise · peak + rise² / gradient.

@@ -54,7 +54,7 @@ def sizing_sentence(sizing: Sizing, volume: VolumeText = metric_volume) -> str:
     met = f"A basin of {volume(chosen)} meets the targets on {share} % of the days"
     if not chosen:
         met = f"The targets are met on {share} % of the days without a basin"
-    return f"{met}." if sizing.reaches_share else f"{met}, and no larger one does better."
+    return f"{met}." if sizing.reaches_share else f"{met}, and no daily basin does better."
 
 
 def sizing_notes(sizing: Sizing) -> list[str]:

@@ -121,6 +121,8 @@ def answer_tables(answer: Answer, inputs: Rows) -> list[tuple[str, Rows]]:
         *([tile.caption, f"{tile.value} {tile.unit}".strip(), tile.note] for tile in answer.tiles),
         [],
         *inputs,
+        [],
+        *([pane.title, pane.explanation] for pane in answer.panes),
     ]
     tables = [("Summary", summary)]
     for pane in answer.panes:
