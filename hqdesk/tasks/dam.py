@@ -113,7 +113,7 @@ def _notes(daily: DailyRecord) -> tuple[str, ...]:
     missing = sum((day.month, day.day) != (2, 29) for day in gaps)
     negative, years = int((flow < 0).sum()), np.isfinite(flow).sum() / YEAR_DAYS
     notes = {
-        f"{years:.1f} years of record may lack the worst drought and flood.": years < _FEW_YEARS,
+        f"{years:.1f} years may lack the worst drought and flood.": years < _FEW_YEARS,
         f"Days without a flow, left out: {missing}.": missing,
         f"Days of negative flow, taken as none: {negative}.": negative,
         f"The flows are means over {daily.step_days} days, which hide short floods.": (

@@ -85,7 +85,7 @@ def _days_above(run: Operation, level: str) -> Floats:
     return _a_year(run.level_m > (getattr(run.dam.layout, level) if run.dam else np.inf))
 
 
-_DAYS, _COUNT = "days a year", "a year"
+_DAYS, _COUNT = "days/yr", "per yr"
 _LOW = "the release is below the natural flow's lower quartile"
 _HIGH = "the release is above the natural flow's upper quartile"
 INDICATORS = {

@@ -47,7 +47,15 @@ class AlternativesBar(QWidget):
         self.sets.addItems(["Variations of the sized dam", "Leccardi's A1, A2 and A5"])
         self.sets.activated.connect(self._choose)
         self.edit = QPushButton("Edit the dams…", self, autoDefault=True)
-        _row(self, Label("Compare with", "muted"), self.sets, self.edit).addStretch()
+        self.drawn = _combo("What is drawn", "", self)
+        self.drawn.addItems(["Release", "Power"])
+        self.controls = (self.drawn, self.sets, self.edit)
+        draw, compare = Label("Draw", "muted"), Label("Compare with", "muted")
+        _row(self, draw, self.drawn, compare, self.sets, self.edit).insertStretch(2)
+
+    @property
+    def draws_power(self) -> bool:
+        return self.drawn.currentIndex() == 1
 
     def show_layouts(self, layouts: tuple[Layout, ...]) -> None:
         if layouts not in ((), REPORT_LAYOUTS):
@@ -77,6 +85,7 @@ class PolicyBar(QWidget):
         self.slider.setToolTip(tooltip_text("Go back to see how the search found its policies."))
         self.year = _combo("Year", "The year whose levels and flows are drawn.", self)
         self._viewing = (self.across, self.up, self._caption, self.slider, self.year)
+        self.controls = (self.dam, self.indicators, self.across, self.up, self.slider, self.year)
         row = _row(self, Label("Dam", "muted"), self.dam, self.indicators, *self._viewing)
         row.setStretchFactor(self.slider, 100)
         row.addStretch(1)

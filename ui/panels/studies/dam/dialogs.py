@@ -79,12 +79,13 @@ class LayoutsDialog(FormDialog):
             "Name a row to use it, and clear its name to drop it. Heights are above the river "
             "bed. No dam and the sized dam are always compared."
         )
-        super().__init__("Dams to compare", intro, "Compare", parent, 680)
+        super().__init__("Dams to compare", intro, "Compare", parent, 740)
         spare = [(sized, "")] * (MOST_LAYOUTS - len(layouts))
         given = [(layout, layout.name) for layout in layouts]
         self.rows = [_LayoutRow(layout, name, units, self) for layout, name in given + spare]
         heights = (titled(units, name, Measure.LEVEL) for name in _HEIGHTS.values())
         grid = QGridLayout()
+        grid.setHorizontalSpacing(12)
         for column, title in enumerate(["Name", *heights, "Outlets"]):
             grid.addWidget(Label(title, "muted", self), 0, column)
             for number, row in enumerate(self.rows, 1):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hqdesk.cascade.cascade import Cascade
 from hqdesk.studies.dam.settings import SPANS, DamSettings
 
 from ....units import Measure
@@ -42,16 +43,16 @@ MAIN = (
         2,
         "MW",
     ),
+)
+SETTINGS = (
     _field(
         "surface_km2",
-        "Lake",
+        "Lake surface",
         "The lake's surface, taken to be the same at every level. Automatic: such that the "
         "storage takes up a third of the head. Give the valley's own if you know it.",
         2,
         measure=Measure.AREA,
     ),
-)
-SETTINGS = (
     _field(
         "firm_flow_m3s",
         "Firm flow",
@@ -93,6 +94,14 @@ SETTINGS = (
     ),
     _field("seed", "Seed", "The same seed gives the same search."),
 )
+
+
+def site_field(cascade: Cascade, chosen: str) -> Field:
+    plants = {plant.label: plant.id for plant in cascade.plants}
+    if len(plants) < len(cascade.plants):
+        plants = {f"{plant.label} ({plant.id})": plant.id for plant in cascade.plants}
+    tip = "The dam stands where this plant does, in the river as it would flow without dams."
+    return Field("plant", "At", chosen, plants, tip=tip)
 
 
 def values_of(settings: DamSettings) -> dict[str, Any]:

@@ -11,14 +11,14 @@ from hqdesk.studies.dam.evolution import front
 from hqdesk.studies.dam.indicators import INDICATORS, Scores, signs
 from hqdesk.studies.dam.policy import corners
 from hqdesk.studies.dam.reservoir import Operation
-from hqdesk.studies.dam.search import Search, Trial
+from hqdesk.studies.dam.search import COMPROMISE, Search, Trial
 from hqdesk.tasks.dam import DamStudy
 from hqdesk.timeline import day_text
 
 from ....units import Measure, Units
 from ....widgets.analysis import Pane
 from ....widgets.axis import Axis
-from ....widgets.figure import Band, Dots, Figure, Lines, Mark
+from ....widgets.figure import Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .amounts import (
     heading,
@@ -68,12 +68,12 @@ def members(search: Search, generation: int) -> tuple[list[str], Floats, Scores,
 
 def policies_pane(search: Search, units: Units, view: Viewpoint) -> Pane:
     explanation = (
-        "Each dot is a rule for opening the outlets. An unbeaten one can be bettered in one "
-        "indicator only at the cost of another. Click a dot to see how it runs the lake."
+        "Each dot is a rule for opening the outlets: click one to see it run the lake. No other "
+        "rule betters an unbeaten one without a loss in something else."
     )
     figures, pick = [_pareto(search, units, view)], view.pick
     if pick is None:
-        return Pane(POLICIES, explanation, figures, columns=2)
+        return Pane(POLICIES, explanation, figures)
     figures += _pick_figures(search, pick, units, view.year)
     parts = {"Searched": pick.trial.searched, "Left out": pick.trial.left_out}
     scored = {name: part for name, part in parts.items() if part}
@@ -85,7 +85,7 @@ def policies_pane(search: Search, units: Units, view: Viewpoint) -> Pane:
         for key in _objectives_first(search)
     ]
     bold = range(len(search.objectives))
-    return Pane(POLICIES, explanation, figures, [pick.name, *scored], rows, bold, 2)
+    return Pane(POLICIES, explanation, figures, [pick.name, *scored], rows, bold)
 
 
 def left_out_pane(study: DamStudy, search: Search, units: Units, view: Viewpoint) -> Pane:
@@ -96,9 +96,13 @@ def left_out_pane(study: DamStudy, search: Search, units: Units, view: Viewpoint
             "more, set “Years left out” under Method settings."
         )
         return Pane(LEFT_OUT, text)
-    chosen: dict[str, tuple[Trial, int]] = search.shortlist()
-    if view.pick:
-        chosen = {view.pick.name: (view.pick.trial, 0)} | chosen
+    chosen = {
+        name + (trial is search.front) * f" ({n + 1})": (trial, n)
+        for name, (trial, n) in search.shortlist().items()
+    }
+    listed = [STANDARD, *map(policy_name, search.chosen.values())]
+    if view.pick and view.pick.name not in listed:
+        chosen[view.pick.name] = view.pick.trial, 0
     rows: list[list[Cell | str]] = [
         [name, years, *(indicator_cell(units, key, part[key][n]) for key in search.objectives)]
         for name, (trial, n) in chosen.items()
@@ -107,8 +111,8 @@ def left_out_pane(study: DamStudy, search: Search, units: Units, view: Viewpoint
     ]
     names = [policy_name(n) for n in range(len(unbeaten))]
     marks = [
-        _dots("Searched years", search.front.searched, units, view, "neutral", names),
-        _dots("Years left out", left_out, units, view, "optimized", names),
+        _dots("Searched", search.front.searched, units, view, "optimized", names),
+        _dots("Left out", left_out, units, view, "other", names),
     ]
     if view.pick and view.pick.trial.left_out:
         ring = _dots(view.pick.name, view.pick.trial.left_out, units, view, "text")
@@ -117,8 +121,7 @@ def left_out_pane(study: DamStudy, search: Search, units: Units, view: Viewpoint
     first, last = map(day_text, study.days(slice(search.searched_days, None)))
     text = (
         f"The search never saw {first} to {last}. On those days {unbeaten.sum()} of its "
-        f"{len(unbeaten)} unbeaten policies are still unbeaten by the others. Wetter or drier "
-        "years shift them all together."
+        f"{len(unbeaten)} policies stay unbeaten. Wet or dry years shift them all."
     )
     headers = ["Policy", "Years", *(heading(units, key) for key in search.objectives)]
     return Pane(LEFT_OUT, text, [Figure(y.label, x, y, marks)], headers, rows)
@@ -139,11 +142,10 @@ def front_pane(search: Search, units: Units) -> Pane:
     ends = (titled(units, name, Measure.LEVEL) for name in ("From level", "To level"))
     headers = ["Policy", "Opening (%)", *ends, *(heading(units, key) for key in keys)]
     text = (
-        "Each holds its opening between two levels, shuts towards the lowest level and opens "
-        "towards the highest. On the searched years; the compromise is in bold. Enter or a double "
-        "click shows a policy."
+        "On the searched years. Each holds its opening between two levels. The compromise is in "
+        "bold. Enter or a double click shows a policy."
     )
-    return Pane(FRONT, text, (), headers, rows, [search.chosen["compromise"]])
+    return Pane(FRONT, text, (), headers, rows, [search.chosen[COMPROMISE]])
 
 
 def _objectives_first(search: Search) -> list[str]:
@@ -185,36 +187,39 @@ def _pareto(search: Search, units: Units, view: Viewpoint) -> Figure:
 @lru_cache(1)  # the same figures are not painted again while the slider moves
 def _pick_figures(search: Search, pick: Pick, units: Units, year: int | None) -> list[Figure]:
     run, layout, level = pick.operation, search.dam.layout, Measure.LEVEL
-    left_out = run.site.ordinals[search.searched_days :]
+    last_searched = run.site.ordinals[search.searched_days - 1]
     if year is not None:
         ends = [date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1]
         run = run.part(slice(*np.searchsorted(run.site.ordinals, ends)))
-    days, site = run.site.ordinals, run.site
-    left_out = left_out[(left_out >= days[0]) & (left_out <= days[-1])]
+    days, height = run.site.ordinals, Axis(titled(units, "Level", level), 1, named=False)
     levels, openings = corners(layout, pick.trial.policies)
-    height = Axis(titled(units, "Level", level), 1)
     curve = Figure(
-        "Opening of the outlets (%)",
+        f"Opening (%) by level ({units.symbol(level)})",
         height,
         Axis("Opening (%)", 1, span=(-4, 104)),
-        [Lines(pick.name, units.from_si(level, levels[0]), 100 * openings, "optimized")],
+        [
+            Lines(
+                pick.name.split(" of ")[0],
+                units.from_si(level, levels[0]),
+                100 * openings,
+                "optimized",
+            )
+        ],
     )
     crest = np.full(len(days), units.from_si(level, float(layout.crest_m)))
-    lake = units.from_si(level, run.level_m[0])
-    inflow, release = (
-        units.from_si(Measure.FLOW, q) for q in (site.inflow_m3s, run.release_m3s[0])
-    )
-    marks: list[Mark] = [daily("Crest", days, crest, "neutral", 4, 3)]
-    if len(left_out):
-        edges = np.repeat([[lake.min()], [max(lake.max(), crest[0])]], 2, axis=1)
-        title = f"{height.label}, shaded where left out"
-        marks.insert(0, Band("", left_out[[0, -1]].astype(float), edges, "other", 0.12))
-    else:
-        title = height.label
+    lake, seen = units.from_si(level, run.level_m[0]), days <= last_searched
+    lines = [daily("Crest", days, crest, "neutral", 4, 3)] + [
+        daily(label, days, np.where(part, lake, np.nan), colour)
+        for label, part, colour in (("Left out", ~seen, "other"), ("Searched", seen, "optimized"))
+        if part.any()
+    ]
     flow = Axis(titled(units, "Flow", Measure.FLOW), units.decimals(Measure.FLOW) + 1)
-    flows = [daily("Inflow", days, inflow, "neutral"), daily("Release", days, release, "optimized")]
+    flows = [
+        daily("Inflow", days, units.from_si(Measure.FLOW, run.site.inflow_m3s), "neutral"),
+        daily("Release", days, units.from_si(Measure.FLOW, run.release_m3s[0]), "optimized"),
+    ]
     return [
         curve,
-        Figure(title, DATES, height, [*marks, daily("Lake", days, lake, "optimized")]),
+        Figure(height.label, DATES, height, lines),
         Figure(flow.label, DATES, flow, flows),
     ]

@@ -33,22 +33,26 @@ def daily(label: str, ordinals: Ints, values: Floats, colour: str, *dashes: floa
     """Broken where more than a day is missing."""
     gaps = np.flatnonzero(np.diff(ordinals) > 2) + 1
     x = np.insert(ordinals.astype(float), gaps, ordinals[gaps] - 1)
-    return Lines(label, x, np.insert(values, gaps, np.nan)[None], colour, 1, dashes)
+    width = 1.6 if len(x) < 1200 else 1  # Qt is slow to draw long lines with a wider pen
+    return Lines(label, x, np.insert(values, gaps, np.nan)[None], colour, width, dashes)
 
 
 def sentence(study: DamStudy, units: Units) -> str:
     size = study.comparison.sizing
+    storage = units.text(Measure.VOLUME, size.storage_m3, _volume_decimals(study, units))
     return (
-        f"A firm {power_text(size.target_mw)} takes {units.text(Measure.LEVEL, size.head_m, 1)} of "
-        f"head, {units.text(Measure.VOLUME, size.storage_m3, _volume_decimals(study, units))} of "
-        f"storage and {size.min_outlets} to {size.max_outlets} outlets."
+        f"{power_text(size.target_mw)} from a steady {units.flow_text(size.firm_flow_m3s)} takes "
+        f"{units.text(Measure.LEVEL, size.head_m, 1)} of head, {storage} of storage and "
+        f"{size.min_outlets} to {size.max_outlets} outlets."
     )
 
 
 def caveat(study: DamStudy, units: Units) -> str:
     first, last = study.days()
     surface = units.text(Measure.AREA, study.comparison.sizing.surface_km2)
-    assumed = [f"The lake's surface of {surface} is assumed."] * (not study.settings.surface_km2)
+    assumed = [f"A lake of {surface} is assumed (Method settings)."] * (
+        not study.settings.surface_km2
+    )
     return " ".join([f"{study.title}, {first.year} to {last.year}.", *assumed, *study.notes])
 
 
@@ -115,7 +119,7 @@ def size_pane(study: DamStudy, units: Units) -> Pane:
     return Pane(SIZE, explanation, [drawn, filling], ["The sized dam", "Value"], rows)
 
 
-def alternatives_pane(study: DamStudy, units: Units) -> Pane:
+def alternatives_pane(study: DamStudy, units: Units, power: bool) -> Pane:
     named = study.comparison.alternatives
     found = named.values()
     layouts = [each.dam and each.dam.layout for each in found]
@@ -133,16 +137,16 @@ def alternatives_pane(study: DamStudy, units: Units) -> Pane:
         [heading_cell(units, key), *(indicator_cell(units, key, e.scores[key][0]) for e in found)]
         for key in INDICATORS
     ]
-    flows = {name: units.from_si(Measure.FLOW, each.release_m3s) for name, each in named.items()}
-    figures = [
-        _exceedance("Power (MW)", {name: each.power_mw for name, each in named.items()}),
-        _exceedance(titled(units, "Release", Measure.FLOW), flows),
-    ]
+    if power:
+        figure = _exceedance("Power (MW)", {name: each.power_mw for name, each in named.items()})
+    else:
+        flows = {name: units.from_si(Measure.FLOW, e.release_m3s) for name, e in named.items()}
+        figure = _exceedance(titled(units, "Release", Measure.FLOW), flows)
     explanation = (
         "Each dam runs through the whole record under the standard policy that meets the target "
         "most often."
     )
-    return Pane(ALTERNATIVES, explanation, figures, ["", *named], rows)
+    return Pane(ALTERNATIVES, explanation, [figure], ["Dam", *named], rows)
 
 
 def _exceedance(title: str, curves: dict[str, Floats]) -> Figure:
@@ -150,7 +154,9 @@ def _exceedance(title: str, curves: dict[str, Floats]) -> Figure:
         Lines(name, EXCEEDED_PERCENT, values[None], colour, 1.6, dashes)
         for (name, values), (colour, dashes) in zip(curves.items(), cycle(_STYLES))
     ]
-    return Figure(title, Axis("Exceeded on this share of days (%)", 1), Axis(title, 2), marks[::-1])
+    every = np.array(list(curves.values()))
+    y = Axis(title, 2, log=bool(every.min() > every.max() / 1000))
+    return Figure(title, Axis("Exceeded on this share of days (%)", 1), y, marks[::-1])
 
 
 def _size_rows(study: DamStudy, units: Units) -> list[list[Cell | str]]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import QModelIndex
@@ -14,53 +14,49 @@ from hqdesk.errors import InputError
 from hqdesk.progress import Progress
 from hqdesk.studies.dam.design import Layout
 from hqdesk.studies.dam.search import COMPROMISE, Search, try_policies
-from hqdesk.studies.dam.settings import SIZED, DamSettings
+from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.site import Site
-from hqdesk.tasks.dam import STUDY, DamStudy, Source, run_inputs, searched_study, sized_study
-from hqdesk.tasks.study_encoding import from_plain
+from hqdesk.tasks.dam import STUDY, DamStudy, searched_study, sized_study
 
 from ....context import Context, ShellAction
 from ....widgets.analysis import Analysis, Answer, Pane
-from ....widgets.controls import Field
-from ....widgets.source_picker import SourcePicker
 from ..runs import RunButtons
 from . import fields, policy_panes, size_panes
 from .bars import AlternativesBar, PolicyBar
 from .dialogs import LayoutsDialog, ObjectivesDialog
+from .form import DamForm
 from .policy_panes import FRONT, LEFT_OUT, POLICIES, STANDARD, Pick, Viewpoint, members, policy_name
 
 _SEARCH, _PICK = "dam.search", "dam.pick"
-_ROOM_FOR_TILES_PX = 780
+_ROOM_FOR_TILES_PX, _LEAST_CHART_PX = 900, 96
 
 
 class DamView(Analysis):
     result: DamStudy | None
 
     def __init__(self, context: Context, parent: QWidget) -> None:
-        plants = {plant.label: plant.id for plant in context.workspace.cascade.plants}
-        tip = "The dam stands where this plant does, in the river as it would flow without dams."
-        site = Field("plant", "At", context.plant.id, plants, tip=tip)
+        site = fields.site_field(context.workspace.cascade, context.plant.id)
         super().__init__(context, "Dam and policy", [site, *fields.MAIN], fields.SETTINGS, parent)
         self.pick: Pick | None = None
-        self._chosen: dict[str, Any] = {}
-        """The settings that have no field."""
+        self._focus: QWidget | None = None
         self._stale, self._waiting = False, ""
-        self.source = SourcePicker(context, self)
-        self.controls.add(self.source, first=True)
-        for key in fields.AUTOMATIC:
-            (self.controls.widgets | self.settings.widgets)[key].setSpecialValueText("Automatic")
+        self.form = DamForm(self)
         self.alternatives_bar, self.policy_bar = AlternativesBar(self), PolicyBar(self)
-        self.card.body.insertWidget(1, self.alternatives_bar)
-        self.card.body.insertWidget(1, self.policy_bar)
-        self.runs = RunButtons(self, STUDY, DamStudy, self._inputs, self._restore)
+        for bar in (self.alternatives_bar, self.policy_bar):
+            self.card.body.insertWidget(self.card.body.indexOf(self.explanation), bar)
+        chain = [self.tabs, *self.alternatives_bar.controls, *self.policy_bar.controls]
+        for before, after in pairwise(chain):
+            self.setTabOrder(before, after)
+        for chart in self.charts:
+            chart.setMinimumHeight(_LEAST_CHART_PX)
+        self.runs = RunButtons(self, STUDY, DamStudy, self.form.inputs, self.form.restore)
         self._connect()
         self.refresh()
 
     def refresh(self) -> None:
         self._stale = False
-        self.controls.set_shown("plant", self.source.path is None)
         try:
-            work = partial(sized_study, self._source(), self._settings())
+            work = partial(sized_study, self.form.source(), self.form.settings())
         except InputError as error:
             self.show_failure(error)
         else:
@@ -72,6 +68,9 @@ class DamView(Analysis):
 
     def show_result(self, result: Any) -> None:
         self._search(result)
+        if self._focus:
+            self._focus.setFocus()
+            self._focus = None
 
     def show_saved(self, result: Any, origin: str) -> None:
         self._waiting = "This run has no search. Set “Generations” under Method settings."
@@ -81,17 +80,20 @@ class DamView(Analysis):
             self._try(policy_name(place), search.front.policies[place])
 
     def show_failure(self, error: Exception) -> None:
-        buttons: list[Any] = [("Choose a file…", self.source.choose_file)]
-        if self.source.path is None and self.context.workspace.measured_span() is None:
+        buttons: list[Any] = [("Choose a file…", self.form.picker.choose_file)]
+        if self.form.picker.path is None and self.context.workspace.measured_span() is None:
             buttons.insert(0, ("Import measurements…", self._import))
-        elif self._chosen or self.values() | {"plant": None} != self._defaults():
-            buttons.insert(0, ("Use the defaults", self._reset))
+        elif not self.form.is_default:
+            buttons.insert(0, ("Use the defaults", self.form.reset))
         self.say("No dam can be sized", str(error), *buttons)
-        self.source.ask(error)
+        self.form.picker.ask(error)
 
     def describe(self, result: DamStudy) -> Answer:
         units, search, bar = self.context.units, result.search, self.policy_bar
-        panes = [size_panes.size_pane(result, units), size_panes.alternatives_pane(result, units)]
+        panes = [
+            size_panes.size_pane(result, units),
+            size_panes.alternatives_pane(result, units, self.alternatives_bar.draws_power),
+        ]
         if search:
             axes = bar.across.currentData(), bar.up.currentData()
             view = Viewpoint(
@@ -113,12 +115,9 @@ class DamView(Analysis):
         self._fit_tiles()
 
     def _connect(self) -> None:
-        for signal in (self.controls.changed, self.settings.changed):
-            signal.connect(self._take_form)
-        self.source.changed.connect(self.refresh)
-        self.context.data_changed.connect(self._follow_river)
-        self.context.plant_changed.connect(self._follow_plant)
-        self.pane_shown.connect(self._show_bars)
+        self.form.changed.connect(self.refresh)
+        self.form.river_changed.connect(self._follow_river)
+        self.pane_shown.connect(self._arrange_pane)
         self.answer_changed.connect(self._fit_tiles)
         self.picked.connect(self._take_pick)
         self.table.activated.connect(self._take_row)
@@ -126,53 +125,16 @@ class DamView(Analysis):
         self.alternatives_bar.edit.clicked.connect(self._ask_layouts)
         self.policy_bar.dam.textActivated.connect(self._take_dam)
         self.policy_bar.indicators.clicked.connect(self._ask_objectives)
+        self.alternatives_bar.drawn.activated.connect(self.present)
         self.policy_bar.moved.connect(self.present)
-
-    def _source(self) -> Source:
-        plant = self.controls.values()["plant"]
-        return Source(self.source.path, self.source.options, self.context.workspace, plant)
-
-    def _settings(self) -> DamSettings:
-        return fields.settings_of(self.values(), self._chosen)
-
-    def _defaults(self) -> dict[str, Any]:
-        return fields.values_of(DamSettings()) | {"plant": None}
-
-    def _inputs(self) -> dict[str, Any]:
-        return run_inputs(self._source(), self._settings())
-
-    def _restore(self, inputs: dict[str, Any]) -> None:
-        settings = from_plain(DamSettings, inputs["settings"])
-        self.source.set_path(inputs["file"] and Path(inputs["file"]))
-        self.controls.set_shown("plant", self.source.path is None)
-        plant = inputs["plant"] or self.context.workspace.cascade.ids[0]
-        self.set_values(fields.values_of(settings) | {"plant": plant})
-        self._chosen = {key: getattr(settings, key) for key in fields.FIELDLESS}
-
-    def _reset(self) -> None:
-        self.set_values(self._defaults())
-        self._chosen = {}
-        self.refresh()
 
     def _import(self) -> None:
         self.context.request(ShellAction.IMPORT)
 
-    def _take_form(self) -> None:
-        plant = self.context.workspace.cascade.ids.index(self._source().plant or "")
-        if self.source.path is None and plant != self.context.plant_index:
-            self.context.set_plant_index(plant)
-        else:
-            self.refresh()
-
-    def _follow_plant(self) -> None:
-        self.controls.set_value("plant", self.context.plant.id)
-        self._follow_river()
-
     def _follow_river(self) -> None:
-        if self.source.path is None:
-            self._stale = True
-            if self.isVisible():
-                self.refresh()
+        self._stale = True
+        if self.isVisible():
+            self.refresh()
 
     def _void(self) -> None:
         self.context.jobs.void(_SEARCH)
@@ -186,7 +148,7 @@ class DamView(Analysis):
         super().show_saved(study, origin)
 
     def _search(self, study: DamStudy) -> None:
-        settings = replace(study.settings, **self._chosen)
+        settings = replace(study.settings, **self.form.chosen)
         self._waiting = "Searching for policies…"
         self._show(replace(study, settings=settings, search=None))
         work, title = partial(searched_study, study, settings), "Searching for policies"
@@ -211,9 +173,9 @@ class DamView(Analysis):
             dialog.open()
 
     def _take_layouts(self, layouts: tuple[Layout, ...]) -> None:
-        self._chosen["layouts"] = layouts
-        if self._chosen.get("search_dam") not in (layout.name for layout in layouts):
-            self._chosen["search_dam"] = SIZED
+        self.form.chosen["layouts"], self._focus = layouts, self.focusWidget()
+        if self.form.chosen.get("search_dam") not in (layout.name for layout in layouts):
+            self.form.chosen["search_dam"] = SIZED
         self.refresh()
 
     def _ask_objectives(self) -> None:
@@ -229,7 +191,7 @@ class DamView(Analysis):
         self._search_for(search_dam=name)
 
     def _search_for(self, **chosen: Any) -> None:
-        self._chosen |= chosen
+        self.form.chosen |= chosen
         if self.result:
             self._search(self.result)
         else:
@@ -260,14 +222,18 @@ class DamView(Analysis):
     def _pane(self) -> str:
         return self.tabs.tabText(self.tabs.currentIndex())
 
-    def _show_bars(self) -> None:
+    def _arrange_pane(self) -> None:
         self.alternatives_bar.setVisible(self._pane() == size_panes.ALTERNATIVES)
         self.policy_bar.setVisible(self._pane() == POLICIES)
+        if self._pane() == POLICIES:  # the Pareto plot at full height, with the pick beside it
+            self._grid.addWidget(self.charts[0], 0, 0, 3, 1)
+            for row, chart in enumerate(self.charts[1:]):
+                self._grid.addWidget(chart, row, 1)
 
     def _fit_tiles(self) -> None:
         """On a low screen the charts need the room, and the sentence has the same figures."""
         for tile in self.tiles:
-            tile.setVisible(self.height() >= _ROOM_FOR_TILES_PX)
+            tile.setVisible(self.window().height() >= _ROOM_FOR_TILES_PX)
 
 
 def _tried(search: Search, site: Site, name: str, policy: Floats, progress: Progress) -> Pick:
