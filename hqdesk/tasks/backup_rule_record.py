@@ -44,7 +44,7 @@ class DemandRecord:
     @cached_property
     def times(self) -> Times:
         clock = self.clock
-        year = (clock.dayofyear.to_numpy() - 0.5) / (365 + clock.is_leap_year)
+        year = (clock.day_of_year.to_numpy() - 0.5) / (365 + clock.is_leap_year)
         return Times(year, (clock.hour.to_numpy() + 0.5) / HOURS)
 
 

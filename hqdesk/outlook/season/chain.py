@@ -50,7 +50,7 @@ class Chain:
 
 
 def fit_chain(moves: Moves, shares: Floats, form: Form, progress: Progress = SILENT) -> Chain:
-    """`shares` is how often each state occurs, which the quantiles' levels settle."""
+    """`shares` is how often each state occurs."""
     if form == "periodic":
         return periodic_chain(moves, shares, 1, progress)
     return sinkhorn_chain(moves, shares) if form == "sinkhorn" else constant_chain(moves, shares)

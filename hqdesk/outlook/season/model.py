@@ -93,11 +93,22 @@ def fit_model(
     places = []
     for state, (origin, scale) in enumerate(zip(origins, scales, strict=True)):
         inside = (states == state) & (scale > 1e-6 * scale.max())
-        found = np.sort((values - origin)[inside] / scale[inside])
-        if 0 < state < len(levels):
-            found = found.clip(0, 1)
-        places.append(found if len(found) else np.zeros(1))
+        places.append(_places((values - origin)[inside], scale[inside]))
     return Model(quantiles, moves, chain, is_ratio, tuple(places))
+
+
+def _places(offsets: Floats, scales: Floats) -> Floats:
+    """As many equally likely places as there are values, in rising order.
+
+    Each value counts by its scale. Otherwise the zeros of a season in which the curves nearly
+    touch would drag down the wet season's values, and the model would lose water.
+    """
+    if not len(offsets):
+        return np.zeros(1)
+    order = np.argsort(offsets / scales)
+    weight, total = (np.append(0, np.cumsum(each[order])) for each in (scales, offsets))
+    edges = np.linspace(0, weight[-1], len(weight))
+    return np.sort(np.diff(np.interp(edges, weight, total)) / edges[1])
 
 
 def _frames(curves: Floats, is_ratio: tuple[bool, bool]) -> tuple[Floats, Floats]:

@@ -1,18 +1,16 @@
 """The paper's linear program for a periodic decision process, as a check on value iteration."""
 
-import highspy
 import numpy as np
 from scipy.sparse import coo_array, csc_array
 
 from hqdesk.arrays import Floats
+from hqdesk.dispatch.solver import Model
 from hqdesk.errors import InputError
 from hqdesk.outlook.season.process import Process
 from hqdesk.progress import SILENT, Progress
 
 _MOST_ENTRIES = 20_000_000
 _OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
     "solver": "ipm",
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
@@ -30,23 +28,12 @@ def linear_program(
     matrix, cost = _balances(process), process.cost.ravel()
     right, scale = np.zeros(matrix.shape[0]), float(np.abs(cost).mean()) or 1.0
     right[0] = 1
-    highs = highspy.Highs()
-    for option, value in (_OPTIONS | {"time_limit": float(limit_s)}).items():
-        highs.setOptionValue(option, value)
-    highs.passModel(
-        *(len(cost), len(right), matrix.nnz),
-        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
-        *(cost / scale, np.zeros(len(cost)), np.full(len(cost), np.inf), right, right),
-        *(matrix.indptr, matrix.indices, matrix.data, np.zeros(len(cost), np.int32)),
-    )
-    for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
-        callback.subscribe(lambda event: event.interrupt(progress.cancel.is_set()))
+    none = np.zeros(len(cost), bool)
+    model = Model(cost / scale, 0 * cost, np.full(len(cost), np.inf), matrix, right, none, none)
     progress.report(0, "Solving the linear program")
-    highs.run()
-    progress.check()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if (found := model.solve(progress, _OPTIONS | {"time_limit": float(limit_s)})) is None:
         return None
-    chances = np.array(highs.getSolution().col_value)
+    chances = found.values[:-1]
     return float(cost @ chances), chances.reshape(process.cost.shape)
 
 

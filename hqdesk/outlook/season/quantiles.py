@@ -13,6 +13,7 @@ from hqdesk.outlook.season.regression import pinball_loss, quantile_regression
 from hqdesk.progress import SILENT, Progress
 
 _USUAL_HARMONICS, _MOST_HARMONICS = 2, 6
+_MOST_REFITS = 8
 _WORTHWHILE = 0.02
 """The share of the held-out loss that further harmonics must save."""
 
@@ -24,7 +25,7 @@ class Quantiles:
     coefficients: Floats
     """(levels, functions)."""
     extent: tuple[float, float]
-    """The least and greatest value of the record, which no curve passes."""
+    """The least and greatest value of the record, at which the curves are cut off."""
     pseudo_r2: Floats
     """The share of a constant quantile's loss that each curve saves (Koenker and Machado)."""
 
@@ -59,7 +60,7 @@ def fit_quantiles(
     progress: Progress = SILENT,
 ) -> Quantiles:
     """From the middle level outwards, each curve held to its side of the last. NaN is left out."""
-    if not levels or any(low >= high for low, high in pairwise([0, *levels, 1])):
+    if not levels or not all(low < high for low, high in pairwise([0, *levels, 1])):
         raise InputError("The quantiles must rise, and lie between 0 and 100 %.")
     known = np.isfinite(values)
     design, seen, grid = basis.at(times.take(known)), values[known], basis.at(basis.grid())
@@ -70,16 +71,46 @@ def fit_quantiles(
     for done, row in enumerate(order):
         level = levels[row]
         progress.report(done / len(levels), f"Fitting the {100 * level:g} % curve")
-        low = grid @ fits[row - 1] if row > middle else np.full(len(grid), extent[0])
-        high = grid @ fits[row + 1] if row < middle else np.full(len(grid), extent[1])
-        fit = quantile_regression(design, seen, level, None, progress)
-        if np.abs((grid @ fit).clip(low, high) - grid @ fit).max() > 1e-9 * np.ptp(seen):
-            bounds = np.vstack([grid, -grid]), np.append(low, -high)
-            fit = quantile_regression(design, seen, level, bounds, progress)
+        fit = _fit(design, seen, level, None, progress)
+        side = int(np.sign(row - middle))
+        bounds = side * grid, side * grid @ fits[row - side]
+        if (bounds[1] - bounds[0] @ fit).max() > 1e-9 * np.abs(extent).max():
+            fit = _fit(design, seen, level, bounds, progress)
         flat = pinball_loss(seen - np.quantile(seen, level, method="inverted_cdf"), level)
         fits[row] = fit
-        pseudo_r2[row] = 1 - pinball_loss(seen - design @ fit, level) / flat if flat else np.nan
+        pseudo_r2[row] = 1 - _loss(design, seen, level, fit) / flat if flat else np.nan
     return Quantiles(tuple(levels), basis, fits, extent, pseudo_r2)
+
+
+def _is_censored(values: Floats) -> bool:
+    """Many values sit on one floor, as the zeros of a river that runs dry do."""
+    return bool((values == values.min()).sum() > max(0.05 * len(values), 5))
+
+
+def _loss(design: Floats, values: Floats, level: float, fit: Floats) -> float:
+    floor = values.min() if _is_censored(values) else -np.inf
+    return pinball_loss(values - np.maximum(design @ fit, floor), level)
+
+
+def _fit(
+    design: Floats,
+    values: Floats,
+    level: float,
+    at_least: tuple[Floats, Floats] | None,
+    progress: Progress,
+) -> Floats:
+    """Where values are censored, the times at which the curve is under the floor are left out.
+
+    Otherwise it would bend to follow the floor, and miss the rest of the year.
+    """
+    fits = [quantile_regression(design, values, level, at_least, progress)]
+    above = np.ones(len(values), bool)
+    for _ in range(_MOST_REFITS * _is_censored(values)):
+        before, above = above, design @ fits[-1] > values.min() + 1e-6 * np.ptp(values)
+        if above.sum() < 4 * design.shape[1] or (above == before).all():
+            break
+        fits.append(quantile_regression(design[above], values[above], level, at_least, progress))
+    return min(fits, key=lambda fit: _loss(design, values, level, fit))
 
 
 def best_harmonics(times: Times, values: Floats, years: Ints, progress: Progress = SILENT) -> int:

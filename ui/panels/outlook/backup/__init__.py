@@ -1,0 +1,1 @@
+"""When to ramp backup, by a seasonal rule and by a fixed one."""

@@ -1,0 +1,79 @@
+"""A season policy in words and large figures."""
+
+from hqdesk.outlook.season.aims import Demand
+from hqdesk.tasks.season import Season
+from hqdesk.tasks.season_words import basis_text, check_text
+from hqdesk.timeline import day_text
+
+from ....units import Units, number_text
+from ....widgets.analysis import Answer, Tile
+from .inflow_panes import inflow_pane, model_pane, samples_pane
+from .policy_panes import policy_pane, storage_pane, value_pane, week_pane
+from .showing import Showing
+from .sourced import sentence
+
+
+def season_answer(season: Season, units: Units) -> Answer:
+    show, now, record = Showing(season, units), season.now, season.record
+    value = number_text(now.water_value, 2)
+    headline = (
+        f"Release {show.text(now.release_mw)} in week {now.week + 1}. "
+        f"Stored water is worth {value} {show.price_unit}."
+    )
+    caveat = [
+        f"{record.title}, to {day_text(record.today)}.",
+        basis_text(season),
+        check_text(season),
+        *season.cautions,
+        *map(sentence, record.notes),
+    ]
+    usual = season.policy.fill_quantile(season.policy.shares[now.week].sum(0), 0.5)
+    stored = "measured" if season.request.stored_percent is None else "as set"
+    if now.backup_mw is not None:
+        beside = f"with {number_text(now.backup_mw, int(now.backup_mw < 100))} MW of backup"
+    else:
+        beside = f"{number_text(now.release_mw * 168 / 1000, 1)} GWh, with the plants below"
+    gain = "saves in backup and shortage" if isinstance(season.system.aim, Demand) else "earns"
+    tiles = [
+        Tile(
+            "Release this week",
+            show.number(now.release_mw),
+            show.unit,
+            beside,
+            "The week's mean flow through the turbines.",
+        ),
+        Tile(
+            "Water value",
+            value,
+            show.price_unit,
+            "keep water that would fetch less",
+            f"What one more MWh in the reservoir {gain} later on, on average.",
+        ),
+        Tile(
+            "Stored",
+            number_text(100 * now.fill),
+            "%",
+            "assumed: see Method settings"
+            if now.fill_is_assumed
+            else f"{stored}; the policy's usual is {100 * usual:.0f} %",
+            "Of the storage between the lowest and the highest level.",
+        ),
+        Tile(
+            "Latest week's inflow",
+            show.number(now.inflow_mw),
+            show.unit,
+            f"{show.states[now.state]} for the season",
+            "Its place among the curves on the Inflow tab decides which policy applies.",
+        ),
+    ]
+    panes = (
+        inflow_pane,
+        week_pane,
+        policy_pane,
+        value_pane,
+        storage_pane,
+        samples_pane,
+        model_pane,
+    )
+    text = " ".join(filter(None, caveat))
+    return Answer(headline, record.title, tiles, [pane(show) for pane in panes], text)

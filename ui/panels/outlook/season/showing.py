@@ -1,0 +1,84 @@
+"""A season policy's amounts in the units on display."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hqdesk.arrays import Floats
+from hqdesk.outlook.season.reservoir import WEEKS
+from hqdesk.tasks.season import Season, state_names
+
+from ....units import Measure, Units, number_text
+from ....widgets.figure import Axis, Lines
+
+DAYS = 7 * np.arange(WEEKS) + 3.5
+"""The middle of each week, on the axis of a year."""
+YEAR_AXIS = Axis("Time of year", kind="year", span=(0, 7 * WEEKS), named=False)
+STORED_AXIS = Axis("Stored, %", span=(0, 100))
+STATE_LOOKS = (("other", (2, 2)), ("other", ()), ("accent", ()), ("accent", (2, 2)))
+"""The colour and the dashes of each state, from the lowest."""
+
+
+@dataclass(frozen=True)
+class Showing:
+    """Water shows as a flow if the record is one, and otherwise as power."""
+
+    season: Season
+    units: Units
+
+    @property
+    def measure(self) -> Measure:
+        return Measure.FLOW if self.season.record.is_flow else Measure.POWER
+
+    @property
+    def unit(self) -> str:
+        return self.units.symbol(self.measure)
+
+    @property
+    def price_unit(self) -> str:
+        money = self.season.system.currency
+        return f"{money}/MWh" if money else "a MWh"
+
+    @property
+    def states(self) -> list[str]:
+        return state_names(self.season.model.quantiles.levels)
+
+    @property
+    def decimals(self) -> int:
+        """Three figures of the mean inflow."""
+        mean = float(self.amounts(self.season.policy.inflow_mwh / (WEEKS * 168)))
+        return int(mean < 100) + int(mean < 10) + int(mean < 1)
+
+    def amounts(self, power_mw: ArrayLike) -> Floats:
+        si = np.asarray(power_mw, float) / self.season.system.mw_per_unit
+        return self.units.from_si(self.measure, si)
+
+    def number(self, power_mw: float) -> str:
+        return number_text(float(self.amounts(power_mw)), self.decimals)
+
+    def text(self, power_mw: float) -> str:
+        return f"{self.number(power_mw)}\N{NO-BREAK SPACE}{self.unit}"
+
+    def axis(self, name: str) -> Axis:
+        return Axis(f"{name}, {self.unit}", self.decimals)
+
+    def latest_years(self, weekly: Floats, x: Floats = DAYS) -> list[Lines]:
+        """The record's last year, over the one before if it has only begun."""
+        years, weeks = self.season.record.calendar
+        last, lines = self.season.record.today.isocalendar().year, []
+        for year, width, dashes in ((last - 1, 1.5, (2, 2)), (last, 2.5, ())):
+            values = np.full(WEEKS, np.nan)
+            inside = np.flatnonzero((years == year) & np.isfinite(weekly))
+            values[weeks[inside]] = weekly[inside]
+            if len(inside) and (year == last or self.season.now.week < WEEKS // 2):
+                lines.append(Lines(str(year), x, values[None], "measured", width, dashes))
+        return lines
+
+    def by_state(self, x: Floats, curves: Floats) -> list[Lines]:
+        """The present state's curve is the thickest."""
+        rows = zip(self.states, curves, STATE_LOOKS, strict=False)
+        return [
+            Lines(name, x, curve[None], colour, 3 if row == self.season.now.state else 1.5, dashes)
+            for row, (name, curve, (colour, dashes)) in enumerate(rows)
+        ][::-1]

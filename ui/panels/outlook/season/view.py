@@ -1,0 +1,175 @@
+"""The Outlook page's tab for the season policy."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from hqdesk.formats.options import ReadOptions
+from hqdesk.outlook.season.aims import Demand
+from hqdesk.outlook.season.reservoir import MOST_STEPS
+from hqdesk.progress import Progress
+from hqdesk.tasks.season import Season, season_policy
+from hqdesk.tasks.season_record import record_of_file, record_of_workspace, season_plants
+from hqdesk.tasks.season_request import MOST_HARMONICS, Request
+from hqdesk.workspace import Workspace
+
+from ....context import Context
+from ....widgets.analysis import Answer
+from ....widgets.controls import Field
+from .answer import season_answer
+from .sourced import BACKUP_COST, SHORTAGE_COST, SourcedAnalysis
+
+
+def _power(key: str, label: str, least: float, tip: str) -> Field:
+    return Field(key, label, least, span=(least, 1e6), decimals=1, unit="MW", step=10, tip=tip)
+
+
+_SETTINGS = (
+    Field(
+        "aim",
+        "Aim",
+        "revenue",
+        {"Earn the most": "revenue", "Meet a demand": "demand"},
+        tip="Earning needs a river with prices from all round the year.",
+    ),
+    Field(
+        "stored_percent",
+        "Stored now",
+        50,
+        span=(0, 100),
+        unit="%",
+        step=5,
+        tip="Change it to see what a fuller or emptier reservoir would call for.",
+    ),
+    _power("demand_mw", "Demand", 0.1, "It is the same all year."),
+    _power("backup_mw", "Backup", 0, "What other plants can give of the demand."),
+    BACKUP_COST,
+    SHORTAGE_COST,
+    Field("storage_gwh", "Storage", 1, span=(0.01, 1e6), decimals=2, unit="GWh", step=10),
+    _power("turbines_mw", "Turbines", 0.1, "The hydro capacity."),
+    Field(
+        "mw_per_m3s",
+        "A m³/s gives",
+        1,
+        span=(0.001, 100),
+        decimals=3,
+        unit="MW",
+        step=0.1,
+        tip="At the reservoir's own plant and all below it.",
+    ),
+    Field(
+        "quantiles",
+        "States part at",
+        (0.1, 0.5, 0.9),
+        {"10, 50, 90 %": (0.1, 0.5, 0.9), "25, 50, 75 %": (0.25, 0.5, 0.75)},
+        tip="The shares of weeks below the curves that part very dry, dry, wet and very wet.",
+    ),
+    Field(
+        "harmonics",
+        "Harmonics",
+        2,
+        span=(0, MOST_HARMONICS),
+        tip="More of them let the curves follow a short flood, but need a longer record.",
+    ),
+    Field(
+        "chain",
+        "Persistence",
+        "periodic",
+        {"By season": "periodic", "Constant, balanced": "sinkhorn", "Constant": "constant"},
+        tip="How the chance of going from one inflow state to another is estimated.",
+    ),
+    Field(
+        "storage_steps",
+        "Storage steps",
+        50,
+        span=(1, MOST_STEPS),
+        tip="Into how many parts the storage is cut. Fewer give a coarser policy.",
+    ),
+    Field(
+        "check",
+        "Check by linear program",
+        False,
+        tip="Solves the same problem in a second way. Slow above about ten storage steps.",
+    ),
+)
+_OF_DEMAND = ("demand_mw", "backup_mw", "backup_cost")
+
+
+class SeasonView(SourcedAnalysis):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        plants = season_plants(context.workspace.cascade)
+        choices = {
+            plant.label if [p.label for p in plants].count(plant.label) == 1 else plant.id: plant.id
+            for plant in plants
+        }
+        is_chosen = context.plant_is_chosen and context.plant in plants
+        field = Field("plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices)
+        super().__init__(context, "season policy", [field], _SETTINGS, parent)
+        self.send_button = QPushButton("Send to Schedule", self)
+        self.send_button.setToolTip(
+            "Gives the Schedule page this week's release, and the water value as its end value."
+        )
+        self.buttons.addWidget(self.send_button)
+        self.send_button.clicked.connect(self._send)
+        self.controls.changed.connect(self._take_plant)
+        context.plant_changed.connect(self._follow_plant)
+        self.refresh()
+
+    def refresh(self) -> None:
+        path, edits = self.source.path, dict(self.edits)
+        self.controls.set_shown("plant", path is None)
+        if edits.get("aim") == "revenue":
+            edits = {key: value for key, value in edits.items() if key not in _OF_DEMAND}
+        source = self.context.workspace if path is None else path
+        work = partial(_work, source, self.source.options, self.values()["plant"], Request(**edits))
+        self.start("Working out the season policy", work)
+
+    def show_result(self, result: object) -> None:
+        assert isinstance(result, Season)
+        record, aim, lake = result.record, result.system.aim, result.system.lake
+        demand = aim if isinstance(aim, Demand) else None
+        figures = {key: getattr(demand, key, None) for key in _OF_DEMAND} | {
+            "aim": record.site and ("demand" if demand else "revenue"),
+            "stored_percent": round(100 * result.now.fill),
+            "shortage_cost": round(min(aim.shortage_cost, 1e8)),
+            "storage_gwh": None if record.site else lake.storage_mwh / 1000,
+            "turbines_mw": None if record.site else lake.turbines_mw.max(),
+            "mw_per_m3s": result.system.mw_per_unit if record.is_flow and not record.site else None,
+            "harmonics": result.model.quantiles.basis.annual,
+            "storage_steps": result.policy.blocks.steps,
+        }
+        for key, value in figures.items():
+            self.settings.set_shown(key, value is not None)
+        self.show_settings({key: value for key, value in figures.items() if value is not None})
+        self.send_button.setVisible(record.site is not None)
+        super().show_result(result)
+
+    def describe(self, result: Season) -> Answer:
+        return season_answer(result, self.context.units)
+
+    def _send(self) -> None:
+        if self.result is not None and (handover := self.result.handover()):
+            self.context.send_to_schedule(handover)
+
+    def _take_plant(self) -> None:
+        self.context.set_plant_index(
+            self.context.workspace.cascade.ids.index(self.values()["plant"])
+        )
+        self.start_afresh()
+
+    def _follow_plant(self) -> None:
+        before = self.values()["plant"]
+        self.controls.set_values({"plant": self.context.plant.id})
+        if self.values()["plant"] != before and self.source.path is None:
+            self.start_afresh()
+
+
+def _work(
+    source: Workspace | Path, options: ReadOptions, plant: str, request: Request, progress: Progress
+) -> Season:
+    if isinstance(source, Workspace):
+        record = record_of_workspace(source, plant, progress=progress.part(0, 0.3))
+    else:
+        record = record_of_file(source, options, progress=progress.part(0, 0.3))
+    return season_policy(record, request, progress.part(0.3, 1))
