@@ -91,10 +91,11 @@ def _text(study: SellStudy) -> str:
         "Target": policies[0].allocation.target_mwh,
         "Option value": policies[0].option_value,
     }
-    days = [["Day", "Price", *columns]]
+    days = [["Day", "Price", *columns, "Sale's chance"]]
     for day, date in enumerate(question.dates):
         amounts = (_number(values[day]) for values in columns.values())
-        days.append([short_day(date), f"{decision.price[day]:.2f}", *amounts])
+        chance = percent(policies[0].sale_chance[day]) if policies[0].sales_mwh[day] else ""
+        days.append([short_day(date), f"{decision.price[day]:.2f}", *amounts, chance])
     days.append(["Total", "", *(_number(values.sum()) for values in columns.values())])
     scores = [
         ["On fresh inflows", "With option", "Without"],
@@ -103,8 +104,12 @@ def _text(study: SellStudy) -> str:
         ["The same, worst 5 %", *(_number(each.worst_net) for each in policies)],
         ["Chance of a shortage", *(percent(each.shortage_chance) for each in policies)],
         ["Mean shortage, MWh", *(_number(each.shortage_mwh) for each in policies)],
-        ["Weakest limit holds", *(percent(each.reliability.weakest) for each in policies)],
-        ["All limits hold", *(percent(each.reliability.together) for each in policies)],
+        [
+            "Weakest limit holds, unattended",
+            *(percent(each.reliability.weakest) for each in policies),
+        ],
+        ["All limits hold, unattended", *(percent(each.reliability.together) for each in policies)],
+        ["All limits hold, adjusted daily", *(percent(each.kept_share) for each in policies)],
     ]
     money = f", money in {question.currency}" if question.currency else ""
     parts = (
@@ -143,6 +148,7 @@ def _policy(study: SellStudy, policy: Policy) -> dict[str, Any]:
     plan = policy.operation
     return {
         "sales_mwh": policy.sales_mwh,
+        "sale_chance": policy.sale_chance,
         "purchases_mwh": policy.purchases_mwh,
         "target_mwh": policy.allocation.target_mwh,
         "deviation_mwh": policy.allocation.deviation_mwh,
@@ -154,6 +160,7 @@ def _policy(study: SellStudy, policy: Policy) -> dict[str, Any]:
         "shortage_mwh": policy.shortage_mwh,
         "achieved_reliability": policy.reliability.weakest,
         "joint_reliability": policy.reliability.together,
+        "operated_reliability": policy.kept_share,
         "plants": {
             station.id: {
                 "turbine_flow_m3s": plan.turbine_m3s[row],

@@ -13,13 +13,14 @@ from hqdesk.progress import SILENT, Progress
 from hqdesk.schedule.handover import Handover
 from hqdesk.tasks.sell_case import case_question
 from hqdesk.tasks.sell_market import market_of_file
-from hqdesk.tasks.sell_question import Question, SellRequest
+from hqdesk.tasks.sell_question import Question, SellRequest, distinct
 from hqdesk.tasks.sell_table import table_question
 from hqdesk.tasks.sell_workspace import stored_market, workspace_system
 from hqdesk.workspace import Workspace
 
 EXAMPLE = resource("grand_coulee.toml")
 FLAT_PRICE = 50.0
+_PLANT_CASES, _FEWEST_CASES = 10_000, 400  # a long river gets fewer cases, to answer in seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,8 @@ def answer(question: Question, request: SellRequest, progress: Progress = SILENT
     system, cases = question.system, question.cases_m3s
     assert question.price is not None
     demand = None if question.demand_mw is None else question.demand_mw * system.hours
-    planning, fresh = np.array_split(cases, 2)
+    most = max(_PLANT_CASES // len(system.stations), _FEWEST_CASES)
+    planning, fresh = np.array_split(cases[: 2 * most], 2)
     decision = decide(system, planning, fresh, question.price, demand, request.attitude, progress)
     return SellStudy(question, decision)
 
@@ -88,6 +90,7 @@ def _workspace_question(workspace: Workspace, request: SellRequest, progress: Pr
     first_day, cases = inflow_scenarios(
         workspace, cascade.ids, request.days, count, request.seed, progress.part(0, 0.9)
     )
+    cases = distinct(cases)
     system, notes = workspace_system(workspace, first_day, cases.mean(0), progress.part(0.9, 1))
     market = stored_market(workspace, first_day, request.days)
     forecast = "Inflows are the forecast's scenarios, correlated between days and between plants."
@@ -100,6 +103,7 @@ def _workspace_question(workspace: Workspace, request: SellRequest, progress: Pr
         None,
         market.currency,
         (forecast, *notes),
+        market.assumed,
         simulated=cascade.simulated,
         zone=cascade.zone,
         market_notes=market.notes,
@@ -127,6 +131,7 @@ def _with_market(question: Question, request: SellRequest) -> Question:
         if given.demand_mw is not None:
             demand = given.demand_mw
             assumed.pop("demand", None)
+        assumed |= dict.fromkeys(given.assumed)
     if request.demand_mw is not None:
         demand = np.full(days, float(request.demand_mw))
         assumed.pop("demand", None)

@@ -36,6 +36,8 @@ class Market:
     currency: str = ""
     notes: Mapping[str, str] = field(default_factory=dict)
     """By role."""
+    assumed: tuple[str, ...] = ()
+    """What had to be repeated from earlier weeks: "prices" or "demand"."""
 
 
 def market_of_file(
@@ -74,14 +76,16 @@ def daily_values(
 def filled_note(what: str, origin: str, missing: int, days: int) -> str:
     if not missing:
         return f"The {what} is that of {origin}."
+    which = "any" if missing == days else missing
     return (
-        f"The {what} is that of {origin}, which has none for {missing} of the {days} days: "
+        f"There is no {what} in {origin} for {which} of the {days} days: "
         "those repeat the latest same day of the week, or else take the mean."
     )
 
 
 def _market_in(file: SeriesFile, first_day: date, days: int, zone: tzinfo) -> Market:
     name, found, notes, currency = Path(file.table.source).name, {}, {}, ""
+    assumed: list[str] = []
     for role, quantity in ROLES.items():
         if (source := _column(file, role)) is None:
             continue
@@ -96,9 +100,10 @@ def _market_in(file: SeriesFile, first_day: date, days: int, zone: tzinfo) -> Ma
             day = first_day + timedelta(days=int(values.argmin()))
             raise InputError(f"{file.table.source}: {source.name!r} is negative on {day}")
         found[role] = values
+        assumed += ["prices" if role == "price" else role] * (missing > 0)
         notes[role] = filled_note(role, name, missing, days)
         currency = unit.partition("/")[0] if role == "price" else currency
-    return Market(found.get("price"), found.get("demand"), currency, notes)
+    return Market(found.get("price"), found.get("demand"), currency, notes, tuple(assumed))
 
 
 def _column(file: SeriesFile, role: str) -> Source | None:

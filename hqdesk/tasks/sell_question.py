@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, timedelta, tzinfo
 from pathlib import Path
 
+import numpy as np
+
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
@@ -14,6 +16,7 @@ from hqdesk.outlook.sell.system import System
 MOST_DAYS = 14
 CASES = 2000
 """To plan on. As many others are drawn to try the plans on."""
+_FEWEST_DISTINCT = 20
 
 
 @dataclass(frozen=True)
@@ -63,3 +66,9 @@ class Question:
     @property
     def dates(self) -> list[date]:
         return [self.first_day + timedelta(days=day) for day in range(self.system.days)]
+
+
+def distinct(cases_m3s: Floats) -> Floats:
+    """A forecast repeats past surprises, but a case that a plan was made on is not a fresh one."""
+    _, first = np.unique(cases_m3s.reshape(len(cases_m3s), -1), axis=0, return_index=True)
+    return cases_m3s[np.sort(first)] if len(first) >= _FEWEST_DISTINCT else cases_m3s

@@ -1,7 +1,7 @@
 """Sell or hold on a table of inflows. It describes no plant, so one is assumed."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,10 @@ from hqdesk.errors import InputError
 from hqdesk.formats.options import ReadOptions
 from hqdesk.progress import Progress
 from hqdesk.river.turbines import MW_PER_M3S_M
-from hqdesk.tasks.daily_record import record_of_file
+from hqdesk.tasks.daily_record import DailyRecord, record_of_file
 from hqdesk.tasks.sell_case import Outlook, PlantOutlook, described_question
 from hqdesk.tasks.sell_market import ROLES, market_of_file
-from hqdesk.tasks.sell_question import Question, SellRequest
+from hqdesk.tasks.sell_question import Question, SellRequest, distinct
 from hqdesk.timeline import DAY
 
 LONGEST_OUTLOOK_DAYS = 31
@@ -42,12 +42,8 @@ def table_question(
         gaps = int(np.isnan(record.flow_m3s).sum())
         notes = [f"Days without an inflow, which were interpolated: {gaps}."] * (gaps > 0)
     else:
-        from hqdesk.tasks.forecasting import record_scenarios
-
-        first_day = record.last_day + timedelta(days=1)
-        count = 2 * request.cases
-        cases = record_scenarios(record, request.days, count, request.seed, progress.part(0.2, 1))
-        expected, notes = cases.mean(0), ["Inflows are forecast from the record."]
+        first_day, cases = _forecast_cases(record, request, progress.part(0.2, 1))
+        expected, notes = cases.mean(0)[0], ["Inflows are forecast from the record."]
     cascade, start = _assumed_river(path.name, mean), sum(_LEVELS_M) / 2
     plant = PlantOutlook(start, tuple(expected), end_min_level_m=start - 0.5)
     outlook = Outlook({cascade.ids[0]: plant}, first_day, assumed=("plant",))
@@ -61,13 +57,31 @@ def table_question(
     drawn = question.notes if cases is None else ()
     return replace(
         question,
-        cases_m3s=question.cases_m3s if cases is None else cases[:, None],
+        cases_m3s=question.cases_m3s if cases is None else cases,
         price=market.price,
         demand_mw=market.demand_mw,
         currency=market.currency,
+        assumed=(*question.assumed, *market.assumed),
         market_notes=market.notes,
         notes=(sizes, *drawn, *notes, *(f"{path.name}: {n}" for n in record.notes)),
     )
+
+
+def _forecast_cases(
+    record: DailyRecord, request: SellRequest, progress: Progress
+) -> tuple[date, Floats]:
+    from hqdesk.outlook.forecast.ahead import forecast, scenarios
+    from hqdesk.outlook.forecast.series import Series
+
+    series = Series(record.first_day, record.flow_m3s, record.rain_mm, record.temperature_c)
+    try:
+        found = forecast(series, request.days, progress, trees=False)
+    except InputError as error:
+        raise InputError(
+            f"{record.title}: {error} A table of up to {LONGEST_OUTLOOK_DAYS} days is taken as the "
+            "expected inflow itself."
+        ) from None
+    return found.first_day, distinct(scenarios([found], 2 * request.cases, request.seed))
 
 
 def _assumed_river(name: str, mean_m3s: float) -> Cascade:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from hqdesk.tasks.sell import SellStudy
 
 Number = Callable[[float], str]
 _NAMED_DAYS = 3
-_SAMPLING = 0.02
+_NEAR = 0.01
+_SAMPLING = 0.05
 
 
 def short_day(day: date) -> str:
@@ -44,8 +46,13 @@ def advice(study: SellStudy, number: Number) -> str:
     if len(chosen) > _NAMED_DAYS:
         when = f"over {selling} days, the most on {short_day(dates[ranked[0]])}"
     else:
-        *others, last = (short_day(dates[day]) for day in sorted(chosen))
-        days = f"{', '.join(others)} and {last}" if others else last
+        *others, last = (dates[day] for day in sorted(chosen))
+        # A month is named once, after the last of its days.
+        named = [
+            f"{day.day}" if day.month == following.month else f"{day.day} {day:%b}"
+            for day, following in pairwise([*others, last])
+        ]
+        days = f"{', '.join(named)} and {last.day} {last:%b}" if others else short_day(last)
         when = f"on {days}" if len(chosen) == selling else f"later, mostly on {days}"
     verb = "and" if sales[0] else "and sell"
     return f"{today}, {verb} {number(later)} MWh {when}{f'; {lacking}' * bool(bought)}."
@@ -65,11 +72,17 @@ def cautions(study: SellStudy) -> list[str]:
     """What keeps the plan from being what was asked for."""
     decision, found = study.decision, []
     policy, asked = decision.with_option, decision.attitude.reliability
-    if policy.reliability.weakest < asked - _SAMPLING:
+    if policy.planned_reliability.weakest < asked - _NEAR:
         found.append(
             f"No plan was found with a reliability of {percent(asked)}: "
-            f"{policy.reliability.weakest_limit} is within its limits in only "
-            f"{percent(policy.reliability.weakest)} of cases."
+            f"{policy.planned_reliability.weakest_limit} is within its limits in only "
+            f"{percent(policy.planned_reliability.weakest)} of cases."
+        )
+    passing = (decision.setting.margins.stored_share[:, 0] < 1).any()
+    if passing and (unsure := int((policy.sale_chance < asked - _SAMPLING).sum())):
+        found.append(
+            "The reservoirs cannot make up for every dry spell, so "
+            f"{'one sale is' if unsure == 1 else f'{unsure} sales are'} expected rather than firm."
         )
     if (miss := policy.allocation.deviation_mwh) > TOLERANCE_MWH:
         found.append(f"The releases miss a day's target by {miss:.1f} MWh.")

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, finite_mean, held
+from hqdesk.arrays import Bools, Floats, finite_mean, finite_median, held
 from hqdesk.cascade.plant import Plant
 from hqdesk.errors import InputError
 from hqdesk.outlook.sell.system import Station, System
@@ -57,16 +57,14 @@ def workspace_system(
             gain=_fitted_gain(station, recent, row),
             bypass_m3s=_bypass_m3s(cascade.plants[row], recent, row, natural[row]),
             end_min_level_m=ends.get(row),
+            swing_m=finite_median(np.ptp(recent.forebay_m[row, 1:].reshape(-1, 24), axis=1), 0.0),
         )
         for row, station in enumerate(system.stations)
     )
     notes = []
     if ends:
         names = ", ".join(cascade.plants[row].label for row in ends)
-        notes.append(
-            f"Unless you set it, the lowest end level of {names} is the present one plus the usual "
-            "change on these dates, or without earlier years the change of the days before."
-        )
+        notes.append(f"Unless you set it, the end level follows the season at {names}.")
     if len(ends) < len(stations):
         which = "The other" if ends else "The"
         notes.append(f"{which} reservoirs are planned to end no lower than they start.")
@@ -83,7 +81,7 @@ def stored_market(workspace: Workspace, first_day: date, days: int) -> Market:
     if price is None:
         return Market()
     note = filled_note("price", "the workspace", missing, days)
-    return Market(price, None, currency(workspace), {"price": note})
+    return Market(price, None, currency(workspace), {"price": note}, ("prices",) * (missing > 0))
 
 
 def _available(workspace: Workspace, ahead: Timeline, recent: Records) -> Bools:

@@ -9,18 +9,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.arrays import Bools, Floats
 from hqdesk.outlook.sell.system import Operation, System
 
 _ROOM_FOR_SURPRISES = 0.6  # of a reservoir's range; the rest is for moving energy between days
-_SAMPLING_ERRORS = 1.28
+_DRY_PART = 0.7  # of that room, where both do not fit: a surplus can be sold, a deficit costs
+_SAMPLING_ERRORS = 2.0
 _SLACK = 1e-4  # of a limit's scale: what the solver's tolerance may leave
 
 
 @dataclass(frozen=True, eq=False)
 class Margins:
     stored_share: Floats
-    """Of the surprises that reach each reservoir."""
+    """Of a deficit and of a surplus that reaches each reservoir, (plants, 2)."""
     water: Floats
     """How far a plan stays above the lower limit and below the upper one, (2, plants, days)."""
     outflow_m3s: Floats
@@ -38,7 +39,7 @@ class Reliability:
 
 def margins(system: System, surprise_m3s: Floats, reliability: float) -> Margins:
     """From surprises of shape (cases, plants, days)."""
-    # A sample's quantile is too small every other time. This one is so only one time in ten.
+    # A sample's quantile is too small every other time. This one seldom is.
     error = np.sqrt(reliability * (1 - reliability) / len(surprise_m3s))
     level = min(reliability + _SAMPLING_ERRORS * error, 1.0)
 
@@ -47,29 +48,44 @@ def margins(system: System, surprise_m3s: Floats, reliability: float) -> Margins
         return np.maximum([-low, high], 0)
 
     reaching = surprise_m3s.copy()
-    shares = np.ones(len(system.stations))
+    shares = np.ones((len(system.stations), 2))
     water, outflow = np.zeros((2, 2, *surprise_m3s.shape[1:]))
     for row in system.order:
-        station = system.stations[row]
-        whole = tails(np.cumsum(reaching[:, row] * system.span, 1))
-        room = _ROOM_FOR_SURPRISES * (station.bounds[1] - station.bounds[0])
-        spread = whole.sum(0)
-        shares[row] = np.min(room[spread > 0] / spread[spread > 0], initial=1.0)
-        passed = (1 - shares[row]) * reaching[:, row]
-        water[:, row], outflow[:, row] = shares[row] * whole, tails(passed)
-        if station.below is not None:
-            reaching[:, station.below] += passed @ system.routing[row]
+        low, high = system.stations[row].bounds
+        dry, wet = tails(np.cumsum(reaching[:, row] * system.span, 1))
+        room = _ROOM_FOR_SURPRISES * (high - low)
+        shares[row, 0] = _fitting_share(dry, np.maximum(_DRY_PART * room, room - wet))
+        shares[row, 1] = _fitting_share(wet, room - shares[row, 0] * dry)
+        stored, passed = _take_in(system, row, shares[row], reaching)
+        water[:, row], outflow[:, row] = tails(stored), tails(passed)
     return Margins(shares, water, outflow)
 
 
 def strays(system: System, stored_share: Floats, surprise_m3s: Floats) -> tuple[Floats, Floats]:
     """How far the water and the outflow are from the plan in each case."""
     reaching = surprise_m3s.copy()
+    water, outflow = np.empty((2, *reaching.shape))
     for row in system.order:
-        if (below := system.stations[row].below) is not None:
-            reaching[:, below] += (1 - stored_share[row]) * reaching[:, row] @ system.routing[row]
-    stored = stored_share[:, None] * reaching
-    return np.cumsum(stored * system.span, 2), reaching - stored
+        water[:, row], outflow[:, row] = _take_in(system, row, stored_share[row], reaching)
+    return water, outflow
+
+
+def _fitting_share(amount: Floats, room: Floats) -> float:
+    return max(float(np.min(room[amount > 0] / amount[amount > 0], initial=1.0)), 0.0)
+
+
+def _take_in(system: System, row: int, shares: Floats, reaching: Floats) -> tuple[Floats, Floats]:
+    """The water that one reservoir stores and the flow that it passes, which joins `reaching`."""
+    total = np.cumsum(reaching[:, row] * system.span, 1)
+    stored = total * np.where(total < 0, *shares)
+    passed = np.diff(total - stored, prepend=0) / system.span
+    if (below := system.stations[row].below) is not None:
+        reaching[:, below] += passed @ system.routing[row]
+    return stored, passed
+
+
+def within(value: Floats, low: Floats, high: Floats, scale: float) -> Bools:
+    return (value >= low - _SLACK * scale) & (value <= high + _SLACK * scale)
 
 
 def achieved(
@@ -95,7 +111,7 @@ def achieved(
             "power": (power, least_mw, most_mw, station.max_power_mw),
         }
         for quantity, (value, low, high, scale) in limits.items():
-            kept = (value >= low - _SLACK * scale) & (value <= high + _SLACK * scale)
+            kept = within(value, low, high, scale)
             together &= kept.all(1)
             share = kept.mean(0)
             if share.min() < weakest:

@@ -19,6 +19,7 @@ ASSUMED_DEMAND = 0.8
 WORST_SHARE = 0.05
 _USUAL_WATER_VALUE = 0.9  # of the lowest price, so that all flexibility is worth selling in time
 _SLICES = 400
+_BAND = (0.1, 0.5, 0.9)
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,13 @@ class Policy:
     level_band_m: Floats
     """The levels that a tenth, half and nine tenths of the cases stay below: (3, plants, days)."""
     reliability: Reliability
+    """When the releases follow the plan, and nobody steps in."""
+    planned_reliability: Reliability
+    """The same on the cases that the plan was made for."""
+    kept_share: float
+    """Of the cases that keep every limit when the releases are adjusted day by day."""
+    sale_chance: Floats
+    """That each day's sale can be made in full; NaN where none is planned."""
 
     @property
     def operation(self) -> Operation:
@@ -95,7 +103,9 @@ class Decision:
     demand_mwh: Floats
     most: Operation
     """Stage 1."""
-    most_reliability: Reliability
+    flexibility_band_mwh: Floats
+    """All that could have been sold by each day in a dry, a middling and a wet case: (3, days)."""
+    worth: Worth
     with_option: Policy
     without_option: Policy
 
@@ -126,7 +136,7 @@ def decide(
     setting = Setting(system, expected, margins(system, surprise, attitude.reliability))
     progress.report(0, "Finding the most energy")
     if demand_mwh is None:
-        unbound = most_energy(setting, np.zeros(system.days), progress).total_mwh
+        unbound = most_energy(setting, np.zeros(system.days), progress, roughly=True).total_mwh
         demand_mwh = ASSUMED_DEMAND * unbound.sum() * system.hours / system.hours.sum()
     demand = demand_mwh
     most = most_energy(setting, demand, progress)
@@ -138,7 +148,7 @@ def decide(
     flexible = np.maximum(most.total_mwh - demand, 0)
     paths = flexibility_paths_mwh(setting, most, flexible, surprise)
     lattice = Lattice.of(paths, cautious_weights(paths[:, -1], attitude.risk_aversion))
-    edges = np.linspace(0, 1.05 * flexible.sum() + TOLERANCE_MWH, _SLICES + 1)
+    edges = np.linspace(0, flexible.sum() + _tolerance_mwh(system) / 10, _SLICES + 1)
     optional = Worth.with_option(lattice, price, dear, water_value, edges)
     left_mwh = live_through(setting, most, most.total_mwh, price, expected[None]).left_mwh
     shares = setting.margins.stored_share
@@ -161,8 +171,11 @@ def decide(
             short,
             sold @ price - short @ dear,
             water_value * (lived.left_mwh - left_mwh),
-            np.quantile(lived.level_m, [0.1, 0.5, 0.9], axis=0),
+            np.quantile(lived.level_m, _BAND, axis=0),
             achieved(system, found.operation, shares, fresh_surprise),
+            achieved(system, found.operation, shares, surprise),
+            float(lived.kept.mean()),
+            np.where(sales > 0, (_rounded(sold - sales, system) >= 0).mean(0), np.nan),
         )
 
     return Decision(
@@ -171,7 +184,8 @@ def decide(
         price,
         demand,
         most,
-        achieved(system, most, shares, fresh_surprise),
+        np.quantile(paths, _BAND, axis=0),
+        optional,
         policy(optional, progress.part(0.2, 0.6)),
         policy(Worth.at_face_value(price, edges[-1]), progress.part(0.6, 1)),
     )
@@ -193,5 +207,8 @@ def flexibility_paths_mwh(
 
 def _rounded(energy_mwh: Floats, system: System) -> Floats:
     """Without what is only the solvers' tolerance."""
-    least = min(TOLERANCE_MWH, 1e-4 * 24 * system.table("max_power_mw").sum())
-    return np.where(np.abs(energy_mwh) < least, 0, energy_mwh)
+    return np.where(np.abs(energy_mwh) < _tolerance_mwh(system), 0, energy_mwh)
+
+
+def _tolerance_mwh(system: System) -> float:
+    return min(TOLERANCE_MWH, 1e-4 * 24 * float(system.table("max_power_mw").sum()))

@@ -18,6 +18,7 @@ UNMET_COST = 10.0
 _MARGIN_COST = 40.0
 _LIMIT_COST = 400.0
 _SPILL_COST = 1e-3
+_MOST_SWING = 0.2  # of the range, on each side
 _PIECES = 3  # on each side of the present flow
 
 
@@ -40,6 +41,17 @@ class Setting:
         flow = np.maximum(system.natural_m3s(self.local_m3s) - system.table("bypass_m3s"), 0)
         most = np.array([station.available * station.gain.x[-1] for station in system.stations])
         return self.run(np.minimum(flow, most), np.maximum(flow - most, 0))
+
+    @cached_property
+    def most_turbine_m3s(self) -> Floats:
+        """Short of full flow by what makes up for a lower head, except where that would spill."""
+        most = []
+        for row, station in enumerate(self.system.stations):
+            start = np.full(self.system.days, station.start_level_m)
+            fall_m = self.margins.water[0, row] * DAY / station.reservoir.area_m2(start)
+            head_m = np.maximum(station.head_m(start, self.passing.outflow_m3s[row]), 0.01)
+            most.append(station.available * station.gain.x[-1] / (1 + fall_m / head_m))
+        return np.maximum(most, self.passing.turbine_m3s)
 
     @cached_property
     def plant_yield(self) -> Floats:
@@ -65,8 +77,9 @@ def falling(slopes: Floats, widths: Floats) -> Floats:
 class Linear:
     """The water balance and the limits are exact. Power is right at `now`, and close near it.
 
-    `reach` is the share of its full flow by which a plant's turbine flow may change. `left_worth`
-    is what a MWh left in the river at the end counts for, and `friction` the cost of a MWh moved.
+    `reach` is the share of its full flow by which a plant's turbine flow may change. A MWh left at
+    the end counts for `left_worth` in a reservoir and for `flowing_worth` between two. `friction`
+    is the cost of moving a MWh.
     """
 
     def __init__(
@@ -75,6 +88,7 @@ class Linear:
         now: Operation,
         reach: float,
         left_worth: float = 0.0,
+        flowing_worth: float = 0.0,
         friction: float = 0.0,
     ) -> None:
         self.program = Program()
@@ -94,7 +108,7 @@ class Linear:
 
         last = np.arange(system.days) == system.days - 1
         in_reach = np.array([system.on_the_way(row)[:, -1] for row in range(len(held))])
-        outflow = self._outflow(-left_worth * flowing[:, None] * in_reach)
+        outflow = self._outflow(-flowing_worth * flowing[:, None] * in_reach)
         water = self._water(-left_worth * held[:, None] * last)
         leaving = program.rows(every)
         program.add(leaving[..., None], self._turbine, 1)
@@ -116,7 +130,7 @@ class Linear:
 
     def solve(self, progress: Progress) -> tuple[Operation, Floats]:
         """The new releases, run on the river itself, and the value of every column."""
-        found = self.program.solve(progress)
+        found = self.program.solve(progress, strained=False)
         if found is None:
             raise RuntimeError("the solver found no releases, though every limit is elastic")
         turbine = self._now.turbine_m3s + found.values[self._turbine].sum(-1)
@@ -130,7 +144,7 @@ class Linear:
         for row, station in enumerate(self._setting.system.stations):
             flow, full = now.turbine_m3s[row], station.gain.x[-1]
             down = np.minimum(flow, reach * full)
-            up = np.clip(station.available * full - flow, 0, reach * full)
+            up = np.clip(self._setting.most_turbine_m3s[row] - flow, 0, reach * full)
             change = np.vstack([-down * steps[:0:-1], up * steps])
             forebay = (now.level_m[row, :-1] + now.level_m[row, 1:]) / 2
             head = station.head_m(forebay, now.outflow_m3s[row] + change)
@@ -164,6 +178,8 @@ class Linear:
         system, margins = self._setting.system, self._setting.margins.water.copy()
         limits = system.table("bounds").swapaxes(0, 1)
         for row, station in enumerate(system.stations):
+            swing = station.water(station.start_level_m + station.swing_m) - system.start_water[row]
+            margins[:, row] += np.minimum(swing, _MOST_SWING * np.ptp(limits[:, row], axis=0))
             if station.end_min_level_m is None:
                 low, high = limits[:, row, -1]
                 back = min(system.start_water[row], high - margins[1, row, -1])

@@ -13,6 +13,8 @@ from hqdesk.progress import SILENT, Progress
 TOLERANCE_MWH = 1.0
 """How close to each day's target the releases must come."""
 _REACHES = (1.0, 0.4, 0.12, 0.03, 0.005)
+# Water on its way at the end counts for about what it will give, or the reaches would be emptied.
+_FLOWING_WORTH = 0.92
 _SALE_PIECES = 12  # on each side of what is sold now
 _LOWER_REACH = 0.02
 _LOWER_ROUNDS = 5
@@ -31,12 +33,14 @@ class Allocation:
         return float(np.abs(self.operation.total_mwh - self.target_mwh).max())
 
 
-def most_energy(setting: Setting, demand_mwh: Floats, progress: Progress = SILENT) -> Operation:
+def most_energy(
+    setting: Setting, demand_mwh: Floats, progress: Progress = SILENT, *, roughly: bool = False
+) -> Operation:
     """The releases that give the most energy, and on each day the demand if they can."""
     now, days = setting.passing, np.ones(len(demand_mwh), bool)
-    for reach in _REACHES:
+    for reach in _REACHES[: 2 if roughly else -1]:
         # A trace of worth in what is left keeps water that the turbines cannot take from spilling.
-        linear = Linear(setting, now, reach, left_worth=1e-3)
+        linear = Linear(setting, now, reach, left_worth=1e-3, flowing_worth=_FLOWING_WORTH)
         program = linear.program
         energy = program.elastic(days, -1, demand_mwh - now.total_mwh, np.inf, UNMET_COST)
         program.add(linear.energy, energy, -1)
@@ -98,7 +102,8 @@ def _upper(
     sum of functions of the running totals, and each is taken by its concave hull near the present.
     """
     scale = max(np.abs(np.diff(worth.gain) / np.diff(worth.edges_mwh)).max(), water_value, 1e-9)
-    linear = Linear(setting, now, reach, left_worth=max(water_value / scale, 1e-3))
+    left_worth = max(water_value / scale, 1e-3)
+    linear = Linear(setting, now, reach, left_worth, left_worth)
     program, days = linear.program, np.ones(len(demand_mwh), bool)
     sales = np.maximum(now.total_mwh - demand_mwh, 0)
     sold = np.cumsum(sales)
@@ -122,6 +127,10 @@ def _upper(
     program.add(running, total, 1)
     program.add(running, total, -1, lag=1)
     program.add(running, sale, -1)
+    # No more is sold than there is flexibility.
+    last = program.rows(np.ones(1, bool))
+    program.add(last, total[:, -1:], 1)
+    program.add(last, program.elastic([True], 0, -np.inf, worth.edges_mwh[-1] - sold[-1], 2), -1)
     # Demand goes unmet only where it must, and then on the cheapest days.
     price = worth.gain[:, 1] / worth.edges_mwh[1] / scale
     unmet = np.maximum(demand_mwh - now.total_mwh, 0)

@@ -39,6 +39,8 @@ class Station:
     below: int | None = None
     travel_h: float = 0.0
     past_outflow_m3s: float = 0.0
+    swing_m: float = 0.0
+    """How far the level moves up and down within a day, for which a plan leaves room."""
 
     def water(self, level_m: Floats | float) -> Floats:
         """What it holds at a level, in m³/s for a day: the unit of all `water` in this package."""

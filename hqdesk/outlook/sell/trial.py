@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.outlook.sell.chance import within
 from hqdesk.outlook.sell.linear import Setting
 from hqdesk.outlook.sell.system import Operation
 from hqdesk.progress import SILENT, Progress
@@ -20,6 +21,8 @@ class Lived:
     """At each day's end, (cases, plants, days)."""
     left_mwh: Floats
     """In the river at the end, above the lowest levels allowed then, (cases,)."""
+    kept: Bools
+    """No level and no outflow was outside its limits on any day, (cases,)."""
 
 
 def spare_mwh(setting: Setting, plan: Operation, sales_mwh: Floats) -> Floats:
@@ -54,7 +57,7 @@ def live_through(
         progress.report(day / setting.system.days, "Trying the plans on fresh inflows")
         energy.append(river.pass_day(day, demand_mwh[day] + sales[day], spare[day]))
         levels.append(river.level_m.T)
-    return Lived(np.stack(energy, -1), np.stack(levels, -1), river.left_mwh())
+    return Lived(np.stack(energy, -1), np.stack(levels, -1), river.left_mwh(), river.kept)
 
 
 class _Cases:
@@ -69,6 +72,8 @@ class _Cases:
         self._water = np.repeat(system.start_water[:, None], count, 1)
         self.level_m = np.repeat(system.table("start_level_m")[:, None], count, 1)
         self._outflow = np.zeros(self._inflow.shape)
+        self.kept = np.ones(count, bool)
+        self._bounds = system.table("bounds")
         self._held, flowing = system.worth(setting.plant_yield)
         self._flowing = np.array([each * system.on_the_way(r) for r, each in enumerate(flowing)])
         self._past_turbines = system.table("bypass_m3s") + wasted
@@ -111,13 +116,16 @@ class _Cases:
         energy, self._water, outflow, self.level_m = self._release(day, fullness, cases)
         self._outflow[:, day] = outflow
         for row, station in enumerate(system.stations):
+            flows = station.min_outflow_m3s[day], station.max_outflow_m3s[day]
+            self.kept &= within(self._water[row], *station.bounds[:, day], station.gain.x[-1])
+            self.kept &= within(outflow[row], *flows, station.gain.x[-1])
             if station.below is not None:
                 later = system.routing[row, day, day + 1 :, None]
                 self._inflow[station.below, day + 1 :] += later * outflow[row]
         return energy
 
     def left_mwh(self) -> Floats:
-        above = self._water - self._system.table("bounds")[:, 0, -1:]
+        above = self._water - self._bounds[:, 0, -1:]
         return self._held @ above + np.einsum("pt,ptc->c", self._flowing[..., -1], self._outflow)
 
     def _release(
@@ -127,10 +135,11 @@ class _Cases:
         system, span = self._system, self._system.span[day]
         low, high = self._limits[:, 0, day, None], self._limits[:, 1, day, None]
         planned = self._plan.water[:, day, None]
-        wanted = np.clip(planned + self._share[:, None] * np.sinh(fullness), low, high)
+        lowest, highest = self._bounds[:, 0, day, None], self._bounds[:, 1, day, None]
+        wanted = np.clip(planned + self._share[:, None] * np.sinh(fullness), lowest, highest)
         water = self._water[:, cases] + span * self._inflow[:, day, cases]
         # What the turbines cannot take is spilled only to keep under the plan's level, or higher.
-        ceiling = np.clip(planned, wanted, high)
+        ceiling = np.clip(planned, wanted, highest)
         outflow, level = np.empty((2, *water.shape))
         power = np.zeros(len(cases))
         for row in system.order:

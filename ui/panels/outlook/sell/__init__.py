@@ -1,0 +1,1 @@
+"""The Outlook page's tab for sell or hold."""
