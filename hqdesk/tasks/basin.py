@@ -49,8 +49,8 @@ def size_on_record(
     progress.report(0, "Reading the flows")
     period, own = (request.first, request.last), PeakingTargets()
     if request.file is not None:
-        zone, part = workspace and workspace.cascade.zone, progress.part(0, 0.1)
-        record = file_record(request.file, request.options, *period, zone, part)
+        zone = workspace.cascade.zone if workspace else None
+        record = file_record(request.file, request.options, *period, zone, progress.part(0, 0.1))
     elif workspace is not None and request.plant is not None:
         record = plant_record(workspace, request.plant, *period)
         own = workspace.cascade.plants[plant_row(workspace, request.plant)].hydropeaking

@@ -54,7 +54,7 @@ def from_plain(kind: Any, data: Any) -> Any:
         if "$array" in data:
             return np.array(data["$array"], data["type"]).reshape(data["shape"])
         if tag := next((key for key in data if key in _TAGS), None):
-            return _TAGS[tag](data[tag])  # type: ignore[operator]
+            return _TAGS[tag](data[tag])
     if origin in (Union, UnionType):
         return _one_of(parts, data)
     if is_dataclass(origin) and isinstance(origin, type):

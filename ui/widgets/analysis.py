@@ -22,7 +22,7 @@ from .label import Label, menu_text, tooltip_text
 from .table import Table
 
 _MOST_TILES, _MOST_CHARTS = 4, 4
-_SIDE_WIDTH = 310
+_SIDE_WIDTH = 326
 
 
 class Analysis(QWidget):

@@ -116,7 +116,9 @@ class Chart(QWidget):
             super().keyPressEvent(event)
 
     def _drawing(self) -> Drawing | None:
-        return self.figure and Drawing(self.figure, self._spans, self.width(), self.height())
+        if self.figure is None:
+            return None
+        return Drawing(self.figure, self._spans, self.width(), self.height())
 
     def _fellows(self) -> list["Chart"]:
         x = self.figure and self.figure.x

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -179,10 +180,9 @@ class Figure:
         """A column a curve where all share their x, and otherwise a row a point."""
         x = self.marks[0].x if self.marks else np.empty(0)
         if grid := next((mark for mark in self.marks if isinstance(mark, Cells)), None):
-            return [[self.x.label, self.y.label, grid.label]] + [
-                [self.x.exported(grid.x[column]), self.y.exported(grid.y[row]), float(value)]
-                for (row, column), value in np.ndenumerate(grid.values)
-            ]
+            places = product(map(self.y.exported, grid.y), map(self.x.exported, grid.x))
+            pairs = zip(places, grid.values.ravel().tolist(), strict=True)
+            return [[self.x.label, self.y.label, grid.label], *([a, b, v] for (b, a), v in pairs)]
         if all(isinstance(m, Lines | Band | Heat) and np.array_equal(m.x, x) for m in self.marks):
             columns = [column for mark in self.marks for column in self._columns(mark)]
             cells = (values.tolist() for _, values in columns)

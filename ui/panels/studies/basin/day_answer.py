@@ -3,7 +3,8 @@
 import numpy as np
 
 from hqdesk.arrays import Floats
-from hqdesk.studies.basin.day import BasinDay
+from hqdesk.studies.basin.day import BasinDay, DayInputs
+from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.words import day_sentence
 
 from ....units import Units, number_text
@@ -12,6 +13,7 @@ from ....widgets.figure import Axis, Band, Figure, Lines
 from .amounts import Scale, ratio_text
 
 CLOCK = Axis("Time of day", kind="clock", span=(0, 24), named=False)
+EXAMPLE = "The values are a published example, and not from this river."
 _RATIO = "The day's highest flow divided by its lowest. A steady river has 1."
 
 
@@ -50,7 +52,8 @@ def day_answer(day: BasinDay, units: Units) -> Answer:
         "The basin fills while the plant peaks, and gives the same water back in the other hours."
     )
     sentence = day_sentence(day, flow.text, volume.text)
-    return Answer(sentence, "an ideal day", tiles, [Pane("Hydrograph", told, figures)], day.warning)
+    note = EXAMPLE if given == DayInputs(*(factor.middle for factor in FACTORS)) else day.warning
+    return Answer(sentence, "an ideal day", tiles, [Pane("Hydrograph", told, figures)], note)
 
 
 def hydrograph(

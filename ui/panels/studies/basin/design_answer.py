@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.studies.basin.designs import DESIGNS, term_name
 from hqdesk.studies.basin.factors import FACTORS
-from hqdesk.studies.basin.screening import Effect, Fit, Screening
+from hqdesk.studies.basin.screening import PAPER_RANGES, Effect, Fit, Screening
 from hqdesk.studies.basin.words import screening_sentence
 
 from ....units import Units, number_text
@@ -16,6 +16,7 @@ from ....widgets.analysis import Answer, Pane, Tile
 from ....widgets.figure import Axis, Bars, Dots, Figure, Lines
 from ....widgets.table import Cell
 from .amounts import Scale, any_flow
+from .day_answer import EXAMPLE
 
 INTERACTIONS = "Interactions"
 _PERCENT = Axis("% of the mean storage", 1)
@@ -26,7 +27,7 @@ _SHORT = {"III": "III", "V": "V", "full": "Full"}
 
 def design_answer(found: Screening, units: Units, chosen: str = "") -> Answer:
     """`chosen` is the title of an interaction that is to be plotted first."""
-    fit, volume = found.fit, Scale.of_volume(units, found.fit.mean_m3)
+    fit, volume = found.fit, Scale.of_volume(units, found.fit.mean_m3 / 10)
     runs, kept = len(fit.storage_m3), sum(each.kept for each in fit.effects)
     main, pair = fit.main_effects[0], fit.interactions[0]
     tiles = [
@@ -63,7 +64,8 @@ def design_answer(found: Screening, units: Units, chosen: str = "") -> Answer:
     ]
     caveat = "With 8 runs, each effect includes the interactions that are its aliases."
     subject = DESIGNS[fit.design].title
-    return Answer(screening_sentence(found), subject, tiles, panes, caveat * (fit.design == "III"))
+    notes = [EXAMPLE] * (found.ranges == PAPER_RANGES) + [caveat] * (fit.design == "III")
+    return Answer(screening_sentence(found), subject, tiles, panes, " ".join(notes))
 
 
 def _effects(fit: Fit, volume: Scale) -> Pane:
@@ -79,7 +81,7 @@ def _effects(fit: Fit, volume: Scale) -> Pane:
     ]
     y = Axis("Term", ticks_at={-n: each.name for n, each in enumerate(fit.effects)})
     has_aliases = any(each.aliases for each in fit.effects)
-    rows = [
+    rows: list[list[Cell | str]] = [
         [
             each.name,
             each.title,
@@ -177,7 +179,8 @@ def _interactions(found: Screening, volume: Scale, units: Units, chosen: str) ->
 
 
 def _compared(found: Screening) -> Pane:
-    places, bars, rows = np.arange(len(FACTORS), dtype=float), [], []
+    places, bars = np.arange(len(FACTORS), dtype=float), []
+    rows: list[list[Cell | str]] = []
     for at, (key, fit) in enumerate(found.fits.items()):
         percents = _percents(sorted(fit.main_effects, key=lambda each: each.term))
         shift = 0.26 * (at - (len(found.fits) - 1) / 2)
