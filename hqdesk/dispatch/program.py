@@ -86,7 +86,7 @@ class Program:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = csc_array((values, (rows, columns)), (self._row_count, self._column_count))
         rows, values = (np.concatenate(part) for part in zip(*self._constants, strict=True))
-        right_side = -np.bincount(rows, values, self._row_count)
+        right_side = -np.bincount(rows, values, self._row_count).astype(float)
         slack, integer = np.zeros((2, self._column_count), bool)
         for marks, parts in ((slack, self._slacks), (integer, self._integers)):
             for numbers in parts:

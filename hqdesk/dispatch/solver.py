@@ -12,21 +12,31 @@ from hqdesk.arrays import Bools, Floats
 from hqdesk.progress import Progress
 
 # No limit here is a time: the same input must give the same answer on any machine.
-_OPTIONS: dict[str, object] = {"output_flag": False, "threads": 1}
+_OPTIONS: dict[str, object] = {"threads": 1}
 MIXED_INTEGER: dict[str, object] = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-4, "mip_max_nodes": 300}
 # On these programs it beats even a warm-started simplex, and among schedules of equal worth it
 # ends in the middle, where the simplex would jump between extremes.
 INTERIOR_POINT: dict[str, object] = {
-    "solver": "ipm",
+    "solver": "ipx",
     "run_crossover": "off",
     "presolve": "off",
     "ipm_optimality_tolerance": 1e-6,
 }
 SIMPLEX: dict[str, object] = {"solver": "simplex"}
 _FIRM = INTERIOR_POINT | {"ipm_iteration_limit": 45}
+_LONG: dict[str, object] = {"solver": "hipo", "hipo_system": "normaleq", "hipo_ordering": "amd"}
+"""Its time grows in step with the horizon, where that of the usual method grows faster."""
 _BRIEF_ROWS = 3000
 """A smaller linear program ends within half a second, and is not interrupted: each of the ten
 thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
+
+
+class QuietHighs(highspy.Highs):  # type: ignore[misc]
+    """Release 1.16.0 prints its banner while it is being made, which would spoil `--json`."""
+
+    def enableCallbacks(self) -> None:
+        self.setOptionValue("output_flag", False)
+        super().enableCallbacks()
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,9 @@ class Model:
 
     def solve(self, progress: Progress, options: Mapping[str, object]) -> Solution | None:
         used = (self.low != 0) | (self.high != 0)
+        long = len(self.right_side) > _BRIEF_ROWS
+        if long and options.get("solver") == "ipx":
+            options = {**options, **_LONG}
         highs = self.loaded(used, options)
 
         def interrupt(event: Any) -> None:
@@ -72,7 +85,7 @@ class Model:
 
         highs.cbSimplexInterrupt.subscribe(interrupt)
         highs.cbMipInterrupt.subscribe(interrupt)
-        if len(self.right_side) > _BRIEF_ROWS:
+        if long:
             highs.cbIpmInterrupt.subscribe(interrupt)
         highs.run()
         progress.check()
@@ -88,7 +101,7 @@ class Model:
 
     def loaded(self, used: Bools, options: Mapping[str, object]) -> Any:
         """HiGHS with these columns, ready to run."""
-        highs, matrix = highspy.Highs(), self.matrix[:, used]
+        highs, matrix = QuietHighs(), self.matrix[:, used]
         for option, value in (_OPTIONS | dict(options)).items():
             highs.setOptionValue(option, value)
         highs.passModel(

@@ -17,9 +17,8 @@ _REACH = (0.01, 0.4)
 def varied(point: Point, draw: np.random.Generator, moves: int = 1) -> Point:
     """In each move one plant changes for some hours, and one or all of the others make up."""
     problem, now = point.problem, point.simulation
-    flow, spill, chosen = (
-        each.copy() for each in (now.turbine_flow_m3s, now.schedule.spill_m3s, point.chosen)
-    )
+    flow, spill = now.turbine_flow_m3s.copy(), now.schedule.spill_m3s.copy()
+    chosen = point.chosen.copy()
     helps = np.full((len(flow), 1), 1.0 if draw.random() < 0.4 else 0.01)
     helps[draw.integers(len(flow))] = 1
     for _ in range(moves):

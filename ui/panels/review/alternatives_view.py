@@ -124,9 +124,10 @@ class AlternativesView(QWidget):
         text = "No other weights gave a schedule worth weighing against the review's."
         if others and usual.saved_mwh > 0:
             few = min([usual, *others], key=lambda each: (each.starts, -each.saved_mwh))
+            left = 100 * few.saved_mwh / usual.saved_mwh
             text = (
                 f"Unit starts: {run.starts} as run, {usual.starts} in the review's schedule. With "
-                f"{few.starts}, {100 * few.saved_mwh / usual.saved_mwh:.0f} % of its saving is left."
+                f"{few.starts}, {left:.0f} % of its saving is left."
             )
         self.answer.setText(text)
         rows: list[list[Cell | str]] = [

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from hqdesk.cascade.plant import Delay
+from hqdesk.dispatch import search
+from hqdesk.review.alternatives import alternatives
+from hqdesk.review.assessment import assess
+from hqdesk.review.ex_post import review_period, saving_bound_mwh
+from hqdesk.review.margins import Margins
+from hqdesk.review.wording import bound
+from hqdesk.river.calibration.ensemble import members
+from tests.review.test_ex_post import DAY, HOURS, pair, review, steady
+from tests.rivers import metered, plant, river, run
+
+
+@pytest.fixture(autouse=True)
+def no_random_tries(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_TRIES", 0)
+
+
+def test_margins_by_hand():
+    """In the other river A's pool is a fifth smaller, and its water comes an hour sooner."""
+
+    def two(area, lag):
+        upper = plant("A", "B", area=area, delay=Delay((lag,), (1.0,)))
+        return river(upper, plant("B", top=70.0))
+
+    given = {"inflow": [[50], [0]], "below_top": 0.4, "before": [50, 50]}
+    was = run(two(3.6, 2.0), [[50] * 4] * 2, **given)
+    now = run(was.river, [[80, 50, 50, 50], [50] * 4], **given)
+    below, above = Margins(was, [two(2.88, 1.0)])(now)
+    assert above[0] == pytest.approx(0.25 * (0.4 - 0.1))
+    assert below[0] == pytest.approx(0.25 * (0.6 - 0.15))
+    assert above[1] == pytest.approx([0, 0.03, 0, 0])
+    assert below[1] == pytest.approx(0)
+
+
+def test_a_margin_keeps_other_rivers_inside_the_limits_for_little_energy():
+    simulation = steady(pair(), (90, 0, 90, 0), below_top=0.35)
+    same, records = simulation.river, metered(simulation)
+    others = members(same, [dict(zip("AB", same.models, strict=True))])
+    period = records.timeline.part(DAY.start, DAY.stop)
+    bold, careful = (review_period(same, records, period, others=o) for o in ((), others))
+    assert assess(bold, others).breaking_share >= 0.1
+    assert assess(careful, others).breaking_share < 0.04
+    assert 0.8 * bold.saved_mwh < careful.saved_mwh < bold.saved_mwh
+    most = saving_bound_mwh(careful)
+    assert bold.saved_mwh < most
+    assert bound(careful, most).endswith(f"has {100 * careful.saved_mwh / most:.0f} %.")
+
+
+def test_perfect_operation_is_bounded_by_nothing():
+    assert saving_bound_mwh(review(steady(pair()))) == pytest.approx(0, abs=0.05)
+
+
+def test_alternatives_trade_energy_for_starts_and_calm():
+    flow = 62 + 12 * np.sin(np.arange(HOURS) / 3)
+    simulation = run(pair(), [flow, 0 * flow, flow, 0 * flow], inflow=[[62], [0]], below_top=0.6)
+    result = review(simulation)
+    found = {each.name: each for each in alternatives(result)}
+    as_run, usual = found["As run"], found["The review's"]
+    calm = next(each for name, each in found.items() if name.startswith("Calm"))
+    assert as_run.saved_mwh == 0
+    assert usual.saved_mwh == pytest.approx(result.saved_mwh)
+    assert calm.level_swing_m <= as_run.level_swing_m + 1e-4 < usual.level_swing_m
+    assert calm.saved_mwh < usual.saved_mwh
+    assert all(result.problem.is_met_by(each.simulation) for each in found.values())
