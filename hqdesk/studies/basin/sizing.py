@@ -1,7 +1,6 @@
 """The least basin for each day of a record, and the basin for a share of the days."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
@@ -181,22 +180,28 @@ class Basin:
             (targets.max_flow_range_m3s or math.inf) / unit,
             targets.max_relative_range or math.inf,
         )
+        self._outlet = cache(partial(Outlet, limits=self._limits))
 
     def least_volumes(
         self, progress: Progress = SILENT, *, calmest: bool = False
     ) -> tuple[Floats, Floats]:
-        """For each day on its own, and the release in each step."""
-        edges, limits, outlet = self.found.edges, self._limits, self._outlets(elastic=False)
+        """For each day on its own, and if `calmest` such a release for each step."""
+        edges, limits = self.found.edges, self._limits
         volume, release = np.where(self.whole, 0.0, np.nan), self._flow[1:].copy()
         for day in np.flatnonzero(self.whole & self.found.off_target()[0]):
             progress.report(day / len(volume), "Sizing each day")
             start, stop = edges[day : day + 2].tolist()
             flow = day_flow(self._flow, start, stop)
             if limits.min_flow * (1 - 1e-12) <= flow[1:].mean() <= limits.max_flow * (1 + 1e-12):
-                found = outlet((stop - start,)).least_volume(flow, calmest=calmest)
+                volume[day] = self._outlet((stop - start,), "volume").least_volume(flow)
             else:
-                found = math.inf, np.full(stop - start, np.nan)
-            volume[day], release[start:stop] = found
+                volume[day] = math.inf
+            if calmest and volume[day] < math.inf:
+                release[start:stop] = self._outlet((stop - start,), "calm").calmest(
+                    flow, volume[day]
+                )
+            else:
+                release[start:stop] = np.nan
         return (volume * self._unit_m3).round(3), release * self._unit_m3s
 
     def run_through(self, volume_m3: float, wanted: Bools, progress: Progress = SILENT) -> Floats:
@@ -204,7 +209,7 @@ class Basin:
 
         It puts the `wanted` days first. After a gap it starts from whatever level suits it.
         """
-        edges, outlet = self.found.edges, self._outlets(elastic=True)
+        edges, volume = self.found.edges, volume_m3 / self._unit_m3
         release, state = np.full(edges[-1], np.nan), None
         for day, (start, stop) in enumerate(zip(edges.tolist(), edges[1:].tolist(), strict=False)):
             progress.report(day / len(wanted), "Running the basin through the record")
@@ -215,10 +220,7 @@ class Basin:
             lengths = tuple(np.diff(edges[day : day + count + 1]).tolist())
             weights = np.where(wanted[day : day + count], (_TODAY, _TOMORROW)[:count], 1.0)
             flow = day_flow(self._flow, start, start + sum(lengths))
-            flows, stored = outlet(lengths).run(flow, volume_m3 / self._unit_m3, state, weights)
+            flows, stored = self._outlet(lengths, "run").run(flow, volume, state, weights)
             release[start:stop] = flows[: lengths[0]]
             state = flows[lengths[0] - 1], stored[lengths[0] - 1]
         return release * self._unit_m3s
-
-    def _outlets(self, *, elastic: bool) -> Callable[[tuple[int, ...]], Outlet]:
-        return cache(partial(Outlet, limits=self._limits, elastic=elastic))
