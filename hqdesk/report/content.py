@@ -1,6 +1,6 @@
 """What a report says. Every text is plain, and may hold a user's words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from hqdesk.report.drawing import Drawing
@@ -42,3 +42,5 @@ class Report:
     footer: str
     paper: str
     """"A4" or "letter"."""
+    plant_ids: Mapping[str, str]
+    """By name. They stand in for names in a script for which the PDF finds no font."""

@@ -44,6 +44,8 @@ class Words:
     colour: str = colours.MUTED
     size: float = TEXT_PT
     bold: bool = False
+    room: float = WIDTH
+    """A longer text is shortened when it is set."""
 
 
 @dataclass
@@ -59,7 +61,7 @@ class Plot:
     """A drawing with a title, a legend and two scales."""
 
     def __init__(self, title: str, height: float, left: float = 32) -> None:
-        heading = Words(0, 9, shortened(title, WIDTH, 8.5), "start", colours.TEXT, 8, bold=True)
+        heading = Words(0, 9, title, "start", colours.TEXT, 8, bold=True, room=WIDTH - 15)
         self.drawing = Drawing(title, height, [heading])
         self.add = self.drawing.marks.append
         self.left, self.right, self.top, self.bottom = left, WIDTH - 12, 29.0, height - 13
@@ -86,7 +88,7 @@ class Plot:
             y = self.y(value)
             if grid:
                 self.add(Line([(self.left, y), (self.right, y)], colours.GRID))
-            self.add(Words(self.left - 4, y + 2.4, shortened(text, self.left - 4), "end"))
+            self.add(Words(self.left - 4, y + 2.4, text, "end", room=self.left - 4))
 
     def box(self, xs: Iterable[float], ys: Iterable[float], colour: str) -> None:
         (left, right), (top, bottom) = sorted(map(self.x, xs)), sorted(map(self.y, ys))
@@ -115,17 +117,18 @@ class Plot:
 
 
 def round_scale(values: Floats, least_step: float) -> tuple[tuple[float, float], Ticks]:
-    """A span that holds the values and ends on ticks, and about five ticks."""
+    """A span that holds the values, and up to about six round ticks inside it."""
     known = values[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-    rough = max((high - low) / 5, least_step)
+    rough = max((high - low) / 6, least_step)
     power = math.floor(math.log10(rough) + 1e-9)
     step = next(10.0**power * each for each in (1, 2, 5, 10) if 10.0**power * each >= rough * 0.999)
-    first = math.floor(low / step + 1e-6)
-    last = max(math.ceil(high / step - 1e-6), first + 1)
+    margin = max(0.04 * (high - low), step - (high - low) / 2)
+    low, high = low - margin * (low != 0), high + margin
+    first, last = math.ceil(low / step), math.floor(high / step)
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     ticks = [(count * step, number(count * step, decimals)) for count in range(first, last + 1)]
-    return (first * step, last * step), ticks
+    return (low, high), ticks
 
 
 def text_width(text: str, size: float = TEXT_PT) -> float:

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import chain, groupby
 from pathlib import Path
@@ -32,7 +32,7 @@ _READERS_OWN = {
     "shift_jis": "HeiseiKakuGo-W5",
     "euc_kr": "HYGothic-Medium",
 }
-"""East Asian fonts that PDF readers supply, by the character set that each covers."""
+"""East Asian fonts that most PDF readers supply, by the character set that each covers."""
 _PLAINER = {"→": ">", "▲": "!", "−": "-", "\N{NARROW NO-BREAK SPACE}": "\N{NO-BREAK SPACE}"}
 
 
@@ -50,9 +50,11 @@ def font_folders() -> list[Path]:
 
 
 class Fonts:
-    def __init__(self) -> None:
+    """A name that cannot be set for sure gets its entry in `stand_ins` instead, or beside it."""
+
+    def __init__(self, stand_ins: Mapping[str, str]) -> None:
         self.missing: set[str] = set()
-        """The letters that no font had. They are written as their code points."""
+        """The letters that no font on this computer has."""
         self._files = {
             Path(name).stem.lower(): Path(folder, name)
             for root in (*font_folders(), Path(reportlab.__file__).parent / "fonts")
@@ -63,6 +65,17 @@ class Fonts:
         pairs = ([_loaded(self._files.get(name)) for name in family] for family in _FAMILIES)
         self._main = next((regular, bold) for regular, bold in pairs if regular and bold)
         self._found: dict[tuple[str, bool], tuple[str, str]] = {}
+        self._names: dict[str, str] = {}
+        for name in sorted(stand_ins, key=len, reverse=True):
+            fonts = {font for font, _ in self.runs(name)}
+            if fonts & set(_READERS_OWN.values()):
+                self._names[name] = f"{name} ({stand_ins[name]})"
+            elif self.missing & set(name):
+                self._names[name] = stand_ins[name]
+
+    def readable(self, text: str) -> str:
+        names = "|".join(map(re.escape, self._names))
+        return re.sub(names, lambda name: self._names[name[0]], text) if names else text
 
     def name(self, bold: bool = False) -> str:
         return self._main[bold].fontName
@@ -87,12 +100,12 @@ class Fonts:
         for font in chain([self._main[bold]], self._others()):
             if _has(font, letter):
                 return font.fontName, letter
+        self.missing.add(letter)
         for characters, name in _READERS_OWN.items():
             if letter.encode(characters, "ignore"):
                 pdfmetrics.registerFont(UnicodeCIDFont(name))
                 return name, letter
-        self.missing.add(letter)
-        return self.name(bold), f"[U+{ord(letter):04X}]"
+        return self.name(bold), "?"
 
     def _others(self) -> Iterator[TTFont]:
         """Those with many scripts first, and then plain ones before the bold and the slanted."""

@@ -5,7 +5,7 @@ from jinja2 import Environment, StrictUndefined
 from hqdesk.paths import resource
 from hqdesk.report import colours
 from hqdesk.report.content import Report
-from hqdesk.report.drawing import Box, Line
+from hqdesk.report.drawing import Box, Line, shortened
 
 
 def report_html(report: Report) -> str:
@@ -15,4 +15,4 @@ def report_html(report: Report) -> str:
     environment.tests["box"] = lambda mark: isinstance(mark, Box)
     environment.tests["line"] = lambda mark: isinstance(mark, Line)
     template = environment.from_string(resource("report.html").read_text(encoding="utf-8"))
-    return template.render(report=report, colours=colours)
+    return template.render(report=report, colours=colours, shortened=shortened)

@@ -1,6 +1,7 @@
 """A report as a PDF. It needs neither Qt nor a display."""
 
 import io
+import re
 from html import escape
 from threading import Lock
 from typing import Any
@@ -25,6 +26,7 @@ from hqdesk.report.drawing import Box, Drawing, Line, Words, shortened
 from hqdesk.report.fonts import Fonts
 
 _MARGIN, _BODY, _SMALL, _PAD = 42.0, 9.0, 7.8, 4.0
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:MWh?|m³|c?m|kcfs|ft|h|min)\b)")
 _setting = Lock()  # reportlab's fonts are the whole process's
 
 
@@ -37,7 +39,7 @@ def report_pdf(report: Report) -> tuple[bytes, set[str]]:
 
 class _Setter:
     def __init__(self, report: Report) -> None:
-        self.report, self.fonts = report, Fonts()
+        self.report, self.fonts = report, Fonts(report.plant_ids)
         self.paper = getattr(pagesizes, report.paper)
         self.width = self.paper[0] - 2 * _MARGIN
 
@@ -77,6 +79,7 @@ class _Setter:
         bullet: str | None = None,
         **style: Any,
     ) -> Any:
+        text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", self.fonts.readable(text))
         runs = self.fonts.runs(text, bold)
         markup = "".join(f'<font name="{font}">{escape(run)}</font>' for font, run in runs)
         style = {"spaceAfter": 1.5, "leftIndent": 13 if bullet else 0} | style
@@ -91,7 +94,7 @@ class _Setter:
                 self._text(
                     tile.value, 15, colours.ALERT if tile.alert else colours.TEXT, bold=True
                 ),
-                self._text(shortened(tile.note, 220), _SMALL, colours.MUTED),
+                self._text(tile.note, _SMALL, colours.MUTED),
             ]
             for tile in self.report.tiles
         ]
@@ -125,7 +128,12 @@ class _Setter:
         """Figures are never broken. If room is short, the widest columns of words give way."""
         head, *body = section.table
         widths = [
-            2 * _PAD + 1 + max(self.fonts.width(text, 8.4) for text in (*title.split(), *texts))
+            2 * _PAD
+            + 1
+            + max(
+                self.fonts.width(self.fonts.readable(text), 8.4)
+                for text in (*title.split(), *texts)
+            )
             for title, *texts in zip(head, *body, strict=True)
         ]
         words = [column for column, side in enumerate(section.align) if side == "l"]
@@ -153,8 +161,7 @@ class _Setter:
 
     def _footer(self, canvas: Any, document: Any) -> None:
         canvas.saveState()
-        text = shortened(self.report.footer, self.width + 20)
-        _write(canvas, self.fonts, Words(_MARGIN, 0, text), 24)
+        _write(canvas, self.fonts, Words(_MARGIN, 0, self.report.footer, room=self.width), 24)
         page = Words(_MARGIN + self.width, 0, f"Page {document.page}", "end")
         _write(canvas, self.fonts, page, 24)
         canvas.restoreState()
@@ -194,10 +201,11 @@ class _Abreast(Flowable):  # type: ignore[misc]
 
 def _write(canvas: Any, fonts: Fonts, words: Words, top: float) -> None:
     share = {"start": 0, "middle": 0.5, "end": 1}[words.anchor]
-    left = words.x - share * fonts.width(words.text, words.size, words.bold)
+    line = shortened(fonts.readable(words.text), words.room, words.size)
+    left = words.x - share * fonts.width(line, words.size, words.bold)
     text = canvas.beginText(left, top - words.y)
     text.setFillColor(words.colour)
-    for font, run in fonts.runs(words.text, words.bold):
+    for font, run in fonts.runs(line, words.bold):
         text.setFont(font, words.size)
         text.textOut(run)
     canvas.drawText(text)

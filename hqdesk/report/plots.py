@@ -7,7 +7,7 @@ import numpy as np
 
 from hqdesk.arrays import Floats
 from hqdesk.report import colours
-from hqdesk.report.drawing import Drawing, Plot, Words, round_scale, shortened, stacked, text_width
+from hqdesk.report.drawing import Drawing, Plot, Words, round_scale, stacked, text_width
 from hqdesk.report.units import ReportUnits
 from hqdesk.review.causes import Cause
 from hqdesk.review.ex_post import Review
@@ -67,7 +67,7 @@ def _bars(plot: Plot, parts: Floats) -> Iterator[tuple[int, Floats, str]]:
 def plant_schedule(review: Review, row: int, units: ReportUnits) -> list[Drawing]:
     """One plant's turbine flow and level, as it was run and with hindsight."""
     steps, runs = review.timeline.steps, (review.simulated, review.optimized)
-    name = shortened(runs[0].river.cascade.plants[row].label, 115)
+    name = runs[0].river.cascade.plants[row].label
     corners = np.repeat(np.arange(steps + 1), 2)[1:-1]
     flows = np.array([run.turbine_flow_m3s[row, :steps] for run in runs]) / units.flow.size
     flow = _over_time(review, f"{name}: turbine flow, {units.flow.symbol}", np.append(flows, 0))

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 
 _LETTERS = "\u0590-\u065f\u066e-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
-_NAME = re.compile(f"[{_LETTERS}](?:[{_LETTERS}\u200c\\d '\"-]*[{_LETTERS}])?")
+_NAME = re.compile(f"[{_LETTERS}](?:[{_LETTERS}\u200c\\d '\"-]*[{_LETTERS}])?(?: \\d+(?![\\d:.]))?")
 _FORMS = {(0, 0): "isolated", (0, 1): "initial", (1, 0): "final", (1, 1): "medial"}
 
 

@@ -81,7 +81,7 @@ def write_report(
     if lacking:
         warnings.append(
             f"This computer has no TrueType font for {' '.join(sorted(lacking)[:8])}. "
-            "The PDF has their codes instead; the HTML file has the letters."
+            "The PDF gives such plants' ids; the HTML file has their names."
         )
     return Written(day, report, result, pdf, html, warnings)
 
@@ -109,6 +109,7 @@ def _composed(
         saving, front = Tile("Saving", "no data", "the day cannot be reviewed"), []
     else:
         answer, verdict = wording.answer(outcome.review), [wording.verdict(outcome.assessment)]
+        verdict += filter(None, [wording.bound(outcome.review, outcome.bound_mwh)])
         saving, front = _saving(outcome), [_advice(workspace, outcome, units)]
     made = local_time(time.time(), cascade.zone)
     return Report(
@@ -130,6 +131,7 @@ def _composed(
         f"{cascade.title}, {day_text(day)} · HQ Desk {VERSION}, model {calibration.version} · "
         f"made {day_text(made.date())} {made:%H:%M %Z}",
         units.paper,
+        {plant.label: plant.id for plant in cascade.plants},
     )
 
 

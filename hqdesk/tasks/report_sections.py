@@ -187,12 +187,18 @@ def data_problems(workspace: Workspace, day: date, progress: Progress) -> tuple[
     zone = workspace.cascade.zone
     own = Timeline.of_days(day, day, zone)
     checked = check_history(workspace, day - timedelta(_CHECKED_DAYS), day + timedelta(1), progress)
-    items = []
+    labels = {plant.id: plant.label for plant in workspace.cascade.plants}
+    alike: dict[tuple[str, str], list[str]] = {}  # a logger's gap is in all of a plant's series
     for each in checked.findings:
         if spans := [(a, b) for a, b in each.periods if a < own.end and own.start < b]:
             when = f"{time_text(spans[0][0], zone)} to {time_text(spans[-1][1], zone)}"
             marked = " It is marked, and not used." * checked.is_marked(each)
-            items.append(f"{each.series}, {when}: {each.message.rstrip('.')}.{marked}")
+            owner, _, quantity = each.series.partition(".")
+            key = labels.get(owner, "The river"), f"{when}: {each.message.rstrip('.')}.{marked}"
+            alike.setdefault(key, []).append(
+                (quantity or owner).replace("_", " ").replace(".", " ")
+            )
+    items = [f"{owner}, {', '.join(series)}, {text}" for (owner, text), series in alike.items()]
     if (span := workspace.measured_span()) and span[1] < own.end:
         items.insert(0, f"The measured flows end at {time_text(span[1], zone)}.")
     if span and span[0] > own.start:

@@ -89,7 +89,7 @@ def review_or_refuse(workspace: Workspace, day: date, progress: Progress) -> Non
     window = review_window(river, Timeline.of_days(day, day, cascade.zone, cascade.step_s))
     basis = refusal_basis(workspace, window, calibration.version)
     try:
-        not_stored = review_day(workspace, day, None, progress).not_stored
+        not_stored = review_day(workspace, day, None, progress, bounded=False).not_stored
     except InputError as error:
         if str(error).startswith(str(workspace.database.path)):  # not this day's fault
             raise

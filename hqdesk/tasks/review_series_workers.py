@@ -8,7 +8,6 @@ answers with one, and ends the moment that its input closes.
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import traceback
@@ -94,10 +93,10 @@ def in_workers(
 
 def _command() -> list[str] | None:
     """None where Python is embedded in a program that would not understand it."""
-    program = Path(sys.executable or "")
+    program = Path(sys.executable or "unknown")
     if getattr(sys, "frozen", False):
-        beside = shutil.which(program.with_name(f"hqdesk-cli{program.suffix}"))
-        return [beside] if beside else None
+        beside = program.with_name(f"hqdesk-cli{program.suffix}")
+        return [str(beside)] if beside.is_file() else None
     return [str(program), "-P", "-m", "hqdesk"] if "python" in program.name.lower() else None
 
 

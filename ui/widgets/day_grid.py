@@ -67,16 +67,21 @@ class DayGrid(QWidget):
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.setPen(line_pen(tokens.text, 2))
                 painter.drawRect(box.adjusted(-1, -1, 1, 1))
-            x, top = 4.0, self.height() - LEGEND_PX
-            for text, paint_sample in self.legend(painter):
-                paint_sample(QRectF(x, top + 4, 12, 12))
-                width = text_width(text, 13)
-                write(painter, QRectF(x + 17, top, width + 2, LEGEND_PX), text, tokens.muted)
-                x += round(width) + 31
+            self._paint_legend(painter)
             if self.hasFocus():
                 painter.setPen(QColor(tokens.accent))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+    def _paint_legend(self, painter: QPainter) -> None:
+        entries, ink = list(self.legend(painter)), self._context.theme.tokens.muted
+        is_tight = sum(text_width(text, 13) + 31 for text, _ in entries) > self.width() + 10
+        x, top, (size, gap) = 4.0, self.height() - LEGEND_PX, (11, 23) if is_tight else (13, 31)
+        for text, paint_sample in entries:
+            paint_sample(QRectF(x, top + 4, 12, 12))
+            width = text_width(text, size)
+            write(painter, QRectF(x + 17, top, width + 2, LEGEND_PX), text, ink, size)
+            x += round(width) + gap
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:

@@ -1,16 +1,13 @@
 import threading
 from datetime import UTC, date, datetime
 
-import numpy as np
 import pytest
 import shiboken6
 
 import hqdesk.tasks.review
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.history.samples import Samples
 from hqdesk.tasks.demo import open_demo
-from hqdesk.timeline import Timeline
 from hqdesk.workspace import Workspace
+from tests.chains import chain
 from ui.shell.window import Window
 
 NOW = datetime(2024, 3, 14, 9, tzinfo=UTC)
@@ -38,8 +35,11 @@ class Engine:
             self._results[key] = self._review_day(workspace, day, hours, progress)
         return self._results[key]
 
-    def review(self, workspace, day=YESTERDAY, hours=None):
-        return self._results[workspace.folder, day, hours].review
+    def result(self, workspace, day=YESTERDAY, hours=None):
+        return self._results[workspace.folder, day, hours]
+
+    def review(self, *request):
+        return self.result(*request).review
 
 
 @pytest.fixture(scope="session")
@@ -62,37 +62,7 @@ def demo(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def make_chain(tmp_path_factory):
-    """Makes plants in a row with flows and levels, but no power, for 20 days up to `last`."""
-
-    def make(names, last=YESTERDAY):
-        plants = [
-            {
-                "id": f"P{row}",
-                "name": name,
-                "flows_to": f"P{row + 1}" if row + 1 < len(names) else None,
-                "reservoir": {"min_level_m": low, "max_level_m": low + 2, "surface_area_km2": 2},
-                "units": [{"id": "U1", "max_flow_m3s": 200, "max_power_mw": 20}],
-            }
-            for row, name in enumerate(names)
-            for low in [10 * (len(names) - row)]
-        ]
-        fields = {"name": "Chain", "timezone": "UTC", "plants": plants}
-        workspace = Workspace.create(
-            tmp_path_factory.mktemp("chain"), cascade_from_fields(fields, "test")
-        )
-        hours = Timeline.of_days(last, last, workspace.cascade.zone).part(-19 * 24, 24)
-        wave = np.sin(np.arange(hours.steps + 1) * np.pi / 12)
-        series = {}
-        for row, plant in enumerate(workspace.cascade.plants):
-            level = plant.reservoir.min_level_m + 1 + 0.3 * wave
-            series[f"{plant.id}.turbine_flow"] = Samples.means(hours, 120 + 20 * wave[1:])
-            series[f"{plant.id}.spill"] = Samples.means(hours, np.full(hours.steps, 10.0 * row))
-            series[f"{plant.id}.forebay"] = Samples.readings(hours.edges, level)
-        units = {name: "m" if name.endswith("forebay") else "m3/s" for name in series}
-        workspace.history.write(series, units)
-        return workspace
-
-    return make
+    return lambda names, last=YESTERDAY: chain(tmp_path_factory.mktemp("chain"), names, last)
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 
 from hqdesk.review.causes import advice
 from hqdesk.review.model_check import check_model
-from hqdesk.review.wording import answer, caveats
+from hqdesk.review.wording import answer, bound, caveats
 from hqdesk.tasks.exporting import export_file
 from hqdesk.workspace import Workspace
 from ui.units import NO_VALUE, Units, number_text
@@ -59,10 +59,11 @@ def test_it_opens_on_yesterday_with_the_engines_words_and_figures(demo_page, eng
     assert engine.calls == [(YESTERDAY, None)]
     assert threading.main_thread() not in engine.threads
     assert results.answer.text() == answer(review)
-    assert results.caveats.text().splitlines() == caveats(review)
+    assert results.caveats.text().endswith(" ".join(caveats(review)))
+    assert bound(review, engine.result(demo).bound_mwh) in results.caveats.text()
     assert "inferred" in results.caveats.text()
     assert results.caveats.visibleRegion().boundingRect() == results.caveats.rect()
-    assert demo_page.basis.text().startswith("Simulated data · Calibration")
+    assert demo_page.basis.text().startswith("Calibration")
     assert number_text(review.saved_percent, 2) in results.figures.saving.note.text()
     error = check_model(review).power_error_percent
     assert results.figures.error.value.text() == number_text(error, 2)
@@ -234,7 +235,6 @@ def test_from_an_empty_workspace_through_import_to_an_old_day(
 def test_unmeasured_power_gives_no_reassuring_figure(page):
     assert page.results.figures.error.value.text() == "no data"
     assert "No power was measured" in page.results.plots.model.explanation.text()
-    assert "Simulated data" not in page.basis.text()
 
 
 def test_a_plants_name_stays_text(page):

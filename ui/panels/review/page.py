@@ -15,7 +15,6 @@ from hqdesk.timeline import day_text
 from ...context import Context, ShellAction
 from ...page import Page
 from ...widgets.empty_state import EmptyState
-from ...widgets.label import Label
 from .findings import Findings, Refusal, Request
 from .results import Results
 from .reviewer import Reviewer
@@ -32,8 +31,8 @@ class ReviewPage(Page):
             context.set_day(context.workspace.yesterday())
         self.top = TopBar(context, self)
         self.bar = self.top.days
-        self.basis = Label("", "caption", self, wrap=True)
         self.results = Results(context, self)
+        self.basis = self.results.basis
         self.message = EmptyState(self)
         self.results.hide()
         self.views: dict[int, Any] = {DAY: self.results}
@@ -42,7 +41,6 @@ class ReviewPage(Page):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
         column.addWidget(self.top)
-        column.addWidget(self.basis)
         column.addWidget(self.results, 1)
         column.addWidget(self.message, 1)
 
@@ -120,7 +118,6 @@ class ReviewPage(Page):
         for each in every:
             if each is not shown:
                 each.hide()
-        self.basis.setVisible(tab != TREND)
         if shown is not None:
             shown.show()
             if found and tab not in (DAY, TREND) and tab not in self._given:

@@ -27,6 +27,7 @@ class Results(QWidget):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.typicality = TypicalityLine(context, self)
+        self.basis = Label("", "caption", self)
         self.figures = Figures(self)
         self.plots = PlotCard(context, self)
         self.comparison = ComparisonCard(context, self)
@@ -47,7 +48,10 @@ class Results(QWidget):
         page.addWidget(self.answer)
         page.addWidget(self.verdict)
         page.addWidget(self.caveats)
-        page.addWidget(self.typicality)
+        self._sources = QHBoxLayout()
+        self._sources.addWidget(self.typicality, 1)
+        self._sources.addWidget(self.basis)
+        page.addLayout(self._sources)
         page.addSpacing(2)
         page.addLayout(self._body, 1)
         context.units_changed.connect(self._arrange)
@@ -55,7 +59,7 @@ class Results(QWidget):
     def show_findings(self, findings: Findings) -> None:
         self.answer.setText(findings.answer)
         self.verdict.setText(findings.verdict)
-        self.caveats.setText("\n".join(findings.caveats))
+        self.caveats.setText(" ".join(findings.caveats))
         self.caveats.setVisible(bool(findings.caveats))
         self.figures.show_findings(findings)
         self.comparison.show_lines(findings.comparison)
@@ -89,7 +93,8 @@ class Results(QWidget):
         # Strictly more, or the two columns' own least width would keep the page from narrowing.
         wide = self.width() > left + GAP + right
         way = QBoxLayout.Direction
-        self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        for layout in (self._body, self._sources):
+            layout.setDirection(way.LeftToRight if wide else way.TopToBottom)
         # Set on a card, whose height depends on its width, a least height would not be counted.
         for view, height in (
             (self.plots.schedule, 346),

@@ -52,7 +52,8 @@ class TopBar(QWidget):
             "reports folder, and open the PDF (Alt+R)"
         )
         self._rest = QHBoxLayout()
-        self._rest.addWidget(self.days, 1)
+        self._rest.addWidget(self.days)
+        self._rest.addStretch()
         self._rest.addWidget(self.report)
         self._parts = QHBoxLayout(self)
         self._parts.setContentsMargins(0, 0, 0, 2)
@@ -60,6 +61,8 @@ class TopBar(QWidget):
         self._parts.addWidget(self.tabs)
         self._parts.addLayout(self._rest, 1)
         self.report.clicked.connect(self._write_report)
+        self.tabs.currentChanged.connect(self._follow_view)
+        context.day_changed.connect(self._follow_view)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self._rest.minimumSize().width(), super().minimumSizeHint().height())
@@ -73,6 +76,14 @@ class TopBar(QWidget):
         needed = self.tabs.sizeHint().width() + _GAP + self._rest.sizeHint().width()
         way, beside = QBoxLayout.Direction, self.width() >= needed
         self._parts.setDirection(way.LeftToRight if beside else way.TopToBottom)
+
+    def _follow_view(self) -> None:
+        """The trend has a period of its own, and its calendar chooses the day."""
+        is_trend, day = self.tabs.currentIndex() == TREND, self._context.day
+        if is_trend and self.days.isAncestorOf(self.window().focusWidget() or self):
+            self.tabs.setFocus()
+        self.days.setVisible(not is_trend)
+        self.report.setText("Morning &report" + f" on {day.day} {day:%b}" * is_trend)
 
     def _take_key(self) -> None:
         self.tabs.setCurrentIndex(self._keys.index(self.sender()))  # type: ignore[arg-type]

@@ -30,7 +30,7 @@ class TrendCalendar(DayGrid):
         super().__init__(context, parent)
         self.boxes: dict[date, QRectF] = {}
         self._share: Share | None = None
-        self._full_mwh = 1.0
+        self._pale_mwh, self._full_mwh = 0.0, 1.0
         self._calendar = Calendar()
         self.setMouseTracking(True)
         context.day_changed.connect(self.update)
@@ -38,8 +38,9 @@ class TrendCalendar(DayGrid):
     def show_share(self, share: Share) -> None:
         self._share, counted = share, share.saved_mwh[share.trend.counted]
         # One flood's spill should not leave every other day pale.
-        full = float(np.quantile(counted, 0.95, method="higher")) if len(counted) else 0.0
-        self._full_mwh = max(full, 10.0**-share.decimals)
+        low, high = np.quantile(counted if len(counted) else [0.0], [0.05, 0.95]).tolist()
+        self._pale_mwh = max(min(low, high / 2), 0)
+        self._full_mwh = max(high, self._pale_mwh + 10.0**-share.decimals)
         self.setAccessibleName(f"Saving by day, {share.name}, {share.trend.period_text}")
         self.updateGeometry()
         self.update()
@@ -47,7 +48,7 @@ class TrendCalendar(DayGrid):
     def minimumSizeHint(self) -> QSize:
         first, last = self.ends() or (date.min, date.min)
         years = min(last.year - first.year + 1, 3) if (last - first).days > 366 else 1
-        return QSize(620, max(Calendar.height(years), Calendar.height(1, 17)))
+        return QSize(570, max(Calendar.height(years), Calendar.height(1, 17)))
 
     def ends(self) -> tuple[date, date] | None:
         return (self._share.trend.first, self._share.trend.last) if self._share else None
@@ -80,9 +81,9 @@ class TrendCalendar(DayGrid):
         if trend.counted.any():
             if (share.saved_mwh[trend.counted].round(share.decimals) < 0).any():
                 yield "Loss", partial(sample, State.REVIEWED, -full, True)
-            yield "0", partial(sample, State.REVIEWED, 0, True)
-            text = f"{number_text(full, share.decimals)} MWh"
-            yield text, partial(sample, State.REVIEWED, full, True)
+            for value, unit in ((self._pale_mwh, ""), (full, " MWh")):
+                text = number_text(value, share.decimals) + unit
+                yield text, partial(sample, State.REVIEWED, value, True)
         if (trend.counted & ~trend.confirmed).any():
             yield "Not confirmed", partial(sample, State.REVIEWED, 0, False)
         for state in (State.OUT_OF_DATE, State.REFUSED, State.NOT_REVIEWED):
@@ -128,7 +129,8 @@ class TrendCalendar(DayGrid):
     def _paint_saving(self, painter: QPainter, saved: float, confirmed: bool, box: QRectF) -> None:
         tokens, share = self._context.theme.tokens, self._share
         decimals, colour = (share.decimals, share.cause) if share else (0, None)
-        strength, is_loss = min(abs(saved) / self._full_mwh, 1), round(saved, decimals) < 0
+        is_loss, scale = round(saved, decimals) < 0, (self._pale_mwh, self._full_mwh)
+        strength = float(np.interp(abs(saved), scale, (0, 1)))
         written = box.width() >= _WRITTEN_PX[0] and box.height() >= _WRITTEN_PX[1]
         # Up to about half strength, the theme's text can be read on it.
         most = 0.5 if self._is_written() or is_loss else 0.92

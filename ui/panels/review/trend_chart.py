@@ -55,17 +55,23 @@ def _figure(share: Share) -> Figure:
     refused = np.array([day.toordinal() for day in trend.having(State.REFUSED)], float)
     span = 7 if len(x) < _LONG_DAYS else 31
     mean = moving_mean(np.where(counted, share.saved_mwh, np.nan), span)
-    bases, ends = stacked(share.parts_mwh[:, counted])
-    bars = zip(share.causes, bases, ends, strict=True)
+    places, parts, title = x[counted], share.parts_mwh[:, counted], f"{share.name}, MWh a day"
+    if len(x) >= _LONG_DAYS:  # a day would be thinner than a pixel
+        weeks, week = np.unique((places - 1) // 7, return_inverse=True)
+        parts = np.array([np.bincount(week, part) / np.bincount(week) for part in parts])
+        places, title = 7 * weeks + 4, f"{title} by week"
+    wide = 7 if len(x) >= _LONG_DAYS else width
+    bars = zip(share.causes, *stacked(parts), strict=True)
     marks: list[Mark] = [
         Dots("Cannot be reviewed", refused, 0 * refused, "muted", "diamond", 3.5),
         Bars("Out of date", x[stale], share.saved_mwh[stale], "outline", width, 0.6),
-        *reversed([Bars(c.label, x[counted], end, c.value, width, base=b) for c, b, end in bars]),
+        *reversed([Bars(c.label, places, end, c.value, wide, base=b) for c, b, end in bars]),
         Lines("", x[[0, -1]] + (-0.5, 0.5), np.zeros((1, 2)), "muted", 1),
+        Lines("", x, mean[None], "surface", 3.5, opacity=0.8),
         Lines(f"Mean of {span} days", x, mean[None], "text", 1.5),
     ]
     days = Axis("Day", kind="date", named=False, span=(x[0] - 0.7, x[-1] + 0.7))
-    return Figure(f"{share.name}, MWh a day", days, Axis("MWh", share.decimals), marks)
+    return Figure(title, days, Axis("MWh", share.decimals), marks)
 
 
 def moving_mean(values: Floats, span: int) -> Floats:

@@ -32,7 +32,8 @@ _FIELDS = (
     Field("last", "to"),
     Field("cause", "Cause", None, {"All": None} | {c.label: c for c in Cause}, tip=_CAUSES),
 )
-_LONGEST_NAME_PX = 120
+_NAME_PX = 80, 220
+_HEADS = ["MWh", *(c.label.replace("Unit l", "L") for c in Cause), "In all"]
 
 
 class TrendView(QWidget):
@@ -58,6 +59,7 @@ class TrendView(QWidget):
         self.chart = TrendChart(context, self._plots)
         self.calendar = TrendCalendar(context, self._plots)
         self.table = Table(context, "Saving by plant and cause", self._sums, compact=True)
+        self.table.setProperty("kind", "small")
         self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self._lay_out()
@@ -89,12 +91,22 @@ class TrendView(QWidget):
         self._arrange()
 
     def _arrange(self) -> None:
-        needed = sum(card.minimumSizeHint().width() for card in (self._plots, self._sums)) + GAP
-        way, wide = QBoxLayout.Direction, self.width() > needed
+        """Long names are shortened to keep the table beside the plots, or else it goes below."""
+        if (trend := self.period) is None:
+            return
+        room = self.width() - self._plots.minimumSizeHint().width() - GAP - 20
+        for longest in range(_NAME_PX[1], _NAME_PX[0] - 1, -20):
+            self._fill_table(trend, longest)
+            if wide := self.table.minimumWidth() < room:
+                break
+        else:
+            self._fill_table(trend, _NAME_PX[1])
+        way = QBoxLayout.Direction
         self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
         self.table.setMinimumHeight(0 if wide else 250)
 
     def _lay_out(self) -> None:
+        self.setMinimumWidth(600)  # or the two columns would keep it from ever narrowing
         self.chart.setMinimumHeight(180)
         self._plots.body.addWidget(self.chart, 3)
         self._plots.body.addWidget(self.calendar, 2)
@@ -135,9 +147,16 @@ class TrendView(QWidget):
         else:
             self._offer(history)
             self._fill()
-            if not self._has_begun:
-                self._has_begun = True
-                self._review_or_stop()
+            if self.isVisible() and not self._has_begun:
+                self._begin(history)
+
+    def _begin(self, history: Trend) -> None:
+        """The first time that it shows, it reviews the last days unasked."""
+        self._has_begun = True
+        self._context.set_day(min(max(self._context.day, history.first), history.last))
+        if (focus := self.window().focusWidget()) is None or focus.isAncestorOf(self):
+            self.calendar.setFocus()
+        self._review_or_stop()
 
     def _offer(self, history: Trend) -> None:
         """The named periods. One that is chosen follows the history as it grows."""
@@ -201,19 +220,18 @@ class TrendView(QWidget):
         self.coverage.setText(trend.coverage())
         self.chart.show_share(share)
         self.calendar.show_share(share)
-        self._fill_table(trend)
-        self.table.setCurrentIndex(self.table.model().index((plant + 1) * self._one_plant, 0))
         self._arrange()
+        self.table.setCurrentIndex(self.table.model().index((plant + 1) * self._one_plant, 0))
 
-    def _fill_table(self, trend: Trend) -> None:
+    def _fill_table(self, trend: Trend, longest_px: int) -> None:
         parts, metrics = trend.total(trend.parts_mwh).T, self.table.fontMetrics()
         names = ["Whole river", *(plant.label for plant in trend.cascade.plants)]
         rows = []
         for name, own in zip(names, [parts.sum(0), *parts], strict=True):
-            short = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
+            short = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, longest_px)
             cells = (Cell.number(value) for value in (*own, own.sum()))
             rows.append([Cell(short, tooltip=name, whole_text=name), *cells])
-        self.table.set_rows(["MWh", *(cause.label for cause in Cause), "In all"], rows, [0])
+        self.table.set_rows(_HEADS, rows, [0])
         self.table.setMinimumWidth(self.table.sizeHint().width())
         subject = f"{trend.cascade.title} {trend.period_text}"
         self.table.setAccessibleName(f"Saving by plant and cause {subject}")

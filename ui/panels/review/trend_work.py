@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from hqdesk.progress import Progress
 from hqdesk.tasks.measurements import measured_period
 from hqdesk.tasks.review_series import review_days, series_period, stored_trend
-from hqdesk.tasks.review_series_trend import Trend, days_text
+from hqdesk.tasks.review_series_trend import Trend
 from hqdesk.workspace import Workspace
 
 from ...context import Context
@@ -56,7 +56,7 @@ class TrendWork(QObject):
         self._latest = latest = _Latest()
         workspace = self._context.workspace
         work = partial(review_days, workspace, period.first, period.last, on_day=latest.note)
-        title = f"Reviewing {days_text(len(period.due))}"
+        title = "Reviewing the period"
         job = self._context.jobs.start(_REVIEW, title, work, self._end, self._fail, self._end)
         job.progressed.connect(self._take_news)
         self.changed.emit()

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
-    from hqdesk.review.wording import answer, caveats, comparison, verdict
+    from hqdesk.review.wording import answer, bound, caveats, comparison, verdict
     from hqdesk.tasks.review import review_day
 
     coverage = _coverage(workspace)
@@ -36,8 +36,8 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
         f"{workspace.cascade.title} {request.text}",
         answer(review),
         verdict(result.assessment),
-        caveats(review),
-        _basis(workspace, request, result.calibration),
+        [*filter(None, [bound(review, result.bound_mwh)]), *caveats(review)],
+        _basis(request, result.calibration),
         review.saved_mwh,
         review.saved_percent,
         review.account(review.simulated).produced_mwh,
@@ -57,15 +57,12 @@ def _coverage(workspace: Workspace) -> Coverage | None:
     return Coverage(first, max(unfinished - timedelta(days=1), first))
 
 
-def _basis(workspace: Workspace, request: Request, calibration: "Calibration") -> str:
+def _basis(request: Request, calibration: "Calibration") -> str:
     first, last = calibration.first, calibration.last
     seen = first <= request.day and request.last_day <= last
     fitted_on = " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))
-    return (
-        ("Simulated data · " if workspace.cascade.simulated else "")
-        + f"Calibration {calibration.version}, fitted on {fitted_on}"
-        + (", this\N{NO-BREAK SPACE}period\N{NO-BREAK SPACE}included" if seen else "")
-    )
+    included = ", this period included" * seen
+    return f"Calibration {calibration.version}, fitted on {fitted_on}{included}"
 
 
 def _schedules(review: "Review") -> Schedules:
