@@ -39,7 +39,7 @@ def is_complete_here(root: Path = ROOT) -> bool:
     """Whether the running interpreter has each package, no older than the project allows."""
     project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     for requirement in project["dependencies"]:
-        name, _, least = requirement.split(",")[0].partition(">=")
+        name, _, least = re.sub(r"\[.*\]", "", requirement).split(",")[0].partition(">=")
         try:
             if _release(metadata.version(name)) < _release(least):
                 return False

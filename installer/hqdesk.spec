@@ -1,0 +1,38 @@
+# PyInstaller's recipe. `installer/bundle.py` runs it where HQ Desk is installed from its wheel.
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs
+
+package = Path(find_spec("hqdesk").origin).parent
+# Commands, pages and tabs are imported by name, which PyInstaller cannot see.
+modules = [
+    ".".join(path.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__")
+    for path in package.rglob("*.py")
+    if path.stem != "__main__"
+]
+found = Analysis(
+    [str(Path(SPECPATH) / "entry.py")],
+    hiddenimports=[*modules, "highspy_extras", "sklearn.ensemble", "sklearn.neural_network"],
+    datas=collect_data_files("hqdesk") + collect_data_files("tzdata") + collect_data_files("reportlab"),
+    binaries=collect_dynamic_libs("highspy_extras"),
+    excludes=["tkinter", "readline", "setuptools", "pyqtgraph.examples", "pyqtgraph.opengl"],
+)
+# With this plug-in would come all of GTK, for a look that the window's own theme replaces.
+found.binaries = [each for each in found.binaries if "libqgtk3" not in each[0]]
+archive = PYZ(found.pure)
+programs = [
+    EXE(
+        archive,
+        found.scripts,
+        exclude_binaries=True,
+        name=name,
+        console=console,
+        upx=False,
+        icon=os.environ.get("HQDESK_ICON"),
+    )
+    for name, console in (("hqdesk", False), ("hqdesk-cli", True))
+]
+COLLECT(*programs, found.binaries, found.datas, name="hqdesk", upx=False)
