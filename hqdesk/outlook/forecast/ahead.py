@@ -39,6 +39,15 @@ class Forecast:
     def days(self) -> list[date]:
         return [self.first_day + timedelta(days=lead) for lead in range(len(self.expected_m3s))]
 
+    def first(self, days: int) -> "Forecast":
+        """The same, for fewer days."""
+        arrays = self.expected_m3s, self.table_m3s, self.past_ranks
+        return Forecast(self.first_day, *(each[..., :days] for each in arrays))
+
+    def band_m3s(self, share: float) -> Floats:
+        """(2, days): the edges between which each day falls with that probability."""
+        return np.array([self.quantile_m3s(0.5 + side * share) for side in (-0.5, 0.5)])
+
     def quantile_m3s(self, share: float) -> Floats:
         """The flow that each day stays below with that probability."""
         return self.at_ranks(np.full(len(self.expected_m3s), share))
@@ -110,12 +119,14 @@ def forecast(
     """For the days that follow the series. Without `trees` it is much quicker."""
     known = np.flatnonzero(np.isfinite(series.flow_m3s))
     first_day = series.first_day + timedelta(days=len(series))
-    silence = len(series) - 1 - int(known[-1]) if len(known) else len(series)
+    silence = len(series) - 1 - int(known[-1]) if len(known) else 0
     if silence > LONGEST_SILENCE_DAYS:
         raise InputError(
             f"There is no flow in the {LONGEST_SILENCE_DAYS} days before {day_text(first_day)} "
             "to forecast from."
         )
+    if not len(known):
+        raise InputError("There is no flow before the first day to forecast from.")
     series = series.before(len(series) - silence)
     fitted = Forecaster.fit(series, silence + days, progress, trees)
     last = np.arange(len(series)) == len(series) - 1

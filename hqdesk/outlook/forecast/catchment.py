@@ -18,7 +18,10 @@ _BANDS_C = (-3.0, 0.0, 3.0)
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Row `t` of each array rests on the days up to and including `t`."""
+    """Row `t` of each array rests on the days up to and including `t`.
+
+    In a gap of the flow, the rows repeat that of the last day before it.
+    """
 
     flow_m3s: Floats
     """The latest known."""
@@ -58,7 +61,12 @@ class Catchment:
         flow = np.where(np.isnan(flow), self.low_m3s + self.size_m3s, flow)
         level = (flow - self.low_m3s) / self.size_m3s
         root = np.sqrt(np.maximum(level, 0) + 0.1)
-        change = np.diff(level, prepend=level[0])
+        days = np.arange(len(series))
+        latest = np.maximum.accumulate(np.where(np.isnan(series.flow_m3s), 0, days))
+        # A gap is no sign that the river stood still, nor its end that the river leapt.
+        change = (np.diff(level, prepend=level[0]) / np.maximum(days - earlier(latest, 1), 1))[
+            latest
+        ]
         angle = 2 * np.pi * series.day_of_year / YEAR_DAYS
         waves = [np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)]
         changes = [earlier(change, lag) / root for lag in range(7)]
@@ -67,7 +75,7 @@ class Catchment:
             root,
             *changes[:5],
             *bends,
-            *((fading(level, days) - level) / root for days in (7, 30, 90)),
+            *((fading(level, span) - level) / root for span in (7, 30, 90)),
             *waves[:2],
         ]
         # Trees find such shapes by themselves; a linear model must be given them.
@@ -85,7 +93,7 @@ class Catchment:
         ]
         unrest = [
             np.log(root),
-            *(np.log(fading(np.abs(change) / root, days) + 0.005) for days in (2, 10, 45)),
+            *(np.log(fading(np.abs(change) / root, span) + 0.005) for span in (2, 10, 45)),
             np.log(np.maximum(changes[0], 0) + 0.02),
             *waves,
         ]
@@ -93,9 +101,9 @@ class Catchment:
         return State(
             flow,
             root * self.size_m3s,
-            np.column_stack(core + more_core + shapes + more_shapes),
+            np.column_stack(core + more_core + shapes + more_shapes)[latest],
             len(core + more_core),
-            np.column_stack(unrest + more_unrest),
+            np.column_stack(unrest + more_unrest)[latest],
         )
 
     def _weather(self, series: Series, root: Floats) -> tuple[list[Floats], ...]:

@@ -1,7 +1,6 @@
 """The default model: a linear forecast of each lead's change, with trees for the first day."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -9,48 +8,13 @@ from hqdesk.arrays import Bools, Floats
 from hqdesk.errors import InputError
 from hqdesk.outlook.forecast.catchment import Catchment, State
 from hqdesk.outlook.forecast.ridge import Ridge, block_folds, fit_ridge
-from hqdesk.outlook.forecast.scikit import one_thread
 from hqdesk.outlook.forecast.series import LEAST_DAYS, Series
+from hqdesk.outlook.forecast.trees import Trees
 from hqdesk.progress import SILENT, Progress
 
 _DAYS_FOR_TREES = 500
 _DAYS_FOR_BOOSTING = 3000
 """On shorter records boosting learns more noise than signal."""
-
-
-@dataclass(frozen=True, eq=False)
-class Trees:
-    """Each learner adds what a share of the linear forecast leaves unexplained."""
-
-    learners: list[tuple[float, Any]]
-
-    @classmethod
-    def fit(cls, inputs: Floats, linear: Floats, change: Floats, boosted: bool) -> "Trees":
-        from sklearn.ensemble import ExtraTreesRegressor, HistGradientBoostingRegressor
-
-        forest = ExtraTreesRegressor(30, min_samples_leaf=2, max_features=0.35, random_state=0)
-        booster = HistGradientBoostingRegressor(
-            max_iter=160,
-            learning_rate=0.06,
-            max_leaf_nodes=20,
-            min_samples_leaf=10,
-            max_features=0.25,
-            l2_regularization=3,
-            early_stopping=False,
-            random_state=0,
-        )
-        table = np.column_stack([inputs, linear])
-        learners = [(0.5, forest), (1.0, booster)][: 1 + boosted]
-        with one_thread():
-            for share, learner in learners:
-                learner.fit(table, change - share * linear)
-        return cls(learners)
-
-    def predict(self, inputs: Floats, linear: Floats) -> Floats:
-        table = np.column_stack([inputs, linear])
-        with one_thread():
-            found = [share * linear + learner.predict(table) for share, learner in self.learners]
-        return np.mean(found, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,9 +54,13 @@ class Series:
         return Series(self.first_day, flow, rain, temperature)
 
     def before(self, stop: int) -> "Series":
-        """The first `stop` days."""
-        _, rain, temperature = (None if each is None else each[:stop] for each in self._columns)
-        return Series(self.first_day, self.flow_m3s[:stop], rain, temperature)
+        """The first `stop` days, with a gap for those that it does not have."""
+        gap = np.full(max(stop - len(self), 0), np.nan)
+        flow, rain, temperature = (
+            None if values is None else np.append(values[:stop], gap) for values in self._columns
+        )
+        assert flow is not None
+        return Series(self.first_day, flow, rain, temperature)
 
     def with_usable_weather(self) -> "Series":
         """Without weather that is missing on most of the days that have a flow."""
@@ -73,6 +77,12 @@ class Series:
         usable = self.with_usable_weather()
         found = {"rain": usable.rain_mm, "temperature": usable.temperature_c}
         return tuple(name for name, values in found.items() if values is not None)
+
+    @property
+    def basis(self) -> str:
+        """What a forecast rests on, in words."""
+        *others, last = ("past flow", *self.weather)
+        return f"{', '.join(others)} and {last}" if others else f"{last} alone"
 
     @property
     def _columns(self) -> tuple[Floats | None, ...]:

@@ -1,0 +1,221 @@
+"""`forecast`: daily inflows for up to two weeks, and how well the models do on unseen years."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hqdesk.cli.arguments import day
+from hqdesk.cli.output import Output, table, warn
+from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.errors import InputError
+from hqdesk.outlook.forecast.ahead import MOST_DAYS, scenarios
+from hqdesk.outlook.forecast.models import DEFAULT, MODELS
+from hqdesk.outlook.forecast.scoring import BANDS
+from hqdesk.progress import Progress
+from hqdesk.tasks.daily_record import (
+    DailyRecord,
+    daily_inflows,
+    record_of_file,
+    record_of_workspace,
+)
+from hqdesk.tasks.forecast_league import League, evaluate
+from hqdesk.tasks.forecasting import (
+    MOST_CASES,
+    Outlook,
+    figure_decimals,
+    forecast_record,
+    forecast_river,
+)
+from hqdesk.workspace import Workspace
+
+HELP = "Forecast daily inflow for up to 14 days, or score the models on held-out years."
+_PERCENTS = (2.5, 10, 25, 50, 75, 90, 97.5)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", type=Path, metavar="SOURCE", help="a file of daily flow, or a workspace")
+    add("--plant", metavar="ID", help="of a workspace (default: all; to evaluate, the whole river)")
+    add("--natural", action="store_true", help="with the inflow of all the plants above")
+    add("--days", type=_whole(1, MOST_DAYS), metavar="N", help=f"days ahead (default: {MOST_DAYS})")
+    add("--day", type=day, help="the first day to forecast, knowing only the days before it")
+    add("--scenarios", type=_whole(1, MOST_CASES), metavar="N", help="equally likely cases to add")
+    add("--seed", type=_whole(0, 2**32), default=0, metavar="N", help="of the scenarios")
+    add("--evaluate", action="store_true", help="score forecasts on years that they have not seen")
+    names = f"score only this; may be repeated: {', '.join(MODELS)}"
+    add("--model", choices=MODELS, action="append", default=[], metavar="NAME", help=names)
+    add_time_options(parser)
+    parser.add_argument("--stamps", choices=["start", "end"], help="which end of its period")
+    add_table_options(parser, "ROLE")
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> Output:
+    workspace = Workspace.open(arguments.source) if arguments.source.is_dir() else None
+    if workspace is None and (arguments.plant or arguments.natural):
+        raise InputError("--plant and --natural are for a workspace; --map names a file's column")
+    if arguments.evaluate and (arguments.day or arguments.scenarios):
+        raise InputError("--day and --scenarios do not go with --evaluate")
+    if not arguments.evaluate and {*arguments.model} - {DEFAULT.name}:
+        raise InputError("--model goes with --evaluate; forecasts come from the default model")
+    output = (_scores if arguments.evaluate else _forecasts)(arguments, workspace, progress)
+    simulated = workspace is not None and workspace.cascade.simulated
+    return Output(output.text, output.data | {"simulated_data": simulated})
+
+
+def _record(
+    arguments: argparse.Namespace, workspace: Workspace | None, progress: Progress
+) -> DailyRecord:
+    if workspace is not None:
+        cascade = workspace.cascade
+        plant = arguments.plant or cascade.ids[cascade.course(cascade.downstream_order[0])[-1]]
+        natural = arguments.natural or not arguments.plant
+        return record_of_workspace(workspace, plant, natural, progress)
+    record = record_of_file(arguments.source, read_options(arguments), progress)
+    for note in record.notes:
+        warn(f"{arguments.source}: {note}")
+    return record
+
+
+def _forecasts(
+    arguments: argparse.Namespace, workspace: Workspace | None, progress: Progress
+) -> Output:
+    days, reading, fitting = (
+        arguments.days or MOST_DAYS,
+        progress.part(0, 0.3),
+        progress.part(0.3, 1),
+    )
+    outlooks: dict[Any, Outlook]
+    if workspace is None:
+        record = _record(arguments, None, reading)
+        outlooks = {None: forecast_record(record, days, arguments.day, fitting)}
+    else:
+        ids = [arguments.plant] if arguments.plant else workspace.cascade.ids
+        inflows, natural = daily_inflows(workspace, reading), arguments.natural
+        river = forecast_river(
+            workspace, inflows, ids, days, arguments.day, fitting, natural=natural
+        )
+        outlooks = river.plants
+        for failure in river.failures:
+            warn(failure)
+    forecasts = [outlook.forecast for outlook in outlooks.values()]
+    cases = scenarios(forecasts, arguments.scenarios or 0, arguments.seed).swapaxes(0, 1)
+    entries, texts = [], []
+    for (plant, outlook), drawn in zip(outlooks.items(), cases, strict=True):
+        quantiles = {f"{p:g}": outlook.forecast.quantile_m3s(p / 100) for p in _PERCENTS}
+        entries.append(
+            {
+                "name": outlook.record.title,
+                "plant": plant,
+                "weather": outlook.known.weather,
+                "expected_m3s": outlook.forecast.expected_m3s,
+                "quantiles_m3s": quantiles,
+                "scenarios_m3s": drawn,
+                "remarks": outlook.remarks,
+            }
+        )
+        columns = {"Expected": outlook.forecast.expected_m3s}
+        columns |= {"Low": quantiles["10"], "High": quantiles["90"]}
+        columns |= {f"Case {number}": case for number, case in enumerate(drawn, 1)}
+        digits = figure_decimals(float(abs(quantiles["90"]).max()))
+        rows = [
+            [when, *(f"{values[at]:.{digits}f}" for values in columns.values())]
+            for at, when in enumerate(outlook.forecast.days)
+        ]
+        head = f"{outlook.record.title}: m³/s, from {outlook.known.basis}."
+        texts.append(f"{' '.join([head, *outlook.remarks])}\n\n{table([['Day', *columns], *rows])}")
+    texts.append("Eight days in ten should fall between Low and High.")
+    return Output("\n\n".join(texts), {"days": forecasts[0].days, "forecasts": entries})
+
+
+def _scores(
+    arguments: argparse.Namespace, workspace: Workspace | None, progress: Progress
+) -> Output:
+    record = _record(arguments, workspace, progress.part(0, 0.05))
+    models = [MODELS[name] for name in dict.fromkeys(arguments.model)]
+    days = arguments.days or (0 if models else MOST_DAYS)
+    league = evaluate(record, models, days, progress.part(0.05, 1))
+    weather = league.series.weather
+    for model in models:
+        if lacking := [name for name in model.needs if name not in weather]:
+            warn(f"{model.name} ran without {' or '.join(lacking)}, which the record lacks")
+    entries = [
+        {
+            "name": score.model.name,
+            "rmse": score.rmse,
+            "rmse_high": score.rmse_high,
+            "rmse_low": score.rmse_low,
+            "gain_percent": score.gain_percent,
+            "uses_tomorrows_weather": score.model.sees_tomorrow and bool(weather),
+            "rmse_by_fold": score.by_fold,
+            "autocorrelation": score.autocorrelation,
+        }
+        for score in league.scores
+    ]
+    orders, leads = league.orders, league.leads
+    data = {
+        "name": record.title,
+        "weather": weather,
+        "folds": [fold.name for fold in league.folds],
+        "models": entries,
+        "orders": orders and {"chosen": orders.chosen._asdict(), "rmse": orders.rmse},
+        "leads": leads
+        and {
+            "rmse": leads.rmse,
+            "persistence_rmse": leads.persistence_rmse,
+            "seasonal_rmse": leads.seasonal_rmse,
+            "covered_percent": {
+                f"{band:.0%}"[:-1]: covered
+                for band, covered in zip(BANDS, leads.covered_percent, strict=True)
+            },
+        },
+    }
+    return Output(_league_text(record.title, league), data)
+
+
+def _league_text(title: str, league: League) -> str:
+    digits = figure_decimals(league.scores[0].rmse)
+
+    def cells(*values: float, decimals: int = digits) -> list[str | None]:
+        return [f"{value:.{decimals}f}" if value == value else None for value in values]
+
+    rows = [
+        [
+            score.model.name,
+            *cells(score.rmse, score.rmse_high, score.rmse_low),
+            *cells(score.gain_percent, decimals=0),
+            *cells(score.autocorrelation[0], decimals=2),
+        ]
+        for score in league.scores
+    ]
+    parts = [
+        f"{title}: one day ahead from {league.series.basis}, {league.method} held out in turn.\n"
+        'The median root mean square error in m³/s, and the gain on "tomorrow as today".',
+        table([["Model", "All", "High", "Low", "Gain %", "Autocorrelation"], *rows]),
+    ]
+    if study := league.orders:
+        chosen = (f"{getattr(study.chosen, name)} of {name}" for name in study.rmse)
+        parts.append(f"Past days that a linear model should see: {', '.join(chosen)}.")
+    if leads := league.leads:
+        errors = zip(leads.rmse, leads.persistence_rmse, leads.seasonal_rmse, strict=True)
+        rows = [
+            [str(at + 1), *cells(*error), *cells(*leads.covered_percent[:, at], decimals=1)]
+            for at, error in enumerate(errors)
+        ]
+        head = ["Days ahead", "Default", "As today", "Seasonal", *(f"In {b:.0%}" for b in BANDS)]
+        parts += [
+            "The error over all held-out days, and the % inside each band.",
+            table([head, *rows]),
+        ]
+    return "\n\n".join(parts)
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def whole(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to {most}"
+            )
+        return int(text)
+
+    return whole

@@ -1,0 +1,69 @@
+"""Trees that learn what a linear forecast of tomorrow's change leaves unexplained."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hqdesk.arrays import Floats
+from hqdesk.outlook.forecast.scikit import one_thread
+
+
+@dataclass(frozen=True, eq=False)
+class Trees:
+    """Randomized trees, and on a long record boosted ones too. Their forecasts are averaged.
+
+    `inputs` are the core ones of a `State`, and changes are in its unit.
+    """
+
+    learners: list[Any]
+
+    @classmethod
+    def fit(cls, inputs: Floats, linear: Floats, change: Floats, boosted: bool) -> "Trees":
+        table = np.column_stack([inputs, linear])
+        with one_thread():
+            learners = [_forest(), _booster()] if boosted else [_forest()]
+            for learner, (base, size) in zip(learners, _framings(inputs, linear), strict=False):
+                learner.fit(table, (change - base) / size)
+        return cls(learners)
+
+    def predict(self, inputs: Floats, linear: Floats) -> Floats:
+        table = np.column_stack([inputs, linear])
+        pairs = zip(self.learners, _framings(inputs, linear), strict=False)
+        with one_thread():
+            found = [base + size * learner.predict(table) for learner, (base, size) in pairs]
+        return np.mean(found, 0)
+
+
+def _framings(inputs: Floats, linear: Floats) -> list[tuple[Floats, Floats]]:
+    """What each learner starts from, and the size in which it measures the rest.
+
+    Learners that frame the task differently err differently, so their mean errs less. The second
+    size lets small and large rises of the same shape teach each other.
+    """
+    last_change = inputs[:, 1]
+    return [
+        (linear / 2, np.ones(len(linear))),
+        (linear, np.sqrt(0.0025 + 0.5 * np.maximum(linear, 0) + 0.1 * np.abs(last_change))),
+    ]
+
+
+def _forest() -> Any:
+    from sklearn.ensemble import ExtraTreesRegressor
+
+    return ExtraTreesRegressor(30, min_samples_leaf=2, max_features=0.35, random_state=0)
+
+
+def _booster() -> Any:
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    return HistGradientBoostingRegressor(
+        max_iter=160,
+        learning_rate=0.06,
+        max_leaf_nodes=20,
+        min_samples_leaf=10,
+        max_features=0.25,
+        l2_regularization=3,
+        early_stopping=False,
+        random_state=0,
+    )
