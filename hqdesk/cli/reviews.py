@@ -41,7 +41,10 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     else:
         trend, count = series.review_days(workspace, first, last, progress, arguments.workers)
     heading = f"{workspace.cascade.title}, {trend.period_text}: {days_text(count)} reviewed now."
-    days = [["Day", "MWh", "%", "Verdict"], *(_day(trend, day) for day in trend.days)]
+    days: list[list[object]] = [
+        ["Day", "MWh", "%", "Verdict"],
+        *(_day(trend, day) for day in trend.days),
+    ]
     parts = [table(days), _plants(trend), f"{heading}\n{trend.answer()}\n{trend.coverage()}"]
     return Output("\n\n".join(filter(None, parts)), trend_fields(trend) | {"reviewed_now": count})
 

@@ -52,7 +52,7 @@ def saving_by_day(days: Sequence[date], parts_mwh: Floats) -> Drawing:
     for place, ends, colour in _bars(plot, parts_mwh):
         plot.box((place - 0.4, place + 0.4), ends, colour)
     plot.line(plot.x_span, (0, 0), colours.MUTED)
-    for place in np.flatnonzero(np.isnan(parts_mwh[0])):
+    for place in np.flatnonzero(np.isnan(parts_mwh[0])).tolist():
         plot.add(Words(plot.x(place), plot.y(0) - 2, "×", "middle"))
     return plot.drawing
 

@@ -40,7 +40,7 @@ def store_review(
     workspace: Workspace, day: date, hours: int | None, figures: dict[str, Any], used: Records
 ) -> None:
     """Keep the fields of `review --json`, which came from the screened records `used`."""
-    body = figures | {"hours": hours}
+    body: dict[str, Any] = figures | {"hours": hours}
     for column in ("simulated", "optimized"):
         body[column] = {key: value for key, value in body[column].items() if key != "plants"}
     now = _measured(workspace, used.timeline)

@@ -13,10 +13,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
+from unittest import mock
 
 from hqdesk.blas import use_one_thread
 
 use_one_thread()
+
+import highspy  # noqa: E402
 
 from hqdesk.progress import SILENT  # noqa: E402
 from hqdesk.tasks.calibration import current_calibration, model_shares  # noqa: E402
@@ -35,6 +38,22 @@ def timed(name, days=0):
     wall, cpu = time.perf_counter() - wall, sum(os.times()[:4]) - cpu
     each = f", {wall / days:.2f} s a day" if days else ""
     print(f"{name:32}{wall:7.1f} s,{cpu:7.1f} s of CPU, {cpu / wall:.2f} cores busy{each}")
+
+
+@contextmanager
+def solver_share():
+    """Only that part runs without Python's lock, so it bounds what threads can gain."""
+    run, spent, began = highspy.Highs.run, [], time.process_time()
+
+    def timed_run(solver):
+        before = time.thread_time()
+        status = run(solver)
+        spent.append(time.thread_time() - before)
+        return status
+
+    with mock.patch.object(highspy.Highs, "run", timed_run):
+        yield
+    print(f"{'':32}{sum(spent) / (time.process_time() - began):.0%} of the CPU time is in HiGHS")
 
 
 def main():
@@ -58,7 +77,7 @@ def main():
             write_report(workspace, last)
         for threads in dict.fromkeys((1, cores)) if sample else ():
             name = f"{len(sample)} days, {threads} thread{'s' * (threads > 1)}"
-            with timed(name, len(sample)), ThreadPoolExecutor(threads) as pool:
+            with solver_share(), timed(name, len(sample)), ThreadPoolExecutor(threads) as pool:
                 list(pool.map(lambda day: review_or_refuse(copy, day, SILENT), sample))
     print(trend.answer(), trend.coverage())
 

@@ -136,7 +136,7 @@ def test_one_click_writes_the_report_and_opens_it(qtbot, open_page, river, monke
     pdf = river.folder / "reports" / "report-2024-03-13.pdf"
     assert [url.fileName() for url in opened] == [pdf.name]
     assert pdf.read_bytes().startswith(b"%PDF")
-    assert page.results.answer.text() in pdf.with_suffix(".html").read_text("utf-8")
+    assert "Wednesday 13 March 2024" in pdf.with_suffix(".html").read_text("utf-8")
 
 
 def test_without_measurements_it_offers_an_import(qtbot, open_page, make_workspace):

@@ -122,7 +122,7 @@ class ReviewPage(Page):
             shown.show()
             if found and tab not in (DAY, TREND) and tab not in self._given:
                 self._given.add(tab)
-                shown.show_review(found.result.review)
+                self.views[tab].show_review(found.result.review)
 
     def _set_findings(self, findings: Findings | None) -> None:
         self._refusal, self._findings = None, findings

@@ -52,7 +52,6 @@ class TrendView(QWidget):
         self.button = QPushButton(self.content)
         self.button.setProperty("kind", "primary")
         self.button.setToolTip("On all cores. Each day is stored as it is done. (Alt+W)")
-        self.controls.add(self.button)
         self.answer = Label("", "headline", self.content, wrap=True)
         self.coverage = Label("", "body", self.content, wrap=True)
         self._plots, self._sums = Card(parent=self.content), Card(parent=self.content)
@@ -119,7 +118,11 @@ class TrendView(QWidget):
         self._body.addWidget(self._sums)
         column, whole = QVBoxLayout(self.content), QVBoxLayout(self)
         column.setSpacing(4)
-        for each in (self.controls, self.answer, self.coverage):
+        heading = QHBoxLayout()
+        heading.addWidget(self.controls, 1)
+        heading.addWidget(self.button, 0, Qt.AlignmentFlag.AlignTop)
+        column.addLayout(heading)
+        for each in (self.answer, self.coverage):
             column.addWidget(each)
         column.addLayout(self._body, 1)
         for layout in (column, whole):

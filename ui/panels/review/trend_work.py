@@ -76,7 +76,7 @@ class TrendWork(QObject):
         if self.history is not None and (news := self._latest.trend) is not None:
             self._receive(replace(self.history, stored={**self.history.stored, **news.stored}))
 
-    def _end(self) -> None:
+    def _end(self, _outcome: object = None) -> None:
         self._take_news()
         self.changed.emit()
         self.read()
