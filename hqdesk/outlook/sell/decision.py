@@ -60,7 +60,7 @@ class Policy:
     revenue: Floats
     """Sales less purchases, (cases,)."""
     left_value: Floats
-    """Of the water left at the end, beyond what stage 1 leaves, (cases,)."""
+    """Of the water left at the end, beyond what is due, (cases,)."""
     level_band_m: Floats
     """The levels that a tenth, half and nine tenths of the cases stay below: (3, plants, days)."""
     reliability: Reliability
@@ -150,7 +150,6 @@ def decide(
     lattice = Lattice.of(paths, cautious_weights(paths[:, -1], attitude.risk_aversion))
     edges = np.linspace(0, flexible.sum() + _tolerance_mwh(system) / 10, _SLICES + 1)
     optional = Worth.with_option(lattice, price, dear, water_value, edges)
-    left_mwh = live_through(setting, most, most.total_mwh, price, expected[None]).left_mwh
     shares = setting.margins.stored_share
 
     def policy(worth: Worth, progress: Progress) -> Policy:
@@ -170,7 +169,7 @@ def decide(
             sold,
             short,
             sold @ price - short @ dear,
-            water_value * (lived.left_mwh - left_mwh),
+            water_value * lived.left_mwh,
             np.quantile(lived.level_m, _BAND, axis=0),
             achieved(system, found.operation, shares, fresh_surprise),
             achieved(system, found.operation, shares, surprise),

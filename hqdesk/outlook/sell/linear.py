@@ -8,6 +8,7 @@ from scipy.optimize import isotonic_regression
 
 from hqdesk.arrays import Floats, Ints
 from hqdesk.dispatch.program import Program
+from hqdesk.dispatch.solver import SIMPLEX
 from hqdesk.outlook.sell.chance import Margins
 from hqdesk.outlook.sell.system import Operation, System
 from hqdesk.progress import Progress
@@ -128,9 +129,10 @@ class Linear:
         program.add(self.energy, self._power(slopes, water), system.hours)
         program.add_constant(self.energy, now.total_mwh)
 
-    def solve(self, progress: Progress) -> tuple[Operation, Floats]:
+    def solve(self, progress: Progress, *, at_vertex: bool = False) -> tuple[Operation, Floats]:
         """The new releases, run on the river itself, and the value of every column."""
-        found = self.program.solve(progress, strained=False)
+        found = self.program.model().solve(progress, SIMPLEX) if at_vertex else None
+        found = found or self.program.solve(progress, strained=False)
         if found is None:
             raise RuntimeError("the solver found no releases, though every limit is elastic")
         turbine = self._now.turbine_m3s + found.values[self._turbine].sum(-1)

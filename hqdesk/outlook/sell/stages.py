@@ -138,5 +138,6 @@ def _upper(
     program.add(linear.energy, sale, -1)
     program.add(linear.energy, bought, 1)
     program.add_constant(linear.energy, -now.total_mwh)
-    operation, values = linear.solve(progress)
+    # Near the optimum the gain is so close to nothing that the interior-point method gives up.
+    operation, values = linear.solve(progress, at_vertex=reach < 1)
     return now.total_mwh + values[sale] - values[bought], operation

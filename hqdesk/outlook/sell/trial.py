@@ -20,7 +20,7 @@ class Lived:
     level_m: Floats
     """At each day's end, (cases, plants, days)."""
     left_mwh: Floats
-    """In the river at the end, above the lowest levels allowed then, (cases,)."""
+    """In the river at the end, beyond the end levels or, without one, the start: (cases,)."""
     kept: Bools
     """No level and no outflow was outside its limits on any day, (cases,)."""
 
@@ -125,8 +125,12 @@ class _Cases:
         return energy
 
     def left_mwh(self) -> Floats:
-        above = self._water - self._bounds[:, 0, -1:]
-        return self._held @ above + np.einsum("pt,ptc->c", self._flowing[..., -1], self._outflow)
+        system = self._system
+        has_end = [station.end_min_level_m is not None for station in system.stations]
+        due = np.where(has_end, self._bounds[:, 0, -1], system.start_water)
+        more = self._outflow - system.table("past_outflow_m3s")[:, None, None]
+        flowing = np.einsum("pt,ptc->c", self._flowing[..., -1], more)
+        return self._held @ (self._water - due[:, None]) + flowing
 
     def _release(
         self, day: int, fullness: Floats, cases: Ints

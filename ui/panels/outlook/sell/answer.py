@@ -25,11 +25,12 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
             "The most energy that the limits allow at this reliability, less the demand.",
         ),
         Tile(
-            "Expected revenue",
+            "Revenue and water left",
             amount_text(policy.net.mean()),
             money,
             effect,
-            "Sales less purchases, with the worth of the water left, on fresh simulated inflows.",
+            "Sales less purchases, and the worth of the water left above the end levels: "
+            "the mean on fresh simulated inflows.",
         ),
         Tile(
             "Chance of a shortage",

@@ -1,0 +1,142 @@
+from datetime import UTC, date, datetime
+
+import numpy as np
+import pytest
+
+import hqdesk
+from hqdesk.cli import main
+from hqdesk.history.samples import Samples
+from hqdesk.tasks.sell import EXAMPLE, answer, pose
+from hqdesk.tasks.sell_market import daily_values
+from hqdesk.tasks.sell_question import SellRequest, distinct
+from hqdesk.tasks.sell_words import advice, cautions
+from hqdesk.timeline import DAY, Timeline
+
+FOOT, KCFS = 0.3048, 28.316846592
+TABLE = """date,inflow [cfs],price [EUR/MWh],demand [MW]
+2024-02-27,3531.47,30,20
+2024-02-28,3531.47,50,20
+2024-02-29,,35,21.5
+2024-03-01,3531.47,32,20
+"""
+
+
+def written(tmp_path, name, text, encoding="utf-8"):
+    (tmp_path / name).write_bytes(text.encode(encoding))
+    return tmp_path / name
+
+
+def test_the_example_has_the_constants_of_the_thesis():
+    station = pose(EXAMPLE, SellRequest(cases=10)).system.stations[0]
+    stored = np.linspace(0, 2600, 30)
+    feet = -3.63e-6 * stored**2 + 0.0406 * stored + 1208
+    assert station.level_m(stored * KCFS) / FOOT == pytest.approx(feet, abs=0.01)
+    power = station.power_mw(np.array(100 * KCFS), np.array(320 * FOOT), 0)
+    assert power == pytest.approx(0.75 * 9.81 * 320 * 100 * 8.631e-3, rel=1e-4)
+    ends = np.array([station.end_min_level_m, station.end_max_level_m]) / FOOT
+    assert ends == pytest.approx([0.99 * 1280, 1.01 * 1280])
+
+
+def test_the_example_is_labelled_delivered_and_reliable():
+    found = hqdesk.run("sell-or-hold", "--example")
+    ours, plain = found["with_option"], found["without_option"]
+    assert found["title"].endswith("with assumed inflows, prices and demand")
+    made = np.array(ours["plants"]["GCL"]["energy_mwh"])
+    assert made == pytest.approx(np.add(found["demand_mwh"], ours["sales_mwh"]), abs=1)
+    assert 0.95 < sum(ours["sales_mwh"]) / sum(found["flexibility_mwh"]) <= 1
+    assert np.argmax(plain["sales_mwh"]) == 7 and ours["sales_mwh"][13] > plain["sales_mwh"][13]
+    assert ours["achieved_reliability"] == pytest.approx(0.9, abs=0.025)
+    assert ours["shortage_chance"] < plain["shortage_chance"]
+
+
+@pytest.mark.parametrize("european", [False, True])
+def test_a_table_gives_inflows_prices_and_demand(tmp_path, european):
+    text = TABLE.replace(",", ";").replace(".", ",").replace("\n", "\r\n") if european else TABLE
+    path = written(tmp_path, "days.csv", text, "utf-16" if european else "utf-8")
+    question = pose(path, SellRequest(cases=500))
+    assert question.dates[2] == date(2024, 2, 29) and question.assumed == ("plant",)
+    assert question.price.tolist() == [30, 50, 35, 32] and question.currency == "EUR"
+    assert question.demand_mw.tolist() == [20, 20, 21.5, 20]
+    assert question.cases_m3s.mean(0)[0] == pytest.approx(100, rel=0.02)
+
+
+def test_a_market_file_and_flags_replace_what_the_case_assumes(tmp_path, capsys):
+    text = EXAMPLE.read_text("utf-8").replace("[outlook]", "[outlook]\nfirst_day = 2024-03-09")
+    case = written(tmp_path, "case.toml", text.replace("\n", "\r\n"), "utf-8-sig")
+    market = written(tmp_path, "m.csv", "day,spot [NOK/MWh]\n2024-03-09,1\n2024-03-10,9\n")
+    flags = ["--market", market, "--demand", 1000, "--days", 2, "--end-level", "GCL=388.9"]
+    found = hqdesk.run("sell-or-hold", case, *flags)
+    assert (found["price"], found["currency"], found["assumed"]) == ([1, 9], "NOK", ["inflows"])
+    assert found["demand_mwh"] == [24_000, 23_000]
+    assert 388.9 < found["with_option"]["plants"]["GCL"]["forebay_m"][-1] < 389.2
+    assert main(["sell-or-hold", str(case), *map(str, flags)]) == 0
+    assert "Hold on Sat 9 Mar, and sell" in capsys.readouterr().out
+
+
+def test_a_day_without_a_price_repeats_its_day_of_the_week():
+    start = int(datetime(2024, 1, 1, tzinfo=UTC).timestamp())
+    samples = Samples.means(Timeline(start, DAY, 10), np.arange(10.0))
+    values, missing = daily_values(samples, date(2024, 1, 10), 9, UTC)
+    assert (values.tolist(), missing) == ([9, 3, 4, 5, 6, 7, 8, 9, 3], 8)
+    assert daily_values(samples, date(2025, 1, 1), 9, UTC)[0] is None
+
+
+def test_no_case_is_both_planned_on_and_fresh():
+    cases = np.random.default_rng(0).integers(0, 50, (400, 1, 1)).astype(float)
+    assert distinct(cases).ravel().tolist() == list(dict.fromkeys(cases.ravel()))
+
+
+def test_an_end_level_out_of_reach_is_said_so():
+    request = SellRequest(days=3, cases=100, end_level_m={"GCL": 393.0})
+    study = answer(pose(EXAMPLE, request), request)
+    assert (
+        "the level of Grand Coulee on day 3 is within its limits in only 0 %" in cautions(study)[0]
+    )
+    assert advice(study, "{:.0f}".format).startswith("Nothing to sell: ")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("format = 1", "format = 99", "newer HQ Desk"),
+        ("price = [30, ", "price = [", "outlook.price: has 13 days"),
+        ("price = [30,", "price = [nan,", "outlook.price[1]"),
+        ("[1500,", "[true,", "outlook.demand_mw[1]"),
+        ("inflow_spread", "inflow_sprad", "outlook.inflow_sprad: is not a known field"),
+        ("plants.GCL]", "plants.XYZ]", "outlook.plants.GCL: is missing"),
+        ("start_level_m = 389.0", "start_level_m = 1276", "start_level_m: 1276 is far outside"),
+        ("= 394.0454", "= 380", "end_min_level_m: is above"),
+        ("level_m = [292.6]", "level_m = [960]", "tailwater: is not below"),
+        ("[outlook]", "[outlook", "not valid TOML"),
+    ],
+)
+def test_a_wrong_case_names_its_field(tmp_path, capsys, old, new, cause):
+    case = written(tmp_path, "case.toml", EXAMPLE.read_text("utf-8").replace(old, new))
+    assert main(["sell-or-hold", str(case)]) == 2
+    assert cause in (said := capsys.readouterr().err) and "case.toml" in said
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("", "is required"),
+        ("nowhere", "no such workspace or file"),
+        ("--example --reliability 90", "from 0.5 to 0.995"),
+        ("--example --risk-aversion nan", "risk aversion"),
+        ("--example --days 15", "2 to 14 days"),
+        ("--example --demand -1", "demand"),
+        ("--example --end-level 388", "ROU=228.5"),
+        ("--example --end-level X=1", "no plant 'X'"),
+        ("--example --end-level GCL=1280", "GCL can end from"),
+    ],
+)
+def test_wrong_flags(capsys, words, cause):
+    assert main(["sell-or-hold", *words.split()]) == 2
+    assert cause in capsys.readouterr().err
+
+
+@pytest.mark.real_data
+def test_a_long_record_is_forecast(real_data):
+    found = hqdesk.run("sell-or-hold", real_data / "doubs/chatelot.csv", "--days", 5)
+    assert found["days"][0] == "2010-01-01" and found["assumed"] == ["plant", "prices", "demand"]
+    assert found["with_option"]["achieved_reliability"] > 0.87
