@@ -20,6 +20,9 @@ LONGEST_SILENCE_DAYS = 30
 """A forecast reaches across a gap at the record's end of at most this."""
 _LEVELS = (np.arange(200) + 0.5) / 200
 _DAYS_A_CLASS, _MOST_CLASSES = 400, 4
+_LEAST_ERRORS = 20
+_TRICKLE = 0.02
+"""As a share of the mean flow. Added to flows, it gives a dry river a ratio."""
 _SPREAD_PENALTIES = 10.0 ** np.arange(1, 5)
 
 
@@ -61,11 +64,13 @@ class Forecast:
 class Forecaster:
     """The default model, and its held-out errors as multiples of the size expected of them.
 
-    Errors are skewed otherwise in a calm than in a flood, so days are classed by that size.
+    A river can always rise but falls only so fast, so each side has a size of its own. Errors
+    are skewed otherwise in a calm than in a flood, so days are classed by their flow and unrest.
     """
 
     model: OwnModel
     log_spread: Ridge
+    """For each lead below the forecast, and then for each above it."""
     class_edges: Floats
     errors: Floats
     """(classes, levels, leads)."""
@@ -77,15 +82,12 @@ class Forecaster:
         cls, series: Series, leads: int, progress: Progress = SILENT, trees: bool = True
     ) -> "Forecaster":
         training = fit_own(series, leads, progress, trees=trees, hold_out_trees=True)
-        state, origins = training.state, training.origins
-        misses = following(series.flow_m3s, leads)[origins] - training.held_out_m3s
-        misses /= state.unit_m3s[origins, None]
-        if (np.isfinite(misses).sum(0) < 20).any():
+        model, state, origins = training.model, training.state, training.origins
+        actual = following(series.flow_m3s, leads)[origins]
+        misses = _misses(model, training.held_out_m3s, actual)
+        if (np.isfinite(misses).sum(0) < _LEAST_ERRORS).any():
             raise InputError(f"The record is too short or too broken to forecast {leads} days.")
-        small = 0.1 * np.nanmedian(np.abs(misses), 0) + 1e-6
-        sizes, equal = np.log(np.abs(misses) + small), np.ones(len(misses))
-        log_spread, held_out = fit_ridge(state.unrest[origins], sizes, equal, _SPREAD_PENALTIES)
-        scaled = misses / np.exp(held_out)
+        log_spread, scaled = _fit_spread(state.unrest[origins], misses)
         count = int(np.clip(np.isfinite(scaled).sum(0).min() // _DAYS_A_CLASS, 1, _MOST_CLASSES))
         unrest = _unrest(log_spread.predict(state.unrest[origins]), state.unit_m3s[origins])
         edges = np.quantile(unrest, np.arange(1, count) / count)
@@ -95,22 +97,23 @@ class Forecaster:
             known = np.isfinite(scaled[:, lead])
             rows = np.flatnonzero(known & (classes == kind))
             # Equal days, as of a dry river, can leave a class empty.
-            sample = scaled[rows if len(rows) >= 20 else known, lead]
+            sample = scaled[rows if len(rows) >= _LEAST_ERRORS else known, lead]
             errors[kind, :, lead] = np.quantile(sample, _LEVELS)
             ranks[rows, lead] = _even_ranks(scaled[rows, lead])
         by_day = np.full((len(series), leads), np.nan)
         by_day[origins] = ranks
-        return cls(training.model, log_spread, edges, errors, by_day)
+        return cls(model, log_spread, edges, errors, by_day)
 
     def predict(self, state: State, origins: Bools, shares: Floats) -> tuple[Floats, Floats]:
         """The expected flows (origins, leads), and their quantiles (origins, shares, leads)."""
-        expected = self.model.expected_m3s(state, origins)
-        log_spread, unit = self.log_spread.predict(state.unrest[origins]), state.unit_m3s[origins]
+        model, unit = self.model, state.unit_m3s[origins]
+        expected = model.expected_m3s(state, origins)
+        log_spread = self.log_spread.predict(state.unrest[origins])
         errors = np.apply_along_axis(lambda each: np.interp(shares, _LEVELS, each), 1, self.errors)
         errors = errors[np.searchsorted(self.class_edges, _unrest(log_spread, unit))]
-        spread = np.exp(log_spread) * unit[:, None]
-        quantiles = expected[:, None] + spread[:, None] * errors
-        return expected, np.maximum(quantiles, self.model.floor_m3s)
+        below, above = np.split(np.exp(log_spread)[:, None], 2, -1)
+        flows = _missed_by(model, expected[:, None], errors * np.where(errors < 0, below, above))
+        return expected, np.maximum(flows, model.floor_m3s(state, origins)[:, None])
 
 
 def forecast(
@@ -159,6 +162,37 @@ def _spread_over(pool: Ints, wetness: Floats, cases: int, random: np.random.Gene
     """One from each equal share of the pool by wetness, so that few cases span dry to wet."""
     places = (random.permutation(cases) + random.random(cases)) / cases
     return pool[np.argsort(wetness, kind="stable")[(places * len(pool)).astype(np.int64)]]
+
+
+def _fit_spread(unrest: Floats, misses: Floats) -> tuple[Ridge, Floats]:
+    """Its model, and the misses as multiples of their held-out spread."""
+    sizes = np.log(np.abs(misses) + 0.1 * np.nanmedian(np.abs(misses), 0) + 1e-6)
+    sides = [np.where(side, sizes, np.nan) for side in (misses <= 0, misses >= 0)]
+    model, held_out = fit_ridge(unrest, np.hstack(sides), np.ones(len(misses)), _SPREAD_PENALTIES)
+    return model, misses / np.exp(np.where(misses < 0, *np.split(held_out, 2, 1)))
+
+
+def _misses(model: OwnModel, expected_m3s: Floats, actual_m3s: Floats) -> Floats:
+    """On scales where they are alike in drought and flood, unless flows can be negative.
+
+    A shortfall is a ratio, so that it cannot pass zero. An excess is a difference of roots,
+    as a ratio learned in a drought would make an absurd flood.
+    """
+    size = model.catchment.size_m3s
+    if model.least_m3s < 0:
+        return (actual_m3s - expected_m3s) / size
+    actual, expected = actual_m3s / size + _TRICKLE, expected_m3s / size + _TRICKLE
+    return np.where(actual < expected, np.log(actual / expected), actual**0.5 - expected**0.5)
+
+
+def _missed_by(model: OwnModel, expected_m3s: Floats, misses: Floats) -> Floats:
+    """The flows that would give those misses."""
+    size = model.catchment.size_m3s
+    if model.least_m3s < 0:
+        return expected_m3s + misses * size
+    expected = np.maximum(expected_m3s, 0) / size + _TRICKLE
+    under, over = expected * np.exp(np.minimum(misses, 0)), (expected**0.5 + misses) ** 2
+    return (np.where(misses < 0, under, over) - _TRICKLE) * size
 
 
 def _unrest(log_spread: Floats, unit_m3s: Floats) -> Floats:

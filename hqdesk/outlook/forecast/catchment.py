@@ -64,9 +64,8 @@ class Catchment:
         days = np.arange(len(series))
         latest = np.maximum.accumulate(np.where(np.isnan(series.flow_m3s), 0, days))
         # A gap is no sign that the river stood still, nor its end that the river leapt.
-        change = (np.diff(level, prepend=level[0]) / np.maximum(days - earlier(latest, 1), 1))[
-            latest
-        ]
+        apart = np.maximum(days - earlier(latest, 1), 1)
+        change = (np.diff(level, prepend=level[0]) / apart)[latest]
         angle = 2 * np.pi * series.day_of_year / YEAR_DAYS
         waves = [np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)]
         changes = [earlier(change, lag) / root for lag in range(7)]

@@ -24,8 +24,8 @@ class OwnModel:
     trees: Trees | None
     carried: Floats
     """How much of the trees' correction of the first day still holds at each lead."""
-    floor_m3s: float
-    """Zero, unless the record has negative flows."""
+    least_m3s: float
+    """Of the training days."""
 
     def expected_m3s(self, state: State, origins: Bools | slice = slice(None)) -> Floats:
         """(origins, leads): the flow expected 1, 2... days after each origin."""
@@ -38,7 +38,12 @@ class OwnModel:
 
     def flows_m3s(self, state: State, origins: Bools | slice, change: Floats) -> Floats:
         flows = state.flow_m3s[origins, None] + change * state.unit_m3s[origins, None]
-        return np.maximum(flows, self.floor_m3s)
+        return np.maximum(flows, self.floor_m3s(state, origins))
+
+    def floor_m3s(self, state: State, origins: Bools | slice) -> Floats:
+        """(origins, 1): a little under the least flow known, and none if that is negative."""
+        least = np.minimum(state.flow_m3s[origins, None], self.least_m3s)
+        return np.where(least < 0, -np.inf, 0.7 * least)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +99,5 @@ def fit_own(
             slopes = correction @ np.nan_to_num(change - held_out) / (correction @ correction or 1)
             carried[1:] = np.clip(slopes[1:], 0, 2)
             held_out = held_out + np.outer(correction, carried)
-    floor = 0.0 if np.nanmin(series.flow_m3s) >= 0 else -np.inf
-    model = OwnModel(catchment, linear, learned, carried, floor)
+    model = OwnModel(catchment, linear, learned, carried, float(np.nanmin(series.flow_m3s)))
     return Training(model, state, origins, model.flows_m3s(state, origins, held_out))

@@ -42,7 +42,7 @@ def fit_ridge(
     design = np.column_stack([(inputs - centre) / spread, np.ones(len(inputs))])
     weights, known = weights / weights.mean(), np.isfinite(targets)
     filled = np.where(known, targets, 0)
-    least, most = filled.min(0), filled.max(0)
+    least, most = (np.nan_to_num(end.reduce(targets)) for end in (np.fmin, np.fmax))
     fold = block_folds(len(inputs))
     parts = [np.flatnonzero(fold == each) for each in np.unique(fold)]
 
@@ -71,7 +71,7 @@ def fit_ridge(
 
 def _path(gram: Floats, moment: Floats, penalties: Floats) -> Floats:
     """Coefficients (inputs + 1, penalties). The last, the intercept, is not penalized."""
-    count = max(gram[-1, -1], 1e-9)
+    count = max(gram[-1, -1], 1e-3)
     means, mean = gram[-1, :-1] / count, moment[-1] / count
     values, vectors = np.linalg.eigh(gram[:-1, :-1] - count * np.outer(means, means))
     along = vectors.T @ (moment[:-1] - count * means * mean)

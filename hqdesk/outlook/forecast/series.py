@@ -112,8 +112,8 @@ class Season:
 
         mean = smooth(seen)
         scale = np.sqrt(smooth((seen - mean[day]) ** 2))
-        # A season in which the river was always dry must not make its first flow infinite.
-        return cls(mean, np.maximum(scale, 0.05 * float(seen.std()) or 1.0))
+        # Where the few years seen happen to agree, the next must not seem infinitely far off.
+        return cls(mean, np.maximum(scale, 0.3 * float(scale.mean()) or 1.0))
 
     def standardized(self, values: Floats, day_of_year: Ints) -> Floats:
         return (values - self.mean[day_of_year]) / self.scale[day_of_year]

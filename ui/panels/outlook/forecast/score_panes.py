@@ -1,0 +1,139 @@
+"""How the models did on years that they had not seen."""
+
+import numpy as np
+
+from hqdesk.outlook.forecast.models import DEFAULT, PERSISTENCE
+from hqdesk.outlook.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
+from hqdesk.tasks.forecast_league import League
+
+from ....units import Units
+from ....widgets.analysis import Pane
+from ....widgets.figure import Axis, Band, Bars, Dots, Figure, Lines
+from ....widgets.table import Cell
+from .flows import Flows
+
+ACCURACY, LEAGUE, ERRORS, MEMORY = "Accuracy", "League table", "Errors", "Memory"
+
+
+def score_panes(league: League | None, model: str, units: Units, pending: str) -> list[Pane]:
+    """`pending` says why something is not there yet."""
+    panes = {title: Pane(title, pending) for title in (ACCURACY, LEAGUE, ERRORS, MEMORY)}
+    if league and league.leads:
+        flows = Flows(units, league.leads.rmse[0])
+        panes[ACCURACY] = _accuracy(league.leads, flows)
+        if league.scores:
+            panes[LEAGUE] = _league(league, flows, pending)
+        if chosen := next((each for each in league.scores if each.model.name == model), None):
+            panes[ERRORS] = _errors(league, chosen, flows)
+        if league.orders:
+            panes[MEMORY] = _memory(league.orders, flows)
+    return list(panes.values())
+
+
+def _accuracy(leads: LeadScores, flows: Flows) -> Pane:
+    x = np.arange(1.0, len(leads.rmse) + 1)
+    ahead = Axis("Days ahead", ticks_at={int(day): f"{day:.0f}" for day in x})
+    errors = [
+        Lines("Seasonal mean", x, flows.shown(leads.seasonal_rmse)[None], "neutral", 1.5, (2, 2)),
+        Lines("As today", x, flows.shown(leads.persistence_rmse)[None], "other", 1.5, (5, 2)),
+        Lines("Forecast", x, flows.shown(leads.rmse)[None], "simulated", 2.5),
+    ]
+    aims = Lines("", x, np.outer(BANDS, np.full(len(x), 100.0)), "neutral", 1)
+    looks = zip(BANDS, leads.covered_percent, ((2, 2), (), (5, 2)), strict=True)
+    held = [
+        Lines(f"{band * 100:.0f} % band", x, covered[None], "simulated", 2, dashes)
+        for band, covered, dashes in looks
+    ]
+    return Pane(
+        ACCURACY,
+        "On years hidden from the model. The forecast should lie below the two simple guesses, "
+        "and each band should hold as many days as it claims.",
+        [
+            Figure("Error", ahead, flows.axis("Typical error"), errors),
+            Figure("Bands", ahead, Axis("Days inside, %", span=(20, 100)), [aims, *held]),
+        ],
+        columns=2,
+    )
+
+
+def _league(league: League, flows: Flows, pending: str) -> Pane:
+    rows = [
+        [
+            Cell(score.model.title, tooltip=score.model.description),
+            *map(flows.cell, (score.rmse, score.rmse_high, score.rmse_low)),
+            Cell.number(score.gain_percent, signed=True),
+            Cell.number(score.autocorrelation[0], 2, tooltip="Near 0 if no pattern is left over."),
+            _note(score),
+        ]
+        for score in league.scores
+    ]
+    to_come = f" Still to come: {len(league.waiting)}. {pending}" if league.waiting else ""
+    return Pane(
+        LEAGUE,
+        f"Typical error one day ahead, with {league.method} hidden in turn; the median is shown. "
+        f"High flows are two standard deviations above their year's mean.{to_come}",
+        headers=[
+            "Model",
+            f"All days, {flows.symbol}",
+            "High flows",
+            "Low flows",
+            "Better than “as today”, %",
+            "Autocorrelation",
+            "",
+        ],
+        rows=rows,
+        bold_rows=[at for at, score in enumerate(league.scores) if score.model is DEFAULT],
+    )
+
+
+def _note(score: Score) -> str:
+    if score.model.sees_tomorrow:
+        return "needs a perfect weather forecast"
+    return {DEFAULT: "in use", PERSISTENCE: "the one to beat"}.get(score.model, "")
+
+
+def _errors(league: League, score: Score, flows: Flows) -> Pane:
+    measured, forecast = flows.shown(league.series.flow_m3s), flows.shown(score.forecasts_m3s)
+    known = np.isfinite(measured + forecast)
+    ends = np.array([measured[known].min(), measured[known].max()])
+    against = [
+        Dots("", measured[known], forecast[known], "simulated", size=1.8, opacity=0.4),
+        Lines("Exact", ends, ends[None], "neutral", 1.5, (2, 2)),
+    ]
+    lags = np.arange(1.0, len(score.autocorrelation) + 1)
+    chance = np.outer([-1, 1], np.full(2, 1.96 / np.sqrt(known.sum())))
+    pattern = [
+        Band("Chance", np.array([0.5, lags[-1] + 0.5]), chance, "neutral", 0.25),
+        Bars("", lags, score.autocorrelation, "simulated", 0.6),
+    ]
+    return Pane(
+        ERRORS,
+        f"{score.model.description} Bars beyond the grey show that one day's error "
+        "tells something of a later day's, which the model has not used.",
+        [
+            Figure("Next day", flows.axis("Measured"), flows.axis("Forecast"), against),
+            Figure("Pattern", Axis("Days apart"), Axis("Autocorrelation", 2), pattern),
+        ],
+        ["Hidden", f"Error, {flows.symbol}"],
+        [[f.name, flows.cell(e)] for f, e in zip(league.folds, score.by_fold, strict=True)],
+        columns=2,
+    )
+
+
+def _memory(study: OrderStudy, flows: Flows) -> Pane:
+    figures = []
+    for name, rmse in study.rmse.items():
+        x, y, order = np.arange(float(len(rmse))), flows.shown(rmse), getattr(study.chosen, name)
+        marks = [
+            Lines("Error", x, y[None], "simulated"),
+            Dots(f"Chosen: {order}", x[[order]], y[[order]], "optimized", "diamond", 7),
+        ]
+        error = Axis(f"Typical error, {flows.symbol}", flows.decimals + 1)
+        figures.append(Figure(name.capitalize(), Axis(f"Past days of {name}"), error, marks))
+    return Pane(
+        MEMORY,
+        "How many past days a linear model should see (its order), and its error on hidden years. "
+        "A day is added only if it explains more than chance would.",
+        figures,
+        columns=len(figures),
+    )

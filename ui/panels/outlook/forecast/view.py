@@ -1,0 +1,232 @@
+"""The Outlook page's tab for the inflow forecast."""
+
+from datetime import date, timedelta
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from hqdesk.errors import InputError
+from hqdesk.outlook.forecast.ahead import MOST_DAYS
+from hqdesk.outlook.forecast.models import DEFAULT, models_for
+from hqdesk.tasks.daily_record import DailyInflows
+from hqdesk.tasks.forecast_league import League
+from hqdesk.tasks.forecasting import RiverOutlook, forecast_river
+
+from ....context import Context, ShellAction
+from ....widgets.analysis import Analysis, Answer
+from ....widgets.controls import Field
+from ....widgets.date_edit import DateEdit
+from ....widgets.label import Label
+from ....widgets.source_picker import SourcePicker
+from .answer import forecast_answer
+from .score_panes import ERRORS, LEAGUE, MEMORY, score_panes
+from .work import Found, of_file, of_plant, scored_further
+
+_SCORING, _SENDING = "forecast.scores", "forecast.send"
+_FIELDS = (
+    Field(
+        "natural",
+        "With all above",
+        False,
+        tip="Adds what enters above the plants further up: the flow of a river without dams. "
+        "Otherwise only the local inflow, which enters below them.",
+    ),
+    Field("days", "Days", MOST_DAYS, span=(1, MOST_DAYS)),
+)
+
+
+class ForecastView(Analysis):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        plants = context.workspace.cascade.plants
+        labels = [plant.label for plant in plants]
+        choices = {
+            plant.label if labels.count(plant.label) == 1 else f"{plant.label} ({plant.id})": row
+            for row, plant in enumerate(plants)
+        }
+        plant = Field("plant", "Plant", context.plant_index, choices)
+        super().__init__(context, "inflow forecast", [plant, *_FIELDS], (), parent)
+        self.league: League | None = None
+        self._inflows: DailyInflows | None = None
+        self._day: date | None = None
+        """None follows the record's end."""
+        self._read_on = context.workspace.yesterday()
+        self._subject: object = None
+        self._pending, self._is_scoring, self._is_stale = "", False, False
+        self.source = SourcePicker(context, self)
+        self.controls.add(self.source, first=True)
+        self.day_edit = DateEdit(context.day)
+        self.day_edit.setAccessibleName("First day")
+        self.day_edit.setToolTip("An earlier day shows what would have been forecast then.")
+        self.latest_button = QPushButton("Latest")
+        self.latest_button.setToolTip("Reads the record again, and forecasts from its end.")
+        self.controls.add(Label("From", "muted"), self.day_edit, self.latest_button)
+        self.controls.add_field(Field("model", "Model", choices={DEFAULT.title: DEFAULT.name}))
+        self.controls.set_shown("model", False)
+        self.send_button = QPushButton("Send to Schedule", self)
+        self.send_button.setToolTip(
+            "Gives the Schedule page every plant's local inflow, and scenarios for its stress test."
+        )
+        self.buttons.addWidget(self.send_button)
+        self.source.changed.connect(self._take_source)
+        self.controls.changed.connect(self._take_controls)
+        self.day_edit.day_changed.connect(self._take_day)
+        self.latest_button.clicked.connect(self._take_latest)
+        self.send_button.clicked.connect(self._send)
+        self.tabs.currentChanged.connect(self._take_pane)
+        context.plant_changed.connect(self._follow_plant)
+        context.data_changed.connect(self._follow_data)
+        self.refresh()
+
+    def refresh(self) -> None:
+        path, values, workspace = self.source.path, self.values(), self.context.workspace
+        if self._asked() != self._subject:
+            self._subject, self.league = self._asked(), None
+        self._stop_scoring()
+        self._is_stale = False
+        self.controls.set_shown("plant", path is None)
+        has_above = bool(workspace.cascade.above[values["plant"]])
+        self.controls.set_shown("natural", path is None and has_above)
+        self.send_button.setVisible(path is None)
+        if path is None:
+            plant = workspace.cascade.ids[values["plant"]]
+            natural = values["natural"] and has_above
+            work = partial(of_plant, workspace, self._inflows, plant, natural, self._day)
+        else:
+            work = partial(of_file, path, self.source.options, self._day)
+        self.start("Forecasting the inflow", work)
+
+    def show_result(self, result: object) -> None:
+        assert isinstance(result, Found)
+        outlook, self._inflows = result.outlook, result.inflows or self._inflows
+        record, first = outlook.record, outlook.forecast.first_day
+        with QSignalBlocker(self.day_edit):
+            self.day_edit.set_day_range(
+                record.first_day, max(record.last_day + timedelta(1), first)
+            )
+            self.day_edit.set_day(first)
+        self.controls.set_choices("model", {m.title: m.name for m in models_for(outlook.known)})
+        self._pending = "Scoring on hidden years…"
+        super().show_result(result)
+        self._score()
+
+    def describe(self, result: Found) -> Answer:
+        values, units, league = self.values(), self.context.units, self.league
+        panes = score_panes(league, values["model"], units, self._pending)
+        return forecast_answer(
+            result.outlook, values["days"], units, league and league.leads, panes
+        )
+
+    def show_failure(self, error: Exception) -> None:
+        buttons = [("Choose a file…", self.source.choose_file)]
+        if self._day is not None:
+            buttons.insert(0, ("Forecast from the latest day", self._take_latest))
+        elif self.source.path is None and isinstance(error, InputError):
+            buttons.insert(0, ("Import measurements…", self._import))
+        self.say("No forecast yet", str(error), *buttons)
+        self.source.ask(error)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._read_on != self.context.workspace.yesterday():  # a feed has added a day
+            self._read_on = self.context.workspace.yesterday()
+            self._follow_data()
+        elif self._is_stale:
+            self.refresh()
+
+    def _asked(self) -> object:
+        """What the record depends on."""
+        values = self.values()
+        return self.source.path or (values["plant"], values["natural"])
+
+    def _take_controls(self) -> None:
+        self.context.set_plant_index(self.values()["plant"])
+        if self._asked() == self._subject:
+            self.present()
+        else:
+            self.refresh()
+
+    def _take_source(self) -> None:
+        self._day = self._subject = None
+        self.refresh()
+
+    def _take_day(self, day: date) -> None:
+        self._day = day
+        self.refresh()
+
+    def _take_latest(self) -> None:
+        self._day = self._inflows = None
+        self.refresh()
+
+    def _take_pane(self) -> None:
+        self.controls.set_shown("model", self.tabs.tabText(self.tabs.currentIndex()) == ERRORS)
+        self._score()
+
+    def _follow_plant(self) -> None:
+        if self.context.plant_index != self.values()["plant"]:
+            self.set_values({"plant": self.context.plant_index})
+            self._renew()
+
+    def _follow_data(self) -> None:
+        self._inflows = None
+        self._renew()
+
+    def _renew(self) -> None:
+        if self.source.path is not None:
+            return
+        self._subject, self._is_stale = None, True
+        if self.isVisible():
+            self.refresh()
+        else:  # work on the old data must not fill the caches
+            self._stop_scoring()
+            self.say("Forecasting the inflow…")
+
+    def _score(self) -> None:
+        """The bands always, but the league only while somebody looks at it."""
+        league, title = self.league, self.tabs.tabText(self.tabs.currentIndex())
+        is_wanted = league is None or (league.waiting and title in (LEAGUE, ERRORS, MEMORY))
+        if self.result is None or self._is_scoring or not is_wanted:
+            return
+        self._is_scoring = True
+        self._explain("Scoring on hidden years…")
+        work = partial(scored_further, self.result.outlook.record, league)
+        self.context.jobs.start(
+            _SCORING, "Scoring the forecast", work, self._take_scores, self._no_scores, self._halt
+        )
+
+    def _take_scores(self, league: League) -> None:
+        self.league, self._is_scoring = league, False
+        self.present()
+        self._score()
+
+    def _no_scores(self, error: Exception) -> None:
+        self._is_scoring = False
+        self._explain(str(error))
+
+    def _halt(self) -> None:
+        self._is_scoring = False
+        self._explain("Scoring was cancelled. It goes on when you next open one of these tabs.")
+
+    def _explain(self, pending: str) -> None:
+        if pending != self._pending:
+            self._pending = pending
+            self.present()
+
+    def _stop_scoring(self) -> None:
+        self.context.jobs.void(_SCORING)
+        self._is_scoring = False
+
+    def _send(self) -> None:
+        workspace, found = self.context.workspace, self.result
+        first, days = found.outlook.forecast.first_day, self.values()["days"]
+        work = partial(forecast_river, workspace, found.inflows, workspace.cascade.ids, days, first)
+        self.context.jobs.start(_SENDING, "Forecasting every plant", work, self._hand_over)
+
+    def _hand_over(self, river: RiverOutlook) -> None:
+        self.context.send_to_schedule(river.handover())
+        if river.failures:
+            count = len(river.failures)
+            self.context.complain(f"Plants left without a forecast: {count}. {river.failures[0]}")
+
+    def _import(self) -> None:
+        self.context.request(ShellAction.IMPORT)

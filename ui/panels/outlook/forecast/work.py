@@ -1,0 +1,50 @@
+"""The forecast tab's long work. Nothing here touches Qt."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from hqdesk.formats.options import ReadOptions
+from hqdesk.outlook.forecast.ahead import MOST_DAYS
+from hqdesk.outlook.forecast.models import DEFAULT
+from hqdesk.progress import Progress
+from hqdesk.tasks.daily_record import DailyInflows, DailyRecord, daily_inflows, record_of_file
+from hqdesk.tasks.forecast_league import League
+from hqdesk.tasks.forecasting import Outlook, forecast_record, forecast_river
+from hqdesk.workspace import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    outlook: Outlook
+    inflows: DailyInflows | None = None
+    """Of a workspace, kept so that another plant or day needs no new reading."""
+
+
+def of_file(path: Path, options: ReadOptions, day: date | None, progress: Progress) -> Found:
+    record = record_of_file(path, options, progress.part(0, 0.2))
+    return Found(forecast_record(record, MOST_DAYS, day, progress.part(0.2, 1)))
+
+
+def of_plant(
+    workspace: Workspace,
+    inflows: DailyInflows | None,
+    plant_id: str,
+    natural: bool,
+    day: date | None,
+    progress: Progress,
+) -> Found:
+    inflows = inflows or daily_inflows(workspace, progress.part(0, 0.6))
+    part = progress.part(0.6, 1)
+    river = forecast_river(workspace, inflows, [plant_id], MOST_DAYS, day, part, natural=natural)
+    return Found(river.plants[plant_id], inflows)
+
+
+def scored_further(record: DailyRecord, league: League | None, progress: Progress) -> League:
+    """One more step, so that the page fills as the slow models come in."""
+    if league is None:
+        return League.of(record).with_leads(MOST_DAYS, progress)
+    if league.orders is None:
+        quick = [model for model in league.waiting if not (model.is_slow or model is DEFAULT)]
+        return league.with_models(quick, progress.part(0, 0.8)).with_orders(progress.part(0.8, 1))
+    return league.with_models(league.waiting[:1], progress)
