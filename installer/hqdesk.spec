@@ -1,6 +1,7 @@
 # PyInstaller's recipe. `installer/bundle.py` runs it where HQ Desk is installed from its wheel.
 
 import os
+import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,10 +14,12 @@ modules = [
     for path in package.rglob("*.py")
     if path.stem != "__main__"
 ]
+# From where it lies, the checkout would come before the installed package.
+entry = shutil.copy(Path(SPECPATH) / "entry.py", workpath)
 found = Analysis(
-    [str(Path(SPECPATH) / "entry.py")],
+    [entry],
     hiddenimports=[*modules, "highspy_extras", "sklearn.ensemble", "sklearn.neural_network"],
-    datas=collect_data_files("hqdesk") + collect_data_files("tzdata") + collect_data_files("reportlab"),
+    datas=[each for name in ("hqdesk", "tzdata", "reportlab") for each in collect_data_files(name)],
     binaries=collect_dynamic_libs("highspy_extras"),
     excludes=["tkinter", "readline", "setuptools", "pyqtgraph.examples", "pyqtgraph.opengl"],
 )
