@@ -2,11 +2,13 @@
 
 import argparse
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import table, warn
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.errors import InputError
 from hqdesk.files import replacing
 from hqdesk.progress import Progress
 from hqdesk.schedule.outcome import Outcome
@@ -30,6 +32,9 @@ def add_schedule_file(parser: argparse.ArgumentParser) -> None:
         help="which discharge stops, for the buffers (default: the workspace's setting)",
     )
     parser.add_argument(
+        "--hydropeaking", action="store_true", help="take the hydropeaking targets as limits"
+    )
+    parser.add_argument(
         "--shift-sheet", type=Path, metavar="FILE", help="write the sheet for the shift, as .html"
     )
     parser.add_argument(
@@ -42,10 +47,12 @@ def add_schedule_file(parser: argparse.ArgumentParser) -> None:
 def read_file(workspace: Workspace, arguments: argparse.Namespace, progress: Progress) -> Started:
     if arguments.shift_sheet:
         check_target(arguments.shift_sheet, (".html", ".htm"))
+    if arguments.hydropeaking and not any(p.hydropeaking.given for p in workspace.cascade.plants):
+        raise InputError("--hydropeaking needs targets, and no plant in cascade.toml has any")
     started = read_schedule(workspace, arguments.file, read_options(arguments), progress)
     for note in started.notes:
         warn(note)
-    return started
+    return replace(started, plan=started.plan.keeping_peaking(arguments.hydropeaking))
 
 
 def turbines_only(workspace: Workspace, arguments: argparse.Namespace) -> bool:

@@ -11,16 +11,22 @@ from hqdesk.cascade.cascade import Cascade
 from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import KINDS, Kind, Violation, violations
 from hqdesk.schedule.lines import Field, Line
+from hqdesk.schedule.peaking import DAILY, KIND_OF_TARGET, PEAKING_KINDS, Swings
 from hqdesk.schedule.plan import Plan
 from hqdesk.timeline import HOUR, Timeline, local_time
 from hqdesk.watch.words import duration_text
 
 _LOAD_SHARE = 5e-4
-BREACH_KINDS = KINDS | {
-    "load_short": Kind("power short of the load", "MW", 0.05),
-    "load_over": Kind("power above the load", "MW", 0.05),
-    "buffer": Kind("buffer shorter than required", "h", 1 / 60),
-}
+BREACH_KINDS = (
+    KINDS
+    | PEAKING_KINDS
+    | {
+        "load_short": Kind("power short of the load", "MW", 0.05),
+        "load_over": Kind("power above the load", "MW", 0.05),
+        "buffer": Kind("buffer shorter than required", "h", 1 / 60),
+    }
+)
+_OF_A_DAY = {KIND_OF_TARGET[target] for target in DAILY}
 _NOTICED = {"m": 5e-4, "m3/s": 0.01, "MW": 0.02}
 """Less than this is neither shown nor measurable."""
 
@@ -47,9 +53,14 @@ class Breach(Violation):
             "m3/s": wording.flow,
             "MW": lambda power: f"{power:.{1 if power >= 0.1 else 2}f} MW",
             "h": lambda hours: duration_text(hours * HOUR),
+            "m/h": lambda rate: f"{wording.height(rate)} an hour",
+            "m3/s/h": lambda rate: f"{wording.flow(rate)} an hour",
+            "": lambda ratio: f"{ratio:.{2 if ratio >= 0.01 else 3}f}",
         }
-        several = " up to" * (self.stop_step - self.first_step > 1)
+        several = " up to" * (self.stop_step - self.first_step > 1 and self.kind not in _OF_A_DAY)
         by = f" by{several} {writers[kind.unit](self.amount)}" if kind.tolerance else ""
+        if self.amount == np.inf:
+            by = " as the flow stops"
         first, last = (
             local_time(timeline.start + step * timeline.step_s, cascade.zone)
             for step in (self.first_step, self.stop_step)
@@ -69,6 +80,8 @@ def breaches(
         for each in violations(now)
         if each.amount > _NOTICED[KINDS[each.kind].unit]
     ]
+    if plan.terms.keeps_peaking:
+        found += [Breach(**vars(each)) for each in Swings.of(now).violations()]
     miss = now.power_mw.sum(0) - plan.load_mw
     miss = np.where(np.abs(miss) > _LOAD_SHARE * plan.load_mw, miss, 0) * with_load
     excesses: list[tuple[str, int | None, Floats]] = [

@@ -15,6 +15,7 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.schedule.edits import adopted
 from hqdesk.schedule.hourly import hourly, on_steps_of
 from hqdesk.schedule.outcome import Outcome, evaluate
+from hqdesk.schedule.peaking_limits import loosely_limited, within_targets
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.posing import posed
 from hqdesk.schedule.request import Aim, Request
@@ -60,8 +61,11 @@ def optimize_plan(
     """If it is cancelled, it returns the best schedule so far."""
     hours, only = request.least_buffers_h(river.cascade), request.turbines_only
     start = evaluate(river, plan, turbines_only=only)
-    problem = posed(river, start, request)
-    if river.step_s < HOUR and problem.free.sum() > _MOST_FINE_CELLS:
+    problem = plain = posed(river, start, request)
+    if keeps := plan.terms.keeps_peaking:
+        problem = loosely_limited(plain)
+        progress, later = progress.part(0, 0.6), progress.part(0.6, 1)
+    if fine := river.step_s < HOUR and problem.free.sum() > _MOST_FINE_CELLS:
         # A program's time grows much faster than its steps, so the search is done on hours.
         by_hours = optimize_plan(river.on_steps(HOUR), hourly(plan), request, progress.part(0, 0.4))
         rough = adopted(plan, on_steps_of(plan, by_hours.outcome.plan), river)
@@ -70,6 +74,8 @@ def optimize_plan(
         cost = by_hours.buffer_cost_mwh
     else:
         best, cost = _searched(problem, progress)
+    if keeps:
+        best = within_targets(plain, best, "fitting" if fine else "near", later)
     steps, schedule = plan.timeline.steps, best.simulation.schedule
     result = replace(
         plan,

@@ -87,6 +87,9 @@ class Plan:
         load = self.simulate(river).power_mw.sum(0)
         return replace(self, load_mw=load, terms=replace(self.terms, load_assumed=True))
 
+    def keeping_peaking(self, wanted: bool) -> "Plan":
+        return replace(self, terms=replace(self.terms, keeps_peaking=wanted))
+
     def same_as(self, other: "Plan") -> bool:
         mine, theirs = (plan.series | vars(plan.past) for plan in (self, other))
         return (

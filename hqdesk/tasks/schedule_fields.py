@@ -5,6 +5,8 @@ from typing import Any
 from hqdesk.schedule.breaches import BREACH_KINDS, Breach
 from hqdesk.schedule.optimizing import Optimized
 from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.peaking import Swings
+from hqdesk.tasks.hydropeaking import peaking_fields
 from hqdesk.tasks.review import plant_fields
 from hqdesk.timeline import Timeline, iso_time
 from hqdesk.workspace import Workspace
@@ -39,6 +41,7 @@ def outcome_fields(outcome: Outcome) -> dict[str, Any]:
         "shortest_buffer_h": figures.shortest_buffer_h,
         "violations": [_violation(outcome, breach) for breach in outcome.breaches],
         "plants": plants,
+        "hydropeaking": peaking_fields(now.river.cascade, Swings.of(now).peaking),
     }
 
 

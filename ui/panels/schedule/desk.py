@@ -123,6 +123,7 @@ class Desk(QWidget):
             (bar.compare, "F7", self._ask_rival),
             (bar.optimize, "F9", self.optimizer.ask_or_stop),
             (None, "F5", self.details.test_stress),
+            (None, "F8", self.details.show_peaking),
             (None, "Ctrl+P", files.print_sheet),
             (None, "F6", self.comparison.next_view),
             (None, "F4", self.details.next_violation),
@@ -165,11 +166,12 @@ class Desk(QWidget):
         self.sheets.show_rival(self.rival, self.comparison.shown)
 
     def _share_height(self) -> None:
-        """The stress test has a row for each plant."""
-        stressing = self.details.stress.isVisibleTo(self.details)
-        if stressing != bool(self._heights):
-            heights, self._heights = self._heights, self._right.sizes() if stressing else []
-            self.plots.make_room(stressing)
+        """The stress test has a row for each plant, and the hydropeaking for each indicator."""
+        details = self.details
+        tall = any(view.isVisibleTo(details) for view in (details.stress, details.peaking))
+        if tall != bool(self._heights):
+            heights, self._heights = self._heights, self._right.sizes() if tall else []
+            self.plots.make_room(tall)
             self._right.setSizes(heights or [4600, 5400])
 
     def _show_market(self) -> None:

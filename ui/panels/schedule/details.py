@@ -1,4 +1,4 @@
-"""Under the plots: the violations, what the optimizer could not meet, the stress test, notes."""
+"""Under the plots: the violations, what the optimizer could not meet, and further views."""
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
 
@@ -10,6 +10,7 @@ from ...widgets.card import Card
 from .breach_list import BreachList
 from .comparison import Rival
 from .editor import Editor
+from .peaking_view import PeakingView
 from .stress_view import StressView
 from .words import terms_notes
 
@@ -26,6 +27,7 @@ class DetailsCard(Card):
         self.violations = BreachList(context, "Violations", self)
         self.unmet = BreachList(context, "What the other schedule does not meet", self)
         self.stress = StressView(context, editor, self)
+        self.peaking = PeakingView(context, editor, self)
         self.notes = QPlainTextEdit(self, readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes")
         self.notes.setMinimumHeight(40)
@@ -34,6 +36,7 @@ class DetailsCard(Card):
             ("", self.unmet),
             ("Stress test", self.stress),
             ("Notes", self.notes),
+            ("Hydropeaking", self.peaking),
         ):
             self.tabs.addTab(title)
             self._stack.addWidget(view)
@@ -53,6 +56,7 @@ class DetailsCard(Card):
 
     def show_rival(self, rival: Rival | None) -> None:
         self._rival = rival
+        self.peaking.show_rival(rival)
         self._list_unmet()
         if rival and rival.optimized and self.tabs.isTabVisible(1):
             self.tabs.setCurrentIndex(1)
@@ -60,6 +64,9 @@ class DetailsCard(Card):
     def test_stress(self) -> None:
         self.tabs.setCurrentIndex(2)
         self.stress.run()
+
+    def show_peaking(self) -> None:
+        self.tabs.setCurrentIndex(self._stack.indexOf(self.peaking))
 
     def next_violation(self) -> None:
         self._list_in_view().go_to_next()

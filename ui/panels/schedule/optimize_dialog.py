@@ -16,9 +16,10 @@ from hqdesk.schedule.request import Aim, Ending, Request
 
 from ...context import Context
 from ...units import Measure
-from ...widgets.label import ElidedLabel, Label
+from ...widgets.label import ElidedLabel, Label, tooltip_text
 from .edit_dialogs import FieldRefused, NumberDialog, NumberField
 from .editor import Editor
+from .peaking_view import KEEP_MEANING
 from .words import counted
 
 _AIMS = {
@@ -34,7 +35,8 @@ _ENDINGS = {
 
 
 class OptimizeDialog(NumberDialog):
-    chosen = Signal(object)
+    chosen = Signal(object, bool)
+    """The request, and whether the hydropeaking targets are limits."""
 
     def __init__(
         self,
@@ -69,12 +71,17 @@ class OptimizeDialog(NumberDialog):
         )
         self.strategic.setVisible(any(plant.strategic for plant in self._plants))
         self.safe = QCheckBox("Keep a least &buffer at each plant, and say what it costs", self)
+        self.gentle = QCheckBox("Keep the &hydropeaking targets", self)
+        self.gentle.setToolTip(tooltip_text(KEEP_MEANING))
+        self.gentle.setChecked(terms.keeps_peaking)
+        self.gentle.setVisible(any(plant.hydropeaking.given for plant in self._plants))
         self.form.addRow(aims)
         self.form.addRow("Levels at the &end", self.ending)
         self.form.addRow("&Value of water left", self.water_value)
         options = QVBoxLayout()
         options.setSpacing(2)
         options.addWidget(self.strategic)
+        options.addWidget(self.gentle)
         options.addWidget(self.safe)
         self.form.addRow(options)
         self.form.addRow(self._plant_table(last, last.least_buffer_h or usual_buffer_h))
@@ -111,7 +118,7 @@ class OptimizeDialog(NumberDialog):
             self._editor.settings.turbines_only,
         )
         self.accept()
-        self.chosen.emit(request)
+        self.chosen.emit(request, self.gentle.isChecked())
 
     def _end_level_m(self, row: int) -> float | None:
         if (shown := self.levels[row].number()) is None:
@@ -151,7 +158,7 @@ class OptimizeDialog(NumberDialog):
         scroller = QScrollArea(self, widgetResizable=True)
         scroller.setWidget(table)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        room = self.screen().availableSize().height() - 490
+        room = self.screen().availableSize().height() - 515
         scroller.setFixedHeight(min(26 + 35 * len(self._plants), max(room, 110), 420))
         return scroller
 

@@ -18,6 +18,7 @@ from ...context import Context
 from .comparison import Rival
 from .editor import Editor
 from .optimize_dialog import OptimizeDialog
+from .peaking_view import keep_targets
 
 _JOB = "schedule.optimize"
 
@@ -46,9 +47,11 @@ class Optimizer(QObject):
         dialog.chosen.connect(self.run)
         dialog.open()
 
-    def run(self, request: Request) -> None:
-        """The edited schedule is held to the same least buffers from now on."""
+    def run(self, request: Request, keeps_peaking: bool | None = None) -> None:
+        """The edited schedule is held to the same least buffers and targets from now on."""
         editor, self._request = self._editor, request
+        if keeps_peaking is not None:
+            keep_targets(editor, keeps_peaking)
         hours = request.least_buffers_h(self._context.workspace.cascade)
         editor.judge_by(editor.settings, hours if hours.any() else None)
         if hours.any():

@@ -13,6 +13,7 @@ from hqdesk.schedule.breaches import Breach
 from hqdesk.schedule.edits import water_on_its_way_m3, with_start_level, with_water_on_its_way
 from hqdesk.schedule.lines import Field, Line
 from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.peaking import PEAKING_KINDS
 from hqdesk.schedule.plan import Plan
 
 from ...units import Measure, Units
@@ -166,7 +167,7 @@ def _plant_columns(sheet: Sheet, cascade: Cascade, row: int, expanded: bool) -> 
         yield own(Field.MIN_LEVEL, "Min", level, "level_low")
         yield own(Field.MAX_LEVEL, "Max", level, "level_high")
         result = Column(plant.label, "Outflow", flow, lambda o: o.simulation.outflow_m3s[row], row)
-        yield replace(result, kinds=("outflow_high", "outflow_low", "flow_change"))
+        yield replace(result, kinds=("outflow_high", "outflow_low", "flow_change", *PEAKING_KINDS))
         yield own(Field.MIN_OUTFLOW, "Min", flow, "outflow_low")
         yield own(Field.MAX_OUTFLOW, "Max", flow, "outflow_high")
     else:

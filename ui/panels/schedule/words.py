@@ -43,7 +43,8 @@ def period_text(timeline: Timeline, zone: ZoneInfo) -> str:
 
 def verdict(outcome: Outcome, cascade: Cascade) -> str:
     if not outcome.breaches:
-        return f"This schedule keeps every limit{_against_the_first(outcome)}."
+        targets = " and hydropeaking target" * outcome.plan.terms.keeps_peaking
+        return f"This schedule keeps every limit{targets}{_against_the_first(outcome)}."
     rows = [*dict.fromkeys(each.plant for each in outcome.breaches if each.plant is not None)]
     places = [f"at {plant_names(cascade, rows)}"] if rows else []
     kinds = dict.fromkeys(each.kind for each in outcome.breaches if each.plant is None)
