@@ -144,14 +144,15 @@ def _alternatives_text(comparison: Comparison) -> str:
     found = comparison.alternatives.values()
     layouts = [each.dam and each.dam.layout for each in found]
     fillings = [each.filling and f"{each.filling.median_days:.0f}" for each in found]
-    rows = [
+    rows: list[list[object]] = [
         ["Under the standard policy", *comparison.alternatives],
         ["Nominal level, m", *(each and f"{each.active_m:.1f}" for each in layouts)],
         ["Crest, m", *(each and f"{each.crest_m:.1f}" for each in layouts)],
         ["Outlets", *(each and each.outlets for each in layouts)],
         ["Median filling time, days", *("never" if days == "inf" else days for days in fillings)],
-        *([_heading(key), *(f"{each.scores[key][0]:.1f}" for each in found)] for key in INDICATORS),
     ]
+    for key in INDICATORS:
+        rows.append([_heading(key), *(f"{each.scores[key][0]:.1f}" for each in found)])
     return table(rows)
 
 

@@ -126,5 +126,5 @@ def _flat(value: Any, name: str = "") -> dict[str, Any]:
 
 def _rows(entries: list[dict[str, Any]]) -> Rows:
     flat = [_flat(entry) for entry in entries]
-    keys = list(max(flat, key=len))
+    keys = max((list(entry) for entry in flat), key=len)
     return [keys, *([entry.get(key) for key in keys] for entry in flat)]

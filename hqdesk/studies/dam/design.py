@@ -98,7 +98,7 @@ class Dam:
         return _OVERTOPPING_M_S * (self.outlet_diameter_m / OUTLET_DIAMETER_M) ** 2
 
     def head_m(self, level_m: _Amount) -> _Amount:
-        return np.maximum(level_m - self.layout.min_level_m, 0)  # type: ignore[return-value]
+        return np.maximum(level_m - self.layout.min_level_m, 0)
 
     def capacity_m3s(self, level_m: _Amount) -> _Amount:
         """With all outlets wide open."""

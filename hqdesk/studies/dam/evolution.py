@@ -128,6 +128,7 @@ def _offspring(policies: Floats, costs: Floats, random: np.random.Generator) -> 
 
 def _nudged(policies: Floats, chance: float, random: np.random.Generator) -> Floats:
     """Gaussian steps, from fine to coarse."""
-    sizes = np.exp(random.uniform(*np.log(_STEP_SIZES), (len(policies), 1)))
+    finest, coarsest = np.log(_STEP_SIZES)
+    sizes = np.exp(random.uniform(finest, coarsest, (len(policies), 1)))
     steps = sizes * random.normal(size=policies.shape)
     return policies + np.where(random.random(policies.shape) < chance, steps, 0)

@@ -121,13 +121,13 @@ INDICATORS = {
     "low_pulses": Indicator(
         "Low pulses",
         _COUNT,
-        f"Spells in which {_LOW}, however long.",
+        f"Spells in which {_LOW}.",
         lambda run: _a_year(_beginnings(_low(run))),
     ),
     "high_pulses": Indicator(
         "High pulses",
         _COUNT,
-        f"Spells in which {_HIGH}, however long.",
+        f"Spells in which {_HIGH}.",
         lambda run: _a_year(_beginnings(_high(run))),
     ),
     "shore_flood_days": Indicator(

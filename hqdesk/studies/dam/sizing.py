@@ -48,7 +48,7 @@ class Sizing:
     def layout(self, name: str = SIZED, height: float = 1, outlets: float = 1) -> Layout:
         """The dam of this size, or with that many times its head and outlets."""
         active_m = _DEAD_M + INTAKE_COVER_M + height * self.head_m
-        count = max(round(outlets * self.max_outlets), 1)
+        count = max(round(outlets * self.max_outlets), self.min_outlets)
         return Layout(name, _DEAD_M, active_m, active_m + _FREEBOARD_M, count)
 
 

@@ -36,7 +36,7 @@ class ObjectivesDialog(FormDialog):
         self.ticks = {key: QCheckBox(each.label, self) for key, each in INDICATORS.items()}
         for key, tick in self.ticks.items():
             tick.setChecked(key in objectives)
-            self.form.addRow(tick, Label(INDICATORS[key].meaning, "muted", self))
+            self.form.addRow(tick, Label(INDICATORS[key].meaning, "muted", self, wrap=True))
 
     def submit(self) -> None:
         if keys := tuple(key for key, tick in self.ticks.items() if tick.isChecked()):

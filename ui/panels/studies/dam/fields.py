@@ -43,8 +43,6 @@ MAIN = (
         2,
         "MW",
     ),
-)
-SETTINGS = (
     _field(
         "surface_km2",
         "Lake surface",
@@ -53,6 +51,8 @@ SETTINGS = (
         2,
         measure=Measure.AREA,
     ),
+)
+SETTINGS = (
     _field(
         "firm_flow_m3s",
         "Firm flow",
@@ -100,7 +100,7 @@ def site_field(cascade: Cascade, chosen: str) -> Field:
     plants = {plant.label: plant.id for plant in cascade.plants}
     if len(plants) < len(cascade.plants):
         plants = {f"{plant.label} ({plant.id})": plant.id for plant in cascade.plants}
-    tip = "The dam stands where this plant does, in the river as it would flow without dams."
+    tip = "The dam stands where this plant does, and gets all the inflow above it."
     return Field("plant", "At", chosen, plants, tip=tip)
 
 

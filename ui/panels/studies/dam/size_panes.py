@@ -50,9 +50,7 @@ def sentence(study: DamStudy, units: Units) -> str:
 def caveat(study: DamStudy, units: Units) -> str:
     first, last = study.days()
     surface = units.text(Measure.AREA, study.comparison.sizing.surface_km2)
-    assumed = [f"A lake of {surface} is assumed (Method settings)."] * (
-        not study.settings.surface_km2
-    )
+    assumed = [f"A lake of {surface} is assumed."] * (not study.settings.surface_km2)
     return " ".join([f"{study.title}, {first.year} to {last.year}.", *assumed, *study.notes])
 
 
@@ -122,11 +120,11 @@ def size_pane(study: DamStudy, units: Units) -> Pane:
 def alternatives_pane(study: DamStudy, units: Units, power: bool) -> Pane:
     named = study.comparison.alternatives
     found = named.values()
-    layouts = [each.dam and each.dam.layout for each in found]
+    layouts = [each.dam.layout if each.dam else None for each in found]
     rows: list[list[Cell | str]] = [
         [
             titled(units, name, Measure.LEVEL),
-            *(height_cell(units, each and getattr(each, key)) for each in layouts),
+            *(height_cell(units, getattr(each, key, None)) for each in layouts),
         ]
         for name, key in (("Nominal level", "active_m"), ("Crest", "crest_m"))
     ]

@@ -174,7 +174,7 @@ class DamView(Analysis):
 
     def _take_layouts(self, layouts: tuple[Layout, ...]) -> None:
         self.form.chosen["layouts"], self._focus = layouts, self.focusWidget()
-        if self.form.chosen.get("search_dam") not in (layout.name for layout in layouts):
+        if self.form.chosen.get("search_dam") not in [layout.name for layout in layouts]:
             self.form.chosen["search_dam"] = SIZED
         self.refresh()
 
