@@ -1,7 +1,6 @@
 """The card with the selected plant's plots, in three views."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QTabBar, QWidget
 
 from ...context import Context
@@ -60,8 +59,6 @@ class PlotCard(Card):
 
         self.tabs.currentChanged.connect(self._show_view)
         self.afterwards.toggled.connect(self.schedule.show_afterwards)
-        QShortcut(QKeySequence("Ctrl+Up"), self).activated.connect(self._select_previous)
-        QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
         context.plant_changed.connect(self._name_plant)
         self._name_plant()
         self.plant.currentIndexChanged.connect(context.set_plant_index)
@@ -90,9 +87,3 @@ class PlotCard(Card):
         self.model.plot.setAccessibleName(f"Model check {subject}")
         for view in (self.causes.plot, self.causes.table):
             view.setAccessibleName(f"Saving by cause {subject}")
-
-    def _select_previous(self) -> None:
-        self._context.set_plant_index(self._context.plant_index - 1)
-
-    def _select_next(self) -> None:
-        self._context.set_plant_index(self._context.plant_index + 1)

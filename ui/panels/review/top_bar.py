@@ -60,6 +60,8 @@ class TopBar(QWidget):
         self._parts.setSpacing(_GAP)
         self._parts.addWidget(self.tabs)
         self._parts.addLayout(self._rest, 1)
+        QShortcut(QKeySequence("Ctrl+Up"), self).activated.connect(self._select_previous)
+        QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
         self.report.clicked.connect(self._write_report)
         self.tabs.currentChanged.connect(self._follow_view)
         context.day_changed.connect(self._follow_view)
@@ -87,6 +89,12 @@ class TopBar(QWidget):
 
     def _take_key(self) -> None:
         self.tabs.setCurrentIndex(self._keys.index(self.sender()))  # type: ignore[arg-type]
+
+    def _select_previous(self) -> None:
+        self._context.set_plant_index(self._context.plant_index - 1)
+
+    def _select_next(self) -> None:
+        self._context.set_plant_index(self._context.plant_index + 1)
 
     def _write_report(self) -> None:
         context, kept = self._context, self.reviewed

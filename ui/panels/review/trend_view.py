@@ -72,7 +72,7 @@ class TrendView(QWidget):
         self.calendar.opened.connect(self.opened)
         self.table.selectionModel().currentRowChanged.connect(self._select)
         self.work.changed.connect(self._follow_work)
-        context.plant_changed.connect(self._fill)
+        context.plant_changed.connect(self._follow_plant)
         context.data_changed.connect(self._forget)
         self._follow_work()
 
@@ -203,6 +203,10 @@ class TrendView(QWidget):
             self.work.stop()
         elif self.period is not None and self.period.due:
             self.work.review(self.period)
+
+    def _follow_plant(self) -> None:
+        self._one_plant = self._one_plant or self.isVisible()
+        self._fill()
 
     def _select(self, current: QModelIndex) -> None:
         self._one_plant = current.row() > 0
