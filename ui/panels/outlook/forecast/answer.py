@@ -111,7 +111,7 @@ def _figure(
         Lines("Measured", x, flows.shown(measured)[None], "measured", step=1),
     ]
     known = [line for line in lines if np.isfinite(line.y).any()]
-    return Figure(title, _DAY_AXIS, flows.axis("Inflow"), [*marks, *known])
+    return Figure(f"{title}, {flows.symbol}", _DAY_AXIS, flows.axis("Inflow"), [*marks, *known])
 
 
 def _ahead(forecast: Forecast) -> Floats:
@@ -139,7 +139,8 @@ def _fan(outlook: Outlook, forecast: Forecast, flows: Flows) -> Pane:
     ]
     return Pane(
         "Forecast",
-        "Each band holds the day's flow with the chance given. Low and High are the 80 % band.",
+        "Each band holds the day's flow with the chance given. Low and High are the 80 % band."
+        + " Below zero is the gauges' error, not water." * bool(forecast.band_m3s(0.95).min() < 0),
         [_figure("Daily inflow", outlook, forecast, flows, bands)],
         ["Day", *columns],
         rows,

@@ -49,8 +49,8 @@ def _accuracy(leads: LeadScores, flows: Flows) -> Pane:
         "On years hidden from the model. The forecast should lie below the two simple guesses, "
         "and each band should hold as many days as it claims.",
         [
-            Figure("Error", ahead, flows.axis("Typical error"), errors),
-            Figure("Bands", ahead, Axis("Days inside, %", span=(20, 100)), [aims, *held]),
+            Figure(f"Typical error, {flows.symbol}", ahead, flows.axis("Typical error"), errors),
+            Figure("Days inside, %", ahead, Axis("Days inside, %", span=(20, 100)), [aims, *held]),
         ],
         columns=2,
     )
@@ -71,13 +71,14 @@ def _league(league: League, flows: Flows, pending: str) -> Pane:
     return Pane(
         LEAGUE,
         f"Typical error one day ahead, with {league.method} hidden in turn; the median is shown. "
-        f"High flows are two standard deviations above their year's mean.{to_come}",
+        f"High flows are two standard deviations above their year's mean. "
+        f"The gain is on “tomorrow as today”.{to_come}",
         headers=[
             "Model",
             f"All days, {flows.symbol}",
             "High flows",
             "Low flows",
-            "Better than “as today”, %",
+            "Gain, %",
             "Autocorrelation",
             "",
         ],
@@ -88,7 +89,7 @@ def _league(league: League, flows: Flows, pending: str) -> Pane:
 
 def _note(score: Score) -> str:
     if score.model.sees_tomorrow:
-        return "needs a perfect weather forecast"
+        return "knows tomorrow"
     return {DEFAULT: "in use", PERSISTENCE: "the one to beat"}.get(score.model, "")
 
 
@@ -111,8 +112,10 @@ def _errors(league: League, score: Score, flows: Flows) -> Pane:
         f"{score.model.description} Bars beyond the grey show that one day's error "
         "tells something of a later day's, which the model has not used.",
         [
-            Figure("Next day", flows.axis("Measured"), flows.axis("Forecast"), against),
-            Figure("Pattern", Axis("Days apart"), Axis("Autocorrelation", 2), pattern),
+            Figure(
+                f"Forecast, {flows.symbol}", flows.axis("Measured"), flows.axis("Forecast"), against
+            ),
+            Figure("Autocorrelation", Axis("Days apart"), Axis("Autocorrelation", 2), pattern),
         ],
         ["Hidden", f"Error, {flows.symbol}"],
         [[f.name, flows.cell(e)] for f, e in zip(league.folds, score.by_fold, strict=True)],
@@ -125,11 +128,11 @@ def _memory(study: OrderStudy, flows: Flows) -> Pane:
     for name, rmse in study.rmse.items():
         x, y, order = np.arange(float(len(rmse))), flows.shown(rmse), getattr(study.chosen, name)
         marks = [
-            Lines("Error", x, y[None], "simulated"),
+            Lines("", x, y[None], "simulated"),
             Dots(f"Chosen: {order}", x[[order]], y[[order]], "optimized", "diamond", 7),
         ]
         error = Axis(f"Typical error, {flows.symbol}", flows.decimals + 1)
-        figures.append(Figure(name.capitalize(), Axis(f"Past days of {name}"), error, marks))
+        figures.append(Figure(f"Error, {flows.symbol}", Axis(f"Past days of {name}"), error, marks))
     return Pane(
         MEMORY,
         "How many past days a linear model should see (its order), and its error on hidden years. "
