@@ -28,6 +28,7 @@ class Indicator(NamedTuple):
 
 _FLOW_RATE, _LEVEL_RATE = "max_flow_change_m3s_per_h", "max_level_change_m_per_h"
 _STEEP_FLOW = "at least a tenth of the day's mean flow an hour"
+_FASTEST = "The day's fastest, from one step to the next."
 _STRANDS = "A fast fall can strand fish."
 INDICATORS = {
     "surge_ratio": Indicator(
@@ -41,41 +42,35 @@ INDICATORS = {
     "mean_flow_m3s": Indicator("Mean flow", "flow", "Of the whole outflow"),
     "min_flow_m3s": Indicator("Lowest flow", "flow", "Of the whole outflow", "min_flow_m3s"),
     "flow_range_m3s": Indicator(
-        "Range of flow", "flow", "The highest outflow less the lowest", "max_flow_range_m3s"
+        "Flow range", "flow", "The highest outflow less the lowest", "max_flow_range_m3s"
     ),
     "relative_range": Indicator(
         "Relative range", "ratio", "The range of flow divided by the mean", "max_relative_range"
     ),
-    "flow_rise_m3s_per_h": Indicator(
-        "Fastest rise of flow", "flow", "From one step to the next", _FLOW_RATE
-    ),
-    "flow_fall_m3s_per_h": Indicator(
-        "Fastest fall of flow", "flow", f"From one step to the next. {_STRANDS}", _FLOW_RATE
-    ),
-    "flow_rises": Indicator("Steep rises of flow", "count", f"How often it rose by {_STEEP_FLOW}"),
-    "flow_falls": Indicator("Steep falls of flow", "count", f"How often it fell by {_STEEP_FLOW}"),
+    "flow_rise_m3s_per_h": Indicator("Flow rise", "flow", _FASTEST, _FLOW_RATE),
+    "flow_fall_m3s_per_h": Indicator("Flow fall", "flow", f"{_FASTEST} {_STRANDS}", _FLOW_RATE),
+    "flow_rises": Indicator("Steep flow rises", "count", f"How often it rose by {_STEEP_FLOW}"),
+    "flow_falls": Indicator("Steep flow falls", "count", f"How often it fell by {_STEEP_FLOW}"),
     "flow_too_fast_h": Indicator(
-        "Flow changing too fast", "hours", "For how long it changed faster than its target"
+        "Flow too fast", "hours", "For how long it changed faster than its target"
     ),
     "max_level_m": Indicator("Highest tailwater", "level", "The level just below the plant"),
     "min_level_m": Indicator("Lowest tailwater", "level", "The level just below the plant"),
     "level_range_m": Indicator(
-        "Range of tailwater", "height", "Its highest level less its lowest", "max_level_range_m"
+        "Tailwater range", "height", "Its highest level less its lowest", "max_level_range_m"
     ),
-    "level_rise_m_per_h": Indicator(
-        "Fastest rise of tailwater", "height", "From one step to the next", _LEVEL_RATE
-    ),
+    "level_rise_m_per_h": Indicator("Tailwater rise", "height", _FASTEST, _LEVEL_RATE),
     "level_fall_m_per_h": Indicator(
-        "Fastest fall of tailwater", "height", f"From one step to the next. {_STRANDS}", _LEVEL_RATE
+        "Tailwater fall", "height", f"{_FASTEST} {_STRANDS}", _LEVEL_RATE
     ),
     "level_rises": Indicator(
-        "Steep rises of tailwater", "count", "How often it rose by at least 10 cm (4 in) an hour"
+        "Steep tailwater rises", "count", "How often it rose by at least 10 cm (4 in) an hour"
     ),
     "level_falls": Indicator(
-        "Steep falls of tailwater", "count", "How often it fell by at least 10 cm (4 in) an hour"
+        "Steep tailwater falls", "count", "How often it fell by at least 10 cm (4 in) an hour"
     ),
     "level_too_fast_h": Indicator(
-        "Tailwater changing too fast", "hours", "For how long it changed faster than its target"
+        "Tailwater too fast", "hours", "For how long it changed faster than its target"
     ),
 }
 """By field of `Peaking`, in the order in which they are shown."""

@@ -1,5 +1,5 @@
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import numpy as np
 import pytest
@@ -8,12 +8,15 @@ import hqdesk
 from hqdesk.cli import main, optimize
 from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.tasks.demo import open_demo
+from hqdesk.tasks.measurements import load_records
+from hqdesk.timeline import Timeline
+from hqdesk.workspace import Workspace
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
 PERIOD = {"start", "end", "step_s", "simulated_data", "notes"}
 WRITTEN = {"file", "name", "version"}
 OUTCOME = {"produced_mwh", "stored_change_mwh", "revenue", "starts", "spill_m3", "plants"}
-OUTCOME |= {"load_missed_mwh", "shortest_buffer_h", "violations"}
+OUTCOME |= {"load_missed_mwh", "shortest_buffer_h", "violations", "hydropeaking"}
 PLANT = {"turbine_flow_m3s", "spill_m3s", "outflow_m3s", "power_mw", "forebay_m", "tailwater_m"}
 PLANT |= {"units_running", "buffer_h"}
 
@@ -62,6 +65,32 @@ def test_violations_are_told_in_words_and_as_data(demo, own, tmp_path, capsys):
     assert low["message"] in told.out
     assert "simulated data" in told.out
     assert "Kuura" in sheet.read_text("utf-8")
+
+
+def test_measured_hydropeaking_is_that_of_the_records(demo, capsys):
+    period = "--from", "2024-03-30", "--to", "2024-03-31"
+    found = hqdesk.run("hydropeaking", demo, *period)
+    assert found.keys() == {"step_s", "simulated_data", "days", "plants", "missed"}
+    workspace, suvanto = Workspace.open(demo), found["plants"]["SUV"]
+    days = Timeline.of_days(date(2024, 3, 30), date(2024, 3, 31), workspace.cascade.zone)
+    flow = load_records(workspace, days).outflow_m3s[4]
+    assert (suvanto["known_h"], suvanto["targets"]["max_surge_ratio"]) == ([24, 23], 2.2)
+    assert suvanto["surge_ratio"] == [day.max() / day.min() for day in (flow[:24], flow[24:])]
+    assert suvanto["flow_fall_m3s_per_h"][1] == -np.diff(flow)[23:].min()
+    assert main(["hydropeaking", str(demo)]) == 0
+    assert "simulated data" in capsys.readouterr().out
+    assert main(["hydropeaking", str(demo), "--to", "2001-01-01"]) == 2
+
+
+def test_hydropeaking_targets_are_limits_on_request(demo, tmp_path):
+    (path := tmp_path / "own.csv").write_text(
+        "period_start,SUV [m3/s]\n2024-03-28 00:00,200\n2024-03-28 01:00,500"
+    )
+    for flags in ((), ("--hydropeaking",)):
+        found = hqdesk.run("simulate", demo, path, *flags)["simulated"]
+        kinds = {each["kind"] for each in found["violations"]}
+        assert ("peaking_surge_ratio" in kinds) == bool(flags)
+        assert "max_surge_ratio" in {each["target"] for each in found["hydropeaking"]["missed"]}
 
 
 def test_the_optimized_schedule_is_what_its_file_and_its_saved_version_give(demo, own, tmp_path):

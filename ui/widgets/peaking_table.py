@@ -52,7 +52,7 @@ class PeakingTable(Table):
 def heading(indicator: Indicator, units: Units) -> str:
     measure = _MEASURES.get(indicator.scale)
     unit = units.symbol(measure) if measure else "h" * (indicator.scale == "hours")
-    return indicator.title + f" ({unit}{' per h' * indicator.is_rate})" * bool(unit)
+    return indicator.title + f" ({unit}{'/h' * indicator.is_rate})" * bool(unit)
 
 
 def value_cell(indicator: Indicator, value: float, limit: float | None, units: Units) -> Cell:

@@ -14,6 +14,8 @@ from .peaking_view import PeakingView
 from .stress_view import StressView
 from .words import terms_notes
 
+_PEAKING = "Hydropeaking: how much the flow and the level below the plant swing each day (F8)"
+
 
 class DetailsCard(Card):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
@@ -36,10 +38,11 @@ class DetailsCard(Card):
             ("", self.unmet),
             ("Stress test", self.stress),
             ("Notes", self.notes),
-            ("Hydropeaking", self.peaking),
+            ("Peaking", self.peaking),
         ):
             self.tabs.addTab(title)
             self._stack.addWidget(view)
+        self.tabs.setTabToolTip(self._stack.indexOf(self.peaking), _PEAKING)
         self.body.setContentsMargins(8, 3, 8, 6)
         self.body.setSpacing(3)
         self.body.addWidget(self.tabs)

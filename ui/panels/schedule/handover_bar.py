@@ -19,7 +19,7 @@ from . import opening
 from .editor import Editor, Opened
 from .opener import Opener
 from .opening import Start
-from .words import counted, period_text
+from .words import period_text
 
 _JOB = "schedule.handover"
 _Better = tuple[Start, Timeline] | None
@@ -120,7 +120,7 @@ class HandoverBar(QFrame):
         self.start.setVisible(better is not None)
         if better is not None:
             period = period_text(better[1], self._context.workspace.cascade.zone)
-            self.start.setText(f"St&art {counted(better[0].days, 'day')} with it")
+            self.start.setText(f"Start a {better[0].days}-da&y schedule")
             self.start.setToolTip(f"A new schedule, which covers more of it: {period}")
         self.show()
 

@@ -73,7 +73,7 @@ class PeakingView(QWidget):
         for place, day in enumerate(found.days):
             hours = found.known_h[row, place]
             whole = hours >= Timeline.of_days(day, day, cascade.zone, 900).steps / 4
-            columns.append((f"{day:%a} {day.day}" + f", {hours:g} h" * (not whole), found, place))
+            columns.append((f"{day:%a} {day.day}" + f" ({hours:g} h)" * (not whole), found, place))
             columns += [(label, other, place) for label, other in beside]
         self.table.show_days(row, columns)
         self.table.setAccessibleName(f"Hydropeaking below {context.plant.label}")
