@@ -28,7 +28,9 @@ from hqdesk.workspace import Workspace
 OUTFLOW = "outflow"
 _QUANTITY = PLANT_QUANTITIES[OUTFLOW]
 _NAMES = ("outflow|flowout|release|abgabe", "discharge|abfluss|d[eé]bit|^q$|^flow$", "flow")
-_YEAR, _MOST_YEARS = timedelta(days=364), 50
+YEAR = timedelta(days=364)
+"""From the first day of the usual period to its last."""
+_MOST_YEARS = 50
 
 
 def plant_record(
@@ -98,11 +100,13 @@ def _period(
     zone: ZoneInfo,
     step_s: int,
 ) -> Timeline:
+    if first and last and first > last:
+        raise InputError(f"The first day, {day_text(first)}, is after the last.")
     begins = local_time(span[0], zone).date()
     # A day that is still under way is left out.
     ends = max(local_time(span[1], zone).date() - timedelta(days=1), begins)
     end = min(last or ends, ends)
-    start = max(first or end - _YEAR, begins)
+    start = max(first or end - YEAR, begins)
     if start > end:
         raise InputError(
             f"{name} has no flows in that period: they run from {day_text(begins)} to "

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
 from hqdesk.progress import Progress
 
@@ -18,11 +18,12 @@ from .controls import Controls, Field
 from .disclosure import Disclosure
 from .empty_state import EmptyState
 from .figure_tile import FigureTile
+from .flow import LINE, side_form, tab_first_through
+from .ink import CENTRE, LEFT
 from .label import Label, menu_text, tooltip_text
 from .table import Table
 
 _MOST_TILES, _MOST_CHARTS = 4, 4
-_SIDE_WIDTH = 326
 
 
 class Analysis(QWidget):
@@ -61,6 +62,7 @@ class Analysis(QWidget):
         self.tools = QHBoxLayout(self.toolbar)
         """For what is wanted with or without an answer. A `TabbedPage` puts it beside its tabs."""
         self._origin = ""
+        self._wants_focus: QWidget | None = None
         self._lay_out_form(side)
         self._results = QWidget(self)
         self.sentence = Label("", "headline", self._results, wrap=True)
@@ -111,8 +113,13 @@ class Analysis(QWidget):
         self.context.jobs.void(self.job_key)
         self.result = self.answer = None
         self.message.set_message(title, detail, *buttons)
+        focus = self.focusWidget()
+        loses_focus = focus is not None and focus.hasFocus() and self._results.isAncestorOf(focus)
         self._results.hide()
         self.message.show()
+        if loses_focus:
+            self._wants_focus = focus
+            self.message.setFocus()
         self.answer_changed.emit()
 
     def show_result(self, result: object) -> None:
@@ -141,13 +148,22 @@ class Analysis(QWidget):
             widget.setToolTip(tooltip_text(tile.tip))
         self._name_tabs([menu_text(pane.title) for pane in answer.panes])
         self._show_pane()
+        had_focus = self.message.hasFocus()
         self.message.hide()
         self._results.show()
+        if had_focus and self._wants_focus:
+            self._wants_focus.setFocus()
         self.answer_changed.emit()
 
     def show_pane(self, title: str) -> None:
         titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
         self.tabs.setCurrentIndex(titles.index(menu_text(title)))
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:  # by now a subclass has added its own controls
+            form = [*self.controls.parts, self.disclosure.button, *self.settings.parts]
+            tab_first_through(self, form)
+        return super().event(event)
 
     def _follow_units(self) -> None:
         self.controls.set_units(self.context.units)
@@ -175,6 +191,7 @@ class Analysis(QWidget):
             return
         pane, subject = self.answer.panes[self.tabs.currentIndex()], self.answer.subject
         self.explanation.setText(pane.explanation)
+        self.explanation.setAlignment(LEFT if pane.figures or pane.rows else CENTRE)
         for place, chart in enumerate(self.charts):
             shown = place < len(pane.figures)
             self._grid.removeWidget(chart)
@@ -198,9 +215,10 @@ class Analysis(QWidget):
         for layout in (page, self.tools):
             layout.setContentsMargins(0, 0, 0, 0)
         if side:
-            page.addWidget(_side_form(self, self.controls, self.disclosure, self.toolbar))
+            page.addWidget(side_form(self, self.controls, self.disclosure, self.toolbar))
         else:
             top, rows = QHBoxLayout(), QVBoxLayout()
+            self.disclosure.button.setMinimumHeight(LINE)
             top.addWidget(self.controls, 1)
             top.addWidget(self.disclosure, 0, Qt.AlignmentFlag.AlignTop)
             top.addWidget(self.toolbar, 0, Qt.AlignmentFlag.AlignTop)
@@ -233,19 +251,3 @@ class Analysis(QWidget):
         self._page.addWidget(self._results, 1)
         self._page.addWidget(self.message, 1)
         self._results.hide()
-
-
-def _side_form(parent: QWidget, *widgets: QWidget) -> Card:
-    card, inside = Card(parent=parent), QWidget()
-    card.setFixedWidth(_SIDE_WIDTH)
-    card.body.setContentsMargins(0, 4, 2, 4)
-    column, scroll = QVBoxLayout(inside), QScrollArea(card, widgetResizable=True)
-    column.setContentsMargins(12, 6, 10, 6)
-    for widget in widgets:
-        column.addWidget(widget)
-    column.addStretch()
-    inside.setObjectName("scrolled")
-    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    scroll.setWidget(inside)
-    card.body.addWidget(scroll)
-    return card

@@ -167,6 +167,8 @@ class Figure:
         if self.x.kind == "date" or self.x.ticks_at:
             half = max(half - 0.5, 0)
         lines = [" to ".join(dict.fromkeys(map(self.x.text, (x - half, x + half))))]
+        if self.x.kind == "value" and self.x.label:
+            lines = [f"{self.x.label}: {lines[0]}"]
         for mark in reversed(self.marks):
             if mark.label and isinstance(mark, Lines | Band) and mark.y.size:
                 if not np.nanmin(mark.x) - mark.step <= x <= np.nanmax(mark.x) + mark.step:

@@ -1,12 +1,16 @@
 """Groups of widgets in a row that wraps, or in a column."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QRect
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
-_GAP, _LINE, _LEADING = 12, 34, 4
-_LABEL_WIDTH = 130
+from .card import Card
+
+LINE = 34
+_GAP, _LEADING = 12, 4
+_LABEL_WIDTH, _SIDE_WIDTH = 130, 326
 
 
 class Flow(QWidget):
@@ -15,7 +19,7 @@ class Flow(QWidget):
         self._column = column
         self._parts: list[tuple[QWidget, list[QWidget]]] = []
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(_LINE)
+        self.setFixedHeight(LINE)
 
     def add(self, *widgets: QWidget, first: bool = False) -> None:
         """They stay on one line."""
@@ -26,10 +30,6 @@ class Flow(QWidget):
         grid.setVerticalSpacing(0)
         self._parts.insert(0 if first else len(self._parts), (part, list(widgets)))
         self._fill(part, list(widgets))
-        if first:
-            stops = [w for _, every in self._parts for w in every if not isinstance(w, QLabel)]
-            for before, after in pairwise(stops):
-                self.setTabOrder(before, after)
         part.show()
         self._arrange()
 
@@ -44,6 +44,10 @@ class Flow(QWidget):
         """With the rest of its group."""
         next(part for part, every in self._parts if widget in every).setVisible(shown)
         self._arrange()
+
+    @property
+    def parts(self) -> list[QWidget]:
+        return [part for part, _ in self._parts]
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
@@ -71,9 +75,38 @@ class Flow(QWidget):
         for part in (each for each, _ in self._parts if not each.isHidden()):
             size = part.sizeHint()
             width = self.width() if self._column else size.width()
-            height = max(size.height(), _LINE) if self._column else _LINE
+            height = max(size.height(), LINE) if self._column else LINE
             if x and x + width > self.width():
                 x, y = 0, bottom + _LEADING
             part.setGeometry(QRect(x, y, width, height))
             x, bottom = x + width + _GAP, y + height
         self.setFixedHeight(bottom)
+
+
+def tab_first_through(page: QWidget, groups: Sequence[QWidget]) -> None:
+    """Tab follows the order in which widgets were made, unless it is told another."""
+    stops, widget = [], page.nextInFocusChain()
+    while widget is not None and widget is not page:
+        is_stop = widget.focusPolicy() != Qt.FocusPolicy.NoFocus and widget.focusProxy() is None
+        if is_stop and page.isAncestorOf(widget):
+            stops.append(widget)
+        widget = widget.nextInFocusChain()
+    leading = [stop for group in groups for stop in stops if group.isAncestorOf(stop)]
+    for before, after in pairwise(dict.fromkeys([*leading, *stops])):
+        page.setTabOrder(before, after)
+
+
+def side_form(parent: QWidget, *widgets: QWidget) -> Card:
+    card, inside = Card(parent=parent), QWidget()
+    card.setFixedWidth(_SIDE_WIDTH)
+    card.body.setContentsMargins(0, 4, 2, 4)
+    column, scroll = QVBoxLayout(inside), QScrollArea(card, widgetResizable=True)
+    column.setContentsMargins(12, 6, 10, 6)
+    for widget in widgets:
+        column.addWidget(widget)
+    column.addStretch()
+    inside.setObjectName("scrolled")
+    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroll.setWidget(inside)
+    card.body.addWidget(scroll)
+    return card

@@ -82,6 +82,16 @@ def test_the_day_follows_the_form_and_says_why_it_cannot(user):
     assert user.tiles[0] == "262526"
 
 
+def test_tab_goes_down_the_form_and_on_to_the_answer(user):
+    view, visited = user.view, []
+    user.page.tabs.setFocus()
+    for _ in range(8):
+        user.press(user.page.focusWidget(), Key.Key_Tab)
+        visited.append(user.page.focusWidget())
+    fields = list(view.controls.widgets.values())[:5]
+    assert visited == [view.kinds.buttons["day"], *fields, view.reset, view.tabs]
+
+
 def test_designs_and_a_click_on_an_interaction(user):
     user.choose("design")
     assert user.tiles == ["272436", "+11.2", "−2.9", "±5.3"]

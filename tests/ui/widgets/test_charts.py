@@ -91,7 +91,7 @@ def test_stacked_charts_share_their_edge_and_read_out(qtbot, view):
     assert chart.plane.area.left() == view.charts[1].plane.area.left() > 60
     assert np.diff(chart.plane.y(values[0]), 2) == pytest.approx(0, abs=1e-9)
     qtbot.keyClick(chart, Qt.Key.Key_End)
-    assert view.charts[1].read_out() == ["2", "b: 100\u202f000\u202f000"]
+    assert view.charts[1].read_out() == ["x: 2", "b: 100\u202f000\u202f000"]
 
 
 def test_marks_without_values_leave_nothing_to_read(qtbot, view):
@@ -116,6 +116,16 @@ def test_a_field_keeps_its_value_through_a_change_of_units(qtbot, context, view)
     qtbot.keyClick(spin, Qt.Key.Key_Return)
     context.set_units(Units.METRIC)
     assert (spin.text(), view.values()["flow"]) == ("28.32 m³/s", pytest.approx(28.316847))
+
+
+def test_the_keyboard_is_back_where_it_was_after_a_wait(qtbot, view):
+    chart = drawn(view, figure := Figure("", X, Y, []))
+    view.activateWindow()
+    chart.setFocus()
+    qtbot.waitUntil(chart.hasFocus)
+    view.say("Working…")
+    assert not chart.hasFocus()
+    assert drawn(view, figure).hasFocus()
 
 
 def test_controls_wrap_and_close_up(view):

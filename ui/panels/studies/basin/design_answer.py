@@ -30,6 +30,7 @@ def design_answer(found: Screening, units: Units, chosen: str = "") -> Answer:
     fit, volume = found.fit, Scale.of_volume(units, found.fit.mean_m3 / 10)
     runs, kept = len(fit.storage_m3), sum(each.kept for each in fit.effects)
     main, pair = fit.main_effects[0], fit.interactions[0]
+    aliased = [term_name(each) for each in pair.aliases if len(each) == 2]
     tiles = [
         Tile("Mean storage", volume.number(fit.mean_m3), volume.symbol, f"over {runs} runs"),
         Tile(
@@ -43,7 +44,7 @@ def design_answer(found: Screening, units: Units, chosen: str = "") -> Answer:
             "Largest interaction",
             number_text(pair.percent, 1, True),
             "%",
-            pair.title.lower(),
+            " or ".join([pair.name, *aliased]) if aliased else pair.title.lower(),
             "How far the effect of one factor depends on the setting of another",
         ),
         Tile(

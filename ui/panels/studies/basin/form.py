@@ -87,7 +87,6 @@ class KindPicker(QWidget):
             column.addWidget(button)
             group.addButton(button)
         self.buttons["day"].setChecked(True)
-        self.setFocusProxy(self.buttons["day"])
         group.buttonClicked.connect(self.changed)
 
     @property

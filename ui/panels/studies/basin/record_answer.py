@@ -159,7 +159,7 @@ def _compared(sizing: Sizing, flow: Scale) -> Pane:
 
 
 def _listed(sizing: Sizing, volume: Scale, flow: Scale) -> Pane:
-    heads = ["Day", *map(flow.head, ("Lowest", "Highest")), "Surge ratio"]
+    heads = ["Day", *map(flow.head, ("Low", "High")), "Ratio"]
     heads += [f"{flow.head('Gradient')}/h", volume.head("Needs"), "Targets"]
     was, rows, chosen = sizing.before, [], sizing.chosen_m3
     for at, day in enumerate(sizing.days):
@@ -176,7 +176,13 @@ def _listed(sizing: Sizing, volume: Scale, flow: Scale) -> Pane:
                 Cell(sizing.obstacle(at) or verdict),
             ]
         )
-    return Pane("All days", "The measured flow, and the least basin for it.", (), heads, rows)
+    return Pane(
+        "All days",
+        "The lowest and highest flow, surge ratio and gradient as measured, and the least basin.",
+        (),
+        heads,
+        rows,
+    )
 
 
 def _ordinals(sizing: Sizing) -> Floats:

@@ -13,6 +13,7 @@ from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import Screening, screen
 from hqdesk.studies.basin.sizing import Sizing
 from hqdesk.tasks.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
+from hqdesk.tasks.basin_record import YEAR
 
 from ....context import Context, ShellAction
 from ....widgets.analysis import Analysis, Answer
@@ -45,7 +46,8 @@ class BasinView(Analysis):
         labels = [plant.label for plant in plants]
         choices = {p.label + f" ({p.id})" * (labels.count(p.label) > 1): p.id for p in plants}
         self.controls.set_choices("plant", choices)
-        self.controls.set_value("plant", context.plant.id)
+        last = context.workspace.yesterday()
+        self.set_values({"plant": context.plant.id, "from": last - YEAR, "to": last})
         self._request, self._interaction = RecordRequest(), ""
         self._own_period = self._own_targets = self._stale = False
         self._seen = self.values()
