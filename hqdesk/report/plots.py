@@ -43,7 +43,7 @@ def saving_by_plant(names: Sequence[str], parts_mwh: Floats) -> Drawing:
 
 def saving_by_day(days: Sequence[date], parts_mwh: Floats) -> Drawing:
     """`parts_mwh` is (causes, days), NaN on days without a current review."""
-    plot = Plot(f"Saving over {len(days)} days, MWh a day", _HEIGHT)
+    plot = Plot("Saving day by day, MWh", _HEIGHT)
     plot.y_span, ticks = round_scale(np.append(stacked(parts_mwh), 0), 0.1)
     plot.x_span = -0.6, len(days) - 0.4
     plot.y_ticks(ticks)
