@@ -138,7 +138,7 @@ def _data(season: Season) -> dict[str, Any]:
         "system": {
             "aim": "demand" if demand else "revenue",
             "storage_gwh": system.lake.storage_mwh / 1000,
-            "storage_steps": policy.blocks.steps,
+            "storage_steps": policy.grid.steps,
             "turbines_mw": system.lake.turbines_mw.max(),
             "mw_per_m3s": system.mw_per_unit if record.is_flow else None,
             "demand_mw": demand and demand.demand_mw,
@@ -170,6 +170,6 @@ def _tables(season: Season) -> dict[str, Any]:
         "backup_mw": season.backup_mw,
         "water_value_per_mwh": policy.water_value,
         "probability": policy.shares,
-        "transitions": policy.blocks.process.chain,
+        "transitions": policy.process.chain,
     }
     return {"tables": tables}

@@ -21,7 +21,7 @@ from hqdesk.tasks.season_record import WeeklyRecord, week_of
 from hqdesk.tasks.season_request import LONGEST_GAP, Request, System, system_of
 from hqdesk.timeline import day_text
 
-_LEAST_WEEKS, _AMPLE_YEARS = 48, 10
+_LEAST_WEEKS, _AMPLE_YEARS, _WILD = 48, 10, 30
 CHECK_LIMIT_S = 60
 
 
@@ -107,7 +107,7 @@ def season_policy(record: WeeklyRecord, request: Request, progress: Progress = S
     if request.check:
         from hqdesk.outlook.season.program import linear_program
 
-        solved = linear_program(policy.blocks.process, CHECK_LIMIT_S, progress.part(0.9, 1))
+        solved = linear_program(policy.process, CHECK_LIMIT_S, progress.part(0.9, 1))
         program_cost = solved[0] if solved else None
     ahead = policy.storage_ahead(now.week, now.state, now.fill)
     cautions = _cautions(record, system, policy)
@@ -179,6 +179,13 @@ def _cautions(record: WeeklyRecord, system: System, policy: Policy) -> tuple[str
         cautions.append(
             f"The last seven days' inflow is not known, so the week of {day_text(monday)} "
             "stands for it."
+        )
+    wildest = int(np.nanargmax(np.abs(record.inflow)))
+    sizes = np.abs(record.inflow[known])
+    if sizes.max() > _WILD * np.quantile(sizes[sizes > 0], 0.9):
+        monday = record.monday + timedelta(weeks=wildest)
+        cautions.append(
+            f"The week of {day_text(monday)} has over {_WILD} times a wet week's inflow; check it."
         )
     hours = system.lake.storage_mwh / max(policy.inflow_mwh, 1e-9) * WEEKS * WEEK_H
     if hours < WEEK_H:

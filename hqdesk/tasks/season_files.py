@@ -32,7 +32,9 @@ class Role:
     """For its column's name, the most telling first."""
 
 
-INFLOW = Role("inflow", ("power", "outflow"), ("inflow|zufluss|tilsig|apport", "flow|discharge"))
+INFLOW = Role(
+    "inflow", ("power", "outflow"), ("inflow|flowin|zufluss|tilsig|apport", "flow|discharge")
+)
 DEMAND = Role("demand", ("power",), ("net.*(demand|load)|residual", "demand|load"))
 
 

@@ -34,7 +34,7 @@ def timed(work, *arguments):
 
 def waitaki(record):
     season, whole_s = timed(season_policy, record, Request())
-    process = season.policy.blocks.process
+    process = season.policy.process
     solution, iteration_s = timed(value_iteration, process)
     print(
         f"Waitaki, {process.cost.size:,} variables: {whole_s:.2f} s with all fitting, "
@@ -42,8 +42,8 @@ def waitaki(record):
         f"{solution.cycle_cost:,.0f}; mean inflow {season.policy.inflow_mwh / 8736:.1f} MW, "
         f"recorded {np.nanmean(record.inflow):.1f}"
     )
-    for steps in (5, 10, 15):
-        small = season_policy(record, Request(storage_steps=steps)).policy.blocks.process
+    for steps in (3, 5, 8):
+        small = season_policy(record, Request(storage_steps=steps)).policy.process
         (ours, ours_s), (theirs, theirs_s) = (
             timed(f, small) for f in (value_iteration, linear_program)
         )

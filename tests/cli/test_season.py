@@ -31,13 +31,13 @@ def test_the_waitaki_file_gives_the_papers_case(real_data):
 
 
 def test_a_file_with_its_own_system_checked_by_the_linear_program(tmp_path):
-    flags = "--demand-mw 150 --backup-mw 90 --storage-gwh 20 --turbines-mw 160 --storage-steps 4"
+    flags = "--demand-mw 150 --backup-mw 90 --storage-gwh 20 --turbines-mw 160 --storage-steps 2"
     more = "--stored-percent 50 --quantiles 30,70 --check --paths 3 --tables"
     found = hqdesk.run("season", weekly_file(tmp_path), *flags.split(), *more.split())
     assert found["year"]["program_cost"] == pytest.approx(found["year"]["cost"], rel=1e-6)
     assert found["assumed"] == ["backup_cost", "shortage_cost"]
     assert (found["week"], found["states"][1], found["release_m3s"]) == (52, "30 to 70 %", None)
-    assert found["release_mw"] == found["tables"]["release_mw"][51][found["state"]][2]
+    assert found["release_mw"] == found["tables"]["release_mw"][51][found["state"]][1]
     assert np.shape(found["sample_paths_mw"]) == (3, 52)
 
 
@@ -61,7 +61,8 @@ def test_an_inflow_that_stops_or_turns_negative_has_a_policy(tmp_path, lowest):
     values = np.maximum(weekly(4)[1] - 100, lowest)
     values[-40:-30] = np.nan
     found = hqdesk.run("season", weekly_file(tmp_path, values, "inflow [m3/s]"), *QUICK, "--tables")
-    assert found["year"]["inflow_mwh"] / 8736 == pytest.approx(np.nanmean(values), rel=0.06)
+    error_mw = found["year"]["inflow_mwh"] / 8736 - np.nanmean(values)
+    assert abs(error_mw) < 0.04 * np.nanstd(values)
     assert 50 < np.max(found["tables"]["water_value_per_mwh"]) <= 2000
     assert "mw_per_m3s" in found["assumed"]
 
@@ -130,6 +131,13 @@ def test_without_a_source_it_is_the_demo_and_what_is_unmeasured_is_called_assume
 def test_bad_flags_are_named(tmp_path, flags, cause):
     with pytest.raises(InputError, match=cause):
         hqdesk.run("season", weekly_file(tmp_path, weekly(2)[1]), *flags.split())
+
+
+def test_a_wild_week_is_pointed_out(tmp_path):
+    values = weekly(2)[1]
+    values[1] = 99_999
+    cautions = hqdesk.run("season", weekly_file(tmp_path, values), *QUICK)["cautions"]
+    assert cautions[0].startswith("The week of 8 January 2001 has over 30 times")
 
 
 def test_unfit_records_are_refused(tmp_path, lake):

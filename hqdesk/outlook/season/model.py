@@ -47,7 +47,7 @@ class Model:
         A value is shared between the two counts about it so that the mean is kept. The first
         and the last count also take what lies beyond them.
         """
-        more = (-np.diff(self.excess(times, counts * block)) / block).clip(0, 1)
+        more = (-np.diff(self.excess(times, counts.astype(float) * block)) / block).clip(0, 1)
         return -np.diff(np.minimum.accumulate(more, -1), prepend=1, append=0)
 
     def sample_paths(

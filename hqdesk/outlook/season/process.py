@@ -4,6 +4,7 @@ A state is nature's state with a level, such as of a reservoir. An action takes 
 node, chance takes the node to the next level, and nature moves by its own chain.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,7 @@ from hqdesk.progress import SILENT, Progress
 
 _TOLERANCE = 1e-10
 _MOST_CYCLES = 3000
-_PLAIN_CYCLES = 20
-"""After so many, each cycle keeps a part of the last, which stills a policy that oscillates."""
+_PLAIN_CYCLES, _BOLD_CYCLES, _MEMORY = 4, 300, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,31 @@ class Solution:
     cycles: int
 
 
+class _Guesses:
+    """Where to start each cycle of an iteration, given what the cycles before it changed.
+
+    A lake that holds years of inflow forgets its past slowly, so plain repetition would take
+    thousands of cycles. The guess is the blend of recent ones whose changes most nearly cancel
+    (Anderson). Should that not settle, damped steps, which always do, take over.
+    """
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._past: deque[Floats] = deque(maxlen=_MEMORY)
+
+    def after(self, start: Floats, change: Floats) -> Floats:
+        self._count += 1
+        if self._count > _BOLD_CYCLES:
+            return start + 0.8 * change
+        if self._count >= _PLAIN_CYCLES:
+            self._past.append(np.array([change.ravel(), (start + change).ravel()]))
+        if len(self._past) < 2:
+            return start + change
+        changes, ends = np.diff(np.array(self._past), axis=0).transpose(1, 2, 0)
+        blend = np.linalg.lstsq(changes, change.ravel(), 1e-9)[0]
+        return start + change - (ends @ blend).reshape(start.shape)
+
+
 def value_iteration(process: Process, progress: Progress = SILENT) -> Solution:
     """Work back through the cycle until one more adds the same cost to every state.
 
@@ -65,7 +90,7 @@ def value_iteration(process: Process, progress: Progress = SILENT) -> Solution:
     """
     steps = len(process.cost)
     values, first_gap = np.zeros(process.cost.shape[:3]), 0.0
-    end = np.zeros(values.shape[1:])
+    end, guesses = np.zeros(values.shape[1:]), _Guesses()
     for cycle in range(1, _MOST_CYCLES + 1):
         later = end
         for step in reversed(range(steps)):
@@ -78,8 +103,7 @@ def value_iteration(process: Process, progress: Progress = SILENT) -> Solution:
         first_gap = max(first_gap, gap)
         done = np.log(first_gap / gap) / np.log(first_gap / max(enough, 1e-300))
         progress.report(done, "Working out the policy")
-        end = end + added * (1 if cycle < _PLAIN_CYCLES else 0.8)
-        end -= end.min()
+        end = guesses.after(end, added - added.mean())
     raise InputError(
         f"The policy has not settled after {_MOST_CYCLES:,} cycles. The storage may be too large "
         "for its inflow, or the record too short for its states to be connected."
@@ -88,20 +112,20 @@ def value_iteration(process: Process, progress: Progress = SILENT) -> Solution:
 
 def long_run_shares(process: Process, policy: Ints, progress: Progress = SILENT) -> Floats:
     """The chance of each state and level at each step's start: (steps, states, levels)."""
-    shares = np.full(policy.shape[1:], 1 / policy[0].size)
-    for cycle in range(_MOST_CYCLES):
+    shares, guesses = np.full(policy.shape[1:], 1 / policy[0].size), _Guesses()
+    for _ in range(_MOST_CYCLES):
         progress.check()
         path = shares_ahead(process, policy, 0, shares, len(policy))
         if np.abs(path[-1] - shares).sum() < 1e-9:
             break
-        shares = path[-1] if cycle < _PLAIN_CYCLES else 0.8 * path[-1] + 0.2 * shares
-    return path[:-1]
+        shares = guesses.after(shares, path[-1] - shares)
+    return np.maximum(path[:-1], 0)
 
 
 def shares_ahead(process: Process, policy: Ints, first: int, shares: Floats, count: int) -> Floats:
     """From the chances at step `first`, those then and after each of `count` steps."""
     path = [shares]
-    for step in np.arange(first, first + count) % len(policy):
+    for step in (np.arange(first, first + count) % len(policy)).tolist():
         path.append(process.advance(step, policy[step], path[-1]))
     return np.array(path)
 

@@ -51,7 +51,7 @@ def _least_loss(
     target = columns @ below
     weight = np.where(below > 0, below, 0.1)
     room = above + below - weight
-    fit = np.linalg.lstsq(columns @ design, columns @ values)[0]
+    fit = np.linalg.lstsq(columns @ design, columns @ values)[0].astype(float)
     residuals = values - fit @ columns
     margin = np.abs(residuals).mean() / 4 + 1e-6
     over = (np.maximum(residuals, 0) + margin) / np.maximum(room, 1)

@@ -12,7 +12,7 @@ from hqdesk.outlook.season.model import fit_model
 from hqdesk.outlook.season.policy import best_policy
 from hqdesk.outlook.season.process import Process, long_run_shares, value_iteration
 from hqdesk.outlook.season.program import linear_program
-from hqdesk.outlook.season.reservoir import YEAR, Lake, in_blocks
+from hqdesk.outlook.season.reservoir import YEAR, Lake, lake_grid, lake_process
 from hqdesk.progress import Progress
 from tests.outlook.season.made_up import LEVELS, net_demand, weekly, weekly_model
 
@@ -25,6 +25,10 @@ MARKET = Market(40 - 15 * WINTER + np.linspace(10, -10, 24), 800)
 @pytest.fixture(scope="module")
 def model():
     return weekly_model()
+
+
+def process_of(lake, aim, model, steps=None):
+    return lake_process(lake, aim, model, lake_grid(lake, aim, model, steps))
 
 
 def steady(inflow_mw):
@@ -76,14 +80,15 @@ def test_the_linear_program_agrees_on_cost_and_distribution(seed):
 
 
 @pytest.mark.parametrize("aim", [DEMAND, MARKET], ids=["demand", "market"])
-def test_the_linear_program_agrees_on_a_small_reservoir(model, aim):
-    lake = replace(Lake.plain(4 * 40 * 168, 170), least_release_mw=np.full(52, 20.0))
-    process = in_blocks(lake, aim, model, 4).process
+def test_the_linear_program_agrees_on_a_small_reservoir(aim):
+    model = fit_model(*weekly(), [0.5], Basis(1), "periodic")
+    lake = replace(Lake.plain(3 * 60 * 168, 170), least_release_mw=np.full(52, 20.0))
+    process = process_of(lake, aim, model, 3)
     assert linear_program(process)[0] == pytest.approx(value_iteration(process).cycle_cost, 1e-7)
 
 
 def test_the_linear_program_gives_up_in_time_and_refuses_a_huge_case(model):
-    process = in_blocks(LAKE, DEMAND, model, 8).process
+    process = process_of(LAKE, DEMAND, model, 8)
     assert linear_program(process, limit_s=0) is None
     with pytest.raises(InputError, match="fewer storage steps"):
         linear_program(replace(process, cost=np.broadcast_to(0.0, (52, 4, 300, 99))))
@@ -138,6 +143,20 @@ def test_water_is_conserved_and_worth_less_in_a_fuller_lake(model, aim):
     assert ahead[0] @ policy.fills == pytest.approx(0.33)
 
 
+def test_a_large_lake_wastes_no_water_on_its_coarse_steps(model):
+    policy = best_policy(Lake.plain(52 * 168 * 110, 170), DEMAND, model, 12)
+    assert policy.grid.levels[1] > 30
+    lacking_mwh = 160 * 52 * 168 - policy.inflow_mwh
+    assert policy.solution.cycle_cost == pytest.approx(50 * lacking_mwh, rel=0.01)
+    with pytest.raises(InputError, match="check its size"):
+        best_policy(Lake.plain(1e9, 170), DEMAND, model)
+
+
+def test_a_large_lake_in_balance_settles_in_few_cycles(model):
+    lake, aim = Lake.plain(2 * 52 * 168 * 110, 170), replace(DEMAND, demand_mw=115)
+    assert value_iteration(process_of(lake, aim, model, 15)).cycles < 60
+
+
 def test_seasonal_limits_on_level_and_release_are_kept(model):
     summer = (np.arange(52) >= 20) & (np.arange(52) < 30)
     lake = replace(LAKE, least_share=0.4 * summer, least_release_mw=np.full(52, 30.0))
@@ -160,7 +179,7 @@ def test_cancelling_stops_the_solver(model):
     progress = Progress()
     progress.cancel.set()
     with pytest.raises(Cancelled):
-        value_iteration(in_blocks(LAKE, DEMAND, model).process, progress)
+        value_iteration(process_of(LAKE, DEMAND, model), progress)
 
 
 FLEET = Fleet(100, 8, 50, 1000)

@@ -16,7 +16,7 @@ from ....widgets.table import Cell
 from ..season.showing import YEAR_AXIS
 
 _LOOKS = {"seasonal": ("optimized", ()), "fixed": ("other", (3, 2))}
-_HOURS = np.arange(HOURS) + 0.5
+_HOURS = np.arange(HOURS, dtype=np.float64) + 0.5
 _CLOCK = Axis("Time of day", kind="clock", span=(0, HOURS), named=False)
 _MOST_DOTS = 1500
 
@@ -78,7 +78,7 @@ def week_pane(found: Comparison, month: int) -> Pane:
     first = int(held[score.argmin()])
     week = slice(first, first + WEEK_H)
     demand = found.record.demand_mw[week]
-    x = np.arange(len(demand)) + 0.5
+    x = np.arange(len(demand), dtype=np.float64) + 0.5
     marks = [Lines("Net demand", x, demand[None], "measured", 2, step=1)]
     for name in reversed(found.rules):
         colour, dashes = _LOOKS[name]

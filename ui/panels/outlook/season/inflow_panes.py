@@ -59,7 +59,7 @@ def samples_pane(show: Showing) -> Pane:
 
 def model_pane(show: Showing) -> Pane:
     season, quantiles = show.season, show.season.model.quantiles
-    chances, state = 100 * season.policy.blocks.process.chain, season.now.state
+    chances, state = 100 * season.policy.process.chain, season.now.state
     y = Axis("Chance, %", span=(0, 100))
     staying = show.by_state(DAYS, np.diagonal(chances, axis1=1, axis2=2).T)
     following = show.by_state(DAYS, chances[:, state].T)

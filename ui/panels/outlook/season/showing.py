@@ -12,7 +12,7 @@ from hqdesk.tasks.season import Season, state_names
 from ....units import Measure, Units, number_text
 from ....widgets.figure import Axis, Lines
 
-DAYS = 7 * np.arange(WEEKS) + 3.5
+DAYS = np.linspace(3.5, 7 * WEEKS - 3.5, WEEKS)
 """The middle of each week, on the axis of a year."""
 YEAR_AXIS = Axis("Time of year", kind="year", span=(0, 7 * WEEKS), named=False)
 STORED_AXIS = Axis("Stored, %", span=(0, 100))

@@ -90,7 +90,7 @@ _SETTINGS = (
         "check",
         "Check by linear program",
         False,
-        tip="Solves the same problem in a second way. Slow above about ten storage steps.",
+        tip="Solves the same problem in a second way. Slow unless there are few storage steps.",
     ),
 )
 _OF_DEMAND = ("demand_mw", "backup_mw", "backup_cost")
@@ -137,7 +137,7 @@ class SeasonView(SourcedAnalysis):
             "turbines_mw": None if record.site else lake.turbines_mw.max(),
             "mw_per_m3s": result.system.mw_per_unit if record.is_flow and not record.site else None,
             "harmonics": result.model.quantiles.basis.annual,
-            "storage_steps": result.policy.blocks.steps,
+            "storage_steps": result.policy.grid.steps,
         }
         for key, value in figures.items():
             self.settings.set_shown(key, value is not None)
