@@ -1,6 +1,7 @@
 """Sell or hold on a workspace, a case file or a table."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,10 @@ from hqdesk.outlook.sell.decision import ASSUMED_DEMAND, Decision, decide
 from hqdesk.paths import resource
 from hqdesk.progress import SILENT, Progress
 from hqdesk.schedule.handover import Handover
+from hqdesk.tasks.daily_record import daily_inflows
 from hqdesk.tasks.sell_case import case_question
 from hqdesk.tasks.sell_market import market_of_file
-from hqdesk.tasks.sell_question import Question, SellRequest, distinct
+from hqdesk.tasks.sell_question import Question, SellRequest, distinct, lasting_cases
 from hqdesk.tasks.sell_table import table_question
 from hqdesk.tasks.sell_workspace import stored_market, workspace_system
 from hqdesk.workspace import Workspace
@@ -87,13 +89,18 @@ def _workspace_question(workspace: Workspace, request: SellRequest, progress: Pr
     from hqdesk.tasks.forecasting import inflow_scenarios
 
     cascade, count = workspace.cascade, 2 * request.cases
-    first_day, cases = inflow_scenarios(
-        workspace, cascade.ids, request.days, count, request.seed, progress.part(0, 0.9)
-    )
-    cases = distinct(cases)
+    try:
+        first_day, cases = inflow_scenarios(
+            workspace, cascade.ids, request.days, count, request.seed, progress.part(0, 0.9)
+        )
+        cases, assumed = distinct(cases), []
+        origin = "Inflows are the forecast's scenarios, correlated between days and between plants."
+    except InputError as failure:
+        past = daily_inflows(workspace)
+        first_day, assumed = past.first_day + timedelta(days=past.local_m3s.shape[1]), ["inflows"]
+        cases, origin = lasting_cases(past.local_m3s, request, failure)
     system, notes = workspace_system(workspace, first_day, cases.mean(0), progress.part(0.9, 1))
     market = stored_market(workspace, first_day, request.days)
-    forecast = "Inflows are the forecast's scenarios, correlated between days and between plants."
     return Question(
         cascade.title,
         first_day,
@@ -102,8 +109,8 @@ def _workspace_question(workspace: Workspace, request: SellRequest, progress: Pr
         market.price,
         None,
         market.currency,
-        (forecast, *notes),
-        market.assumed,
+        (origin, *notes),
+        (*assumed, *market.assumed),
         simulated=cascade.simulated,
         zone=cascade.zone,
         market_notes=market.notes,

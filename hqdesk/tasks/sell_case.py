@@ -1,5 +1,6 @@
 """A case file: a river described as in `cascade.toml`, and an `[outlook]` for its coming days."""
 
+import re
 import time
 import tomllib
 from dataclasses import dataclass, replace
@@ -57,7 +58,7 @@ class Outlook(Part):
 
 def case_question(path: Path, request: SellRequest) -> Question:
     try:
-        document = tomllib.loads(decoded_toml(read_bytes(path)).replace("\r\n", "\n"))
+        document = tomllib.loads(re.sub(r"\r\n?", "\n", decoded_toml(read_bytes(path))))
         fields = document.pop("outlook", None)
         description = tomli_w.dumps(document)
     except UnicodeDecodeError:
@@ -137,7 +138,8 @@ def _outlook(fields: Any, cascade: Cascade, path: Path) -> Outlook:
             level = getattr(own, field)
             if level is not None and not 2 * low - high <= level <= 2 * high - low:
                 raise refusal(f"{place}.{field}", f"{level:g} is far outside {low:g} to {high:g}")
-        if None not in (ends := (own.end_min_level_m, own.end_max_level_m)) and np.diff(ends) < 0:
+        least, most = own.end_min_level_m, own.end_max_level_m
+        if least is not None and most is not None and least > most:
             raise refusal(f"{place}.end_min_level_m", "is above end_max_level_m")
         if own.min_power_mw > plant.capacity_mw:
             raise refusal(f"{place}.min_power_mw", f"is above the {plant.capacity_mw:g} MW it has")

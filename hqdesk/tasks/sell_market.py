@@ -110,12 +110,14 @@ def _column(file: SeriesFile, role: str) -> Source | None:
     mapped = [(s, given_for(file.options.map, s.name, s.heading.text)) for s in file.layout.sources]
     if chosen := [source for source, given in mapped if given == role]:
         return chosen[0]
-    free = [source for source, given in mapped if given is None and not file.holds_text(source)]
+    free = [source for source, given in mapped if given is None]
     fitting = [source for source in free if re.search(_NAMES[role], key(source.name))]
     if role == "price":  # a power may be anything, but a price shows by its unit
         units = ((source, find_unit(file.unit_of(source))) for source in free)
         priced = [source for source, unit in units if unit and is_unit_of(unit, ROLES[role])]
         fitting = [source for source in priced if source in fitting] or priced or fitting
+    # A lone column of text is read all the same, so that its first cell is named as the fault.
+    fitting = [source for source in fitting if not file.holds_text(source)] or fitting[:1]
     if len(fitting) > 1:
         names = ", ".join(repr(source.name) for source in fitting[:6])
         cause = f"{file.table.source}: {names} could each be the {role}"

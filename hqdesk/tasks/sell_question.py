@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.arrays import Floats, finite_mean
 from hqdesk.errors import InputError
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
+from hqdesk.outlook.sell.assumed import USUAL_SPREAD, assumed_cases_m3s
 from hqdesk.outlook.sell.decision import Attitude
 from hqdesk.outlook.sell.system import System
 
@@ -17,6 +18,7 @@ MOST_DAYS = 14
 CASES = 2000
 """To plan on. As many others are drawn to try the plans on."""
 _FEWEST_DISTINCT = 20
+_LATEST_DAYS = 5
 
 
 @dataclass(frozen=True)
@@ -72,3 +74,18 @@ def distinct(cases_m3s: Floats) -> Floats:
     """A forecast repeats past surprises, but a case that a plan was made on is not a fresh one."""
     _, first = np.unique(cases_m3s.reshape(len(cases_m3s), -1), axis=0, return_index=True)
     return cases_m3s[np.sort(first)] if len(first) >= _FEWEST_DISTINCT else cases_m3s
+
+
+def lasting_cases(
+    record_m3s: Floats, request: SellRequest, failure: InputError
+) -> tuple[Floats, str]:
+    """For a record (plants, days) that is too short to forecast from, with a note that says so."""
+    latest = finite_mean(record_m3s[:, -_LATEST_DAYS:], 1)
+    if np.isnan(latest).any():
+        raise failure
+    expected = np.repeat(latest[:, None], request.days, 1)
+    note = (
+        f"Inflows are assumed to stay at their last {_LATEST_DAYS} days' mean, give or take "
+        f"{100 * USUAL_SPREAD:g} %, for want of a forecast. {failure}"
+    )
+    return assumed_cases_m3s(expected, 2 * request.cases, request.seed), note

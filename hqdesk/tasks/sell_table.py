@@ -1,7 +1,7 @@
 """Sell or hold on a table of inflows. It describes no plant, so one is assumed."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ from hqdesk.river.turbines import MW_PER_M3S_M
 from hqdesk.tasks.daily_record import DailyRecord, record_of_file
 from hqdesk.tasks.sell_case import Outlook, PlantOutlook, described_question
 from hqdesk.tasks.sell_market import ROLES, market_of_file
-from hqdesk.tasks.sell_question import Question, SellRequest, distinct
+from hqdesk.tasks.sell_question import Question, SellRequest, distinct, lasting_cases
 from hqdesk.timeline import DAY
 
 LONGEST_OUTLOOK_DAYS = 31
@@ -37,16 +37,23 @@ def table_question(
     if mean <= 0 or len(record.flow_m3s) < 2:
         raise InputError(f"{path}: it needs two days of inflow or more, with a mean above zero")
     cases: Floats | None = None
+    assumed = ["plant"]
     if len(record.flow_m3s) <= LONGEST_OUTLOOK_DAYS:
         first_day, expected = record.first_day, bridge_gaps(record.flow_m3s)
         gaps = int(np.isnan(record.flow_m3s).sum())
         notes = [f"Days without an inflow, which were interpolated: {gaps}."] * (gaps > 0)
     else:
-        first_day, cases = _forecast_cases(record, request, progress.part(0.2, 1))
-        expected, notes = cases.mean(0)[0], ["Inflows are forecast from the record."]
+        first_day = record.last_day + timedelta(days=1)
+        try:
+            cases = _forecast_cases(record, request, progress.part(0.2, 1))
+            note = "Inflows are forecast from the record."
+        except InputError as failure:
+            cases, note = lasting_cases(record.flow_m3s[None], request, failure)
+            assumed.append("inflows")
+        expected, notes = cases.mean(0)[0], [note]
     cascade, start = _assumed_river(path.name, mean), sum(_LEVELS_M) / 2
     plant = PlantOutlook(start, tuple(expected), end_min_level_m=start - 0.5)
-    outlook = Outlook({cascade.ids[0]: plant}, first_day, assumed=("plant",))
+    outlook = Outlook({cascade.ids[0]: plant}, first_day, assumed=tuple(assumed))
     question = described_question(cascade, outlook, request, str(path))
     market = market_of_file(path, options, first_day, question.system.days, cascade.zone)
     sizes = (
@@ -67,21 +74,13 @@ def table_question(
     )
 
 
-def _forecast_cases(
-    record: DailyRecord, request: SellRequest, progress: Progress
-) -> tuple[date, Floats]:
+def _forecast_cases(record: DailyRecord, request: SellRequest, progress: Progress) -> Floats:
     from hqdesk.outlook.forecast.ahead import forecast, scenarios
     from hqdesk.outlook.forecast.series import Series
 
     series = Series(record.first_day, record.flow_m3s, record.rain_mm, record.temperature_c)
-    try:
-        found = forecast(series, request.days, progress, trees=False)
-    except InputError as error:
-        raise InputError(
-            f"{record.title}: {error} A table of up to {LONGEST_OUTLOOK_DAYS} days is taken as the "
-            "expected inflow itself."
-        ) from None
-    return found.first_day, distinct(scenarios([found], 2 * request.cases, request.seed))
+    found = forecast(series, request.days, progress, trees=False)
+    return distinct(scenarios([found], 2 * request.cases, request.seed))
 
 
 def _assumed_river(name: str, mean_m3s: float) -> Cascade:

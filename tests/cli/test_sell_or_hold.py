@@ -6,6 +6,7 @@ import pytest
 import hqdesk
 from hqdesk.cli import main
 from hqdesk.history.samples import Samples
+from hqdesk.tasks.demo import open_demo
 from hqdesk.tasks.sell import EXAMPLE, answer, pose
 from hqdesk.tasks.sell_market import daily_values
 from hqdesk.tasks.sell_question import SellRequest, distinct
@@ -58,6 +59,12 @@ def test_a_table_gives_inflows_prices_and_demand(tmp_path, european):
     assert question.price.tolist() == [30, 50, 35, 32] and question.currency == "EUR"
     assert question.demand_mw.tolist() == [20, 20, 21.5, 20]
     assert question.cases_m3s.mean(0)[0] == pytest.approx(100, rel=0.02)
+
+
+def test_prices_that_cannot_be_read_are_not_replaced_by_assumed_ones(tmp_path, capsys):
+    text = "date,inflow [m3/s],price\n2024-01-01,5,low\n2024-01-02,5,high\n"
+    assert main(["sell-or-hold", str(written(tmp_path, "days.csv", text))]) == 2
+    assert "row 2, price: 'low' is not a number" in capsys.readouterr().err
 
 
 def test_a_market_file_and_flags_replace_what_the_case_assumes(tmp_path, capsys):
@@ -133,6 +140,18 @@ def test_a_wrong_case_names_its_field(tmp_path, capsys, old, new, cause):
 def test_wrong_flags(capsys, words, cause):
     assert main(["sell-or-hold", *words.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_history_too_short_to_forecast_from_gives_assumed_inflows(tmp_path):
+    open_demo(tmp_path / "demo", days=12, now=datetime(2024, 9, 3, 9, tzinfo=UTC).timestamp())
+    found = hqdesk.run("sell-or-hold", tmp_path / "demo", "--days", 2)
+    assert found["days"] == ["2024-09-03", "2024-09-04"] and found["simulated_data"]
+    assert found["assumed"] == ["inflows", "prices", "demand"]
+    assert len(found["with_option"]["plants"]) == 16 and found["with_option"]["deviation_mwh"] < 1
+    days = "".join(f"{date.fromordinal(738_000 + day)},{day}\n" for day in range(40))
+    question = pose(written(tmp_path, "short.csv", f"date,flow [m3/s]\n{days}"), SellRequest())
+    assert question.cases_m3s.mean() == pytest.approx(37, rel=0.02)
+    assert question.assumed == ("plant", "inflows")
 
 
 @pytest.mark.real_data

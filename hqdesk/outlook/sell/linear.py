@@ -62,7 +62,7 @@ class Setting:
             usual = np.array(max(flow.mean(), 0.1 * station.gain.x[-1]))
             head = station.head_m(np.array(station.start_level_m), usual)
             gain = np.interp(usual, station.gain.x, station.gain.y)
-            found.append(24 * max(head, 0.01) * gain / usual)
+            found.append(24 * max(float(head), 0.01) * gain / usual)
         return np.array(found)
 
 
@@ -159,7 +159,7 @@ class Linear:
     def _limited(self, cost: Floats, limits: Floats, margins: Floats, weight: float) -> Ints:
         """A change that keeps within `limits`, and then within `margins` of them, if it can."""
         program, every = self.program, self._every
-        change = program.elastic(every, cost, *limits, _LIMIT_COST * weight)
+        change = program.elastic(every, cost, limits[0], limits[1], _LIMIT_COST * weight)
         low, high = limits[0] + margins[0], limits[1] - margins[1]
         crossed = np.maximum(low - high, 0) / 2
         wanted = (margins > 0).any(0)

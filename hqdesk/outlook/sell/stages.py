@@ -12,7 +12,7 @@ from hqdesk.progress import SILENT, Progress
 
 TOLERANCE_MWH = 1.0
 """How close to each day's target the releases must come."""
-_REACHES = (1.0, 0.4, 0.12, 0.03, 0.005)
+_REACHES: tuple[float, ...] = (1.0, 0.4, 0.12, 0.03, 0.005)
 # Water on its way at the end counts for about what it will give, or the reaches would be emptied.
 _FLOWING_WORTH = 0.92
 _SALE_PIECES = 12  # on each side of what is sold now

@@ -117,7 +117,8 @@ class _Cases:
         self._outflow[:, day] = outflow
         for row, station in enumerate(system.stations):
             flows = station.min_outflow_m3s[day], station.max_outflow_m3s[day]
-            self.kept &= within(self._water[row], *station.bounds[:, day], station.gain.x[-1])
+            low, high = station.bounds[:, day]
+            self.kept &= within(self._water[row], low, high, station.gain.x[-1])
             self.kept &= within(outflow[row], *flows, station.gain.x[-1])
             if station.below is not None:
                 later = system.routing[row, day, day + 1 :, None]

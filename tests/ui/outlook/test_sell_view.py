@@ -78,7 +78,7 @@ def test_the_demo_opens_answered_and_one_click_sends_its_targets(
     qtbot, context, opened, tmp_path, monkeypatch
 ):
     now = datetime(2024, 3, 30, 9, tzinfo=UTC).timestamp()
-    context.set_workspace(demo := open_demo(tmp_path / "demo", days=60, now=now))
+    context.set_workspace(demo := open_demo(tmp_path / "demo", days=70, now=now))
     view = opened()
     assert "simulated data" in view.caveat.text()
     qtbot.keyClick(view.controls.widgets["plant"], Qt.Key.Key_Down)

@@ -246,8 +246,8 @@ class Panes:
         return int(self.study.decision.most.total_mwh.max() < 100)
 
     def _steps(self, label: str, values: Floats, colour: str, dashed: bool = False) -> Lines:
-        look = (1.5, _DASHES) if dashed else (2, ())
-        return Lines(label, self._x, values[None], colour, *look, step=1)
+        width, dashes = (1.5, _DASHES) if dashed else (2, ())
+        return Lines(label, self._x, values[None], colour, width, dashes, step=1)
 
 
 def _share(share: float) -> Cell:

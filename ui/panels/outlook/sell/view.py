@@ -1,5 +1,6 @@
 """The Outlook page's tab for sell or hold."""
 
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -24,8 +25,8 @@ from .fields import FIELDS, SETTINGS
 class SellView(SourcedAnalysis):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(context, "selling plan", FIELDS, SETTINGS, parent)
-        self._posed: dict[int, Question] = {}
-        """By the number of days, so that a new setting needs no new forecast."""
+        self._posed: dict[tuple[date, int], Question] = {}
+        """By the date and the number of days, so that a new setting needs no new forecast."""
         self._demand_mw: float | None = None
         self._end_levels_m: dict[str, float] = {}
         self.source.set_path(EXAMPLE)
@@ -78,7 +79,8 @@ class SellView(SourcedAnalysis):
             self.market.options,
         )
         source = self.source.path or self.context.workspace
-        work = partial(_work, source, self.source.options, request, self._posed)
+        posed, key = self._posed, (self.context.workspace.yesterday(), request.days)
+        work = partial(_work, source, self.source.options, request, posed, key)
         self.start("Working out when to sell", work)
 
     def show_result(self, result: object) -> None:
@@ -174,10 +176,11 @@ def _work(
     source: Workspace | Path,
     options: ReadOptions,
     request: SellRequest,
-    posed: dict[int, Question],
+    posed: dict[tuple[date, int], Question],
+    key: tuple[date, int],
     progress: Progress,
 ) -> SellStudy:
-    if (question := posed.get(request.days)) is None:
-        question = posed[request.days] = pose(source, request, options, progress.part(0, 0.5))
+    if (question := posed.get(key)) is None:
+        question = posed[key] = pose(source, request, options, progress.part(0, 0.5))
         progress = progress.part(0.5, 1)
     return answer(question, request, progress)
