@@ -18,6 +18,7 @@ _ROUNDS = ((0.6, 0.2), (0.2, 0.12), (0.4, 0.06))
 _SEARCH_EFFORT = 1400
 """Plants × steps × rounds. What the first rounds leave of it goes on random tries."""
 _MOST_TRIES = 40
+_FEW_PLANTS = 6  # with more, the others can always make up for one, and tries find nothing
 _MEND_STIFFNESS = 3.0
 _MEND_RADII = (0.03, 0.03, 0.015, 0.008, 0.004, 0.002, 0.001)
 """They shrink, for a river so far from linear that full Newton steps go to and fro."""
@@ -40,7 +41,8 @@ def rounded(point: Point, radii: tuple[float, ...], progress: Progress) -> Itera
         yield found[-1]
         point = by_merit(found)[0]
     tries = _SEARCH_EFFORT // max(int(point.problem.free.sum()), 1) - len(_ROUNDS)
-    yield from improvements(point, min(tries, _MOST_TRIES), progress)
+    if len(point.choices) <= _FEW_PLANTS:
+        yield from improvements(point, min(tries, _MOST_TRIES), progress)
 
 
 def by_merit(points: Iterable[Point]) -> list[Point]:

@@ -26,6 +26,8 @@ from hqdesk.timeline import Timeline, iso_time
 from hqdesk.workspace import Workspace
 
 MOST_HOURS = 14 * 24
+_last_rivers: list[tuple[object, tuple[River, list[River]]]] = []
+"""At most one entry: they are the same day after day, and a fifth of a review to make."""
 
 
 @dataclass(frozen=True)
@@ -64,10 +66,9 @@ def review_day(
     if hours is not None:
         period = period.part(0, period.steps_in(hours))
     calibration = current_calibration(workspace, progress.part(0, 0.15))
-    shares = model_shares(workspace, calibration, progress.part(0.15, 0.3))
-    river = River.of(cascade, calibration.plants, cascade.step_s)
+    river, others = _rivers(workspace, calibration, progress.part(0.15, 0.3))
     records = load_records(workspace, review_window(river, period))
-    others, optimizer = members(river, shares), bees_optimize if by_bees else optimize
+    optimizer = bees_optimize if by_bees else optimize
     review = review_period(river, records, period, progress.part(0.3, 0.9), others, optimizer)
     progress.report(0.9, "Trying other models of the river")
     with ThreadPoolExecutor(1) as pool:  # HiGHS lets the replays go on meanwhile
@@ -83,6 +84,21 @@ def review_day(
     except InputError as error:
         return replace(result, not_stored=str(error))
     return result
+
+
+def _rivers(
+    workspace: Workspace, calibration: Calibration, progress: Progress
+) -> tuple[River, list[River]]:
+    """The model, and the others that the records could as well have shown."""
+    cascade = workspace.cascade
+    key = cascade, calibration, model_shares(workspace, calibration, progress)
+    for kept, rivers in list(_last_rivers):
+        if kept == key:
+            return rivers
+    river = River.of(cascade, calibration.plants, cascade.step_s)
+    rivers = river, members(river, key[2])
+    _last_rivers[:] = [(key, rivers)]
+    return rivers
 
 
 def review_fields(result: DayReview) -> dict[str, Any]:
