@@ -36,12 +36,13 @@ def edited(
     wording: Wording = METRIC,
     *,
     clamp: bool = False,
+    now: Simulation | None = None,
 ) -> Plan:
     """All the changes or, on `Refused`, none.
 
     A plant's flow or power is shared among its units in the best way, and so is its flow where
     an outage or a duty changes. With `clamp`, a decision that is out of reach goes as far as it
-    can, and a locked one is passed over.
+    can, and a locked one is passed over. `now` is the plan's simulation, if that is at hand.
     """
     cascade = river.cascade
     tables = {name: np.atleast_2d(values).copy() for name, values in plan.series.items()}
@@ -81,10 +82,12 @@ def edited(
         cascade.plant_totals(new.unit_flow_m3s), river.capacity_m3s(new.unit_available)
     )
     flow = np.where(again, flow, wanted[Field.FLOW])
+    if any(change.line.field not in _SOLVED for change in changes):
+        now = None
     if np.isfinite(flow).any():
-        new = with_plant_flows(river, new, flow)
+        new, now = with_plant_flows(river, new, flow, now), None
     if np.isfinite(wanted[Field.POWER]).any() or np.isfinite(wanted[Field.UNIT_POWER]).any():
-        now = with_powers(river, new, wanted[Field.POWER], wanted[Field.UNIT_POWER])
+        now = with_powers(river, new, wanted[Field.POWER], wanted[Field.UNIT_POWER], now)
         new = replace(new, unit_flow_m3s=now.schedule.unit_flow_m3s)
         if not clamp:
             _check_powers(now, wanted)

@@ -11,10 +11,10 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.dispatch.nearest import Distance, Nearest, nearest_best
 from hqdesk.dispatch.problem import Problem
-from hqdesk.dispatch.shortfall import shortfall_mwh
 from hqdesk.progress import Progress
 from hqdesk.review.hydropeaking import Missed
 from hqdesk.river.simulator import Simulation
+from hqdesk.river.violations import excesses
 from hqdesk.schedule.peaking import DAILY, Swings
 from hqdesk.schedule.peaking_bands import day_bands_m3s, placed_band_m3s
 
@@ -22,7 +22,7 @@ _MOST_ROUNDS = 6
 _NARROWER = 0.97
 _LEAST_FACTOR = 0.3
 _OVERSHOOT = 1.3  # a tailwater does not follow a step's flow fully within the step
-_SAME_SHORTFALL_MWH = 1.0
+_SAME_LEVEL_M = 0.01
 
 
 def loosely_limited(problem: Problem) -> Problem:
@@ -35,27 +35,29 @@ def within_targets(
 ) -> Nearest:
     """Go on from the best schedule of the problem when it is `loosely_limited`.
 
-    No later schedule counts that is further outside the limits on water.
+    No schedule counts whose levels go over a centimetre further outside their limits than need be.
     """
     narrowing, tried = _Narrowing(problem, first.simulation), [first]
     misses = [narrowing.swings.overshoot()]
     for done in range(_MOST_ROUNDS):
-        if not (tried[-1].finished and misses[-1]):
+        stalled = len(misses) > 2 and misses[-1] > 0.99 * misses[-3]
+        if stalled or not (tried[-1].finished and misses[-1]):
             break
         narrower = replace(narrowing.limited(), start=narrowing.now.schedule)
-        tried.append(
-            nearest_best(narrower, progress.part(1 - 0.5**done, 1 - 0.5**done / 2), distance)
-        )
+        stage = progress.part(1 - 0.5**done, 1 - 0.5**done / 2)
+        tried.append(nearest_best(narrower, stage, distance))
         narrowing.learn_from(tried[-1].simulation)
         misses.append(narrowing.swings.overshoot())
-        if len(misses) > 2 and misses[-1] > 0.99 * misses[-3]:
-            break
-    water = replace(problem, production_penalty=0)
-    short = np.array(
-        [shortfall_mwh(water, replace(t.simulation, conditions=problem.conditions)) for t in tried]
-    )
-    safe = short <= 1.05 * short.min() + _SAME_SHORTFALL_MWH
+    outside = np.array([_outside_m(problem, each.simulation) for each in tried])
+    safe = outside <= outside.min() + _SAME_LEVEL_M
     return replace(tried[np.where(safe, misses, np.inf).argmin()], finished=tried[-1].finished)
+
+
+def _outside_m(problem: Problem, now: Simulation) -> float:
+    """At the worst. The last step is left out, as its limits may be only a level to end at."""
+    found = excesses(now)
+    own = (found["level_high"] + found["level_low"])[:, problem.own_steps]
+    return float(own[:, :-1].max(initial=0))
 
 
 class _Narrowing:

@@ -22,6 +22,14 @@ def described_limits(river: River, timeline: Timeline) -> Limits:
     return Limits.of(river, timeline)
 
 
+@lru_cache(maxsize=4)
+def _usual_yield(river: River, outflow_m3s: tuple[float, ...], time: int) -> Floats:
+    """It is the same after every edit, and would be a third of judging each."""
+    found = usual_yield_mwh_per_m3(river, np.array(outflow_m3s), time)
+    found.flags.writeable = False
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """(plants, steps); (units, steps) for `unit_` fields; (steps,) for the last three series."""
@@ -67,7 +75,7 @@ class Plan:
 
     def plant_yield_mwh_per_m3(self, river: River) -> Floats:
         """It rests on the flows before the start, so that no edit changes what water is worth."""
-        return usual_yield_mwh_per_m3(river, self.past.outflow_m3s.mean(1), self.timeline.start)
+        return _usual_yield(river, tuple(self.past.outflow_m3s.mean(1)), self.timeline.start)
 
     def longer(self, steps: int) -> "Plan":
         """With its last step held for so many more."""

@@ -36,14 +36,18 @@ def with_plant_flows(
     return replace(plan, unit_flow_m3s=unit_flow)
 
 
-def with_powers(river: River, plan: Plan, plant_mw: Floats, unit_mw: Floats) -> Simulation:
+def with_powers(
+    river: River, plan: Plan, plant_mw: Floats, unit_mw: Floats, now: Simulation | None = None
+) -> Simulation:
     """The plan with the flows that give these powers, or come nearest. NaN leaves a cell be."""
     owner = [row for row, _ in river.cascade.units]
     most, capacity = river.max_flow_m3s, river.capacity_m3s(plan.unit_available)
     usual = MW_PER_M3S_M * NOMINAL_EFFICIENCY * np.array([[t.model.head_m] for t in river.turbines])
     flow = np.where(np.isnan(unit_mw), plan.unit_flow_m3s, np.minimum(unit_mw / usual[owner], most))
     plan = replace(plan, unit_flow_m3s=flow)
-    now, wanted = plan.simulate(river), np.minimum(plant_mw / usual, capacity)
+    if now is None or np.isfinite(unit_mw).any():
+        now = plan.simulate(river)
+    wanted = np.minimum(plant_mw / usual, capacity)
     for _ in range(_FREE_ROUNDS if np.isfinite(plant_mw).any() else 0):
         plan = with_plant_flows(river, plan, wanted, now)
         now = plan.simulate(river)

@@ -40,7 +40,7 @@ def settle(window):
 
 
 def edit_ms(desk, random):
-    """The time to the new outcome, and to the end of the repaint."""
+    """The time to the new outcome, to the end of the repaint, and the CPU time of it all."""
     grid, before = desk.grid, desk.editor.plan
     row, place = int(random.integers(len(grid.content.rows))), int(random.integers(16))
     grid.go_to(row, place)
@@ -50,23 +50,24 @@ def edit_ms(desk, random):
     pause(0.08)
     loop = QEventLoop()
     desk.editor.lane.drained.connect(loop.quit)
-    began = time.perf_counter()
+    began, cpu_before = time.perf_counter(), time.process_time()
     QTest.keyClick(grid.field, Qt.Key.Key_Return)
     loop.exec()
     known = time.perf_counter()
     QApplication.processEvents()  # the layout and the repaint that the edit asked for
     QApplication.sendPostedEvents()
-    ended = time.perf_counter()
+    ended, cpu = time.perf_counter(), time.process_time() - cpu_before
     if desk.editor.plan is before:
-        return np.nan, np.nan
-    return 1000 * (known - began), 1000 * (ended - began)
+        return np.nan, np.nan, np.nan
+    return 1000 * (known - began), 1000 * (ended - began), 1000 * cpu
 
 
 def measure(window, edits):
     page, random = window.pages.built["schedule"], np.random.default_rng(1)
     desk = page.desk
     print(
-        "Schedule, entry: median and 95th percentile in ms (goal); simulator runs; of it painting"
+        "Schedule, entry: median and 95th percentile in ms (goal); simulator runs; of it painting; "
+        "CPU ms"
     )
     for name, days, step_s, goal_ms in _CASES:
         page.opener.start(Start(None, days, step_s, Pattern.YESTERDAY))
@@ -78,11 +79,12 @@ def measure(window, edits):
         print(f"{name}, one simulator run: {run_ms:.1f}")
         for sheet in (Sheet.FLOW, Sheet.POWER):
             desk.sheets.show_sheet(sheet)
-            known, whole = np.array([edit_ms(desk, random) for _ in range(edits)]).T
+            known, whole, cpu = np.array([edit_ms(desk, random) for _ in range(edits)]).T
             median, slow = np.nanquantile(whole, [0.5, 0.95])
             print(
                 f"{name}, {sheet.title.lower()}: {median:.0f} and {slow:.0f} ({goal_ms}); "
-                f"{median / run_ms:.1f} runs; {np.nanmedian(whole - known):.0f}"
+                f"{median / run_ms:.1f} runs; {np.nanmedian(whole - known):.0f}; "
+                f"{np.nanmedian(cpu):.0f}"
             )
         desk.editor.mark_saved(desk.editor.plan, "", 0, "")
 

@@ -77,7 +77,7 @@ def test_measured_hydropeaking_is_that_of_the_records(demo, capsys):
     assert (suvanto["known_h"], suvanto["targets"]["max_surge_ratio"]) == ([24, 23], 2.2)
     assert suvanto["surge_ratio"] == [day.max() / day.min() for day in (flow[:24], flow[24:])]
     assert suvanto["flow_fall_m3s_per_h"][1] == -np.diff(flow)[23:].min()
-    assert main(["hydropeaking", str(demo)]) == 0
+    assert main(["hydropeaking", str(demo), *period]) == 0
     assert "simulated data" in capsys.readouterr().out
     assert main(["hydropeaking", str(demo), "--to", "2001-01-01"]) == 2
 

@@ -49,9 +49,9 @@ class Entry:
         if any(column.write for column in self.columns):
             return self._started(outcome, new * sizes, cells & ~same)
         changes = self._changes(outcome, new * sizes, cells, same)
-        river = outcome.simulation.river
+        now, wording = outcome.simulation, self.units.wording
         try:
-            return edited(river, outcome.plan, changes, self.units.wording, clamp=self.clamp)
+            return edited(now.river, outcome.plan, changes, wording, clamp=self.clamp, now=now)
         except Refused as refusal:
             lines = [column.line for column in self.columns]
             place = lines.index(refusal.line) if refusal.line in lines else cells.any(0).argmax()

@@ -31,7 +31,7 @@ class PeakingView(QWidget):
         self._context, self._editor = context, editor
         self._rival: Rival | None = None
         self.status = ElidedLabel("", "caption", self)
-        self.keep = QCheckBox("Targets as &limits", self)
+        self.keep = QCheckBox("&Targets as limits", self)
         self.keep.setToolTip(tooltip_text(KEEP_MEANING))
         self.keep.setVisible(any(p.hydropeaking.given for p in context.workspace.cascade.plants))
         self.table = PeakingTable(context, self)
