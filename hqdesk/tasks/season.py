@@ -66,13 +66,14 @@ class Season:
         return self.model.sample_paths(times, count, self.now.state)
 
     def handover(self) -> Handover | None:
-        """The water value, and the release for seven days from the record's last."""
+        """The water value, and the release from this week's Monday to six days from now."""
         if (site := self.record.site) is None:
             return None
-        flow = np.full(7, self.now.release_mw / site.mw_per_m3s)
+        past = self.record.today.weekday()
+        flow = np.full(past + 7, self.now.release_mw / site.mw_per_m3s)
         return Handover(
             "the season policy",
-            self.record.today,
+            self.record.today - timedelta(days=past),
             water_value=self.now.water_value,
             turbine_flow_m3s={site.plant.id: flow},
         )

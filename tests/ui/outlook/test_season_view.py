@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
-from tests.outlook.season.made_up import LAST, hourly_file, lake_workspace, net_demand, weekly_file
+from tests.outlook.season.made_up import hourly_file, lake_workspace, net_demand, weekly_file
 from ui.context import ShellAction
 from ui.panels.outlook.backup.view import BackupView
 from ui.panels.outlook.season.view import SeasonView
@@ -71,8 +71,8 @@ def test_a_river_opens_with_its_answer_and_sends_it_to_the_schedule(qtbot, conte
     with qtbot.waitSignal(context.handed_over):
         press(qtbot, view, "Send to Schedule")
     handover = context.handover
-    assert (handover.first_day, handover.water_value) == (LAST, now.water_value)
-    assert handover.turbine_flow_m3s["LAKE"] == pytest.approx(np.full(7, now.release_mw / 0.3))
+    assert (handover.first_day, handover.water_value) == (date(2020, 2, 24), now.water_value)
+    assert handover.turbine_flow_m3s["LAKE"] == pytest.approx(np.full(13, now.release_mw / 0.3))
     context.set_units(Units.US)
     assert f"{now.release_mw / 0.3 / 28.3168:.2f}\xa0kcfs" in view.sentence.text()
 

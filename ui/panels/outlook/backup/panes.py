@@ -63,7 +63,7 @@ def rule_pane(found: Comparison, name: str, month: int) -> Pane:
     return Pane(
         f"{name.capitalize()} rule",
         f"What to do on {when}, by the demand's state, the hour and the backup's output (MW): "
-        "ramp up (1) at low outputs, down (−1) at high ones, and hold in the pale strip between.",
+        "ramp up (1), ramp down (−1), or hold in the pale strip.",
         figures,
         columns=4,
     )

@@ -15,9 +15,10 @@ from .sourced import sentence
 
 def season_answer(season: Season, units: Units) -> Answer:
     show, now, record = Showing(season, units), season.now, season.record
+    year, week, _ = record.today.isocalendar()
     value = number_text(now.water_value, 2)
     headline = (
-        f"Release {show.text(now.release_mw)} in week {now.week + 1}. "
+        f"Release {show.text(now.release_mw)} in week {week} of {year}. "
         f"Stored water is worth {value} {show.price_unit}."
     )
     caveat = [

@@ -34,7 +34,7 @@ def week_pane(show: Showing) -> Pane:
     value_name = f"Water value, {show.price_unit}"
     return Pane(
         "This week",
-        f"What week {now.week + 1} calls for at each storage and inflow. The diamond is now.",
+        "What this week calls for at each storage and inflow. The diamond is now.",
         [
             figure(
                 f"Release, {show.unit}",
