@@ -23,7 +23,7 @@ _DAYS_A_CLASS, _MOST_CLASSES = 400, 4
 _LEAST_ERRORS = 20
 _TRICKLE = 0.02
 """As a share of the mean flow. Added to flows, it gives a dry river a ratio."""
-_SPREAD_PENALTIES = 10.0 ** np.arange(1, 5)
+_SPREAD_PENALTIES = np.array([1e1, 1e2, 1e3, 1e4])
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,7 +92,7 @@ def chosen_orders(series: Series) -> Orders:
     total = float(flow[rows] @ flow[rows])
 
     def criterion(orders: Orders) -> float:
-        left = total - nested.coefficients(orders) @ nested.moment
+        left = total - float(nested.coefficients(orders) @ nested.moment)
         return float(count * np.log(max(left, 1e-9)) + sum(orders) * np.log(count))
 
     best = Orders(1)
@@ -104,7 +104,7 @@ def chosen_orders(series: Series) -> Orders:
 def variants(orders: Orders, which: int, most: int) -> list[Orders]:
     """With each order up to `most` in the place `which`. The flow has at least one day."""
     tried = range(int(which == 0), most + 1)
-    return [Orders(*orders[:which], order, *orders[which + 1 :]) for order in tried]
+    return [orders._replace(**{Orders._fields[which]: order}) for order in tried]
 
 
 @dataclass(frozen=True, eq=False)

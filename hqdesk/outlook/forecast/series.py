@@ -103,7 +103,7 @@ class Season:
         if not known.any():
             return cls(np.zeros(YEAR_DAYS), np.ones(YEAR_DAYS))
         seen, day = values[known], day_of_year[known]
-        count = _around(np.bincount(day, minlength=YEAR_DAYS).astype(float), window)
+        count = _around(np.bincount(day, minlength=YEAR_DAYS), window)
         covered = np.flatnonzero(count)
 
         def smooth(what: Floats) -> Floats:
@@ -122,5 +122,5 @@ class Season:
         return standardized * self.scale[day_of_year] + self.mean[day_of_year]
 
 
-def _around(by_day: Floats, window: int) -> Floats:
+def _around(by_day: Floats | Ints, window: int) -> Floats:
     return np.convolve(np.pad(by_day, window // 2, "wrap"), np.ones(window), "valid")

@@ -38,14 +38,11 @@ class Trees:
 def _framings(inputs: Floats, linear: Floats) -> list[tuple[Floats, Floats]]:
     """What each learner starts from, and the size in which it measures the rest.
 
-    Learners that frame the task differently err differently, so their mean errs less. The second
-    size lets small and large rises of the same shape teach each other.
+    Learners that frame the task differently err differently, so their mean errs less. The
+    second works in plain flow, where floods count as much as they do in the score.
     """
-    last_change = inputs[:, 1]
-    return [
-        (linear / 2, np.ones(len(linear))),
-        (linear, np.sqrt(0.0025 + 0.5 * np.maximum(linear, 0) + 0.1 * np.abs(last_change))),
-    ]
+    root = inputs[:, 0]
+    return [(linear / 2, np.ones(len(linear))), (linear, 1 / root)]
 
 
 def _forest() -> Any:

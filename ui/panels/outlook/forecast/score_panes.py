@@ -8,7 +8,7 @@ from hqdesk.tasks.forecast_league import League
 
 from ....units import Units
 from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Bars, Dots, Figure, Lines
+from ....widgets.figure import Axis, Band, Bars, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .flows import Flows
 
@@ -57,7 +57,7 @@ def _accuracy(leads: LeadScores, flows: Flows) -> Pane:
 
 
 def _league(league: League, flows: Flows, pending: str) -> Pane:
-    rows = [
+    rows: list[list[Cell | str]] = [
         [
             Cell(score.model.title, tooltip=score.model.description),
             *map(flows.cell, (score.rmse, score.rmse_high, score.rmse_low)),
@@ -97,13 +97,13 @@ def _errors(league: League, score: Score, flows: Flows) -> Pane:
     measured, forecast = flows.shown(league.series.flow_m3s), flows.shown(score.forecasts_m3s)
     known = np.isfinite(measured + forecast)
     ends = np.array([measured[known].min(), measured[known].max()])
-    against = [
+    against: list[Mark] = [
         Dots("", measured[known], forecast[known], "simulated", size=1.8, opacity=0.4),
         Lines("Exact", ends, ends[None], "neutral", 1.5, (2, 2)),
     ]
     lags = np.arange(1.0, len(score.autocorrelation) + 1)
     chance = np.outer([-1, 1], np.full(2, 1.96 / np.sqrt(known.sum())))
-    pattern = [
+    pattern: list[Mark] = [
         Band("Chance", np.array([0.5, lags[-1] + 0.5]), chance, "neutral", 0.25),
         Bars("", lags, score.autocorrelation, "simulated", 0.6),
     ]
@@ -127,7 +127,7 @@ def _memory(study: OrderStudy, flows: Flows) -> Pane:
     figures = []
     for name, rmse in study.rmse.items():
         x, y, order = np.arange(float(len(rmse))), flows.shown(rmse), getattr(study.chosen, name)
-        marks = [
+        marks: list[Mark] = [
             Lines("", x, y[None], "simulated"),
             Dots(f"Chosen: {order}", x[[order]], y[[order]], "optimized", "diamond", 7),
         ]

@@ -115,7 +115,7 @@ class ForecastView(Analysis):
         values, units, league = self.values(), self.context.units, self.league
         panes = score_panes(league, values["model"], units, self._pending)
         return forecast_answer(
-            result.outlook, values["days"], units, league and league.leads, panes
+            result.outlook, values["days"], units, league.leads if league else None, panes
         )
 
     def show_failure(self, error: Exception) -> None:
