@@ -11,7 +11,7 @@ from hqdesk.outlook.sell.decision import Attitude, Policy
 from hqdesk.progress import Progress
 from hqdesk.tasks.sell import EXAMPLE, SellStudy, sell_or_hold
 from hqdesk.tasks.sell_question import MOST_DAYS, SellRequest
-from hqdesk.tasks.sell_words import advice, cautions, comparison, percent, short_day
+from hqdesk.tasks.sell_words import advice, cautions, comparison, heading, percent, short_day
 from hqdesk.workspace import Workspace
 
 HELP = "Find the energy that is left after demand in the next 14 days, and when to sell it."
@@ -113,7 +113,7 @@ def _text(study: SellStudy) -> str:
     ]
     money = f", money in {question.currency}" if question.currency else ""
     parts = (
-        f"{study.title}\n{advice(study, _number)}",
+        f"{heading(study)}\n{advice(study, _number)}",
         f"Energy is in MWh{money}.\n{table(days)}",
         f"{table(scores)}\n{comparison(study, _number)}",
         "\n".join(question.notes),

@@ -55,7 +55,7 @@ def sell_or_hold(
     options: ReadOptions = NO_OPTIONS,
     progress: Progress = SILENT,
 ) -> SellStudy:
-    """`options` are for a source that is a table."""
+    """`options` are for a source that is a file."""
     question = pose(source, request, options, progress.part(0, 0.5))
     return answer(question, request, progress.part(0.5, 1))
 
@@ -70,7 +70,7 @@ def pose(
     if isinstance(source, Workspace):
         return _workspace_question(source, request, progress)
     if source.suffix.lower() == ".toml":
-        return case_question(source, request)
+        return case_question(source, request, options.encoding)
     return table_question(source, options, request, progress)
 
 

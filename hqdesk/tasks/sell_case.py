@@ -19,6 +19,7 @@ from hqdesk.cascade.checks import Part
 from hqdesk.cascade.file import parse_cascade
 from hqdesk.cascade.plant import Delay
 from hqdesk.errors import InputError
+from hqdesk.formats.decoding import decode
 from hqdesk.formats.table import read_bytes
 from hqdesk.outlook.sell import assumed
 from hqdesk.outlook.sell.system import System
@@ -28,7 +29,6 @@ from hqdesk.river.river import River
 from hqdesk.tasks.sell_question import Question, SellRequest
 from hqdesk.tasks.sell_system import daily_system, hours_ahead
 from hqdesk.timeline import HOUR, local_time
-from hqdesk.workspace import decoded_toml
 
 _Number = Annotated[float, Strict(), Ge(-1e9), Le(1e9)]
 _Amount = Annotated[float, Strict(), Ge(0), Le(1e9)]
@@ -56,13 +56,12 @@ class Outlook(Part):
     assumed: tuple[str, ...] = ()
 
 
-def case_question(path: Path, request: SellRequest) -> Question:
+def case_question(path: Path, request: SellRequest, encoding: str | None = None) -> Question:
+    text = decode(read_bytes(path), str(path), encoding, [])
     try:
-        document = tomllib.loads(re.sub(r"\r\n?", "\n", decoded_toml(read_bytes(path))))
+        document = tomllib.loads(re.sub(r"\r\n?", "\n", text))
         fields = document.pop("outlook", None)
         description = tomli_w.dumps(document)
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not UTF-8; save it as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     cascade = parse_cascade(description, str(path))

@@ -8,6 +8,7 @@ import numpy as np
 
 from hqdesk.outlook.sell.stages import TOLERANCE_MWH
 from hqdesk.tasks.sell import SellStudy
+from hqdesk.timeline import day_text
 
 Number = Callable[[float], str]
 _NAMED_DAYS = 3
@@ -23,6 +24,12 @@ def percent(share: float) -> str:
     """Neither 0 nor 100 unless it is so."""
     shown = 100 * share
     return f"{min(max(shown, 0.1), 99.9) if 0 < share < 1 else shown:.1f}".removesuffix(".0") + " %"
+
+
+def heading(study: SellStudy) -> str:
+    """With the year, since a history may have ended long ago."""
+    question = study.question
+    return f"{study.title}: {question.system.days} days from {day_text(question.first_day)}."
 
 
 def advice(study: SellStudy, number: Number) -> str:

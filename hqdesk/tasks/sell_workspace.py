@@ -67,7 +67,7 @@ def workspace_system(
         notes.append(f"Unless you set it, the end level follows the season at {names}.")
     if len(ends) < len(stations):
         which = "The other" if ends else "The"
-        notes.append(f"{which} reservoirs are planned to end no lower than they start.")
+        notes.append(f"{which} reservoirs end no lower than they start, if their margins allow.")
     return replace(system, stations=stations), notes
 
 

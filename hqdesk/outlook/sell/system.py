@@ -34,7 +34,7 @@ class Station:
     min_power_mw: float
     max_power_mw: float
     end_min_level_m: float | None = None
-    """Without one, the reservoir is planned to end no lower than it starts."""
+    """Without one, it is planned to end no lower than it starts, if its upper margin allows."""
     end_max_level_m: float | None = None
     below: int | None = None
     travel_h: float = 0.0

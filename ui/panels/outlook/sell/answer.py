@@ -1,7 +1,7 @@
 """Sell or hold's result as a sentence, large figures and panes."""
 
 from hqdesk.tasks.sell import SellStudy
-from hqdesk.tasks.sell_words import advice, cautions, percent
+from hqdesk.tasks.sell_words import advice, cautions, heading, percent
 
 from ....units import Units
 from ....widgets.analysis import Answer, Tile
@@ -53,5 +53,5 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
         study.title,
         tiles,
         [panes.sales(), panes.holding(), panes.plant(), panes.trial(), panes.days(), panes.basis()],
-        " ".join([f"{study.title}.", *cautions(study)]),
+        " ".join([heading(study), *cautions(study)]),
     )
