@@ -1,5 +1,7 @@
 """The tabs about the policy: this week, the whole year, water values and storage."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hqdesk.arrays import Floats
@@ -12,6 +14,8 @@ from ....widgets.figure import Axis, Band, Cells, Dots, Figure, Lines, Mark
 from .showing import DAYS, STORED_AXIS, YEAR_AXIS, Showing
 
 _MOST_ROWS = 51
+_MAP_AXIS = replace(YEAR_AXIS, span=(-12, 7 * WEEKS + 12))
+"""With room for the diamond in the first and the last week."""
 
 
 def week_pane(show: Showing) -> Pane:
@@ -118,5 +122,5 @@ def _maps(
         if state == now.state:
             place = DAYS[[now.week]], np.array([100 * now.fill])
             marks.append(Dots("", *place, "measured", "diamond", 10, names=["Now"]))
-        figures.append(Figure(name.capitalize(), YEAR_AXIS, STORED_AXIS, marks))
+        figures.append(Figure(name.capitalize(), _MAP_AXIS, STORED_AXIS, marks))
     return figures
