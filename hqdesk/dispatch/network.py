@@ -10,7 +10,7 @@ import numpy as np
 
 from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.dispatch.problem import Problem
-from hqdesk.dispatch.program import Program
+from hqdesk.dispatch.program import Program, lagged
 from hqdesk.river.simulator import Simulation
 from hqdesk.river.turbines import MW_PER_M3S_M
 
@@ -150,8 +150,7 @@ def _add_reservoirs(
     ):
         if below is not None:
             shares = river.reaches[row].sensitivity(released)[:steps, -steps:]
-            for lag in np.flatnonzero(shares.any(1)).tolist():
-                program.add(rows[below], outflow[:, row], -shares[lag], lag)
+            program.add_spread(rows[below], outflow[:, row], -shares)
 
     pairs = zip(river.cascade.plants, level, strict=True)
     rise_m = river.step_s / np.array([plant.reservoir.area_m2(each) for plant, each in pairs])
@@ -200,9 +199,8 @@ def _add_heads(
             terms.append((volume[:, below], model.backwater_response, rise_m[below]))
         for columns, response, scale in terms:
             taps = _shortened(response)[: len(power_rows)]
-            for lag in np.flatnonzero(taps).tolist():
-                later = np.roll(head_slope[row], -lag)
-                program.add(power_rows, columns, -taps[lag] * scale * later, lag)
+            later = head_slope[row].take(lagged(len(taps), len(power_rows)), mode="clip")
+            program.add_spread(power_rows, columns, -taps[:, None] * scale * later)
 
 
 def _shortened(response: Floats) -> Floats:

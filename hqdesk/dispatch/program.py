@@ -67,6 +67,11 @@ class Program:
         keep = (r != ABSENT) & (c != ABSENT) & (np.abs(v) > 1e-9)
         self._entries.append((r[keep], c[keep], v[keep].astype(float)))
 
+    def add_spread(self, rows: Ints, columns: Ints, coefficients: Floats) -> None:
+        """Terms for every lag at once: `coefficients` is (lags, steps), and `rows` (steps,)."""
+        later = np.append(rows, ABSENT).take(lagged(*coefficients.shape), mode="clip")
+        self.add(later, columns[..., None, :], coefficients)
+
     def add_constant(self, rows: Ints, values: ArrayLike) -> None:
         r, v = np.broadcast_arrays(rows, values)
         self._constants.append((r[r != ABSENT], v[r != ABSENT].astype(float)))
@@ -93,6 +98,11 @@ class Program:
                 marks[numbers] = True
         cost, low, high = np.hstack(self._columns)
         return Model(cost, low, high, matrix, right_side, slack, integer)
+
+
+def lagged(lags: int, steps: int) -> Ints:
+    """The step that comes each lag after each step, (lags, steps)."""
+    return np.arange(lags)[:, None] + np.arange(steps)
 
 
 def _numbered(present: np.ndarray, first: int) -> Ints:
