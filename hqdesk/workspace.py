@@ -3,19 +3,24 @@
 import time
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
 
 from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.file import cascade_text, parse_cascade
+from hqdesk.cascade.file import cascade_text
 from hqdesk.errors import InputError
 from hqdesk.files import replace_text
 from hqdesk.history.database import Database
 from hqdesk.history.documents import Documents
 from hqdesk.history.store import History
+from hqdesk.safekeeping import migration
+from hqdesk.safekeeping.folder import CASCADE_FILE as CASCADE_FILE
+from hqdesk.safekeeping.folder import HISTORY_FILE as HISTORY_FILE
+from hqdesk.safekeeping.folder import decoded_toml as decoded_toml
+from hqdesk.safekeeping.folder import description_text, why_unwritable
 from hqdesk.timeline import local_time
 
-CASCADE_FILE = "cascade.toml"
-HISTORY_FILE = "history.sqlite"
+READ_ONLY = "This window is read-only, so nothing can be stored from it."
 
 
 @dataclass(frozen=True)
@@ -40,28 +45,39 @@ class Workspace:
         return cls.open(folder)
 
     @classmethod
-    def open(cls, folder: str | Path) -> "Workspace":
-        """Open a folder. One with only a `cascade.toml` gets an empty history."""
+    def open(cls, folder: str | Path, *, read_only: bool = False) -> "Workspace":
+        """A folder with only a `cascade.toml` gets an empty history, and an old one is upgraded.
+
+        One that this user cannot write to is read-only, whether or not that is asked for.
+        """
         folder = Path(folder)
-        source = folder / CASCADE_FILE
-        try:
-            cascade = parse_cascade(decoded_toml(source.read_bytes()), str(source))
-        except (FileNotFoundError, NotADirectoryError):
-            raise InputError(f"{folder} is not a workspace: it has no {CASCADE_FILE}") from None
-        except OSError as error:
-            raise InputError(f"{source}: cannot be read: {error.strerror}") from None
-        except UnicodeDecodeError as error:
-            line = error.object.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{source}: line {line} is not UTF-8; save it as UTF-8") from None
-        path = folder / HISTORY_FILE
-        has_history = path.exists() and path.stat().st_size > 0
-        return cls(folder, cascade, Database.open(path) if has_history else Database.create(path))
+        text, path = description_text(folder), folder / HISTORY_FILE
+        cascade = migration.described_river(folder, text)
+        refusal = READ_ONLY if read_only else why_unwritable(folder)
+        if migration.is_outdated(text, Database(path, refusal)):
+            if refusal:
+                raise InputError(f"{folder} is of an older format, and needs upgrading. {refusal}")
+            migration.upgrade(folder)
+        if path.exists():
+            return cls(folder, cascade, Database.open(path, refusal))
+        if refusal:
+            raise InputError(f"{folder} has no {HISTORY_FILE} yet. {refusal}")
+        return cls(folder, cascade, Database.create(path))
+
+    @property
+    def read_only(self) -> bool:
+        return bool(self.database.refusal)
+
+    def require_writable(self) -> None:
+        """For what is stored beside the database, which refuses by itself."""
+        if self.read_only:
+            raise InputError(self.database.refusal)
 
     @property
     def history(self) -> History:
         return History(self.database)
 
-    @property
+    @cached_property
     def documents(self) -> Documents:
         return Documents(self.database)
 
@@ -84,8 +100,3 @@ class Workspace:
     def yesterday(self) -> date:
         """By this machine's clock, in the river's time zone."""
         return local_time(time.time(), self.cascade.zone).date() - timedelta(days=1)
-
-
-def decoded_toml(raw: bytes) -> str:
-    """TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16."""
-    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")

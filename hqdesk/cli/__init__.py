@@ -25,6 +25,8 @@ COMMANDS = {
     "import": "import_",
     "undo": "undo",
     "export": "export",
+    "backup": "backup",
+    "restore": "restore",
     "check": "check",
     "calibrate": "calibrate",
     "validate": "validate",

@@ -9,15 +9,19 @@ from hqdesk.feeds.settings import FeedSettings
 from hqdesk.tasks.demo import demo_origin
 from hqdesk.workspace import Workspace
 
+_FOLLOWING = "Read-only: this window shows what another HQ Desk records."
+
 
 def make_feed(
     workspace: Workspace, settings: FeedSettings, password: str | None = None
 ) -> Feed | None:
     """None for the kind "none". Settings that cannot work give a feed that tells why."""
+    if workspace.read_only:
+        return _Idle(FeedStatus(True, _FOLLOWING))
     try:
         return checked_feed(workspace, settings, password)
     except InputError as error:
-        return _Refused(str(error))
+        return _Idle(FeedStatus(False, str(error)))
 
 
 def checked_feed(
@@ -51,10 +55,10 @@ def checked_feed(
     return OpcUaFeed(workspace, settings.opcua, password, stores=origin is None)
 
 
-class _Refused:
-    def __init__(self, cause: str) -> None:
-        self._cause = cause
+class _Idle:
+    def __init__(self, status: FeedStatus) -> None:
+        self._status = status
 
     def run(self, listener: Listener, stop: Event) -> None:
-        listener.on_status(FeedStatus(False, self._cause))
+        listener.on_status(self._status)
         stop.wait()

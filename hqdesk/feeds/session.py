@@ -6,17 +6,19 @@ The present is watched even during a replay, so that no alert is missed.
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from queue import SimpleQueue
 from threading import Event, Thread
 
 from hqdesk.errors import Cancelled, InputError
 from hqdesk.feeds.factory import make_feed
-from hqdesk.feeds.feed import FeedStatus
+from hqdesk.feeds.handling import Handling
+from hqdesk.feeds.picture import Picture as Picture
 from hqdesk.feeds.receiver import Receiver
 from hqdesk.feeds.replay import Replay
 from hqdesk.feeds.settings import FeedSettings, load_feed_settings
 from hqdesk.progress import Progress
+from hqdesk.tasks.following import Follower, News
 from hqdesk.tasks.lookout import Lookout
 from hqdesk.tasks.watching import (
     add_to_alert_log,
@@ -26,37 +28,15 @@ from hqdesk.tasks.watching import (
     save_watch_settings,
 )
 from hqdesk.timeline import DAY
-from hqdesk.watch.alert_book import Alert, AlertBook, LogEntry
+from hqdesk.watch.alert_book import AlertBook, LogEntry
 from hqdesk.watch.alerts import Key
-from hqdesk.watch.settings import Range, WatchSettings
+from hqdesk.watch.settings import WatchSettings
 from hqdesk.watch.state import RiverState
 from hqdesk.workspace import Workspace
 
 _TICK_S = 2.0
 _REPLAY_TICK_S = 0.2
 _FAULT = "The watch has met a fault in HQ Desk. The log has the details."
-
-
-@dataclass(frozen=True)
-class Picture:
-    """All that the window shows of the watch."""
-
-    state: RiverState | None
-    """That of the replay, if there is one."""
-    obstacle: str
-    """Why there is no state."""
-    alerts: tuple[Alert, ...]
-    """Those of `state`. A replay's are not logged, and cannot be acknowledged or shelved."""
-    live_alerts: tuple[Alert, ...]
-    live_age_s: float | None
-    """Of the present's oldest forebay or outflow."""
-    replay: Replay | None
-    feed: FeedSettings
-    feed_status: FeedStatus
-    settings: WatchSettings
-    proposed_ranges: dict[str, Range]
-    complaint: str
-    """Why a setting or the log could not be stored. It is told once."""
 
 
 class Session:
@@ -75,10 +55,12 @@ class Session:
         self._receiver = Receiver(None, self._wake)
         self._feed = FeedSettings()
         self._book = self._replay_book = AlertBook(workspace.cascade)
+        self._handling: Handling | None = None
         self._replay: Replay | None = None
         self._live: RiverState | None = None
         self._unlogged: list[LogEntry] = []
         self._complaint, self._log_fails = "", False
+        self._follower, self._followed = Follower(workspace), 0.0
         self._ticked = time.monotonic()
         for step in (self._resume_alerts, self._resume_feed, self._resume_replay):
             self._do(step)
@@ -115,13 +97,13 @@ class Session:
         self._do(self._keep_replay)
 
     def acknowledge(self, key: Key) -> None:
-        self._do(lambda: self._book.acknowledge(key, self._clock()))
+        self._handle(lambda: self._book.acknowledge(key, self._clock()))
 
     def shelve(self, key: Key, seconds: float) -> None:
-        self._do(lambda: self._book.shelve(key, self._clock(), seconds))
+        self._handle(lambda: self._book.shelve(key, self._clock(), seconds))
 
     def unshelve(self, key: Key) -> None:
-        self._do(lambda: self._book.unshelve(key, self._clock()))
+        self._handle(lambda: self._book.unshelve(key, self._clock()))
 
     def close(self, wait_s: float = 0.0) -> bool:
         """True if its threads have ended within `wait_s`. The feed stores what is pending."""
@@ -134,13 +116,21 @@ class Session:
         self._commands.put(command)
         self._wake.set()
 
+    def _handle(self, command: Callable[[], object]) -> None:
+        """What is done to an alert must reach the log."""
+        self._do(self._workspace.require_writable if self._workspace.read_only else command)
+
     def _run(self) -> None:
+        checked = False
         while not self._stop.is_set():
             playing = self._replay is not None and self._replay.playing
             self._wake.wait(_REPLAY_TICK_S if playing else _TICK_S)
             self._wake.clear()
             began = time.monotonic()
             self._turn()
+            if not checked:  # after the first picture, which need not wait for it
+                checked = True
+                self._attempt(self._workspace.database.check)
             # However fast the news comes, half the time is left to other threads.
             self._stop.wait(min(time.monotonic() - began, 0.05))
         self._obey()
@@ -153,8 +143,9 @@ class Session:
         elapsed_s, self._ticked = time.monotonic() - self._ticked, time.monotonic()
         self._change_replay(lambda replay: replay.after(elapsed_s))
         self._obey()
-        state, obstacle = None, ""
+        state, obstacle, news = None, "", frozenset[News]()
         try:
+            news = self._follow()
             state = self._look()
         except Cancelled:
             return
@@ -165,13 +156,16 @@ class Session:
             obstacle, self._live = _FAULT, None
         age_s = self._live.age_s if self._live else None
         complaint, self._complaint = self._complaint, ""
+        alerts = self._book.alerts
+        if self._handling is not None:
+            alerts = self._handling.applied(alerts, self._clock())
         if not self._stop.is_set():
             self._publish(
                 Picture(
                     state,
                     obstacle,
-                    (self._replay_book if self._replay else self._book).alerts,
-                    self._book.alerts,
+                    self._replay_book.alerts if self._replay else alerts,
+                    alerts,
                     age_s if age_s == age_s else None,
                     self._replay,
                     self._feed,
@@ -179,9 +173,23 @@ class Session:
                     self._lookout.settings,
                     self._lookout.proposed_ranges,
                     complaint,
+                    news,
                 )
             )
         self._attempt(self._store_log)
+
+    def _follow(self) -> frozenset[News]:
+        if time.monotonic() - self._followed < _TICK_S / 2:
+            return frozenset()
+        self._followed = time.monotonic()
+        news = self._follower.news()
+        if news & {News.DATA, News.WATCH_SETTINGS, News.RESTORED}:
+            self._lookout.forget()
+        elif News.SAMPLES in news:
+            self._lookout.forget_samples()
+        if News.ALERTS in news and self._workspace.read_only:
+            self._handling = Handling(self._workspace.cascade, alert_log(self._workspace))
+        return news
 
     def _look(self) -> RiverState:
         receiver = self._receiver
@@ -214,7 +222,9 @@ class Session:
             self._complaint = _FAULT
 
     def _store_log(self) -> None:
-        self._unlogged += self._book.take_entries()
+        entries = self._book.take_entries()
+        if not self._workspace.read_only:
+            self._unlogged += entries
         if self._unlogged:
             try:
                 add_to_alert_log(self._workspace, self._unlogged)
@@ -226,25 +236,31 @@ class Session:
                 self._unlogged, self._log_fails = [], False
 
     def _resume_alerts(self) -> None:
-        self._book = AlertBook(self._workspace.cascade, alert_log(self._workspace))
+        log = alert_log(self._workspace)
+        self._book = AlertBook(self._workspace.cascade, log)
+        if self._workspace.read_only:
+            self._handling = Handling(self._workspace.cascade, log)
 
     def _resume_feed(self) -> None:
-        self._start_feed(load_feed_settings(self._workspace), None)
+        workspace = self._workspace
+        self._start_feed(FeedSettings() if workspace.read_only else load_feed_settings(workspace))
 
-    def _start_feed(self, settings: FeedSettings, password: str | None) -> None:
+    def _start_feed(self, settings: FeedSettings, password: str | None = None) -> None:
         self._receiver.close(3)
         self._feed = settings
         self._receiver = Receiver(make_feed(self._workspace, settings, password), self._wake)
 
     def _resume_replay(self) -> None:
         """Where a feed tells of the present, that is what a new start shows."""
-        if self._feed.kind == "none" and (kept := load_replay(self._workspace)):
+        is_live = self._feed.kind != "none" or self._workspace.read_only
+        if not is_live and (kept := load_replay(self._workspace)):
             self._begin_replay(kept[0])
             self._change_replay(lambda replay: replace(replay, speed=kept[1]))
 
     def _keep_replay(self) -> None:
         replay = self._replay
-        save_replay(self._workspace, (replay.time, replay.speed) if replay else None)
+        if not self._workspace.read_only:
+            save_replay(self._workspace, (replay.time, replay.speed) if replay else None)
 
     def _begin_replay(self, at: float | None) -> None:
         span = self._workspace.measured_span()

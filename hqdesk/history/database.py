@@ -1,111 +1,147 @@
-"""A workspace's SQLite file: its schema, its version and its transactions."""
+"""A workspace's SQLite file: its version and its transactions.
 
+It has a rollback journal and no write-ahead log. With the log, even a reader must make files
+beside the database, so nothing could be read from a read-only folder or a full disk.
+"""
+
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from hqdesk.errors import InputError
+from hqdesk.files import draft_beside
+from hqdesk.history import revisions, schema
+from hqdesk.history.troubles import Damaged, explained, newer_format
 
 FORMAT = 1
-_APPLICATION_ID = 0x48514453  # "HQDS"
+SIDE_FILES = ("-journal", "-wal", "-shm")
 _WAIT_FOR_WRITER_S = 30
-_SCHEMA = """
-CREATE TABLE IF NOT EXISTS series (
-    id INTEGER PRIMARY KEY,
-    name TEXT NOT NULL UNIQUE,
-    unit TEXT NOT NULL
-);
-CREATE TABLE IF NOT EXISTS blocks (
-    series INTEGER NOT NULL REFERENCES series,
-    block INTEGER NOT NULL,
-    first INTEGER NOT NULL,  -- where the first sample's period begins
-    last INTEGER NOT NULL,   -- the last sample's stamp
-    samples BLOB NOT NULL,
-    PRIMARY KEY (series, block)
-);
-CREATE TABLE IF NOT EXISTS documents (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    kind TEXT NOT NULL,
-    name TEXT NOT NULL,
-    created INTEGER NOT NULL,
-    body TEXT NOT NULL
-);
-CREATE INDEX IF NOT EXISTS documents_by_name ON documents (kind, name, id);
-"""
+# Without spilling, readers wait only for a commit and not for the whole write.
+_SETTINGS = "PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF"
 
 
-@dataclass(frozen=True)
 class Database:
     """Each transaction has a connection of its own, so any thread or process may start one."""
 
-    path: Path
+    def __init__(self, path: Path, refusal: str = "") -> None:
+        """With a `refusal` it is read-only, and that is what a writer is told."""
+        self.path, self.refusal = path, refusal
+        self.revisions_when_opened: dict[str, int] = {}
+        self._writer = revisions.token()
+        self._is_sound = False
 
     @classmethod
     def create(cls, path: Path) -> "Database":
-        """Harmless if another process has just done the same."""
-        database = cls(path)
-        with database._connection("rwc") as connection:
-            # The schema comes first, so that a crash leaves the file either empty or whole.
-            connection.executescript(
-                f"BEGIN IMMEDIATE; {_SCHEMA} PRAGMA application_id = {_APPLICATION_ID}; "
-                f"PRAGMA user_version = {FORMAT}; COMMIT; PRAGMA journal_mode = WAL"
-            )
-        return database
+        """The file appears whole or not at all. Harmless if it is there already."""
+        with draft_beside(path) as draft:
+            with cls(draft).connection("rwc", shown=path) as connection:
+                connection.executescript(
+                    f"PRAGMA journal_mode = MEMORY; BEGIN; {schema.TABLES} "
+                    f"PRAGMA application_id = {schema.APPLICATION_ID}; "
+                    f"PRAGMA user_version = {FORMAT}; COMMIT"
+                )
+            if not path.exists():
+                for suffix in SIDE_FILES:  # those of a deleted file would be played into this one
+                    Path(f"{path}{suffix}").unlink(missing_ok=True)
+                try:
+                    os.link(draft, path)  # unlike a rename, it never replaces another's file
+                except OSError:
+                    if not path.exists():
+                        draft.rename(path)
+        return cls.open(path)
 
     @classmethod
-    def open(cls, path: Path) -> "Database":
-        database = cls(path)
+    def open(cls, path: Path, refusal: str = "") -> "Database":
+        database = cls(path, refusal)
         with database.reading() as connection:
-            (application,) = connection.execute("PRAGMA application_id").fetchone()
-            (version,) = connection.execute("PRAGMA user_version").fetchone()
-        if application != _APPLICATION_ID:
-            raise InputError(f"{path}: this is not an HQ Desk history file")
-        if version > FORMAT:
-            raise InputError(
-                f"{path}: format {version} was written by a newer HQ Desk; this one reads up to "
-                f"format {FORMAT}. Install the newer version."
-            )
+            (journal,) = connection.execute("PRAGMA journal_mode").fetchone()
+            database.revisions_when_opened = revisions.by_others(connection, database._writer)
+        if journal == "wal" and not refusal:  # another tool has changed it
+            with suppress(InputError), database.connection() as connection:
+                connection.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
         return database
+
+    def stored_format(self, connection: sqlite3.Connection) -> int:
+        """This version's or an older one."""
+        (application,) = connection.execute("PRAGMA application_id").fetchone()
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if not connection.execute("PRAGMA page_count").fetchone()[0]:
+            raise Damaged(self.path, "is empty")
+        if application != schema.APPLICATION_ID or version < 1:
+            raise Damaged(self.path, "is not an HQ Desk history file")
+        if version > FORMAT:
+            raise newer_format(self.path, version, FORMAT)
+        return version
+
+    def check(self) -> None:
+        """Raises `Damaged` unless the file's structure is sound."""
+        with self.reading() as connection:
+            self._require_sound(connection)
+
+    def revisions_by_others(self) -> dict[str, int]:
+        with self.reading() as connection:
+            return revisions.by_others(connection, self._writer)
+
+    def note(self, connection: sqlite3.Connection, topic: str) -> None:
+        """Tell other programs what this transaction changes."""
+        revisions.note(connection, topic, self._writer)
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
-        """One consistent view, which no writer blocks or changes."""
-        with self._connection("rw") as connection:
-            connection.execute("BEGIN")
+        """One consistent view. Keep it short: a writer cannot finish meanwhile."""
+        with self._transaction("BEGIN") as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """All that is written inside is kept, or on any failure none of it."""
-        with self._connection("rw") as connection:
-            connection.execute("BEGIN IMMEDIATE")
+        """All that is written inside is kept, or on any failure none of it.
+
+        The first write checks the file, since writing to a damaged one can spread the damage.
+        """
+        if self.refusal:
+            raise InputError(self.refusal)
+        with self._transaction("BEGIN IMMEDIATE") as connection:
+            if not self._is_sound:
+                self._require_sound(connection)
             yield connection
             connection.execute("COMMIT")
 
     @contextmanager
-    def _connection(self, mode: str) -> Iterator[sqlite3.Connection]:
-        uri = f"{self.path.absolute().as_uri()}?mode={mode}"
+    def connection(self, mode: str = "", shown: Path | None = None) -> Iterator[sqlite3.Connection]:
+        """To a file of any format, outside any transaction. Messages name the path `shown`."""
+        uri = f"{self.path.absolute().as_uri()}?mode={mode or ('ro' if self.refusal else 'rw')}"
         try:
             opened = sqlite3.connect(uri, _WAIT_FOR_WRITER_S, isolation_level=None, uri=True)
             with closing(opened) as connection:
+                try:
+                    connection.executescript(_SETTINGS)
+                except sqlite3.DatabaseError as error:  # they make SQLite read the schema
+                    path = shown or self.path
+                    raise explained(error, path) or Damaged(path) from None
                 yield connection
         except sqlite3.DatabaseError as error:
-            cause = _cause(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-            if cause is None:
+            self._is_sound = False
+            raise explained(error, shown or self.path) or error from None
+        except UnicodeDecodeError:  # SQLite's message quotes the bytes that it cannot parse
+            raise Damaged(shown or self.path) from None
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
+        with self.connection() as connection:
+            connection.execute(begin)
+            # Each time, since a newer HQ Desk may upgrade the file while this one runs.
+            if (version := self.stored_format(connection)) < FORMAT:
+                raise InputError(f"{self.path}: it has format {version}. Open the workspace again.")
+            try:
+                yield connection
+            except sqlite3.DatabaseError as error:
+                if explained(error, self.path) is None:
+                    self._require_sound(connection)
                 raise
-            raise InputError(f"{self.path}: {cause}") from error
 
-
-def _cause(code: int) -> str | None:
-    damaged = "the file is damaged. Restore it from a backup."
-    return {
-        sqlite3.SQLITE_BUSY: "another program is writing to it. Try again when it has finished.",
-        sqlite3.SQLITE_CANTOPEN: "the file cannot be opened. Check the folder's permissions.",
-        sqlite3.SQLITE_READONLY: "the file or its folder is read-only.",
-        sqlite3.SQLITE_FULL: "the disk is full. Nothing was changed.",
-        sqlite3.SQLITE_IOERR: "the disk failed or is full. Nothing was changed.",
-        sqlite3.SQLITE_CORRUPT: damaged,
-        sqlite3.SQLITE_NOTADB: damaged,
-    }.get(code)
+    def _require_sound(self, connection: sqlite3.Connection) -> None:
+        self._is_sound = schema.is_sound(connection)
+        if not self._is_sound:
+            raise Damaged(self.path)

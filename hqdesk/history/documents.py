@@ -1,9 +1,17 @@
 """Calibrations and results in the database, as JSON texts that are added and never changed."""
 
+import sqlite3
 import time
-from dataclasses import dataclass
+import zlib
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 
 from hqdesk.history.database import Database
+from hqdesk.history.schema import has_table
+from hqdesk.history.troubles import Damaged
+
+_SUMS = "CREATE TABLE IF NOT EXISTS document_sums (id INTEGER PRIMARY KEY, crc INTEGER NOT NULL)"
 
 
 @dataclass(frozen=True)
@@ -16,32 +24,76 @@ class Document:
 @dataclass(frozen=True)
 class Documents:
     database: Database
+    _held: dict[tuple[str, str], Document] = field(default_factory=dict)
+    _connection: sqlite3.Connection | None = None
+
+    @contextmanager
+    def together(self) -> Iterator["Documents"]:
+        """Documents that are read and added in one transaction, with no other writer between."""
+        if self._connection is not None:
+            yield self
+            return
+        with self.database.writing() as connection:
+            yield replace(self, _connection=connection)
 
     def add(self, kind: str, name: str, body: str) -> int:
         """Store a new version, and return its id."""
-        with self.database.writing() as connection:
+        with self._within(self.database.writing()) as connection:
             query = "INSERT INTO documents (kind, name, created, body) VALUES (?, ?, ?, ?)"
-            return connection.execute(query, (kind, name, int(time.time()), body)).lastrowid or 0
+            id_ = connection.execute(query, (kind, name, int(time.time()), body)).lastrowid or 0
+            connection.execute(_SUMS)
+            query = "INSERT OR REPLACE INTO document_sums VALUES (?, ?)"
+            connection.execute(query, (id_, zlib.crc32(body.encode())))
+            self.database.note(connection, kind)
+            return id_
+
+    def hold(self, kind: str, name: str, body: str) -> None:
+        """In memory, for a read-only workspace. `latest` gives it until a newer one is stored."""
+        stored = self._stored_latest(kind, name)
+        self._held[kind, name] = Document(stored.id if stored else 0, int(time.time()), body)
 
     def recent(self, kind: str, count: int) -> list[Document]:
         """The last ones of a kind, whatever their names, the latest first. -1 is all."""
-        with self.database.reading() as connection:
-            query = (
-                "SELECT id, created, body FROM documents WHERE kind = ? ORDER BY id DESC LIMIT ?"
-            )
-            return [Document(*row) for row in connection.execute(query, (kind, count))]
+        return self._select("kind = ? ORDER BY id DESC LIMIT ?", kind, count)
 
     def by_id(self, kind: str, id_: int) -> Document | None:
-        with self.database.reading() as connection:
-            query = "SELECT id, created, body FROM documents WHERE kind = ? AND id = ?"
-            row = connection.execute(query, (kind, id_)).fetchone()
-        return Document(*row) if row else None
+        return next(iter(self._select("kind = ? AND id = ?", kind, id_)), None)
 
     def latest(self, kind: str, name: str = "") -> Document | None:
-        with self.database.reading() as connection:
-            row = connection.execute(
-                "SELECT id, created, body FROM documents WHERE kind = ? AND name = ? "
-                "ORDER BY id DESC LIMIT 1",
-                (kind, name),
-            ).fetchone()
-        return Document(*row) if row else None
+        stored = self._stored_latest(kind, name)
+        if (held := self._held.get((kind, name))) is not None:
+            if held.id == (stored.id if stored else 0):
+                return held
+            self._held.clear()  # the others may rest on this one
+        return stored
+
+    def verify(self) -> None:
+        """Raises `Damaged` if any has changed since it was stored."""
+        last = 0
+        while found := self._select("id > ? ORDER BY id LIMIT 200", last):
+            last = found[-1].id
+
+    def _stored_latest(self, kind: str, name: str) -> Document | None:
+        found = self._select("kind = ? AND name = ? ORDER BY id DESC LIMIT 1", kind, name)
+        return next(iter(found), None)
+
+    def _select(self, condition: str, *values: object) -> list[Document]:
+        with self._within(self.database.reading()) as connection:
+            crc = "(SELECT crc FROM document_sums WHERE document_sums.id = documents.id)"
+            rows = connection.execute(
+                "SELECT id, created, CAST(body AS BLOB), "
+                f"{crc if has_table(connection, 'document_sums') else 'NULL'} "
+                f"FROM documents WHERE {condition}",
+                values,
+            ).fetchall()
+        try:
+            if all(crc in (None, zlib.crc32(body)) for _, _, body, crc in rows):
+                return [Document(id_, created, body.decode()) for id_, created, body, _ in rows]
+        except (TypeError, UnicodeDecodeError):
+            pass
+        raise Damaged(self.database.path)
+
+    def _within(
+        self, transaction: AbstractContextManager[sqlite3.Connection]
+    ) -> AbstractContextManager[sqlite3.Connection]:
+        return transaction if self._connection is None else nullcontext(self._connection)

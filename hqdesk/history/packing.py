@@ -17,5 +17,8 @@ def pack(samples: Samples) -> bytes:
 
 
 def unpack(blob: bytes) -> Samples:
+    """Raises `zlib.error` for anything that `pack` did not make."""
+    if not isinstance(blob, bytes):
+        raise zlib.error("not packed samples")
     differences, spans, values = np.frombuffer(zlib.decompress(blob), "<i8").reshape(3, -1)
     return Samples(np.cumsum(differences), spans, values.view("<f8"))

@@ -1,10 +1,5 @@
-"""Measurements in the database.
+"""Measurements in the database."""
 
-A series is kept in compressed blocks of about twelve days. A row for each sample would make
-years of history slow to import and many times as large.
-"""
-
-import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,14 +8,13 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from hqdesk.arrays import Bools
-from hqdesk.errors import InputError
-from hqdesk.history import undo
+from hqdesk.history import blocks, revisions, undo
 from hqdesk.history.database import Database
-from hqdesk.history.packing import pack, unpack
+from hqdesk.history.packing import unpack
 from hqdesk.history.samples import Samples
+from hqdesk.history.troubles import Damaged
 from hqdesk.progress import SILENT, Progress
 
-_BLOCK_S = 1 << 20
 _SAME_VALUE = 1e-9  # relative: a round trip through other units is not a change
 
 
@@ -70,12 +64,16 @@ class History:
 
     def read(self, names: Iterable[str], start: int, end: int) -> dict[str, Samples]:
         """Samples stamped after `start` and up to `end`. Series never stored are left out."""
-        with self.database.reading() as connection, self._unpacking():
+        with self.database.reading() as connection:
             ids = dict(connection.execute("SELECT name, id FROM series"))
-            return {
-                name: _load(connection, ids[name], start, end).between(start, end)
+            packed = {
+                name: blocks.packed(connection, ids[name], start, end)
                 for name in names
                 if name in ids
+            }
+        with self._unpacking():  # outside the transaction, which holds up writers
+            return {
+                name: blocks.joined(packed.pop(name)).between(start, end) for name in list(packed)
             }
 
     def write(
@@ -102,14 +100,14 @@ class History:
                 if not len(new) and (span is None or name not in stored_units):
                     continue
                 unit = units[name] if len(new) else stored_units[name]
-                series_id = _series_id(connection, name, unit)
+                series_id = blocks.series_id_for(connection, name, unit)
                 claimed = _claimed(new, span)
-                start, end, old = _around(connection, series_id, *undo.reach(claimed))
+                start, end, old = blocks.around(connection, series_id, *undo.reach(claimed))
                 merge = _merge(old, new, span)
                 changes += merge.changes
                 if len(merge.fresh) or merge.is_cleared.any():
                     merged = old.take(~merge.is_cleared).overlaid(merge.fresh)
-                    _replace(connection, series_id, start, end, merged)
+                    blocks.replace(connection, series_id, start, end, merged)
                 if label is None:
                     undo.follow(connection, name, new, claimed, span)
                     continue
@@ -117,8 +115,11 @@ class History:
                 altered = claimed if is_all else undo.cover_of(merge.fresh)
                 displaced = old.take(merge.is_cleared | undo.touching(old, altered))
                 traces.append(undo.Trace.of(name, unit, claimed, altered, displaced))
-            if label is not None and (changes.added or changes.changed or changes.removed):
-                undo.record(connection, label, astuple(changes), traces)
+            if changes.added or changes.changed or changes.removed:
+                if label is not None:
+                    undo.record(connection, label, astuple(changes), traces)
+                topic = revisions.SAMPLES if label is None else revisions.IMPORTS
+                self.database.note(connection, topic)
         return changes
 
     def compare(self, series: Mapping[str, Samples]) -> dict[str, Changes]:
@@ -129,7 +130,7 @@ class History:
             for name, new in series.items():
                 found[name] = Changes(len(new))
                 if name in ids and len(new):
-                    old = _load(connection, ids[name], *undo.reach(new))
+                    old = blocks.load(connection, ids[name], *undo.reach(new))
                     found[name] = _merge(old, new, None).changes
         return found
 
@@ -142,18 +143,29 @@ class History:
         """Take back a labelled write, all or nothing. What was written since is kept."""
         with self.database.writing() as connection, self._unpacking():
             for trace in undo.traces_to_undo(connection, write):
-                series_id = _series_id(connection, trace.name, trace.unit)
-                start, end, stored = _around(connection, series_id, trace.first, trace.last)
-                _replace(connection, series_id, start, end, trace.undone(stored))
+                series_id = blocks.series_id_for(connection, trace.name, trace.unit)
+                start, end, stored = blocks.around(connection, series_id, trace.first, trace.last)
+                blocks.replace(connection, series_id, start, end, trace.undone(stored))
             undo.forget(connection, write)
+            self.database.note(connection, revisions.IMPORTS)
+
+    def verify(self, progress: Progress = SILENT) -> None:
+        """Raises `Damaged` unless every block has its checksum and the ends noted beside it."""
+        with self.database.reading() as connection, self._unpacking():
+            (count,) = connection.execute("SELECT count(*) FROM blocks").fetchone()
+            rows = connection.execute("SELECT first, last, samples FROM blocks")
+            for done, (first, last, blob) in enumerate(rows):
+                progress.report(done / count, "Checking the measurements")
+                if blocks.ends(unpack(blob)) != (first, last):
+                    raise Damaged(self.database.path)
+            undo.verify(connection)
 
     @contextmanager
     def _unpacking(self) -> Iterator[None]:
         try:
             yield
         except zlib.error:
-            problem = "the file is damaged. Restore it from a backup."
-            raise InputError(f"{self.database.path}: {problem}") from None
+            raise Damaged(self.database.path) from None
 
 
 def _claimed(new: Samples, clear: tuple[int, int] | None) -> Samples:
@@ -181,58 +193,3 @@ def _merge(old: Samples, new: Samples, clear: tuple[int, int] | None) -> _Merge:
     is_cleared[at[same]] = False
     counts = (~met).sum(), (met & ~same).sum(), same.sum(), removed
     return _Merge(Changes(*map(int, counts)), new.take(~same), is_cleared)
-
-
-def _around(
-    connection: sqlite3.Connection, series_id: int, start: int, end: int
-) -> tuple[int, int, Samples]:
-    """A period widened to hold every stored sample that overlaps it, and its blocks' samples."""
-    # A stored period that begins before `end` may be stamped in a later block.
-    query = "SELECT max(last) FROM blocks WHERE series = ? AND block > ? AND first < ?"
-    end = connection.execute(query, (series_id, end // _BLOCK_S, end)).fetchone()[0] or end
-    return start, end, _load(connection, series_id, start, end)
-
-
-def _load(connection: sqlite3.Connection, series_id: int, start: int, end: int) -> Samples:
-    """All samples in the blocks that touch a period."""
-    rows = connection.execute(
-        "SELECT samples FROM blocks WHERE series = ? AND block BETWEEN ? AND ? ORDER BY block",
-        (series_id, int(start) // _BLOCK_S, int(end) // _BLOCK_S),
-    )
-    return Samples.joined([unpack(blob) for (blob,) in rows])
-
-
-def _replace(
-    connection: sqlite3.Connection, series_id: int, start: int, end: int, samples: Samples
-) -> None:
-    """Put samples in place of the blocks that touch a period. A series left empty is dropped."""
-    connection.execute(
-        "DELETE FROM blocks WHERE series = ? AND block BETWEEN ? AND ?",
-        (series_id, start // _BLOCK_S, end // _BLOCK_S),
-    )
-    if len(samples):
-        rows = ((series_id, *row) for row in _blocks(samples))
-        connection.executemany("INSERT INTO blocks VALUES (?, ?, ?, ?, ?)", rows)
-    else:
-        connection.execute(
-            "DELETE FROM series WHERE id = ? AND NOT EXISTS (SELECT 1 FROM blocks WHERE series=id)",
-            (series_id,),
-        )
-
-
-def _series_id(connection: sqlite3.Connection, name: str, unit: str) -> int:
-    connection.execute("INSERT OR IGNORE INTO series (name, unit) VALUES (?, ?)", (name, unit))
-    query = "SELECT id, unit FROM series WHERE name = ?"
-    series_id, stored_unit = connection.execute(query, (name,)).fetchone()
-    if stored_unit != unit:
-        raise InputError(f"{name} is stored in {stored_unit}; values in {unit} cannot be added")
-    return series_id
-
-
-def _blocks(samples: Samples) -> Iterable[tuple[int, int, int, bytes]]:
-    numbers = samples.times // _BLOCK_S
-    starts = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist()]
-    for start, stop in zip(starts, [*starts[1:], len(samples)], strict=True):
-        part = samples.take(slice(start, stop))
-        first, last = int(part.times[0] - part.spans_s[0]), int(part.times[-1])
-        yield int(numbers[start]), first, last, pack(part)

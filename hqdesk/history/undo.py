@@ -17,6 +17,7 @@ from hqdesk.arrays import Bools
 from hqdesk.errors import InputError
 from hqdesk.history.packing import pack, unpack
 from hqdesk.history.samples import Samples
+from hqdesk.history.schema import has_table
 
 MOST_WRITES = 30
 MOST_BYTES = 50_000_000
@@ -181,6 +182,14 @@ def traces_to_undo(connection: sqlite3.Connection, write: int) -> list[Trace]:
     return traces
 
 
+def verify(connection: sqlite3.Connection) -> None:
+    """Raises `zlib.error` if a trace is damaged."""
+    if _is_kept(connection):
+        for row in connection.execute("SELECT claimed, altered, displaced FROM undo_series"):
+            for blob in row:
+                unpack(blob)
+
+
 def _overlapping(
     connection: sqlite3.Connection, name: str, first: int, last: int, after: int = 0
 ) -> list[tuple[int, Trace]]:
@@ -193,5 +202,4 @@ def _overlapping(
 
 
 def _is_kept(connection: sqlite3.Connection) -> bool:
-    query = "SELECT 1 FROM sqlite_master WHERE name = 'undo_writes'"
-    return connection.execute(query).fetchone() is not None
+    return has_table(connection, "undo_writes")

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from functools import cache
@@ -51,6 +51,7 @@ def calibrate(
     progress: Progress = SILENT,
 ) -> Calibration:
     """Fit the model and store it. Without `first`, the period is the two years up to `last`."""
+    workspace.require_writable()
     calibration = _fit(workspace, first, last, progress.part(0, 0.5), automatic=False)
     model_shares(workspace, calibration, progress.part(0.5, 1))
     return calibration
@@ -60,6 +61,7 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
     """The stored model, fitted first if there is none or the description or marks have changed.
 
     One that was fitted unasked on a short history is also renewed once that has grown by half.
+    A read-only workspace holds the new one in memory.
     """
     while not _fitting.acquire(timeout=0.1):
         progress.check()
@@ -92,8 +94,9 @@ def model_shares(
         return schema.validate_json(document.body)
     days = Timeline.of_days(calibration.first, calibration.last, workspace.cascade.zone)
     shares = fit_shares(workspace.cascade, load_records(workspace, days), progress)
-    with suppress(InputError):  # a workspace that cannot be written to just fits them again
-        workspace.documents.add(_SHARES, name, schema.dump_json(shares).decode())
+    keep = workspace.documents.hold if workspace.read_only else workspace.documents.add
+    with suppress(InputError):  # on a full disk they are just fitted again
+        keep(_SHARES, name, schema.dump_json(shares).decode())
     return shares
 
 
@@ -131,10 +134,14 @@ def _fit(
     digest = _digest(workspace)
     records = load_records(workspace, Timeline.of_days(first, last, cascade.zone))
     plants = fit_river(cascade, records, progress.part(0.15, 1))
-    previous = workspace.documents.latest(_KIND)
-    version = json.loads(previous.body)["version"] + 1 if previous else 1
-    calibration = Calibration(first, last, digest, plants, automatic, version)
-    workspace.documents.add(_KIND, "", _schema().dump_json(calibration).decode())
+    # In one transaction, or two programs could give their models the same version.
+    held = workspace.read_only
+    with nullcontext(workspace.documents) if held else workspace.documents.together() as documents:
+        previous = documents.latest(_KIND)
+        version = json.loads(previous.body)["version"] + 1 if previous else 1
+        calibration = Calibration(first, last, digest, plants, automatic, version)
+        keep = documents.hold if held else documents.add
+        keep(_KIND, "", _schema().dump_json(calibration).decode())
     return calibration
 
 

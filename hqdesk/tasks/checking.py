@@ -90,21 +90,23 @@ def mark(workspace: Workspace, findings: Iterable[Finding]) -> None:
         if finding.markable
         for period in finding.periods
     ]
-    store_marks(workspace.documents, marks(workspace) + new)
+    with workspace.documents.together() as documents:
+        store_marks(documents, stored_marks(documents) + new)
 
 
 def unmark(workspace: Workspace, which: Iterable[Finding | Mark]) -> None:
     """Remove every mark that touches one of these."""
     spans = [(each.series, each.start, each.end) for each in which]
-    kept = [
-        each
-        for each in marks(workspace)
-        if not any(
-            each.series == name and each.start < end and start < each.end
-            for name, start, end in spans
-        )
-    ]
-    store_marks(workspace.documents, kept)
+    with workspace.documents.together() as documents:
+        kept = [
+            each
+            for each in stored_marks(documents)
+            if not any(
+                each.series == name and each.start < end and start < each.end
+                for name, start, end in spans
+            )
+        ]
+        store_marks(documents, kept)
 
 
 def correct_shift(workspace: Workspace, findings: Sequence[Finding]) -> Changes:

@@ -9,7 +9,8 @@ from hqdesk.cascade.file import cascade_text, parse_cascade
 from hqdesk.cascade.series import river_series
 from hqdesk.errors import InputError
 from hqdesk.files import replace_text, replacing
-from hqdesk.workspace import CASCADE_FILE, Workspace, decoded_toml
+from hqdesk.safekeeping.folder import CASCADE_FILE, decoded_toml
+from hqdesk.workspace import Workspace
 
 
 class ChangedOnDisk(InputError):
@@ -43,6 +44,13 @@ def save_description(
     workspace: Workspace, edited: Cascade, original: Description, *, overwrite: bool = False
 ) -> Path | None:
     """Replace the file. Returns the copy kept of one with comments, or with others' changes."""
+    with workspace.database.writing():  # so that no other window saves between look and write
+        return _save(workspace, edited, original, overwrite)
+
+
+def _save(
+    workspace: Workspace, edited: Cascade, original: Description, overwrite: bool
+) -> Path | None:
     path, content = workspace.folder / CASCADE_FILE, _content(workspace)
     changed = content is not None and content != original.content
     if changed and not overwrite:

@@ -1,6 +1,7 @@
 """Looking into files of measurements, and adding them to a workspace."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC
 from pathlib import Path
@@ -75,13 +76,15 @@ def import_files(
     They replace stored values of the same periods, so repeating an import changes nothing.
     The import can be undone, and the options' mappings and units are remembered.
     """
+    workspace.require_writable()
     memory = Memory.of(workspace)
     batch = Batch(workspace, options, memory)
     files = batch.add_files(paths, progress.part(0, 0.8))
     changes = workspace.history.write(
         batch.series, batch.units, progress.part(0.8, 1), label=_label(paths)
     )
-    memory.save(workspace)
+    with suppress(InputError):  # the measurements are stored, so the import must not seem to fail
+        memory.save(workspace)
     return ImportSummary(files, changes)
 
 

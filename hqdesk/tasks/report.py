@@ -52,6 +52,8 @@ def write_report(
     from hqdesk.report.page import report_html
     from hqdesk.report.pdf import report_pdf
 
+    if folder is None:
+        workspace.require_writable()
     day, folder = day or workspace.yesterday(), folder or workspace.folder / FOLDER
     measured_period(workspace, day, day)
     try:

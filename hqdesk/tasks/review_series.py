@@ -59,6 +59,7 @@ def review_days(
     due, began = trend.due[::-1], time.monotonic()
     if not due:
         return trend, 0
+    workspace.require_writable()  # the workers open it by themselves
     # Here, or each worker would fit them.
     model_shares(workspace, current_calibration(workspace, progress), progress.part(0.02, 0.04))
     progress.report(0.04, f"{days_text(len(due))} to review")

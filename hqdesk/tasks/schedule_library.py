@@ -3,12 +3,14 @@
 import json
 import time
 import zlib
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hqdesk.errors import InputError
 from hqdesk.files import replace_text
+from hqdesk.history.documents import Documents
 from hqdesk.river.river import River
 from hqdesk.schedule.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.schedule.plan import Plan
@@ -46,18 +48,24 @@ def save_schedule(workspace: Workspace, plan: Plan, name: str, note: str = "") -
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise InputError(f"A schedule needs a name, of at most {_LONGEST_NAME} letters.")
-    document = workspace.documents.add(_PLANS, name, json.dumps(plan_data(workspace.cascade, plan)))
-    # The list is read often and the plans seldom, so each has a document of its own.
+    body = json.dumps(plan_data(workspace.cascade, plan))
     timeline = {key: int(value) for key, value in vars(plan.timeline).items()}
-    entry = {"name": name, "note": note, "timeline": timeline, "document": document}
-    workspace.documents.add(_VERSIONS, name, json.dumps(entry))
-    return next(each for each in saved_schedules(workspace) if each.document == document)
+    with workspace.documents.together() as documents:
+        # The list is read often and the plans seldom, so each has a document of its own.
+        document = documents.add(_PLANS, name, body)
+        entry = {"name": name, "note": note, "timeline": timeline, "document": document}
+        documents.add(_VERSIONS, name, json.dumps(entry))
+        return _versions(documents)[0]
 
 
 def saved_schedules(workspace: Workspace) -> list[Version]:
     """Every version of every schedule that has not been removed, the latest first."""
+    return _versions(workspace.documents)
+
+
+def _versions(documents: Documents) -> list[Version]:
     versions: list[Version] = []
-    for document in reversed(workspace.documents.recent(_VERSIONS, -1)):
+    for document in reversed(documents.recent(_VERSIONS, -1)):
         entry = json.loads(document.body)
         name = entry["name"]
         if "document" not in entry:
@@ -77,9 +85,18 @@ def saved_schedules(workspace: Workspace) -> list[Version]:
     return versions[::-1]
 
 
-def remove_schedule(workspace: Workspace, name: str) -> None:
-    """Take it off the list, with all its versions."""
-    workspace.documents.add(_VERSIONS, name, json.dumps({"name": name}))
+def remove_schedule(
+    workspace: Workspace, name: str, seen: Collection[Version] | None = None
+) -> None:
+    """Take it off the list, with all its versions, unless one is not among those `seen`."""
+    with workspace.documents.together() as documents:
+        for version in _versions(documents):
+            if seen is not None and version.name == name and version not in seen:
+                raise InputError(
+                    f"{name} was not removed: another window has just saved version "
+                    f"{version.number} of it."
+                )
+        documents.add(_VERSIONS, name, json.dumps({"name": name}))
 
 
 def open_schedule(workspace: Workspace, version: Version) -> tuple[River, Plan]:
@@ -92,6 +109,8 @@ def open_schedule(workspace: Workspace, version: Version) -> tuple[River, Plan]:
 
 def keep_draft(workspace: Workspace, key: str, plan: Plan, name: str) -> None:
     """`key` is a file name that tells one editor's draft from another's."""
+    if workspace.read_only:
+        raise InputError(f"Edits can be tried but not kept. {workspace.database.refusal}")
     data = plan_data(workspace.cascade, plan) | {"name": name, "saved": time.time()}
     path = _draft_path(workspace, key)
     try:
@@ -104,9 +123,12 @@ def keep_draft(workspace: Workspace, key: str, plan: Plan, name: str) -> None:
 
 
 def drafts(workspace: Workspace) -> list[Draft]:
-    """The latest first. A file that cannot be read is left where it is."""
+    """The latest first. A file that cannot be read is left where it is.
+
+    A read-only workspace offers none, as they are the work of whoever may write there.
+    """
     found = []
-    for path in (workspace.folder / _DRAFTS).glob("*.json"):
+    for path in () if workspace.read_only else (workspace.folder / _DRAFTS).glob("*.json"):
         try:
             data = json.loads(path.read_bytes())
             found.append(Draft(path.stem, data["name"], data["saved"], stored_timeline(data)))
@@ -126,7 +148,8 @@ def open_draft(workspace: Workspace, key: str) -> tuple[River, Plan]:
 def discard_draft(workspace: Workspace, key: str) -> None:
     path = _draft_path(workspace, key)
     try:
-        path.unlink(missing_ok=True)
+        if not workspace.read_only:
+            path.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path} cannot be removed: {error.strerror}") from None
 

@@ -1,0 +1,52 @@
+"""The tables of a history file, and the test of whether they are sound."""
+
+import sqlite3
+
+APPLICATION_ID = 0x48514453  # "HQDS"
+TABLES = """
+CREATE TABLE series (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    unit TEXT NOT NULL
+);
+CREATE TABLE blocks (
+    series INTEGER NOT NULL REFERENCES series,
+    block INTEGER NOT NULL,
+    first INTEGER NOT NULL,  -- where the first sample's period begins
+    last INTEGER NOT NULL,   -- the last sample's stamp
+    samples BLOB NOT NULL,
+    PRIMARY KEY (series, block)
+);
+CREATE TABLE documents (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL,
+    name TEXT NOT NULL,
+    created INTEGER NOT NULL,
+    body TEXT NOT NULL
+);
+CREATE INDEX documents_by_name ON documents (kind, name, id);
+"""
+_PROBES = (
+    "SELECT id, name, unit FROM series",
+    "SELECT series, block, first, last, samples FROM blocks LIMIT 0",
+    "SELECT id, kind, name, created, body FROM documents LIMIT 0",
+)
+
+
+def has_table(connection: sqlite3.Connection, name: str) -> bool:
+    query = "SELECT 1 FROM sqlite_master WHERE name = ?"
+    return connection.execute(query, (name,)).fetchone() is not None
+
+
+def is_sound(connection: sqlite3.Connection, *, columns: bool = True) -> bool:
+    """Of the pages, indexes and columns. It reads the whole file, but looks into no value."""
+    try:
+        for query in _PROBES if columns else ():
+            connection.execute(query).fetchall()
+        return connection.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]
+    except UnicodeDecodeError:
+        return False
+    except sqlite3.DatabaseError as error:
+        if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) == sqlite3.SQLITE_ERROR:
+            return False
+        raise
