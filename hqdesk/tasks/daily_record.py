@@ -183,7 +183,7 @@ def _sources(file: SeriesFile) -> dict[str, Source]:
     found, free = {}, []
     for source in sources:
         role = given_for(options.map, source.name, source.heading.text)
-        if role is None and not file.holds_text(source):
+        if role is None and (find_unit(file.unit_of(source)) or not file.holds_text(source)):
             free.append(source)
         elif role in _ROLES:
             found[role] = source

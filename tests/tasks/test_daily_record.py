@@ -44,6 +44,11 @@ def test_days_that_begin_at_nine_are_not_blended(read):
     assert (record.first_day, record.flow_m3s.tolist()) == (date(2015, 3, 1), [1, 4, 9])
 
 
+def test_rain_with_its_unit_in_each_cell_is_not_passed_over(read):
+    record = read("date,flow [m3/s],rain [mm]", "2015-01-01,1,7.5 mm", "2015-01-02,3,0 mm")
+    assert record.rain_mm.tolist() == [7.5, 0]
+
+
 def test_an_unclear_column_is_asked_about(read):
     lines = "date,North [m3/s],South [m3/s]", "2015-01-01,1,2", "2015-01-02,3,4"
     with pytest.raises(Ambiguous, match="could each be the flow"):

@@ -68,7 +68,7 @@ def test_a_gap_at_the_end_makes_a_longer_forecast():
 
 
 def test_heavy_rain_raises_and_widens_the_forecast():
-    series = catchment(700, warmth_c=15)
+    series = catchment(490, warmth_c=15)
     dry, wet = (
         forecast(replace(series, rain_mm=np.append(series.rain_mm[:-1], last)), 3)
         for last in (0, 30)

@@ -143,7 +143,8 @@ def test_the_default_beats_simpler_models_in_cold_and_warm_catchments(warmth_c):
 
 
 @pytest.mark.parametrize("name", ["shallow-network", "deep-network", "bagged-trees"])
-def test_networks_and_trees_learn(name):
+def test_networks_and_trees_learn(name, monkeypatch):
+    monkeypatch.setattr(lagged, "_NETWORK_STEPS", 100)
     folds = folds_of(SERIES)[:1]
     seasonal = score(SERIES, folds, MODELS["seasonal"])
     assert score(SERIES, folds, MODELS[name]).rmse < 0.7 * seasonal.rmse

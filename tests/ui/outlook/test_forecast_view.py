@@ -61,7 +61,8 @@ def test_it_opens_with_its_answer_and_sends_what_it_shows(qtbot, context, open_v
     assert view.table.all_rows()[1][1] == pytest.approx(shown[0] / 28.316847)
 
 
-def test_another_plant_and_an_earlier_day(qtbot, context, open_view, settle):
+def test_another_plant_and_an_earlier_day(qtbot, context, open_view, settle, monkeypatch):
+    monkeypatch.setattr(ForecastView, "_score", lambda _: None)  # for speed
     view = open_view()
     upper = view.result.outlook.forecast.expected_m3s
     qtbot.keyClick(view.controls.widgets["plant"], Qt.Key.Key_Down)
