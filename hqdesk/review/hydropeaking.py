@@ -230,14 +230,17 @@ class _Daily:
         self.high = np.fmax.reduceat(values, self._starts, 1) + self._blank
         self.mean = self._total(np.where(known, values, 0)) / (self.count + self._blank)
 
-    def changes(self, steep: float | Floats, limit: Floats) -> tuple[Floats, ...]:
+    def changes(
+        self, steep: float | Floats, limit: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """The fastest rise and fall, how many of each were steep, and the hours over the limit."""
         ways = self._rate, -self._rate
         fastest = [np.maximum(np.fmax.reduceat(way, self._starts, 1), 0) for way in ways]
         counts = [self._runs(way >= steep * (1 - 1e-9)) for way in ways]
         over = self._total(is_past("max_", np.abs(self._rate), limit[:, None])) * self._step_h
         over += 0 * limit[:, None]
-        return tuple(each + self._blank for each in (*fastest, *counts, over))
+        rise, fall, rises, falls = (each + self._blank for each in (*fastest, *counts))
+        return rise, fall, rises, falls, over + self._blank
 
     def _runs(self, steep: Bools) -> Floats:
         """A run over midnight counts for the day on which it begins."""

@@ -26,7 +26,9 @@ _KINDS = {
     "max_level_range_m": ("level_range", "day's range of tailwater above its target", "m"),
 }
 KIND_OF_TARGET = {target: f"peaking_{name}" for target, (name, _, _) in _KINDS.items()}
-PEAKING_KINDS = {f"peaking_{name}": Kind(*rest, _SOME) for name, *rest in _KINDS.values()}
+PEAKING_KINDS = {
+    f"peaking_{name}": Kind(words, unit, _SOME) for name, words, unit in _KINDS.values()
+}
 DAILY = ("max_surge_ratio", "max_flow_range_m3s", "max_relative_range", "max_level_range_m")
 """The targets that bound a whole day, and not each step."""
 

@@ -15,6 +15,7 @@ from hqdesk.schedule.edits import Refused, with_start_level
 from hqdesk.schedule.lines import Field
 from hqdesk.schedule.plan import MOST_DAYS, Plan
 from hqdesk.schedule.starting import Pattern
+from hqdesk.schedule.terms import Terms
 from hqdesk.tasks.schedule_decisions import entered, undecided, with_decisions
 from hqdesk.tasks.scheduling import Started, present_moment, schedule_river, start_schedule
 from hqdesk.timeline import DAY, HOUR, time_text
@@ -55,7 +56,9 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
         notes += [note for note in start.notes if not any(word in note for word in void)]
     else:
         river = schedule_river(workspace, file.timeline.step_s, progress)
-        plan = Plan(file.timeline, past, **{f.value: _blank(f, given[f]) for f in _FIELDS})
+        plan = Plan(
+            file.timeline, past, **{f.value: _blank(f, given[f]) for f in _FIELDS}, terms=Terms()
+        )
     # A later calibration may have found longer delays.
     plan = replace(plan, past=_lengthened(plan.past, river.memory))
     for row, level in enumerate([] if past is None else past.forebay_m[:, -1].tolist()):

@@ -11,12 +11,13 @@ from hqdesk.schedule.plan import Plan
 from tests.rivers import HUMP, plant, river, run, unit
 
 
-def two_plants(step_s=3600, **upper):
+def two_plants(step_s=3600, slope=0.0, **upper):
     units = tuple(unit(name, efficiency=HUMP, start_cost_mwh=0.1) for name in "12")
     return river(
         plant("A", "B", units=units, delay=Delay((2.0,), (1.0,)), **{"spill": "avoidable"} | upper),
         plant("B", top=70.0, units=units, spill="avoidable"),
         step_s=step_s,
+        slope=slope,
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hqdesk.cascade.peaking_targets import PeakingTargets
+from hqdesk.dispatch import search
 from hqdesk.schedule.encoding import plan_data, plan_from_data
 from hqdesk.schedule.lines import Field
 from hqdesk.schedule.optimizing import optimize_plan
@@ -16,7 +17,7 @@ from tests.schedule.plans import enter, steady_plan, two_plants
 
 def gentle(hour=0, **targets):
     """Eight hours from `hour` o'clock, with a peak in the price."""
-    river = two_plants(hydropeaking=PeakingTargets(**targets))
+    river = two_plants(slope=0.005, hydropeaking=PeakingTargets(**targets))
     plan, zone = (
         steady_plan(river, 8, price=np.array([5.0, 5, 90, 90, 5, 5, 5, 5])),
         river.cascade.zone,
@@ -61,11 +62,13 @@ def test_the_hours_since_midnight_count_but_are_not_held_against_the_schedule():
     "targets",
     [
         {"max_surge_ratio": 1.5, "max_flow_m3s": 120},
+        {"max_level_range_m": 0.15, "max_level_change_m_per_h": 0.1},
         {"max_flow_range_m3s": 30, "min_flow_m3s": 50},
         {"max_relative_range": 0.4, "max_flow_change_m3s_per_h": 20},
     ],
 )
-def test_the_optimizer_keeps_them_and_still_follows_the_price(targets):
+def test_the_optimizer_keeps_them_and_still_follows_the_price(targets, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_TRIES", 0)  # they only polish, and take most of the time
     river, plan = gentle(2, **targets)
     plan = enter(river, plan, Field.LOCKED, 0, 6, 1)
     kept = optimize_plan(river, plan, Request(Aim.REVENUE)).outcome
@@ -74,13 +77,16 @@ def test_the_optimizer_keeps_them_and_still_follows_the_price(targets):
     whole = np.append([75, 75], flow)
     figures = {
         "max_surge_ratio": whole.max() / whole.min(),
+        "max_level_range_m": 0.005 * np.ptp(whole),
+        "max_level_change_m_per_h": 0.005 * np.abs(np.diff(whole)).max(),
         "max_flow_range_m3s": np.ptp(whole),
         "max_relative_range": np.ptp(whole) / whole.mean(),
     }
     assert all(figures[name] <= 1.001 * targets[name] for name in figures.keys() & targets)
 
 
-def test_a_target_that_would_empty_the_pool_gives_way_and_is_listed():
+def test_a_target_that_would_empty_the_pool_gives_way_and_is_listed(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_TRIES", 0)
     river, plan = gentle(min_flow_m3s=190)
     plan = replace(plan, min_level_m=np.repeat(plan.past.forebay_m[:, -1:] - 0.05, 8, 1))
     found = optimize_plan(river, plan, Request(Aim.REVENUE)).outcome.breaches

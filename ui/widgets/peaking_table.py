@@ -60,7 +60,7 @@ def value_cell(indicator: Indicator, value: float, limit: float | None, units: U
     if value == math.inf:
         cell = Cell(STOPS, tooltip="The lowest flow is zero, so there is no ratio.")
     elif measure := _MEASURES.get(indicator.scale):
-        small = measure is Measure.FLOW and 0 < value < _SMALL_FLOW_M3S
+        small = measure is Measure.FLOW and 0.05 <= value < _SMALL_FLOW_M3S
         cell = Cell.number(units.from_si(measure, value), units.decimals(measure) + small)
     else:
         cell = Cell.number(value, 2 * (indicator.scale == "ratio" or value % 1 > 0))

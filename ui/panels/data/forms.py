@@ -191,9 +191,9 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                 target("max_surge_ratio", "Surge ratio", NUMBER, "a day's highest ÷ lowest flow"),
                 target("max_flow_range_m3s", "Range of flow", FLOW, "highest − lowest"),
                 target("max_relative_range", "Relative range", NUMBER, "range ÷ mean flow"),
-                target("max_flow_change_m3s_per_h", "Fastest change of flow", flow_rate, ""),
+                target("max_flow_change_m3s_per_h", "Fastest flow change", flow_rate, ""),
                 target("max_level_range_m", "Range of tailwater", LEVEL, "in a day"),
-                target("max_level_change_m_per_h", "Fastest change of tailwater", level_rate, ""),
+                target("max_level_change_m_per_h", "Fastest tailwater change", level_rate, ""),
             ]
         case "Unit":
             return [

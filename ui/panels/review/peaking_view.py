@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from hqdesk.review.ex_post import Review
 from hqdesk.review.hydropeaking import Peaking, simulated_peaking
@@ -19,9 +19,9 @@ from ...widgets.table import Cell, Table
 from ...widgets.time_plot import TimePlot
 
 _RUNS = {"As run": Role.SIMULATED, "Optimized": Role.OPTIMIZED}
-_LONGEST_NAME_PX = 130
+_LONGEST_NAME_PX = 150
 _THREE_COLUMNS_PX = 1080
-_NO_TARGETS = "No plant has hydropeaking targets. They can be given on the Data page."
+_NO_TARGETS = "No plant has hydropeaking targets. Give them under Data › River description."
 _NOTE = (
     f"Hydropeaking is the daily swing of the flow and the level below a plant. {MISSED} marks a "
     "missed target. Hindsight keeps the limits, but not these targets."
@@ -38,6 +38,11 @@ class PeakingView(QWidget):
         self.note = Label(_NOTE, "caption", self, wrap=True)
         self.day = QComboBox(self, sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.day.setAccessibleName("Day of the indicators")
+        self.to_data = QPushButton("Go to Data", self)
+        self.to_data.setVisible(
+            not any(p.hydropeaking.given for p in context.workspace.cascade.plants)
+        )
+        self.to_data.clicked.connect(self._go_to_data)
         self.plants = Table(context, "Surge ratio by plant", self, compact=True)
         self.plants.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
         self.plants.setSelectionMode(Table.SelectionMode.SingleSelection)
@@ -89,7 +94,8 @@ class PeakingView(QWidget):
         self._plot_card.body.addWidget(self.plot, 1)
         for label in (title, self.name):
             label.setContentsMargins(8, 0, 0, 0)
-        self._grid = QGridLayout(spacing=GAP)
+        self._grid = QGridLayout()
+        self._grid.setSpacing(GAP)
         for place, card in enumerate((by_plant, by_indicator, self._plot_card)):
             card.body.setContentsMargins(8, 8, 8, 8)
             card.body.setSpacing(2)
@@ -101,6 +107,7 @@ class PeakingView(QWidget):
         words.addWidget(self.answer)
         words.addWidget(self.note)
         top.addLayout(words, 1)
+        top.addWidget(self.to_data)
         top.addWidget(self.day)
         page.setContentsMargins(0, 0, 0, 0)
         page.addLayout(top)
@@ -132,6 +139,9 @@ class PeakingView(QWidget):
         self.plants.set_rows(["Plant", *_RUNS], rows)
         self.plants.setMinimumWidth(self.plants.sizeHint().width())
         self._show_plant()
+
+    def _go_to_data(self) -> None:
+        self._context.show_page("data")
 
     def _select(self, current: QModelIndex) -> None:
         self._context.set_plant_index(current.row())

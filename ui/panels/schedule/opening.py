@@ -83,7 +83,7 @@ def started(workspace: Workspace, start: Start, progress: Progress) -> Opened:
 
 
 def start_for(
-    workspace: Workspace, handover: Handover, step_s: int | None, _progress: Progress
+    workspace: Workspace, handover: Handover, step_s: int | None, progress: Progress
 ) -> tuple[Start, Timeline] | None:
     """The new schedule that covers most of a handover's days."""
     cascade = workspace.cascade
@@ -91,7 +91,10 @@ def start_for(
     if (timeline := days_to_cover(workspace, period, step_s or cascade.step_s)) is None:
         return None
     days = round((timeline.end - timeline.start) / DAY)
-    return Start(timeline.start, days, timeline.step_s, Pattern.AS_RUN), timeline
+    # One day's flows, repeated for a week, would fill or empty the small reservoirs.
+    far = timeline.end - reach(workspace, progress).last > (USUAL_DAYS + 0.5) * DAY
+    pattern = Pattern.RUN_OF_RIVER if far else Pattern.AS_RUN
+    return Start(timeline.start, days, timeline.step_s, pattern), timeline
 
 
 def saved(workspace: Workspace, version: Version, _progress: Progress) -> Opened:

@@ -78,7 +78,7 @@ class PeakingView(QWidget):
         self.table.show_days(row, columns)
         self.table.setAccessibleName(f"Hydropeaking below {context.plant.label}")
         self.keep.setChecked(plan.terms.keeps_peaking)
-        if off := found.off_target().any(1).nonzero()[0].tolist():
+        if off := sorted({each.plant for each in found.missed()}):
             state = f"{MISSED} Missed at {plant_names(cascade, off)}"
         elif any(each.given for each in found.targets):
             state = "Every plant's targets are met"
