@@ -1,6 +1,5 @@
 """A case file: a river described as in `cascade.toml`, and an `[outlook]` for its coming days."""
 
-import re
 import time
 import tomllib
 from dataclasses import dataclass, replace
@@ -59,7 +58,7 @@ class Outlook(Part):
 def case_question(path: Path, request: SellRequest, encoding: str | None = None) -> Question:
     text = decode(read_bytes(path), str(path), encoding, [])
     try:
-        document = tomllib.loads(re.sub(r"\r\n?", "\n", text))
+        document = tomllib.loads(text)
         fields = document.pop("outlook", None)
         description = tomli_w.dumps(document)
     except (ValueError, RecursionError) as error:

@@ -93,7 +93,7 @@ def _market_in(file: SeriesFile, first_day: date, days: int, zone: tzinfo) -> Ma
         values, missing = daily_values(samples, first_day, days, zone)
         if values is None:
             raise InputError(
-                f"{file.table.source}: {source.name!r} has no value for the {days} days from "
+                f"{file.table.source}: {source.name!r} has no number for the {days} days from "
                 f"{first_day}, nor for the {WEEKS_BACK} weeks before them"
             )
         if role == "demand" and values.min() < 0:
@@ -116,7 +116,7 @@ def _column(file: SeriesFile, role: str) -> Source | None:
         units = ((source, find_unit(file.unit_of(source))) for source in free)
         priced = [source for source, unit in units if unit and is_unit_of(unit, ROLES[role])]
         fitting = [source for source in priced if source in fitting] or priced or fitting
-    # A lone column of text is read all the same, so that its first cell is named as the fault.
+    # A lone column of text is read all the same, so that it is refused and not passed over.
     fitting = [source for source in fitting if not file.holds_text(source)] or fitting[:1]
     if len(fitting) > 1:
         names = ", ".join(repr(source.name) for source in fitting[:6])

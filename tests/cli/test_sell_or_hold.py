@@ -64,7 +64,7 @@ def test_a_table_gives_inflows_prices_and_demand(tmp_path, european):
 def test_prices_that_cannot_be_read_are_not_replaced_by_assumed_ones(tmp_path, capsys):
     text = "date,inflow [m3/s],price\n2024-01-01,5,cheap\n2024-01-02,5,dear\n"
     assert main(["sell-or-hold", str(written(tmp_path, "days.csv", text))]) == 2
-    assert "row 2, price: 'cheap' is not a number" in capsys.readouterr().err
+    assert "'price' has no number for the 2 days" in capsys.readouterr().err
 
 
 def test_a_market_file_and_flags_replace_what_the_case_assumes(tmp_path, capsys):

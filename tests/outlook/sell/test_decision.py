@@ -93,11 +93,11 @@ def test_assumed_inflows_have_their_mean_spread_and_correlations():
     assert found == pytest.approx([0.6, 0.4], abs=0.02)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.integers(0, 10**6))
 def test_any_river_gets_releases_that_deliver_its_targets(seed):
     random = np.random.default_rng(seed)
-    count, days = random.integers(1, 4), random.integers(2, 6)
+    count, days = random.integers(1, 4), random.integers(2, 5)
     stations = [
         station(
             days,

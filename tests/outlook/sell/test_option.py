@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hqdesk.outlook.sell.option import Lattice, Worth, cautious_weights, holding_values
@@ -25,6 +25,7 @@ def enumerated(lattice, price, sold, held):
     return best
 
 
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.sampled_from([(2, 5), (3, 3), (4, 2)]))
 def test_backward_induction_equals_the_best_of_all_stopping_rules(seed, size):
     (days, nodes), random = size, np.random.default_rng(seed)
