@@ -73,6 +73,14 @@ class Workspace:
         if self.read_only:
             raise InputError(self.database.refusal)
 
+    def is_as_described(self) -> bool:
+        """False once `cascade.toml` describes another river than it did when it was opened."""
+        try:
+            text = description_text(self.folder)
+            return migration.described_river(self.folder, text) == self.cascade
+        except InputError:
+            return False
+
     @property
     def history(self) -> History:
         return History(self.database)

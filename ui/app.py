@@ -24,10 +24,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "workspace", nargs="?", type=Path, help="a river's folder (default: the last one opened)"
     )
     which.add_argument("--demo", action="store_true", help="open the demo river")
+    parser.add_argument(
+        "--read-only",
+        action="store_true",
+        help="store nothing, and follow what another HQ Desk records: for a wall display",
+    )
     parser.add_argument("--version", action="version", version=f"HQ Desk {__version__}")
     options = parser.parse_args(arguments)
     folder = demo_folder() if options.demo else options.workspace
     if not has_display():
+        if options.read_only:
+            parser.error("--read-only is for the window, and there is no display")
         return _review_in_terminal(folder or demo_folder())
     try:
         from .event_loop import run_window

@@ -33,6 +33,8 @@ class Context(QObject):
     workspace_changed = Signal()
     data_changed = Signal()
     """Measurements were added, or the river was calibrated."""
+    reviews_added = Signal()
+    """By another program."""
     plant_changed = Signal()
     day_changed = Signal()
     units_changed = Signal()

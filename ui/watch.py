@@ -31,8 +31,9 @@ class _Post:
 
     def put(self, picture: "Picture") -> None:
         with self._lock:
-            if self._picture is not None and not picture.complaint:
-                picture = replace(picture, complaint=self._picture.complaint)
+            if (unseen := self._picture) is not None:
+                complaint, news = picture.complaint or unseen.complaint, picture.news | unseen.news
+                picture = replace(picture, complaint=complaint, news=news)
             self._picture = picture
             if self._ring is not None:
                 self._ring()
@@ -52,6 +53,8 @@ class Watch(QObject):
 
     changed = Signal()
     complained = Signal(str)
+    heard = Signal(object)
+    """The set of `News` of what other programs have stored."""
     _posted = Signal()
 
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
@@ -104,6 +107,8 @@ class Watch(QObject):
             self.changed.emit()
             if picture.complaint:
                 self.complained.emit(picture.complaint)
+            if picture.news:
+                self.heard.emit(picture.news)
 
     def _distrust(self) -> None:
         if self.picture is not None:

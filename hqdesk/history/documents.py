@@ -48,9 +48,12 @@ class Documents:
             return id_
 
     def hold(self, kind: str, name: str, body: str) -> None:
-        """In memory, for a read-only workspace. `latest` gives it until a newer one is stored."""
+        """In memory only. `latest` gives it until a newer one is stored."""
         stored = self._stored_latest(kind, name)
         self._held[kind, name] = Document(stored.id if stored else 0, int(time.time()), body)
+
+    def holds(self, kind: str, name: str = "") -> bool:
+        return (kind, name) in self._held
 
     def recent(self, kind: str, count: int) -> list[Document]:
         """The last ones of a kind, whatever their names, the latest first. -1 is all."""

@@ -52,7 +52,8 @@ def calibrate(
 ) -> Calibration:
     """Fit the model and store it. Without `first`, the period is the two years up to `last`."""
     workspace.require_writable()
-    calibration = _fit(workspace, first, last, progress.part(0, 0.5), automatic=False)
+    fitting = progress.part(0, 0.5)
+    calibration = _fit(workspace, first, last, fitting, automatic=False, unasked=False)
     model_shares(workspace, calibration, progress.part(0.5, 1))
     return calibration
 
@@ -61,7 +62,8 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
     """The stored model, fitted first if there is none or the description or marks have changed.
 
     One that was fitted unasked on a short history is also renewed once that has grown by half.
-    A read-only workspace holds the new one in memory.
+    The new one is only held in memory if the workspace is read-only, or if its description has
+    changed since it was opened: two windows would replace each other's models for ever.
     """
     while not _fitting.acquire(timeout=0.1):
         progress.check()
@@ -94,7 +96,8 @@ def model_shares(
         return schema.validate_json(document.body)
     days = Timeline.of_days(calibration.first, calibration.last, workspace.cascade.zone)
     shares = fit_shares(workspace.cascade, load_records(workspace, days), progress)
-    keep = workspace.documents.hold if workspace.read_only else workspace.documents.add
+    documents = workspace.documents
+    keep = documents.hold if workspace.read_only or documents.holds(_KIND) else documents.add
     with suppress(InputError):  # on a full disk they are just fitted again
         keep(_SHARES, name, schema.dump_json(shares).decode())
     return shares
@@ -127,6 +130,7 @@ def _fit(
     progress: Progress,
     *,
     automatic: bool,
+    unasked: bool = True,
 ) -> Calibration:
     cascade = workspace.cascade
     first, last = _period(workspace, first, last)
@@ -134,8 +138,8 @@ def _fit(
     digest = _digest(workspace)
     records = load_records(workspace, Timeline.of_days(first, last, cascade.zone))
     plants = fit_river(cascade, records, progress.part(0.15, 1))
+    held = workspace.read_only or (unasked and not workspace.is_as_described())
     # In one transaction, or two programs could give their models the same version.
-    held = workspace.read_only
     with nullcontext(workspace.documents) if held else workspace.documents.together() as documents:
         previous = documents.latest(_KIND)
         version = json.loads(previous.body)["version"] + 1 if previous else 1

@@ -12,6 +12,8 @@ from . import work
 from .export_dialog import ExportDialog
 from .page_stack import PageStack
 
+_STORING = (ShellAction.IMPORT, ShellAction.CALIBRATE)
+
 
 class DataActions(QObject):
     def __init__(self, context: Context, pages: PageStack, window: QWidget) -> None:
@@ -22,10 +24,13 @@ class DataActions(QObject):
 
     def is_possible(self, action: ShellAction) -> bool:
         """A second job of a kind would make the first one void."""
-        return self._context.has_workspace and not self._jobs.is_running(action.job_key)
+        context = self._context
+        if not context.has_workspace or (action in _STORING and context.workspace.read_only):
+            return False
+        return not self._jobs.is_running(action.job_key)
 
     def perform(self, action: ShellAction) -> None:
-        if not self.is_possible(action):
+        if (action in _STORING and self._refuses()) or not self.is_possible(action):
             return
         workspace, key = self._context.workspace, action.job_key
         match action:
@@ -48,8 +53,14 @@ class DataActions(QObject):
                 )
 
     def import_files(self, files: list[Path]) -> None:
-        if page := self._pages.show_data_page():
+        if not self._refuses() and (page := self._pages.show_data_page()):
             page.import_files(files)
+
+    def _refuses(self) -> bool:
+        context = self._context
+        if refusal := context.workspace.database.refusal if context.has_workspace else "":
+            context.complain(refusal)
+        return bool(refusal)
 
     def _choose_days(self, measured: tuple[date, date] | None) -> None:
         if measured is None:

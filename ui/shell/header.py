@@ -11,6 +11,8 @@ from hqdesk.timeline import day_text, local_time
 from ..context import Context
 from ..widgets.label import ElidedLabel, Label
 
+_OUTLINE = "QLabel { border: 1px solid gray; border-radius: 6px; padding: 3px 8px; }"
+
 
 class Header(QFrame):
     def __init__(self, context: Context, parent: QWidget) -> None:
@@ -19,6 +21,9 @@ class Header(QFrame):
         self.setObjectName("header")
         self.setFixedHeight(46)
         self.title = ElidedLabel("", "title", self)
+        self.read_only = Label("READ-ONLY", "title", self)
+        self.read_only.setStyleSheet(_OUTLINE)
+        self.read_only.hide()
         self.today = Label("", "muted", self)
         self.clock = Label("", "title", self)
         self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -26,6 +31,7 @@ class Header(QFrame):
         self._row.setContentsMargins(16, 0, 16, 0)
         self._row.setSpacing(12)
         self._row.addWidget(self.title, 1)
+        self._row.addWidget(self.read_only, 0, Qt.AlignmentFlag.AlignVCenter)
         self._row.addWidget(self.today)
         self._row.addWidget(self.clock)
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
@@ -48,6 +54,8 @@ class Header(QFrame):
         workspace = self._context.workspace
         self.title.setText(workspace.cascade.title)
         self.title.setToolTip(f"{workspace.cascade.title}\n{workspace.folder}")
+        self.read_only.setVisible(workspace.read_only)
+        self.read_only.setToolTip(f"{workspace.database.refusal} It follows what others record.")
         self.clock.setToolTip(f"The time at the river ({workspace.cascade.timezone})")
         self._tick()
 

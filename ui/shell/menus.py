@@ -51,13 +51,14 @@ class Menus(QMenuBar):
 
     def _add_file_menu(self, window: QWidget) -> None:
         menu = self._add_menu("&File")
-        self._add(menu, "&New river…", self._workspaces.create, "Ctrl+N")
+        self._new = self._add(menu, "&New river…", self._workspaces.create, "Ctrl+N")
         self._add(menu, "&Open workspace…", self._workspaces.choose, "Ctrl+O")
         self.recent = QMenu("Open &recent", menu)
         self.recent.triggered.connect(self._open_recent)
         menu.addMenu(self.recent)
         menu.aboutToShow.connect(self._list_recent)
         self._add(menu, "Open the &demo", self._workspaces.open_demo)
+        self._reload = self._add(menu, "Re&load", self._request_reload)
         menu.addSeparator()
         self._data_group = self._add_group(
             menu,
@@ -66,6 +67,10 @@ class Menus(QMenuBar):
             ("&Export measurements…", ShellAction.EXPORT, "Ctrl+E"),
             ("&Calibrate", ShellAction.CALIBRATE, ""),
         )
+        backups = self._workspaces.backups
+        self._back_up = self._add(menu, "&Back up…", backups.back_up)
+        self._restore = self._add(menu, "Re&store from a backup…", backups.restore)
+        menu.addSeparator()
         self._cancel = self._add(menu, "Cancel running &jobs", self.cancel_wanted.emit, "Ctrl+.")
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
@@ -117,6 +122,14 @@ class Menus(QMenuBar):
         for action in self._data_group.actions():
             action.setEnabled(self._data.is_possible(action.data()))
         self._cancel.setEnabled(not self._context.jobs.idle)
+        is_open, may_write = self._context.has_workspace, not self._workspaces.read_only
+        self._new.setEnabled(may_write)
+        self._reload.setEnabled(is_open and not self._workspaces.backups.busy)
+        self._back_up.setEnabled(is_open and not self._workspaces.backups.busy)
+        self._restore.setEnabled(may_write and not self._workspaces.backups.busy)
+
+    def _request_reload(self) -> None:
+        self._context.request(ShellAction.RELOAD)
 
     def _list_recent(self) -> None:
         self.recent.clear()

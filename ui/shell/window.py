@@ -14,6 +14,7 @@ from ..settings import Settings
 from ..units import Units
 from .data_actions import DataActions
 from .draft_notice import DraftNotice
+from .following import Following
 from .header import Header
 from .menus import Menus
 from .notice import Notice
@@ -46,6 +47,7 @@ class Window(QMainWindow):
         self.strip = StatusStrip(context, body)
         self._lay_out(body)
         DraftNotice(context, self.pages, self.notice)
+        Following(context, self)
 
         self.workspaces = WorkspaceActions(context, settings, self.pages, self)
         self.data = DataActions(context, self.pages, self)
@@ -111,4 +113,5 @@ class Window(QMainWindow):
     def _name_window(self) -> None:
         # Qt takes "[*]" in a title for a placeholder unless it is doubled.
         title = self.context.workspace.cascade.title.replace("[*]", "[*][*]")
-        self.setWindowTitle(f"{title} – HQ Desk")
+        mode = " (read-only)" * self.context.workspace.read_only
+        self.setWindowTitle(f"{title}{mode} – HQ Desk")

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
+from typing import TYPE_CHECKING
 
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.errors import InputError
@@ -12,21 +13,54 @@ from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.paths import demo_folder
 from hqdesk.progress import Progress
 from hqdesk.timeline import day_text
-from hqdesk.workspace import Workspace
+from hqdesk.workspace import CASCADE_FILE, Workspace
+
+if TYPE_CHECKING:
+    from hqdesk.safekeeping.archive import Note
+    from hqdesk.safekeeping.restore import Restored
 
 _opening = Lock()  # a void job may still be writing the demo that its successor opens
 
 
 def open_workspace(folder: Path, progress: Progress) -> Workspace:
-    """A simulated river is made, or brought up to the present hour."""
+    """A simulated river is made, or brought up to the present hour if that can be stored."""
     with _opening:
-        if folder != demo_folder().absolute():
+        workspace = None
+        if folder != demo_folder().absolute() or (folder / CASCADE_FILE).exists():
             workspace = Workspace.open(folder)
-            if not workspace.cascade.simulated:
+            if workspace.read_only or not workspace.cascade.simulated:
                 return workspace
         from hqdesk.tasks.demo import open_demo
 
-        return open_demo(folder, progress)
+        try:
+            return open_demo(folder, progress)
+        except InputError:
+            if workspace is None or workspace.measured_span() is None:
+                raise
+            return workspace  # its feed meets the same trouble, and tells of it
+
+
+def open_read_only(folder: Path, _progress: Progress) -> Workspace:
+    return Workspace.open(folder, read_only=True)
+
+
+def back_up_workspace(workspace: Workspace, path: Path, progress: Progress) -> str:
+    from hqdesk.safekeeping.backup import back_up
+
+    backup = back_up(workspace.folder, path, progress, refusal=workspace.database.refusal)
+    return f"Backed up in {backup.path} ({backup.size_bytes / 1e6:,.1f} MB)"
+
+
+def read_backup(archive: Path, _progress: Progress) -> "tuple[Path, Note]":
+    from hqdesk.safekeeping.archive import read_note
+
+    return archive, read_note(archive)
+
+
+def restore_workspace(folder: Path, archive: Path, progress: Progress) -> "Restored":
+    from hqdesk.safekeeping.restore import restore
+
+    return restore(folder, archive, progress)
 
 
 def load_new_river(_progress: Progress) -> None:

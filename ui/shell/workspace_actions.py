@@ -1,5 +1,7 @@
 """Making and opening workspaces, and changing over from one to the next."""
 
+import os
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -7,12 +9,14 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from hqdesk.paths import demo_folder
-from hqdesk.workspace import Workspace
+from hqdesk.progress import Progress
+from hqdesk.workspace import CASCADE_FILE, HISTORY_FILE, Workspace
 
 from ..context import Context, ShellAction
 from ..panels.data.page import DataPage
 from ..settings import Settings
 from . import work
+from .backup_actions import BackupActions
 from .page_stack import PageStack
 
 _JOB = "shell.open"
@@ -24,6 +28,11 @@ class WorkspaceActions(QObject):
     ) -> None:
         super().__init__(window)
         self._context, self._settings, self._pages, self._window = context, settings, pages, window
+        self.read_only = False
+        """Whatever this window opens. Set it before the first workspace is opened."""
+        self.backups = BackupActions(context, window)
+        self.backups.restored.connect(self.open)
+        self._asked, self._afterword = Path(), ""
         context.action_requested.connect(self._reload)
         self._offer_choices()
 
@@ -41,23 +50,33 @@ class WorkspaceActions(QObject):
         if chosen:
             self.open(Path(chosen))
 
-    def open(self, folder: Path) -> None:
+    def open(self, folder: Path, afterword: str = "") -> None:
         """The present workspace stays in use until the other one has opened."""
         folder = folder.absolute()
-        is_demo = folder == demo_folder().absolute()
+        self._asked, self._afterword = folder, afterword
+        is_demo = folder == demo_folder().absolute() and not self.read_only
         title = "Preparing the demo river" if is_demo else f"Opening {folder.name}"
         if not self._context.has_workspace:
             detail = "Its history is generated up to the present hour." if is_demo else ""
             self._pages.placeholder.set_message(f"{title}…", detail)
-        opening = partial(work.open_workspace, folder)
-        self._context.jobs.start(_JOB, title, opening, self._adopt, self._fail, self._offer_choices)
+        jobs, opening = self._context.jobs, self._opening(folder)
+        jobs.start(_JOB, title, opening, self._adopt_opened, self._fail, self._offer_choices)
 
     def create(self) -> None:
         self._context.jobs.start("shell.new", "Loading", work.load_new_river, self._ask, quiet=True)
 
+    def _opening(self, folder: Path) -> Callable[[Progress], Workspace]:
+        return partial(work.open_read_only if self.read_only else work.open_workspace, folder)
+
+    def _adopt_opened(self, workspace: Workspace) -> None:
+        self._adopt(workspace)
+        refusal = "" if self.read_only else workspace.database.refusal
+        if text := self._afterword or refusal:
+            self._context.complain(text)
+
     def _reload(self, action: ShellAction) -> None:
         if action is ShellAction.RELOAD:
-            opening = partial(work.open_workspace, self._context.workspace.folder)
+            opening = self._opening(self._context.workspace.folder)
             self._context.jobs.start(_JOB, "Reloading the river", opening, self._adopt_edited)
 
     def _adopt_edited(self, workspace: Workspace) -> None:
@@ -79,6 +98,7 @@ class WorkspaceActions(QObject):
 
     def _adopt(self, workspace: Workspace) -> bool:
         self._settings.add_recent_workspace(workspace.folder)
+        self.backups.unopened = None
         if not self._pages.may_close():
             return False
         for dialog in self._window.findChildren(QDialog):
@@ -95,15 +115,25 @@ class WorkspaceActions(QObject):
             page.begin_guide()
 
     def _fail(self, error: Exception) -> None:
+        if any(os.path.lexists(self._asked / name) for name in (CASCADE_FILE, HISTORY_FILE)):
+            self.backups.unopened = self._asked
         self._context.complain(str(error))
         self._offer_choices()
 
+    def _try_again(self) -> None:
+        self.open(self._asked)
+
     def _offer_choices(self) -> None:
-        if not self._context.has_workspace:
-            self._pages.placeholder.set_message(
-                "No river is open",
-                "A workspace is a folder with one river's description and its measurements.",
-                ("Open the demo", self.open_demo),
-                ("New river…", self.create),
-                ("Open workspace…", self.choose),
-            )
+        if self._context.has_workspace:
+            return
+        title = "No river is open"
+        detail = "A workspace is a folder with one river's description and its measurements."
+        choices = [("Open the demo", self.open_demo), ("New river…", self.create)]
+        if (folder := self.backups.unopened) is not None:
+            title, detail = f"{folder.name} could not be opened", "It has been left as it was."
+            choices = [("Try again", self._try_again), ("Restore a backup…", self.backups.restore)]
+        if self.read_only:
+            del choices[1:]
+        self._pages.placeholder.set_message(
+            title, detail, *choices, ("Open workspace…", self.choose)
+        )

@@ -10,6 +10,7 @@ from hqdesk.tasks.model_fit import last_whole_day
 from hqdesk.workspace import Workspace
 
 from ...context import Context
+from ...read_only import lock_if_read_only
 from ...widgets.label import Label
 from .checks_view import ChecksView
 from .controls import button, column_of, row_of
@@ -47,6 +48,9 @@ class Content(QWidget):
             self.tabs.addTab(view, title)
         column_of(self, (self.guide, 0), (self.tabs, 1))
         self.importing.imported.connect(self._guide_to_model)
+        checks, importing = self.checks, self.importing
+        lock_if_read_only(context, checks.correct, checks.mark, checks.mark_all, checks.unmark_all)
+        lock_if_read_only(context, importing, self.model.fit_again, self.editor.save)
 
     def begin_guide(self) -> None:
         self.step.setText("New river, step 2 of 3: import its measured flows, levels and power.")

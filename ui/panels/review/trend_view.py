@@ -11,6 +11,7 @@ from hqdesk.tasks.review_series import USUAL_DAYS
 from hqdesk.tasks.review_series_trend import Trend, days_text
 
 from ...context import Context, ShellAction
+from ...read_only import lock_if_read_only
 from ...widgets.card import GAP, Card
 from ...widgets.controls import Controls, Field
 from ...widgets.empty_state import EmptyState
@@ -74,6 +75,8 @@ class TrendView(QWidget):
         self.work.changed.connect(self._follow_work)
         context.plant_changed.connect(self._follow_plant)
         context.data_changed.connect(self._forget)
+        context.reviews_added.connect(self._take_others)
+        lock_if_read_only(context, self.button)
         self._follow_work()
 
     def refresh(self) -> None:
@@ -129,6 +132,10 @@ class TrendView(QWidget):
             layout.setContentsMargins(0, 0, 0, 0)
         whole.addWidget(self.message)
         whole.addWidget(self.content)
+
+    def _take_others(self) -> None:
+        if self.isVisible() and not self.work.reviewing:
+            self.refresh()
 
     def _forget(self) -> None:
         self.work.forget()

@@ -10,6 +10,7 @@ from hqdesk.watch.alert_book import Alert
 from hqdesk.watch.words import duration_text
 
 from ...context import Context
+from ...read_only import lock_if_read_only
 from ...widgets.card import Card
 from .alert_list import AlertList, Entry
 from .alert_log import AlertLogDialog
@@ -33,6 +34,7 @@ class AlertCard(Card):
         self.shelve = self._add("Shelve…", "Alt+S", "Keep it quiet for a time")
         self.unshelve = self._add("Unshelve", "Alt+U", "Let it ask for attention again")
         self.log = self._add("Log…", "Alt+L", "Every alert so far")
+        lock_if_read_only(context, self.acknowledge, self.shelve, self.unshelve)
         self.shelves = QMenu(self)
         for seconds in _SHELVES_S:
             self.shelves.addAction(f"For {duration_text(seconds)}").setData(seconds)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from ...context import Context
+from ...read_only import lock_if_read_only
 from ...widgets.form_dialog import FormDialog
 from ...widgets.label import Label, restyle
 from .loading import load_feed_dialog
@@ -49,6 +50,7 @@ class TopBar(QWidget):
         self.feed = self._add(
             "Feed…", "Where live measurements come from", "Alt+E", self.choose_feed
         )
+        lock_if_read_only(context, self.ranges, self.feed)
 
     def show_picture(self, picture: "Picture", sentence: str) -> None:
         state, feed, status = picture.state, picture.feed, picture.feed_status
@@ -69,6 +71,9 @@ class TopBar(QWidget):
         restyle(self.replay, "primary" if offer else "")
 
     def choose_feed(self) -> None:
+        if refusal := self._context.workspace.database.refusal:
+            self._context.complain(refusal)
+            return
         jobs = self._context.jobs
         jobs.start("river.feed", "Loading", load_feed_dialog, self._open_feeds, quiet=True)
 
