@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hqdesk.cli.arguments import add_period
 from hqdesk.cli.basin_text import basin_text
+from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
 from hqdesk.errors import InputError
@@ -48,24 +49,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--max-flow", type=_amounts, metavar="N", help="a target, in m³/s")
     text = f"of the record's days that are to meet the targets (default: {SHARE_PERCENT:g})"
     add("--share", type=float, metavar="PERCENT", help=text)
-    add("--export", type=Path, metavar="FILE.xlsx", help="write the tables to a workbook")
-    runs = parser.add_mutually_exclusive_group()
-    runs.add_argument("--save", metavar="NAME", help="keep the run in the workspace")
-    runs.add_argument("--open", metavar="NAME", help="show a saved run instead of a new one")
-    add("--workspace", type=Path, help="where runs are kept, if SOURCE is not one")
+    add_run_options(parser)
     add_table_options(parser, "outflow")
     add_time_options(parser)
     add("--stamps", choices=["start", "end"], help="where a stamp lies in its period")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    if arguments.export and arguments.export.suffix.lower() != ".xlsx":
-        raise InputError(f"--export writes a workbook, so {arguments.export} must end in .xlsx")
     source = arguments.source
     workspace = Workspace.open(source) if source and source.is_dir() else None
-    keeper = Workspace.open(arguments.workspace) if arguments.workspace else workspace
-    if keeper is None and (arguments.save, arguments.open) != (None, None):
-        raise InputError("runs are kept in a workspace: name one with --workspace")
+    keeper = checked_keeper(arguments, workspace)
     request = RecordRequest()
     result: BasinResult
     if keeper and arguments.open is not None:

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output, table
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
 from hqdesk.errors import InputError
@@ -62,23 +63,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help=f"any of {', '.join(INDICATORS)} (default: %(default)s)",
     )
-    add("--export", type=Path, metavar="FILE.xlsx", help="write the tables to a workbook")
-    runs = parser.add_mutually_exclusive_group()
-    runs.add_argument("--save", metavar="NAME", help="keep the run in the workspace")
-    runs.add_argument("--open", metavar="NAME", help="show a saved run instead of a new one")
-    add("--workspace", type=Path, help="where runs are kept, if SOURCE is a file")
+    add_run_options(parser)
     add_table_options(parser, "ROLE")
     add_time_options(parser)
     add("--stamps", choices=["start", "end"], help="where a stamp lies in its period")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    if arguments.export and arguments.export.suffix.lower() != ".xlsx":
-        raise InputError(f"--export writes a workbook, so {arguments.export} must end in .xlsx")
     source = _source(arguments)
-    keeper = Workspace.open(arguments.workspace) if arguments.workspace else source.workspace
-    if keeper is None and (arguments.save, arguments.open) != (None, None):
-        raise InputError("runs are kept in a workspace: name one with --workspace")
+    keeper = checked_keeper(arguments, source.workspace)
     if keeper and arguments.open is not None:
         study = open_study(keeper, arguments.open)
     else:

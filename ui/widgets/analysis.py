@@ -194,11 +194,11 @@ class Analysis(QWidget):
         self.explanation.setAlignment(LEFT if pane.figures or pane.rows else CENTRE)
         for place, chart in enumerate(self.charts):
             shown = place < len(pane.figures)
-            self._grid.removeWidget(chart)
+            self.chart_grid.removeWidget(chart)
             if shown:
                 row, column = divmod(place, pane.columns)
                 across = pane.columns - column if place == len(pane.figures) - 1 else 1
-                self._grid.addWidget(chart, row, column, 1, across)
+                self.chart_grid.addWidget(chart, row, column, 1, across)
             chart.show_figure(pane.figures[place] if shown else None, subject)
             chart.setVisible(shown)
             chart.stack = self.charts[place % pane.columns : len(pane.figures) : pane.columns]
@@ -232,8 +232,8 @@ class Analysis(QWidget):
         head.addLayout(self.buttons)
         for tile in self.tiles:
             tiles.addWidget(tile, 1)
-        self._grid = QGridLayout()
-        self._across.addLayout(self._grid)
+        self.chart_grid = QGridLayout()
+        self._across.addLayout(self.chart_grid)
         self._across.addWidget(self.table)
         for row in (head, tiles, self._across):
             row.setSpacing(GAP)

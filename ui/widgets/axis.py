@@ -12,7 +12,7 @@ from hqdesk.arrays import Floats
 from hqdesk.typicality.reasons import clock_text
 
 from ..units import NO_VALUE, number_text
-from .plot_ticks import _day_ticks, value_ticks
+from .plot_ticks import day_ticks, value_ticks
 
 Ticks = list[tuple[float, str]]
 
@@ -77,7 +77,7 @@ class Axis:
             return sorted((at, name) for at, name in self.ticks_at.items() if low <= at <= high)
         if self.kind == "date":
             days = range(max(math.ceil(low), 1), math.floor(high) + 1)
-            dated = _day_ticks(list(map(date.fromordinal, days)), (high - low) / max(most, 1))
+            dated = day_ticks(list(map(date.fromordinal, days)), (high - low) / max(most, 1))
             return [(day.toordinal(), text) for day, text in dated]
         if self.log and len(decades := _log_ticks(low, high, most)) > 1:
             return decades

@@ -33,7 +33,7 @@ class Chart(QWidget):
         """The charts above and below. Those with its x axis share its left edge and read-out."""
         self._stops = Stops.of(None)
         self._spans = self.plane.x_span, self.plane.y_span
-        self._stop: int | None = None
+        self.stop: int | None = None
         self._drawn: tuple[object, QPixmap] | None = None
         self.sharing = PlotSharing(context, self, self.rows)
         self.setMouseTracking(True)
@@ -45,7 +45,7 @@ class Chart(QWidget):
         """If only its looks change, as when a dot is chosen, the read-out stays where it is."""
         stops = Stops.of(figure)
         if not np.array_equal(stops.points, self._stops.points):
-            self._stop = None
+            self.stop = None
         self.figure, self._stops = figure, stops
         self._spans = figure.spans() if figure else self._spans
         self.setAccessibleName(f"{figure.title}, {subject}" if figure else "")
@@ -55,7 +55,7 @@ class Chart(QWidget):
         return self.figure.rows() if self.figure else []
 
     def read_out(self) -> list[str]:
-        return [] if self._stop is None else self._stops.reading(self._stop)
+        return [] if self.stop is None else self._stops.reading(self.stop)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, 128)
@@ -95,7 +95,7 @@ class Chart(QWidget):
         self._move_to(None)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        last, at = len(self._stops.points) - 1, -1 if self._stop is None else self._stop
+        last, at = len(self._stops.points) - 1, -1 if self.stop is None else self.stop
         leap = max(last // 10, 1)
         moves: dict[int, int] = {
             _Key.Key_Left: at - 1,
@@ -125,7 +125,7 @@ class Chart(QWidget):
         return [each for each in self.stack if each.figure and each.figure.x == x]
 
     def _move_to(self, stop: int | None) -> None:
-        self._stop = stop
+        self.stop = stop
         self.update()
         for chart in self._fellows():
             if chart is not self and not chart._stops.spots and len(chart._stops.points):
@@ -136,19 +136,19 @@ class Chart(QWidget):
                 chart.update()
 
     def _choose(self) -> None:
-        if self._stop is None or not self._stops.items:
+        if self.stop is None or not self._stops.items:
             return
-        mark, place = self._stops.items[self._stop]
+        mark, place = self._stops.items[self.stop]
         if days := getattr(mark, "days", ()):
             self._context.set_day(days[place])
         if len(mark.names):
             self.picked.emit(mark.names[place])
 
     def _paint_read_out(self, painter: QPainter) -> None:
-        if self._stop is None:
+        if self.stop is None:
             return
         tokens, area, lines = self._context.theme.tokens, self.plane.area, self.read_out()
-        across, up = self._stops.points[self._stop]
+        across, up = self._stops.points[self.stop]
         x = float(self.plane.x(across))
         painter.setPen(line_pen(tokens.muted, 1.5 if self._stops.spots else 1))
         if self._stops.spots:

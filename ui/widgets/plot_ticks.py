@@ -17,7 +17,7 @@ def time_ticks(start: float, end: float, zone: ZoneInfo, most: int) -> list[tupl
         return _clock_ticks(start, end, zone, step_s)
     first, last = local_time(start, zone).date(), local_time(end, zone).date()
     days = [first + timedelta(days=count) for count in range((last - first).days + 1)]
-    ticks = ((day_start(day, zone), text) for day, text in _day_ticks(days, least_s / DAY))
+    ticks = ((day_start(day, zone), text) for day, text in day_ticks(days, least_s / DAY))
     return [(instant, text) for instant, text in ticks if start <= instant <= end]
 
 
@@ -34,7 +34,7 @@ def _clock_ticks(start: float, end: float, zone: ZoneInfo, step_s: int) -> list[
     return ticks
 
 
-def _day_ticks(days: list[date], least_days: float) -> list[tuple[date, str]]:
+def day_ticks(days: list[date], least_days: float) -> list[tuple[date, str]]:
     for step in (1, 2, 7, 14):
         if step >= least_days:
             return [(day, _day_label(day)) for day in days if (day.toordinal() - 1) % step == 0]

@@ -25,10 +25,10 @@ class TrendChart(Chart):
 
     def show_share(self, share: Share) -> None:
         """The read-out stays where it is while days come in."""
-        old, stop, self._share = self._share, self._stop, share
+        old, stop, self._share = self._share, self.stop, share
         self.show_figure(_figure(share), share.trend.period_text)
         if old is not None and old.trend.days == share.trend.days:
-            self._stop = stop
+            self.stop = stop
 
     def rows(self) -> list[Row]:
         return self._share.rows() if self._share else []
@@ -39,9 +39,7 @@ class TrendChart(Chart):
         return [part for line in self._share.describe(day) for part in textwrap.wrap(line, 48)]
 
     def _day(self) -> date | None:
-        return (
-            self._share.trend.days[self._stop] if self._share and self._stop is not None else None
-        )
+        return self._share.trend.days[self.stop] if self._share and self.stop is not None else None
 
     def _choose(self) -> None:
         if day := self._day():

@@ -226,9 +226,9 @@ class DamView(Analysis):
         self.alternatives_bar.setVisible(self._pane() == size_panes.ALTERNATIVES)
         self.policy_bar.setVisible(self._pane() == POLICIES)
         if self._pane() == POLICIES:  # the Pareto plot at full height, with the pick beside it
-            self._grid.addWidget(self.charts[0], 0, 0, 3, 1)
+            self.chart_grid.addWidget(self.charts[0], 0, 0, 3, 1)
             for row, chart in enumerate(self.charts[1:]):
-                self._grid.addWidget(chart, row, 1)
+                self.chart_grid.addWidget(chart, row, 1)
 
     def _fit_tiles(self) -> None:
         """On a low screen the charts need the room, and the sentence has the same figures."""
