@@ -9,10 +9,17 @@ _APPLICATION = "HQDesk"
 
 
 def resource(name: str) -> Path:
-    """A file under `resources/`, which is inside the package when installed, else beside it."""
+    return _shipped("resources") / name
+
+
+def manual_folder() -> Path:
+    return _shipped("docs")
+
+
+def _shipped(folder: str) -> Path:
+    """It is inside the package when that is installed, and beside it in a checkout."""
     package = Path(__file__).resolve().parent
-    inside = package / "resources"
-    return (inside if inside.is_dir() else package.parent / "resources") / name
+    return package / folder if (package / folder).is_dir() else package.parent / folder
 
 
 def _place(name: str, usual: Path) -> Path:

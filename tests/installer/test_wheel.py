@@ -8,14 +8,14 @@ import pytest
 
 from installer.environment import ROOT
 
-PLACES = {"hqdesk": "hqdesk", "ui": "hqdesk/ui", "resources": "hqdesk/resources"}
+PLACES = {"hqdesk": "hqdesk"} | {name: f"hqdesk/{name}" for name in ("ui", "resources", "docs")}
 OPEN_WINDOW = """
-from hqdesk.paths import resource
+from hqdesk.paths import manual_folder, resource
 from hqdesk.ui import event_loop
 
 application = event_loop.create_application()
 window = event_loop.Window()
-print(event_loop.__file__, resource("style.qss"), window.grab().isNull(), sep="\\n")
+print(event_loop.__file__, resource("style.qss"), manual_folder(), window.grab().isNull(), sep="\\n")
 """
 
 
@@ -47,5 +47,5 @@ def test_the_wheel_has_every_file_under_one_name_and_runs_outside_the_checkout(w
     command, variables = [sys.executable, "-c", OPEN_WINDOW], os.environ | {"PYTHONPATH": ""}
     done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
     package = tmp_path.resolve() / "hqdesk"
-    expected = [str(package / "ui/event_loop.py"), str(package / "resources/style.qss"), "False"]
-    assert done.stdout.splitlines() == expected, done.stderr
+    expected = [str(package / name) for name in ("ui/event_loop.py", "resources/style.qss", "docs")]
+    assert done.stdout.splitlines() == [*expected, "False"], done.stderr

@@ -1,0 +1,1 @@
+"""The manual: the pages under `docs/`, read for showing and searching."""

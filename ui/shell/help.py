@@ -1,0 +1,64 @@
+"""The Help menu's ways into the manual. F1 opens it at what is in view, in a dialog too."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QApplication, QDialog, QMenu, QWidget
+
+from hqdesk.paths import manual_folder
+
+from ..context import Context
+from .manual import topics
+from .page_stack import PageStack
+
+if TYPE_CHECKING:
+    from .manual.window import ManualWindow
+
+
+def add_help(menu: QMenu, context: Context, window: QWidget) -> "Help":
+    return Help(menu, context, window)
+
+
+class Help(QObject):
+    def __init__(self, menu: QMenu, context: Context, window: QWidget) -> None:
+        super().__init__(window)
+        self._context, self._window = context, window
+        self.manual: ManualWindow | None = None
+        """Made when it is first wanted."""
+        self._here = menu.addAction("&Help on this page")
+        self._here.setShortcut(QKeySequence("F1"))
+        self._here.triggered.connect(self._show_what_is_in_view)
+        menu.addAction("Operator's &guide").triggered.connect(self._show_guide)
+        menu.addAction("&Keys").triggered.connect(self._show_keys)
+        menu.addSeparator()
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._lend_key)
+
+    def show(self, address: str) -> None:
+        if self.manual is None:
+            from .manual.window import ManualWindow
+
+            self.manual = ManualWindow(manual_folder(), self._context.theme)
+            self.destroyed.connect(self.manual.deleteLater)
+        self.manual.show_address(address)
+
+    def _lend_key(self, _old: QWidget | None, focus: QWidget | None) -> None:
+        """A dialog blocks the main window's shortcuts."""
+        dialog = focus.window() if focus else None
+        if isinstance(dialog, QDialog) and self._here not in dialog.actions():
+            dialog.addAction(self._here)
+
+    def _show_what_is_in_view(self) -> None:
+        pages = self._window.findChild(PageStack)
+        address = topics.DIALOGS.get(type(QApplication.activeWindow()).__name__)
+        if not address and pages and pages.key in pages.built:
+            page = pages.built[pages.key]
+            address = topics.address_of(pages.key, page, self._window.focusWidget())
+        self.show(address or topics.GUIDE)
+
+    def _show_guide(self) -> None:
+        self.show(topics.GUIDE)
+
+    def _show_keys(self) -> None:
+        self.show(topics.KEYS)

@@ -1,0 +1,1 @@
+"""The manual's window, and which of its pages is about what is in view."""
