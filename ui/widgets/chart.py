@@ -130,9 +130,7 @@ class Chart(QWidget):
         for chart in self._fellows():
             if chart is not self and not chart._stops.spots and len(chart._stops.points):
                 x = None if stop is None else self._stops.points[stop, 0]
-                chart._stop = (
-                    None if x is None else int(abs(chart._stops.points[:, 0] - x).argmin())
-                )
+                chart.stop = None if x is None else int(abs(chart._stops.points[:, 0] - x).argmin())
                 chart.update()
 
     def _choose(self) -> None:
