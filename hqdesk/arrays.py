@@ -76,6 +76,18 @@ def finite_median(values: Floats, default: float = np.nan) -> float:
     return float(np.median(known)) if len(known) else default
 
 
+def falling_fit(values: Floats) -> Floats:
+    """Of each short row, the nearest that never rises, in least squares.
+
+    scipy's `isotonic_regression` gives the same, but its import would hold up the window's start.
+    """
+    place = np.arange(values.shape[1])
+    counts = place - place[:, None] + 1  # (first, last) of a stretch
+    means = np.cumsum(np.where(counts > 0, values[:, None], 0), 2) / np.maximum(counts, 1)
+    highest = np.maximum.accumulate(means[..., ::-1], 2)[..., ::-1]
+    return np.where(counts > 0, highest, np.inf).min(1)
+
+
 def bracket(knots: Floats, at: Floats) -> tuple[Ints, Floats]:
     """The piece between `knots` that each value is in, and how far along; clamped at the ends."""
     position = np.interp(at, knots, np.arange(len(knots), dtype=float))

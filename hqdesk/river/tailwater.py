@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.blas import dtbsv
 
 from hqdesk.arrays import Floats, polyline, trailing_mean
 from hqdesk.river.model import TailwaterModel
@@ -98,5 +97,7 @@ class Tailwater:
     def _recursed(self, drive: Floats) -> Floats:
         # The recursion is a banded triangular system. scipy.signal's filter would do too, but
         # takes most of a second to import.
+        from scipy.linalg import blas
+
         band = np.tile(self.recursion, (len(drive), 1)).T
-        return dtbsv(len(self.recursion) - 1, band, drive, lower=1, diag=1)
+        return blas.dtbsv(len(self.recursion) - 1, band, drive, lower=1, diag=1)

@@ -4,9 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
-from hqdesk.arrays import Floats, Ints, bracket
+from hqdesk.arrays import Floats, Ints, bracket, falling_fit
 from hqdesk.cascade.plant import Plant
 from hqdesk.cascade.unit import EfficiencyTable, Unit
 from hqdesk.river.model import PowerModel, UnitFit
@@ -118,8 +117,7 @@ class Turbines:
             return np.tile([0.0, 1e3 * self.max_flow_m3s[0]], (len(self), 1))
         knots = np.linspace(self.min_flow_m3s, self.max_flow_m3s, _LADDER_KNOTS, axis=1)
         power = self.power_mw(knots, self.model.head_m)
-        gain = np.diff(power) / np.maximum(np.diff(knots), 1e-9)
-        gain = np.array([isotonic_regression(each, increasing=False).x for each in gain])
+        gain = falling_fit(np.diff(power) / np.maximum(np.diff(knots), 1e-9))
         # The tilt makes the gain fall strictly, even where the efficiency is constant.
         knots = np.repeat(knots, 2, 1)[:, 1:-1]
         cost = -np.repeat(gain, 2, 1) * (1 - 1e-6 * np.arange(knots.shape[1]))

@@ -13,7 +13,7 @@ from hqdesk.river.calibration.inflow import MEMORIES_H
 from hqdesk.river.river import River
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.tasks.measurements import load_records, load_series, measured_period
-from hqdesk.timeline import HOUR, Timeline, local_time
+from hqdesk.timeline import DAY, HOUR, Timeline, local_time
 from hqdesk.watch.inputs import watched_series
 from hqdesk.watch.settings import Range, proposed_range
 from hqdesk.workspace import Workspace
@@ -86,14 +86,27 @@ def proposed_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, R
     cascade = workspace.cascade
     first, last = measured_period(workspace)
     timeline = Timeline.of_days(max(first, last - timedelta(_PROPOSAL_DAYS)), last, cascade.zone)
-    hours = _hindsight_h(workspace, timeline, turbines_only)
+    hours = _hindsight_h(workspace, timeline, turbines_only, _least_series(workspace, timeline))
     return dict(zip(cascade.ids, map(proposed_range, hours), strict=True))
 
 
-def _hindsight_h(workspace: Workspace, timeline: Timeline, turbines_only: bool) -> Floats:
+def _least_series(workspace: Workspace, timeline: Timeline) -> list[str]:
+    """No powers, and units only where the plant's total falls short: the watch's start waits."""
+    names, extents = [], workspace.history.extents()
+    for plant in workspace.cascade.plants:
+        names += [f"{plant.id}.{what}" for what in ("forebay", "outflow", "turbine_flow", "spill")]
+        start, end = extents.get(f"{plant.id}.turbine_flow", (timeline.end, timeline.start))
+        if start > timeline.start + DAY or end < timeline.end - 2 * DAY:
+            names += [f"{plant.id}.{unit.id}.turbine_flow" for unit in plant.units]
+    return names
+
+
+def _hindsight_h(
+    workspace: Workspace, timeline: Timeline, turbines_only: bool, names: list[str] | None = None
+) -> Floats:
     """At the timeline's edges."""
     margin = timeline.steps_in(_MARGIN_H)
     longer = timeline.part(-margin, timeline.steps + timeline.steps_in(CAP_H) + margin)
-    records = load_records(workspace, longer, watched_series(workspace.cascade))
+    records = load_records(workspace, longer, names or watched_series(workspace.cascade))
     hours = hindsight_buffers_h(workspace.cascade, records, turbines_only=turbines_only)
     return hours[:, margin : margin + timeline.steps + 1]

@@ -220,7 +220,8 @@ class _Look:
         levels = pool.level_m([self.outlook.volume_m3[row, self.now], suitable_m3])
         mw_per_m = self._mw_per_m(row)
         for feeder in self.cascade.above[row]:
-            backwater = self.river.tailwaters[feeder].backwater_response.sum()
+            tailwater = self.river.tailwaters[feeder]
+            backwater = tailwater.backwater.sum() / tailwater.recursion.sum()  # once settled
             mw_per_m -= np.nan_to_num(self._mw_per_m(feeder)) * backwater
         return max(float(24 * mw_per_m * (levels[1] - levels[0])), 0.0)
 

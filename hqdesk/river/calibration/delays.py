@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import nnls
 
 from hqdesk.arrays import Floats, bridge_gaps, delayed, trailing_mean
 from hqdesk.cascade.plant import Delay
@@ -97,6 +96,8 @@ def _solve(
     sizes = [len(lags) for parts, lags in blocks for _ in parts]
     sums = np.repeat(np.eye(len(sizes)), sizes, axis=1)
     trust = np.ones(len(target))
+    from scipy.optimize import nnls
+
     for _ in range(2):
         normal = (design.T * trust) @ design
         scale = np.trace(normal) / len(normal)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from hqdesk.arrays import Floats, bridge_gaps, delayed, finite_mean, polyline
 from hqdesk.river.calibration.regression import robust_weights
@@ -105,6 +104,8 @@ def _fit_curve(
     prior[-1, -1] = 0.1
     bounds = ([-np.inf] + [0.0] * (len(rises) + 1), [np.inf] * (len(rises) + 1) + [1.0])
     trust = np.ones(len(flow))
+    from scipy.optimize import lsq_linear
+
     for _ in range(3):
         root = np.sqrt(trust)
         system = np.vstack([design * root[:, None], 0.3 * prior])
