@@ -21,14 +21,18 @@ from hqdesk.workspace import Workspace
 _SAMPLES_KEEP_S = 60
 _MODEL_KEEPS_S = 6 * HOUR
 """Another program may import or calibrate, and a new history soon allows a better model."""
+_STATE_KEEPS_S = 10
+"""Without a new sample only time passes, so a state is aged instead of being worked out again."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Window:
     start: float
     end: float
     loaded: float
     series: dict[str, Samples]
+    state: RiverState | None = None
+    readings: Mapping[str, Sequence[Reading]] | None = None
 
 
 class Lookout:
@@ -59,16 +63,26 @@ class Lookout:
             settings = replace(settings, ranges=self.proposed_ranges | settings.ranges)
             self._monitor = Monitor(River.of(workspace.cascade, models, STEP_S), settings)
             self._prepared = time.monotonic()
+            self.forget_samples()
         return self._monitor
 
     def present(self, now: float, readings: Mapping[str, Sequence[Reading]]) -> RiverState:
-        return self.prepare().look(now, self._samples("present", now), readings)
+        monitor, window = self.prepare(), self._window("present", now)
+        if window.state is not None and readings == window.readings:
+            passed_s = int(now) - window.state.time
+            if 0 <= passed_s < _STATE_KEEPS_S:
+                return replace(window.state, age_s=window.state.age_s + passed_s)
+        window.state, window.readings = monitor.look(now, window.series, readings), dict(readings)
+        return window.state
 
     def past(self, then: float) -> RiverState:
         """As it looked at the time, from the samples stamped by then."""
-        return self.prepare().look(then, self._samples("past", then), {})
+        monitor, window = self.prepare(), self._window("past", then)
+        if window.state is None or window.state.time != int(then):
+            window.state = monitor.look(then, window.series, {})
+        return window.state
 
-    def _samples(self, use: str, moment: float) -> dict[str, Samples]:
+    def _window(self, use: str, moment: float) -> _Window:
         window = self._windows.get(use)
         if (
             window is None
@@ -85,4 +99,4 @@ class Lookout:
                     if (last := extents[name][1]) <= earliest:
                         series |= history.read([name], last - 1, last)
             window = self._windows[use] = _Window(start, end, time.monotonic(), series)
-        return window.series
+        return window

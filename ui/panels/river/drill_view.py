@@ -75,7 +75,8 @@ class DrillView(QWidget):
 
     def _ask(self) -> None:
         jobs, state = self._context.jobs, self._state
-        if state and state is not self._asked and self.isVisible() and not jobs.is_running(_JOB):
+        is_new = self._asked is None or (state and state.trace) is not self._asked.trace
+        if state and is_new and self.isVisible() and not jobs.is_running(_JOB):
             self._asked = state
             work = partial(_run, state, self._context.plant_index)
             jobs.start(_JOB, "Trip drill", work, self._receive, self._refuse, quiet=True)

@@ -32,7 +32,8 @@ class TraceView(TimePlot):
 
     def show_state(self, state: RiverState | None, replaying: bool) -> None:
         earlier, self._state, self._replaying = self._state, state, replaying
-        if state is not earlier and self.isVisible() and not self._later.isActive():
+        is_new = (state and state.trace) is not (earlier and earlier.trace)
+        if is_new and self.isVisible() and not self._later.isActive():
             self._later.start()
 
     def showEvent(self, event: QShowEvent) -> None:
