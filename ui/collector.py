@@ -6,17 +6,22 @@ in a worker crashes the process, so automatic collection is off while any worker
 
 import gc
 import sys
+import time
 from typing import ClassVar
 
 from PySide6.QtCore import QObject, QTimer
 
+from .heap import return_free_memory
+
 _INTERVAL_MS = 500
 _MANY_MODULES = 20
+_RETURN_S = 5.0
 
 
 class Collector(QObject):
     _holders: ClassVar[set[int]] = set()
     _modules: ClassVar[int] = 0
+    _returned: ClassVar[float] = 0.0
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -46,3 +51,6 @@ class Collector(QObject):
         # A full collection stalls the window, so it waits for far longer than Python's would.
         if counts[2] > 10 * thresholds[2] > 0:
             gc.collect()
+        if time.monotonic() - Collector._returned > _RETURN_S:
+            Collector._returned = time.monotonic()
+            return_free_memory()

@@ -13,6 +13,7 @@ from hqdesk import __version__
 from hqdesk.logs import start_logging
 
 from .faults import FaultCatcher
+from .heap import share_one_heap
 from .icons import application_icon
 from .shell.window import Window
 
@@ -22,14 +23,16 @@ _NARROWER_FONTS = ("Inter", "Noto Sans", "Open Sans", "Cantarell", "Liberation S
 _log = logging.getLogger("hqdesk.window")
 
 
-def run_window(folder: Path | None) -> int:
+def run_window(folder: Path | None, read_only: bool = False) -> int:
     """Show `folder`, or else the last workspace, or at first start the demo."""
+    share_one_heap()
     start_logging()
     _log.info("HQ Desk %s starts", __version__)
     # Python's own handler would turn Ctrl+C in the terminal into a fault message.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     application = create_application()
     window = Window()
+    window.workspaces.read_only = read_only
     faults = FaultCatcher(application)
     faults.caught.connect(window.context.complain)
     faults.install()
