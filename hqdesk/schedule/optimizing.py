@@ -15,7 +15,7 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.schedule.edits import adopted
 from hqdesk.schedule.hourly import hourly, on_steps_of
 from hqdesk.schedule.outcome import Outcome, evaluate
-from hqdesk.schedule.peaking_limits import loosely_limited, within_targets
+from hqdesk.schedule.peaking_limits import limited_around_start, loosely_limited, within_targets
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.posing import posed
 from hqdesk.schedule.request import Aim, Request
@@ -70,7 +70,10 @@ def optimize_plan(
         by_hours = optimize_plan(river.on_steps(HOUR), hourly(plan), request, progress.part(0, 0.4))
         rough = adopted(plan, on_steps_of(plan, by_hours.outcome.plan), river)
         first = rough.longer(problem.conditions.timeline.steps - plan.timeline.steps).schedule
-        best = nearest_best(replace(problem, start=first), progress.part(0.4, 1), "fitting")
+        near = replace(plain, start=first)
+        best = nearest_best(
+            limited_around_start(near) if keeps else near, progress.part(0.4, 1), "fitting"
+        )
         cost = by_hours.buffer_cost_mwh
     else:
         best, cost = _searched(problem, progress)

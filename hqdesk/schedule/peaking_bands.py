@@ -11,13 +11,14 @@ _CANDIDATES = 400
 
 
 def day_bands_m3s(
-    flow_m3s: Floats, fixed: Bools, targets: PeakingTargets, tailwater: Tailwater
+    flow_m3s: Floats, fixed: Bools, targets: PeakingTargets, tailwater: Tailwater, reach_m3s: float
 ) -> Floats:
     """The widest that the targets allow for a day, (2 for low and high, bands), the lowest first.
 
     Each holds the `fixed` steps, even if those alone are further apart than the targets allow.
+    Without any, the highest begins at the highest flow, or at `reach_m3s` if that is more.
     """
-    top = flow_m3s[fixed].min() if fixed.any() else flow_m3s.max()
+    top = flow_m3s[fixed].min() if fixed.any() else max(flow_m3s.max(), reach_m3s)
     low = np.sort(np.append(np.linspace(0, top, _CANDIDATES), flow_m3s.min()))
     room = np.full(len(low), np.inf)
     if targets.max_surge_ratio is not None:
@@ -27,7 +28,7 @@ def day_bands_m3s(
     if targets.max_relative_range:
         room = np.minimum(room, targets.max_relative_range * flow_m3s.mean())
     if targets.max_level_range_m:
-        flows = np.linspace(0, 3 * flow_m3s.max() + 1, _CANDIDATES)
+        flows = np.linspace(0, 3 * max(flow_m3s.max(), top) + 1, _CANDIDATES)
         levels = np.maximum.accumulate(tailwater.steady_m(flows, np.zeros(_CANDIDATES)))
         highest = np.interp(low, flows, levels) + targets.max_level_range_m
         room = np.minimum(room, np.interp(highest, levels, flows) - low)

@@ -30,10 +30,15 @@ def loosely_limited(problem: Problem) -> Problem:
     return _Narrowing(problem, problem.simulate(problem.start)).limited(loosely=True)
 
 
+def limited_around_start(problem: Problem) -> Problem:
+    """For a problem whose own schedule keeps the targets, and so shows where the bands are."""
+    return _Narrowing(problem, problem.simulate(problem.start)).limited()
+
+
 def within_targets(
     problem: Problem, first: Nearest, distance: Distance, progress: Progress
 ) -> Nearest:
-    """Go on from the best schedule of the problem when it is `loosely_limited`.
+    """Go on from the best schedule of the problem under one of the two kinds of limits above.
 
     No schedule counts whose levels go over a centimetre further outside their limits than need be.
     """
@@ -118,9 +123,17 @@ class _Narrowing:
         flow = swings.on_day(swings.flow_m3s[row], day)
         fixed = ~np.pad(free, (len(flow) - len(free), 0))
         tailwater = self.now.river.tailwaters[row]
-        bands = day_bands_m3s(flow, fixed, swings.peaking.targets[row], tailwater)
+        # A search by the hour leaves a jump at midnight that a shorter step may not make.
+        first, joined = swings.steps_of(day).start, swings.step_h < 1 and len(flow) == len(free)
+        before = swings.flow_m3s[row, swings.lead + first]
+        bands = day_bands_m3s(flow, fixed, swings.peaking.targets[row], tailwater, before * joined)
         if loosely:
             return np.array([bands.min(), bands.max()] if fixed.any() else [0, np.inf])
+        if joined:
+            own_ramp = self._problem.conditions.limits.max_flow_change_m3s[row, first]
+            ramp = _NARROWER * min(self._ramp_m3s(row)[first], own_ramp)
+            reached = (bands[0] <= before + ramp) & (bands[1] >= before - ramp)
+            bands = bands[:, reached] if reached.any() else bands
         band = placed_band_m3s(flow, bands, self._escapes(row, day))
         return band.mean() + self._band_share[row, day] * (band - band.mean())
 

@@ -5,6 +5,7 @@ import pytest
 
 from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.dispatch import search
+from hqdesk.schedule import optimizing
 from hqdesk.schedule.encoding import plan_data, plan_from_data
 from hqdesk.schedule.lines import Field
 from hqdesk.schedule.optimizing import optimize_plan
@@ -99,3 +100,15 @@ def test_an_assumed_load_binds_once_it_is_edited():
     assert listed(river, plan) == []
     given = enter(river, plan, Field.LOAD, 0, 0, plan.load_mw[0])
     assert listed(river, given)[0][:2] == ("load_over", 2)
+
+
+def test_quarter_hours_that_were_searched_by_the_hour_keep_the_targets(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_TRIES", 0)
+    monkeypatch.setattr(optimizing, "_MOST_FINE_CELLS", 0)
+    targets = PeakingTargets(max_surge_ratio=1.3, max_flow_change_m3s_per_h=40)
+    river = two_plants(900, hydropeaking=targets)
+    plan = steady_plan(river, 16, price=np.repeat([5.0, 90, 90, 5], 4)).keeping_peaking(True)
+    kept = optimize_plan(river, plan, Request(Aim.REVENUE)).outcome
+    flow = np.append(75, kept.simulation.outflow_m3s[0])
+    assert kept.breaches == [] and 1.2 < flow[1:].max() / flow[1:].min() <= 1.301
+    assert np.abs(np.diff(flow)).max() <= 10.01
