@@ -15,7 +15,8 @@ from hqdesk.ui import event_loop
 
 application = event_loop.create_application()
 window = event_loop.Window()
-print(event_loop.__file__, resource("style.qss"), manual_folder(), window.grab().isNull(), sep="\\n")
+print(event_loop.__file__, resource("style.qss"), manual_folder(), sep="\\n")
+print(window.grab().isNull())
 """
 
 

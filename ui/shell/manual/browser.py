@@ -28,17 +28,15 @@ class Browser(QTextBrowser):
         self._pictures: dict[str, int] = {}
         """Those of the page on show, with the width that each was made for."""
         self._words: list[str] = []
+        self.page_name = ""
+        """`source` is still the old one while `sourceChanged` is being sent."""
         self.setObjectName("manual")
         self.setAccessibleName("Page")
         self.document().setDocumentMargin(_MARGIN)
         self.anchorClicked.connect(self.go)
-        self.sourceChanged.connect(self._highlight)
+        self.sourceChanged.connect(self._arrive)
         theme.changed.connect(self._follow_theme)
         self._follow_theme()
-
-    @property
-    def page_name(self) -> str:
-        return self.source().path()
 
     def go(self, address: QUrl | str) -> None:
         """`page.md`, `page.md#anchor`, or `#anchor` on the page on show."""
@@ -95,6 +93,10 @@ class Browser(QTextBrowser):
             place = self.verticalScrollBar().value()
             self.reload()
             self.verticalScrollBar().setValue(place)
+
+    def _arrive(self, url: QUrl) -> None:
+        self.page_name = url.path()
+        self._highlight()
 
     def _highlight(self) -> None:
         marks = []
