@@ -45,6 +45,8 @@ class Browser(QTextBrowser):
             url.setPath(self.page_name)
         if url.isRelative() and url.path() in self._manual:
             self.setSource(url, _HTML)
+            if url.hasFragment():  # Qt puts the heading against the frame
+                self.verticalScrollBar().setValue(self.verticalScrollBar().value() - _MARGIN // 2)
         else:
             self.left_manual.emit(url.toString())
 
@@ -117,4 +119,5 @@ def _for_qt(html: str) -> str:
         r'<table width="100%" cellspacing="0"><tr><td class="code"><pre>\1</pre></td></tr></table>'
     )
     html = re.sub(r"<pre><code[^>]*>(.*?)\n?</code></pre>", block, html, flags=re.DOTALL)
+    html = re.sub(r"(?<=\d) %", "&nbsp;%", html)
     return html.replace("<p><img", '<p class="picture"><img')

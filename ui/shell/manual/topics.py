@@ -17,7 +17,6 @@ PAGES = {
 _STUDIES = ("Density", "Depths", "Pareto", "Periods", "Bagplot", "Warping")
 TABS: dict[str, dict[str, str]] = {
     "river": {
-        "Schematic": "river-page.md#schematic",
         "Day on day": "river-page.md#the-selected-plant",
         "Trip drill": "watch.md#the-trip-drill",
     },

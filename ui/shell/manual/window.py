@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QFont, QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -32,14 +32,14 @@ class ManualWindow(QMainWindow):
     """It has no parent, so that it can be read while a dialog blocks the main window."""
 
     def __init__(self, folder: Path, theme: Theme) -> None:
-        self._manual = read_manual(folder)
+        self._manual, self._theme = read_manual(folder), theme
         self._groups = groups(self._manual)
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self.setMinimumSize(640, 400)
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(80, 80)))
         self.setCentralWidget(body := QWidget(self))
-        self.query = QLineEdit(body, placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
+        self.query = QLineEdit(body, placeholderText="Search (Ctrl+F)")
         self.query.setAccessibleName("Search the manual")
         self.entries = QListWidget(body)
         self.entries.setAccessibleName("Pages")
@@ -57,6 +57,7 @@ class ManualWindow(QMainWindow):
         browser.sourceChanged.connect(self._follow_page)
         browser.left_manual.connect(self._copy_address)
         self.query.textChanged.connect(self._list)
+        theme.changed.connect(self._list)
         self.query.returnPressed.connect(self._open_first)
         self.entries.currentItemChanged.connect(self._open)
         self.entries.itemClicked.connect(self._open)
@@ -125,7 +126,7 @@ class ManualWindow(QMainWindow):
         item.setData(_ADDRESS, address)
         if not address:
             item.setFlags(Qt.ItemFlag.NoItemFlags)
-            item.setForeground(self.palette().placeholderText())
+            item.setForeground(QColor(self._theme.tokens.muted))
             font = item.font()
             font.setWeight(QFont.Weight.DemiBold)
             item.setFont(font)
