@@ -13,6 +13,7 @@ from pathlib import Path
 from hqdesk.errors import InputError
 
 _ABANDONED_AFTER_S = 3600
+_RETRIES_S = (0.02, 0.08, 0.3, 0.6)
 
 
 @contextmanager
@@ -59,13 +60,23 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace_patiently(draft, target)
         _sync_folder(target.parent)
 
 
 def replace_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")
+
+
+def _replace_patiently(draft: Path, target: Path) -> None:
+    """Windows refuses while another window or a virus scanner is reading the target."""
+    for wait_s in _RETRIES_S:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(wait_s)
+    draft.replace(target)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -46,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             file=sys.stderr,
         )
         return 1
-    return run_window(folder)
+    return run_window(folder, options.read_only)
 
 
 def _review_in_terminal(folder: Path) -> int:

@@ -5,6 +5,7 @@ beside the database, so nothing could be read from a read-only folder or a full 
 """
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -111,7 +112,9 @@ class Database:
     @contextmanager
     def connection(self, mode: str = "", shown: Path | None = None) -> Iterator[sqlite3.Connection]:
         """To a file of any format, outside any transaction. Messages name the path `shown`."""
-        uri = f"{self.path.absolute().as_uri()}?mode={mode or ('ro' if self.refusal else 'rw')}"
+        # SQLite takes no host in a URI, so a Windows share's goes into the path.
+        place = re.sub("^file://(?!/)", "file:////", self.path.absolute().as_uri())
+        uri = f"{place}?mode={mode or ('ro' if self.refusal else 'rw')}"
         try:
             opened = sqlite3.connect(uri, _WAIT_FOR_WRITER_S, isolation_level=None, uri=True)
             with closing(opened) as connection:

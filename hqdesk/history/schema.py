@@ -26,11 +26,19 @@ CREATE TABLE documents (
 );
 CREATE INDEX documents_by_name ON documents (kind, name, id);
 """
-_PROBES = (
-    "SELECT id, name, unit FROM series",
-    "SELECT series, block, first, last, samples FROM blocks LIMIT 0",
-    "SELECT id, kind, name, created, body FROM documents LIMIT 0",
-)
+_ALWAYS = ("series", "blocks", "documents")
+"""The other tables are made on first use."""
+_COLUMNS = {
+    "series": "id, name, unit",
+    "blocks": "series, block, first, last, samples",
+    "documents": "id, kind, name, created, body",
+    "document_sums": "id, crc",
+    "revisions": "topic, writer, revision, before",
+    "undo_writes": "id, time, label, added, changed, unchanged, removed",
+    "undo_series": "write, name, unit, first, last, claimed, altered, displaced",
+    "feed_files": "folder, name, size, modified, bytes_read, bytes_digest, values_digest, last",
+    "feed_series": "name, modified",
+}
 
 
 def has_table(connection: sqlite3.Connection, name: str) -> bool:
@@ -39,10 +47,13 @@ def has_table(connection: sqlite3.Connection, name: str) -> bool:
 
 
 def is_sound(connection: sqlite3.Connection, *, columns: bool = True) -> bool:
-    """Of the pages, indexes and columns. It reads the whole file, but looks into no value."""
+    """Of the pages, indexes and columns. It reads the whole file, but unpacks nothing."""
     try:
-        for query in _PROBES if columns else ():
-            connection.execute(query).fetchall()
+        for table, names in _COLUMNS.items() if columns else ():
+            if table in _ALWAYS or has_table(connection, table):
+                rows = 0 if table in ("blocks", "documents", "undo_series") else -1
+                # Reading the small tables shows a text that is no longer UTF-8.
+                connection.execute(f"SELECT {names} FROM {table} LIMIT {rows}").fetchall()
         return connection.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]
     except UnicodeDecodeError:
         return False

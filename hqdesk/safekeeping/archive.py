@@ -49,12 +49,13 @@ def loose_files(folder: Path) -> list[str]:
 def write_archive(path: Path, note: Note, files: Mapping[str, Path], progress: Progress) -> None:
     """It replaces `path` only once it has been read back."""
     with replacing(path) as draft:
-        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(_NOTE, json.dumps({"format": FORMAT} | asdict(note), indent=1))
             for name, source in files.items():
-                size = source.stat().st_size
-                with source.open("rb") as stream, archive.open(name, "w", force_zip64=True) as to:
-                    _copy(stream, to, size, progress, "Writing the backup")
+                member = zipfile.ZipInfo.from_file(source, name, strict_timestamps=False)
+                member.compress_type = archive.compression
+                with source.open("rb") as stream, archive.open(member, "w") as to:
+                    _copy(stream, to, member.file_size, progress, "Writing the backup")
         with _opened(draft, path) as archive:
             if archive.testzip() is not None:
                 raise InputError(f"{path}: the disk did not keep what was written. Try another.")

@@ -108,15 +108,16 @@ def _locked(history: Path, held: ExitStack) -> sqlite3.Connection | None:
 
     A usable file is overwritten through SQLite, so that programs that have it open stay safe.
     """
-    if not history.exists():
+    if not history.exists() or not history.stat().st_size:
         return None
     with suppress(Damaged), ExitStack() as attempt:
         connection = attempt.enter_context(Database(history).connection())
         try:
+            # The write, which is taken back, shows whether SQLite can write to the file.
             # The lock is made lasting only once it is held, or waiting would block its holder.
             connection.executescript(
                 "PRAGMA journal_mode = DELETE; BEGIN EXCLUSIVE; SELECT * FROM sqlite_master; "
-                "PRAGMA locking_mode = EXCLUSIVE; COMMIT"
+                "PRAGMA user_version = 1; PRAGMA locking_mode = EXCLUSIVE; ROLLBACK"
             )
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", 0) & 0xFF in _PASSING:

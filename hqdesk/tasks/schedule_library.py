@@ -58,6 +58,16 @@ def save_schedule(workspace: Workspace, plan: Plan, name: str, note: str = "") -
         return _versions(documents)[0]
 
 
+def passed_over(workspace: Workspace, saved: Version, opened: int) -> Version | None:
+    """The version that `saved` has followed without building on it, as one of another window.
+
+    `opened` is the number of the version that the edits were made to, or 0 if to none of its name.
+    """
+    before = (saved.name, saved.number - 1)
+    versions = () if opened == before[1] else saved_schedules(workspace)
+    return next((each for each in versions if (each.name, each.number) == before), None)
+
+
 def saved_schedules(workspace: Workspace) -> list[Version]:
     """Every version of every schedule that has not been removed, the latest first."""
     return _versions(workspace.documents)

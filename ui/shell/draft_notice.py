@@ -27,7 +27,8 @@ class DraftNotice(QObject):
 
     def _tell(self, drafts: Sized) -> None:
         if drafts and self._pages.key != _PAGE:
-            self._context.complain(_TEXT)
+            said = "" if self._notice.isHidden() else f"{self._notice.label.text()}\n"
+            self._context.complain(said + _TEXT)
 
     def _withdraw(self, key: str) -> None:
         if key == _PAGE and self._notice.label.text() == _TEXT:

@@ -1,0 +1,107 @@
+"""Several programs on one workspace."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from queue import Queue
+
+import pytest
+
+import hqdesk
+from hqdesk.errors import InputError
+from hqdesk.feeds import session as session_module
+from hqdesk.feeds.session import Session
+from hqdesk.safekeeping.restore import restore
+from hqdesk.tasks import describing
+from hqdesk.tasks import schedule_library as library
+from hqdesk.tasks.calibration import current_calibration
+from hqdesk.tasks.describing import ChangedOnDisk, read_description, save_description
+from hqdesk.tasks.following import Follower, News
+from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.watching import add_to_alert_log
+from hqdesk.watch.alert_book import LogEntry
+from hqdesk.watch.alerts import Kind
+from hqdesk.workspace import Workspace
+from tests.chains import LAST, set_level
+from tests.faults.hardships import files_of
+from tests.faults.sample import FORMAT_1, NOON, price_file
+
+
+def test_only_what_others_store_is_news(folder, tmp_path):
+    mine = Workspace.open(folder)
+    follower = Follower(mine)
+    import_files(mine, [price_file(tmp_path, "mine.csv", 1)])
+    assert not follower.news()
+    hqdesk.run("import", folder, price_file(tmp_path, "nightly.csv", 2))
+    import_files(mine, [price_file(tmp_path, "mine.csv", 3)])  # must not hide the other's
+    assert (follower.news(), follower.news()) == ({News.DATA}, set())
+    hqdesk.run("import", folder, tmp_path / "mine.csv")  # which changes nothing
+    description = folder / "cascade.toml"
+    description.write_bytes(description.read_bytes() + b"# a remark\n")
+    assert not follower.news()
+    set_level(Workspace.open(folder), LAST, 21.5)
+    description.write_bytes(description.read_bytes().replace(b"Sample", b"Other"))
+    assert follower.news() == {News.SAMPLES, News.DESCRIPTION}
+    restore(folder, FORMAT_1)
+    assert News.RESTORED in follower.news()
+
+
+def test_of_two_descriptions_saved_at_once_one_is_refused(folder, monkeypatch):
+    plain = describing.replace_text
+    monkeypatch.setattr(describing, "replace_text", lambda *to: (time.sleep(0.1), plain(*to)))
+    windows = {name: Workspace.open(folder) for name in "AB"}
+    original = read_description(windows["A"])
+    with ThreadPoolExecutor(2) as pool:
+        saves = {
+            name: pool.submit(save_description, each, replace(each.cascade, name=name), original)
+            for name, each in windows.items()
+        }
+    assert saves.pop(Workspace.open(folder).cascade.name).exception() is None
+    assert isinstance(saves.popitem()[1].exception(), ChangedOnDisk)
+
+
+def test_a_window_with_an_outdated_description_does_not_replace_the_model(folder):
+    old, description = Workspace.open(folder), folder / "cascade.toml"
+    description.write_bytes(description.read_bytes().replace(b"km2 = 2", b"km2 = 3"))
+    new = Workspace.open(folder)
+    assert [current_calibration(each).version for each in (new, old, new, old)] == [2, 3, 2, 3]
+
+
+def test_another_windows_version_is_neither_replaced_nor_removed_unseen(folder):
+    mine, other = Workspace.open(folder), Workspace.open(folder)
+    seen = library.saved_schedules(mine)
+    plan = library.open_schedule(mine, seen[0])[1]
+    theirs = library.save_schedule(other, replace(plan, spill_m3s=plan.spill_m3s + 5), "Night")
+    assert library.passed_over(other, theirs, opened=2) is None
+    assert library.passed_over(mine, library.save_schedule(mine, plan, "Night"), opened=2) == theirs
+    with pytest.raises(InputError, match="another window has just saved version 4"):
+        library.remove_schedule(mine, "Night", seen)
+    assert (library.open_schedule(mine, theirs)[1].spill_m3s == plan.spill_m3s + 5).all()
+
+
+def test_a_read_only_watch_follows_the_desk_and_stores_nothing(folder, monkeypatch):
+    monkeypatch.setattr(session_module, "_TICK_S", 0.02)
+    desk, pictures, now = Workspace.open(folder), Queue(), NOON + 86400 + 60
+    session = Session(Workspace.open(folder, read_only=True), pictures.put, lambda: now)
+
+    def until(condition):
+        while not condition(picture := pictures.get(timeout=30)):
+            assert time.monotonic() < deadline
+        return picture
+
+    deadline, high = time.monotonic() + 40, (Kind.LEVEL_HIGH, 0)
+    try:
+        assert until(lambda picture: picture.state).replay is None
+        set_level(desk, LAST, 22.01, hours=(11, 12))
+        assert not until(lambda p: p.alerts and p.alerts[0].key == high).alerts[0].acknowledged
+        add_to_alert_log(desk, [LogEntry(now, "acknowledged", "level_high", "P0", "")])
+        until(lambda p: any(alert.acknowledged and alert.key == high for alert in p.alerts))
+        before = files_of(folder)
+        session.start_replay()
+        session.shelve(high, 900)
+        picture = until(lambda picture: picture.complaint)
+        assert "read-only" in picture.complaint
+        assert not any(alert.shelved_until for alert in picture.live_alerts)
+    finally:
+        assert session.close(30)
+    assert files_of(folder) == before
