@@ -51,10 +51,11 @@ def bound(review: Review, bound_mwh: float) -> str:
     """Empty if there is none."""
     if math.isnan(bound_mwh):
         return ""
-    reached = f"; this one has {100 * review.saved_mwh / bound_mwh:.0f} %" if bound_mwh >= 1 else ""
+    share = 100 * review.saved_mwh / max(bound_mwh, 1)
+    reached = f"; this schedule reaches {share:.0f} %" if bound_mwh >= 1 else ""
     return (
-        f"With free starts, part units, no margins and linear heads, no schedule saves over "
-        f"{_figure(bound_mwh)} MWh{reached}."
+        f"At most {_figure(bound_mwh)} MWh could be saved if starts were free, units divisible, "
+        f"no margins kept and heads linear{reached}."
     )
 
 

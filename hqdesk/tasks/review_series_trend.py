@@ -127,7 +127,9 @@ class Trend:
         """What the sum rests on, and what it leaves out."""
         parts = []
         if count := int(self.counted.sum()):
-            parts.append(f"The saving is confirmed on {self.confirmed.sum()} of {count}.")
+            parts.append(
+                f"The saving is confirmed on {self.confirmed.sum()} of {days_text(count)}."
+            )
         stale = (self.stored[day].changed for day in self.having(State.OUT_OF_DATE))
         words = {
             State.REFUSED: "that cannot be reviewed",

@@ -2,6 +2,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,11 +10,14 @@ import pytest
 import hqdesk
 from hqdesk.cascade.file import cascade_text
 from hqdesk.cli import main
+from hqdesk.demo.chance import Chance
+from hqdesk.demo.layout import true_river
+from hqdesk.dispatch.bees import bees_optimize
 from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.demo import open_demo
+from hqdesk.tasks.demo import demo_origin, open_demo
 from hqdesk.tasks.review import review_day
 from hqdesk.workspace import CASCADE_FILE, Workspace
-from tests.benchmarks.verdicts import true_saving_mwh
+from tests.benchmarks.verdicts import planted_review, true_saving_mwh
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
 SERIES = ("turbine_flow_m3s", "spill_m3s", "outflow_m3s", "power_mw", "forebay_m", "tailwater_m")
@@ -55,15 +59,33 @@ def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
     assert 0.2 < result["saved_percent"] < 5
     assert result["simulated_data"] is True
     low, high = result["saved_interval_mwh"]
-    truth = true_saving_mwh(demo, review_day(demo, date(2024, 3, 31)).review)
+    river, again = true_river(Chance(demo_origin(demo).seed)), review_day(demo, date(2024, 3, 31))
+    truth = true_saving_mwh(river, again.review)
+    assert result["saved_mwh"] < result["saved_bound_mwh"] < 1.5 * result["saved_mwh"]
+    assert result["limit_breaking_share"] < 0.25
+    lost, _, found = planted_review(demo, river, again, 0.01)
+    assert (0.01 <= lost < 0.011, found.verdict.value) == (True, "confirmed")
     assert (result["verdict"], 0 < low < truth < high) == ("confirmed", True)
     parts = [part for by_plant in result["causes_mwh"].values() for part in by_plant.values()]
     assert sum(parts) == pytest.approx(result["saved_mwh"])
     stored = demo.documents.latest("review", "2024-03-31 day")
     assert json.loads(stored.body)["saved_mwh"] == result["saved_mwh"]
     assert json.loads(stored.body)["model_version"] == result["model_version"]
-    assert hqdesk.run("review", demo.folder, "--day", "2024-03-31") == result
+    assert again.review.saved_mwh == result["saved_mwh"]
     assert demo.documents.latest("review", "2024-03-31 day") == stored
+
+
+def test_alternatives_and_bees(demo, monkeypatch):
+    monkeypatch.setattr("hqdesk.tasks.review.bees_optimize", partial(bees_optimize, generations=4))
+    words = "review", demo.folder, "--day", "2024-03-28", "--hours", "3"
+    result = hqdesk.run(*words, "--alternatives")
+    as_run, usual, *others = result["alternatives"]
+    assert (as_run["saved_mwh"], usual["saved_mwh"]) == (0, result["saved_mwh"])
+    assert usual["plants"] == result["optimized"]["plants"]
+    assert min(each["level_swing_m"] for each in others) < usual["level_swing_m"]
+    assert 0 < hqdesk.run(*words, "--optimizer", "bees")["saved_mwh"] < result["saved_mwh"]
+    stored = json.loads(demo.documents.latest("review", "2024-03-28 3").body)
+    assert stored["saved_mwh"] == result["saved_mwh"]
 
 
 def test_the_default_is_yesterday_in_words(demo, capsys, monkeypatch):

@@ -46,7 +46,7 @@ def test_a_margin_keeps_other_rivers_inside_the_limits_for_little_energy():
     assert 0.8 * bold.saved_mwh < careful.saved_mwh < bold.saved_mwh
     most = saving_bound_mwh(careful)
     assert bold.saved_mwh < most
-    assert bound(careful, most).endswith(f"has {100 * careful.saved_mwh / most:.0f} %.")
+    assert bound(careful, most).endswith(f"reaches {100 * careful.saved_mwh / most:.0f} %.")
 
 
 def test_perfect_operation_is_bounded_by_nothing():

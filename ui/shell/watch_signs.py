@@ -69,8 +69,11 @@ class WatchSigns(QWidget):
             text += "" if unseen == len(alerts) else f", {unseen} new" if unseen else ", seen"
             kind = ("alarm" if alarm else "warning") + ("" if unseen else "_seen")
         else:
-            blind = picture.state is None
-            text, kind = "Not watching" if blind else "" if shelved else "No alerts", "quiet"
+            text, kind = "" if shelved else "No alerts", "quiet"
+            if picture.state is None:
+                text = "Not watching"
+            elif picture.replay is None and any(each.trouble for each in picture.state.plants):
+                text = text and "Data missing"  # its alert comes only after a delay
         self.alerts.setText(", ".join(filter(None, (text, f"{shelved} shelved" * bool(shelved)))))
         restyle(self.alerts, kind)
 

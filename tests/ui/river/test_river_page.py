@@ -152,6 +152,7 @@ def test_old_history_offers_a_replay_which_is_marked_and_steered(
     page = open_river(steady_river(ended_h_ago=24 * 30))
     watch, bar, signs = page.context.watch, page.replay, page.window().signs
     assert [face.verdict for face in faces(page)] == ["Forebay is 30 days old"] * 2
+    assert signs.alerts.text() in ("Data missing", "▲ 1 alert")
     assert page.bar.replay.property("kind") == "primary"
     press(KEY.Key_R, ALT)
     until(bar.isVisible)

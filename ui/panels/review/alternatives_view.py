@@ -123,11 +123,12 @@ class AlternativesView(QWidget):
         run, usual, *others = self.found
         text = "No other weights gave a schedule worth weighing against the review's."
         if others and usual.saved_mwh > 0:
-            few = min([usual, *others], key=lambda each: (each.starts, -each.saved_mwh))
+            few = min(others, key=lambda each: (each.starts, -each.saved_mwh))
             left = 100 * few.saved_mwh / usual.saved_mwh
             text = (
-                f"Unit starts: {run.starts} as run, {usual.starts} in the review's schedule. With "
-                f"{few.starts}, {left:.0f} % of its saving is left."
+                f"“{few.name}” keeps {left:.0f} % of the saving with {few.starts} unit "
+                f"start{'s' * (few.starts != 1)}, against {usual.starts} in the review's "
+                f"schedule and {run.starts} as run."
             )
         self.answer.setText(text)
         rows: list[list[Cell | str]] = [

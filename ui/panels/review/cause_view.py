@@ -26,7 +26,7 @@ class CauseView(QWidget):
         self.table = Table(context, "Saving by cause", self, fit=True)
         self.plot = TimePlot(context, "Saving by cause", self)
         self.plot.add_panel("gain", "This plant's gain", Measure.POWER)
-        self.plot.setMinimumHeight(190)
+        self.plot.setMinimumHeight(140)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
         column.setSpacing(4)

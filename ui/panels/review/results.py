@@ -14,6 +14,8 @@ from .plant_list import PlantList
 from .plots import PlotCard
 from .typicality_line import TypicalityLine
 
+_LOW_WINDOW_PX = 860
+
 
 class Results(QWidget):
     """In a narrow window, the tables go below the plots."""
@@ -55,6 +57,7 @@ class Results(QWidget):
         page.addSpacing(2)
         page.addLayout(self._body, 1)
         context.units_changed.connect(self._arrange)
+        self.plots.tabs.currentChanged.connect(self._arrange)
 
     def show_findings(self, findings: Findings) -> None:
         self.answer.setText(findings.answer)
@@ -92,6 +95,8 @@ class Results(QWidget):
         right = max(each.minimumSizeHint().width() for each in (self.comparison, self.plants))
         # Strictly more, or the two columns' own least width would keep the page from narrowing.
         wide = self.width() > left + GAP + right
+        low = wide and self.window().height() < _LOW_WINDOW_PX
+        self.figures.setHidden(low and not self.plots.causes.isHidden())  # room for the advice
         way = QBoxLayout.Direction
         for layout in (self._body, self._sources):
             layout.setDirection(way.LeftToRight if wide else way.TopToBottom)

@@ -15,7 +15,8 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
     money = study.question.currency
     effect = "about the same by price alone"
     if abs(gain) > max(error, 0.5):
-        effect = f"{amount_text(abs(gain))} {'more' if gain > 0 else 'less'} than by price alone"
+        way = "more" if gain > 0 else "less"
+        effect = f"{amount_text(abs(gain))} {money} {way} than by price alone"
     tiles = (
         Tile(
             "Flexibility",
