@@ -1,7 +1,7 @@
 """Time inside the engine: whole seconds since 1970 UTC, on even steps."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,6 +10,7 @@ from hqdesk.arrays import Ints
 
 HOUR = 3600
 DAY = 86400
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def day_start(day: date, zone: ZoneInfo) -> int:
@@ -17,7 +18,9 @@ def day_start(day: date, zone: ZoneInfo) -> int:
     return int(datetime.combine(day, time(), zone).timestamp())
 
 
-def local_time(instant: float, zone: ZoneInfo) -> datetime:
+def local_time(instant: float, zone: tzinfo) -> datetime:
+    if instant < 0:  # on Windows, `fromtimestamp` refuses times before 1970
+        return (_EPOCH + timedelta(seconds=float(instant))).astimezone(zone)
     return datetime.fromtimestamp(float(instant), zone)
 
 

@@ -36,6 +36,8 @@ def table(rows: Iterable[Sequence[object]]) -> str:
 
 def warn(text: str) -> None:
     """Write a warning to standard error, over the progress bar if there is one."""
+    if sys.stderr is None:  # under pythonw.exe
+        return
     wipe = f"\r{'':79}\r" if sys.stderr.isatty() else ""
     print(f"{wipe}warning: {text}", file=sys.stderr)
 

@@ -2,11 +2,11 @@
 
 import argparse
 from dataclasses import fields
-from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from hqdesk.cli.output import table
 from hqdesk.formats.options import ReadOptions
+from hqdesk.timeline import local_time
 
 if TYPE_CHECKING:
     from hqdesk.tasks.importing import FileSummary
@@ -52,7 +52,7 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
 
 def file_data(file: "FileSummary") -> dict[str, Any]:
     def stamp(instant: int | None) -> str | None:
-        return None if instant is None else datetime.fromtimestamp(instant, file.zone).isoformat()
+        return None if instant is None else local_time(instant, file.zone).isoformat()
 
     series = [
         vars(one) | {"unit": one.unit or None, "first": stamp(one.first), "last": stamp(one.last)}

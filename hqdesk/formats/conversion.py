@@ -1,7 +1,5 @@
 """A file's series to samples as they are stored: in SI units, each mean with its period."""
 
-from datetime import datetime
-
 import numpy as np
 
 from hqdesk.arrays import Floats, Ints
@@ -17,7 +15,7 @@ from hqdesk.formats.pi_reading import PiFile
 from hqdesk.formats.series_file import SeriesFile
 from hqdesk.formats.units import UnitOfMeasure, find_unit, units_of
 from hqdesk.history.samples import Samples
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.timeline import DAY, HOUR, local_time
 
 # Rates that may be given as the amount in each period: its unit, and the rate of one a second.
 _AMOUNTS = {"MW": ("MWh", HOUR), "mm/d": ("m", 1000 * DAY)}
@@ -92,7 +90,7 @@ def _means(
         valid = np.isfinite(read.values)
         ends = read.times[valid]
         if (overlaps := np.diff(ends) < read.spans_s[valid][1:]).any():
-            when = datetime.fromtimestamp(int(ends[1:][overlaps][0]), file.zone).isoformat()
+            when = local_time(ends[1:][overlaps][0], file.zone).isoformat()
             problem = f"the period that ends at {when} overlaps the one before it"
             raise InputError(f"{table.source}: {source.name}: {problem}")
         return read.times, read.spans_s, read.values

@@ -1,11 +1,11 @@
 """The period that each mean covers, where a file gives one time for it."""
 
-from datetime import datetime, timedelta, tzinfo
+from datetime import timedelta, tzinfo
 
 import numpy as np
 
 from hqdesk.arrays import Floats, Ints
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.timeline import DAY, HOUR, local_time
 
 _STEADY_RUN = 6
 """So many equal intervals in a row show a step; fewer may be gaps that happen to be alike."""
@@ -51,7 +51,7 @@ def day_spans(times: Ints, step_s: int, stamped_at_end: bool, zone: tzinfo) -> I
     room = np.insert(np.diff(times), 0 if stamped_at_end else len(times) - 1, 2 * step_s)
     spans = np.minimum(room, step_s + HOUR)
     for at in np.flatnonzero(room > spans):
-        far_end = datetime.fromtimestamp(int(times[at]), zone) + timedelta(seconds=sign * step_s)
+        far_end = local_time(times[at], zone) + timedelta(seconds=sign * step_s)
         spans[at] = abs(far_end.timestamp() - times[at])
     return spans
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from ..context import Context
 
 Row = Sequence[str | float | None]
+_LONGEST_STEM_BYTES = 150
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 def copy_rows(rows: Iterable[Row]) -> None:
@@ -39,10 +42,18 @@ def save_file(context: Context, parent: QWidget, name: str, suffix: str, content
         context.tell(f"Saved {path}")
 
 
+def file_stem(name: str) -> str:
+    """As near to the name as every file system allows."""
+    # Vowel signs, as in Hindi or Thai, are no letters to a regular expression.
+    kept = (c if unicodedata.category(c)[0] in "LMN" or c in "_.-" else " " for c in name)
+    stem = " ".join("".join(kept).split()).encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore")
+    stem = stem.strip(" .") or "HQ Desk"
+    return f"_{stem}" if _WINDOWS_DEVICE.match(stem) else stem
+
+
 def ask_save_path(parent: QWidget, name: str, suffix: str) -> Path | None:
-    proposal = re.sub(r"[^\w.-]+", " ", name).strip(" .") or "HQ Desk"
     chosen, _ = QFileDialog.getSaveFileName(
-        parent, "Save as", f"{proposal}.{suffix}", f"{suffix.upper()} files (*.{suffix})"
+        parent, "Save as", f"{file_stem(name)}.{suffix}", f"{suffix.upper()} files (*.{suffix})"
     )
     if not chosen:
         return None
