@@ -5,10 +5,24 @@ from itertools import pairwise
 from typing import Annotated, Any, ClassVar
 
 from annotated_types import Ge, Gt, Le
+from pydantic import AfterValidator
 
-Positive = Annotated[float, Gt(0)]
-NotNegative = Annotated[float, Ge(0)]
-Efficiency = Annotated[float, Gt(0), Le(1)]
+LEAST, MOST = 1e-6, 1e9
+"""Far outside any plant's figures, and such that no product of them overflows or becomes 0."""
+HIGHEST_M = 10_000
+
+
+def _not_tiny(value: float) -> float:
+    if 0 < value < LEAST:
+        raise FieldError((), f"{value:g} is too small to calculate with")
+    return value
+
+
+Positive = Annotated[float, Gt(0), Le(MOST), AfterValidator(_not_tiny)]
+NotNegative = Annotated[float, Ge(0), Le(MOST)]
+Efficiency = Annotated[float, Gt(0), Le(1), AfterValidator(_not_tiny)]
+Level = Annotated[float, Ge(-HIGHEST_M), Le(HIGHEST_M)]
+Volume = Annotated[float, Ge(-1e15), Le(1e15)]
 
 
 class Part:

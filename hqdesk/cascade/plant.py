@@ -7,6 +7,7 @@ from typing import Literal
 
 from hqdesk.cascade.checks import (
     FieldError,
+    Level,
     NotNegative,
     Part,
     Positive,
@@ -27,8 +28,8 @@ class Season(Part):
 
     first: str
     last: str
-    min_level_m: float | None = None
-    max_level_m: float | None = None
+    min_level_m: Level | None = None
+    max_level_m: Level | None = None
     min_outflow_m3s: NotNegative | None = None
     max_outflow_m3s: NotNegative | None = None
 
@@ -78,7 +79,7 @@ class TailwaterSetting(Part):
 
     method: Literal["arx", "curve"] = "arx"
     outflow_m3s: tuple[NotNegative, ...] = ()
-    level_m: tuple[float, ...] = ()
+    level_m: tuple[Level, ...] = ()
 
     def __post_init__(self) -> None:
         require_rising("outflow_m3s", self.outflow_m3s, least=0)

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from hqdesk.arrays import Floats, polyline
 from hqdesk.cascade.checks import (
     FieldError,
+    Level,
     Part,
     Positive,
+    Volume,
     require_below,
     require_paired,
     require_rising,
@@ -20,11 +22,11 @@ from hqdesk.cascade.checks import (
 class Reservoir(Part):
     """Level limits, and either a surface area or a level-volume curve."""
 
-    min_level_m: float
-    max_level_m: float
+    min_level_m: Level
+    max_level_m: Level
     surface_area_km2: Positive | None = None
-    curve_level_m: tuple[float, ...] = ()
-    curve_volume_m3: tuple[float, ...] = ()
+    curve_level_m: tuple[Level, ...] = ()
+    curve_volume_m3: tuple[Volume, ...] = ()
 
     def __post_init__(self) -> None:
         require_below("min_level_m", self.min_level_m, "max_level_m", self.max_level_m)

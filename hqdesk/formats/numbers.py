@@ -20,8 +20,9 @@ YES_NO = dict.fromkeys(("yes", "y", "true", "on", "x"), 1.0) | dict.fromkeys(
 )
 NO_VALUE_CODE = re.compile(r"-9{3,}(?:[.,]9*0*)?|-?3[.,]4\d*[eE]\+?38")
 """Numbers that loggers write for "no value": -999 and its kin, and the largest 32-bit float."""
+LARGEST = 1e15
+"""Beyond any measurement. Models and loggers fill their gaps with 1e20, 9.97e36 and the like."""
 
-_LARGEST = 1e100  # beyond any measurement, yet safe to convert
 _EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _FORMS = {
     mark: rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{point}]\d*)?|[{point}]\d+)"
@@ -114,7 +115,7 @@ class Numbers:
             values = np.fromiter(map(float, numbers), float, len(numbers))
         except ValueError:  # some cell is no number after all; the slow way names it
             return everything
-        values[np.abs(values) >= _LARGEST] = np.nan
+        values[np.abs(values) >= LARGEST] = np.nan
         return values, odd
 
     def _one_by_one(
@@ -152,7 +153,7 @@ class Numbers:
                 cause = f"{place}: the mark in {cell} may stand before decimals or thousands"
                 raise Ambiguous(cause, "decimal", ["point", "comma"])
             value = float(plain.translate(_TO_PLAIN[mark]))
-            values[cell] = value if abs(value) < _LARGEST else math.nan
+            values[cell] = value if abs(value) < LARGEST else math.nan
         return np.fromiter(map(values.__getitem__, cells), float, len(cells))
 
     def _mark(self, column: int, cell: str) -> str | None:

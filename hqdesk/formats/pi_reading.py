@@ -13,7 +13,7 @@ from hqdesk.errors import InputError
 from hqdesk.formats.headers import Heading, given_for
 from hqdesk.formats.layout import Layout, Source
 from hqdesk.formats.measurements import Values, clock_instants, one_for_each_time
-from hqdesk.formats.numbers import NO_VALUE_CODE
+from hqdesk.formats.numbers import LARGEST, NO_VALUE_CODE
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.periods import irregular_spans
 from hqdesk.formats.pi_parsing import WrittenSeries, parse_pi
@@ -31,7 +31,6 @@ RIVER_LOCATION = "river"
 _SECONDS = {"second": 1, "minute": 60, "hour": HOUR, "day": DAY, "week": 7 * DAY}
 _KINDS = ("instantaneous", "mean", "accumulative")
 _RELIABLE, _UNRELIABLE = ("", "0", "1", "2"), ("6", "7", "8", "9")
-_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -219,7 +218,7 @@ def _values(
             place = table.place(cells.index(cell), name)
             raise InputError(f"{place}: {cell!r:.60} is not a number") from None
     values = np.fromiter(map(numbers.__getitem__, cells), float, len(cells))
-    values[(values == missing) | ~(np.abs(values) < _LARGEST)] = np.nan
+    values[(values == missing) | ~(np.abs(values) < LARGEST)] = np.nan
     valued = np.flatnonzero(np.isfinite(values)).tolist()
     counts = Counter(flags[at] for at in valued)
     if dropped := sum(counts[flag] for flag in _UNRELIABLE):

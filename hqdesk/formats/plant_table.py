@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.checks import FieldError
+from hqdesk.cascade.checks import HIGHEST_M, LEAST, MOST, FieldError
 from hqdesk.cascade.plant import Delay, Plant, TailwaterSetting
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
@@ -23,7 +23,7 @@ from hqdesk.formats.headers import (
     require_known,
     split_unit,
 )
-from hqdesk.formats.numbers import YES_NO, Numbers
+from hqdesk.formats.numbers import LARGEST, YES_NO, Numbers
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.formats.table import Table, read_table
 from hqdesk.formats.units import find_unit, units_of
@@ -52,6 +52,8 @@ _FIELDS = {
 _FIELD_NAMED = {
     name: field for field, (_, names) in _FIELDS.items() for name in (key(field), *names.split())
 }
+_USUAL_RANGE = LEAST * limits.MOST_UNITS, MOST
+_RANGES = {"m": (-HIGHEST_M, HIGHEST_M), "m3": (1, LARGEST)}
 _NOTHING = ("", "none", "na", "null", "sea")
 
 
@@ -229,7 +231,11 @@ class _Row:
             problem = f"cannot be in {written!r}" if written else "names no unit"
             cause = f"{self.numbers.table.source}: the column {heading.text!r} {problem}"
             raise Ambiguous(cause, "unit", units_of(base), heading.name)
-        return float(f"{value * unit.factor:.10g}")  # keeps 146.7612 from being 146.76120000000003
+        value = float(f"{value * unit.factor:.10g}")  # keeps 146.7612 from being 146.76120000000003
+        least, most = _RANGES.get(base, _USUAL_RANGE)
+        if value and not least <= value <= most:
+            raise self.error(field, f"{text} {written} is beyond any plant")
+        return value
 
     def error(self, field: str, problem: str) -> InputError:
         return InputError(f"{self.numbers.table.place(self.index, field)}: {problem}")

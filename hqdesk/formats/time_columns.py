@@ -153,7 +153,8 @@ def _from_parts(
 
 def _monday(year: str, week: str) -> str:
     try:
-        return date.fromisocalendar(int(year), int(week), 1).isoformat()
+        which_year, which_week = (int(text.removesuffix(".0")) for text in (year, week))
+        return date.fromisocalendar(which_year, which_week, 1).isoformat()
     except (ValueError, OverflowError):
         return f"{year} week {week}" if week else year
 

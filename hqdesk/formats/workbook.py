@@ -14,16 +14,19 @@ from hqdesk.errors import InputError
 from hqdesk.formats import limits
 from hqdesk.formats.options import Ambiguous
 
+_LAST_ROW = 1 << 20
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError),
     *(LookupError, ValueError, TypeError, SyntaxError),  # what openpyxl lets through
+    OverflowError,
+    RuntimeError,  # a member that claims to be encrypted
 )
 
 
 def sheet_rows(
     raw: bytes, source: str, sheet: str | None, notes: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each row with its number. A formula gives the value that Excel last saved for it."""
+    """Each row that has cells, with its number. A formula gives the value last saved for it."""
     import openpyxl
 
     try:
@@ -31,9 +34,14 @@ def sheet_rows(
             if sum(member.file_size for member in archive.infolist()) > limits.MOST_BYTES:
                 most = f"{limits.MOST_BYTES // 10**6:,} MB"
                 raise InputError(f"{source}: unpacks to more than {most}; split it")
-        with warnings.catch_warnings(action="ignore"):  # of styles and such, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        # Of styles, which are not read, and of impossible dates, which become "#VALUE!".
+        warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
         for number, row in enumerate(_choose(book, source, sheet, notes).values, 1):
+            if number > _LAST_ROW:  # openpyxl makes up every empty row down to one that is named
+                raise ValueError(number)
+            if not row:
+                continue
             cells = [_text(value) for value in row]
             while cells and not cells[-1]:
                 cells.pop()

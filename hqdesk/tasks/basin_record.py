@@ -11,10 +11,11 @@ import numpy as np
 
 from hqdesk.cascade.series import PLANT_QUANTITIES, river_series
 from hqdesk.errors import InputError
-from hqdesk.formats.conversion import is_unit_of, to_samples
+from hqdesk.formats.conversion import is_unit_of
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
+from hqdesk.formats.possible import possible_samples
 from hqdesk.formats.series_file import SeriesFile, read_series_file
 from hqdesk.formats.units import find_unit
 from hqdesk.formats.zones import parse_zone
@@ -66,7 +67,7 @@ def file_record(
     """Days are those of `zone`, or else of the options' or the file's own."""
     file = read_series_file(path, zone or UTC, options, progress)
     name, source = Path(path).name, _source(file)
-    samples = to_samples(file, source, OUTFLOW, _QUANTITY, HOUR)[0]
+    samples = possible_samples(file, source, OUTFLOW, _QUANTITY, HOUR)[0]
     if not len(samples):
         raise InputError(f"{path}: the column {source.name!r} has no values")
     span_s = float(np.median(samples.spans_s))

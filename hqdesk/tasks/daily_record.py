@@ -10,10 +10,11 @@ import numpy as np
 from hqdesk.arrays import Floats, Ints
 from hqdesk.cascade.series import PLANT_QUANTITIES, RIVER_QUANTITIES
 from hqdesk.errors import InputError
-from hqdesk.formats.conversion import is_unit_of, to_samples
+from hqdesk.formats.conversion import is_unit_of
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
+from hqdesk.formats.possible import possible_samples
 from hqdesk.formats.series_file import SeriesFile, read_series_file
 from hqdesk.formats.units import find_unit
 from hqdesk.history.samples import LEAST_COVER, Samples
@@ -22,7 +23,7 @@ from hqdesk.river.calibration.fit import measured_local_inflow_m3s
 from hqdesk.river.river import River
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.tasks.measurements import load_records, load_series, measured_period
-from hqdesk.timeline import DAY, HOUR, Timeline, day_start
+from hqdesk.timeline import DAY, HOUR, Timeline, day_start, local_time
 from hqdesk.watch.inputs import watched_series
 from hqdesk.workspace import Workspace
 
@@ -146,27 +147,26 @@ def daily_inflows(workspace: Workspace, progress: Progress = SILENT) -> DailyInf
 def _record_in(file: SeriesFile) -> DailyRecord:
     name, sources = file.table.source, _sources(file)
     series = {
-        role: to_samples(file, source, role, _ROLES[role], DAY)[0]
+        role: possible_samples(file, source, role, _ROLES[role], DAY)[0]
         for role, source in sources.items()
     }
     flow = series["flow"]
     if not len(flow):
         raise InputError(f"{name}: the column {sources['flow'].name!r} has no values")
     first, last = (
-        datetime.fromtimestamp(0, UTC) + timedelta(seconds=int(instant))
+        local_time(instant, file.zone).date()
         for instant in (flow.times[0] - flow.spans_s[0], flow.times[-1])
     )
     if last.year - first.year > _MOST_YEARS:
         raise InputError(f"{name}: the dates run from {first.year} to {last.year}; check them")
-    first_day = first.astimezone(file.zone).date()
-    edges = _day_edges(first_day, last.astimezone(file.zone).date(), file.zone)
+    edges = _day_edges(first, last, file.zone)
     flow_m3s, rain, temperature = (_daily_means(series.get(role), edges) for role in _ROLES)
     if flow_m3s is None:
         raise InputError(f"{name}: {sources['flow'].name!r} covers no whole day")
     if len(file.layout.sources) > len(sources):
         used = ", ".join(f"{source.name!r} as {role}" for role, source in sources.items())
         file.table.note(f"read {used} (--map)")
-    record = _trimmed(Path(name).name, first_day, flow_m3s, rain, temperature)
+    record = _trimmed(Path(name).name, first, flow_m3s, rain, temperature)
     step_days = max(round(float(np.median(flow.spans_s)) / DAY), 1)
     # Whole dates mean the same in every zone.
     idle = ("the stamps name no zone", "a date was taken") if flow.spans_s.min() >= DAY else ()

@@ -9,16 +9,17 @@ import numpy as np
 
 from hqdesk.cascade.series import PLANT_QUANTITIES
 from hqdesk.errors import InputError
-from hqdesk.formats.conversion import is_unit_of, to_samples, unit_given
+from hqdesk.formats.conversion import is_unit_of, unit_given
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.possible import possible_samples
 from hqdesk.formats.series_file import SeriesFile, read_series_file
 from hqdesk.formats.units import find_unit, units_of
 from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
 from hqdesk.tasks.import_batch import column_names
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.timeline import DAY, HOUR, local_time
 
 _MOST_YEARS = 200
 
@@ -33,7 +34,9 @@ class Role:
 
 
 INFLOW = Role(
-    "inflow", ("power", "outflow"), ("inflow|flowin|zufluss|tilsig|apport", "flow|discharge")
+    "inflow",
+    ("power", "outflow"),
+    ("inflow|flowin|zufluss|tilsig|apport", "flow|discharge|runoff|abfluss|d[eé]bit|^q$"),
 )
 DEMAND = Role("demand", ("power",), ("net.*(demand|load)|residual", "demand|load"))
 
@@ -52,8 +55,7 @@ class FileSeries:
         return float(np.median(self.samples.spans_s))
 
     def day_of(self, instant: float) -> date:
-        moment = datetime.fromtimestamp(0, UTC) + timedelta(seconds=float(instant))
-        return moment.astimezone(self.zone).date()
+        return local_time(instant, self.zone).date()
 
     def midnight(self, day: date) -> int:
         return int(datetime.combine(day, time(), self.zone).timestamp())
@@ -87,7 +89,7 @@ def _series_in(file: SeriesFile, role: Role) -> FileSeries:
         problem = f"cannot be in {written!r}" if written else "names no unit"
         choices = [unit for kind in zip(*units, strict=True) for unit in kind]
         raise Ambiguous(f"{name}: {source.name!r} {problem}", "unit", choices, source.name)
-    samples, unit = to_samples(file, source, role.name, PLANT_QUANTITIES[quantity], HOUR)
+    samples, unit = possible_samples(file, source, role.name, PLANT_QUANTITIES[quantity], HOUR)
     if not len(samples):
         raise InputError(f"{name}: the column {source.name!r} has no values")
     if np.ptp(samples.times) > _MOST_YEARS * 365 * DAY:
@@ -123,7 +125,11 @@ def _column(file: SeriesFile, role: Role) -> Source:
             )
         if given is None and not file.holds_text(source):
             free.append(source)
-    fitting = [source for source in free if _quantity(file, source, role)] or free
+    unitless = [source for source in free if not find_unit(file.unit_of(source))]
+    if len(free) > 1 and not unitless and not any(_quantity(file, each, role) for each in free):
+        units = " or ".join(PLANT_QUANTITIES[each].unit for each in role.quantities)
+        raise InputError(f"{name}: no column has a unit of {role.name}, such as {units}")
+    fitting = [source for source in free if _quantity(file, source, role)] or unitless or free
     named = ([s for s in fitting if re.search(pattern, key(s.name))] for pattern in role.patterns)
     fitting = next(filter(None, named), fitting)
     if not fitting:

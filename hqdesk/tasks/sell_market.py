@@ -12,10 +12,11 @@ import numpy as np
 from hqdesk.arrays import Floats, finite_mean
 from hqdesk.cascade.series import PLANT_QUANTITIES, RIVER_QUANTITIES
 from hqdesk.errors import InputError
-from hqdesk.formats.conversion import is_unit_of, to_samples
+from hqdesk.formats.conversion import is_unit_of
 from hqdesk.formats.headers import given_for, key
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.possible import possible_samples
 from hqdesk.formats.series_file import SeriesFile, read_series_file
 from hqdesk.formats.units import find_unit
 from hqdesk.history.samples import Samples
@@ -89,7 +90,7 @@ def _market_in(file: SeriesFile, first_day: date, days: int, zone: tzinfo) -> Ma
     for role, quantity in ROLES.items():
         if (source := _column(file, role)) is None:
             continue
-        samples, unit = to_samples(file, source, role, quantity, DAY)
+        samples, unit = possible_samples(file, source, role, quantity, DAY)
         values, missing = daily_values(samples, first_day, days, zone)
         if values is None:
             raise InputError(

@@ -52,7 +52,7 @@ def test_the_written_text_reads_back_and_keeps_a_curve_on_one_line():
 
 @given(
     name=st.text(st.sampled_from('aä河 \n\r\t\x00"\\[],#1')) | st.just("[\n    1,\n]"),
-    levels=st.lists(st.floats(-1e20, 1e20), min_size=2, max_size=5, unique=True).map(sorted),
+    levels=st.lists(st.floats(-1e4, 1e4), min_size=2, max_size=5, unique=True).map(sorted),
 )
 def test_any_name_and_number_survives_the_file(name, levels):
     cascade = parse(EXAMPLE)
