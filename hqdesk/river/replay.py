@@ -122,7 +122,8 @@ def check_gaps(river: River, records: Records, first: int, stop: int) -> tuple[s
                     continue
                 # A gap with no far side is held and not bridged: only its inside part counts.
                 open_ended = start == 0 or end == len(series)
-                if (inside[1] - inside[0] if open_ended else end - start) <= longest:
+                length = inside[1] - inside[0] if open_ended else end - start
+                if length <= longest and end - start < len(series):  # else there is nothing to hold
                     short.append(f"{plant_id}.{quantity}")
                 else:
                     span = max(start - is_level, first), min(end - is_level, stop)
