@@ -2,6 +2,8 @@
 
 import base64
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,10 @@ from hqdesk.river.river import River
 from hqdesk.river.simulator import Past
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.terms import Terms
-from hqdesk.timeline import Timeline
+from hqdesk.timeline import DAY, Timeline
 
 FORMAT = 1
+_LAST_TIME, _LONGEST_S = 10**10, 31 * DAY
 _FLAGS = ("locked", "unit_available", "unit_must_run", "unit_running")
 
 
@@ -41,13 +44,41 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
 
 
 def stored_timeline(data: dict[str, Any]) -> Timeline:
-    if data["format"] > FORMAT:
-        raise InputError("This schedule was saved by a newer HQ Desk. Install that version.")
-    return Timeline(**data["timeline"])
+    """It also checks the name and time of a draft, by which that is listed."""
+    with _damage_refused():
+        if data["format"] > FORMAT:
+            raise InputError("This schedule was saved by a newer HQ Desk. Install that version.")
+        timeline = Timeline(**data["timeline"])
+        _require(all(type(value) is int for value in vars(timeline).values()))
+        _require(abs(timeline.start) < _LAST_TIME and 0 < timeline.step_s <= DAY)
+        _require(0 < timeline.end - timeline.start <= _LONGEST_S)
+        _require(isinstance(data.get("name", ""), str) and 0 <= data.get("saved", 0) < _LAST_TIME)
+    return timeline
 
 
 def plan_from_data(river: River, data: dict[str, Any]) -> Plan:
     """A unit that the river has gained since stands still. Anything else must still be there."""
+    with _damage_refused():
+        plan = _plan(river, data)
+        _require({values.shape[-1] for values in plan.series.values()} == {plan.timeline.steps})
+        _require(abs(plan.terms.water_value or 0) < np.inf)
+    return plan
+
+
+@contextmanager
+def _damage_refused() -> Iterator[None]:
+    try:
+        yield
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, zlib.error):
+        raise InputError("This schedule is damaged and cannot be opened.") from None
+
+
+def _require(is_sound: bool) -> None:
+    if not is_sound:
+        raise ValueError
+
+
+def _plan(river: River, data: dict[str, Any]) -> Plan:
     cascade, timeline, units = river.cascade, stored_timeline(data), _unit_names(river.cascade)
     differing = {*data["plants"]} ^ {*cascade.ids} or {*data["units"]} - {*units}
     if differing:
