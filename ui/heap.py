@@ -9,12 +9,15 @@ import sys
 from functools import cache
 
 _M_ARENA_MAX = -8
+_PR_SET_THP_DISABLE = 41
 
 
 def share_one_heap() -> None:
     """To be called before the first thread starts."""
     if (library := _glibc()) is not None:
         library.mallopt(_M_ARENA_MAX, 1)
+        # numpy asks for huge pages, and the kernel would fill what was given back with them.
+        library.prctl(_PR_SET_THP_DISABLE, *map(ctypes.c_ulong, (1, 0, 0, 0)))
 
 
 def return_free_memory() -> None:

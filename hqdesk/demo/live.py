@@ -35,8 +35,6 @@ class LiveDemo:
 
     def _generate(self, now: int) -> None:
         end = now + _AHEAD_S + DAY
-        series = measure(
-            generate_truth(self._seed, Timeline(self._start, HOUR, (end - self._start) // HOUR))
-        )
-        self._series = {n: s.between(now - DAY, end) for n, s in series.items() if "." in n}
+        truth = generate_truth(self._seed, Timeline(self._start, HOUR, (end - self._start) // HOUR))
+        self._series = {n: s for n, s in measure(truth, now - DAY).items() if "." in n}
         self._covered = now - HOUR, now + _AHEAD_S

@@ -12,12 +12,16 @@ PRICE_UNIT = "EUR/MWh"
 _DROPOUT_SHARE = 1e-4
 
 
-def measure(truth: Truth) -> dict[str, Samples]:
-    """Every series, by its name in the store."""
+def measure(truth: Truth, after: int = 0) -> dict[str, Samples]:
+    """Every series, by its name in the store, with the samples stamped later than `after`."""
     simulation, world, chance = truth.simulation, truth.world, truth.chance
     cascade, timeline = simulation.river.cascade, world.timeline
     hours = timeline.steps
     series: dict[str, Samples] = {}
+
+    def keep(name: str, samples: Samples) -> None:
+        """As a copy: a slice would hold on to all the years before."""
+        series[name] = samples.take(samples.times > after)
 
     def noisy(name: str, values: Floats, share: float, decimals: int) -> Floats:
         return (values * (1 + share * chance.normal(f"meter {name}", hours))).round(decimals)
@@ -35,16 +39,16 @@ def measure(truth: Truth) -> dict[str, Samples]:
             flow += unit_flow
             power += unit_power
             if sites()[plant.id].records == "units":
-                series[f"{name}.turbine_flow"] = Samples.means(timeline, unit_flow + absent)
-                series[f"{name}.power"] = Samples.means(timeline, unit_power + absent)
+                keep(f"{name}.turbine_flow", Samples.means(timeline, unit_flow + absent))
+                keep(f"{name}.power", Samples.means(timeline, unit_power + absent))
             limits = simulation.conditions.limits
-            series[f"{name}.available"] = _daily_state(truth, limits.unit_available[index])
+            keep(f"{name}.available", _daily_state(truth, limits.unit_available[index]))
             if "winter_must_run" in sites()[plant.id].traits:
-                series[f"{name}.must_run"] = _daily_state(truth, limits.unit_must_run[index])
+                keep(f"{name}.must_run", _daily_state(truth, limits.unit_must_run[index]))
         spill = noisy(f"{plant.id} spill", simulation.schedule.spill_m3s[row], 0.01, 1)
         totals = {"outflow": flow + spill, "turbine_flow": flow, "spill": spill, "power": power}
         for quantity, values in totals.items():
-            series[f"{plant.id}.{quantity}"] = Samples.means(timeline, values.round(2) + absent)
+            keep(f"{plant.id}.{quantity}", Samples.means(timeline, values.round(2) + absent))
         levels = {
             "forebay": simulation.forebay_m[row, 1:],
             "tailwater": simulation.tailwater_m[row],
@@ -52,14 +56,14 @@ def measure(truth: Truth) -> dict[str, Samples]:
         for quantity, values in levels.items():
             name = f"{plant.id}.{quantity}"
             ripple = (0.002 if quantity == "forebay" else 0.012) * chance.normal(name, hours)
-            series[name] = Samples.readings(timeline.edges[1:], (values + ripple).round(3) + absent)
+            keep(name, Samples.readings(timeline.edges[1:], (values + ripple).round(3) + absent))
 
     held = 0.85 * simulation.spinning_reserve_mw.sum(0)
-    series["reserve"] = Samples.means(timeline, np.minimum(45 + 10 * world.demand, held).round())
-    series["price"] = Samples.means(timeline, world.price.round(2))
+    keep("reserve", Samples.means(timeline, np.minimum(45 + 10 * world.demand, held).round()))
+    keep("price", Samples.means(timeline, world.price.round(2)))
     days = Timeline(timeline.start, DAY, hours // 24)
-    series["rain"] = Samples.means(days, world.rain_mm[: days.steps].round(1))
-    series["temperature"] = Samples.means(days, world.temperature_c[: days.steps].round(1))
+    keep("rain", Samples.means(days, world.rain_mm[: days.steps].round(1)))
+    keep("temperature", Samples.means(days, world.temperature_c[: days.steps].round(1)))
     return series
 
 

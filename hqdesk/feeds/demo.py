@@ -13,6 +13,8 @@ from hqdesk.timeline import HOUR
 from hqdesk.workspace import Workspace
 
 _EVERY_S = 5.0
+_HEAD_START_S = 1.0
+"""For the first picture, which the stored history gives, before the simulation takes the CPU."""
 _RUNNING = FeedStatus(True, "The demo river is simulated as the clock runs.")
 
 
@@ -27,6 +29,8 @@ class DemoFeed:
         span = self._workspace.measured_span()
         stored_until = span[1] if span else 0
         listener.on_status(_RUNNING)
+        if self._clock() < stored_until + HOUR:
+            stop.wait(_HEAD_START_S)
         while not stop.is_set():
             now = self._clock()
             if now >= stored_until + HOUR:

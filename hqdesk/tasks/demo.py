@@ -70,9 +70,9 @@ def open_demo(
     # Only this function writes the reserve, so it tells how far the generated history goes.
     done = stored.get("reserve", (0, origin.start))[1]
     if timeline.end > done:
-        series = measure(generate_truth(origin.seed, timeline, progress.part(0, 0.4)))
+        series = measure(generate_truth(origin.seed, timeline, progress.part(0, 0.4)), done)
         known = river_series(cascade)
-        new = {name: s.between(done, timeline.end) for name, s in series.items() if name in known}
+        new = {name: samples for name, samples in series.items() if name in known}
         units = {name: known[name].unit for name in new} | {"price": PRICE_UNIT}
         workspace.history.write(new, units, progress.part(0.45, 0.65))
     current_calibration(workspace, progress.part(0.65, 1))

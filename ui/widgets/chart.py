@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ..context import Context
@@ -82,6 +82,9 @@ class Chart(QWidget):
                 painter.drawRect(self.plane.area)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_read_out(painter)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._drawn = None  # several MB for each chart on each page
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._move_to(self._stops.under(self.plane, event.position()))
