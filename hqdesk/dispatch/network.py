@@ -85,6 +85,7 @@ def add_network(
     dearest = problem.production_penalty * timeline.step_h
     low, high = problem.production_mw - now.power_mw.sum(0)
     production = program.elastic(every, -problem.energy_value * timeline.step_h, low, high, dearest)
+    program.coupled = bool((low == high).any())
     power_rows = program.rows(every)
     program.add(power_rows, production, -1)
     _add_heads(program, now, power_rows, outflow, volume, rise_m)

@@ -16,6 +16,8 @@ class Program:
     """Minimize a cost, subject to rows that each say: Σ coefficient × column + constant = 0."""
 
     def __init__(self) -> None:
+        self.coupled = False
+        """As in `Model`."""
         self._columns: list[Floats] = []
         self._column_count = 0
         self._row_count = 0
@@ -97,7 +99,7 @@ class Program:
             for numbers in parts:
                 marks[numbers] = True
         cost, low, high = np.hstack(self._columns)
-        return Model(cost, low, high, matrix, right_side, slack, integer)
+        return Model(cost, low, high, matrix, right_side, slack, integer, self.coupled)
 
 
 def lagged(lags: int, steps: int) -> Ints:

@@ -25,7 +25,8 @@ INTERIOR_POINT: dict[str, object] = {
 SIMPLEX: dict[str, object] = {"solver": "simplex"}
 _FIRM = INTERIOR_POINT | {"ipm_iteration_limit": 45}
 _LONG: dict[str, object] = {"solver": "hipo", "hipo_system": "normaleq", "hipo_ordering": "amd"}
-"""Its time grows in step with the horizon, where that of the usual method grows faster."""
+"""On a coupled program its time grows in step with the horizon, and the usual method's faster.
+On any other it is the slower by half."""
 _BRIEF_ROWS = 3000
 """A smaller linear program ends within half a second, and is not interrupted: each of the ten
 thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
@@ -61,6 +62,8 @@ class Model:
     slack: Bools
     """The columns by which an elastic bound is left."""
     integer: Bools
+    coupled: bool = False
+    """At every step, one row binds all the plants together."""
 
     def solve_firmly(self, progress: Progress) -> Solution | None:
         """Without the slacks. None if the whole program would use any of them."""
@@ -76,7 +79,7 @@ class Model:
     def solve(self, progress: Progress, options: Mapping[str, object]) -> Solution | None:
         used = (self.low != 0) | (self.high != 0)
         long = len(self.right_side) > _BRIEF_ROWS
-        if long and options.get("solver") == "ipx":
+        if long and self.coupled and options.get("solver") == "ipx":
             options = {**options, **_LONG}
         highs = self.loaded(used, options)
 

@@ -14,6 +14,7 @@ from tests.dispatch.cases import STEPS, exhaustive_value, tiny
 def one_bound(least, penalty):
     """x = y, where y ≥ least gains 3 apiece up to 10, and x ≤ 4 is elastic."""
     program = Program()
+    program.coupled = True
     rows = program.rows([True])
     program.add(rows, x := program.elastic([True], 0, 0, 4, penalty), 1)
     program.add(rows, program.columns([True], -3, least, 10), -1)
