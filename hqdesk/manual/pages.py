@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from markdown_it import MarkdownIt
@@ -21,6 +22,8 @@ class Section:
     text: str
     links: tuple[str, ...]
     """Where its links and pictures lead, as written."""
+    rows: tuple[list[str], ...]
+    """The cells of its tables, without their headings."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ def read_page(file: Path) -> ManualPage:
         used[slug] += 1
         tokens[start].attrSet("id", anchor)
         words = " ".join(" ".join(map(_plain, body)).split())
-        sections.append(Section(anchor, title, words, _links(body)))
+        sections.append(Section(anchor, title, words, _links(body), _rows(body)))
     return ManualPage(markdown.renderer.render(tokens, markdown.options, {}), tuple(sections))
 
 
@@ -76,3 +79,13 @@ def _plain(token: Token) -> str:
 def _links(tokens: list[Token]) -> tuple[str, ...]:
     parts = (part for token in tokens for part in token.children or ())
     return tuple(str(to) for part in parts if (to := part.attrGet("href") or part.attrGet("src")))
+
+
+def _rows(tokens: list[Token]) -> tuple[list[str], ...]:
+    rows: list[list[str]] = []
+    for token, following in pairwise(tokens):
+        if token.type == "tr_open":
+            rows.append([])
+        elif token.type == "td_open":
+            rows[-1].append(_plain(following))
+    return tuple(filter(None, rows))

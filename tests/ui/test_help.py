@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 import shiboken6
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage, QTextDocument
-from PySide6.QtWidgets import QApplication, QTabBar, QTabWidget
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QHelpEvent, QImage, QTextDocument
+from PySide6.QtWidgets import QApplication, QTabBar, QTabWidget, QToolTip
 
 import ui
 from hqdesk.manual.pages import read_manual
@@ -17,6 +17,8 @@ from ui.shell.manual import topics
 from ui.shell.manual.window import ManualWindow
 from ui.shell.window import Window
 from ui.watch import Watch
+from ui.widgets.label import Label
+from ui.widgets.table import Table
 
 KEY, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -119,6 +121,25 @@ def test_every_topic_is_in_the_manual_and_every_dialog_in_the_window():
     files = Path(ui.__file__).parent.rglob("*.py")
     source = "".join(file.read_text(encoding="utf-8") for file in files)
     assert set(topics.DIALOGS) <= set(re.findall(r"class (\w+)", source))
+
+
+def test_a_term_gets_a_tooltip_unless_its_widget_has_one(window):
+    def tip(widget, shown=None):
+        (shown or widget).setGeometry(0, 0, 300, 100)
+        (shown or widget).show()
+        place = QPoint(15, 10)
+        QApplication.sendEvent(
+            widget, QHelpEvent(QEvent.Type.ToolTip, place, widget.mapToGlobal(place))
+        )
+        return QToolTip.text()
+
+    assert "below the dam" in tip(Label("Tailwater", parent=window))
+    (own := Label("Tailwater", parent=window)).setToolTip("Its own")
+    assert "Its own" in tip(own)
+    (tabs := QTabBar(window)).addTab("Tr&ip drill")
+    assert "run dry" in tip(tabs)
+    (table := Table(window.context, "Errors", window)).set_rows(["Forebay\n(cm)"], [["1"]])
+    assert "above the dam" in tip(table.horizontalHeader().viewport(), table)
 
 
 def test_a_link_leads_to_its_heading_and_back(qtbot, manual):

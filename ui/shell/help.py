@@ -1,4 +1,4 @@
-"""The Help menu's ways into the manual. F1 opens it at what is in view, in a dialog too."""
+"""The ways into the manual: the Help menu, F1 for what is in view, and tooltips on its terms."""
 
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ from hqdesk.paths import manual_folder
 
 from ..context import Context
 from .manual import topics
+from .manual.term_tips import TermTips
 from .page_stack import PageStack
 
 if TYPE_CHECKING:
@@ -32,8 +33,10 @@ class Help(QObject):
         menu.addAction("Operator's &guide").triggered.connect(self._show_guide)
         menu.addAction("&Keys").triggered.connect(self._show_keys)
         menu.addSeparator()
+        self._tips = TermTips(self)
+        window.installEventFilter(self._tips)
         if isinstance(application := QApplication.instance(), QApplication):
-            application.focusChanged.connect(self._lend_key)
+            application.focusChanged.connect(self._serve_dialog)
 
     def show(self, address: str) -> None:
         if self.manual is None:
@@ -43,11 +46,12 @@ class Help(QObject):
             self.destroyed.connect(self.manual.deleteLater)
         self.manual.show_address(address)
 
-    def _lend_key(self, _old: QWidget | None, focus: QWidget | None) -> None:
-        """A dialog blocks the main window's shortcuts."""
+    def _serve_dialog(self, _old: QWidget | None, focus: QWidget | None) -> None:
+        """It blocks the main window's shortcuts, and passes no tooltip on to it."""
         dialog = focus.window() if focus else None
         if isinstance(dialog, QDialog) and self._here not in dialog.actions():
             dialog.addAction(self._here)
+            dialog.installEventFilter(self._tips)
 
     def _show_what_is_in_view(self) -> None:
         pages = self._window.findChild(PageStack)

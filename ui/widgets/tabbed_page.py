@@ -20,6 +20,7 @@ class Tab:
     title: str
     source: str
     """`module:Class` of a widget that takes the context and its parent. It may have a `toolbar`."""
+    tip: str
 
 
 class TabbedPage(Page):
@@ -41,7 +42,7 @@ class TabbedPage(Page):
         self._column.addWidget(self.message, 1)
         self._keys = []
         for number, tab in enumerate(self.TABS, 1):
-            self.tabs.setTabToolTip(self.tabs.addTab(tab.title), f"Alt+{number}")
+            self.tabs.setTabToolTip(self.tabs.addTab(tab.title), f"{tab.tip} (Alt+{number})")
             self._keys.append(QShortcut(QKeySequence(f"Alt+{number}"), self))
             self._keys[-1].activated.connect(self._take_key)
         self.tabs.currentChanged.connect(self._choose)

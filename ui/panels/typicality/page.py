@@ -13,6 +13,7 @@ from hqdesk.typicality.flags import Status
 from ...context import Context, ShellAction
 from ...page import Page
 from ...widgets.empty_state import EmptyState
+from ...widgets.label import tooltip_text
 from .days_view import DaysView
 from .desk import Desk
 from .heading import Heading
@@ -32,8 +33,9 @@ class TypicalityPage(Page):
         self.heading = Heading(context, desk, self._content)
         self.tabs = QTabBar(self._content, expanding=False)
         self.tabs.setAccessibleName("View")
-        for title in ("Days", *(study.title for study in STUDIES)):
-            self.tabs.setTabToolTip(self.tabs.addTab(title), f"Alt+{self.tabs.count()}")
+        tips = {"Days": _WAITING} | {study.title: study.explanation for study in STUDIES}
+        for number, (title, tip) in enumerate(tips.items(), 1):
+            self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip_text(f"{tip} (Alt+{number})"))
         self.plant, self.quantity = self._choices()
         self.days = DaysView(context, desk, self._content)
         self.views: dict[int, DaysView | StudyView] = {0: self.days}

@@ -1,1 +1,1 @@
-"""The manual's window, and which of its pages is about what is in view."""
+"""The manual's window, the help for what is in view, and tooltips on its terms."""

@@ -106,17 +106,18 @@ class Browser(QTextBrowser):
             cursor = QTextCursor(self.document())
             while not (cursor := self.document().find(word, cursor)).isNull():
                 marks.append(mark := QTextEdit.ExtraSelection())
-                mark.cursor = cursor  # type: ignore[attr-defined]
-                mark.format.setBackground(QColor(self._theme.tokens.water))  # type: ignore[attr-defined]
-                mark.format.setForeground(QColor(self._theme.tokens.text))  # type: ignore[attr-defined]
+                mark.cursor = cursor
+                mark.format.setBackground(QColor(self._theme.tokens.water))
+                mark.format.setForeground(QColor(self._theme.tokens.text))
         self.setExtraSelections(marks)
 
 
 def _for_qt(html: str) -> str:
     """Qt pads nothing but a table's cell, and would space a picture like a line of text."""
-    html = html.replace("<table>", '<table width="100%" cellspacing="0">')
+    # At full width, the rounding of its columns can bring a scroll bar.
+    html = html.replace("<table>", '<table width="99%" cellspacing="0">')
     block = (
-        r'<table width="100%" cellspacing="0"><tr><td class="code"><pre>\1</pre></td></tr></table>'
+        r'<table width="99%" cellspacing="0"><tr><td class="code"><pre>\1</pre></td></tr></table>'
     )
     html = re.sub(r"<pre><code[^>]*>(.*?)\n?</code></pre>", block, html, flags=re.DOTALL)
     html = re.sub(r"(?<=\d) %", "&nbsp;%", html)
