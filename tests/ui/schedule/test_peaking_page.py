@@ -12,7 +12,7 @@ SUVANTO = 4
 
 def test_indicators_follow_edits_and_targets_become_limits(op):
     op.select(30, SUVANTO)
-    op.press("F8")
+    op.press("F3")
     view = op.desk.details.peaking
     assert view.table.all_rows()[1][:2] == ["Surge ratio", 2.2]
     op.type("600\n")

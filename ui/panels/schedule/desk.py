@@ -123,7 +123,7 @@ class Desk(QWidget):
             (bar.compare, "F7", self._ask_rival),
             (bar.optimize, "F9", self.optimizer.ask_or_stop),
             (None, "F5", self.details.test_stress),
-            (None, "F8", self.details.show_peaking),
+            (None, "F3", self.details.show_peaking),
             (None, "Ctrl+P", files.print_sheet),
             (None, "F6", self.comparison.next_view),
             (None, "F4", self.details.next_violation),

@@ -14,7 +14,7 @@ from .peaking_view import PeakingView
 from .stress_view import StressView
 from .words import terms_notes
 
-_PEAKING = "Hydropeaking: how much the flow and the level below the plant swing each day (F8)"
+_PEAKING = "Hydropeaking: how much the flow and the level below the plant swing each day (F3)"
 
 
 class DetailsCard(Card):
