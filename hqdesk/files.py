@@ -24,7 +24,7 @@ def told_plainly(path: Path, verb: str = "written") -> Iterator[None]:
     except OSError as error:
         hint = ""
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            hint = ". The disk is full; free some space and try again."
+            hint = ". The disk is full: free some space and try again."
         elif isinstance(error, PermissionError) and verb == "written":
             hint = "; is it read-only, or open in another program?"
         raise InputError(f"{path}: cannot be {verb}: {error.strerror or error}{hint}") from None
@@ -62,6 +62,19 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, draft)
         _replace_patiently(draft, target)
         _sync_folder(target.parent)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """On the local disk. A failure of that disk is told plainly."""
+    from tempfile import TemporaryDirectory, gettempdir
+
+    try:
+        place = Path(gettempdir())
+    except OSError:  # it has tried to write in every usual place
+        raise InputError("No temporary file can be written. Is the disk full?") from None
+    with told_plainly(place), TemporaryDirectory(prefix="hqdesk-") as name:
+        yield Path(name)
 
 
 def replace_text(path: Path, text: str) -> None:

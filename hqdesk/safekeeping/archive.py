@@ -1,7 +1,6 @@
 """The backup file: a zip of a workspace's files, with a note of what it is."""
 
 import json
-import lzma
 import re
 import shutil
 import zipfile
@@ -29,7 +28,8 @@ _LOOSE_FILE = re.compile(
     r"\.(json|pdf|html)",
     re.ASCII,
 )
-_UNREADABLE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,8 @@ def _copy(source: IO[bytes], target: IO[bytes], size: int, progress: Progress, t
 def _opened(path: Path, shown: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with told_plainly(shown, "read"), zipfile.ZipFile(path) as archive:
+            if any(member.compress_type not in _METHODS for member in archive.infolist()):
+                raise zipfile.BadZipFile
             yield archive
     except _UNREADABLE:
         raise InputError(f"{shown}: it is damaged, or is not an HQ Desk backup") from None

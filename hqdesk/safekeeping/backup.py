@@ -5,10 +5,9 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
 
 from hqdesk.errors import InputError
-from hqdesk.files import told_plainly
+from hqdesk.files import scratch_folder, told_plainly
 from hqdesk.history import database as history_file
 from hqdesk.history.database import Database
 from hqdesk.history.documents import Documents
@@ -37,14 +36,14 @@ def back_up(
     A damaged workspace is refused, so that it never takes the place of a good backup. With a
     `refusal`, the history is opened read-only.
     """
-    if target.is_dir():
-        target = dated_name(target, folder.resolve().name or "river", ".zip")
-    elif target.suffix.lower() != ".zip":
+    with told_plainly(target):
+        if target.is_dir():
+            target = dated_name(target, folder.resolve().name or "river", ".zip")
+    if target.suffix.lower() != ".zip":
         raise InputError(f"{target}: name a folder that exists, or a file that ends in .zip")
     cascade = described_river(folder, description_text(folder))
-    with told_plainly(Path(gettempdir())), TemporaryDirectory(prefix="hqdesk-") as name:
+    with scratch_folder() as copy:
         # On the local disk first, so that writers need not wait for a slow stick or network.
-        copy = Path(name)
         progress.report(0, "Copying the workspace")
         note = Note(cascade.title, int(time.time()), VERSION)
         _copy_files(folder, copy, refusal)

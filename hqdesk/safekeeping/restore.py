@@ -6,10 +6,9 @@ import sqlite3
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
 
 from hqdesk.errors import InputError
-from hqdesk.files import replacing, told_plainly
+from hqdesk.files import replacing, scratch_folder, told_plainly
 from hqdesk.history import revisions
 from hqdesk.history.database import SIDE_FILES, Database
 from hqdesk.history.troubles import Damaged
@@ -39,12 +38,12 @@ class Restored:
 
 def restore(folder: Path, archive: Path, progress: Progress = SILENT) -> Restored:
     """The backup is unpacked, upgraded and verified elsewhere before anything is touched."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; name the workspace's folder first, then the backup")
-    if refusal := why_unwritable(folder):
-        raise InputError(refusal)
-    with told_plainly(Path(gettempdir())), TemporaryDirectory(prefix="hqdesk-") as name:
-        staged = Path(name)
+    with told_plainly(folder):
+        if folder.is_file():
+            raise InputError(f"{folder} is a file; name the workspace's folder first")
+        if refusal := why_unwritable(folder):
+            raise InputError(refusal)
+    with scratch_folder() as staged:
         note = unpack_archive(archive, staged, progress.part(0, 0.3))
         _prepare(staged, archive, progress.part(0.3, 0.8))
         progress.report(0.8, "Restoring")  # the last chance to cancel

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hqdesk.errors import InputError
-from hqdesk.files import replace_text
+from hqdesk.files import replace_text, told_plainly
 from hqdesk.history.documents import Documents
 from hqdesk.river.river import River
 from hqdesk.schedule.encoding import plan_data, plan_from_data, stored_timeline
@@ -124,12 +124,12 @@ def keep_draft(workspace: Workspace, key: str, plan: Plan, name: str) -> None:
     data = plan_data(workspace.cascade, plan) | {"name": name, "saved": time.time()}
     path = _draft_path(workspace, key)
     try:
-        path.parent.mkdir(exist_ok=True)
+        with told_plainly(path.parent):
+            path.parent.mkdir(exist_ok=True)
         replace_text(path, json.dumps(data))
-    except OSError as error:
-        raise InputError(
-            f"Unsaved work cannot be kept in {path.parent}: {error.strerror}"
-        ) from None
+    except InputError as error:
+        cause = str(error).replace(str(path), str(path.parent))
+        raise InputError(f"Unsaved work cannot be kept. {cause}") from None
 
 
 def drafts(workspace: Workspace) -> list[Draft]:

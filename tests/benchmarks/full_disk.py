@@ -9,6 +9,8 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import redirect_stderr
+from io import StringIO
 from pathlib import Path
 
 import hqdesk
@@ -36,7 +38,8 @@ def attempt(place, words, room_kb):
     (place / "ballast").write_bytes(bytes(shutil.disk_usage(place).free - 1024 * room_kb))
     before = files_of(place)
     try:
-        hqdesk.run(*words)
+        with redirect_stderr(StringIO()):
+            hqdesk.run(*words)
     except hqdesk.InputError as error:
         assert "full" in str(error), error
         assert files_of(place) == before or words[0] == "report", error  # which stores its review

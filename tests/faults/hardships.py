@@ -49,6 +49,7 @@ def as_reader_of(folder, check):
     hear, tell = os.pipe()
     if (child := os.fork()) == 0:
         try:
+            signal.alarm(300)  # rather than hang the suite
             if os.getuid() == 0:  # permissions do not bind root
                 os.setgid(_NOBODY)
                 os.setuid(_NOBODY)

@@ -9,8 +9,11 @@ from PySide6.QtWidgets import QFileDialog
 import hqdesk
 from hqdesk.feeds import session
 from hqdesk.tasks.import_history import imports
+from hqdesk.tasks.schedule_library import save_schedule, saved_schedules
+from hqdesk.workspace import Workspace
 from tests.faults.hardships import files_of, no_file_beyond
 from tests.faults.sample import FORMAT_1, price_file, unpacked
+from tests.ui.schedule.operating import Operator
 from ui.context import ShellAction
 from ui.panels import PAGES
 from ui.shell.restore_dialog import RestoreDialog
@@ -104,6 +107,20 @@ def test_the_window_notices_a_nightly_import_and_an_edited_description(start, fo
     desk.choose("Reload")
     assert desk.window.header.title.text().startswith("Other")
     assert not desk.window.header.read_only.isVisible()
+
+
+def test_saving_after_another_window_says_so_and_keeps_both(qtbot, start, folder, monkeypatch):
+    desk = start("schedule")
+    desk.until(lambda: desk.window.pages.built["schedule"].desk)
+    op = Operator(qtbot, desk.window, monkeypatch)
+    for _ in range(2):
+        op.save("Day")
+        assert not desk.notice
+    save_schedule(Workspace.open(folder), op.plan, "Day", "theirs")
+    desk.until(lambda: "Another window has saved" in op.told)
+    op.save("Day", "mine")
+    assert desk.notice.startswith("Version 4 of Day is saved, but does not build on version 3")
+    assert [one.note for one in saved_schedules(desk.context.workspace)[:2]] == ["mine", "theirs"]
 
 
 def test_a_wall_display_is_marked_stores_nothing_and_reloads_by_itself(start, folder, tmp_path):

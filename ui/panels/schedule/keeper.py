@@ -8,8 +8,15 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.schedule.plan import Plan
-from hqdesk.tasks.schedule_library import Version, discard_draft, keep_draft, save_schedule
-from hqdesk.timeline import day_text, local_time
+from hqdesk.tasks.schedule_library import (
+    Version,
+    discard_draft,
+    keep_draft,
+    passed_over,
+    save_schedule,
+)
+from hqdesk.timeline import day_text, local_time, time_text
+from hqdesk.workspace import Workspace
 
 from ...context import Context
 from .drafts import draft_lock
@@ -79,12 +86,21 @@ class Keeper(QObject):
 
     def _save(self, name: str, note: str) -> None:
         plan = self._editor.plan
-        work = _work(save_schedule, self._workspace, plan, name, note)
+        opened = self._editor.version if name.split() == self._editor.name.split() else 0
+        work = _work(_stored, self._workspace, plan, name, note, opened)
         self._lane.add(Turn(lambda: work, partial(self._saved, plan), self._not_saved))
 
-    def _saved(self, plan: Plan, version: Version) -> None:
+    def _saved(self, plan: Plan, versions: tuple[Version, Version | None]) -> None:
+        version, other = versions
         self._editor.mark_saved(plan, version.name, version.number, version.note)
         self._context.tell(f"Saved version {version.number} of {version.name}")
+        if other is not None:
+            when = time_text(other.saved, self._workspace.cascade.zone)
+            self._context.complain(
+                f"Version {version.number} of {version.name} is saved, but does not build on "
+                f"version {other.number} of {when}. "
+                "That one is kept too, and Compare shows what differs."
+            )
         self._update_draft()
 
     def _not_saved(self, error: Exception) -> None:
@@ -127,6 +143,13 @@ class Keeper(QObject):
         if not self._warned:
             self._warned = True
             self._context.complain(str(error))
+
+
+def _stored(
+    workspace: Workspace, plan: Plan, name: str, note: str, opened: int
+) -> tuple[Version, Version | None]:
+    version = save_schedule(workspace, plan, name, note)
+    return version, passed_over(workspace, version, opened)
 
 
 def _work(function: Callable[..., object], *arguments: object) -> Work:

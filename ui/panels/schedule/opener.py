@@ -35,6 +35,7 @@ class Opener(QObject):
         self._context, self._widget, self._workspace = context, parent, context.workspace
         self._start: Start | None = None
         self._beside: Plan | None = None
+        self._listed: list[Version] = []
         self._reader = FileReader(context, _JOB, parent)
         self._reader.read.connect(self._receive_file)
 
@@ -109,16 +110,17 @@ class Opener(QObject):
         dialog.open()
 
     def _list(self, removed: str = "") -> None:
-        workspace = self._workspace
+        workspace, seen = self._workspace, self._listed
 
         def work(_progress: Progress) -> list[Version]:
             if removed:
-                remove_schedule(workspace, removed)
+                remove_schedule(workspace, removed, seen)
             return saved_schedules(workspace)
 
         self._context.jobs.start(_LOOK, "", work, self._show_library, quiet=True)
 
     def _show_library(self, versions: list[Version]) -> None:
+        self._listed = versions
         dialog = LibraryDialog(self._context, versions, self._beside is not None, self._widget)
         dialog.open_wanted.connect(self._open_saved)
         dialog.compare_wanted.connect(self._compare)
