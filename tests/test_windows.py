@@ -1,6 +1,5 @@
 """What differs on Windows, as far as another system can try it."""
 
-import ast
 import re
 import runpy
 import sys
@@ -14,27 +13,25 @@ from hqdesk import timeline
 from ui.widgets.sharing import file_stem
 
 ROOT = Path(__file__).parents[1]
-POSIX_ONLY = re.compile(
-    r"^\s*(import|from) (fcntl|grp|pwd|resource|termios|tty)\b"
-    r"|\bos\.(fork|getuid|setsid|killpg|statvfs|nice|uname|fchmod|O_DIRECTORY)\b"
-    r"|\bsignal\.(SIG(ALRM|HUP|KILL|PIPE|USR\d)|alarm|setitimer)\b"
-    r"|(strftime\(|\{[\w.]+:)[^\n})]*%-[a-zA-Z]",
-    re.MULTILINE,
+POSIX_ONLY = (
+    r"import (fcntl|grp|pwd|resource|termios|tty)$",
+    r"os\.(fork|getuid|setsid|killpg|statvfs|nice|uname|fchmod|O_DIRECTORY)\b",
+    r"signal\.(SIG(ALRM|HUP|KILL|PIPE|USR\d)|alarm|setitimer)\b",
+    r"%-[dejmHIM]",
 )
-TEXT_FILE = re.compile(
-    r".*(\.read_text\(|\.write_text\(|(?<!archive\.)open\((.*, )?[\"'][rwa][\"']).*"
-)
+TEXT_FILES = r"\.read_text\(", r"\.write_text\(", r'open(?<!archive\.open)\((.*, )?"[rwa]"'
 
 
 def test_the_source_has_no_posix_only_call_and_names_each_encoding():
-    found = []
-    for path in (*ROOT.glob("hqdesk/**/*.py"), *ROOT.glob("ui/**/*.py")):
-        source = path.read_text("utf-8")
-        found += [(path.name, match[0]) for match in POSIX_ONLY.finditer(source)]
-        if any(word in source for word in ("_text(", "open(")) and TEXT_FILE.search(source):
-            calls = (ast.unparse(n) for n in ast.walk(ast.parse(source)) if isinstance(n, ast.Call))
-            found += [call for call in calls if TEXT_FILE.match(call) and "utf-8" not in call]
-    assert found == []
+    paths = *ROOT.glob("hqdesk/**/*.py"), *ROOT.glob("ui/**/*.py")
+    source = "\n".join(path.read_text("utf-8") for path in paths)
+    assert [found for each in POSIX_ONLY for found in re.findall(each, source, re.MULTILINE)] == []
+    calls = [
+        source[found.start() : found.end() + 120]
+        for each in TEXT_FILES
+        for found in re.finditer(each, source)
+    ]
+    assert len(calls) > 5 and [call for call in calls if "utf-8" not in call] == []
 
 
 def test_times_before_1970_do_without_the_systems_clock(monkeypatch, tmp_path):

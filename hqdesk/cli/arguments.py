@@ -17,6 +17,13 @@ def day(text: str) -> date:
     return parsed
 
 
+def kept_name(text: str) -> str:
+    """An argument type: a name to store. A script in another encoding gives one that cannot be."""
+    if text.encode(errors="replace").decode() != text:
+        raise argparse.ArgumentTypeError(f"{text!a} is not in this system's encoding")
+    return text
+
+
 def add_workspace(parser: argparse.ArgumentParser) -> None:
     """Gives `arguments.workspace`, a path."""
     parser.add_argument("workspace", type=Path, metavar="WORKSPACE", help="the river's folder")

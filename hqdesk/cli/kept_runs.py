@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from hqdesk.cli.arguments import kept_name
 from hqdesk.errors import InputError
 from hqdesk.workspace import Workspace
 
@@ -11,7 +12,9 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--export", type=Path, metavar="FILE.xlsx", help="write the tables to a workbook")
     runs = parser.add_mutually_exclusive_group()
-    runs.add_argument("--save", metavar="NAME", help="keep the run in the workspace")
+    runs.add_argument(
+        "--save", type=kept_name, metavar="NAME", help="keep the run in the workspace"
+    )
     runs.add_argument("--open", metavar="NAME", help="show a saved run instead of a new one")
     add("--workspace", type=Path, help="where runs are kept, if SOURCE is not a workspace")
 

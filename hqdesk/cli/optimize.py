@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.cli import schedule_common as common
+from hqdesk.cli.arguments import kept_name
 from hqdesk.cli.output import Output
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the same production with least water (default), the load, or most revenue",
     )
     parser.add_argument("--out", type=Path, metavar="FILE", help="write it as .csv or .xlsx")
-    parser.add_argument("--save", metavar="NAME", help="keep it in the workspace")
+    parser.add_argument("--save", type=kept_name, metavar="NAME", help="keep it in the workspace")
     parser.add_argument(
         "--ending",
         choices=[ending.value for ending in Ending],

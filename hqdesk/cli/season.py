@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
 
 def _levels(text: str) -> tuple[float, ...]:
     try:
-        return tuple(float(part) / 100 for part in text.split(","))
+        return tuple(round(float(part) / 100, 6) for part in text.split(","))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not percentages such as 10,50,90") from None
 

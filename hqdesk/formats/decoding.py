@@ -24,8 +24,6 @@ def decode(raw: bytes, source: str, encoding: str | None, notes: list[str]) -> s
     chosen = _marked_encoding(raw) or encoding
     try:
         text = raw.decode(chosen or "utf-8")
-    except LookupError:
-        raise InputError(f"{chosen!r} is not an encoding such as utf-8 or cp1252") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         if chosen or _is_mostly_utf8(raw):
@@ -33,6 +31,8 @@ def decode(raw: bytes, source: str, encoding: str | None, notes: list[str]) -> s
             problem = f"line {line} is not valid {name}; save the file again as UTF-8"
             raise InputError(f"{source}: {problem}") from None
         text = _decode_code_page(raw, f"{source}: line {line}", notes)
+    except (LookupError, ValueError):
+        raise InputError(f"{chosen!r} is not an encoding such as utf-8 or cp1252") from None
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 8:
         raise InputError(f"{source}: this is not a text file or an Excel workbook")
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")

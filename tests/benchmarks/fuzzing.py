@@ -27,8 +27,11 @@ class TooSlow(BaseException):
     pass
 
 
-def _too_slow(*_):
-    raise TooSlow
+def stop_slow_attempts():
+    def stop(*_):
+        raise TooSlow
+
+    signal.signal(signal.SIGPROF, stop)
 
 
 def attempt(read, path):
@@ -66,7 +69,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, help="a folder for the files that showed a fault")
     flags, totals = parser.parse_args(), Counter()
-    signal.signal(signal.SIGPROF, _too_slow)
+    stop_slow_attempts()
     with tempfile.TemporaryDirectory() as scratch:
         found = readers(Path(scratch))
         limit_memory()

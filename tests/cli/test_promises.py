@@ -122,6 +122,18 @@ def test_a_short_review_of_a_river_without_levels_is_refused(tmp_path):
     assert "missing or invalid: forebay at A" in cause
 
 
+@pytest.mark.parametrize(
+    ("command", "flag", "cause"),
+    [
+        ("inspect", "--encoding=undefined", "is not an encoding"),
+        ("basin", "--save=Yl\udce4", "not in this system's encoding"),
+        ("season", "--quantiles=1e-300", "between 0 and 100"),
+    ],
+)
+def test_odd_flags_that_once_failed_are_refused(tmp_path, command, flag, cause):
+    assert cause in answer(command, weekly_file(tmp_path), flag)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         keys, commands = keys_given(Path(scratch)), promised()
