@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.progress import Progress
 
 from ...context import Context, ShellAction
+from ...new_day import NewDay
 from ...widgets.empty_state import EmptyState
 from .controls import column_of
 
@@ -20,7 +21,7 @@ class AnswerView(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self.context = context
-        self._stale = True
+        self._stale, self._new_day = True, NewDay(context.workspace)
         self.content, self.message = QWidget(self), EmptyState(self)
         self.content.hide()
         column_of(self, (self.content, 1), (self.message, 1))
@@ -36,7 +37,7 @@ class AnswerView(QWidget):
         raise NotImplementedError
 
     def showEvent(self, event: QShowEvent) -> None:
-        if self._stale:
+        if self._new_day.has_begun() or self._stale:
             self.renew()
 
     def renew(self) -> None:

@@ -4,11 +4,13 @@ import importlib
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout
 
 from hqdesk.progress import Progress
 
 from ...context import Context, ShellAction
+from ...new_day import NewDay
 from ...page import Page
 from ...widgets.empty_state import EmptyState
 from .draft_offer import DraftOffer
@@ -26,6 +28,7 @@ class SchedulePage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.desk: Desk | None = None
+        self._new_day: NewDay | None = None
         self.offer = DraftOffer(context, self)
         self.message = EmptyState(self)
         self.message.set_message(*_WAITING)
@@ -35,6 +38,10 @@ class SchedulePage(Page):
         self._column.addWidget(self.offer)
         self._column.addWidget(self.message, 1)
         context.jobs.start("schedule.load", "", _load_engine, self._begin, quiet=True)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._new_day is not None and self._new_day.has_begun():
+            self._open_usual()
 
     def may_close(self) -> bool:
         return self.desk is None or self.desk.keeper.may_close()
@@ -56,6 +63,7 @@ class SchedulePage(Page):
         opener.usual_failed.connect(self._explain)
         self.offer.restore_wanted.connect(opener.restore)
         self.context.data_changed.connect(self._open_usual)
+        self._new_day = NewDay(self.context.workspace)
         self.offer.look()
         self._open_usual()
 

@@ -15,6 +15,7 @@ from hqdesk.tasks.forecast_league import League
 from hqdesk.tasks.forecasting import RiverOutlook, forecast_river
 
 from ....context import Context, ShellAction
+from ....new_day import NewDay
 from ....widgets.analysis import Analysis, Answer
 from ....widgets.controls import Field
 from ....widgets.date_edit import DateEdit
@@ -51,7 +52,7 @@ class ForecastView(Analysis):
         self._inflows: DailyInflows | None = None
         self._day: date | None = None
         """None follows the record's end."""
-        self._read_on = context.workspace.yesterday()
+        self._new_day = NewDay(context.workspace)
         self._subject: object = None
         self._pending, self._is_scoring, self._is_stale = "", False, False
         self.source = SourcePicker(context, self)
@@ -128,8 +129,7 @@ class ForecastView(Analysis):
         self.source.ask(error)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if self._read_on != self.context.workspace.yesterday():  # a feed has added a day
-            self._read_on = self.context.workspace.yesterday()
+        if self._new_day.has_begun():  # a feed has added a day
             self._follow_data()
         elif self._is_stale:
             self.refresh()

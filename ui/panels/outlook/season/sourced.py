@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from hqdesk.errors import InputError
 
 from ....context import Context, ShellAction
+from ....new_day import NewDay
 from ....widgets.analysis import Analysis
 from ....widgets.controls import Field
 from ....widgets.source_picker import SourcePicker
@@ -42,7 +43,7 @@ class SourcedAnalysis(Analysis):
         self.edits: dict[str, Any] = {}
         """The settings that the user has changed."""
         self._defaults = self._shown = self.settings.values()
-        self._is_stale = False
+        self._is_stale, self._new_day = False, NewDay(context.workspace)
         self.source = SourcePicker(context, self)
         self.controls.add(self.source, first=True)
         self.reset_button = QPushButton("Usual settings", self)
@@ -73,7 +74,9 @@ class SourcedAnalysis(Analysis):
         self.source.ask(error)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if self._is_stale:
+        if self._new_day.has_begun() and self.source.path is None:
+            self._follow_data()
+        elif self._is_stale:
             self._is_stale = False
             self.refresh()
 
