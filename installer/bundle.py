@@ -78,6 +78,9 @@ def _clean_environment() -> Path:
     python = _WORK / "env" / ("Scripts/python.exe" if _WINDOWS else "bin/python")
     pip = "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"
     _run(python, *pip, "--constraint", ROOT / LOCK_FILE, f"{ROOT}[bundle]")
+    # With this plug-in would come all of GTK, for a look that the window's own theme replaces.
+    for plug_in in (_WORK / "env").rglob("libqgtk3.so"):
+        plug_in.unlink(missing_ok=True)
     return python
 
 

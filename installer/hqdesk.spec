@@ -23,8 +23,6 @@ found = Analysis(
     binaries=collect_dynamic_libs("highspy_extras"),
     excludes=["tkinter", "readline", "setuptools", "pyqtgraph.examples", "pyqtgraph.opengl"],
 )
-# With this plug-in would come all of GTK, for a look that the window's own theme replaces.
-found.binaries = [each for each in found.binaries if "libqgtk3" not in each[0]]
 archive = PYZ(found.pure)
 programs = [
     EXE(

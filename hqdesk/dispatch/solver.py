@@ -79,9 +79,10 @@ class Model:
     def solve(self, progress: Progress, options: Mapping[str, object]) -> Solution | None:
         used = (self.low != 0) | (self.high != 0)
         long = len(self.right_side) > _BRIEF_ROWS
-        if long and self.coupled and options.get("solver") == "ipx":
-            options = {**options, **_LONG}
         highs = self.loaded(used, options)
+        if long and self.coupled and options.get("solver") == "ipx":
+            for option, value in _LONG.items():  # without HiGHS's extras, the usual method stays
+                highs.setOptionValue(option, value)
 
         def interrupt(event: Any) -> None:
             event.interrupt(progress.cancel.is_set())
