@@ -14,18 +14,18 @@ from ui.widgets.sharing import file_stem
 
 ROOT = Path(__file__).parents[1]
 POSIX_ONLY = (
-    r"import (fcntl|grp|pwd|resource|termios|tty)$",
+    r"\n *(import|from) (fcntl|grp|pwd|resource|termios|tty)\b",
     r"os\.(fork|getuid|setsid|killpg|statvfs|nice|uname|fchmod|O_DIRECTORY)\b",
     r"signal\.(SIG(ALRM|HUP|KILL|PIPE|USR\d)|alarm|setitimer)\b",
     r"%-[dejmHIM]",
 )
-TEXT_FILES = r"\.read_text\(", r"\.write_text\(", r'open(?<!archive\.open)\((.*, )?"[rwa]"'
+TEXT_FILES = r"\.read_text\(", r"\.write_text\(", r'open(?<!archive\.open)\(([^()\n]*, )?"[rwa]"'
 
 
 def test_the_source_has_no_posix_only_call_and_names_each_encoding():
     paths = *ROOT.glob("hqdesk/**/*.py"), *ROOT.glob("ui/**/*.py")
     source = "\n".join(path.read_text("utf-8") for path in paths)
-    assert [found for each in POSIX_ONLY for found in re.findall(each, source, re.MULTILINE)] == []
+    assert [found for each in POSIX_ONLY for found in re.findall(each, source)] == []
     calls = [
         source[found.start() : found.end() + 120]
         for each in TEXT_FILES
