@@ -103,8 +103,9 @@ def main():
             for name, share in (("Well run", 0.0), ("With a planted loss", 0.01)):
                 if days % 18 == 0:
                     lost, *outcome = planted_review(demo, truth, result, share)
-                    rows[name].append(judged(truth, *outcome))
-                    losses += [lost] * (share > 0)
+                    if lost >= share:  # in a flood, no unit is idle
+                        rows[name].append(judged(truth, *outcome))
+                        losses += [lost] * (share > 0)
     for name, each in rows.items():
         summarize(name, each)
     print(f"planted losses: {min(losses):.2%} to {max(losses):.2%}")
