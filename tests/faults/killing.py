@@ -86,6 +86,7 @@ class Trial:
         if (child := os.fork()) == 0:
             self._live(kind, tell)
         os.close(tell)
+        journal = self.folder / "history.sqlite-journal"
         heard, aimed = b"", chance.random() < 0.5 and kind in KINDS
         try:
             while (b"c" if aimed else b"b") not in heard:
@@ -93,14 +94,20 @@ class Trial:
                 more = os.read(hear, 4096)
                 assert more, "the child has failed"
                 heard += more
-            time.sleep(chance.random() * (0.006 if aimed else 1.5 * self.lasts_s[kind]))
+            if aimed and kind != "description" and chance.random() < 0.6:
+                deadline = time.monotonic() + 0.2
+                while not _is_hot(journal) and time.monotonic() < deadline:
+                    time.sleep(0.0001)
+                time.sleep(chance.random() * 0.001)
+            else:
+                time.sleep(chance.random() * (0.006 if aimed else 1.5 * self.lasts_s[kind]))
         finally:
             os.kill(child, signal.SIGKILL)
             _, status = os.waitpid(child, 0)
             with os.fdopen(hear, "rb") as rest:
                 heard += rest.read()
         assert os.WIFSIGNALED(status), "the child had stopped before it was killed"
-        half_written = _is_hot(self.folder / "history.sqlite-journal")
+        half_written = _is_hot(journal)
         self.check(kind, heard.count(b"d"))
         return heard.count(b"w") > heard.count(b"e"), half_written
 
@@ -148,7 +155,11 @@ def _reviewed(number):
 
 def _is_hot(journal):
     """SQLite gives its journal a header just before it begins to change the file itself."""
-    return journal.exists() and any(journal.read_bytes()[:8])
+    try:
+        with journal.open("rb") as stream:
+            return any(stream.read(8))
+    except FileNotFoundError:
+        return False
 
 
 def _jobs_done(workspace, hours):
