@@ -20,7 +20,7 @@ class _SharedLog(RotatingFileHandler):
         try:
             super().emit(record)
         finally:
-            stream, self.stream = self.stream, None  # type: ignore[assignment]
+            stream, self.stream = self.stream, None
             with suppress(OSError):
                 if stream is not None:
                     stream.close()

@@ -19,11 +19,13 @@ def start(monkeypatch):
         handler.close()
 
 
-def test_the_log_of_two_windows_stays_within_five_files(start):
-    start()
-    start()
-    for number in range(300):
-        log.info("line %d of a file named \udcff", number)
+def test_the_log_of_two_windows_stays_within_five_files(start, monkeypatch):
+    with monkeypatch.context() as patch:  # pytest's own handlers cannot pass such a name on
+        patch.setattr(logging.getLogger(), "handlers", [])
+        start()
+        start()
+        for number in range(300):
+            log.info("line %d of a file named \udcff", number)
     files = list(log_file().parent.iterdir())
     assert len(files) == 5
     assert max(file.stat().st_size for file in files) <= 2010
