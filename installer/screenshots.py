@@ -53,9 +53,10 @@ def main() -> None:
         window.show()
         try:
             window.workspaces.open_at_start(options.demo or demo_folder())
-            _settle(window, lambda: window.context.watch.picture is not None)
+            _settle(window, lambda: window.context.has_workspace)
             if not window.context.workspace.cascade.simulated:
                 parser.error("the pictures are to show simulated data only")
+            _settle(window, lambda: _is_live(window))
             for name in options.names or PICTURES:
                 print(take(window, name, options.folder), flush=True)
         finally:
@@ -80,6 +81,11 @@ def take(window: Window, name: str, folder: Path) -> Path:
         small = full.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=3)
     small.save(path, optimize=True)
     return path
+
+
+def _is_live(window: Window) -> bool:
+    picture = window.context.watch.picture
+    return picture is not None and picture.live_age_s is not None and picture.live_age_s < 20
 
 
 def _press(window: Window, title: str) -> None:
