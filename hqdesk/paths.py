@@ -8,6 +8,10 @@ import platformdirs
 _APPLICATION = "HQDesk"
 
 
+def package_folder() -> Path:
+    return Path(__file__).resolve().parent
+
+
 def resource(name: str) -> Path:
     return _shipped("resources") / name
 
@@ -18,7 +22,7 @@ def manual_folder() -> Path:
 
 def _shipped(folder: str) -> Path:
     """It is inside the package when that is installed, and beside it in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = package_folder()
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
 

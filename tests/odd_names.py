@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import hqdesk
 from hqdesk.cascade.file import cascade_text
 from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.tasks.typicality_notes import Note, save_note
+from hqdesk.tasks.typicality.notes import Note, save_note
 from hqdesk.workspace import CASCADE_FILE, Workspace
 from tests.cli.strangers import Stranger
 

@@ -13,8 +13,8 @@ from hqdesk.cli.season_source import (
     workspace_of,
 )
 from hqdesk.progress import Progress
-from hqdesk.tasks.backup_rule import STATE_NAMES, Comparison, Request, compare_rules
-from hqdesk.tasks.backup_rule_record import demand_of_file, demand_of_workspace
+from hqdesk.tasks.season.backup_record import demand_of_file, demand_of_workspace
+from hqdesk.tasks.season.backup_rule import STATE_NAMES, Comparison, Request, compare_rules
 
 HELP = "Compare a seasonal and a fixed rule for ramping backup against an hourly net demand."
 

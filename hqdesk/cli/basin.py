@@ -15,10 +15,10 @@ from hqdesk.studies.basin.designs import DESIGNS
 from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import KEEP_PERCENT, screen
 from hqdesk.studies.basin.sizing import SHARE_PERCENT
-from hqdesk.tasks.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
-from hqdesk.tasks.basin_data import basin_data, basin_tables
-from hqdesk.tasks.study_export import write_tables
-from hqdesk.tasks.study_runs import find_run, open_run, save_run
+from hqdesk.tasks.studies.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
+from hqdesk.tasks.studies.basin_data import basin_data, basin_tables
+from hqdesk.tasks.studies.export import write_tables
+from hqdesk.tasks.studies.runs import find_run, open_run, save_run
 from hqdesk.workspace import Workspace
 
 HELP = "Size a compensation basin: for one ideal day, over ranges (--design), or on a record."

@@ -11,7 +11,7 @@ from hqdesk.studies.basin.designs import DESIGNS, term_name
 from hqdesk.studies.basin.factors import FACTORS, metric_flow
 from hqdesk.studies.basin.screening import Screening
 from hqdesk.studies.basin.sizing import LISTED_SHARES, Sizing, reachable_volume
-from hqdesk.tasks.basin import BasinResult
+from hqdesk.tasks.studies.basin import BasinResult
 
 
 def basin_text(result: BasinResult) -> str:

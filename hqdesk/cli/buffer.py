@@ -9,8 +9,8 @@ from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
 from hqdesk.progress import Progress
 from hqdesk.review.buffer import CAP_H
-from hqdesk.tasks.buffers import buffers
-from hqdesk.tasks.watching import load_watch_settings
+from hqdesk.tasks.watch.buffers import buffers
+from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import iso_time, time_text
 from hqdesk.watch.words import buffer_text
 from hqdesk.workspace import Workspace

@@ -7,7 +7,7 @@ from hqdesk.checks.finding import Kind
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
 from hqdesk.progress import Progress
-from hqdesk.tasks.checking import check_history, correct_shift, mark
+from hqdesk.tasks.data.checking import check_history, correct_shift, mark
 from hqdesk.timeline import HOUR, iso_time, local_time
 from hqdesk.workspace import Workspace
 

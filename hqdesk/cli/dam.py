@@ -13,9 +13,9 @@ from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.search import Search
 from hqdesk.studies.dam.settings import SIZED, DamSettings
 from hqdesk.studies.dam.study import Comparison
-from hqdesk.tasks.dam import DamStudy, Source, dam_study, open_study, save_study
-from hqdesk.tasks.dam_tables import study_data, study_tables
-from hqdesk.tasks.study_export import write_tables
+from hqdesk.tasks.studies.dam import DamStudy, Source, dam_study, open_study, save_study
+from hqdesk.tasks.studies.dam_tables import study_data, study_tables
+from hqdesk.tasks.studies.export import write_tables
 from hqdesk.workspace import Workspace
 
 HELP = "Size a dam for a river, compare it with others, and search for its release policies."

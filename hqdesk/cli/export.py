@@ -8,7 +8,7 @@ from pathlib import Path
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output
 from hqdesk.progress import SILENT, Progress
-from hqdesk.tasks.exporting import export_csv, export_file
+from hqdesk.tasks.data.exporting import export_csv, export_file
 from hqdesk.workspace import Workspace
 
 HELP = "Write measurements as CSV or PI-XML that import reads back."

@@ -19,14 +19,14 @@ from hqdesk.tasks.daily_record import (
     record_of_file,
     record_of_workspace,
 )
-from hqdesk.tasks.forecast_league import League, evaluate
-from hqdesk.tasks.forecasting import (
+from hqdesk.tasks.forecast.forecasting import (
     MOST_CASES,
     Outlook,
     figure_decimals,
     forecast_record,
     forecast_river,
 )
+from hqdesk.tasks.forecast.league import League, evaluate
 from hqdesk.workspace import Workspace
 
 HELP = "Forecast daily inflow for up to 14 days, or score the models on held-out years."

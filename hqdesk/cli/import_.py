@@ -15,8 +15,8 @@ from hqdesk.cli.reading import (
     series_table,
 )
 from hqdesk.progress import Progress
-from hqdesk.tasks.import_preview import Preview, preview_import
-from hqdesk.tasks.importing import ImportSummary, import_files
+from hqdesk.tasks.data.import_preview import Preview, preview_import
+from hqdesk.tasks.data.importing import ImportSummary, import_files
 from hqdesk.workspace import Workspace
 
 HELP = "Add measurements from files: all of them, or on any error none."

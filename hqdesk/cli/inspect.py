@@ -12,7 +12,7 @@ from hqdesk.cli.reading import (
     series_table,
 )
 from hqdesk.progress import Progress
-from hqdesk.tasks.importing import inspect_file
+from hqdesk.tasks.data.importing import inspect_file
 
 HELP = "Show how a file of measurements would be read, in its own units."
 

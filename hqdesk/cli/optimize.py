@@ -13,9 +13,9 @@ from hqdesk.progress import Progress
 from hqdesk.schedule.optimizing import optimize_plan
 from hqdesk.schedule.outcome import Outcome, evaluate
 from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.tasks.schedule_fields import miss_fields, outcome_fields, period_fields
-from hqdesk.tasks.schedule_files import check_target, export_schedule
-from hqdesk.tasks.schedule_library import save_schedule
+from hqdesk.tasks.schedule.fields import miss_fields, outcome_fields, period_fields
+from hqdesk.tasks.schedule.files import check_target, export_schedule
+from hqdesk.tasks.schedule.library import save_schedule
 from hqdesk.workspace import Workspace
 
 HELP = "Optimize a schedule file: for least water, to meet its load, or for most revenue."

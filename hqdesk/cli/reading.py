@@ -9,7 +9,7 @@ from hqdesk.formats.options import ReadOptions
 from hqdesk.timeline import local_time
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.importing import FileSummary
+    from hqdesk.tasks.data.importing import FileSummary
 
 
 def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:

@@ -7,7 +7,7 @@ from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, warn
 from hqdesk.progress import Progress
 from hqdesk.report.units import UNITS
-from hqdesk.tasks.report import FOLDER, write_report
+from hqdesk.tasks.review.report import FOLDER, write_report
 from hqdesk.workspace import Workspace
 
 HELP = "Write the morning report on a day, as PDF and as HTML. By default yesterday."

@@ -10,7 +10,7 @@ from hqdesk.review.causes import advice, causes_mwh
 from hqdesk.review.wording import Line, afterwords, answer, bound, caveats, comparison, verdict
 from hqdesk.tasks.hydropeaking import review_peaking_fields
 from hqdesk.tasks.measurements import currency
-from hqdesk.tasks.review import alternative_fields, review_day, review_fields
+from hqdesk.tasks.review.day import alternative_fields, review_day, review_fields
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
 

@@ -7,9 +7,9 @@ from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
 from hqdesk.progress import Progress
 from hqdesk.review.causes import Cause
-from hqdesk.tasks import review_series as series
-from hqdesk.tasks.review_series_trend import State, Trend, days_text, trend_fields
-from hqdesk.tasks.review_series_workers import serve
+from hqdesk.tasks.review import series
+from hqdesk.tasks.review.trend import State, Trend, days_text, trend_fields
+from hqdesk.tasks.review.workers import serve
 from hqdesk.workspace import Workspace
 
 HELP = (

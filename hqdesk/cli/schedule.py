@@ -11,10 +11,16 @@ from hqdesk.errors import InputError
 from hqdesk.progress import Progress
 from hqdesk.schedule.starting import Pattern
 from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.schedule_fields import period_fields
-from hqdesk.tasks.schedule_files import check_target, export_schedule
-from hqdesk.tasks.schedule_library import Version, open_schedule, saved_schedules
-from hqdesk.tasks.scheduling import STEPS_S, Started, days_from, present_moment, start_schedule
+from hqdesk.tasks.schedule.fields import period_fields
+from hqdesk.tasks.schedule.files import check_target, export_schedule
+from hqdesk.tasks.schedule.library import Version, open_schedule, saved_schedules
+from hqdesk.tasks.schedule.starting import (
+    STEPS_S,
+    Started,
+    days_from,
+    present_moment,
+    start_schedule,
+)
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
 

@@ -12,10 +12,10 @@ from hqdesk.errors import InputError
 from hqdesk.files import replacing
 from hqdesk.progress import Progress
 from hqdesk.schedule.outcome import Outcome
-from hqdesk.tasks.schedule_files import check_target, read_schedule
-from hqdesk.tasks.scheduling import Started
-from hqdesk.tasks.shift_sheet import shift_sheet_html
-from hqdesk.tasks.watching import load_watch_settings
+from hqdesk.tasks.schedule.files import check_target, read_schedule
+from hqdesk.tasks.schedule.shift_sheet import shift_sheet_html
+from hqdesk.tasks.schedule.starting import Started
+from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import Timeline, day_text, local_time
 from hqdesk.watch.words import buffer_text
 from hqdesk.workspace import Workspace

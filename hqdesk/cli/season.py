@@ -17,10 +17,10 @@ from hqdesk.outlook.season.aims import Demand
 from hqdesk.outlook.season.chain import FORMS
 from hqdesk.outlook.season.reservoir import YEAR
 from hqdesk.progress import Progress
-from hqdesk.tasks.season import Season, season_policy, state_names
-from hqdesk.tasks.season_record import record_of_file, record_of_workspace
-from hqdesk.tasks.season_request import Request, require_within
-from hqdesk.tasks.season_words import basis_text, check_text
+from hqdesk.tasks.season.policy import Season, season_policy, state_names
+from hqdesk.tasks.season.record import record_of_file, record_of_workspace
+from hqdesk.tasks.season.request import Request, require_within
+from hqdesk.tasks.season.words import basis_text, check_text
 from hqdesk.timeline import day_text
 
 HELP = "Work out a reservoir's policy for the year, and this week's release and water value."

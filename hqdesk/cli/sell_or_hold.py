@@ -9,9 +9,9 @@ from hqdesk.cli.reading import add_table_options, add_time_options, read_options
 from hqdesk.errors import InputError
 from hqdesk.outlook.sell.decision import Attitude, Policy
 from hqdesk.progress import Progress
-from hqdesk.tasks.sell import EXAMPLE, SellStudy, sell_or_hold
-from hqdesk.tasks.sell_question import MOST_DAYS, SellRequest
-from hqdesk.tasks.sell_words import advice, cautions, comparison, heading, percent, short_day
+from hqdesk.tasks.sell.answer import EXAMPLE, SellStudy, sell_or_hold
+from hqdesk.tasks.sell.question import MOST_DAYS, SellRequest
+from hqdesk.tasks.sell.words import advice, cautions, comparison, heading, percent, short_day
 from hqdesk.workspace import Workspace
 
 HELP = "Find the energy that is left after demand in the next 14 days, and when to sell it."

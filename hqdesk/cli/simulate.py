@@ -6,7 +6,7 @@ from hqdesk.cli import schedule_common as common
 from hqdesk.cli.output import Output
 from hqdesk.progress import Progress
 from hqdesk.schedule.outcome import evaluate
-from hqdesk.tasks.schedule_fields import outcome_fields, period_fields
+from hqdesk.tasks.schedule.fields import outcome_fields, period_fields
 from hqdesk.workspace import Workspace
 
 HELP = "Simulate a schedule file: its key figures, and the limits that it breaks."

@@ -11,8 +11,8 @@ from hqdesk.cli.output import Output, table, warn
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
 from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.typicality import Key, Survey, series_key, survey
-from hqdesk.tasks.typicality_notes import WHOLE_RIVER, load_settings, notes_on
+from hqdesk.tasks.typicality.judging import Key, Survey, series_key, survey
+from hqdesk.tasks.typicality.notes import WHOLE_RIVER, load_settings, notes_on
 from hqdesk.timeline import day_text
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Kinds
 from hqdesk.typicality.flags import Status, days_needed

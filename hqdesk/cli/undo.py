@@ -7,7 +7,7 @@ from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output, table
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
-from hqdesk.tasks.import_history import ImportRecord, imports, undo_import
+from hqdesk.tasks.data.import_history import ImportRecord, imports, undo_import
 from hqdesk.timeline import iso_time
 from hqdesk.workspace import Workspace
 

@@ -13,7 +13,7 @@ from hqdesk.formats import limits
 from hqdesk.formats.decoding import whole_lines
 from hqdesk.formats.options import Ambiguous
 from hqdesk.progress import SILENT, Progress
-from hqdesk.tasks.importing import FileSeries, read_series
+from hqdesk.tasks.data.importing import FileSeries, read_series
 from hqdesk.timeline import time_text
 from hqdesk.workspace import Workspace
 

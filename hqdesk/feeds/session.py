@@ -19,8 +19,8 @@ from hqdesk.feeds.replay import Replay
 from hqdesk.feeds.settings import FeedSettings, load_feed_settings
 from hqdesk.progress import Progress
 from hqdesk.tasks.following import Follower, News
-from hqdesk.tasks.lookout import Lookout
-from hqdesk.tasks.watching import (
+from hqdesk.tasks.watch.lookout import Lookout
+from hqdesk.tasks.watch.watching import (
     add_to_alert_log,
     alert_log,
     load_replay,

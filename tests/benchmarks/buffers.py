@@ -13,7 +13,7 @@ import numpy as np
 from hqdesk.demo.layout import described_cascade
 from hqdesk.demo.truth import generate_truth
 from hqdesk.review.buffer_history import hindsight_buffers_h, limit_volumes_m3
-from hqdesk.tasks.buffers import buffers
+from hqdesk.tasks.watch.buffers import buffers
 from hqdesk.timeline import Timeline
 from tests.benchmarks import records
 from tests.review.test_buffer import stepwise_h

@@ -23,9 +23,9 @@ import highspy  # noqa: E402
 
 from hqdesk.progress import SILENT  # noqa: E402
 from hqdesk.tasks.calibration import current_calibration, model_shares  # noqa: E402
-from hqdesk.tasks.report import write_report  # noqa: E402
-from hqdesk.tasks.review_series import review_days, review_or_refuse  # noqa: E402
-from hqdesk.tasks.review_series_workers import usable_cores  # noqa: E402
+from hqdesk.tasks.review.report import write_report  # noqa: E402
+from hqdesk.tasks.review.series import review_days, review_or_refuse  # noqa: E402
+from hqdesk.tasks.review.workers import usable_cores  # noqa: E402
 from hqdesk.workspace import Workspace  # noqa: E402
 from tests.benchmarks import records  # noqa: E402
 

@@ -13,7 +13,7 @@ import numpy as np
 from hqdesk.outlook.forecast.models import DEFAULT, MODELS, models_for
 from hqdesk.outlook.forecast.scoring import folds_of, score, score_leads
 from hqdesk.tasks.daily_record import record_of_file, record_of_workspace
-from hqdesk.tasks.forecasting import inflow_scenarios, series_of
+from hqdesk.tasks.forecast.forecasting import inflow_scenarios, series_of
 from tests.benchmarks import records
 from tests.outlook.forecast.catchments import catchment
 

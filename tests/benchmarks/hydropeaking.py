@@ -22,7 +22,7 @@ from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.schedule.starting import Pattern
 from hqdesk.tasks.hydropeaking import measured_days
 from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.scheduling import days_from, start_schedule
+from hqdesk.tasks.schedule.starting import days_from, start_schedule
 from hqdesk.timeline import HOUR, day_start
 from hqdesk.workspace import Workspace
 

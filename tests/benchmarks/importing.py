@@ -28,7 +28,7 @@ from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.series import PLANT_QUANTITIES
 from hqdesk.cascade.unit import Unit
 from hqdesk.formats.plant_table import read_plant_table
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.importing import import_files
 from hqdesk.timeline import DAY
 from hqdesk.workspace import HISTORY_FILE, Workspace
 

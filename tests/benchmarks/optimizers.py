@@ -25,7 +25,7 @@ from hqdesk.dispatch.point import Point  # noqa: E402
 from hqdesk.dispatch.search import polished  # noqa: E402
 from hqdesk.progress import SILENT  # noqa: E402
 from hqdesk.review.ex_post import hindsight_problem  # noqa: E402
-from hqdesk.tasks.review import review_day  # noqa: E402
+from hqdesk.tasks.review.day import review_day  # noqa: E402
 from tests.benchmarks import records, unit_milp  # noqa: E402
 
 

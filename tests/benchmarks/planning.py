@@ -13,7 +13,7 @@ from hqdesk.progress import Progress
 from hqdesk.schedule.optimizing import optimize_plan
 from hqdesk.schedule.request import Aim, Request
 from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.scheduling import days_from, start_schedule
+from hqdesk.tasks.schedule.starting import days_from, start_schedule
 from tests.benchmarks import records
 
 

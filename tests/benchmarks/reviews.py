@@ -17,7 +17,7 @@ from hqdesk.errors import InputError
 from hqdesk.review.assessment import Verdict
 from hqdesk.river.simulator import simulate
 from hqdesk.river.violations import excesses
-from hqdesk.tasks.review import review_day
+from hqdesk.tasks.review.day import review_day
 from tests.benchmarks import records
 
 

@@ -17,11 +17,11 @@ from hqdesk.outlook.season.fourier import Basis
 from hqdesk.outlook.season.process import value_iteration
 from hqdesk.outlook.season.program import linear_program
 from hqdesk.outlook.season.quantiles import fit_quantiles
-from hqdesk.tasks import backup_rule
-from hqdesk.tasks.backup_rule_record import DemandRecord, demand_of_workspace
-from hqdesk.tasks.season import season_policy
-from hqdesk.tasks.season_record import record_of_file, record_of_workspace
-from hqdesk.tasks.season_request import Request
+from hqdesk.tasks.season import backup_rule
+from hqdesk.tasks.season.backup_record import DemandRecord, demand_of_workspace
+from hqdesk.tasks.season.policy import season_policy
+from hqdesk.tasks.season.record import record_of_file, record_of_workspace
+from hqdesk.tasks.season.request import Request
 from tests.benchmarks import records
 from tests.outlook.season.made_up import net_demand
 

@@ -21,9 +21,9 @@ from hqdesk.outlook.sell.decision import Attitude, shortage_price
 from hqdesk.outlook.sell.stages import most_energy
 from hqdesk.outlook.sell.trial import live_through
 from hqdesk.tasks.daily_record import daily_inflows
-from hqdesk.tasks.sell import EXAMPLE, answer, pose
-from hqdesk.tasks.sell_question import Question, SellRequest, distinct
-from hqdesk.tasks.sell_workspace import stored_market, workspace_system
+from hqdesk.tasks.sell.answer import EXAMPLE, answer, pose
+from hqdesk.tasks.sell.question import Question, SellRequest, distinct
+from hqdesk.tasks.sell.workspace import stored_market, workspace_system
 from tests.benchmarks import records
 
 

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.tasks.typicality import SUMMARIZED, survey
+from hqdesk.tasks.typicality.judging import SUMMARIZED, survey
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.days import Clock, lay_days
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth, modified_band_depth

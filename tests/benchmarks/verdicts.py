@@ -21,7 +21,7 @@ from hqdesk.river.calibration.ensemble import members
 from hqdesk.river.simulator import simulate
 from hqdesk.tasks.calibration import model_shares
 from hqdesk.tasks.demo import demo_origin
-from hqdesk.tasks.review import review_day
+from hqdesk.tasks.review.day import review_day
 from tests.benchmarks import records
 
 

@@ -12,10 +12,10 @@ from hqdesk.demo.layout import described_cascade
 from hqdesk.demo.meters import measure
 from hqdesk.demo.truth import generate_truth
 from hqdesk.history.samples import Samples
-from hqdesk.tasks import checking
 from hqdesk.tasks.calibration import current_calibration
+from hqdesk.tasks.data import checking
+from hqdesk.tasks.data.import_history import imports, undo_import
 from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.import_history import imports, undo_import
 from hqdesk.tasks.measurements import load_records
 from hqdesk.timeline import HOUR, Timeline
 from hqdesk.workspace import Workspace

@@ -6,8 +6,8 @@ import pytest
 import hqdesk
 from hqdesk.cli import main
 from hqdesk.errors import InputError
-from hqdesk.tasks.backup_rule import Request, compare_rules
-from hqdesk.tasks.backup_rule_record import DemandRecord, demand_of_file, demand_of_workspace
+from hqdesk.tasks.season.backup_record import DemandRecord, demand_of_file, demand_of_workspace
+from hqdesk.tasks.season.backup_rule import Request, compare_rules
 from tests.outlook.season.made_up import hourly_file, lake_workspace, net_demand
 
 

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from hqdesk.cli import main
 from hqdesk.errors import Cancelled
 from hqdesk.progress import Progress
+from hqdesk.tasks.data.importing import import_files
 from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.importing import import_files
 from hqdesk.workspace import Workspace
 
 PLANTS = """\

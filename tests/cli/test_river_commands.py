@@ -15,7 +15,7 @@ from hqdesk.demo.layout import true_river
 from hqdesk.dispatch.bees import bees_optimize
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.tasks.demo import demo_origin, open_demo
-from hqdesk.tasks.review import review_day
+from hqdesk.tasks.review.day import review_day
 from hqdesk.workspace import CASCADE_FILE, Workspace
 from tests.benchmarks.verdicts import planted_review, true_saving_mwh
 
@@ -76,7 +76,9 @@ def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
 
 
 def test_alternatives_and_bees(demo, monkeypatch):
-    monkeypatch.setattr("hqdesk.tasks.review.bees_optimize", partial(bees_optimize, generations=4))
+    monkeypatch.setattr(
+        "hqdesk.tasks.review.day.bees_optimize", partial(bees_optimize, generations=4)
+    )
     words = "review", demo.folder, "--day", "2024-03-28", "--hours", "3"
     result = hqdesk.run(*words, "--alternatives")
     as_run, usual, *others = result["alternatives"]

@@ -7,7 +7,7 @@ import hqdesk
 from hqdesk.cli import main
 from hqdesk.errors import InputError
 from hqdesk.paths import demo_folder
-from hqdesk.tasks.season_record import record_of_file, record_of_workspace
+from hqdesk.tasks.season.record import record_of_file, record_of_workspace
 from tests.outlook.season.made_up import lake_workspace, weekly, weekly_file
 
 QUICK = ("--harmonics", "2", "--chain", "sinkhorn", "--storage-steps", "20")

@@ -7,10 +7,10 @@ import hqdesk
 from hqdesk.cli import main
 from hqdesk.history.samples import Samples
 from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.sell import EXAMPLE, answer, pose
-from hqdesk.tasks.sell_market import daily_values
-from hqdesk.tasks.sell_question import SellRequest, distinct
-from hqdesk.tasks.sell_words import advice, cautions
+from hqdesk.tasks.sell.answer import EXAMPLE, answer, pose
+from hqdesk.tasks.sell.market import daily_values
+from hqdesk.tasks.sell.question import SellRequest, distinct
+from hqdesk.tasks.sell.words import advice, cautions
 from hqdesk.timeline import DAY, Timeline
 
 FOOT, KCFS = 0.3048, 28.316846592

@@ -7,7 +7,7 @@ import pytest
 import hqdesk
 from hqdesk.cli import main
 from hqdesk.history.samples import Samples
-from hqdesk.tasks.typicality_notes import Note, load_notes, load_settings, save_note, save_settings
+from hqdesk.tasks.typicality.notes import Note, load_notes, load_settings, save_note, save_settings
 from hqdesk.timeline import day_start
 from hqdesk.typicality.comparable import Settings
 from hqdesk.workspace import Workspace

@@ -22,12 +22,12 @@ from hqdesk.safekeeping.backup import back_up, verify_history
 from hqdesk.safekeeping.restore import restore
 from hqdesk.schedule.starting import Pattern
 from hqdesk.tasks.calibration import calibrate, current_calibration
-from hqdesk.tasks.describing import read_description, save_description
-from hqdesk.tasks.import_history import imports
-from hqdesk.tasks.importing import import_files
-from hqdesk.tasks.review import review_day
-from hqdesk.tasks.schedule_library import open_schedule, save_schedule, saved_schedules
-from hqdesk.tasks.scheduling import start_schedule
+from hqdesk.tasks.data.describing import read_description, save_description
+from hqdesk.tasks.data.import_history import imports
+from hqdesk.tasks.data.importing import import_files
+from hqdesk.tasks.review.day import review_day
+from hqdesk.tasks.schedule.library import open_schedule, save_schedule, saved_schedules
+from hqdesk.tasks.schedule.starting import start_schedule
 from hqdesk.timeline import Timeline, iso_time
 from hqdesk.workspace import Workspace
 from tests.chains import LAST, chain

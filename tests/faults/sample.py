@@ -32,17 +32,18 @@ from hqdesk.history.marks import Mark, store_marks, stored_marks
 from hqdesk.history.samples import Samples
 from hqdesk.safekeeping.backup import back_up
 from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks import schedule_library as library
-from hqdesk.tasks import typicality_notes, watching
 from hqdesk.tasks.calibration import calibrate, current_calibration, model_shares
-from hqdesk.tasks.describing import read_description, save_description
-from hqdesk.tasks.import_history import imports
-from hqdesk.tasks.import_memory import Memory
-from hqdesk.tasks.importing import import_files
-from hqdesk.tasks.review import review_day
-from hqdesk.tasks.review_store import stored_days
-from hqdesk.tasks.scheduling import start_schedule
-from hqdesk.tasks.study_runs import saved_runs
+from hqdesk.tasks.data.describing import read_description, save_description
+from hqdesk.tasks.data.import_history import imports
+from hqdesk.tasks.data.import_memory import Memory
+from hqdesk.tasks.data.importing import import_files
+from hqdesk.tasks.review.day import review_day
+from hqdesk.tasks.review.store import stored_days
+from hqdesk.tasks.schedule import library
+from hqdesk.tasks.schedule.starting import start_schedule
+from hqdesk.tasks.studies.runs import saved_runs
+from hqdesk.tasks.typicality import notes as typicality_notes
+from hqdesk.tasks.watch import watching
 from hqdesk.timeline import Timeline
 from hqdesk.typicality.comparable import Settings
 from hqdesk.watch.alert_book import LogEntry

@@ -12,9 +12,9 @@ from hqdesk.errors import InputError
 from hqdesk.files import replace_text
 from hqdesk.history import database as database_module
 from hqdesk.history.marks import store_marks
-from hqdesk.tasks import schedule_library as library
 from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.describing import read_description, save_description
+from hqdesk.tasks.data.describing import read_description, save_description
+from hqdesk.tasks.schedule import library
 from hqdesk.workspace import Workspace
 from tests.faults.damaging import WAYS, outcome
 from tests.faults.hardships import as_reader_of, files_of, no_file_beyond, public_copy

@@ -12,13 +12,13 @@ from hqdesk.errors import InputError
 from hqdesk.feeds import session as session_module
 from hqdesk.feeds.session import Session
 from hqdesk.safekeeping.restore import restore
-from hqdesk.tasks import describing
-from hqdesk.tasks import schedule_library as library
 from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.describing import ChangedOnDisk, read_description, save_description
+from hqdesk.tasks.data import describing
+from hqdesk.tasks.data.describing import ChangedOnDisk, read_description, save_description
+from hqdesk.tasks.data.importing import import_files
 from hqdesk.tasks.following import Follower, News
-from hqdesk.tasks.importing import import_files
-from hqdesk.tasks.watching import add_to_alert_log
+from hqdesk.tasks.schedule import library
+from hqdesk.tasks.watch.watching import add_to_alert_log
 from hqdesk.watch.alert_book import LogEntry
 from hqdesk.watch.alerts import Kind
 from hqdesk.workspace import Workspace

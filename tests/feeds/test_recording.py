@@ -14,7 +14,7 @@ from hqdesk.feeds.recorder import Recorder
 from hqdesk.feeds.settings import Tag
 from hqdesk.feeds.tags import channels_of
 from hqdesk.history.store import History
-from hqdesk.tasks.review import review_day
+from hqdesk.tasks.review.day import review_day
 from hqdesk.timeline import DAY, HOUR
 from tests.feeds.listening import Heard, new_workspace, stored
 

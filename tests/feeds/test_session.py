@@ -14,9 +14,9 @@ from hqdesk.feeds.replay import Replay
 from hqdesk.feeds.session import Session
 from hqdesk.feeds.settings import FeedSettings, save_feed_settings
 from hqdesk.history.reading import Reading
-from hqdesk.tasks.buffers import day_on_day
 from hqdesk.tasks.demo import demo_origin, open_demo
-from hqdesk.tasks.watching import alert_log, load_watch_settings
+from hqdesk.tasks.watch.buffers import day_on_day
+from hqdesk.tasks.watch.watching import alert_log, load_watch_settings
 from hqdesk.watch.alerts import Kind
 from hqdesk.watch.settings import WatchSettings
 from hqdesk.workspace import Workspace

@@ -5,7 +5,7 @@ from hqdesk.cascade.plant import Plant
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
 from hqdesk.formats.options import ReadOptions
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.importing import import_files
 from hqdesk.timeline import iso_time
 from hqdesk.workspace import Workspace
 

@@ -20,13 +20,16 @@ from hqdesk.river.limits import Limits
 from hqdesk.river.model import Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.river.river import River
 from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks import basin_record, daily_record, schedule_library, season_record
-from hqdesk.tasks.backup_rule_record import demand_of_file
-from hqdesk.tasks.importing import inspect_file, read_series
-from hqdesk.tasks.schedule_files import export_schedule, read_river_series, read_schedule
-from hqdesk.tasks.scheduling import start_schedule
-from hqdesk.tasks.sell import EXAMPLE, pose
-from hqdesk.tasks.sell_question import SellRequest
+from hqdesk.tasks import daily_record
+from hqdesk.tasks.data.importing import inspect_file, read_series
+from hqdesk.tasks.schedule import library as schedule_library
+from hqdesk.tasks.schedule.files import export_schedule, read_river_series, read_schedule
+from hqdesk.tasks.schedule.starting import start_schedule
+from hqdesk.tasks.season import record as season_record
+from hqdesk.tasks.season.backup_record import demand_of_file
+from hqdesk.tasks.sell.answer import EXAMPLE, pose
+from hqdesk.tasks.sell.question import SellRequest
+from hqdesk.tasks.studies import basin_record
 from hqdesk.timeline import HOUR, Timeline
 from hqdesk.workspace import CASCADE_FILE, Workspace
 from tests.cli.strangers import START, Stranger, catchment_rows

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from hqdesk.errors import Cancelled, InputError
 from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
-from hqdesk.tasks.exporting import export_csv, export_file
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.exporting import export_csv, export_file
+from hqdesk.tasks.data.importing import import_files
 from hqdesk.timeline import Timeline
 
 AUTUMN = 1635627600  # the start of 31 October 2021 in Helsinki, a day of 25 hours

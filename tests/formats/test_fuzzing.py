@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from hqdesk.errors import InputError
-from hqdesk.tasks import daily_record, season_record
-from hqdesk.tasks.backup_rule_record import demand_of_file
-from hqdesk.tasks.importing import inspect_file
+from hqdesk.tasks import daily_record
+from hqdesk.tasks.data.importing import inspect_file
+from hqdesk.tasks.season import record as season_record
+from hqdesk.tasks.season.backup_record import demand_of_file
 from tests.formats.mutations import mutated
 from tests.formats.readers import DAYS, WIDE, readers, workbook
 

@@ -8,8 +8,8 @@ from hqdesk.formats import limits
 from hqdesk.formats.options import Ambiguous
 from hqdesk.history.samples import Samples
 from hqdesk.history.store import Changes
-from hqdesk.tasks.exporting import export_file
-from hqdesk.tasks.importing import import_files, inspect_file
+from hqdesk.tasks.data.exporting import export_file
+from hqdesk.tasks.data.importing import import_files, inspect_file
 
 HOURLY, IRREGULAR = 'unit="second" multiplier="3600"', 'unit="nonequidistant"'
 

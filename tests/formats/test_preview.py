@@ -3,9 +3,9 @@ import pytest
 from hqdesk.errors import InputError
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.history.store import Changes
-from hqdesk.tasks.import_history import imports, undo_import
-from hqdesk.tasks.import_preview import Column, preview_import
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.import_history import imports, undo_import
+from hqdesk.tasks.data.import_preview import Column, preview_import
+from hqdesk.tasks.data.importing import import_files
 
 ANSWERS = ReadOptions(map={"FT1": "UP.spill", "memo": ""}, unit={"FT1": "l/s"})
 

@@ -5,7 +5,7 @@ import pytest
 from hqdesk.errors import InputError
 from hqdesk.formats.headers import split_unit
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.importing import import_files
 
 
 def hourly(heading, *cells, separator=";"):

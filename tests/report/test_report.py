@@ -19,7 +19,7 @@ from hqdesk.report.right_to_left import visual_order
 from hqdesk.report.units import UNITS
 from hqdesk.review.causes import advice
 from hqdesk.review.wording import answer, verdict
-from hqdesk.tasks.report import write_report
+from hqdesk.tasks.review.report import write_report
 from tests.chains import LAST, chain, lose_level, set_level
 from ui.units import Measure, Units
 

@@ -16,11 +16,11 @@ from hqdesk.schedule.lines import Change, Field, Line
 from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.terms import Terms
-from hqdesk.tasks import schedule_files
 from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.schedule_files import export_schedule, read_river_series, read_schedule
-from hqdesk.tasks.scheduling import days_from, start_schedule
-from hqdesk.tasks.shift_sheet import shift_sheet_html
+from hqdesk.tasks.schedule import files as schedule_files
+from hqdesk.tasks.schedule.files import export_schedule, read_river_series, read_schedule
+from hqdesk.tasks.schedule.shift_sheet import shift_sheet_html
+from hqdesk.tasks.schedule.starting import days_from, start_schedule
 from hqdesk.timeline import Timeline
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()

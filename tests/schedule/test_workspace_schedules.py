@@ -11,10 +11,10 @@ from hqdesk.schedule.encoding import plan_data, plan_from_data
 from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.stress import stress, surprises_m3s
-from hqdesk.tasks import schedule_library as library
 from hqdesk.tasks.demo import open_demo
 from hqdesk.tasks.measurements import load_records
-from hqdesk.tasks.scheduling import days_from, present_moment, start_schedule, stress_test
+from hqdesk.tasks.schedule import library
+from hqdesk.tasks.schedule.starting import days_from, present_moment, start_schedule, stress_test
 from hqdesk.timeline import DAY, local_time
 from tests.rivers import unit
 from tests.schedule.plans import steady_plan, two_plants

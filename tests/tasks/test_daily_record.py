@@ -6,7 +6,7 @@ import pytest
 from hqdesk.errors import InputError
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.tasks.daily_record import record_of_file, record_of_workspace
-from hqdesk.tasks.forecasting import forecast_record, inflow_scenarios
+from hqdesk.tasks.forecast.forecasting import forecast_record, inflow_scenarios
 from tests.outlook.forecast.catchments import FIRST, make_river
 
 

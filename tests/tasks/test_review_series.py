@@ -14,10 +14,13 @@ from hqdesk.cascade.unit import Period
 from hqdesk.cli import main
 from hqdesk.errors import Cancelled, InputError
 from hqdesk.progress import Progress
-from hqdesk.tasks import review, review_series, review_series_workers, review_store
 from hqdesk.tasks.calibration import calibrate
-from hqdesk.tasks.review_series import review_days, series_period, stored_trend
-from hqdesk.tasks.review_series_trend import State
+from hqdesk.tasks.review import day as review
+from hqdesk.tasks.review import series as review_series
+from hqdesk.tasks.review import store as review_store
+from hqdesk.tasks.review import workers as review_series_workers
+from hqdesk.tasks.review.series import review_days, series_period, stored_trend
+from hqdesk.tasks.review.trend import State
 from hqdesk.workspace import Workspace
 from tests.chains import LAST, chain, lose_level, set_level
 
@@ -174,7 +177,7 @@ def test_an_unguarded_script_runs_once(fresh, tmp_path):
     script = tmp_path / "nightly.py"
     script.write_text(
         f"import sys; sys.path.insert(0, {str(Path(hqdesk.__file__).parents[1])!r})\n"
-        "import hqdesk, hqdesk.tasks.review_series as series\n"
+        "import hqdesk, hqdesk.tasks.review.series as series\n"
         "series.review_or_refuse = None  # so that only workers can do it\n"
         f"found = hqdesk.run('reviews', sys.argv[1], '--from', '{FIRST}', '--workers', '2')\n"
         "print([day['status'] for day in found['days']].count('reviewed'))"
@@ -185,7 +188,7 @@ def test_an_unguarded_script_runs_once(fresh, tmp_path):
 
 def test_a_worker_ends_in_mid_review_when_its_parent_is_gone(fresh):
     code = (
-        "import sys, time, pathlib; from hqdesk.tasks.review_series_workers import serve;"
+        "import sys, time, pathlib; from hqdesk.tasks.review.workers import serve;"
         "serve(pathlib.Path(sys.argv[1]), lambda *_: time.sleep(600))"
     )
     words, pipe = [sys.executable, "-c", code, fresh.folder], subprocess.PIPE

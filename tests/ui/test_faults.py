@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFileDialog
 
 import hqdesk
 from hqdesk.feeds import session
-from hqdesk.tasks.import_history import imports
-from hqdesk.tasks.schedule_library import save_schedule, saved_schedules
+from hqdesk.tasks.data.import_history import imports
+from hqdesk.tasks.schedule.library import save_schedule, saved_schedules
 from hqdesk.workspace import Workspace
 from tests.faults.hardships import files_of, no_file_beyond
 from tests.faults.sample import FORMAT_1, price_file, unpacked

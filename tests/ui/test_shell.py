@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QTableView, Q
 
 from hqdesk.logs import log_file, start_logging
 from hqdesk.paths import settings_folder
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.importing import import_files
 from ui.context import ShellAction
 from ui.faults import FaultCatcher
 from ui.page import Page, PageEntry

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from hqdesk.history.reading import Reading
-from hqdesk.tasks.lookout import Lookout
+from hqdesk.tasks.watch.lookout import Lookout
 from hqdesk.watch.state import Quality
 from tests.chains import chain
 

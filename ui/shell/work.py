@@ -97,7 +97,7 @@ def create_workspace(folder: Path, cascade: Cascade, _progress: Progress) -> Wor
 def export_measurements(
     workspace: Workspace, first: date, last: date, path: Path, progress: Progress
 ) -> str:
-    from hqdesk.tasks.exporting import export_file
+    from hqdesk.tasks.data.exporting import export_file
 
     exported = export_file(workspace, path, first, last, progress)
     return f"Saved {len(exported.counts)} series in {path}"

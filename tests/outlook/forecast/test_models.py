@@ -21,7 +21,7 @@ from hqdesk.outlook.forecast.scoring import (
 from hqdesk.outlook.forecast.series import Season, Series
 from hqdesk.progress import Progress
 from hqdesk.tasks.daily_record import record_of_file
-from hqdesk.tasks.forecast_league import evaluate
+from hqdesk.tasks.forecast.league import evaluate
 from tests.outlook.forecast.catchments import FIRST, catchment
 
 SERIES = catchment()

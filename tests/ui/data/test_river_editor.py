@@ -8,7 +8,7 @@ from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.cascade.plant import Delay, Plant, TailwaterSetting
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
-from hqdesk.tasks.importing import import_files
+from hqdesk.tasks.data.importing import import_files
 from ui.units import Units
 
 UP, UNIT = ("plants", 0), ("plants", 0, "units", 0)

@@ -95,7 +95,7 @@ def simulated(now, meters):
     with ExitStack() as stack:
         for stub in (
             patch.object(time, "time", clock),
-            patch("hqdesk.tasks.lookout.time", SimpleNamespace(monotonic=clock)),
+            patch("hqdesk.tasks.watch.lookout.time", SimpleNamespace(monotonic=clock)),
             patch.object(hqdesk.feeds.session.Session.__init__, "__defaults__", (clock,)),
             patch.object(hqdesk.feeds.session, "make_feed", plant.make),
         ):

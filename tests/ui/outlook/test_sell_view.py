@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.taking import taken
 from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.scheduling import days_from, start_schedule
-from hqdesk.tasks.sell_question import SellRequest
+from hqdesk.tasks.schedule.starting import days_from, start_schedule
+from hqdesk.tasks.sell.question import SellRequest
 from hqdesk.timeline import day_start
 from ui.panels.outlook.sell import view as module
 from ui.units import Units

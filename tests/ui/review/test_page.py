@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 from hqdesk.review.causes import advice
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import answer, bound, caveats
-from hqdesk.tasks.exporting import export_file
+from hqdesk.tasks.data.exporting import export_file
 from hqdesk.workspace import Workspace
 from ui.units import NO_VALUE, Units, number_text
 from ui.widgets.card import Card

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QScrollArea
 
 from hqdesk.feeds.feed import FeedStatus
 from hqdesk.feeds.settings import PASSWORD_VARIABLE, FeedSettings, OpcUaSettings, save_feed_settings
-from hqdesk.tasks.watching import load_watch_settings, save_watch_settings
+from hqdesk.tasks.watch.watching import load_watch_settings, save_watch_settings
 from hqdesk.watch.settings import WatchSettings
 from ui.units import Units
 

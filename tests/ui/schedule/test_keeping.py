@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QDialogButtonBox, QScrollArea
 import ui.panels.schedule.opening
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.history.samples import Samples
-from hqdesk.tasks.schedule_library import drafts, saved_schedules
-from hqdesk.tasks.scheduling import present_moment
+from hqdesk.tasks.schedule.library import drafts, saved_schedules
+from hqdesk.tasks.schedule.starting import present_moment
 from hqdesk.timeline import Timeline
 from hqdesk.workspace import Workspace
 from tests.rivers import plant

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from hqdesk.tasks.hydropeaking import review_peaking_fields
-from hqdesk.tasks.review import review_day
+from hqdesk.tasks.review.day import review_day
 from ui.panels.review.peaking_view import PeakingView
 from ui.units import Units
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from hqdesk.history.samples import Samples
-from hqdesk.tasks.typicality_notes import Note, load_notes, load_settings
+from hqdesk.tasks.typicality.notes import Note, load_notes, load_settings
 from hqdesk.timeline import Timeline
 from hqdesk.typicality.comparable import Settings
 from hqdesk.workspace import Workspace

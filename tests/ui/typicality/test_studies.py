@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT
-from hqdesk.tasks.typicality import survey
+from hqdesk.tasks.typicality.judging import survey
 from tests.typicality.river import GAP, LAST, ODD, make_river
 from ui.panels.typicality.desk import Subject
 from ui.panels.typicality.study_fields import STUDIES

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from hqdesk.checks.finding import Finding, Kind
 from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
-from hqdesk.tasks import checking
-from hqdesk.tasks.checking import Checked
+from hqdesk.tasks.data import checking
+from hqdesk.tasks.data.checking import Checked
 from hqdesk.timeline import local_time
 from hqdesk.workspace import Workspace
 

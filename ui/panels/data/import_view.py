@@ -8,8 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.tasks.import_preview import Preview, preview_import
-from hqdesk.tasks.importing import ImportSummary, import_files
+from hqdesk.tasks.data.import_preview import Preview, preview_import
+from hqdesk.tasks.data.importing import ImportSummary, import_files
 
 from ...context import Context, ShellAction
 from ...settings import Settings

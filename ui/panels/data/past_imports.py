@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.progress import Progress
-from hqdesk.tasks.import_history import ImportRecord, imports, undo_import
+from hqdesk.tasks.data.import_history import ImportRecord, imports, undo_import
 from hqdesk.timeline import time_text
 from hqdesk.workspace import Workspace
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
 from hqdesk.cascade.series import river_series
-from hqdesk.tasks.import_preview import Column, Preview
+from hqdesk.tasks.data.import_preview import Column, Preview
 
 from ...context import Context
 from ...widgets.card import Card

@@ -9,7 +9,12 @@ from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.progress import Progress
-from hqdesk.tasks.describing import ChangedOnDisk, Description, read_description, save_description
+from hqdesk.tasks.data.describing import (
+    ChangedOnDisk,
+    Description,
+    read_description,
+    save_description,
+)
 from hqdesk.workspace import Workspace
 
 from ...context import Context, ShellAction

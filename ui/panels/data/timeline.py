@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.arrays import runs
 from hqdesk.checks.finding import Finding
-from hqdesk.tasks.checking import Checked
+from hqdesk.tasks.data.checking import Checked
 from hqdesk.timeline import DAY, day_start
 
 from ...context import Context

@@ -12,7 +12,7 @@ from ...units import Units
 if TYPE_CHECKING:
     from hqdesk.review.causes import Advice, Cause
     from hqdesk.review.wording import Line
-    from hqdesk.tasks.review import DayReview
+    from hqdesk.tasks.review.day import DayReview
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from ...context import Context
 from .day_bar import DayBar
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.report import Written
-    from hqdesk.tasks.review import DayReview
+    from hqdesk.tasks.review.day import DayReview
+    from hqdesk.tasks.review.report import Written
 
 TABS = (
     ("Day", "results:Results", "How the day was run, beside how hindsight would have run it"),
@@ -114,6 +114,6 @@ class TopBar(QWidget):
 def _write(
     workspace: Workspace, day: date, units: str, kept: "DayReview | None", progress: Progress
 ) -> "Written":
-    from hqdesk.tasks.report import write_report
+    from hqdesk.tasks.review.report import write_report
 
     return write_report(workspace, day, None, units, progress, kept)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 
 from hqdesk.arrays import Floats
 from hqdesk.report.drawing import stacked
-from hqdesk.tasks.review_series_trend import State
+from hqdesk.tasks.review.trend import State
 
 from ...widgets.chart import Chart
 from ...widgets.figure import Axis, Bars, Dots, Figure, Lines, Mark

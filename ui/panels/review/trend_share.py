@@ -8,7 +8,7 @@ import numpy as np
 
 from hqdesk.arrays import Floats
 from hqdesk.review.causes import Cause
-from hqdesk.tasks.review_series_trend import State, Trend
+from hqdesk.tasks.review.trend import State, Trend
 
 from ...units import number_text
 from ...widgets.sharing import Row

@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, Signal
 
 from hqdesk.progress import Progress
 from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.review_series import review_days, series_period, stored_trend
-from hqdesk.tasks.review_series_trend import Trend
+from hqdesk.tasks.review.series import review_days, series_period, stored_trend
+from hqdesk.tasks.review.trend import Trend
 from hqdesk.workspace import Workspace
 
 from ...context import Context

@@ -13,7 +13,7 @@ from ...context import Context
 from ...widgets.label import ElidedLabel
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.typicality import Survey
+    from hqdesk.tasks.typicality.judging import Survey
 
 _JOB = "review.typicality"
 
@@ -79,7 +79,7 @@ class TypicalityLine(QWidget):
 
 
 def _judge(workspace: Workspace, kept: "Survey | None", progress: Progress) -> "Survey":
-    from hqdesk.tasks.typicality import survey, survey_state
+    from hqdesk.tasks.typicality.judging import survey, survey_state
 
     if kept is not None and kept.state == survey_state(workspace):
         return kept

@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from hqdesk.review.ex_post import Review
     from hqdesk.river.simulator import Simulation
     from hqdesk.tasks.calibration import Calibration
-    from hqdesk.tasks.review import DayReview
+    from hqdesk.tasks.review.day import DayReview
 
 
 def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
     from hqdesk.review.wording import answer, bound, caveats, comparison, verdict
-    from hqdesk.tasks.review import review_day
+    from hqdesk.tasks.review.day import review_day
 
     coverage = _coverage(workspace)
     try:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from hqdesk.progress import Progress
-from hqdesk.tasks.watching import alert_log
+from hqdesk.tasks.watch.watching import alert_log
 from hqdesk.timeline import iso_time, local_time, time_text
 from hqdesk.workspace import Workspace
 

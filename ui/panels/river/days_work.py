@@ -8,8 +8,8 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
-from hqdesk.tasks.buffers import DayOnDay, day_on_day
 from hqdesk.tasks.measurements import measured_period
+from hqdesk.tasks.watch.buffers import DayOnDay, day_on_day
 from hqdesk.workspace import Workspace
 
 Period = tuple[date, date]

@@ -15,7 +15,7 @@ from ...widgets.label import Label
 from .drafts import abandoned_drafts
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.schedule_library import Draft
+    from hqdesk.tasks.schedule.library import Draft
 
 _JOB = "schedule.drafts"
 
@@ -71,7 +71,7 @@ class DraftOffer(QFrame):
 
 
 def _discarded(workspace: Workspace, key: str, progress: Progress) -> "list[Draft]":
-    from hqdesk.tasks.schedule_library import discard_draft
+    from hqdesk.tasks.schedule.library import discard_draft
 
     discard_draft(workspace, key)
     return abandoned_drafts(workspace, progress)

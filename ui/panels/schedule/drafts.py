@@ -8,7 +8,7 @@ from hqdesk.progress import Progress
 from hqdesk.workspace import Workspace
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.schedule_library import Draft
+    from hqdesk.tasks.schedule.library import Draft
 
 
 def draft_lock(key: str) -> QLockFile:
@@ -19,7 +19,7 @@ def draft_lock(key: str) -> QLockFile:
 
 
 def abandoned_drafts(workspace: Workspace, _progress: Progress) -> "list[Draft]":
-    from hqdesk.tasks.schedule_library import drafts
+    from hqdesk.tasks.schedule.library import drafts
 
     found = []
     for draft in drafts(workspace):

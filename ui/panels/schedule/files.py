@@ -101,7 +101,7 @@ class Files(QObject):
         arguments = context.workspace, editor.outcome, title, editor.note, self._is_us
 
         def work(progress: Progress) -> str:
-            from hqdesk.tasks.shift_sheet import shift_sheet_html
+            from hqdesk.tasks.schedule.shift_sheet import shift_sheet_html
 
             deliver(shift_sheet_html(*arguments), progress)
             return done
@@ -133,7 +133,7 @@ def _entered(changes: list[Change], outcome: Outcome) -> Plan:
 
 
 def _export(workspace: Workspace, outcome: Outcome, path: Path, _progress: Progress) -> str:
-    from hqdesk.tasks.schedule_files import export_schedule
+    from hqdesk.tasks.schedule.files import export_schedule
 
     export_schedule(workspace, outcome.simulation.river, outcome.plan, path)
     return f"Saved {path}"
@@ -142,6 +142,6 @@ def _export(workspace: Workspace, outcome: Outcome, path: Path, _progress: Progr
 def _read_series(
     workspace: Workspace, timeline: Timeline, path: Path, options: ReadOptions, _progress: Progress
 ) -> dict[str, Floats]:
-    from hqdesk.tasks.schedule_files import read_river_series
+    from hqdesk.tasks.schedule.files import read_river_series
 
     return read_river_series(workspace, path, timeline, options)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.schedule.plan import Plan
-from hqdesk.tasks.schedule_library import (
+from hqdesk.tasks.schedule.library import (
     Version,
     discard_draft,
     keep_draft,

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QRadioButton, QWidget
 
 from hqdesk.schedule.plan import MOST_DAYS
 from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.scheduling import STEPS_S
+from hqdesk.tasks.schedule.starting import STEPS_S
 from hqdesk.timeline import Timeline, local_time
 
 from ...context import Context

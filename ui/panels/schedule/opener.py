@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.progress import Progress
 from hqdesk.schedule.plan import Plan
-from hqdesk.tasks.schedule_library import Draft, Version, remove_schedule, saved_schedules
+from hqdesk.tasks.schedule.library import Draft, Version, remove_schedule, saved_schedules
 from hqdesk.timeline import local_time
 
 from ...context import Context

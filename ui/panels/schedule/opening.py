@@ -13,9 +13,9 @@ from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.taking import handed_days
-from hqdesk.tasks.schedule_library import Draft, Version, open_draft, open_schedule
-from hqdesk.tasks.scheduling import days_from, days_to_cover, present_moment, start_schedule
-from hqdesk.tasks.watching import load_watch_settings
+from hqdesk.tasks.schedule.library import Draft, Version, open_draft, open_schedule
+from hqdesk.tasks.schedule.starting import days_from, days_to_cover, present_moment, start_schedule
+from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.workspace import Workspace
 
@@ -109,7 +109,7 @@ def restored(workspace: Workspace, draft: Draft, _progress: Progress) -> Opened:
 
 
 def from_file(workspace: Workspace, path: Path, options: ReadOptions, progress: Progress) -> Opened:
-    from hqdesk.tasks.schedule_files import read_schedule
+    from hqdesk.tasks.schedule.files import read_schedule
 
     read = read_schedule(workspace, path, options, progress)
     return replace(_opened(workspace, read.river, read.plan, read.notes), name=path.stem)

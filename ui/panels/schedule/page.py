@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from .desk import Desk
     from .editor import Opened
 
-_ENGINE = ("tasks.schedule_library", "tasks.watching", "schedule.optimizing", "schedule.taking")
+_ENGINE = (
+    "tasks.schedule.library",
+    "tasks.watch.watching",
+    "schedule.optimizing",
+    "schedule.taking",
+)
 _WAITING = "Starting a schedule…", "From the present, or else from the last measured days."
 
 

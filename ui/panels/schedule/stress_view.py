@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, Q
 
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.stress import Stress, StressCase
-from hqdesk.tasks.scheduling import stress_test
+from hqdesk.tasks.schedule.starting import stress_test
 
 from ...context import Context
 from ...widgets.label import ElidedLabel

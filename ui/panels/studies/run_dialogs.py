@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from PySide6.QtCore import QItemSelectionModel, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QWidget
 
-from hqdesk.tasks.study_runs import LONGEST_NAME, SavedRun
+from hqdesk.tasks.studies.runs import LONGEST_NAME, SavedRun
 from hqdesk.timeline import local_time
 
 from ...context import Context

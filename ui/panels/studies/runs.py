@@ -10,8 +10,8 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton
 
 from hqdesk.progress import Progress
-from hqdesk.tasks.study_export import Rows, write_tables
-from hqdesk.tasks.study_runs import SavedRun, open_run, remove_run, save_run, saved_runs
+from hqdesk.tasks.studies.export import Rows, write_tables
+from hqdesk.tasks.studies.runs import SavedRun, open_run, remove_run, save_run, saved_runs
 from hqdesk.timeline import day_text, local_time
 from hqdesk.workspace import Workspace
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.tasks.typicality import Key
-from hqdesk.tasks.typicality_notes import WHOLE_RIVER, notes_on
+from hqdesk.tasks.typicality.judging import Key
+from hqdesk.tasks.typicality.notes import WHOLE_RIVER, notes_on
 from hqdesk.typicality.flags import Status, Verdicts
 
 from ...context import Context

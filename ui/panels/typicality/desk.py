@@ -8,8 +8,8 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from hqdesk.progress import Progress
-from hqdesk.tasks.typicality import SUMMARIZED, Key, Survey, survey, survey_state
-from hqdesk.tasks.typicality_notes import Note, save_note, save_settings
+from hqdesk.tasks.typicality.judging import SUMMARIZED, Key, Survey, survey, survey_state
+from hqdesk.tasks.typicality.notes import Note, save_note, save_settings
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.flags import Judgement
 from hqdesk.workspace import Workspace

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
-from hqdesk.tasks.typicality import Survey
+from hqdesk.tasks.typicality.judging import Survey
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Settings
 from hqdesk.typicality.flags import Status
 

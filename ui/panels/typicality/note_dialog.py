@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from hqdesk.cascade.plant import Plant
-from hqdesk.tasks.typicality_notes import WHOLE_RIVER, Note, Notes, notes_on
+from hqdesk.tasks.typicality.notes import WHOLE_RIVER, Note, Notes, notes_on
 from hqdesk.timeline import day_text
 
 from ...widgets.form_dialog import FormDialog

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 
-from hqdesk.tasks.typicality import SUMMARIZED, Key
+from hqdesk.tasks.typicality.judging import SUMMARIZED, Key
 from hqdesk.typicality.flags import Status
 
 from ...widgets.day_grid import LEGEND_PX

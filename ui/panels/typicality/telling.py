@@ -3,8 +3,8 @@
 from datetime import date
 from functools import partial
 
-from hqdesk.tasks.typicality import NOUNS, Key, Survey
-from hqdesk.tasks.typicality_notes import WHOLE_RIVER, Note
+from hqdesk.tasks.typicality.judging import NOUNS, Key, Survey
+from hqdesk.tasks.typicality.notes import WHOLE_RIVER, Note
 from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
 from hqdesk.typicality.reasons import Unit, rarity

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.tasks.typicality_notes import notes_on
+from hqdesk.tasks.typicality.notes import notes_on
 from hqdesk.typicality.flags import Status
 
 from ...context import Context

@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.outlook.season.backup import DAYS, HOURS
 from hqdesk.outlook.season.fourier import Times
 from hqdesk.outlook.season.reservoir import WEEK_H
-from hqdesk.tasks.backup_rule import STATE_NAMES, Comparison
+from hqdesk.tasks.season.backup_rule import STATE_NAMES, Comparison
 
 from ....widgets.analysis import Pane
 from ....widgets.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines, Mark

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.formats.options import ReadOptions
 from hqdesk.progress import Progress
-from hqdesk.tasks.backup_rule import (
+from hqdesk.tasks.season.backup_record import demand_of_file, demand_of_workspace
+from hqdesk.tasks.season.backup_rule import (
     MOST_HARMONICS,
     MOST_STEPS,
     USUAL_STEPS,
@@ -16,7 +17,6 @@ from hqdesk.tasks.backup_rule import (
     Request,
     compare_rules,
 )
-from hqdesk.tasks.backup_rule_record import demand_of_file, demand_of_workspace
 from hqdesk.workspace import Workspace
 
 from ....context import Context

@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.outlook.forecast.ahead import Forecast, scenarios
 from hqdesk.outlook.forecast.scoring import BANDS, LeadScores
-from hqdesk.tasks.forecasting import CASES, Outlook
+from hqdesk.tasks.forecast.forecasting import CASES, Outlook
 from hqdesk.timeline import day_text
 
 from ....units import NO_VALUE, Units, number_text

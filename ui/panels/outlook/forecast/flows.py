@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hqdesk.arrays import Floats
-from hqdesk.tasks.forecasting import figure_decimals
+from hqdesk.tasks.forecast.forecasting import figure_decimals
 
 from ....units import Measure, Units
 from ....widgets.figure import Axis

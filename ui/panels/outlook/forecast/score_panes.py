@@ -4,7 +4,7 @@ import numpy as np
 
 from hqdesk.outlook.forecast.models import DEFAULT, PERSISTENCE
 from hqdesk.outlook.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
-from hqdesk.tasks.forecast_league import League
+from hqdesk.tasks.forecast.league import League
 
 from ....units import Units
 from ....widgets.analysis import Pane

@@ -11,8 +11,8 @@ from hqdesk.errors import InputError
 from hqdesk.outlook.forecast.ahead import MOST_DAYS
 from hqdesk.outlook.forecast.models import DEFAULT, models_for
 from hqdesk.tasks.daily_record import DailyInflows
-from hqdesk.tasks.forecast_league import League
-from hqdesk.tasks.forecasting import RiverOutlook, forecast_river
+from hqdesk.tasks.forecast.forecasting import RiverOutlook, forecast_river
+from hqdesk.tasks.forecast.league import League
 
 from ....context import Context, ShellAction
 from ....new_day import NewDay

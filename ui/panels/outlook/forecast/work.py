@@ -9,8 +9,8 @@ from hqdesk.outlook.forecast.ahead import MOST_DAYS
 from hqdesk.outlook.forecast.models import DEFAULT
 from hqdesk.progress import Progress
 from hqdesk.tasks.daily_record import DailyInflows, DailyRecord, daily_inflows, record_of_file
-from hqdesk.tasks.forecast_league import League
-from hqdesk.tasks.forecasting import Outlook, forecast_record, forecast_river
+from hqdesk.tasks.forecast.forecasting import Outlook, forecast_record, forecast_river
+from hqdesk.tasks.forecast.league import League
 from hqdesk.workspace import Workspace
 
 

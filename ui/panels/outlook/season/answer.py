@@ -1,8 +1,8 @@
 """A season policy in words and large figures."""
 
 from hqdesk.outlook.season.aims import Demand
-from hqdesk.tasks.season import Season
-from hqdesk.tasks.season_words import basis_text, check_text
+from hqdesk.tasks.season.policy import Season
+from hqdesk.tasks.season.words import basis_text, check_text
 from hqdesk.timeline import day_text
 
 from ....units import Units, number_text

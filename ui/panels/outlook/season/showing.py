@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hqdesk.arrays import Floats
 from hqdesk.outlook.season.reservoir import WEEKS
-from hqdesk.tasks.season import Season, state_names
+from hqdesk.tasks.season.policy import Season, state_names
 
 from ....units import Measure, Units, number_text
 from ....widgets.figure import Axis, Lines

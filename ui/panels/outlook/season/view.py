@@ -9,9 +9,9 @@ from hqdesk.formats.options import ReadOptions
 from hqdesk.outlook.season.aims import Demand
 from hqdesk.outlook.season.reservoir import MOST_STEPS
 from hqdesk.progress import Progress
-from hqdesk.tasks.season import Season, season_policy
-from hqdesk.tasks.season_record import record_of_file, record_of_workspace, season_plants
-from hqdesk.tasks.season_request import MOST_HARMONICS, Request
+from hqdesk.tasks.season.policy import Season, season_policy
+from hqdesk.tasks.season.record import record_of_file, record_of_workspace, season_plants
+from hqdesk.tasks.season.request import MOST_HARMONICS, Request
 from hqdesk.workspace import Workspace
 
 from ....context import Context

@@ -1,7 +1,7 @@
 """Sell or hold's result as a sentence, large figures and panes."""
 
-from hqdesk.tasks.sell import SellStudy
-from hqdesk.tasks.sell_words import advice, cautions, heading, percent
+from hqdesk.tasks.sell.answer import SellStudy
+from hqdesk.tasks.sell.words import advice, cautions, heading, percent
 
 from ....units import Units
 from ....widgets.analysis import Answer, Tile

@@ -1,7 +1,7 @@
 """The controls of sell or hold."""
 
 from hqdesk.outlook.sell.decision import Attitude
-from hqdesk.tasks.sell_question import MOST_DAYS
+from hqdesk.tasks.sell.question import MOST_DAYS
 
 from ....units import Measure
 from ....widgets.controls import Field

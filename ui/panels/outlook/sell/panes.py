@@ -8,8 +8,8 @@ import numpy as np
 
 from hqdesk.arrays import Floats
 from hqdesk.outlook.sell.decision import Policy
-from hqdesk.tasks.sell import SellStudy
-from hqdesk.tasks.sell_words import comparison, percent, short_day
+from hqdesk.tasks.sell.answer import SellStudy
+from hqdesk.tasks.sell.words import comparison, percent, short_day
 
 from ....units import Measure, Units, number_text
 from ....widgets.analysis import Pane

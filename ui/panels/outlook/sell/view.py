@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.outlook.sell.decision import Attitude
 from hqdesk.progress import Progress
-from hqdesk.tasks.sell import EXAMPLE, SellStudy, answer, pose
-from hqdesk.tasks.sell_question import Question, SellRequest
+from hqdesk.tasks.sell.answer import EXAMPLE, SellStudy, answer, pose
+from hqdesk.tasks.sell.question import Question, SellRequest
 from hqdesk.workspace import Workspace
 
 from ....context import Context

@@ -12,8 +12,8 @@ from hqdesk.studies.basin.day import BasinDay, DayInputs, basin_day
 from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import Screening, screen
 from hqdesk.studies.basin.sizing import Sizing
-from hqdesk.tasks.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
-from hqdesk.tasks.basin_record import YEAR
+from hqdesk.tasks.studies.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
+from hqdesk.tasks.studies.basin_record import YEAR
 
 from ....context import Context, ShellAction
 from ....widgets.analysis import Analysis, Answer

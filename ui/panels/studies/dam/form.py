@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from hqdesk.studies.dam.settings import DamSettings
-from hqdesk.tasks.dam import Source, run_inputs
-from hqdesk.tasks.study_encoding import from_plain
+from hqdesk.tasks.studies.dam import Source, run_inputs
+from hqdesk.tasks.studies.encoding import from_plain
 
 from ....widgets.analysis import Analysis
 from ....widgets.source_picker import SourcePicker

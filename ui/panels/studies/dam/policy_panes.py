@@ -12,7 +12,7 @@ from hqdesk.studies.dam.indicators import INDICATORS, Scores, signs
 from hqdesk.studies.dam.policy import corners
 from hqdesk.studies.dam.reservoir import Operation
 from hqdesk.studies.dam.search import COMPROMISE, Search, Trial
-from hqdesk.tasks.dam import DamStudy
+from hqdesk.tasks.studies.dam import DamStudy
 from hqdesk.timeline import day_text
 
 from ....units import Measure, Units

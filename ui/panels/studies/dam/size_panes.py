@@ -10,7 +10,7 @@ from hqdesk.arrays import Floats, Ints
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.study import EXCEEDED_PERCENT, Comparison, Filling
-from hqdesk.tasks.dam import DamStudy
+from hqdesk.tasks.studies.dam import DamStudy
 
 from ....units import Measure, Units, number_text
 from ....widgets.analysis import Pane, Tile

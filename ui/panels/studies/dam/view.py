@@ -16,7 +16,7 @@ from hqdesk.studies.dam.design import Layout
 from hqdesk.studies.dam.search import COMPROMISE, Search, try_policies
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.site import Site
-from hqdesk.tasks.dam import STUDY, DamStudy, searched_study, sized_study
+from hqdesk.tasks.studies.dam import STUDY, DamStudy, searched_study, sized_study
 
 from ....context import Context, ShellAction
 from ....widgets.analysis import Analysis, Answer, Pane

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from hqdesk.progress import Progress
-from hqdesk.tasks.typicality import Key
-from hqdesk.tasks.typicality_notes import notes_on
+from hqdesk.tasks.typicality.judging import Key
+from hqdesk.tasks.typicality.notes import notes_on
 from hqdesk.typicality.flags import Status
 
 from .. import telling

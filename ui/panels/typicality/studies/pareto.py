@@ -8,7 +8,7 @@ from hqdesk.arrays import Ints
 from hqdesk.errors import InputError
 from hqdesk.pareto import pareto_layers
 from hqdesk.progress import Progress
-from hqdesk.tasks.typicality import NOUNS
+from hqdesk.tasks.typicality.judging import NOUNS
 from hqdesk.typicality.pareto import CRITERIA, off_centre
 from hqdesk.typicality.statistics import Statistic
 

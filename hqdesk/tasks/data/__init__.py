@@ -1,0 +1,1 @@
+"""Bringing measurements in and out, checking them, and changing the river's description."""

@@ -1,0 +1,1 @@
+"""Inflow forecasts of a workspace or a file, and their scores."""

@@ -1,0 +1,1 @@
+"""Reviews of one day and of many, their store, and the morning report."""

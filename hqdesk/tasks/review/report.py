@@ -1,0 +1,188 @@
+"""The morning report on one day of a workspace, as a PDF and an HTML file."""
+
+import time
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from hqdesk.errors import InputError
+from hqdesk.files import replacing
+from hqdesk.progress import SILENT, Progress
+from hqdesk.report import plots
+from hqdesk.report.content import Report, Section, Tile
+from hqdesk.report.units import UNITS, ReportUnits, number
+from hqdesk.review import wording
+from hqdesk.review.causes import advice, causes_mwh
+from hqdesk.review.model_check import check_model
+from hqdesk.tasks.calibration import Calibration, current_calibration
+from hqdesk.tasks.measurements import currency, measured_period
+from hqdesk.tasks.review import report_sections as sections
+from hqdesk.tasks.review.day import DayReview, review_day
+from hqdesk.tasks.review.series import USUAL_DAYS, stored_trend
+from hqdesk.tasks.review.trend import Trend
+from hqdesk.timeline import day_text, local_time
+from hqdesk.version import VERSION
+from hqdesk.workspace import Workspace
+
+FOLDER = "reports"
+
+
+@dataclass(frozen=True)
+class Written:
+    day: date
+    report: Report
+    result: DayReview | None
+    """None if the day cannot be reviewed. The report then says why."""
+    pdf: Path
+    html: Path
+    warnings: list[str]
+
+
+def write_report(
+    workspace: Workspace,
+    day: date | None = None,
+    folder: Path | None = None,
+    units: str = "metric",
+    progress: Progress = SILENT,
+    reviewed: DayReview | None = None,
+) -> Written:
+    """By default on yesterday, into the workspace. `reviewed` spares reviewing the day again."""
+    from hqdesk.report.page import report_html
+    from hqdesk.report.pdf import report_pdf
+
+    if folder is None:
+        workspace.require_writable()
+    day, folder = day or workspace.yesterday(), folder or workspace.folder / FOLDER
+    measured_period(workspace, day, day)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be a folder for reports: {error.strerror}") from None
+    calibration = current_calibration(workspace, progress.part(0, 0.1))
+    trend = stored_trend(workspace, day, day)
+    # What the window has kept may be older than the measurements.
+    current = trend.counted[0] and reviewed and reviewed.review.saved_mwh == trend.saved_mwh[0]
+    result, refusal = reviewed if current else None, ""
+    try:
+        result = result or review_day(workspace, day, None, progress.part(0.1, 0.5))
+    except InputError as error:
+        refusal = str(error)
+    report = _composed(
+        workspace, day, calibration, result or refusal, UNITS[units], progress.part(0.5, 0.9)
+    )
+    progress.report(0.9, "Setting the pages")
+    content, lacking = report_pdf(report)
+    pdf, html = (folder.absolute() / f"report-{day}.{suffix}" for suffix in ("pdf", "html"))
+    progress.check()
+    with replacing(html) as page, replacing(pdf) as document:
+        page.write_text(report_html(report).lstrip(), encoding="utf-8")
+        document.write_bytes(content)
+    warnings = [f"{day_text(day)} cannot be reviewed. {refusal}"] if refusal else []
+    if lacking:
+        warnings.append(
+            f"This computer has no TrueType font for {' '.join(sorted(lacking)[:8])}. "
+            "The PDF gives such plants' ids; the HTML file has their names."
+        )
+    return Written(day, report, result, pdf, html, warnings)
+
+
+def _composed(
+    workspace: Workspace,
+    day: date,
+    calibration: Calibration,
+    outcome: DayReview | str,
+    units: ReportUnits,
+    progress: Progress,
+) -> Report:
+    cascade, result = workspace.cascade, None if isinstance(outcome, str) else outcome
+    review = result.review if result else None
+    first = measured_period(workspace, day - timedelta(USUAL_DAYS - 1), day)[0]
+    trend = stored_trend(workspace, first, day)
+    progress.report(0.1, "Working out the buffers")
+    buffer_tile, buffers = sections.shortest_buffers(workspace, day)
+    limit_tile, limits = sections.broken_limits(review, units)
+    atypical = sections.atypical_series(workspace, day, units, progress.part(0.2, 0.8))
+    data_tile, data = sections.data_problems(workspace, day, progress.part(0.8, 1))
+    peaking = sections.hydropeaking(workspace, day, review, units)
+    if isinstance(outcome, str):
+        answer, verdict = f"{day_text(day)} cannot be reviewed.", [outcome]
+        saving, front = Tile("Saving", "no data", "the day cannot be reviewed"), []
+    else:
+        answer, verdict = wording.answer(outcome.review), [wording.verdict(outcome.assessment)]
+        verdict += filter(None, [wording.bound(outcome.review, outcome.bound_mwh)])
+        saving, front = _saving(outcome), [_advice(workspace, outcome, units)]
+    made = local_time(time.time(), cascade.zone)
+    return Report(
+        cascade.title,
+        f"Morning report for {day:%A} {day_text(day)}",
+        answer,
+        verdict,
+        [saving, buffer_tile, limit_tile, data_tile],
+        [
+            *front,
+            *_plots(result, trend, units),
+            buffers,
+            limits,
+            atypical,
+            peaking,
+            data,
+            _model(workspace, day, calibration, result),
+        ],
+        f"{cascade.title}, {day_text(day)} · HQ Desk {VERSION}, model {calibration.version} · "
+        f"made {day_text(made.date())} {made:%H:%M %Z}",
+        units.paper,
+        {plant.label: plant.id for plant in cascade.plants},
+    )
+
+
+def _saving(result: DayReview) -> Tile:
+    saved, share = result.review.saved_mwh, result.review.saved_percent
+    note = f"{number(share, 2)} %, " * bool(np.isfinite(share)) + result.assessment.verdict.value
+    return Tile("Saving", f"{number(saved, int(saved < 10))} MWh", note)
+
+
+def _advice(workspace: Workspace, result: DayReview, units: ReportUnits) -> Section:
+    items = [
+        f"{each.text}: {number(each.gain_mwh, int(each.gain_mwh < 10))} MWh."
+        for each in advice(result.review, units.wording)
+    ]
+    notes = wording.afterwords(result.review, result.assessment, currency(workspace), units.wording)
+    lead = "" if items else "No part of the saving is large enough to act on."
+    return Section("Advice", lead, items, numbered=True, notes=[" ".join(notes)] * bool(notes))
+
+
+def _plots(result: DayReview | None, trend: Trend, units: ReportUnits) -> list[Section]:
+    parts = np.where(trend.counted[:, None], trend.parts_mwh.sum(2), np.nan).T
+    drawings = [plots.saving_by_day(trend.days, parts)]
+    marked = " A cross marks each." * (not trend.counted.all())
+    notes = [f"{trend.answer()} {trend.coverage()}{marked}"]
+    if result is None:
+        return [Section("The days before", drawings=drawings, notes=notes)] * bool(
+            trend.counted.any()
+        )
+    review = result.review
+    by_plant = np.array([each.sum(1) for each in causes_mwh(review).values()])
+    row = next((each.plant for each in advice(review)), int(by_plant.sum(0).argmax()))
+    drawings.insert(0, plots.saving_by_plant([p.label for p in trend.cascade.plants], by_plant))
+    drawings += plots.plant_schedule(review, row, units)
+    return [Section("Where the saving came from", drawings=drawings, notes=notes)]
+
+
+def _model(
+    workspace: Workspace, day: date, calibration: Calibration, result: DayReview | None
+) -> Section:
+    seen = ", this day included" * (calibration.first <= day <= calibration.last)
+    lead = (
+        f"Model version {calibration.version}, fitted on {day_text(calibration.first)} to "
+        f"{day_text(calibration.last)}{seen}."
+    )
+    error = check_model(result.review).power_error_percent if result else np.nan
+    if np.isfinite(error):
+        lead += f" On this day it was {error:.2f} % off the metered power."
+    notes = wording.caveats(result.review) if result else []
+    notes.append(f"Times are those of {workspace.cascade.timezone}.")
+    if workspace.cascade.simulated:
+        notes.append("The river and all its measurements are simulated.")
+    return Section("The model behind it", lead, notes=[" ".join(notes)])

@@ -1,0 +1,1 @@
+"""Starting, keeping, reading and writing a workspace's schedules."""

@@ -1,0 +1,73 @@
+"""A schedule's outcome as plain data, with the keys of `simulate --json` and `optimize --json`."""
+
+from typing import Any
+
+from hqdesk.schedule.breaches import BREACH_KINDS, Breach
+from hqdesk.schedule.optimizing import Optimized
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.peaking import Swings
+from hqdesk.tasks.hydropeaking import peaking_fields
+from hqdesk.tasks.review.day import plant_fields
+from hqdesk.timeline import Timeline, iso_time
+from hqdesk.workspace import Workspace
+
+_MISS_UNITS = {"end_level": "m", "release": "m3/s", "production": "MW"}
+
+
+def period_fields(workspace: Workspace, timeline: Timeline, notes: list[str]) -> dict[str, Any]:
+    cascade = workspace.cascade
+    return {
+        "start": iso_time(timeline.start, cascade.zone),
+        "end": iso_time(timeline.end, cascade.zone),
+        "step_s": timeline.step_s,
+        "simulated_data": cascade.simulated,
+        "notes": notes,
+    }
+
+
+def outcome_fields(outcome: Outcome) -> dict[str, Any]:
+    """Each key is spelled out, so that none changes with a name inside the engine."""
+    figures, now = outcome.figures, outcome.simulation
+    plants = plant_fields(now, outcome.plan.timeline.steps)
+    for fields, buffer_h in zip(plants.values(), outcome.buffer_h, strict=True):
+        fields["buffer_h"] = buffer_h[1:]
+    return {
+        "produced_mwh": figures.produced_mwh,
+        "stored_change_mwh": figures.stored_mwh,
+        "revenue": figures.revenue,
+        "starts": figures.starts,
+        "spill_m3": figures.spill_m3,
+        "load_missed_mwh": figures.load_missed_mwh,
+        "shortest_buffer_h": figures.shortest_buffer_h,
+        "violations": [_violation(outcome, breach) for breach in outcome.breaches],
+        "plants": plants,
+        "hydropeaking": peaking_fields(now.river.cascade, Swings.of(now).peaking),
+    }
+
+
+def miss_fields(optimized: Optimized) -> list[dict[str, Any]]:
+    cascade = optimized.outcome.simulation.river.cascade
+    return [
+        {
+            "kind": miss.kind,
+            "plant": None if miss.plant is None else cascade.ids[miss.plant],
+            "amount": miss.amount,
+            "amount_unit": _MISS_UNITS[miss.kind],
+            "message": miss.text(cascade),
+        }
+        for miss in optimized.misses
+    ]
+
+
+def _violation(outcome: Outcome, breach: Breach) -> dict[str, Any]:
+    cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
+    return {
+        "kind": breach.kind,
+        "plant": None if breach.plant is None else cascade.ids[breach.plant],
+        "unit": None if breach.unit is None else cascade.units[breach.unit][1].id,
+        "from": iso_time(timeline.edges[breach.first_step], cascade.zone),
+        "to": iso_time(timeline.edges[breach.stop_step], cascade.zone),
+        "amount": breach.amount,
+        "amount_unit": BREACH_KINDS[breach.kind].unit,
+        "message": breach.text(cascade, timeline),
+    }

@@ -1,0 +1,1 @@
+"""Sell or hold, from its three kinds of input to its words."""

@@ -1,0 +1,1 @@
+"""Judging a workspace's days, and the notes kept on them."""
