@@ -34,6 +34,11 @@ def day_text(day: date) -> str:
     return f"{day.day} {day:%B %Y}"
 
 
+def short_day_text(day: date) -> str:
+    """For instance "3 Sep 2015"."""
+    return f"{day.day} {day:%b %Y}"
+
+
 def time_text(instant: float, zone: ZoneInfo) -> str:
     """For instance "3 May 14:00"."""
     moment = local_time(instant, zone)

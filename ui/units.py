@@ -106,7 +106,11 @@ class Units(Enum):
     @property
     def wording(self) -> Wording:
         """For the engine's sentences."""
-        return Wording(self.flow_text, lambda height: self.text(Measure.LEVEL_DIFFERENCE, height))
+        return Wording(self.flow_text, self._height_text)
+
+    def _height_text(self, height_m: float) -> str:
+        is_small = abs(self.from_si(Measure.LEVEL_DIFFERENCE, height_m)) < 9.95
+        return self.text(Measure.LEVEL_DIFFERENCE, height_m, int(is_small))
 
     def _scale(self, measure: Measure) -> _Scale:
         return (_US if self is Units.US else _METRIC)[measure]

@@ -5,8 +5,9 @@ import argparse
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.progress import Progress
+from hqdesk.review.advice import advice
 from hqdesk.review.alternatives import alternatives
-from hqdesk.review.causes import advice, causes_mwh
+from hqdesk.review.causes import causes_mwh
 from hqdesk.review.wording import Line, afterwords, answer, bound, caveats, comparison, verdict
 from hqdesk.tasks.hydropeaking import review_peaking_fields
 from hqdesk.tasks.measurements import currency

@@ -1,17 +1,12 @@
-"""Where a saving came from, and what an operator could do about it."""
+"""Where a saving came from."""
 
-from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
-from hqdesk.amounts import METRIC, Wording
-from hqdesk.arrays import Floats, finite_mean, runs
+from hqdesk.arrays import Floats, finite_mean
 from hqdesk.review.ex_post import Review
-from hqdesk.timeline import HOUR, local_time
-
-MOST_ADVICE = 5
-_LEAST_SHARE = 0.03
+from hqdesk.timeline import HOUR
 
 
 class Cause(Enum):
@@ -24,14 +19,6 @@ class Cause(Enum):
     @property
     def label(self) -> str:
         return self.value.replace("_", " ").capitalize()
-
-
-@dataclass(frozen=True)
-class Advice:
-    plant: int
-    cause: Cause
-    gain_mwh: float
-    text: str
 
 
 def causes_mwh(review: Review) -> dict[Cause, Floats]:
@@ -57,61 +44,3 @@ def causes_mwh(review: Review) -> dict[Cause, Floats]:
 def worth(review: Review) -> float:
     """The saving at the period's mean price; NaN without prices."""
     return review.saved_mwh * float(finite_mean(review.measured.price))
-
-
-def advice(review: Review, wording: Wording = METRIC) -> list[Advice]:
-    """For the largest parts that an operator can act on, the largest first."""
-    parts = causes_mwh(review)
-    # Holding water back lowers the tailwater, and the end state takes that gain back.
-    parts[Cause.HEAD] += parts.pop(Cause.END_STATE)
-    ranked = sorted(
-        (
-            (float(gains.sum()), cause, row)
-            for cause, table in parts.items()
-            for row, gains in enumerate(table)
-        ),
-        key=lambda part: -part[0],
-    )
-    least = max(_LEAST_SHARE * review.saved_mwh, 0.05)
-    return [
-        Advice(row, cause, gain, _sentence(review, cause, row, parts[cause][row], wording))
-        for gain, cause, row in ranked[:MOST_ADVICE]
-        if gain >= least
-    ]
-
-
-def _sentence(review: Review, cause: Cause, row: int, gains: Floats, wording: Wording) -> str:
-    """About the unbroken hours that gain most."""
-    run, best = review.simulated, review.optimized
-    name = run.river.cascade.plants[row].label
-    span = slice(*max(runs(gains > 0.1 * gains.max()), key=lambda each: gains[slice(*each)].sum()))
-    when = _when(review, span)
-    if cause is Cause.SPILL:
-        spilt = (run.schedule.spill_m3s - best.schedule.spill_m3s)[row, span].mean()
-        return f"Make room at {name} beforehand, so as to spill {wording.flow(spilt)} less {when}"
-    if cause is Cause.HEAD:
-        higher = (best.forebay_m - run.forebay_m)[row, 1:][span].mean()
-        lower = (run.tailwater_m - best.tailwater_m)[row, span].mean()
-        if higher >= lower:
-            return f"Keep {name} about {wording.height(higher)} higher {when}"
-        return f"Keep the tailwater of {name} about {wording.height(lower)} lower {when}"
-    was, now = (
-        np.sort(each.units_running[row, span])[(span.stop - span.start) // 2]
-        for each in (run, best)
-    )
-    flow, old = (each.turbine_flow_m3s[row, span].mean() for each in (best, run))
-    if was != now and not review.loading_inferred[row]:
-        units = f"{now:.0f} unit{'s' * int(now != 1)}"
-        return f"Run {name} on {units} instead of {was:.0f}, at about {wording.flow(flow)}, {when}"
-    if abs(flow - old) < 0.02 * old:
-        return f"Keep the units of {name} nearer their best flow {when}"
-    return f"Run {name} at about {wording.flow(flow)} instead of {wording.flow(old)} {when}"
-
-
-def _when(review: Review, span: slice) -> str:
-    timeline, zone = review.timeline, review.simulated.river.cascade.zone
-    if span.stop - span.start >= 0.9 * timeline.steps:
-        return "throughout"
-    first, last = (local_time(timeline.edges[edge], zone) for edge in (span.start, span.stop))
-    pattern = "%H:%M" if timeline.steps * timeline.step_h <= 25 else "%a %H:%M"
-    return f"from {first:{pattern}} to {last:{pattern}}".replace("to 00:00", "to midnight")

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from hqdesk.amounts import METRIC, Wording
+from hqdesk.review.advice import advice
 from hqdesk.review.assessment import NOTICED_M, Assessment
-from hqdesk.review.causes import advice, worth
+from hqdesk.review.causes import worth
 from hqdesk.review.ex_post import Review
 from hqdesk.river.replay import LONGEST_GAP_H
 from hqdesk.river.violations import KINDS

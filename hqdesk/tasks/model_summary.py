@@ -33,6 +33,6 @@ def _summary(plant: Plant, model: PlantModel) -> PlantSummary:
     elif any(min(fit.factor.y) < 1 for fit in model.power.units.values()):
         curves = "inferred from totals"
     else:
-        curves = "flat: the totals show none"
+        curves = "flat, as the totals show none"
     tailwater = "ARX({}, {})".format(*order) if order[0] else "curve"
     return PlantSummary(model.power.head_m, travel_h, tailwater, curves, model.notes)

@@ -17,7 +17,7 @@ from hqdesk.report import fonts, plots
 from hqdesk.report.drawing import Box, Words, round_scale, stacked
 from hqdesk.report.right_to_left import visual_order
 from hqdesk.report.units import UNITS
-from hqdesk.review.causes import advice
+from hqdesk.review.advice import advice
 from hqdesk.review.wording import answer, verdict
 from hqdesk.tasks.review.report import write_report
 from tests.chains import LAST, chain, lose_level, set_level

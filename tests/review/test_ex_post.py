@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -5,14 +6,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 from hqdesk.cascade.plant import Delay
+from hqdesk.review.advice import advice
 from hqdesk.review.assessment import Verdict, assess
-from hqdesk.review.causes import Cause, advice, causes_mwh
+from hqdesk.review.causes import Cause, causes_mwh
 from hqdesk.review.ex_post import review_period
 from hqdesk.review.model_check import check_model
 from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
 from hqdesk.review.wording import answer, caveats, comparison
 from hqdesk.river.calibration.ensemble import members
 from hqdesk.river.replay import MissingData
+from hqdesk.river.simulator import simulate
 from tests.rivers import HUMP, metered, plant, river, run, unit
 
 HOURS = 100
@@ -94,6 +97,41 @@ def test_low_pools_show_as_head():
     parts = {cause: part.sum() for cause, part in causes_mwh(result).items()}
     assert max(parts, key=parts.get) is Cause.HEAD
     assert advice(result)[0].text.startswith("Keep B about")
+
+
+def test_water_moved_to_better_hours_is_advised_as_flow_though_the_pool_is_lower():
+    """The tailwater rises 2 cm for each m³/s. Against 5 hours at 35 and 10 at 80, a steady 65
+    gains as 5 × 30² and as 10 × 15², and stands up to 15 cm lower."""
+    flows = np.full((1, HOURS), 65.0)
+    flows[0, 60:65], flows[0, 65:75] = 35, 80
+    lone = river(plant("A"), slope=0.02)
+    result = review(run(lone, flows, inflow=65.0))
+    ran = result.simulated
+    even = replace(ran.schedule, unit_flow_m3s=np.full_like(ran.schedule.unit_flow_m3s, 65))
+    result = replace(result, optimized=simulate(ran.river, ran.conditions, even))
+    assert (result.optimized.forebay_m <= ran.forebay_m + 1e-6).all()
+    (only,) = advice(result)
+    assert only.gain_mwh == pytest.approx(result.saved_mwh)
+    assert only.text == "Run A at about 65 m³/s instead of 35 m³/s from 12:00 to 17:00"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_advice_on_any_two_schedules_has_no_negative_amount_and_no_repeat(seed):
+    draw = np.random.default_rng(seed)
+    two = river(*pair().cascade.plants, slope=0.01)
+    result = review(steady(two, below_top=0.5))
+    ran = result.simulated
+
+    def drawn():
+        flows = draw.uniform(30, 100, (4, 1 + ran.power_mw.shape[1] // 6)).repeat(6, 1)
+        flows = flows[:, : ran.power_mw.shape[1]] * [[0.7], [0.4], [0.7], [0.4]]
+        return simulate(two, ran.conditions, replace(ran.schedule, unit_flow_m3s=flows))
+
+    runs = drawn(), drawn()
+    pairs = (replace(result, simulated=a, optimized=b) for a, b in (runs, runs[::-1]))
+    texts = [each.text for each in advice(max(pairs, key=lambda each: each.saved_mwh))]
+    assert texts and len(set(texts)) == len(texts)
+    assert not [text for text in texts if re.search(r"about (-|0\.\d cm)", text)]
 
 
 def test_a_loss_is_confirmed_only_if_other_rivers_show_it_too():

@@ -14,11 +14,12 @@ class DateEdit(QDateEdit):
 
     def __init__(self, day: date, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
+        self.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedStates))  # "Sep"
         self.setDisplayFormat("d MMM yyyy")
         self.setKeyboardTracking(False)
         self.setCalendarPopup(True)
         calendar = self.calendarWidget()
+        calendar.setFirstDayOfWeek(Qt.DayOfWeek.Monday)
         calendar.setVerticalHeaderFormat(QCalendarWidget.VerticalHeaderFormat.NoVerticalHeader)
         calendar.setMinimumSize(300, 250)
         # Qt draws weekends in red, which is kept for alerts.

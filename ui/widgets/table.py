@@ -4,8 +4,15 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QAction, QFont, QKeySequence, QResizeEvent
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+    QTimer,
+)
+from PySide6.QtGui import QAction, QFont, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QTableView, QWidget
 
 from ..context import Context
@@ -101,6 +108,7 @@ class Table(QTableView):
         super().__init__(parent)
         self._context, self._fit = context, fit
         self._widths: list[int] = []
+        self._tall_rows: Collection[int] = ()
         self._model = _Model(self)
         self.setModel(self._model)
         self.setObjectName("table")
@@ -146,6 +154,7 @@ class Table(QTableView):
             model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headers) - 1)
             model.dataChanged.emit(model.index(0, 0), model.index(len(rows) - 1, len(headers) - 1))
         self.ensurePolished()
+        self._fit_rows()
         self._widths = [
             max(self.sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
             for column in range(len(headers))
@@ -187,6 +196,26 @@ class Table(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._spread_columns()
         super().resizeEvent(event)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        QTimer.singleShot(0, self, self._reveal_current)  # once the layout has given it its size
+
+    def _reveal_current(self) -> None:
+        if self.selectionModel().hasSelection():
+            self.scrollTo(self.currentIndex())
+
+    def _fit_rows(self) -> None:
+        """A row grows for a cell of several lines."""
+        usual, line = self.verticalHeader().defaultSectionSize(), self.fontMetrics().lineSpacing()
+        heights = {
+            place: usual + line * breaks
+            for place, row in enumerate(self._model.rows)
+            if (breaks := max((cell.text.count("\n") for cell in row), default=0))
+        }
+        for place in {*self._tall_rows, *heights}:
+            self.setRowHeight(place, heights.get(place, usual))
+        self._tall_rows = heights
 
     def _spread_columns(self) -> None:
         spare = max(self.viewport().width() - sum(self._widths), 0)

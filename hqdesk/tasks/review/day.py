@@ -10,9 +10,10 @@ from hqdesk.dispatch.bees import bees_optimize
 from hqdesk.dispatch.optimizer import optimize
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
+from hqdesk.review.advice import advice
 from hqdesk.review.alternatives import Alternative
 from hqdesk.review.assessment import Assessment, assess
-from hqdesk.review.causes import advice, causes_mwh, worth
+from hqdesk.review.causes import causes_mwh, worth
 from hqdesk.review.ex_post import Review, review_period, review_window, saving_bound_mwh
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import caveats

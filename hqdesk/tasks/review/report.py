@@ -14,7 +14,8 @@ from hqdesk.report import plots
 from hqdesk.report.content import Report, Section, Tile
 from hqdesk.report.units import UNITS, ReportUnits, number
 from hqdesk.review import wording
-from hqdesk.review.causes import advice, causes_mwh
+from hqdesk.review.advice import advice
+from hqdesk.review.causes import causes_mwh
 from hqdesk.review.model_check import check_model
 from hqdesk.tasks.calibration import Calibration, current_calibration
 from hqdesk.tasks.measurements import currency, measured_period

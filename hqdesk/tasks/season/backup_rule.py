@@ -20,6 +20,7 @@ from hqdesk.tasks.season.request import (
     require_dearer,
     require_within,
 )
+from hqdesk.timeline import short_day_text
 
 STATE_NAMES = ("very low", "low", "high", "very high")
 USUAL_STEPS, MOST_STEPS, MOST_HARMONICS = 14, 60, 4
@@ -95,7 +96,7 @@ class Comparison:
         if self.by_weeks:
             return "every fourth week"
         first, last = self.record.clock[np.flatnonzero(self.held_out)[[0, -1]]]
-        return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+        return f"{short_day_text(first)} to {short_day_text(last)}"
 
     @property
     def verdict(self) -> str:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 
-from hqdesk.review.causes import advice
+from hqdesk.review.advice import advice
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import answer, bound, caveats
 from hqdesk.tasks.data.exporting import export_file
@@ -335,3 +335,13 @@ def test_a_copied_picture_is_headed_by_its_plant_and_says_it_is_simulated(qtbot,
     picture = QApplication.clipboard().image()
     assert len({picture.pixel(x, 18) for x in range(200)}) > 2  # there is writing above the plot
     assert picture.height() > plot.height() + 30
+
+
+def test_a_plant_chosen_elsewhere_is_in_view_in_the_list(qtbot, open_page, demo):
+    page = open_page(demo)
+    page.window().context.set_plant_index(15)
+    table = await_review(qtbot, page).results.plants.table
+    assert table.verticalScrollBar().maximum() > 0
+    qtbot.waitUntil(
+        lambda: table.viewport().rect().contains(table.visualRect(table.currentIndex()))
+    )

@@ -272,3 +272,11 @@ def test_everything_fits_at_each_size(qtbot, open_river, steady_river, count):
         assert all(QRectF(schematic.rect()).contains(schematic.plant_box(i)) for i in range(count))
         if count <= 16 and size[1] > 600:
             assert desk.board.verticalScrollBar().maximum() == 0
+
+
+def test_a_long_buffer_that_costs_nothing_says_so(open_river, steady_river):
+    workspace = steady_river()
+    save_watch_settings(workspace, WatchSettings({"P0": (1, 6), "P1": (1, 4.999)}))
+    page = open_river(workspace)
+    assert faces(page)[1].verdict == "Long: no energy lost"
+    assert "lose head" not in page.bar.sentence.text()

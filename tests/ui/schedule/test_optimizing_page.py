@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,6 +12,7 @@ from hqdesk.schedule.request import Aim
 from hqdesk.tasks.calibration import calibrate
 from hqdesk.workspace import Workspace
 from tests.ui.schedule.operating import LEFT
+from ui.panels.schedule.figures import FigureStrip
 
 PYRY = 5
 
@@ -80,6 +82,24 @@ def test_the_stress_test_goes_out_of_date(op):
     assert all(
         "over" in text for row in stress.table.all_rows() if row[0] == "Pyry" for text in row[1:]
     )
+
+
+def test_a_chance_of_both_limits_takes_two_lines_so_that_every_case_shows(op):
+    op.press("F5")
+    view = op.desk.details.stress
+    _, found = view._result
+    both = np.full(16, 0.45)
+    view._show(
+        replace(found, cases=[replace(c, chance_high=both, chance_low=both) for c in found.cases])
+    )
+    assert view.table.horizontalScrollBar().maximum() == 0
+    assert view.table.rowHeight(0) >= 2 * view.table.fontMetrics().lineSpacing()
+    assert "over, " in view.table.all_rows()[1][1]
+
+
+def test_revenue_is_in_the_currency_of_the_prices(op):
+    (strip,) = op.desk.findChildren(FigureStrip)
+    assert [text[2] for text in strip.texts if text[0] == "Revenue"] == ["EUR"]
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
 from hqdesk.tasks.data import checking
 from hqdesk.tasks.data.checking import Checked
-from hqdesk.timeline import local_time
+from hqdesk.timeline import local_time, short_day_text
 from hqdesk.workspace import Workspace
 
 from ...context import Context
@@ -139,7 +139,7 @@ class ChecksView(AnswerView):
             [
                 "✓ " * self.checked.is_marked(each) + each.kind.label,
                 each.series,
-                f"{local_time(each.start, zone):%d %b %Y}",
+                short_day_text(local_time(each.start, zone)),
             ]
             for each in self.listed
         ]

@@ -10,7 +10,8 @@ from hqdesk.timeline import day_text
 from ...units import Units
 
 if TYPE_CHECKING:
-    from hqdesk.review.causes import Advice, Cause
+    from hqdesk.review.advice import Advice
+    from hqdesk.review.causes import Cause
     from hqdesk.review.wording import Line
     from hqdesk.tasks.review.day import DayReview
 

@@ -9,6 +9,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.review.causes import Cause
 from hqdesk.tasks.review.trend import State, Trend
+from hqdesk.timeline import short_day_text
 
 from ...units import number_text
 from ...widgets.sharing import Row
@@ -47,7 +48,7 @@ class Share:
         trend, row = self.trend, (day - self.trend.first).days
         state = trend.state(day)
         verdict = trend.field(day, "verdict") if state is State.REVIEWED else state.value
-        lines = [f"{day:%a} {day.day} {day:%b %Y}: {verdict}", trend.reason(day)]
+        lines = [f"{day:%a} {short_day_text(day)}: {verdict}", trend.reason(day)]
         if np.isfinite(self.saved_mwh[row]):
             lines.append(f"{self.name}: {number_text(self.saved_mwh[row], 1)} MWh")
             if self.cause is None:

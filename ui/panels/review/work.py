@@ -7,7 +7,7 @@ import numpy as np
 
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
-from hqdesk.timeline import local_time
+from hqdesk.timeline import local_time, short_day_text
 from hqdesk.workspace import Workspace
 
 from ...units import Units
@@ -60,7 +60,7 @@ def _coverage(workspace: Workspace) -> Coverage | None:
 def _basis(request: Request, calibration: "Calibration") -> str:
     first, last = calibration.first, calibration.last
     seen = first <= request.day and request.last_day <= last
-    fitted_on = " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))
+    fitted_on = " to ".join(short_day_text(day) for day in (first, last))
     included = ", this period included" * seen
     return f"Calibration {calibration.version}, fitted on {fitted_on}{included}"
 
@@ -94,7 +94,8 @@ def _schedules(review: "Review") -> Schedules:
 
 
 def _causes(workspace: Workspace, result: "DayReview") -> Causes:
-    from hqdesk.review.causes import advice, causes_mwh
+    from hqdesk.review.advice import advice
+    from hqdesk.review.causes import causes_mwh
     from hqdesk.review.wording import afterwords
     from hqdesk.tasks.measurements import currency
 

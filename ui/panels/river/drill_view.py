@@ -92,8 +92,9 @@ class DrillView(QWidget):
 
     def _say(self, text: str) -> None:
         self.drill = None
-        self.answer.setText(text)
-        self.detail.clear()
+        answer, stop, detail = text.partition(". ")
+        self.answer.setText(answer + stop.rstrip())
+        self.detail.setText(detail)
         self.note.clear()
         self.table.set_rows([], [])
         self._plot_level()

@@ -25,6 +25,7 @@ _STEADY_H = 2 / 60
 _LEAST_SPILL_M3S = 0.5
 _LEVEL_KINDS = (Kind.LEVEL_HIGH, Kind.LEVEL_LOW, Kind.FILLING, Kind.EMPTYING)
 _LEVEL_WORDS = {Kind.LEVEL_HIGH: "At its upper limit", Kind.LEVEL_LOW: "At its lower limit"}
+_LEAST_LOSS_MWH = 0.05
 
 
 def range_text(range_h: Range) -> str:
@@ -64,7 +65,7 @@ def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
         return f"{len(short)} buffers are short, and the shortest is {left}, at {name}{tail}"
     if short:
         return f"The buffer at {name} is short, {left}{tail}"
-    long = sum(plants[row].standing is Standing.LONG for row in known)
+    long = sum(plants[row].lost_mwh_per_day >= _LEAST_LOSS_MWH for row in known)
     if len(plants) == 1:
         return f"The buffer at {name} is {plants[0].standing.value}, {left}."
     start = f"No {'known ' * bool(blind)}buffer is short"
@@ -110,6 +111,8 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
     verdict = "✓ Suitable"
     if standing is Standing.SHORT:
         verdict = "Short: spill risk"
+    elif standing is Standing.LONG and state.lost_mwh_per_day < _LEAST_LOSS_MWH:
+        verdict = "Long: no energy lost"
     elif standing is Standing.LONG:
         verdict = f"Long: −{loss_text(state.lost_mwh_per_day)} MWh a day"
     level = _level_warning(state, alerts)

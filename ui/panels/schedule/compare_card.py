@@ -78,7 +78,8 @@ class CompareCard(Card):
             return
         units, outcome = self._context.units, self._editor.outcome
         ours, theirs = (
-            list(key_figures(each.figures, units).values()) for each in (outcome, rival.outcome)
+            list(key_figures(each.figures, units, self._editor.currency).values())
+            for each in (outcome, rival.outcome)
         )
         rows: list[list[Cell | str]] = [["This one"], [rival.label], ["Difference"]]
         for one, other in zip(ours, theirs, strict=True):

@@ -86,7 +86,7 @@ class Rival:
         misses = self.optimized.misses if self.optimized else ()
         return [miss.text(cascade, units.wording) for miss in misses]
 
-    def verdict(self, mine: Outcome) -> str:
+    def verdict(self, mine: Outcome, currency: str) -> str:
         ours, theirs = mine.figures, self.outcome.figures
         who = "The optimized schedule" if self.optimized else "The compared schedule"
         if (self.timeline.start, self.timeline.end) != (
@@ -99,7 +99,8 @@ class Rival:
         gain = f"gets {_more(theirs.total_mwh - ours.total_mwh, ' MWh')} from the water"
         if self.aim is Aim.REVENUE:
             left = _more(theirs.stored_mwh - ours.stored_mwh, " MWh")
-            gain = f"earns {_more(theirs.revenue - ours.revenue)} and leaves {left} in the river"
+            earned = _more(theirs.revenue - ours.revenue, f" {currency}".rstrip())
+            gain = f"earns {earned} and leaves {left} in the river"
         broken = counted(theirs.breaches, "violation") if theirs.breaches else "no violation"
         return f"{who} {gain}, with {broken}."
 

@@ -158,7 +158,7 @@ class Desk(QWidget):
         outcome, rival = self.editor.outcome, self.rival
         text = verdict(outcome, self._context.workspace.cascade)
         if rival is not None and not rival.is_adopted(outcome.plan):
-            text = rival.verdict(outcome)
+            text = rival.verdict(outcome, self.editor.currency)
         if text != self.answer.text():
             self.answer.setText(text)
 

@@ -27,6 +27,8 @@ class Opened:
     outcome: Outcome
     settings: WatchSettings
     notes: list[str]
+    currency: str = ""
+    """Of the workspace's prices."""
     name: str = ""
     version: int = 0
     note: str = ""
@@ -119,7 +121,7 @@ class Editor(QObject):
     def _take(self, opened: Opened) -> None:
         self.outcome, self.settings, self.notes = opened.outcome, opened.settings, opened.notes
         self.name, self.version, self.note = opened.name, opened.version, opened.note
-        self.restored_draft = opened.draft
+        self.restored_draft, self.currency = opened.draft, opened.currency
         self.least_buffer_h = None
         self._saved = None if opened.draft else opened.outcome.plan
         self._undo: list[_Step] = []

@@ -30,13 +30,13 @@ class Figure:
     signed: bool = False
 
 
-def key_figures(figures: Figures, units: Units) -> dict[str, Figure]:
+def key_figures(figures: Figures, units: Units, currency: str) -> dict[str, Figure]:
     volume = Measure.VOLUME
     left = "How much more energy the river holds at the end than at the start"
     found = (
         Figure("Produced", "MWh", figures.produced_mwh, "Energy produced in the period"),
         Figure("Left in river", "MWh", figures.stored_mwh, left, signed=True),
-        Figure("Revenue", "", figures.revenue, "In the prices' currency, where there is a price"),
+        Figure("Revenue", currency, figures.revenue, "Of the steps that have a price"),
         Figure(
             "Spill",
             units.symbol(volume),
@@ -98,14 +98,14 @@ class FigureStrip(QFrame):
 
     def _refresh(self) -> None:
         figures = self._editor.outcome.figures
-        found = key_figures(figures, self._context.units)
+        found = key_figures(figures, self._context.units, self._editor.currency)
         buffer = found.pop("Least buffer")
         del found["Load miss"]
         self.texts = [
             (
                 each.name,
                 number_text(each.value, each.decimals, each.signed),
-                each.unit,
+                each.unit if np.isfinite(each.value) else "",
                 each.meaning if np.isfinite(each.value) else "There are no prices: see Market",
             )
             for each in found.values()

@@ -13,9 +13,18 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     QRect,
     Qt,
+    QTimer,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QRegion, QResizeEvent
+from PySide6.QtGui import (
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QRegion,
+    QResizeEvent,
+    QShowEvent,
+)
 from PySide6.QtWidgets import QTableView, QWidget
 
 from hqdesk.arrays import Bools, Floats, runs
@@ -89,6 +98,7 @@ class Grid(QTableView):
         self.selected: Bools = np.zeros(content.values.shape, bool)
         self.refusals: dict[tuple[int, int], str] = {}
         self._widths: list[int] = []
+        self._was_shown = False
         self._typed_for = self.selected
         self._canvas = Canvas(self.viewport())
         self.field = CellField(self, self.viewport())
@@ -269,6 +279,12 @@ class Grid(QTableView):
             refused = [self.box_of(*cell) for cell in self.refusals]
             paint_frames(painter, refused, tokens.alarm, dashed=True)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not self._was_shown:
+            self._was_shown = True
+            QTimer.singleShot(0, self, self._take_back_scrolling)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._stretch()
         super().resizeEvent(event)
@@ -321,6 +337,11 @@ class Grid(QTableView):
         self.updateGeometries()
         self._stretch()
         self._repaint_all()
+
+    def _take_back_scrolling(self) -> None:
+        """A new grid is narrow at first, and scrolls further to its plant than it later needs."""
+        self.horizontalScrollBar().setValue(0)
+        self.scrollTo(self.currentIndex())
 
     def _stretch(self) -> None:
         spare = max(self.viewport().width() - sum(self._widths), 0) // max(len(self._widths), 1)

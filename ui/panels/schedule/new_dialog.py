@@ -56,6 +56,7 @@ class NewDialog(FormDialog):
         self.pattern.addItems(list(_PATTERNS.values()))
         self.pattern.setCurrentIndex(list(_PATTERNS).index(last.pattern))
         moment = QHBoxLayout()
+        moment.setSpacing(6)
         for widget in (self.past, self.day, self.time):
             moment.addWidget(widget)
         self.form.addRow("From", self.present)

@@ -13,6 +13,7 @@ from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.taking import handed_days
+from hqdesk.tasks.measurements import currency
 from hqdesk.tasks.schedule.library import Draft, Version, open_draft, open_schedule
 from hqdesk.tasks.schedule.starting import days_from, days_to_cover, present_moment, start_schedule
 from hqdesk.tasks.watch.watching import load_watch_settings
@@ -124,4 +125,5 @@ def rival(workspace: Workspace, version: Version, beside: Plan, _progress: Progr
 
 def _opened(workspace: Workspace, river: River, plan: Plan, notes: list[str]) -> Opened:
     settings = load_watch_settings(workspace)
-    return Opened(evaluate(river, plan, turbines_only=settings.turbines_only), settings, notes)
+    outcome = evaluate(river, plan, turbines_only=settings.turbines_only)
+    return Opened(outcome, settings, notes, currency(workspace))

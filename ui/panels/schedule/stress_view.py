@@ -135,4 +135,5 @@ def _chance(case: StressCase, row: int, stress: Stress) -> Cell:
         basis = f"{_MEANING} {_BY_FORECAST} {surprises} scenarios."
     elif not surprises:
         basis = "The history is too short to give a chance, so this is only yes or no."
-    return Cell(", ".join(parts) or ("0 %" if surprises else "within"), tooltip=basis)
+    parts = parts or ["0 %" if surprises else "within"]
+    return Cell("\n".join(parts), tooltip=basis, whole_text=", ".join(parts))

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.tasks.typicality.judging import Key
 from hqdesk.tasks.typicality.notes import WHOLE_RIVER, notes_on
+from hqdesk.timeline import short_day_text
 from hqdesk.typicality.flags import Status, Verdicts
 
 from ...context import Context
@@ -93,7 +94,7 @@ class DayMap(DayGrid):
             return ""
         survey, day = subject.survey, subject.survey.day(tile.row)
         verdict = telling.VERDICTS[status_of(subject, tile.key, tile.row)]
-        lines = [f"{day:%a} {telling.short_day(day)}, {_name(subject, tile.key)}: {verdict}"]
+        lines = [f"{day:%a} {short_day_text(day)}, {_name(subject, tile.key)}: {verdict}"]
         lines += telling.reasons(survey, tile.key, tile.row, subject.units) if tile.key else []
         notes = notes_on(survey.notes, (tile.key or [WHOLE_RIVER])[0], day)
         return "\n".join([*lines, *map(telling.note_text, notes)])

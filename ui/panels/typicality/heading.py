@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from hqdesk.tasks.typicality.judging import Survey
+from hqdesk.timeline import day_text
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Settings
 from hqdesk.typicality.flags import Status
 
@@ -83,7 +84,7 @@ class Heading(QWidget):
         self.recent.set_value(NO_VALUE)
         if row is None:
             parts.append(
-                f"The history runs from {survey.first:%d %b %Y} to {survey.latest:%d %b %Y}"
+                f"The history runs from {day_text(survey.first)} to {day_text(survey.latest)}"
             )
         else:
             parts += self._show_figures(survey, row)

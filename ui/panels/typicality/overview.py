@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 
 from hqdesk.tasks.typicality.judging import SUMMARIZED, Key
+from hqdesk.timeline import short_day_text
 from hqdesk.typicality.flags import Status
 
 from ...widgets.day_grid import LEGEND_PX
@@ -47,7 +48,7 @@ class Overview(DayMap):
             day, x = survey.day(row), left + (row - rows[0]) * width
             if day.weekday() == 0 and x + 46 < self.width():
                 first = row - rows[0] < 7 or (day.month, day.day // 8) == (1, 0)
-                text = f"{day.day} {day:%b %Y}" if first else f"{day.day} {day:%b}"
+                text = short_day_text(day) if first else f"{day.day} {day:%b}"
                 write(painter, QRectF(x, 1, self.width() - x, _HEAD - 2), text, tokens.muted, 12)
         tiles = []
         for line, (plant, name) in enumerate(lines):

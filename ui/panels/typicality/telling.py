@@ -1,6 +1,5 @@
 """The page's words and units."""
 
-from datetime import date
 from functools import partial
 
 from hqdesk.tasks.typicality.judging import NOUNS, Key, Survey
@@ -31,10 +30,6 @@ def unit_of(units: Units, quantity: str) -> Unit:
 
 def caption(units: Units, quantity: str) -> str:
     return f"{NOUNS[quantity]} ({units.symbol(measure_of(quantity))})"
-
-
-def short_day(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"
 
 
 def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.arrays import Floats, finite_median
 from hqdesk.studies.basin import words
 from hqdesk.studies.basin.sizing import LISTED_SHARES, Sizing, reachable_volume, share_curve
-from hqdesk.timeline import HOUR, day_text
+from hqdesk.timeline import HOUR, day_text, short_day_text
 
 from ....units import Units
 from ....widgets.analysis import Answer, Pane, Tile
@@ -167,7 +167,7 @@ def _listed(sizing: Sizing, volume: Scale, flow: Scale) -> Pane:
         verdict = "met as it is" if not needed else "met" if needed <= chosen else "missed"
         rows.append(
             [
-                Cell(f"{day.day} {day:%b %Y}", whole_text=day.isoformat()),
+                Cell(short_day_text(day), whole_text=day.isoformat()),
                 flow.cell(was.min_flow_m3s[at]),
                 flow.cell(was.max_flow_m3s[at]),
                 Cell(ratio_text(was.surge_ratio[at]), was.surge_ratio[at]),

@@ -8,6 +8,7 @@ from hqdesk.typicality.depths import l2_depth
 from hqdesk.typicality.flags import look_alikes
 from hqdesk.typicality.statistics import density
 
+from ....units import number_text
 from ....widgets.figure import Band, Figure, Heat, Mark
 from ..desk import Subject
 from .sample import Options, Sheet, days_sample, sample_of
@@ -51,12 +52,11 @@ def density_sheet(subject: Subject, options: Options, progress: Progress) -> She
         sample.axis.text(sample.x[n] - sample.step_of(0) / 2)
         for n in (median.argmax(), median.argmin())
     )
+    usually = f"Over {number_text(count)} {sample.noun}s, {subject.name} is usually"
     answer = (
-        f"Over {count} {sample.noun}s, {subject.name} is usually highest near {high} "
+        f"{usually} highest near {high} "
         f"({sample.amount(median.max())}) and lowest near {low} ({sample.amount(median.min())})."
     )
     if np.ptp(median) == 0:
-        answer = (
-            f"Over {count} {sample.noun}s, {subject.name} is usually {sample.amount(median[0])}."
-        )
+        answer = f"{usually} {sample.amount(median[0])}."
     return Sheet(answer, [sample.figure([*marks, *sample.chosen_line()])])

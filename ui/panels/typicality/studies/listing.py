@@ -10,6 +10,7 @@ import numpy as np
 from hqdesk.progress import Progress
 from hqdesk.tasks.typicality.judging import Key
 from hqdesk.tasks.typicality.notes import notes_on
+from hqdesk.timeline import short_day_text
 from hqdesk.typicality.flags import Status
 
 from .. import telling
@@ -74,4 +75,4 @@ def _entry(subject: Subject, key: Key, row: int, heading: str) -> Entry:
 
 
 def _day(day: date) -> str:
-    return f"{day:%a} {telling.short_day(day)}"
+    return f"{day:%a} {short_day_text(day)}"

@@ -5,6 +5,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
+from hqdesk.timeline import short_day_text
 from hqdesk.typicality.comparable import weekdays
 from hqdesk.typicality.statistics import Box, Statistic, histograms
 
@@ -65,7 +66,7 @@ def _period(subject: Subject, options: Options, name: str) -> Sample:
     wanted = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
     wanted &= judgement.comparable.reference & np.isin(weekdays(dates), options["weekdays"])
     if not wanted.any():
-        span = " to ".join(map(telling.short_day, (first, last)))
+        span = " to ".join(map(short_day_text, (first, last)))
         raise InputError(f"Period {name}, {span}, has no such days with good data.")
     return days_sample(subject, np.flatnonzero(wanted))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from hqdesk.arrays import Floats, Ints
 from hqdesk.errors import InputError
+from hqdesk.timeline import short_day_text
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.statistics import Statistic, describe
 from hqdesk.typicality.years import lay_years
@@ -58,7 +59,7 @@ class Sample:
 
     def sentence(self, answer: str, day: date) -> str:
         if self.days and self.chosen is None:
-            return f"{answer}; {telling.short_day(day)} lacks good data and is not among them."
+            return f"{answer}; {short_day_text(day)} lacks good data and is not among them."
         return f"{answer}."
 
     def shown(self, values: Floats, variable: int = 0) -> Floats:
@@ -144,7 +145,7 @@ def days_sample(subject: Subject, rows: Ints, quantities: tuple[str, ...] = ()) 
         base.clock_h,
         CLOCK,
         base.step_h,
-        [telling.short_day(day) for day in days],
+        [short_day_text(day) for day in days],
         days,
         days.index(subject.day) if subject.day in days else None,
         subject.units,
