@@ -51,10 +51,13 @@ def assess(review: Review, rivers: Sequence[River]) -> Assessment:
     savings, excess_m = np.array([_replayed(review, river) for river in rivers]).T
     saved = review.saved_mwh
     # The optimizer favours its own model's errors, so the members' mean is mostly the lower.
-    reach = _NORMAL_95 * np.hypot(savings.std(ddof=1), _residual_mwh(review))
+    spread, scatter = savings.std(ddof=1), _residual_mwh(review)
+    reach = _NORMAL_95 * np.hypot(spread, scatter)
     low, high = min(savings.mean(), saved) - reach, max(savings.mean(), saved) + reach
     verdict = Verdict.CONFIRMED if low > 0 and saved >= 0.05 else Verdict.WITHIN_ERROR
     reason = f"{(savings > 0).sum()} of {len(rivers)} other models of the river show a saving too"
+    if low <= 0 < savings.min() and scatter > spread:
+        reason += ", but the scatter in the metered power is larger"
     breaking = float((excess_m > NOTICED_M).mean())
     return Assessment(verdict, reason, (low, high), breaking, float(np.median(excess_m)))
 

@@ -150,6 +150,16 @@ def test_a_loss_is_confirmed_only_if_other_rivers_show_it_too():
     assert assess(result, [same, same]).verdict is Verdict.NOT_ASSESSABLE
 
 
+def test_a_saving_that_all_rivers_show_can_drown_in_the_meters_scatter():
+    result = review(steady(pair(), below_top=0.6))
+    same = [result.simulated.river] * 2
+    assert "scatter" not in assess(result, same).reason
+    result.records.power_mw[:, ::2] += [[3], [-3]]
+    found = assess(result, same)
+    assert found.verdict is Verdict.WITHIN_ERROR
+    assert found.reason.startswith("2 of 2") and "scatter in the metered power" in found.reason
+
+
 def test_unknown_loading_is_not_a_saving():
     simulation = steady(pair(), (37.5, 37.5, 37.5, 37.5))
     result = review(simulation, metered(simulation, units=False))

@@ -85,6 +85,15 @@ def test_clicks_and_arrows_choose_a_plant(qtbot, schematic):
     assert chosen == [0, 1, 2, 3, 1]
 
 
+def test_in_a_low_view_branches_make_room_for_their_figures(schematic):
+    schematic.resize(700, 120)
+    main, branch = schematic.plant_box(1), schematic.plant_box(2)
+    assert branch.left() - main.left() > 300
+    assert QRectF(schematic.rect()).contains(branch)
+    schematic.resize(700, 500)
+    assert schematic.plant_box(2).left() - schematic.plant_box(1).right() < 20
+
+
 def test_zoom_pan_and_fit(qtbot, schematic):
     whole, fitted = QRectF(schematic.rect()), schematic.plant_box(3)
     assert all(whole.contains(schematic.plant_box(row)) for row in range(4))

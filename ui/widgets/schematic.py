@@ -10,6 +10,7 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QResizeEvent,
     QTransform,
     QWheelEvent,
 )
@@ -58,6 +59,8 @@ class Schematic(QWidget):
 
     def set_cascade(self, cascade: Cascade) -> None:
         self._drawing = Drawing(cascade)
+        self._least_width = self._drawing.layout.width
+        self._spread()
         self._looks: Sequence[PlantLook] | None = None
         self.selected: int | None = None
         self._centre = QPointF()
@@ -99,10 +102,13 @@ class Schematic(QWidget):
         return self._transform().mapRect(self._drawing.boxes[index])
 
     def sizeHint(self) -> QSize:
-        return QSize(round(self._drawing.layout.width) + 2 * _MARGIN, 200)
+        return QSize(round(self._least_width) + 2 * _MARGIN, 200)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(240, 160)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._spread()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         tokens, transform = self._context.theme.tokens, self._transform()
@@ -202,6 +208,12 @@ class Schematic(QWidget):
         whole = QRectF(self.rect())
         plant = whole if self.selected is None else self.plant_box(self.selected)
         return (plant if whole.contains(plant.center()) else whole).center()
+
+    def _spread(self) -> None:
+        """One-line labels are long, so in a low view the branches make room for them."""
+        scale = max(self.height() - 2 * _MARGIN, 1) / self._drawing.layout.height
+        room = (self.width() - 2 * _MARGIN) / scale if scale < DETAILED_SCALE else 0
+        self._drawing = Drawing(self._drawing.cascade, room)
 
     def _fitting_scale(self) -> float:
         layout = self._drawing.layout

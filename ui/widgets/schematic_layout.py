@@ -12,6 +12,7 @@ AXIS = 36
 GAP = 22
 """Under each plant, for its travel time and spill."""
 _LANE = PLANT_WIDTH + 6
+_WIDEST_LANE = 4 * PLANT_WIDTH
 _JUNCTION = 20
 
 Point = tuple[float, float]
@@ -27,11 +28,12 @@ class Layout:
     height: float
 
 
-def lay_out(below: Sequence[int | None]) -> Layout:
+def lay_out(below: Sequence[int | None], room: float = 0) -> Layout:
     """`below` has, for each plant, the index of the one that gets its water.
 
     A plant stands one row above the next. The longest course runs straight, and tributaries join
     from the right in the gap between two rows, so that no reach crosses another or a plant.
+    Branches stand further apart if the width of `room` allows it.
     """
     places = _places(below)
     rows = 1 + max(row for _, row in places)
@@ -42,7 +44,9 @@ def lay_out(below: Sequence[int | None]) -> Layout:
     }
     pitches = (PLANT_HEIGHT + GAP + _JUNCTION * (row in joined) for row in range(rows))
     tops = list(accumulate(pitches, initial=0))
-    corners = [(lane * _LANE, tops[row]) for lane, row in places]
+    lanes = 1 + max(lane for lane, _ in places)
+    apart = min(max(room / lanes, _LANE), _WIDEST_LANE)
+    corners = [(lane * apart, tops[row]) for lane, row in places]
     reaches: list[tuple[Point, ...]] = []
     for (left, top), target in zip(corners, below, strict=True):
         x, y = left + AXIS, top + PLANT_HEIGHT

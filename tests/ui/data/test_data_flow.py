@@ -101,6 +101,16 @@ def test_a_finding_is_marked_and_unmarked(user, tmp_path):
     assert view.checked.marks == []
 
 
+def test_a_finding_selects_its_plant_only_when_it_is_chosen(user, tmp_path):
+    user.click(drop(user, history(tmp_path / "up.csv", 10, spike=True)).confirm)
+    user.context.set_plant_index(1)
+    view = user.show(user.page.checks)
+    assert view.finding.series.startswith("UP.") and user.context.plant_index == 1
+    first = view.table.visualRect(view.table.model().index(0, 0)).center()
+    user.qtbot.mouseClick(view.table.viewport(), Qt.MouseButton.LeftButton, pos=first)
+    assert user.context.plant.id == "UP"
+
+
 def test_a_model_of_an_earlier_period_is_seen_to_drift(user, tmp_path):
     user.click(drop(user, history(tmp_path / "up.csv", 60, worn_days=30)).confirm)
     view = user.show(user.page.model)

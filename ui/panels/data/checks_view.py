@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from hqdesk.checks.finding import Finding, Kind
@@ -73,7 +74,8 @@ class ChecksView(AnswerView):
         self.mark_all = button("Mark &all listed", self._mark_all, self._listing)
         self.unmark_all = button("&Unmark all", self._unmark_all, self._listing)
         self.table = list_table(context, "Findings", self._listing)
-        self.table.selectionModel().currentRowChanged.connect(self._show_finding)
+        self.table.selectionModel().currentRowChanged.connect(self._follow_row)
+        self.table.clicked.connect(self._select_plant)
         self._listing.body.addLayout(
             row_of(self.kinds, self.mark_all, self.unmark_all, stretch=self.kinds)
         )
@@ -154,15 +156,23 @@ class ChecksView(AnswerView):
             self.kinds.setCurrentIndex(0)
             self._list()
         self.table.selectRow(self.listed.index(finding))
+        self._select_plant()
+
+    def _follow_row(self, _current: QModelIndex, previous: QModelIndex) -> None:
+        if previous.isValid():  # the first row of a new list is nobody's choice
+            self._select_plant()
+        self._show_finding()
+
+    def _select_plant(self) -> None:
+        ids, finding = self.context.workspace.cascade.ids, self.finding
+        if finding and (plant := finding.series.partition(".")[0]) in ids:
+            self.context.set_plant_index(ids.index(plant))
 
     def _show_finding(self) -> None:
         finding, workspace = self.finding, self.context.workspace
         if not self.checked.days:
             return
         if finding is not None:
-            plant = finding.series.partition(".")[0]
-            if plant in workspace.cascade.ids and self.isVisible():
-                self.context.set_plant_index(workspace.cascade.ids.index(plant))
             message = in_units(finding.message, self.context.units)
             self.account.setText(f"{finding.series}: {message}")
             self.mark.setEnabled(finding.markable)
