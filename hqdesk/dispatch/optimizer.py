@@ -3,7 +3,7 @@
 It keeps the best schedule that the simulator confirms, so there is always an answer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from hqdesk.dispatch.problem import Problem
 from hqdesk.dispatch.search import POLISH_RADIUS, by_merit, polished, rounded
 from hqdesk.dispatch.steps import flow_step
 from hqdesk.progress import SILENT, Progress
-from hqdesk.river.simulator import Simulation
+from hqdesk.river.simulator import Schedule, Simulation
 from hqdesk.river.violations import excesses
 
 _RELAXED_RADII = (0.5, 0.2)
@@ -26,10 +26,18 @@ _SMALL = 150
 """Up to so many plants × steps, every candidate is finished, not only the first that holds."""
 
 
-def optimize(problem: Problem, progress: Progress = SILENT) -> Simulation:
-    """The best schedule found, replayed. It has at least the starting one's value and energy."""
+def optimize(
+    problem: Problem,
+    progress: Progress = SILENT,
+    on_draft: Callable[[Schedule], object] = lambda _: None,
+) -> Simulation:
+    """The best schedule found, replayed. It has at least the starting one's value and energy.
+
+    A large problem's first schedule of whole units goes to `on_draft`, about halfway through.
+    """
     start = best = problem.simulate(problem.start)
-    for point, loose in _candidates(Point(problem, plant_commitments(start), start), progress):
+    origin = Point(problem, plant_commitments(start), start)
+    for point, loose in _candidates(origin, progress, on_draft):
         progress.report(0.75, "Checking in the simulator")
         *_, last = polished(point, loose, progress)
         result = last.simulation
@@ -44,7 +52,9 @@ def optimize(problem: Problem, progress: Progress = SILENT) -> Simulation:
     return best
 
 
-def _candidates(origin: Point, progress: Progress) -> Iterator[tuple[Point, bool]]:
+def _candidates(
+    origin: Point, progress: Progress, on_draft: Callable[[Schedule], object]
+) -> Iterator[tuple[Point, bool]]:
     """The best first, each with whether its commitments may still change.
 
     Keeping the units as they were gains less, but can hardly fail.
@@ -55,8 +65,10 @@ def _candidates(origin: Point, progress: Progress) -> Iterator[tuple[Point, bool
         for _ in range(2):  # the heads that the program assumes are those of the point before
             point = exact_step(point, progress)
             yield flow_step(point, point.chosen, 0.1, progress), True
-    found = rounded(origin, _RELAXED_RADII, progress.part(0, 0.75))
-    for point in by_merit(found)[:_MOST_CANDIDATES]:
+    first = next(found := rounded(origin, _RELAXED_RADII, progress.part(0, 0.75)))
+    if origin.problem.free.sum() > _SMALL:
+        on_draft(first.simulation.schedule)
+    for point in by_merit([first, *found])[:_MOST_CANDIDATES]:
         yield point, True
     kept = _kept(origin, progress)
     yield kept, False

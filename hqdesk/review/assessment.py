@@ -37,10 +37,11 @@ class Assessment:
     """The median river's worst."""
 
 
-def assess(review: Review, rivers: Sequence[River]) -> Assessment:
+def assess(review: Review, reruns: Sequence[Simulation]) -> Assessment:
+    """`reruns` has the real operation in each of the other rivers, from `rerun_in`."""
     error = check_model(review).power_error_percent
     obstacle = ""
-    if not rivers:
+    if not reruns:
         obstacle = f"the model was fitted on fewer than {LEAST_DAYS} days"
     elif np.isnan(error):
         obstacle = "no power was measured to check the model against"
@@ -48,23 +49,26 @@ def assess(review: Review, rivers: Sequence[River]) -> Assessment:
         obstacle = f"the model is {error:.1f} % off the metered power in this period"
     if obstacle:
         return Assessment(Verdict.NOT_ASSESSABLE, obstacle)
-    savings, excess_m = np.array([_replayed(review, river) for river in rivers]).T
+    savings, excess_m = np.array([_replayed(review, run) for run in reruns]).T
     saved = review.saved_mwh
     # The optimizer favours its own model's errors, so the members' mean is mostly the lower.
     spread, scatter = savings.std(ddof=1), _residual_mwh(review)
     reach = _NORMAL_95 * np.hypot(spread, scatter)
     low, high = min(savings.mean(), saved) - reach, max(savings.mean(), saved) + reach
     verdict = Verdict.CONFIRMED if low > 0 and saved >= 0.05 else Verdict.WITHIN_ERROR
-    reason = f"{(savings > 0).sum()} of {len(rivers)} other models of the river show a saving too"
+    reason = f"{(savings > 0).sum()} of {len(reruns)} other models of the river show a saving too"
     if low <= 0 < savings.min() and scatter > spread:
         reason += ", but the scatter in the metered power is larger"
     breaking = float((excess_m > NOTICED_M).mean())
     return Assessment(verdict, reason, (low, high), breaking, float(np.median(excess_m)))
 
 
-def replayed_in(river: River, review: Review) -> tuple[Simulation, Simulation]:
-    """Both schedules in another river, whose local inflows again give the measured levels."""
-    run = review.simulated
+def rerun_in(rivers: Sequence[River], run: Simulation) -> list[Simulation]:
+    """The real operation in other rivers, whose local inflows again give the measured levels."""
+    return [_rerun(river, run) for river in rivers]
+
+
+def _rerun(river: River, run: Simulation) -> Simulation:
     given, lacking = run.conditions, river.memory - run.conditions.past.outflow_m3s.shape[1]
     outflow, forebay, tailwater = (
         np.pad(values, ((0, 0), (max(lacking, 0), 0)), "edge")
@@ -77,9 +81,7 @@ def replayed_in(river: River, review: Review) -> tuple[Simulation, Simulation]:
         past=Past(outflow, forebay, tailwater, given.past.unit_running),
         local_inflow_m3s=stored + run.outflow_m3s - arrivals,
     )
-    return simulate(river, conditions, run.schedule), simulate(
-        river, conditions, review.optimized.schedule
-    )
+    return simulate(river, conditions, run.schedule)
 
 
 def saving_by_plant_mwh(run: Simulation, best: Simulation, steps: int) -> Floats:
@@ -89,9 +91,10 @@ def saving_by_plant_mwh(run: Simulation, best: Simulation, steps: int) -> Floats
     return (more_mw / 3600 - plant_yield_mwh_per_m3(run, steps) * more_m3s) * run.river.step_s
 
 
-def _replayed(review: Review, river: River) -> tuple[float, float]:
+def _replayed(review: Review, run: Simulation) -> tuple[float, float]:
     """The saving, and how much further past a level limit than reality the schedule goes."""
-    (run, best), steps = replayed_in(river, review), review.timeline.steps
+    best = simulate(run.river, run.conditions, review.optimized.schedule)
+    steps = review.timeline.steps
     limits, was, level = run.conditions.limits, run.forebay_m[:, 1:], best.forebay_m[:, 1:]
     excess = np.maximum(
         level - np.maximum(limits.max_level_m, was), np.minimum(limits.min_level_m, was) - level

@@ -1,6 +1,6 @@
 """The ex post review: how a period was run, beside how hindsight would have run it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
 from hqdesk.river.records import Records
 from hqdesk.river.replay import replay
 from hqdesk.river.river import River
-from hqdesk.river.simulator import Simulation, simulate
+from hqdesk.river.simulator import Schedule, Simulation, simulate
 from hqdesk.river.violations import Violation, violations, widened_to
 from hqdesk.timeline import HOUR, Timeline
 
@@ -52,6 +52,10 @@ class Review:
     loading_inferred: Bools
     bridged: tuple[str, ...]
     problem: Problem
+
+    def with_schedule(self, optimized: Schedule) -> "Review":
+        run = self.simulated
+        return replace(self, optimized=simulate(run.river, run.conditions, optimized))
 
     def account(self, simulation: Simulation) -> Account:
         steps, step_s = self.timeline.steps, self.timeline.step_s
@@ -101,15 +105,10 @@ def review_window(river: River, period: Timeline) -> Timeline:
     return period.part(-river.memory - inflow, period.steps + after)
 
 
-def review_period(
-    river: River,
-    records: Records,
-    period: Timeline,
-    progress: Progress = SILENT,
-    others: Sequence[River] = (),
-    optimizer: Callable[[Problem, Progress], Simulation] = optimize,
+def posed_review(
+    river: River, records: Records, period: Timeline, others: Sequence[River] = ()
 ) -> Review:
-    """Review `period` from screened records that cover its `review_window`.
+    """Of `period`, from screened records that cover its `review_window`. Nothing is optimized yet.
 
     The optimized levels keep a margin where `others`, as likely models of the river, call for one.
     """
@@ -119,24 +118,23 @@ def review_period(
     problem = hindsight_problem(simulated, period.steps)
     if others:
         problem = replace(problem, margins_m=Margins(simulated, others))
-    best = optimizer(problem, progress)
+    yields = problem.passage_cost_mwh_per_m3
     return Review(
-        period,
-        records,
-        simulated,
-        simulate(river, run.conditions, best.schedule),
-        problem.passage_cost_mwh_per_m3,
-        run.loading_inferred,
-        run.bridged,
-        problem,
+        period, records, simulated, simulated, yields, run.loading_inferred, run.bridged, problem
     )
 
 
-def saving_bound_mwh(review: Review, progress: Progress = SILENT) -> float:
+def review_period(
+    river: River, records: Records, period: Timeline, others: Sequence[River] = ()
+) -> Review:
+    posed = posed_review(river, records, period, others)
+    return posed.with_schedule(optimize(posed.problem).schedule)
+
+
+def saving_bound_mwh(review: Review, near: Schedule, progress: Progress = SILENT) -> float:
     """What `energy_bound_mwh` leaves above the real operation."""
     problem = review.problem
-    bound = energy_bound_mwh(problem, review.optimized.schedule, progress)
-    return bound - problem.energy_mwh(review.simulated)
+    return energy_bound_mwh(problem, near, progress) - problem.energy_mwh(review.simulated)
 
 
 def hindsight_problem(simulated: Simulation, steps: int) -> Problem:

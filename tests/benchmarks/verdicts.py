@@ -15,7 +15,7 @@ import numpy as np
 
 from hqdesk.demo.chance import Chance
 from hqdesk.demo.layout import true_river
-from hqdesk.review.assessment import NOTICED_M, Verdict, assess, replayed_in, saving_by_plant_mwh
+from hqdesk.review.assessment import NOTICED_M, Verdict, assess, rerun_in, saving_by_plant_mwh
 from hqdesk.review.ex_post import review_period
 from hqdesk.river.calibration.ensemble import members
 from hqdesk.river.simulator import simulate
@@ -23,6 +23,11 @@ from hqdesk.tasks.calibration import model_shares
 from hqdesk.tasks.demo import demo_origin
 from hqdesk.tasks.review.day import review_day
 from tests.benchmarks import records
+
+
+def replayed_in(truth, review):
+    (run,) = rerun_in([truth], review.simulated)
+    return run, simulate(truth, run.conditions, review.optimized.schedule)
 
 
 def true_saving_mwh(truth, review):
@@ -72,7 +77,7 @@ def planted_review(demo, truth, result, share):
     others = members(river, model_shares(demo, result.calibration))
     spoilt, lost = planted(truth, result.review, share, draw)
     review = review_period(river, spoilt, result.review.timeline, others=others)
-    return lost, review, assess(review, others)
+    return lost, review, assess(review, rerun_in(others, review.simulated))
 
 
 def judged(truth, review, found):
@@ -99,7 +104,9 @@ def main():
         for days in range(0, 365, 3):
             result = review_day(demo, date(2025, 1, 1) + timedelta(days), bounded=False)
             rows["As run"].append(judged(truth, result.review, result.assessment))
-            excess_m.append(assess(result.review, [truth] * 2).worst_excess_m)
+            excess_m.append(
+                assess(result.review, rerun_in([truth] * 2, result.review.simulated)).worst_excess_m
+            )
             for name, share in (("Well run", 0.0), ("With a planted loss", 0.01)):
                 if days % 18 == 0:
                     lost, *outcome = planted_review(demo, truth, result, share)

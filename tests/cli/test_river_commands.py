@@ -77,7 +77,7 @@ def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
 
 def test_alternatives_and_bees(demo, monkeypatch):
     monkeypatch.setattr(
-        "hqdesk.tasks.review.day.bees_optimize", partial(bees_optimize, generations=4)
+        "hqdesk.review.judging.bees_optimize", partial(bees_optimize, generations=4)
     )
     words = "review", demo.folder, "--day", "2024-03-28", "--hours", "3"
     result = hqdesk.run(*words, "--alternatives")

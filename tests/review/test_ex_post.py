@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 
 from hqdesk.cascade.plant import Delay
 from hqdesk.review.advice import advice
-from hqdesk.review.assessment import Verdict, assess
+from hqdesk.review.assessment import Verdict, assess, rerun_in
 from hqdesk.review.causes import Cause, causes_mwh
-from hqdesk.review.ex_post import review_period
+from hqdesk.review.ex_post import posed_review, review_period
 from hqdesk.review.model_check import check_model
 from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
 from hqdesk.review.wording import answer, caveats, comparison
@@ -40,6 +40,10 @@ def steady(two, flows=(75, 0, 75, 0), spill=0.0, below_top=0.0):
 def review(simulation, records=None):
     records = records or metered(simulation)
     return review_period(simulation.river, records, records.timeline.part(DAY.start, DAY.stop))
+
+
+def assessed(result, rivers):
+    return assess(result, rerun_in(rivers, result.simulated))
 
 
 def test_perfect_operation_leaves_nothing_to_save():
@@ -119,7 +123,8 @@ def test_water_moved_to_better_hours_is_advised_as_flow_though_the_pool_is_lower
 def test_advice_on_any_two_schedules_has_no_negative_amount_and_no_repeat(seed):
     draw = np.random.default_rng(seed)
     two = river(*pair().cascade.plants, slope=0.01)
-    result = review(steady(two, below_top=0.5))
+    records = metered(steady(two, below_top=0.5))
+    result = posed_review(two, records, records.timeline.part(DAY.start, DAY.stop))
     ran = result.simulated
 
     def drawn():
@@ -140,22 +145,22 @@ def test_a_loss_is_confirmed_only_if_other_rivers_show_it_too():
     result = review(steady(pair(), (75, 0, 75 - second, second), below_top=0.03))
     assert result.saved_percent == pytest.approx(0.7, abs=0.15)
     same = result.simulated.river
-    found = assess(result, members(same, [dict(zip("AB", same.models, strict=True))]))
+    found = assessed(result, members(same, [dict(zip("AB", same.models, strict=True))]))
     assert found.verdict is Verdict.CONFIRMED
     assert found.interval_mwh[0] < result.saved_mwh < found.interval_mwh[1]
     flat = river(*(replace(p, units=(unit("1"), unit("2"))) for p in same.cascade.plants))
-    assert assess(result, [same, flat] * 5).verdict is Verdict.WITHIN_ERROR
-    assert "fewer than" in assess(result, []).reason
+    assert assessed(result, [same, flat] * 5).verdict is Verdict.WITHIN_ERROR
+    assert "fewer than" in assessed(result, []).reason
     result.records.power_mw[:] *= 1.1
-    assert assess(result, [same, same]).verdict is Verdict.NOT_ASSESSABLE
+    assert assessed(result, [same, same]).verdict is Verdict.NOT_ASSESSABLE
 
 
 def test_a_saving_that_all_rivers_show_can_drown_in_the_meters_scatter():
     result = review(steady(pair(), below_top=0.6))
     same = [result.simulated.river] * 2
-    assert "scatter" not in assess(result, same).reason
+    assert "scatter" not in assessed(result, same).reason
     result.records.power_mw[:, ::2] += [[3], [-3]]
-    found = assess(result, same)
+    found = assessed(result, same)
     assert found.verdict is Verdict.WITHIN_ERROR
     assert found.reason.startswith("2 of 2") and "scatter in the metered power" in found.reason
 

@@ -1,15 +1,19 @@
+from itertools import zip_longest
+
 import numpy as np
 import pytest
 
 from hqdesk.cascade.plant import Delay
 from hqdesk.dispatch import search
+from hqdesk.dispatch.optimizer import optimize
+from hqdesk.progress import SILENT
 from hqdesk.review.alternatives import alternatives
-from hqdesk.review.assessment import assess
-from hqdesk.review.ex_post import review_period, saving_bound_mwh
+from hqdesk.review.ex_post import posed_review, review_period, saving_bound_mwh
+from hqdesk.review.judging import judge
 from hqdesk.review.margins import Margins
 from hqdesk.review.wording import bound
 from hqdesk.river.calibration.ensemble import members
-from tests.review.test_ex_post import DAY, HOURS, pair, review, steady
+from tests.review.test_ex_post import DAY, HOURS, assessed, pair, review, steady
 from tests.rivers import metered, plant, river, run
 
 
@@ -41,16 +45,34 @@ def test_a_margin_keeps_other_rivers_inside_the_limits_for_little_energy():
     others = members(same, [dict(zip("AB", same.models, strict=True))])
     period = records.timeline.part(DAY.start, DAY.stop)
     bold, careful = (review_period(same, records, period, others=o) for o in ((), others))
-    assert assess(bold, others).breaking_share >= 0.1
-    assert assess(careful, others).breaking_share < 0.04
+    assert assessed(bold, others).breaking_share >= 0.1
+    assert assessed(careful, others).breaking_share < 0.04
     assert 0.8 * bold.saved_mwh < careful.saved_mwh < bold.saved_mwh
-    most = saving_bound_mwh(careful)
+    most = saving_bound_mwh(careful, careful.optimized.schedule)
     assert bold.saved_mwh < most
     assert bound(careful, most).endswith(f"reaches {100 * careful.saved_mwh / most:.0f} %.")
 
 
+def test_work_done_beside_the_optimizer_gives_what_it_would_afterwards():
+    names = "ABCDEFG"
+    chain = river(
+        *(plant(a, b, top=200.0 - 20 * n) for n, (a, b) in enumerate(zip_longest(names, names[1:])))
+    )
+    flows = np.full((7, HOURS), 70.0)
+    records = metered(run(chain, flows, inflow=[[70]] + [[0]] * 6))
+    others = members(chain, [dict(zip(names, chain.models, strict=True))])
+    posed = posed_review(chain, records, records.timeline.part(DAY.start, DAY.stop), others)
+    drafts = []
+    alone = posed.with_schedule(optimize(posed.problem, on_draft=drafts.append).schedule)
+    judged = judge(posed, others, SILENT, bounded=True, by_bees=False)
+    assert len(drafts) == 1 and judged.review.saved_mwh == alone.saved_mwh > 1
+    assert judged.assessment == assessed(alone, others)
+    assert judged.bound_mwh == saving_bound_mwh(alone, drafts[0]) > alone.saved_mwh
+
+
 def test_perfect_operation_is_bounded_by_nothing():
-    assert saving_bound_mwh(review(steady(pair()))) == pytest.approx(0, abs=0.05)
+    perfect = review(steady(pair()))
+    assert saving_bound_mwh(perfect, perfect.optimized.schedule) == pytest.approx(0, abs=0.05)
 
 
 def test_alternatives_trade_energy_for_starts_and_calm():

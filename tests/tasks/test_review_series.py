@@ -134,8 +134,10 @@ def test_a_new_model_or_program_outdates_all(done, monkeypatch):
 
 
 def test_data_that_comes_during_a_review_outdates_it(fresh, monkeypatch):
-    assess = review.assess
-    monkeypatch.setattr(review, "assess", lambda *a: set_level(fresh, EARLY, 21.1) or assess(*a))
+    pose = review.posed_review
+    monkeypatch.setattr(
+        review, "posed_review", lambda *a: set_level(fresh, EARLY, 21.1) or pose(*a)
+    )
     assert review_days(fresh, EARLY, EARLY)[0].state(EARLY) is State.OUT_OF_DATE
 
 

@@ -1,20 +1,18 @@
 """Review a day of a workspace, and keep the result."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from hqdesk.dispatch.bees import bees_optimize
-from hqdesk.dispatch.optimizer import optimize
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.review.advice import advice
 from hqdesk.review.alternatives import Alternative
-from hqdesk.review.assessment import Assessment, assess
+from hqdesk.review.assessment import Assessment
 from hqdesk.review.causes import causes_mwh, worth
-from hqdesk.review.ex_post import Review, review_period, review_window, saving_bound_mwh
+from hqdesk.review.ex_post import Review, posed_review, review_window
+from hqdesk.review.judging import judge
 from hqdesk.review.model_check import check_model
 from hqdesk.review.wording import caveats
 from hqdesk.river.calibration.ensemble import members
@@ -69,15 +67,9 @@ def review_day(
     calibration = current_calibration(workspace, progress.part(0, 0.15))
     river, others = _rivers(workspace, calibration, progress.part(0.15, 0.3))
     records = load_records(workspace, review_window(river, period))
-    optimizer = bees_optimize if by_bees else optimize
-    review = review_period(river, records, period, progress.part(0.3, 0.9), others, optimizer)
-    progress.report(0.9, "Trying other models of the river")
-    with ThreadPoolExecutor(1) as pool:  # HiGHS lets the replays go on meanwhile
-        bound = pool.submit(saving_bound_mwh, review, progress) if bounded else None
-        found = assess(review, others)
-    result = DayReview(
-        day, hours, calibration, review, found, bound.result() if bound else math.nan
-    )
+    posed = posed_review(river, records, period, others)
+    judged = judge(posed, others, progress.part(0.3, 1), bounded=bounded, by_bees=by_bees)
+    result = DayReview(day, hours, calibration, *judged)
     if by_bees:
         return result
     try:
