@@ -91,7 +91,10 @@ def every_tab(rig, key):
 def tour(rig, monkey, river):
     current_calibration(Workspace.open(river))
     copies = (shutil.copytree(river, rig.folder / f"copy {number}") for number in count())
+    fits_files = "LAKE" in Workspace.open(river).cascade.ids
     for route in (*_DIALOGS, *(entry.key for entry in PAGES)):
+        if route.startswith(IMPORT) and not fits_files:
+            continue
         assert rig.end()
         rig.open(next(copies))
         if route in _DIALOGS:
