@@ -36,6 +36,23 @@ def test_trying_firm_bounds_first_changes_nothing(
     assert capfd.readouterr().out == ""
 
 
+def test_a_vast_program_is_solved_once_and_alike_each_time(monkeypatch):
+    monkeypatch.setattr(solver, "_BRIEF_ROWS", 0)
+    monkeypatch.setattr(solver, "_VAST_ROWS", 0)
+    orderings, run = [], solver.QuietHighs.run
+
+    def noted(highs):
+        orderings.append(highs.getOptionValue("hipo_ordering")[1])
+        return run(highs)
+
+    monkeypatch.setattr(solver.QuietHighs, "run", noted)
+    program, columns = one_bound(0, 2)
+    first, second = (program.solve(SILENT, strained=False) for _ in range(2))
+    assert first.values[columns].sum() == pytest.approx(10, abs=1e-4)
+    assert first.values.tolist() == second.values.tolist()
+    assert orderings == ["metis", "metis"]
+
+
 def test_the_method_for_long_horizons_is_installed():
     assert solver.QuietHighs().setOptionValue("solver", "hipo").name == "kOk"
 
