@@ -39,7 +39,8 @@ def main():
                 seconds = time.perf_counter() - began
                 unmet = len(result.outcome.breaches) + len(result.misses)
                 print(f"  {aim.value}: {seconds:.1f} s, {seconds / once:.0f} runs, {unmet} unmet")
-            slowest = max(cancel_s(begun, after_s) for after_s in (0.1, 0.4, 0.7, 1.0, 1.3))
+            moments = (0.1, 0.4, 0.7, 1.0, 1.3, seconds / 2, seconds * 2 / 3)
+            slowest = max(cancel_s(begun, after_s) for after_s in moments)
             print(f"  cancel: at most {slowest:.2f} s", flush=True)
 
 
