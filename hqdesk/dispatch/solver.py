@@ -11,7 +11,7 @@ from scipy.sparse import csc_array
 from hqdesk.arrays import Bools, Floats
 from hqdesk.progress import Progress
 
-# No limit here is a time: the same input must give the same answer on any machine.
+# No limit here is a time: the same input must give the same answer under any load.
 _OPTIONS: dict[str, object] = {"threads": 1}
 MIXED_INTEGER: dict[str, object] = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-4, "mip_max_nodes": 300}
 # On these programs it beats even a warm-started simplex, and among schedules of equal worth it
