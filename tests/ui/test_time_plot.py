@@ -142,3 +142,13 @@ def test_data_and_picture_can_be_taken_away(qapp, plot, tmp_path, monkeypatch):
     ]
     assert len(qapp.clipboard().text().splitlines()) == len(lines) == 27
     assert QImage(str(tmp_path / "plot.png")).rect().contains(plot.rect())
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "text"),
+    [(9, 12, "9.00 … 12.00"), (9, np.inf, "≥ 9.00"), (np.nan, 12, "≤ 12.00")],
+)
+def test_the_legend_gives_a_one_sided_limit_as_such(plot, low, high, text):
+    plot.set_limits("level", LONG_DAY.edges, low, high)
+    panel = plot._panels["level"]
+    assert plot._frame.reading(panel, panel.limits, LONG_DAY.start + HOUR) == text

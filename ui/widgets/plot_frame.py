@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 from hqdesk.timeline import local_time
 
 from ..context import Context
-from ..units import number_text
+from ..units import NO_VALUE, number_text
 from .plot_panel import Curve, Panel
 from .plot_ticks import time_ticks, value_ticks
 
@@ -93,7 +93,10 @@ class Frame:
 
     def reading(self, panel: Panel, curves: Sequence[Curve], instant: float) -> str:
         values = (float(curve.series.at(np.array([instant]))[0]) for curve in curves)
-        return " … ".join(self._context.units.number(panel.measure, value) for value in values)
+        texts = [self._context.units.number(panel.measure, value) for value in values]
+        if len(texts) == 2 and texts.count(NO_VALUE) == 1:
+            return f"≥ {texts[0]}" if texts[1] == NO_VALUE else f"≤ {texts[1]}"
+        return " … ".join(texts)
 
     def paint_behind(self, painter: QPainter) -> None:
         tokens = self._context.theme.tokens
