@@ -81,12 +81,13 @@ class Program:
     def solve(self, progress: Progress, *, strained: bool = True) -> Solution | None:
         """None if HiGHS finds no solution.
 
-        Unless it is likely to be `strained`, it is first tried with firm bounds, in half the time.
+        Unless it is vast or likely to be `strained`, it is first tried with firm bounds, in half
+        the time.
         """
         model = self.model()
         if self._integers:
             return model.solve(progress, MIXED_INTEGER)
-        firm = None if strained else model.solve_firmly(progress)
+        firm = None if strained or model.vast else model.solve_firmly(progress)
         return firm or model.solve(progress, INTERIOR_POINT) or model.solve(progress, SIMPLEX)
 
     def model(self) -> Model:

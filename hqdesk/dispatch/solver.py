@@ -31,8 +31,8 @@ _BRIEF_ROWS = 3000
 """A smaller linear program ends within half a second, and is not interrupted: each of the ten
 thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
 _VAST_ROWS = 10_000
-"""A larger coupled program factorizes faster in METIS's order. It is not tried with firm bounds:
-they save it little, and it needs more iterations than that try is given."""
+"""A larger coupled program is factorized in METIS's order, which is faster on the slowest of them.
+Firm bounds save it little, and it often needs more iterations than that try is given."""
 
 
 class QuietHighs(highspy.Highs):  # type: ignore[misc]
@@ -69,13 +69,11 @@ class Model:
     """At every step, one row binds all the plants together."""
 
     @property
-    def _vast(self) -> bool:
+    def vast(self) -> bool:
         return self.coupled and len(self.right_side) > _VAST_ROWS
 
     def solve_firmly(self, progress: Progress) -> Solution | None:
-        """Without the slacks. None if the whole program would use any, or is not worth the try."""
-        if self._vast:
-            return None
+        """Without the slacks. None if the whole program would use any of them."""
         found = replace(
             self, low=np.where(self.slack, 0, self.low), high=np.where(self.slack, 0, self.high)
         ).solve(progress, _FIRM)
@@ -92,7 +90,7 @@ class Model:
         if long and self.coupled and options.get("solver") == "ipx":
             for option, value in _LONG.items():  # without HiGHS's extras, the usual method stays
                 highs.setOptionValue(option, value)
-            if self._vast:
+            if self.vast:
                 highs.setOptionValue("hipo_ordering", "metis")
 
         def interrupt(event: Any) -> None:
