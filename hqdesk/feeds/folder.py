@@ -12,12 +12,13 @@ import numpy as np
 
 from hqdesk.errors import Cancelled, InputError
 from hqdesk.feeds.feed import Listener
-from hqdesk.feeds.folder_files import CUT_OFF, Version, list_exports, read_export
+from hqdesk.feeds.folder_files import CUT_OFF, Export, Version, list_exports, read_export
 from hqdesk.feeds.folder_ledger import Ledger
 from hqdesk.feeds.folder_merge import store_export
 from hqdesk.feeds.settings import FolderSettings
 from hqdesk.feeds.teller import StatusTeller
-from hqdesk.history.reading import Reading
+from hqdesk.history.deliveries import add_deliveries, load_deliveries
+from hqdesk.history.reading import Delivery, Reading
 from hqdesk.progress import SILENT, Progress
 from hqdesk.timeline import DAY
 from hqdesk.workspace import Workspace
@@ -52,6 +53,8 @@ class FolderFeed:
         self._troubles: dict[str, _Trouble] = {}
         self._told: dict[str, Reading] | None = None
         self._remark = ""
+        self._began = 0.0
+        self._found_at_start: dict[str, Version] = {}
 
     def run(self, listener: Listener, stop: Event) -> None:
         try:
@@ -73,7 +76,7 @@ class FolderFeed:
             return False
         try:
             if self._ledger is None:
-                self._ledger = Ledger(self._workspace.database, folder, files, self._clock())
+                self._ledger = self._resume(files)
             left = self._import_ready(self._ledger, files, listener, progress)
         except InputError as error:
             status.tell(False, f"Nothing can be stored for now: {error}")
@@ -86,6 +89,17 @@ class FolderFeed:
         else:
             status.tell(True, f"Watching {folder}.{self._remark}")
         return bool(left)
+
+    def _resume(self, files: dict[str, Version]) -> Ledger:
+        database = self._workspace.database
+        self._began, self._found_at_start = self._clock(), files
+        ledger = Ledger(database, self._settings.path, files, self._began)
+        if not load_deliveries(database):  # a ledger of a release that did not keep them
+            ends = ((file.last, min(file.modified, self._began)) for file in ledger.files.values())
+            # A file that came late has no `last` of its own.
+            past = [Delivery(last if last < at + DAY else int(at), at, 0, 0) for last, at in ends]
+            add_deliveries(database, dict.fromkeys(ledger.modified, past))
+        return ledger
 
     def _import_ready(
         self, ledger: Ledger, files: dict[str, Version], listener: Listener, progress: Progress
@@ -132,7 +146,9 @@ class FolderFeed:
             except InputError as error:
                 self._troubles[name] = _Trouble(version, str(error), since)
                 return False
+            deliveries = self._deliveries(name, version, export)
             changed, passed_over = store_export(self._workspace, ledger, name, version, export)
+            add_deliveries(self._workspace.database, deliveries)
         except (Cancelled, InputError):
             raise
         except OSError as error:
@@ -153,6 +169,19 @@ class FolderFeed:
             )
             _log.warning("%s", self._remark.strip())
         return changed
+
+    def _deliveries(self, name: str, version: Version, export: Export) -> dict[str, list[Delivery]]:
+        """Of a file that is not stored yet. A copy keeps its time, so that is the last resort."""
+        arrived = self._first_seen[name]
+        if self._found_at_start.get(name) == version:
+            arrived = min(version.modified, self._began)
+        extents, found = self._workspace.history.extents(), {}
+        for series, samples in export.read.series.items():
+            until, stored_until = int(samples.times[-1]), extents.get(series, (0, 0))[1]
+            since = int(samples.times[0] - samples.spans_s[0])
+            since = max(since, stored_until) if stored_until < until else since
+            found[series] = [Delivery(until, arrived, until - since, self._began)]
+        return found
 
     def _problems(self, ledger: Ledger) -> list[str]:
         """Newest first. A file is superseded by a later one named alike but for a date or count."""
@@ -180,7 +209,10 @@ class FolderFeed:
         ]
 
     def _tell_readings(self, ledger: Ledger, listener: Listener) -> None:
-        """From the history, in which it is already settled which value is the newest."""
+        """From the history, in which it is already settled which value is the newest.
+
+        They age as stored samples do, and matter where the newest is stamped after the present.
+        """
         now = self._clock()
         stored = self._workspace.history.read(ledger.modified, int(now) - DAY, int(now) + 2 * DAY)
         readings = {}
@@ -191,7 +223,7 @@ class FolderFeed:
             if len(begun):
                 at = begun[-1]
                 known = max(starts[at], min(samples.times[at], ledger.modified[name]))
-                readings[name] = Reading(float(min(known, now)), float(samples.values[at]))
+                readings[name] = Reading(float(min(known, now)), float(samples.values[at]), None)
         told, self._told = self._told or {}, readings
         if news := {name: each for name, each in readings.items() if told.get(name) != each}:
             listener.on_readings(news)

@@ -9,7 +9,7 @@ from asyncua import ua
 from hqdesk.feeds.feed import Listener
 from hqdesk.feeds.recorder import Recorder
 from hqdesk.feeds.tags import Channel
-from hqdesk.history.reading import Reading
+from hqdesk.history.reading import LIVE_HOLDS_S, Reading
 
 RETELL_S = 2.0
 _SAME_CLOCK_S = 2.0
@@ -45,7 +45,7 @@ class Stream:
     def refuse(self, channel: Channel, cause: str, now: float) -> None:
         """The server will not send this tag."""
         self.faults[channel.series], self._values[channel.series] = cause, math.nan
-        self._listener.on_readings({channel.series: Reading(now, math.nan)})
+        self._listener.on_readings({channel.series: self._reading(now, math.nan)})
 
     def receive(self, message: ua.NotificationMessage, now: float) -> None:
         """A message without data is a keep-alive: it says that nothing has changed."""
@@ -70,7 +70,7 @@ class Stream:
         self._recorder.confirm(now)
         if now - self._retold >= RETELL_S:
             self._retold = now
-            readings = {name: Reading(now, value) for name, value in self._values.items()}
+            readings = {name: self._reading(now, value) for name, value in self._values.items()}
         if readings:
             self._listener.on_readings(readings)
 
@@ -86,7 +86,11 @@ class Stream:
         self._values[channel.series] = value
         self._recorder.change(channel.series, value, since, now)
         # However old its stamp, it is the present value, and newer than the one last told.
-        return Reading(max(since, self._heard), value)
+        return self._reading(max(since, self._heard), value)
+
+    def _reading(self, time: float, value: float) -> Reading:
+        """A slow server confirms its values less often than once a minute."""
+        return Reading(time, value, max(LIVE_HOLDS_S, self.silence_s))
 
 
 def value_of(channel: Channel, data: ua.DataValue) -> tuple[float, str]:

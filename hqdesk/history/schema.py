@@ -38,6 +38,7 @@ _COLUMNS = {
     "undo_series": "write, name, unit, first, last, claimed, altered, displaced",
     "feed_files": "folder, name, size, modified, bytes_read, bytes_digest, values_digest, last",
     "feed_series": "name, modified",
+    "feed_deliveries": "name, until, arrived, span_s, run",
 }
 
 

@@ -1,5 +1,6 @@
 """What needs the operator's attention, and in which words."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
@@ -13,6 +14,7 @@ _BUFFER_DEADBAND = 1.15
 _LEAST_BUFFER_DEADBAND_H = 5 / 60
 _LEVEL_DEADBAND_M = 0.02
 _STEADY_M3S = 0.05
+_FRESH_S = 120
 _PROJECTED_H = (1.0, 1.5)
 """A limit this near raises an alert, and one this far clears it."""
 _DATA_HELP = {
@@ -63,6 +65,11 @@ class Finding:
     state: PlantState | None = None
     text: str = ""
 
+    @property
+    def is_stale(self) -> bool:
+        """An alarm from a level that is too old to tell of the present."""
+        return self.kind.is_alarm and self.state is not None and math.isnan(self.state.forebay_m)
+
     def words(self, wording: Wording = METRIC) -> Words:
         state, name = self.state, self.name
         if state is None or self.kind is Kind.DATA:
@@ -92,18 +99,21 @@ class Finding:
                 f"It gets there in {duration_text(hours * HOUR)} at present flows.",
                 f"{action} to hold it.",
             )
-        beyond = sign * (state.forebay_m - (state.max_level_m if upper else state.min_level_m))
+        level_m = state.stale_forebay_m if self.is_stale else state.forebay_m
+        beyond = sign * (level_m - (state.max_level_m if upper else state.min_level_m))
         cure = f"{action} or more to turn it."
-        if abs(worsening) < _STEADY_M3S:
+        if math.isnan(worsening) or abs(worsening) < _STEADY_M3S:
             cure = f"{verb} the outflow to turn it."
         elif worsening < 0:
             cure = "Present flows bring it back."
         where = f"{wording.height(beyond)} past" if beyond >= 0.005 else "at"
-        return Words(
-            f"{name}: the level is {where} its {side} limit.",
-            "No time is left.",
-            cure,
-        )
+        age = duration_text(state.level_age_s)
+        if self.is_stale:
+            cause = f"{name}: the level was {where} its {side} limit when last read, {age} ago."
+            return Words(cause, "The time left is unknown.", "Read the level by other means.")
+        read = f"It was read {age} ago. " * (state.level_age_s >= _FRESH_S)
+        cause = f"{name}: the level is {where} its {side} limit."
+        return Words(cause, f"{read}No time is left.", cure)
 
 
 def findings(
@@ -143,6 +153,11 @@ def _conditions(plant: PlantState, standing: set[Kind]) -> dict[Kind, bool | Non
     band = 1e-9, _LEVEL_DEADBAND_M
     high = below(plant.max_level_m - plant.forebay_m, Kind.LEVEL_HIGH, *band)
     shallow = below(plant.forebay_m - plant.min_level_m, Kind.LEVEL_LOW, *band)
+    # A level that comes too late to be trusted still must not pass its limit unnoticed.
+    if plant.stale_forebay_m >= plant.max_level_m:
+        high = True
+    if plant.stale_forebay_m <= plant.min_level_m:
+        shallow = True
     # A level at its limit says it all, so the warnings that lead up to it give way.
     return {
         Kind.LEVEL_HIGH: high,

@@ -17,6 +17,7 @@ from hqdesk.river.river import River
 from hqdesk.river.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 from hqdesk.timeline import HOUR, Timeline
 from hqdesk.watch.inputs import Inputs, Latest, gather
+from hqdesk.watch.rhythm import Rhythm
 from hqdesk.watch.settings import USUAL_RANGE, WatchSettings
 from hqdesk.watch.state import AHEAD_H, PAST_H, PlantState, Quality, RiverState, Trace, Trouble
 from hqdesk.watch.words import duration_text
@@ -38,11 +39,16 @@ class Monitor:
             self.commitments.append(Commitments.of(turbines, every, ~every, turbines.model.head_m))
 
     def look(
-        self, now: float, stored: Mapping[str, Samples], live: Mapping[str, Sequence[Reading]]
+        self,
+        now: float,
+        stored: Mapping[str, Samples],
+        live: Mapping[str, Sequence[Reading]],
+        rhythms: Mapping[str, Rhythm] | None = None,
     ) -> RiverState:
-        """Uses nothing stamped after `now`."""
+        """Uses nothing stamped after `now`. `rhythms` are those of series that arrive in files."""
         past = Timeline(int(now) - self.past_steps * STEP_S, STEP_S, self.past_steps)
-        inputs = gather(self.river.cascade, stored, live, past, self.settings.stale_after_s)
+        stale_after_s = self.settings.stale_after_s
+        inputs = gather(self.river.cascade, stored, live, past, stale_after_s, rhythms or {})
         look = _Look(self, past, inputs)
         plants = tuple(look.plant(row) for row in range(len(self.river.turbines)))
         ages = [look.latest(row, what).age_s for row in range(len(plants)) for what in _NEEDED]
@@ -168,6 +174,8 @@ class _Look:
         return PlantState(
             self.trouble(row),
             self.latest(row, "forebay").value,
+            level_age_s=self.latest(row, "forebay").age_s,
+            stale_forebay_m=self.latest(row, "forebay").stale_value,
             min_level_m=self.limits_m[0, row, now],
             max_level_m=self.limits_m[1, row, now],
             inflow_m3s=self.inflow_ahead[row, 0],

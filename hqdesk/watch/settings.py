@@ -23,7 +23,7 @@ class WatchSettings:
     turbines_only: bool = False
     """When a plant stops, its spill goes on."""
     stale_after_s: float | None = None
-    """By default it follows from how often each series is sampled."""
+    """Of stored samples. By default it follows from how often each series arrives."""
 
     def __post_init__(self) -> None:
         for plant, (low, high) in self.ranges.items():

@@ -45,6 +45,9 @@ class PlantState:
 
     trouble: Trouble | None
     forebay_m: float
+    level_age_s: float
+    stale_forebay_m: float
+    """The last level, if it is stale. It may raise an alarm, but clears none."""
     min_level_m: float
     max_level_m: float
     inflow_m3s: float

@@ -85,7 +85,7 @@ def test_a_file_cut_anywhere_never_stores_a_cut_value(drop, encoding):
     drop.drop("a.csv", content)
     assert drop.levels == rows
     assert drop.healthy
-    assert drop.heard.readings == {LEVEL: Reading(T + 300, 11.375)}
+    assert drop.heard.readings == {LEVEL: Reading(T + 300, 11.375, None)}
 
 
 def test_space_that_is_not_yet_written_ends_the_whole_lines():
@@ -107,7 +107,7 @@ def test_a_late_file_fills_gaps_and_spares_corrections(drop, age_s):
     drop.restart()
     drop.drop("a.csv", export({0: 11.1, 5: 11.2}), age_s)
     assert drop.levels == {0: 11.1, 5: 11.9, 10: 11.3}
-    assert drop.heard.readings[LEVEL] == Reading(T + 600, 11.3)
+    assert drop.heard.readings[LEVEL] == Reading(T + 600, 11.3, None)
     assert drop.heard.says("1 of its values were not used") == (age_s == 0)
 
 
@@ -154,7 +154,7 @@ def test_the_first_row_of_a_days_file_does_not_outlast_the_next(drop):
     for minute in (115, 120, 125):
         drop.now, rows[minute] = T + 60 * (minute + 5), minute
         drop.drop("new.csv", export(rows, column))
-        assert drop.heard.readings["UP.outflow"] == Reading(T + 60 * (minute + 5), minute)
+        assert drop.heard.readings["UP.outflow"] == Reading(T + 60 * (minute + 5), minute, None)
     assert [span for _, span, _ in stored(drop.workspace, "UP.outflow")] == [300] * 5
 
 
@@ -245,11 +245,11 @@ def test_a_backlog_goes_newest_first_and_is_not_read_again_at_restart(drop, monk
         drop.put(f"{minute}.csv", export({minute: 11.1, minute + 1: 11.2}), age_s=99 - minute)
     assert not drop.feed.poll(drop.heard)
     assert drop.feed.poll(drop.heard)
-    assert drop.heard.readings[LEVEL] == Reading(T + 40 * 60, 11.2)
+    assert drop.heard.readings[LEVEL] == Reading(T + 40 * 60, 11.2, None)
     drop.wait()
     assert drop.levels == dict.fromkeys(range(40), 11.1) | {40: 11.2}
     monkeypatch.setattr(folder_module, "read_export", None)
     drop.restart()
     drop.wait()
     assert drop.healthy
-    assert drop.heard.readings[LEVEL] == Reading(T + 40 * 60, 11.2)
+    assert drop.heard.readings[LEVEL] == Reading(T + 40 * 60, 11.2, None)

@@ -123,6 +123,15 @@ def test_a_change_counts_from_its_source_time_on_our_clock(workspace, recorder, 
     assert wire.heard.readings[FLOW].time == T + 331
 
 
+@pytest.mark.parametrize(("silence_s", "holds_s"), [(10, 60), (360, 360)])
+def test_a_value_holds_for_as_long_as_its_server_may_be_silent(
+    workspace, recorder, silence_s, holds_s
+):
+    wire = Wire(workspace, recorder, [Tag("i=1", FLOW, "m3/s")], silence_s=silence_s)
+    wire.send(T, [100.0])
+    assert wire.heard.readings[FLOW].holds_s == holds_s
+
+
 @pytest.mark.parametrize("trouble", ["silence", "lost message", "clock set back"])
 def test_a_value_is_told_again_only_on_a_living_subscription(workspace, recorder, trouble):
     wire = Wire(workspace, recorder, [Tag("i=1", FLOW, "m3/s")], silence_s=10)

@@ -16,6 +16,7 @@ from hqdesk.feeds.settings import FeedSettings, save_feed_settings
 from hqdesk.history.reading import Reading
 from hqdesk.tasks.demo import demo_origin, open_demo
 from hqdesk.tasks.watch.buffers import day_on_day
+from hqdesk.tasks.watch.lookout import Lookout
 from hqdesk.tasks.watch.watching import alert_log, load_watch_settings
 from hqdesk.watch.alerts import Kind
 from hqdesk.watch.settings import WatchSettings
@@ -166,6 +167,10 @@ def test_the_demo_runs_live_and_stores_each_hour(demo):
     for name, samples in stored.items():
         assert samples.times[-1] == NOW + 2 * 3600
         assert told[name].value == pytest.approx(samples.values[-1])
+    lookout, readings = Lookout(demo), {name: (reading,) for name, reading in told.items()}
+    running, stopped = (lookout.present(NOW + 7200 + s, readings).plants for s in (59, 70))
+    assert not any(plant.trouble for plant in running)
+    assert all(plant.trouble and np.isnan(plant.buffer_h) for plant in stopped)
 
 
 def test_the_buffer_command_and_the_day_on_day_picture_agree(demo):

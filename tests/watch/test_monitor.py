@@ -94,6 +94,14 @@ def test_hourly_data_is_stale_after_its_own_interval_or_as_set(steady):
     assert steady.look(20 * 60, stale_after_s=600.0).plants[0].trouble.quality is Quality.STALE
 
 
+@pytest.mark.parametrize("holds_s", [60, 360])
+def test_a_live_value_is_stale_by_its_own_source_whatever_is_set_for_files(steady, holds_s):
+    live = {"A_forebay": Reading(steady.now, 99.7, holds_s)}
+    assert steady.look(holds_s, live, stale_after_s=7200.0).plants[0].trouble is None
+    late = steady.look(holds_s + 1, live, stale_after_s=7200.0).plants[0]
+    assert late.trouble.quality is Quality.STALE
+
+
 def test_a_series_that_was_never_measured(steady):
     del steady.stored["C.forebay"], steady.stored["A.outflow"]
     top, _, last = steady.look().plants

@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from hqdesk.history.deliveries import load_deliveries
 from hqdesk.history.reading import Reading
 from hqdesk.history.samples import Samples
 from hqdesk.progress import SILENT, Progress
@@ -14,6 +15,7 @@ from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, HOUR
 from hqdesk.watch.inputs import watched_series
 from hqdesk.watch.monitor import STEP_S, Monitor
+from hqdesk.watch.rhythm import Rhythm
 from hqdesk.watch.settings import Range, WatchSettings
 from hqdesk.watch.state import RiverState
 from hqdesk.workspace import Workspace
@@ -31,6 +33,7 @@ class _Window:
     end: float
     loaded: float
     series: dict[str, Samples]
+    rhythms: dict[str, Rhythm]
     state: RiverState | None = None
     readings: Mapping[str, Sequence[Reading]] | None = None
 
@@ -72,7 +75,8 @@ class Lookout:
             passed_s = int(now) - window.state.time
             if 0 <= passed_s < _STATE_KEEPS_S:
                 return replace(window.state, age_s=window.state.age_s + passed_s)
-        window.state, window.readings = monitor.look(now, window.series, readings), dict(readings)
+        window.state = monitor.look(now, window.series, readings, window.rhythms)
+        window.readings = dict(readings)
         return window.state
 
     def past(self, then: float) -> RiverState:
@@ -98,5 +102,7 @@ class Lookout:
                 for name in silent:  # its last value tells how old the data is
                     if (last := extents[name][1]) <= earliest:
                         series |= history.read([name], last - 1, last)
-            window = self._windows[use] = _Window(start, end, time.monotonic(), series)
+            deliveries = load_deliveries(self._workspace.database)
+            rhythms = {name: Rhythm.of(each) for name, each in deliveries.items()}
+            window = self._windows[use] = _Window(start, end, time.monotonic(), series, rhythms)
         return window

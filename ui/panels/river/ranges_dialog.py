@@ -109,13 +109,13 @@ class RangesDialog(FormDialog):
         self.turbines_only.setToolTip("Otherwise all discharge stops. The proposals follow this.")
         self.turbines_only.setChecked(settings.turbines_only)
         self.stale = QSpinBox(self, suffix=" min", maximum=24 * 60, singleStep=5)
-        self.stale.setSpecialValueText("Automatic: by how often each series is sampled")
+        self.stale.setSpecialValueText("Automatic: by how often each series arrives")
         self.stale.setValue(
             max(round(settings.stale_after_s / 60), 1) if settings.stale_after_s else 0
         )
         self.form.addRow(self._scroller)
         self.form.addRow("When a plant trips", self.turbines_only)
-        self.form.addRow("Stored data is &stale after", self.stale)
+        self.form.addRow("Data from files is &stale after", self.stale)
 
     def submit(self) -> None:
         for row in self.rows.values():

@@ -48,16 +48,16 @@ def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
         return "The river's state is unknown."
     plants = picture.state.plants
     known = [row for row, plant in enumerate(plants) if plant.standing is not Standing.UNKNOWN]
-    if not known:
-        age_s = picture.state.age_s
-        age = f": the measurements are {duration_text(age_s)} old" if age_s > 60 else ""
-        return f"No plant has usable data{age}."
     blind = len(plants) - len(known)
     tail = f"; {blind} {'plant has' if blind == 1 else 'plants have'} no data." if blind else "."
     levels = [a for a in picture.alerts if a.key[0] in _LEVEL_KINDS and not a.unconfirmed]
     if levels:
         worst = min(levels, key=lambda alert: _LEVEL_KINDS.index(alert.key[0]))
         return worst.finding.words(units.wording).cause.removesuffix(".") + tail
+    if not known:
+        age_s = picture.state.age_s
+        age = f": the measurements are {duration_text(age_s)} old" if age_s > 60 else ""
+        return f"No plant has usable data{age}."
     short = [row for row in known if plants[row].standing is Standing.SHORT]
     least = min(short or known, key=lambda row: plants[row].buffer_h)
     name, left = cascade.plants[least].label, buffer_text(plants[least].buffer_h)
@@ -121,7 +121,8 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
         f"{name}: {time} until it overflows if the plant stops\n"
         f"{verdict} (the range is {range_text(state.range_h)})\n"
         f"In the last hour: {trend or 'unknown'}\n"
-        f"To the lower limit if the water from upstream stops: {drain}"
+        f"To the lower limit if the water from upstream stops: {drain}\n"
+        f"The level was read {duration_text(state.level_age_s)} ago"
     )
     if level:
         verdict = level if standing is Standing.SUITABLE else f"{standing.value.title()} · {level}"
