@@ -12,7 +12,7 @@ from hqdesk.arrays import Floats
 from hqdesk.dispatch.exact import exact_step
 from hqdesk.dispatch.plant_view import plant_commitments
 from hqdesk.dispatch.point import Point
-from hqdesk.dispatch.problem import Problem
+from hqdesk.dispatch.problem import Problem, Solved
 from hqdesk.dispatch.search import POLISH_RADIUS, by_merit, polished, rounded
 from hqdesk.dispatch.steps import flow_step
 from hqdesk.progress import SILENT, Progress
@@ -22,6 +22,7 @@ from hqdesk.river.violations import excesses
 _RELAXED_RADII = (0.5, 0.2)
 _MOST_BINARIES = 30
 _MOST_CANDIDATES = 3
+_ENOUGH = 0.8  # of the gain that the best candidate promised
 _SMALL = 150
 """Up to so many plants × steps, every candidate is finished, not only the first that holds."""
 
@@ -30,17 +31,18 @@ def optimize(
     problem: Problem,
     progress: Progress = SILENT,
     on_draft: Callable[[Schedule], object] = lambda _: None,
-) -> Simulation:
+) -> Solved:
     """The best schedule found, replayed. It has at least the starting one's value and energy.
 
     A large problem's first schedule of whole units goes to `on_draft`, about halfway through.
     """
     start = best = problem.simulate(problem.start)
     origin = Point(problem, plant_commitments(start), start)
+    hoped_mwh = -np.inf
     for point, loose in _candidates(origin, progress, on_draft):
         progress.report(0.75, "Checking in the simulator")
         *_, last = polished(point, loose, progress)
-        result = last.simulation
+        result, hoped_mwh = last.simulation, max(hoped_mwh, last.merit)
         if (
             problem.is_met_by(result)
             and problem.value_mwh(result) > problem.value_mwh(best)
@@ -49,7 +51,10 @@ def optimize(
             best = result
             if problem.free.sum() > _SMALL:
                 break
-    return best
+    gain, hoped = (
+        value - problem.value_mwh(start) for value in (problem.value_mwh(best), hoped_mwh)
+    )
+    return Solved(best, "fallback" if gain < _ENOUGH * hoped - 0.05 else "complete")
 
 
 def _candidates(

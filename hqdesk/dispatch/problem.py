@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -86,6 +87,21 @@ class Problem:
             and not (self.least_buffer and self.least_buffer.excess_m3(simulation).max() > 1)
             and not any(excess.any() for excess in excesses(simulation).values())
         )
+
+
+Status = Literal["complete", "stopped", "fallback"]
+"""How a search ended. It was `stopped` by a cancel or a time limit. In a `fallback` the schedule
+that it wanted failed in the simulator, so the answer is a clearly poorer one, or the one given."""
+
+
+@dataclass(frozen=True)
+class Solved:
+    simulation: Simulation
+    status: Status = "complete"
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.simulation.schedule
 
 
 def _within(values: Floats, limits: Floats, share: float) -> bool:

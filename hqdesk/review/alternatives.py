@@ -46,7 +46,7 @@ def alternatives(review: Review, progress: Progress = SILENT) -> list[Alternativ
         problem = _dearer_starts(review.problem, start_factor)
         problem = _calmed(problem, run, steps) if calm else problem
         part = progress.part(done / len(_TRIES), (done + 1) / len(_TRIES))
-        found.append(measured(name, optimize(problem, part)))
+        found.append(measured(name, optimize(problem, part).simulation))
     # As they are shown, so that no row seems to repeat another.
     costs = np.array([[-round(a.saved_mwh, 1), a.starts, round(a.level_swing_m, 2)] for a in found])
     _, first_of_each = np.unique(costs, axis=0, return_index=True)

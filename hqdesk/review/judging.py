@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hqdesk.dispatch.bees import bees_optimize
 from hqdesk.dispatch.optimizer import optimize
+from hqdesk.dispatch.problem import Solved, Status
 from hqdesk.progress import Progress
 from hqdesk.review.assessment import Assessment, assess, rerun_in
 from hqdesk.review.ex_post import Review, saving_bound_mwh
@@ -19,6 +20,7 @@ class Judged(NamedTuple):
     assessment: Assessment
     bound_mwh: float
     """On the saving; NaN if none was asked for, or found."""
+    status: Status
 
 
 def judge(
@@ -34,7 +36,7 @@ def judge(
 
         reruns, search = pool.submit(rerun_in, others, posed.simulated), progress.part(0, 0.9)
         if by_bees:
-            best = bees_optimize(posed.problem, search)
+            best = Solved(bees_optimize(posed.problem, search))
         else:
             best = optimize(posed.problem, search, begin_bound)
         begin_bound(best.schedule)
@@ -42,4 +44,5 @@ def judge(
         review = posed.with_schedule(best.schedule)
         found = assess(review, reruns.result())
     # Heads are not quite linear, so where the bound is tight the schedule may pass it.
-    return Judged(review, found, max(bounds[0].result(), review.saved_mwh) if bounds else math.nan)
+    bound = max(bounds[0].result(), review.saved_mwh) if bounds else math.nan
+    return Judged(review, found, bound, best.status)

@@ -31,7 +31,7 @@ from tests.benchmarks import records, unit_milp  # noqa: E402
 
 def own(problem, _seconds):
     began = time.process_time()
-    best = optimize(problem)
+    best = optimize(problem).simulation
     return [(time.process_time() - began, best)]
 
 

@@ -53,7 +53,7 @@ def main():
     first = None
     for case in CASES:
         posed, began = problem(*case), time.process_time()
-        best, seconds = optimize(posed), time.process_time() - began
+        best, seconds = optimize(posed).simulation, time.process_time() - began
         start, size = posed.simulate(posed.start), posed.free.sum()
         produced = (start.power_mw * posed.free).sum() * posed.conditions.timeline.step_h
         saved = 100 * (posed.energy_mwh(best) - posed.energy_mwh(start)) / produced

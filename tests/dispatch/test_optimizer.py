@@ -26,7 +26,7 @@ def test_tiny_cases_match_exhaustive_search(seed):
     before = problem.value_mwh(start)
     possible = exhaustive_value(problem, start) - before
     assert possible > 0.3
-    assert problem.value_mwh(optimizer.optimize(problem)) - before >= 0.95 * possible
+    assert problem.value_mwh(optimizer.optimize(problem).simulation) - before >= 0.95 * possible
 
 
 def test_the_method_for_larger_rivers_comes_close_to_the_mixed_integer_one(monkeypatch):
@@ -40,7 +40,7 @@ def test_the_method_for_larger_rivers_comes_close_to_the_mixed_integer_one(monke
 
     def gain(most_binaries):
         monkeypatch.setattr(optimizer, "_MOST_BINARIES", most_binaries)
-        return problem.value_mwh(optimizer.optimize(problem)) - problem.value_mwh(start)
+        return problem.value_mwh(optimizer.optimize(problem).simulation) - problem.value_mwh(start)
 
     assert gain(0) >= 0.9 * gain(1000) > 1
 
@@ -76,7 +76,9 @@ def test_awkward_rivers_are_still_improved(monkeypatch):
     for seed in range(12):
         start = awkward(seed, 3600)
         problem = hindsight_problem(start, 10)
-        gains.append(problem.energy_mwh(optimizer.optimize(problem)) - problem.energy_mwh(start))
+        gains.append(
+            problem.energy_mwh(optimizer.optimize(problem).simulation) - problem.energy_mwh(start)
+        )
     assert np.count_nonzero(gains) >= 10
 
 

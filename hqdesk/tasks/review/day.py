@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from hqdesk.dispatch.problem import Status
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.review.advice import advice
@@ -39,6 +40,7 @@ class DayReview:
     assessment: Assessment
     bound_mwh: float = math.nan
     """On the saving."""
+    status: Status = "complete"
     not_stored: str = ""
     """Why the result could not be kept in the workspace, if so."""
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from hqdesk.arrays import Floats
+from hqdesk.history import revisions
 from hqdesk.progress import SILENT, Progress
 from hqdesk.review.buffer import CAP_H
 from hqdesk.review.buffer_history import hindsight_buffers_h, live_buffers_h
@@ -13,13 +14,16 @@ from hqdesk.river.calibration.inflow import MEMORIES_H
 from hqdesk.river.river import River
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.tasks.measurements import load_records, load_series, measured_period
+from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, HOUR, Timeline, local_time
 from hqdesk.watch.inputs import watched_series
-from hqdesk.watch.settings import Range, proposed_range
+from hqdesk.watch.settings import USUAL_RANGE, Range, proposed_range
 from hqdesk.workspace import Workspace
 
 _PROPOSAL_DAYS = 365
 _MARGIN_H = 6  # for the screening, and to bridge a gap at either end
+_last_proposal: list[tuple[object, dict[str, Range]]] = [(None, {})]
+"""It takes a year of records to make, and changes only with an import or a new day."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,29 @@ def proposed_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, R
     timeline = Timeline.of_days(max(first, last - timedelta(_PROPOSAL_DAYS)), last, cascade.zone)
     hours = _hindsight_h(workspace, timeline, turbines_only, _least_series(workspace, timeline))
     return dict(zip(cascade.ids, map(proposed_range, hours), strict=True))
+
+
+def suitable_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, Range]:
+    """Each plant's range: the managers', or else the one proposed from its history."""
+    set_by_hand = load_watch_settings(workspace).ranges
+    if workspace.measured_span() is None:
+        proposed = dict.fromkeys(workspace.cascade.ids, USUAL_RANGE)
+    else:
+        with workspace.database.reading() as connection:
+            written = revisions.by_others(connection, 0)
+        changes = (written.get(topic) for topic in (revisions.IMPORTS, revisions.RESTORED, "marks"))
+        key = (
+            workspace.folder,
+            workspace.cascade,
+            turbines_only,
+            workspace.measured_days(),
+            *changes,
+        )
+        kept, proposed = _last_proposal[0]
+        if kept != key:
+            proposed = proposed_ranges(workspace, turbines_only=turbines_only)
+            _last_proposal[0] = key, proposed
+    return {name: set_by_hand.get(name, each) for name, each in proposed.items()}
 
 
 def _least_series(workspace: Workspace, timeline: Timeline) -> list[str]:
