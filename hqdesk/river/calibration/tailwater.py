@@ -7,15 +7,24 @@ import numpy as np
 
 from hqdesk.arrays import Floats, bridge_gaps, delayed, finite_mean, polyline
 from hqdesk.river.calibration.regression import robust_weights
+from hqdesk.river.calibration.tailwater_response import (
+    HIGHEST_ORDER,
+    LEAST_HOURS,
+    SLOWEST_POLE,
+    fit_response,
+    slowest_pole,
+)
 from hqdesk.river.model import Curve, TailwaterModel
+from hqdesk.river.records import Records
+from hqdesk.river.river import River
 from hqdesk.river.tailwater import Tailwater
 from hqdesk.timeline import HOUR
 
 FREE_RUN_H = 48
-_LEAST_HOURS = 24
-_LEAST_HOURS_FOR_ARX = 240
-_HIGHEST_ORDER = 3
-_SLOWEST_POLE = 0.995
+RECENT_DAYS = 30
+_LEAST_HOURS_FOR_A_CURVE = 24
+_OFFSET_H = 72
+_SOON_H = 3
 
 
 def fit_tailwater(
@@ -23,12 +32,12 @@ def fit_tailwater(
 ) -> TailwaterModel | None:
     """None without enough records. Levels are at each hour's end.
 
-    Among the ARX orders, the lowest AIC wins of those that are stable, physically plausible and
-    better than the curve when they run free.
+    Three models compete, running free: the curve, the plausible ARX regression of the lowest AIC,
+    and the ARX model of `fit_response`.
     """
-    if np.isfinite(outflow_m3s + level_m + below_m).sum() < _LEAST_HOURS:
+    if np.isfinite(outflow_m3s + level_m + below_m).sum() < _LEAST_HOURS_FOR_A_CURVE:
         below_m = np.zeros(len(level_m))
-    if np.isfinite(outflow_m3s + level_m).sum() < _LEAST_HOURS:
+    if np.isfinite(outflow_m3s + level_m).sum() < _LEAST_HOURS_FOR_A_CURVE:
         return None
     curve = _fit_curve(outflow_m3s, below_m, level_m)
     if not dynamic:
@@ -39,27 +48,55 @@ def fit_tailwater(
         return finite_mean(np.abs(errors))
 
     ranked = _arx_by_aic(curve, outflow_m3s, below_m, level_m)
-    if rough := next(filter(_is_stable, ranked), None):
+    felt = curve
+    if rough := next((m for m in ranked if slowest_pole(m.memory) <= SLOWEST_POLE), None):
         # A sluggish level flattens a static curve, so fit that again to the flow as it is felt.
         response = Tailwater.of(rough, HOUR).flow_response[:FREE_RUN_H]
         if response.sum() > 0:
             felt = _fit_curve(outflow_m3s, below_m, level_m, response / response.sum())
             ranked = _arx_by_aic(felt, outflow_m3s, below_m, level_m)
-    to_beat = error(curve)
-    return next((m for m in ranked if is_plausible(m) and error(m) < to_beat), curve)
+    regressed = next((m for m in ranked if is_plausible(m) and _follows_rating(m)), None)
+    separate = fit_response(felt, outflow_m3s, below_m, level_m)
+    return min([curve, *(m for m in (regressed, separate) if m and is_plausible(m))], key=error)
 
 
-def _is_stable(model: TailwaterModel) -> bool:
-    return np.abs(np.roots([1.0, *(-weight for weight in model.memory)])).max() <= _SLOWEST_POLE
+def _follows_rating(model: TailwaterModel) -> bool:
+    return 0.5 < sum(model.rating_gain) / (1 - sum(model.memory)) < 1.5
+
+
+def recent_tailwaters(river: River, records: Records) -> River:
+    """The river with its tailwaters fitted again on screened hourly records (Rantala, 2.1.5).
+
+    The rating curves stay, as a month shows too little of them. So does the whole model of a
+    plant that is described by a curve alone, or has too few records.
+    """
+    cascade, models = river.cascade, list(river.models)
+    for row, (plant, model) in enumerate(zip(cascade.plants, river.models, strict=True)):
+        if plant.tailwater.method == "arx":
+            found = fit_response(
+                model.tailwater,
+                records.outflow_m3s[row],
+                cascade.level_below_m(row, records.forebay_m)[1:],
+                records.tailwater_m[row, 1:],
+                near_curve=True,
+                offset_hours=_OFFSET_H,
+            )
+            if found is not None and is_plausible(found):
+                models[row] = replace(model, tailwater=found)
+    tailwaters = tuple(Tailwater.of(model.tailwater, river.step_s) for model in models)
+    return replace(river, models=tuple(models), tailwaters=tailwaters)
 
 
 def is_plausible(model: TailwaterModel) -> bool:
-    """It settles, and then follows its rating curve, and the next reservoir at most in full."""
-    if not _is_stable(model):
+    """It settles, rises with the flow, and follows the next reservoir soon and at most in full."""
+    if slowest_pole(model.memory) > SLOWEST_POLE:
         return False
     settled = 1 - sum(model.memory)
     rating, backwater = sum(model.rating_gain) / settled, sum(model.backwater) / settled
-    return 0.5 < rating < 1.5 and -0.02 < backwater < 1.1 and model.rating_gain[0] >= 0
+    so_far = np.cumsum(Tailwater.of(model, HOUR).backwater_response[: _SOON_H + 1])
+    follows = so_far.min() > -0.02 and so_far[-1] > backwater / 3 - 0.02 and -0.02 < backwater < 1.1
+    # What a flat curve is multiplied by does not matter.
+    return bool(follows and rating * np.ptp(model.rating.y) > -0.02 and model.rating_gain[0] >= 0)
 
 
 def free_run_errors_m(
@@ -91,7 +128,7 @@ def _fit_curve(
     low, high = np.quantile(flow, [0.002, 0.998])
     if high - low < 0.02 * high + 1e-6:
         return TailwaterModel(Curve((0.0,), (float(np.median(level)),)))
-    knots = np.linspace(low, high, 5 if len(flow) >= _LEAST_HOURS_FOR_ARX else 2)
+    knots = np.linspace(low, high, 5 if len(flow) >= LEAST_HOURS else 2)
     held = bridge_gaps(outflow_m3s)
     rises = [polyline(held, knots, np.arange(len(knots)) > i) for i in range(len(knots) - 1)]
     if response is not None:
@@ -124,10 +161,10 @@ def _arx_by_aic(
 ) -> list[TailwaterModel]:
     rating = polyline(outflow_m3s, curve.rating.x, curve.rating.y)
     inputs = (level_m, rating, below_m if curve.backwater else np.zeros(len(below_m)))
-    lagged = np.array([[delayed(x, lag) for lag in range(_HIGHEST_ORDER + 1)] for x in inputs])
+    lagged = np.array([[delayed(x, lag) for lag in range(HIGHEST_ORDER + 1)] for x in inputs])
     # Every order is fitted on the same rows, or the criteria could not be compared.
     lagged = lagged[:, :, np.isfinite(lagged).all((0, 1))]
-    if lagged.shape[2] < _LEAST_HOURS_FOR_ARX:
+    if lagged.shape[2] < LEAST_HOURS:
         return []
 
     def fit(rows: Floats, memory: int, gains: int) -> tuple[TailwaterModel, Floats, int]:
@@ -140,10 +177,10 @@ def _arx_by_aic(
         model = replace(curve, memory=own, rating_gain=rated, backwater=below, offset_m=offset)
         return model, target - offset - design @ weights, len(weights) + 1
 
-    residuals = fit(lagged, _HIGHEST_ORDER, _HIGHEST_ORDER + 1)[1]
+    residuals = fit(lagged, HIGHEST_ORDER, HIGHEST_ORDER + 1)[1]
     lagged = lagged[:, :, np.abs(residuals) <= 6 * residuals.std() + 1e-9]
     scored = []
-    for order in product(range(1, _HIGHEST_ORDER + 1), range(1, _HIGHEST_ORDER + 2)):
+    for order in product(range(1, HIGHEST_ORDER + 1), range(1, HIGHEST_ORDER + 2)):
         model, residuals, parameters = fit(lagged, *order)
         aic = len(residuals) * np.log(np.mean(residuals**2) + 1e-14) + 2 * parameters
         scored.append((aic, model))
