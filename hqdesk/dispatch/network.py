@@ -64,6 +64,8 @@ def add_network(
 
     volume, rise_m = _add_reservoirs(program, problem, now, outflow, penalty)
     _add_flow_changes(program, problem, now, outflow, penalty)
+    if problem.tailwater_limits is not None:
+        problem.tailwater_limits.add_to(program, now, outflow, volume, rise_m, penalty)
     if (rule := problem.least_buffer) is not None:
         wanted = rule.steps > 0
         # The margin covers what the blended delays make of a last small step.

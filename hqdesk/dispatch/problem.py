@@ -8,6 +8,7 @@ import numpy as np
 
 from hqdesk.arrays import Bools, Floats
 from hqdesk.dispatch.least_buffer import LeastBuffer
+from hqdesk.dispatch.tailwater_limits import TailwaterLimits
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Conditions, Schedule, Simulation, simulate
 from hqdesk.river.violations import excesses
@@ -50,6 +51,7 @@ class Problem:
     margins_m: Callable[[Simulation], Floats] | None = None
     """How far to stay above the least level and below the greatest, (2, plants, steps), near a
     given schedule. The search aims at them, but a schedule meets the problem without."""
+    tailwater_limits: TailwaterLimits | None = None
 
     @property
     def is_own(self) -> Bools:
@@ -85,6 +87,7 @@ class Problem:
             and _within(simulation.schedule.spill_m3s, self.spill_m3s, 1e-6)
             and not (abs(release - self.release_m3) > VOLUME_TOLERANCE * self.release_m3 + 1).any()
             and not (self.least_buffer and self.least_buffer.excess_m3(simulation).max() > 1)
+            and not (self.tailwater_limits and self.tailwater_limits.excess_m(simulation).any())
             and not any(excess.any() for excess in excesses(simulation).values())
         )
 
