@@ -11,8 +11,11 @@ from hqdesk.cli.output import Output, table, warn
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
 from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.typicality.judging import Key, Survey, series_key, survey
+from hqdesk.tasks.typicality.effects import Effects, effects_of
+from hqdesk.tasks.typicality.events import Event, events, headed_reason, series_episodes
+from hqdesk.tasks.typicality.judging import Key, Survey, metric_unit, series_key, survey
 from hqdesk.tasks.typicality.notes import WHOLE_RIVER, load_settings, notes_on
+from hqdesk.tasks.typicality.wording import span_text
 from hqdesk.timeline import day_text
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Kinds
 from hqdesk.typicality.flags import Status, days_needed
@@ -58,10 +61,16 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     first, last = measured_period(workspace, first, last)
     given = {name: getattr(arguments, name) for name in ("one_in", "season_days", "kinds")}
     settings = replace(load_settings(workspace), **{n: v for n, v in given.items() if v})
-    found = survey(workspace, settings, progress=progress, only=key)
+    found = survey(workspace, settings, progress=progress.part(0, 0.7), only=key, last=last)
     if key and not found.series[key].days.measured:
         raise InputError(f"There are no measurements of {arguments.series}.")
-    days = [_day(found, key, first + timedelta(n)) for n in range((last - first).days + 1)]
+    episodes = [e for e in series_episodes(found, key)[::-1] if e.first <= last and first <= e.last]
+    flagged = map(found.day, (found.series[key] if key else found.river).ranked())
+    wanted = [day for day in flagged if first <= day <= last]
+    wanted += [day for event in episodes for day in (event.first, event.last)]
+    effects = effects_of(workspace, wanted, progress.part(0.7, 1))
+    count = (last - first).days + 1
+    days = [_day(found, key, first + timedelta(n), effects) for n in range(count)]
     if any(day["status"] == Status.LITTLE_HISTORY.value for day in days):
         warn(f"too little history: flags need {days_needed(settings.one_in)} days of good data")
     data = {
@@ -69,8 +78,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         "one_in": settings.one_in,
         "simulated_data": cascade.simulated,
         "days": days,
+        "episodes": [_episode(found, event, effects) for event in episodes],
     }
-    return Output(_text(found, key, days), data)
+    return Output(_text(found, key, days, episodes, effects), data)
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:
@@ -82,28 +92,51 @@ def _whole(least: int, most: int) -> Callable[[str], int]:
     return parse
 
 
-def _day(found: Survey, key: Key | None, day: date) -> dict[str, Any]:
+def _day(found: Survey, key: Key | None, day: date, effects: Effects) -> dict[str, Any]:
     row, verdicts = (day - found.first).days, found.series[key] if key else found.river
-    status = verdicts.status(row)
+    status, keys = verdicts.status(row), [key] if key else found.oddest(row)
     if key:
         reasons = found.reasons(key, row)
     elif status is Status.FLAGGED:
-        reasons = [found.headed_reason(each, row) for each in found.oddest(row)[:_MOST_SERIES]]
+        reasons = [found.headed_reason(each, row) for each in keys[:_MOST_SERIES]]
     else:
         reasons = [] if status is Status.ORDINARY else [found.answer(day)]
     notes = notes_on(found.notes, key[0] if key else WHOLE_RIVER, day)
+    is_flagged = status is Status.FLAGGED
     return {
         "day": day,
-        "flagged": status is Status.FLAGGED,
+        "flagged": is_flagged,
         "p_value": verdicts.p_value[row],
         "reasons": reasons,
         "status": status.value,
         "cause": "; ".join(note.cause for note in notes if note.cause) or None,
         "excluded": any(note.excluded for note in notes),
+        "so_far_until": found.so_far(row) or None,
+        "in_episode": verdicts.episode(row) is not None,
+        "consequence": effects.fields(Event(keys, day, day, row)) if is_flagged else None,
     }
 
 
-def _text(found: Survey, key: Key | None, days: list[dict[str, Any]]) -> str:
+def _episode(found: Survey, event: Event, effects: Effects) -> dict[str, Any]:
+    return {
+        "series": ".".join(event.keys[0]),
+        "from": event.first,
+        "to": event.last,
+        "days": len(event.days),
+        "side": "above" if found.series[event.keys[0]].far[event.row] > 0 else "below",
+        "ongoing": event.last >= found.latest,
+        "reason": headed_reason(found, event, metric_unit),
+        "consequence": effects.fields(event),
+    }
+
+
+def _text(
+    found: Survey,
+    key: Key | None,
+    days: list[dict[str, Any]],
+    episodes: list[Event],
+    effects: Effects,
+) -> str:
     subject = f"{found.cascade.title}, {found.name(key) if key else 'all plants'}"
     period = " to ".join(dict.fromkeys(day_text(each["day"]) for each in (days[0], days[-1])))
     counts = (
@@ -111,16 +144,31 @@ def _text(found: Survey, key: Key | None, days: list[dict[str, Any]]) -> str:
         for status, word in _WORDS.items()
         if (count := sum(day["status"] == status.value for day in days))
     )
+    heading = (
+        f"{subject}, {period}: {', '.join(counts)}. "
+        f"About 1 day in {found.settings.one_in} is flagged, and every day of an episode."
+    )
+    if until := days[-1]["so_far_until"]:
+        heading += f" {day_text(days[-1]['day'])} is judged so far, until {until}."
+    lasting = [["Episode", "Days", "Why"]]
+    for event in episodes:
+        why = headed_reason(found, event, metric_unit)
+        lasting.append([span_text(event.first, event.last), str(len(event.days)), why])
+        lasting.append(["", "", effects.text(event)])
     rows = [["Day", "Verdict", "p", "Why"]]
+    listed = {event.first: event for event in events(found, key) if not event.is_episode}
     for day in days:
         status, lines = Status(day["status"]), day["reasons"]
+        if odd := listed.get(day["day"]):
+            if key is None:
+                lines = [found.headed_reason(each, odd.row) for each in odd.keys[:_MOST_SERIES]]
+            lines = [*lines, effects.text(odd)]
+        elif day["in_episode"] and len(days) > 1:
+            lines = []
         lines = [*lines, f"Noted: {' '.join(day['cause'].split())}"] if day["cause"] else lines
         if lines and (status is not Status.LITTLE_HISTORY or len(rows) == 1):
             p_value = f"{day['p_value']:.3f}".replace("nan", "-")
-            rows.append([day["day"], _WORDS[status], p_value, lines[0]])
+            verdict = _WORDS[status] + " so far" * bool(day["so_far_until"])
+            rows.append([day["day"], verdict, p_value, lines[0]])
             rows += [["", "", "", line] for line in lines[1:]]
-    heading = (
-        f"{subject}, {period}: {', '.join(counts)}. "
-        f"About 1 day in {found.settings.one_in} is flagged."
-    )
-    return f"{heading}\n\n{table(rows)}" if len(rows) > 1 else heading
+    return "\n\n".join([heading, *(table(each) for each in (lasting, rows) if len(each) > 1)])

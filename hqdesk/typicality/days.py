@@ -1,6 +1,6 @@
 """One series cut into local days and laid over the clock, with the days that cannot be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -41,6 +41,16 @@ class Clock:
 
 
 @dataclass(frozen=True, eq=False)
+class Scale:
+    """What the river's description says of a series."""
+
+    size: float
+    """The range between a level's limits, or the plant's greatest turbine flow or power."""
+    limits: Floats
+    """The lower and the upper limit of each day, (2, days); infinite where there is none."""
+
+
+@dataclass(frozen=True, eq=False)
 class Days:
     """Consecutive days. A level has a reading at both midnights, so one point more than a flow."""
 
@@ -54,6 +64,8 @@ class Days:
     missing_h: Floats
     stuck_h: Floats
     """The whole length of the longest stuck run that spoils each day, or 0."""
+    scale: Scale
+    may_rest: bool
 
     def __len__(self) -> int:
         return len(self.curves)
@@ -61,6 +73,16 @@ class Days:
     @property
     def sound(self) -> Bools:
         return (self.missing_h <= LONGEST_GAP_H) & (self.stuck_h == 0)
+
+    @property
+    def means(self) -> Floats:
+        """NaN on the days that are not sound."""
+        return np.where(self.sound, (self.curves * self.hours).sum(1) / self.hours.sum(1), np.nan)
+
+    @property
+    def until_h(self) -> float:
+        """The time by the clock at which the curves end."""
+        return self.step_h * (self.curves.shape[1] - self.is_level)
 
     @cached_property
     def measured(self) -> bool:
@@ -83,10 +105,18 @@ class Days:
         return row if 0 <= row < len(self) else None
 
 
-def lay_days(clock: Clock, values: Floats, *, may_rest: bool = False) -> Days:
+def lay_days(
+    clock: Clock,
+    values: Floats,
+    scale: Scale | None = None,
+    *,
+    may_rest: bool = False,
+    until_h: int = 24,
+) -> Days:
     """From a mean for each step of the clock's timeline, or a level at each of its edges.
 
     With `may_rest`, as for the flow through a gate, a value that stands still is never stuck.
+    Each day is cut off at `until_h` by the clock. Without a `scale`, the values give the size.
     """
     timeline, count = clock.timeline, clock.count
     is_level, slots, step_h = len(values) > timeline.steps, DAY // timeline.step_s, timeline.step_h
@@ -102,9 +132,12 @@ def lay_days(clock: Clock, values: Floats, *, may_rest: bool = False) -> Days:
         laid[:-1].reshape(count, slots),
         step_h * seen[:-1].reshape(count, slots).astype(float),
     )
-    missing_h = np.bincount(day, ~known, count + 1)[:count].astype(float) * step_h
+    kept = timeline.steps_in(until_h)
+    counts = clock.slot[: len(values)] < kept + is_level
+    missing_h = np.bincount(day, ~known & counts, count + 1)[:count].astype(float) * step_h
+    curves, hours = curves[:, :kept], hours[:, :kept]
     if is_level:
-        curves = np.column_stack([curves, laid[slots::slots]])
+        curves = np.column_stack([curves, laid[kept::slots][:count]])
         hours = np.column_stack([hours, np.zeros(count)])
         hours[:, [0, -1]] += [-step_h / 2, step_h / 2]
     # A longer gap may reach into the day by no more than what could be bridged elsewhere.
@@ -112,10 +145,26 @@ def lay_days(clock: Clock, values: Floats, *, may_rest: bool = False) -> Days:
         curves[row] = bridge_gaps(curves[row])
     stuck_h = np.zeros(count + 1)
     if not may_rest:
-        run_h = stuck_runs_h(values, step_h, is_level)
+        run_h = stuck_runs_h(values, step_h, is_level) * counts
         np.maximum.at(stuck_h, day[run_h > 0], run_h[run_h > 0])
         stuck_h[np.bincount(day, run_h > 0, count + 1) * step_h <= LONGEST_GAP_H] = 0
-    return Days(clock.first, step_h, is_level, curves, hours, missing_h, stuck_h[:count])
+    scale = scale or _own_scale(values[known], is_level, count)
+    stuck_h = stuck_h[:count]
+    return Days(clock.first, step_h, is_level, curves, hours, missing_h, stuck_h, scale, may_rest)
+
+
+def unfinished(days: Days, until_h: float) -> Days:
+    """With a last day that is measured only so far. It is not bridged, and is never sound."""
+    curves, missing_h = days.curves.copy(), days.missing_h.copy()
+    curves[-1, days.clock_h > until_h] = np.nan
+    missing_h[-1] = max(missing_h[-1], LONGEST_GAP_H + days.step_h)
+    return replace(days, curves=curves, missing_h=missing_h)
+
+
+def _own_scale(values: Floats, is_level: bool, count: int) -> Scale:
+    low, high = np.quantile(values, [0.05, 0.95]) if len(values) else (0, 0)
+    size = max(float(high - low * is_level), 1e-3)
+    return Scale(size, np.tile([[-np.inf], [np.inf]], count))
 
 
 def stuck_runs_h(values: Floats, step_h: float, is_level: bool) -> Floats:

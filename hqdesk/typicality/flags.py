@@ -1,7 +1,9 @@
 """Judge each day against comparable ones, and calibrate the score on the series' own history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,10 +11,20 @@ from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.progress import SILENT, Progress
 from hqdesk.typicality.comparable import LEAST_DAYS, Comparable, Settings
 from hqdesk.typicality.days import Days
+from hqdesk.typicality.episodes import (
+    GRAVE,
+    LEAST_EPISODE_DAYS,
+    Departures,
+    Episode,
+    departures,
+    episodes,
+    lasting_days,
+)
 
 NEAREST = 3
 USUAL = (0.1, 0.5, 0.9)
 """The quantiles of the comparable days that a trait is measured against."""
+_Verdicts = TypeVar("_Verdicts", bound="Verdicts")
 
 
 class Trait(IntEnum):
@@ -51,8 +63,46 @@ class Verdicts:
     one_in: int
     sound: Bools
     score: Floats
-    p_value: Floats
+    rank_p: Floats
     """The share of the history's days, this one included, that score at least as high."""
+    far: Floats
+    """The `Departures.distance` from the season. Where it is not 0, the day is flagged."""
+
+    @cached_property
+    def p_value(self) -> Floats:
+        return np.where(self.far != 0, np.minimum(self.rank_p, 1 / self.one_in), self.rank_p)
+
+    @cached_property
+    def episodes(self) -> list[Episode]:
+        found = episodes(self.far, self.sound)
+        return [each for each in found if each.days >= LEAST_EPISODE_DAYS]
+
+    @cached_property
+    def news_p(self) -> Floats:
+        """`rank_p`, but a long episode is no news each day: its days count as barely flagged."""
+        is_old = lasting_days(self.far, self.sound)
+        return np.where(is_old, np.maximum(self.rank_p, 1 / self.one_in), self.rank_p)
+
+    @cached_property
+    def grave(self) -> Floats:
+        """The distance in an episode that is gravely far on most days, and else 0.
+
+        A level's days also count singly. A flow's do not: they would come and go with the week.
+        """
+        distance = np.abs(self.far)
+        for each in self.episodes:
+            own = distance[each.rows]
+            own[own > 0] = np.maximum(own[own > 0] * self.is_level, np.median(own[own > 0]))
+        return distance * (distance >= GRAVE)
+
+    @property
+    def is_level(self) -> bool:
+        return False
+
+    def episode(self, row: int) -> Episode | None:
+        """The one that flags a day."""
+        around = (each for each in self.episodes if each.first <= row <= each.last)
+        return next(around, None) if self.far[row] else None
 
     @property
     def flagged(self) -> Bools:
@@ -81,6 +131,26 @@ class Judgement(Verdicts):
     """(3, traits, days): the `USUAL` quantiles over each day's comparable days."""
     oddness: Floats
     """(traits, days). Above 1, a trait is further out than on 19 days in 20."""
+    departures: Departures
+    so_far: "Judgement | None" = None
+    """If the last day is unfinished: every day up to the same hour. Its verdict is from there."""
+
+    @property
+    def is_level(self) -> bool:
+        return self.days.is_level
+
+    def on(self, row: int) -> "Judgement":
+        """The judgement whose curves and traits are behind a day's verdict."""
+        return self.so_far if self.so_far and row == len(self.days) - 1 else self
+
+
+def with_last_day(whole: _Verdicts, so_far: Verdicts) -> _Verdicts:
+    """The verdicts of whole days, but that of the last day from its first hours."""
+    sound, score, rank_p, far = (
+        np.append(getattr(whole, name)[:-1], getattr(so_far, name)[-1])
+        for name in ("sound", "score", "rank_p", "far")
+    )
+    return replace(whole, sound=sound, score=score, rank_p=rank_p, far=far)
 
 
 def days_needed(one_in: int) -> int:
@@ -91,22 +161,41 @@ def days_needed(one_in: int) -> int:
 def judge(
     days: Days, settings: Settings, excluded: Bools | None = None, progress: Progress = SILENT
 ) -> Judgement:
-    """An `excluded` day is judged, but no other day is measured against it."""
-    sound = days.sound
+    """An `excluded` day is judged, but no other day is measured against it.
+
+    The same goes for the days of a long episode, so they use up none of the flags of other days.
+    """
+    sound, needed = days.sound, days_needed(settings.one_in)
     reference = sound if excluded is None else sound & ~excluded
+    departed = departures(days, reference, settings)
+    far = departed.distance * (reference.sum() >= needed)
+    lasting = lasting_days(far, sound)
+    if (reference & ~lasting).sum() >= needed:
+        reference = reference & ~lasting
     comparable = Comparable.of(days.dates, reference, settings)
     traits, oddness = np.full((2, len(Trait), len(days)), np.nan)
     usual = np.full((len(USUAL), *traits.shape), np.nan)
     p_value = np.full(len(days), np.nan)
-    if reference.sum() >= days_needed(settings.one_in):
+    if reference.sum() >= needed:
         traits = _traits(days, comparable, progress.part(0, 0.4))
         usual = _usual(traits, comparable, sound, progress.part(0.4, 1))
         oddness = _oddness(traits, usual, reference, float(np.abs(days.curves[reference]).max()))
+        oddness[Trait.MEAN, lasting] = 0  # the episode tells of that; the rank is for what is new
     score = (oddness**4).sum(0) ** 0.25  # nearly the oddest trait, but the others count too
     if np.isfinite(score).any():
         p_value = calibrated(score, reference)
     return Judgement(
-        settings.one_in, sound, score, p_value, days, comparable, traits, usual, oddness
+        settings.one_in,
+        sound,
+        score,
+        p_value,
+        far,
+        days,
+        comparable,
+        traits,
+        usual,
+        oddness,
+        departed,
     )
 
 
@@ -129,7 +218,7 @@ def _traits(days: Days, comparable: Comparable, progress: Progress) -> Floats:
     curves, points = days.curves, days.curves.shape[1]
     traits = np.full((len(Trait), len(days)), np.nan)
     change = np.diff(curves)
-    traits[Trait.MEAN] = (curves * days.hours).sum(1) / days.hours.sum(1)
+    traits[Trait.MEAN] = days.means
     traits[Trait.RANGE] = np.ptp(curves, axis=1)
     traits[Trait.CHANGES] = np.abs(change).sum(1)
     traits[Trait.RAMP] = np.abs(change).max(1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hqdesk.timeline import short_day_text
 from hqdesk.typicality.flags import RHYTHMS, USUAL, Judgement, Status, Trait, days_needed
 
 _MOST_REASONS = 3
@@ -30,7 +31,7 @@ def reasons(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
     if status is Status.ORDINARY:
         return []
     if status is Status.DATA_PROBLEM:
-        return _problems(judgement, row, noun)
+        return _problems(judgement.on(row), row, noun)
     if status is Status.LITTLE_HISTORY:
         have, need = judgement.comparable.reference.sum(), days_needed(judgement.one_in)
         return [f"Too little history: flags need {need} days of good data, and there are {have}."]
@@ -38,8 +39,55 @@ def reasons(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
 
 
 def odd_traits(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
-    """Of a judged day: its oddest trait, and those that are nearly as odd."""
+    """Of a judged day: how far it is from its season, its oddest trait, and those nearly as odd."""
+    if not judgement.far[row]:
+        return _odd_traits(judgement.on(row), row, noun, unit)
+    sentences = [_departure(judgement, row, noun, unit)]
+    if judgement.rank_p[row] * judgement.one_in <= 1:
+        traits = _odd_traits(judgement.on(row), row, noun, unit, without=Trait.MEAN)
+        sentences += traits[: _MOST_REASONS - 1]
+    return sentences
+
+
+def side_text(judgement: Judgement, row: int) -> str:
+    """For instance "far below normal for the season". That takes another year to tell."""
+    norm = "normal for the season" if judgement.on(row).departures.seasonal[row] else "normal"
+    return f"far {'above' if judgement.far[row] > 0 else 'below'} {norm}"
+
+
+def episode_text(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
+    """A whole episode in short, with the figures of one of its days."""
+    day = short_day_text(judgement.days.day(row))
+    averaged, usual = _against_usual(judgement.on(row), row, unit)
+    return f"{noun} was {side_text(judgement, row)}. On {day} it averaged {averaged}{usual}."
+
+
+def _departure(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
+    averaged, usual = _against_usual(judgement.on(row), row, unit)
+    since = ""
+    if (episode := judgement.episode(row)) and row > episode.first:
+        since = f" since {short_day_text(judgement.days.day(episode.first))}"
+    verb = "has been" if since else "was"
+    return f"{noun} {verb} {side_text(judgement, row)}{since}: it averaged {averaged}{usual}."
+
+
+def _against_usual(judgement: Judgement, row: int, unit: Unit) -> tuple[str, str]:
+    mean, (low, high) = judgement.traits[Trait.MEAN, row], judgement.departures.usual[:, row]
+    if np.isnan(low):
+        return _figures(unit, mean, mean, mean, unsigned=False)[0], ""
+    averaged, usual = _figures(unit, mean, low, high, unsigned=False)
+    others = "other years" if judgement.departures.seasonal[row] else "other days"
+    return averaged, f"; {others} average {usual}"
+
+
+def _odd_traits(
+    judgement: Judgement, row: int, noun: str, unit: Unit, without: Trait | None = None
+) -> list[str]:
     oddness = judgement.oddness[:, row]
+    if without is not None:
+        oddness = np.where(np.arange(len(Trait)) == without, 0, oddness)
+        if oddness.max() <= 1:
+            return []
     order = [Trait(each) for each in np.argsort(-oddness, kind="stable")]
     # Being unlike every other day is true of most odd days, and tells least.
     plain: list[Trait] = [each for each in order if each is not Trait.DISTANCE]
@@ -130,7 +178,8 @@ def _rhythm(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
     covariance, off = np.cov(others.T), own - others.mean(0)
     variance = np.diag(covariance)[:, None] + np.diag(covariance) - 2 * covariance
     oddness = np.abs(off - off[:, None]) / np.sqrt(np.abs(variance) + variance.mean() / 10 + 1e-18)
-    start, end = divmod(int(np.triu(oddness, round(3 / days.step_h)).argmax()), len(own))
+    shortest = min(round(3 / days.step_h), len(own) - 1)
+    start, end = divmod(int(np.triu(oddness, shortest).argmax()), len(own))
     change = own[end] - own[start]
     low, _, high = np.quantile(others[:, end] - others[:, start], USUAL)
     amount, usual = _figures(unit, change, low, high, unsigned=True)

@@ -14,6 +14,7 @@ def summarize(series: Sequence[Verdicts], one_in: int, excluded: Bools | None = 
     It is calibrated on the history's own days, so neither the number of series nor their moving
     together changes how many days are flagged. A day needs half of the series that are usually
     judged: what is left of a failed logger is no ground for calling the river ordinary.
+    The river is far from its season if one series is gravely so, or half of them are.
     """
     surprise = np.array([_surprise(each) for each in series])
     judged = np.isfinite(surprise).sum(0)
@@ -22,11 +23,15 @@ def summarize(series: Sequence[Verdicts], one_in: int, excluded: Bools | None = 
     score = np.where(sound, finite_mean(surprise, 0), np.nan)
     reference = np.isfinite(score) if excluded is None else np.isfinite(score) & ~excluded
     if reference.sum() < days_needed(one_in):
-        return Verdicts(one_in, sound, score, np.full(len(score), np.nan))
-    return Verdicts(one_in, sound, score, calibrated(score, reference))
+        return Verdicts(one_in, sound, score, np.full(len(score), np.nan), np.zeros(len(score)))
+    distances = np.abs([each.far for each in series])
+    is_grave = np.any([each.grave for each in series], 0)
+    far = distances.max(0) * (sound & (is_grave | (2 * (distances > 0).sum(0) >= judged)))
+    return Verdicts(one_in, sound, score, calibrated(score, reference), far)
 
 
 def _surprise(series: Verdicts) -> Floats:
     """1/p, times how far out the score is. Every series has an oddest day, but few a wild one."""
-    usual = series.score[series.p_value > 0.05].max(initial=1.0)
-    return np.maximum(series.score / usual, 1) / series.p_value
+    usual = series.score[series.rank_p > 0.05].max(initial=1.0)
+    wild = np.where(series.news_p > series.rank_p, 1, np.maximum(series.score / usual, 1))
+    return wild / series.news_p

@@ -46,7 +46,7 @@ _ROUTES = (
     "page:review > Morning report",
     "page:review > Trend",
     "page:typicality > Note or exclude > keys:A > Save > wake",
-    "page:typicality > Density > Depths > Pareto > Periods > Bagplot > Warping",
+    "page:typicality > Density > Periods > For analysts > keys:Alt+U Down Return",
     "page:outlook > Send to Schedule",
     "page:outlook > Season policy",
     "page:outlook > Sell or hold",

@@ -13,17 +13,26 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from hqdesk.tasks.measurements import load_series
+from hqdesk.tasks.typicality.days import history_clock
 from hqdesk.tasks.typicality.judging import SUMMARIZED, survey
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.days import Clock, lay_days
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth, modified_band_depth
 from hqdesk.typicality.flags import judge
 from hqdesk.workspace import Workspace
-from tests.typicality.planting import KINDS, plant_odd_days
+from tests.typicality.planting import KINDS, plant_episode, plant_odd_days
+
+QUANTITIES = (*SUMMARIZED, "power")
+PLANTED = {
+    "forebay": {"3 m under its minimum": None, "half its range lower": -0.5},
+    "outflow": {"times 0.2": 0.2, "times 0.4": 0.4, "times 2.5": 2.5},
+    "power": {"times 0.2": 0.2, "times 0.4": 0.4, "times 2.5": 2.5},
+}
 
 
 def rates(found):
-    for quantity in SUMMARIZED:
+    for quantity in QUANTITIES:
         series = [each for key, each in found.series.items() if key[1] == quantity]
         flagged, sound = (np.array([getattr(s, n) for s in series]) for n in ("flagged", "sound"))
         years = series[0].days.dates.astype("datetime64[Y]")
@@ -31,13 +40,78 @@ def rates(found):
             f"{year} {flagged[:, years == year].sum() / sound[:, years == year].sum():.1%}"
             for year in np.unique(years)
         )
+        far = np.array([each.far != 0 for each in series])
         print(
             f"{quantity}: {flagged.sum() / sound.sum():.1%} flagged ({by_year}); "
+            f"{far.sum() / sound.sum():.1%} in {sum(len(s.episodes) for s in series)} episodes; "
+            f"{flagged[~far].sum() / sound[~far].sum():.1%} of the other days; "
             f"{1 - sound.mean():.1%} data problems"
         )
-    naive = np.any([each.flagged for each in found.series.values()], 0).mean()
+    naive = np.any(
+        [each.flagged for key, each in found.series.items() if key[1] in SUMMARIZED], 0
+    ).mean()
     whole = found.river.flagged[found.river.sound].mean()
     print(f"whole river: {whole:.1%}; days with any series flagged: {naive:.1%}")
+
+
+def last_days(days, count):
+    """As if the history began later."""
+    cut = {
+        name: getattr(days, name)[-count:] for name in ("curves", "hours", "missing_h", "stuck_h")
+    }
+    scale = replace(days.scale, limits=days.scale.limits[:, -count:])
+    return replace(days, first=days.day(len(days) - count), scale=scale, **cut)
+
+
+def episodes(found, history_days, length):
+    """One episode in each series, at a random time."""
+    print(f"{length} days in {history_days}: found; as one episode; other days flagged (unplanted)")
+    for quantity, changes in PLANTED.items():
+        series = [each.days for key, each in found.series.items() if key[1] == quantity]
+        series = [last_days(days, min(history_days, len(days))) for days in series]
+        plain = [judge(days, Settings()).flagged for days in series]
+        for name, change in changes.items():
+            table = []
+            for seed, days in enumerate(series):
+                first = np.random.default_rng([9, seed]).integers(len(days) - length)
+                inside = np.isin(np.arange(len(days)), range(first, first + length))
+                how = {"factor": change}
+                if quantity == "forebay":
+                    under = days.scale.limits[0].min() - 3 - np.nanmean(days.means[inside])
+                    how = {"shift": change * days.scale.size if change else under}
+                judged = judge(plant_episode(days, inside, **how), Settings())
+                pieces = sum(inside[each.rows].any() for each in judged.episodes)
+                own, others = days.sound & inside, days.sound & ~inside
+                shares = (
+                    judged.flagged[own],
+                    pieces == 1,
+                    judged.flagged[others],
+                    plain[seed][others],
+                )
+                table.append([np.mean(each) for each in shares])
+            text = "{:.0f} %; {:.0f} %; {:.1f} % ({:.1f} %)".format(*100 * np.mean(table, 0))
+            print(f"  {quantity}, {name}: {text}")
+
+
+def so_far(workspace):
+    """Every day cut off at the same hour, as an unfinished one is, with the planted spikes too."""
+    clock = history_clock(workspace)
+    names = [f"{plant}.outflow" for plant in workspace.cascade.ids]
+    flows = [
+        each.step_means(clock.timeline)
+        for each in load_series(workspace, clock.timeline, names).values()
+    ]
+    for until_h in (4, 12, 22):
+        table = []
+        for seed, flow in enumerate(flows):
+            days = lay_days(clock, flow.round(8), until_h=until_h)
+            rows = np.random.default_rng([10, seed]).choice(np.flatnonzero(days.sound), 10, False)
+            curves, whole = days.curves.copy(), lay_days(clock, flow).curves
+            curves[rows, -2] += 2 * np.nanmedian(np.ptp(whole, axis=1))
+            spiked = judge(replace(days, curves=curves), Settings()).flagged[rows]
+            table.append([judge(days, Settings()).flagged[days.sound].mean(), spiked.mean()])
+        flagged, spikes = np.mean(table, 0)
+        print(f"outflow until {until_h}:00: {flagged:.1%} flagged; {spikes:.0%} of spikes found")
 
 
 def detectors():
@@ -147,7 +221,7 @@ def long_river(demo, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["rates", "planted", "speed", "memory"])
+    parser.add_argument("part", choices=["rates", "episodes", "planted", "speed", "memory"])
     parser.add_argument(
         "--workspace", help="default: the real river, or for time and memory the demo"
     )
@@ -160,10 +234,21 @@ def main():
         else:
             from tests.benchmarks.records import columbia, demo
 
-            make = columbia if arguments.part in ("rates", "planted") else demo
+            make = demo if arguments.part in ("speed", "memory") else columbia
             workspace = make(Path(folder) / "river")
         if arguments.part == "rates":
-            rates(survey(workspace, Settings()))
+            rates(survey(workspace, Settings(), QUANTITIES))
+            so_far(workspace)
+        elif arguments.part == "episodes":
+            found = survey(workspace, Settings(), QUANTITIES)
+            for history_days, length in (
+                (1200, 270),
+                (1200, 30),
+                (1200, 450),
+                (730, 90),
+                (240, 60),
+            ):
+                episodes(found, history_days, length)
         elif arguments.part == "planted":
             found = survey(workspace, Settings())
             planted(found, arguments.sizes)

@@ -11,7 +11,7 @@ from hqdesk.tasks.typicality.notes import Note, load_notes, load_settings, save_
 from hqdesk.timeline import day_start
 from hqdesk.typicality.comparable import Settings
 from hqdesk.workspace import Workspace
-from tests.typicality.river import GAP, LAST, ODD, STUCK, make_river
+from tests.typicality.river import GAP, LAST, ODD, STUCK, cut_off, draw_down, make_river
 
 ALL = ("--from", "2000-01-01", "--to", "2030-01-01")
 
@@ -31,8 +31,9 @@ def test_the_json_has_its_keys_and_the_odd_day_has_its_reasons(river):
         "typicality", river.folder, "--series", "P1.forebay", "--from", ODD, "--to", ODD
     )
     (day,) = result.pop("days")
-    assert result == {"series": "P1.forebay", "one_in": 20, "simulated_data": True}
+    assert result == {"series": "P1.forebay", "one_in": 20, "simulated_data": True, "episodes": []}
     assert any("jagged" in reason for reason in day.pop("reasons"))
+    assert day.pop("consequence")["plants"] == ["P1"]
     assert day == {
         "day": "2024-03-12",
         "flagged": True,
@@ -40,6 +41,8 @@ def test_the_json_has_its_keys_and_the_odd_day_has_its_reasons(river):
         "status": "flagged",
         "cause": None,
         "excluded": False,
+        "so_far_until": None,
+        "in_episode": False,
     }
 
 
@@ -73,6 +76,46 @@ def test_the_whole_river_yesterday_is_the_default(river, monkeypatch, capsys):
 def test_outflow_that_is_not_measured_follows_from_the_turbines(tmp_path):
     river = make_river(tmp_path / "turbines", flow="turbine_flow")
     assert judged(river, "--series", "P1.outflow")[LAST]["p_value"] > 0
+
+
+def test_a_pool_far_below_its_minimum_is_one_episode_of_the_series_and_the_river(river, capsys):
+    first = date(2024, 3, 20)
+    draw_down(river, first, LAST, 4.0)
+    for words in ((), ("--series", "P1.forebay")):
+        result = hqdesk.run("typicality", river.folder, *ALL, *words)
+        assert all(day["flagged"] and day["in_episode"] for day in result["days"][-26:])
+        assert sum(day["flagged"] for day in result["days"][:-26]) <= 6
+        (episode,) = result["episodes"]
+        keys = ("series", "from", "to", "days", "side", "ongoing")
+        assert [episode[key] for key in keys] == [
+            "P1.forebay",
+            f"{first}",
+            f"{LAST}",
+            26,
+            "below",
+            True,
+        ]
+        assert episode["consequence"]["level_limit"] == "lower"
+        assert -3.3 < episode["consequence"]["level_margin_m"] < -3.2
+    main(["typicality", str(river.folder), "--series", "P1.forebay", *ALL])
+    assert "2024-04-0" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("hours", "until"), [(22.2, "22:00"), (23, "23:00"), (4, "04:00")])
+def test_an_unfinished_day_is_judged_by_the_same_hours_of_other_days(river, hours, until):
+    cut_off(river, ODD, hours)
+    for words in ((), ("--series", "P1.forebay")):
+        days = judged(river, *words)
+        assert (days[ODD]["so_far_until"], days[ODD]["flagged"]) == (until, True)
+        assert days[GAP]["so_far_until"] is None
+    # A night's flow is far under any whole day's mean, and is ordinary for a night.
+    assert judged(river, "--series", "P1.outflow")[ODD]["status"] == "ordinary"
+
+
+def test_a_day_that_has_hardly_begun_is_not_judged(river):
+    cut_off(river, LAST, 2)
+    day = judged(river)[LAST]
+    assert (day["so_far_until"], day["p_value"], day["flagged"]) == ("02:00", None, False)
 
 
 def test_flags_override_the_stored_settings(river):

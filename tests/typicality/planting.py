@@ -7,6 +7,13 @@ import numpy as np
 KINDS = ("zigzag", "spike", "reversed", "step")
 
 
+def plant_episode(days, rows, *, shift=0.0, factor=1.0):
+    """Whole days moved by `shift` or scaled by `factor`. They keep their shape."""
+    curves = days.curves.copy()
+    curves[rows] = curves[rows] * factor + shift
+    return replace(days, curves=curves)
+
+
 def plant_odd_days(days, rng, size=1.5, each=5):
     """The changed days, and the rows of each kind.
 

@@ -1,16 +1,32 @@
 """A small river with a known history: ordinary days, one odd day, a gap and a stuck gauge."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from hqdesk.cascade.file import cascade_from_fields
 from hqdesk.history.samples import Samples
+from hqdesk.timeline import Timeline, day_start
 from hqdesk.typicality.days import Clock
 from hqdesk.workspace import Workspace
 
 LAST = date(2024, 4, 14)
 ODD, GAP, STUCK = date(2024, 3, 12), date(2024, 2, 20), date(2024, 2, 7)
+
+
+def draw_down(workspace, first, last, by_m):
+    """The last plant's level, on whole days."""
+    name = f"{workspace.cascade.ids[-1]}.forebay"
+    days = Timeline.of_days(first, last, workspace.cascade.zone)
+    level = workspace.history.read([name], days.start - 1, days.end)[name]
+    workspace.history.write({name: replace(level, values=level.values - by_m)}, {name: "m"})
+
+
+def cut_off(workspace, day, hours):
+    """As if the history ended so many hours into a day."""
+    end = day_start(day, workspace.cascade.zone) + round(3600 * hours)
+    workspace.history.write({}, {}, clear=dict.fromkeys(workspace.history.extents(), (end, 2**33)))
 
 
 def make_river(folder, count=120, names=("<b>Falls</b> & Co", "Mill"), flow="outflow"):

@@ -1,7 +1,7 @@
 """Judge the days of a workspace: one series, or the whole river."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,13 +11,13 @@ from hqdesk.cascade.cascade import Cascade
 from hqdesk.cascade.series import PLANT_QUANTITIES
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
-from hqdesk.tasks.typicality.days import history_clock, load_days
+from hqdesk.tasks.typicality.days import LEAST_HOURS, history_clock, load_days, measured_until_h
 from hqdesk.tasks.typicality.notes import WHOLE_RIVER, Notes, last_change, load_notes, load_settings
-from hqdesk.timeline import day_text, local_time
+from hqdesk.timeline import day_text, local_time, short_day_text
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.days import Clock
-from hqdesk.typicality.flags import Judgement, Status, Verdicts, days_needed, judge
-from hqdesk.typicality.reasons import Unit, odd_traits, reasons
+from hqdesk.typicality.flags import Judgement, Status, Verdicts, days_needed, judge, with_last_day
+from hqdesk.typicality.reasons import Unit, odd_traits, reasons, side_text
 from hqdesk.typicality.summary import summarize
 from hqdesk.workspace import Workspace
 
@@ -34,6 +34,7 @@ NOUNS = {
 Key = tuple[str, str]
 """A plant's id and a quantity."""
 _METRIC = {"m3/s": Unit("m³/s", 1, 0), "m": Unit("m", 1, 2), "MW": Unit("MW", 1, 1)}
+_TOO_EARLY = f"The day has only begun. It is judged from {LEAST_HOURS:02d}:00 on."
 
 
 def metric_unit(quantity: str) -> Unit:
@@ -48,6 +49,8 @@ class Survey:
     first: date
     latest: date
     """The last day that is measured to its end."""
+    until_h: int
+    """The hour up to which the day after it is measured; 24 if there is no such day."""
     state: object
     """What `survey_state` was when the survey began."""
     settings: Settings
@@ -63,12 +66,21 @@ class Survey:
     def day(self, row: int) -> date:
         return self.first + timedelta(int(row))
 
+    def so_far(self, row: int) -> str:
+        """For instance "22:00" on the unfinished day, and empty on any other."""
+        return f"{self.until_h:02d}:00" * (self.day(row) > self.latest)
+
+    def too_early(self, row: int) -> bool:
+        return self.day(row) > self.latest and self.until_h < LEAST_HOURS
+
     def name(self, key: Key) -> str:
         """For instance "McNary level"."""
         plant = self.cascade.plants[self.cascade.ids.index(key[0])]
         return f"{plant.label} {NOUNS[key[1]].lower()}"
 
     def reasons(self, key: Key, row: int, unit: Callable[[str], Unit] = metric_unit) -> list[str]:
+        if self.too_early(row):
+            return [_TOO_EARLY]
         return reasons(self.series[key], row, NOUNS[key[1]], unit(key[1]))
 
     def headed_reason(self, key: Key, row: int, unit: Callable[[str], Unit] = metric_unit) -> str:
@@ -83,8 +95,18 @@ class Survey:
             for key, each in self.series.items()
             if key[1] in SUMMARIZED and each.status(row) is status and each.days.measured
         ]
-        scores = {key: np.nan_to_num(self.series[key].score[row]) for key in keys}
-        return sorted(keys, key=lambda k: (np.nan_to_num(self.series[k].p_value[row]), -scores[k]))
+
+        def place(key: Key) -> list[float]:
+            each = self.series[key]
+            grave, distance = each.grave[row], abs(each.far[row])
+            return np.nan_to_num([-grave, each.news_p[row], -distance, -each.score[row]]).tolist()
+
+        return sorted(keys, key=place)
+
+    def departed(self, row: int) -> list[Key]:
+        """The summarized series that are far from their season, the furthest first."""
+        keys = [key for key in self.having(Status.FLAGGED, row) if self.series[key].far[row]]
+        return sorted(keys, key=lambda key: -abs(self.series[key].far[row]))
 
     def oddest(self, row: int) -> list[Key]:
         """The flagged series. If there is none, the one that came nearest to it."""
@@ -97,15 +119,30 @@ class Survey:
             return f"There are no measurements for {text}."
         status = self.river.status(row)
         if status is Status.DATA_PROBLEM:
-            if day > self.latest:
-                return f"{text} cannot be judged: it is not measured to its end."
+            if self.too_early(row):
+                return f"{text} is measured only until {self.so_far(row)}, too early to judge."
             return f"{text} cannot be judged: too much data is missing or bad."
         if status is Status.LITTLE_HISTORY:
             need = days_needed(self.settings.one_in)
             return f"There is too little history to judge {text}: flags need {need} good days."
-        if status is Status.ORDINARY:
-            return f"{text} was an ordinary day on the river."
-        return f"{text} was unusual on the river, above all {self.name(self.oddest(row)[0])}."
+        until, departed = self.so_far(row), self.departed(row)
+        was, when = ("is", f" so far (until {until})") if until else ("was", "")
+        if status is Status.FLAGGED:
+            key = self.oddest(row)[0]
+            if not self.series[key].far[row]:
+                return f"{text} {was} unusual on the river{when}, above all {self.name(key)}."
+            return f"{text} {was} unusual on the river{when}: {self._departure(key, row)}."
+        if departed:
+            others = f", and {len(departed) - 1} more series too" * (len(departed) > 1)
+            return f"{text}{when}: {self._departure(departed[0], row)}{others}."
+        return f"{text} {was} an ordinary day on the river{when}."
+
+    def _departure(self, key: Key, row: int) -> str:
+        each = self.series[key]
+        if (episode := each.episode(row)) is None or episode.first == row:
+            return f"{self.name(key)} {'is' if self.so_far(row) else 'was'} {side_text(each, row)}"
+        since = short_day_text(self.day(episode.first))
+        return f"{self.name(key)} has been {side_text(each, row)} since {since}"
 
     def brief(self, day: date, plant: str) -> str:
         """The answer, then which of one plant's series were flagged, and the causes noted."""
@@ -124,8 +161,12 @@ def survey(
     progress: Progress = SILENT,
     *,
     only: Key | None = None,
+    last: date = date.max,
 ) -> Survey:
-    """Each plant's `SUMMARIZED` and further `quantities`, by default with the stored settings."""
+    """Each plant's `SUMMARIZED` and further `quantities`, by default with the stored settings.
+
+    An unfinished day takes as long as all the others, so it is not judged if it follows `last`.
+    """
     state, latest = survey_state(workspace), _latest_day(workspace)
     cascade, clock = workspace.cascade, history_clock(workspace)
     settings, notes = settings or load_settings(workspace), load_notes(workspace)
@@ -135,17 +176,29 @@ def survey(
     for done, plant in enumerate(plants):
         progress.report(done / len(plants), f"Judging the days of {plant.label}")
         excluded = _excluded(notes, clock, plant.id)
-        for quantity, days in load_days(workspace, clock, plant, wanted).items():
+        for quantity, (days, first_hours) in load_days(workspace, clock, plant, wanted).items():
             cancel_only = Progress(cancel=progress.cancel)
-            series[plant.id, quantity] = judge(days, settings, excluded, cancel_only)
+            whole = judge(days, settings, excluded, cancel_only)
+            if first_hours is not None and last > latest:
+                so_far = judge(first_hours, settings, excluded, cancel_only)
+                whole = replace(with_last_day(whole, so_far), so_far=so_far)
+            series[plant.id, quantity] = whole
     parts = [each for key, each in series.items() if only or key[1] in SUMMARIZED]
-    river = summarize(parts, settings.one_in, _excluded(notes, clock, WHOLE_RIVER))
-    return Survey(cascade, clock.first, latest, state, settings, notes, series, river)
+    excluded, until_h = _excluded(notes, clock, WHOLE_RIVER), measured_until_h(workspace, clock)
+    # The unfinished day is ranked apart, so that it bears on no whole day's verdict.
+    river = summarize(
+        parts, settings.one_in, excluded | (np.arange(clock.count) > (latest - clock.first).days)
+    )
+    if begun := [each.so_far for each in parts if each.so_far]:
+        river = with_last_day(river, summarize(begun, settings.one_in, excluded))
+    return Survey(cascade, clock.first, latest, until_h, state, settings, notes, series, river)
 
 
 def survey_state(workspace: Workspace) -> object:
-    """Quick to read. It changes when another day is measured, or a note or setting is saved."""
-    return _latest_day(workspace), last_change(workspace)
+    """Quick to read. It changes when another hour is measured, or a note or setting is saved."""
+    span = workspace.measured_span()
+    hour = span and local_time(span[1], workspace.cascade.zone).hour
+    return _latest_day(workspace), hour, last_change(workspace)
 
 
 def _latest_day(workspace: Workspace) -> date:

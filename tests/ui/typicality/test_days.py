@@ -5,11 +5,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from hqdesk.history.samples import Samples
+from hqdesk.tasks.typicality.consequences import losses
 from hqdesk.tasks.typicality.notes import Note, load_notes, load_settings
 from hqdesk.timeline import Timeline
 from hqdesk.typicality.comparable import Settings
 from hqdesk.workspace import Workspace
-from tests.typicality.river import GAP, LAST, ODD, make_river
+from tests.chains import chain, set_level
+from tests.typicality.river import GAP, LAST, ODD, cut_off, draw_down, make_river
 from ui.panels.typicality import desk
 from ui.panels.typicality.note_dialog import NoteDialog
 from ui.units import Units
@@ -162,6 +164,67 @@ def test_one_click_opens_the_day_in_review_which_tells_its_typicality(
     assert line.text.text().endswith("Noted: Governor test")
     qtbot.mouseClick(line.button, LEFT)
     assert pages.currentWidget() is page
+
+
+def test_an_episode_is_listed_once_and_its_day_has_limits_and_consequences(
+    qtbot, open_page, river, settle
+):
+    first = date(2024, 3, 20)
+    draw_down(river, first, LAST, 4.0)
+    page = open_page(river)
+    assert (page.plant.currentText(), page.desk.quantity) == ("Mill", "forebay")
+    assert "ordinary" not in page.heading.answer.text()
+    limits = next(mark for mark in page.days.chart.figure.marks if mark.label == "Limits")
+    assert limits.y[:, 0].tolist() == [10, 12]
+    listed = page.days.days
+    assert [entry.episode for entry in listed.entries if entry.day >= first] == [(first, LAST)]
+    assert listed.list.currentRow() == 0
+    level, buffer, rest = page.days.verdict.consequences.text().splitlines()
+    under_m = 10 - page.desk.subject.judgement.days.curves[-1].min()
+    assert f"{under_m:.2f}\N{NO-BREAK SPACE}m under" in level
+    assert buffer.endswith("> 24 h") and "Spill: none" in rest and "not reviewed" in rest
+    qtbot.keyClicks(listed.choice, "Epi")
+    page.context.set_units(Units.US)
+    settle(page)
+    assert [entry.key for entry in listed.entries] == [("P1", "forebay")]
+    assert f"{under_m / 0.3048:.2f}" in page.days.verdict.consequences.text()
+
+
+def test_a_flagged_day_offers_its_review_and_then_gives_the_loss(
+    qtbot, open_page, tmp_path, settle
+):
+    river, day = chain(tmp_path / "chain", ["Falls"], LAST), LAST - timedelta(2)
+    for back in (19, 38):  # enough days to judge
+        older = chain(tmp_path / f"{back}", ["Falls"], LAST - timedelta(back)).history
+        river.history.write(older.read(older.units(), 0, 2**33), older.units())
+    set_level(river, day, 11.4)
+    page = open_page(river)
+    page.desk.choose(("P0", "forebay"), day)
+    settle(page)
+    card = page.days.verdict
+    assert card.review.text().replace("&", "") == "Review this day now"
+    qtbot.mouseClick(card.review, LEFT)
+    qtbot.waitUntil(lambda: day in losses(river, day, day), timeout=60_000)
+    page.context.show_page("typicality")
+    settle(page)
+    assert page.desk.effects.loss(day).mwh == losses(river, day, day)[day].mwh
+    assert "MWh" in card.consequences.text()
+    assert card.review.text() == "&Open in Review"
+
+
+def test_an_unfinished_day_is_so_far_and_its_curve_ends_with_its_data(
+    qtbot, open_page, river, settle
+):
+    cut_off(river, LAST, 22.2)
+    page = open_page(river)
+    assert page.context.day == LAST - timedelta(1)
+    qtbot.mouseClick(page.heading.following, LEFT)
+    for quantity, last_h in (("outflow", 21.5), ("forebay", 22)):
+        page.desk.set_quantity(quantity)
+        settle(page)
+        assert {mark.x[-1] for mark in page.days.chart.figure.marks} == {last_h}
+        assert page.days.verdict.title.text().endswith("so far")
+    assert "so far (until 22:00)" in page.heading.answer.text()
 
 
 def test_a_day_that_a_feed_completes_is_judged_unasked(qtbot, open_page, river):

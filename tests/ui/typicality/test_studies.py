@@ -9,7 +9,7 @@ from hqdesk.progress import SILENT
 from hqdesk.tasks.typicality.judging import survey
 from tests.typicality.river import GAP, LAST, ODD, make_river
 from ui.panels.typicality.desk import Subject
-from ui.panels.typicality.study_fields import STUDIES
+from ui.panels.typicality.study_fields import FOR_ANALYSTS, STUDIES
 from ui.units import Units
 
 LEFT, Key = Qt.MouseButton.LeftButton, Qt.Key
@@ -25,12 +25,23 @@ def open_study(qtbot, open_page, settle):
     def open_study(workspace, title):
         page = open_page(workspace)
         page.desk.choose((workspace.cascade.ids[-1], "forebay"), ODD)
-        number = [study.title for study in STUDIES].index(title) + 2
+        number = {"Density": 2, "Periods": 3}.get(title, 4)
         qtbot.keyClick(page, str(number), Qt.KeyboardModifier.AltModifier)
+        assert page.question.isVisible() == (number == 4)
+        if number == 4:
+            for _ in range([study.title for study in FOR_ANALYSTS].index(title)):
+                qtbot.keyClick(page.question, Key.Key_Down)
         settle(page)
-        return page, page.views[number - 1]
+        return page, page.views[title]
 
     return open_study
+
+
+def test_the_analysts_methods_share_one_tab_and_are_named_by_questions(open_study, river):
+    page, _ = open_study(river, "Depths")
+    tabs = [page.tabs.tabText(n) for n in range(page.tabs.count())]
+    assert tabs == ["Days", "Density", "Periods", "For analysts"]
+    assert [page.question.itemText(n)[-1] for n in range(page.question.count())] == ["?"] * 4
 
 
 def test_the_depths_are_compared_also_for_level_with_discharge(qtbot, open_study, river, settle):

@@ -3,7 +3,15 @@
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QFontMetricsF, QKeySequence, QPainter, QShortcut
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QFontMetricsF,
+    QKeySequence,
+    QPainter,
+    QResizeEvent,
+    QShortcut,
+)
 from PySide6.QtWidgets import (
     QComboBox,
     QListWidget,
@@ -82,8 +90,9 @@ class DayList(Card):
         if (subject := self._desk.subject) is None:
             return
         listing: Listing = self.choice.currentData()
-        about = {Listing.RIVER: None, Listing.DAY: subject.day}.get(listing, subject.key)
-        asked = (subject.survey, subject.units, listing, about)
+        whole = dict.fromkeys((Listing.RIVER, Listing.EPISODES))
+        about = {**whole, Listing.DAY: subject.day}.get(listing, subject.key)
+        asked = (subject.survey, subject.effects, subject.units, listing, about)
         if asked == self._asked:
             self._mark()
             return
@@ -105,6 +114,11 @@ class DayList(Card):
         name = f"{self.choice.currentText()} {self._context.workspace.cascade.title}"
         export_rows(self._context, self, name, self.rows())
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        for item in self.list.selectedItems():
+            self.list.scrollToItem(item)
+
     def _receive(self, found: list[Entry]) -> None:
         self._found = found
         self._fill()
@@ -118,7 +132,7 @@ class DayList(Card):
         self.entries = [
             entry
             for entry in self._found
-            if not (days and survey and (survey.latest - entry.day).days >= days)
+            if not (days and survey and (survey.latest - entry.span[1]).days >= days)
         ]
         self.list.addItems([f"{e.heading}. {' '.join(e.lines)}" for e in self.entries])
         self.list.blockSignals(False)
@@ -129,15 +143,17 @@ class DayList(Card):
     def _mark(self) -> None:
         """Select the entry of what is on show, if there is one."""
         subject, chosen = self._desk.subject, self.list.currentRow()
-        by_key = self.choice.currentData() is Listing.DAY
+        by_key = self.choice.currentData() in (Listing.DAY, Listing.EPISODES)
         rows = [
             row
             for row, entry in enumerate(self.entries)
-            if subject and entry.day == subject.day and (entry.key == subject.key or not by_key)
+            if subject
+            and entry.span[0] <= subject.day <= entry.span[1]
+            and (entry.key == subject.key or not by_key)
         ]
         self.list.blockSignals(True)
         if rows:
-            self.list.setCurrentRow(chosen if chosen in rows else rows[0])
+            self.list.setCurrentRow(chosen if chosen in rows else rows[-1])
             self.list.currentItem().setSelected(True)
         else:
             self.list.clearSelection()

@@ -22,12 +22,13 @@ from . import telling
 from .desk import Desk, Subject
 
 _LEGEND = (
-    ("Ordinary", Status.ORDINARY, 0.0, False),
-    ("Less so", Status.ORDINARY, 0.9, False),
-    ("Unusual", Status.FLAGGED, 1.0, False),
-    ("Data problem", Status.DATA_PROBLEM, 0.0, False),
-    ("Not judged", Status.LITTLE_HISTORY, 0.0, False),
-    ("Has a note", Status.ORDINARY, 0.0, True),
+    ("Ordinary", Status.ORDINARY, 0.0, False, False),
+    ("Less so", Status.ORDINARY, 0.9, False, False),
+    ("Unusual", Status.FLAGGED, 1.0, False, False),
+    ("Episode", Status.FLAGGED, 1.0, False, True),
+    ("Data problem", Status.DATA_PROBLEM, 0.0, False, False),
+    ("Not judged", Status.LITTLE_HISTORY, 0.0, False, False),
+    ("Has a note", Status.ORDINARY, 0.0, True, False),
 )
 
 
@@ -82,7 +83,8 @@ class DayMap(DayGrid):
             oddness = -math.log(verdicts.p_value[tile.row]) / math.log(verdicts.one_in)
             noted = bool(survey.notes and notes_on(survey.notes, plant, survey.day(tile.row)))
             status = status_of(subject, tile.key, tile.row)
-            self._paint_tile(painter, status, oddness, noted, tile.box)
+            in_episode = verdicts.episode(tile.row) is not None
+            self._paint_tile(painter, status, oddness, noted, in_episode, tile.box)
         return [tile.box for tile in self.tiles if tile.chosen]
 
     def legend(self, painter: QPainter) -> list[LegendEntry]:
@@ -94,6 +96,7 @@ class DayMap(DayGrid):
             return ""
         survey, day = subject.survey, subject.survey.day(tile.row)
         verdict = telling.VERDICTS[status_of(subject, tile.key, tile.row)]
+        verdict += " so far" * bool(survey.so_far(tile.row))
         lines = [f"{day:%a} {short_day_text(day)}, {_name(subject, tile.key)}: {verdict}"]
         lines += telling.reasons(survey, tile.key, tile.row, subject.units) if tile.key else []
         notes = notes_on(survey.notes, (tile.key or [WHOLE_RIVER])[0], day)
@@ -117,7 +120,13 @@ class DayMap(DayGrid):
         return next((t for t in self.tiles if t.box.adjusted(0, 0, 1, 1).contains(at)), None)
 
     def _paint_tile(
-        self, painter: QPainter, status: Status, oddness: float, noted: bool, box: QRectF
+        self,
+        painter: QPainter,
+        status: Status,
+        oddness: float,
+        noted: bool,
+        in_episode: bool,
+        box: QRectF,
     ) -> None:
         tokens, size, middle = (
             self._context.theme.tokens,
@@ -133,7 +142,10 @@ class DayMap(DayGrid):
             painter.fillRect(box, QColor(tokens.accent))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(tokens.on_accent))
-            paint_diamond(painter, middle.x(), middle.y(), 0.3 * size)
+            if in_episode:  # the dashes of its days join up into one line
+                painter.drawRect(QRectF(box.left(), middle.y() - size / 10, box.width(), size / 5))
+            else:
+                paint_diamond(painter, middle.x(), middle.y(), 0.3 * size)
         elif status is Status.DATA_PROBLEM:
             paint_cross(painter, tokens, box)
         elif status is Status.LITTLE_HISTORY:
@@ -151,10 +163,10 @@ def verdicts_of(subject: Subject, key: Key | None) -> Verdicts:
 
 
 def status_of(subject: Subject, key: Key | None, row: int) -> Status:
-    """A day that has not ended yet is no data problem, nor is a series that is never measured."""
+    """A day that has only begun is no data problem, nor is a series that is never measured."""
     status, survey = verdicts_of(subject, key).status(row), subject.survey
     if status is Status.DATA_PROBLEM and (
-        survey.day(row) > survey.latest or (key and not survey.series[key].days.measured)
+        survey.too_early(row) or (key and not survey.series[key].days.measured)
     ):
         return Status.LITTLE_HISTORY
     return status

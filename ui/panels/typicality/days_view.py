@@ -21,6 +21,8 @@ from .studies.day import day_figure
 from .verdict_card import VerdictCard
 
 _SIDE_PX = 400
+_HIGH_PX = 850
+"""In a lower window, a third reason would leave no room for the list."""
 WIDE_PX = 1020
 """In a narrower page, the parts go below each other."""
 
@@ -91,6 +93,10 @@ class DaysView(QWidget):
         side = side_width(self.width())
         self._side.setMinimumWidth(side if wide else 0)
         self._side.setMaximumWidth(side if wide else 1 << 20)
+        most = 2 if wide and self.window().height() < _HIGH_PX else 3
+        if most != self.verdict.most_reasons:
+            self.verdict.most_reasons = most
+            self.verdict.refresh()
         self.days.list.setMinimumHeight(0 if wide else 260)
         self.chart.setMinimumHeight(0 if wide else 240)
 

@@ -1,13 +1,15 @@
 """What the page's parts share: the judged history, the chosen quantity and the settings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
 from hqdesk.progress import Progress
+from hqdesk.tasks.typicality.consequences import losses
+from hqdesk.tasks.typicality.effects import Effects, effects_of
 from hqdesk.tasks.typicality.judging import SUMMARIZED, Key, Survey, survey, survey_state
 from hqdesk.tasks.typicality.notes import Note, save_note, save_settings
 from hqdesk.typicality.comparable import Settings
@@ -17,7 +19,7 @@ from hqdesk.workspace import Workspace
 from ...context import Context
 from ...units import Units
 
-_JOB = "typicality.survey"
+_JOB, _EFFECTS_JOB = "typicality.survey", "typicality.effects"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Subject:
     key: Key
     day: date
     units: Units
+    effects: Effects | None = field(default=None, compare=False)
+    """They come a moment after the survey."""
 
     @property
     def judgement(self) -> Judgement:
@@ -53,6 +57,7 @@ class Desk(QObject):
         super().__init__(parent)
         self._context = context
         self.survey: Survey | None = None
+        self.effects: Effects | None = None
         self.quantity = SUMMARIZED[0]
         self._quantities: set[str] = set()
         self._unsaved: list[Callable[[Workspace], None]] = []
@@ -67,7 +72,7 @@ class Desk(QObject):
         key = context.plant.id, self.quantity
         if found is None or key not in found.series:
             return None
-        return Subject(found, key, context.day, context.units)
+        return Subject(found, key, context.day, context.units, self.effects)
 
     @property
     def busy(self) -> bool:
@@ -84,6 +89,11 @@ class Desk(QObject):
         if self.survey is not None and not self.busy:
             work = partial(_state, self._context.workspace)
             self._context.jobs.start(f"{_JOB}.poll", "Checking", work, self._compare, quiet=True)
+
+    def read_reviews(self) -> None:
+        """A day may have been reviewed since the consequences were worked out."""
+        if self.survey is not None and not self._context.jobs.is_running(_EFFECTS_JOB):
+            self._ask_effects(self.survey)
 
     def set_quantity(self, quantity: str) -> None:
         if quantity != self.quantity:
@@ -138,8 +148,20 @@ class Desk(QObject):
         self._saved()
 
     def _receive(self, found: Survey | None) -> None:
-        self.survey = found
+        self.survey, self.effects = found, None
+        self._context.jobs.void(_EFFECTS_JOB)
         (self.changed if found else self.empty).emit()
+        if found:
+            self._ask_effects(found)
+
+    def _ask_effects(self, found: Survey) -> None:
+        work = partial(_effects, self._context.workspace, found, self.effects)
+        title = "Finding the consequences"
+        self._context.jobs.start(_EFFECTS_JOB, title, work, self._receive_effects, quiet=True)
+
+    def _receive_effects(self, effects: Effects) -> None:
+        self.effects = effects
+        self.changed.emit()
 
     def _fail(self, error: Exception | None) -> None:
         self.survey = None
@@ -151,6 +173,16 @@ class Desk(QObject):
 
 def _survey(workspace: Workspace, quantities: list[str], progress: Progress) -> Survey | None:
     return survey(workspace, None, quantities, progress) if workspace.measured_span() else None
+
+
+def _effects(
+    workspace: Workspace, found: Survey, known: Effects | None, progress: Progress
+) -> Effects:
+    ends = found.first, found.day(len(found.river.sound) - 1)
+    if known is None:
+        return effects_of(workspace, ends, progress)
+    latest = losses(workspace, *ends, progress)
+    return known if latest == known.losses else replace(known, losses=latest)
 
 
 def _state(workspace: Workspace, _: Progress) -> object:

@@ -22,6 +22,7 @@ from ...widgets.figure_tile import FigureTile
 from ...widgets.label import Label
 from .days_view import WIDE_PX, side_width
 from .desk import Desk
+from .telling import VERDICTS
 
 _RECENT = 30
 _KINDS = {"Weekends apart": "weekend", "Each weekday apart": "weekday", "All alike": "none"}
@@ -88,6 +89,12 @@ class Heading(QWidget):
             )
         else:
             parts += self._show_figures(survey, row)
+        if day == survey.latest and (begun := survey.row(day + timedelta(1))) is not None:
+            status = survey.river.status(begun)
+            if status is Status.FLAGGED or (
+                status is Status.ORDINARY and not survey.departed(begun)
+            ):
+                parts.append(f"The next day is {VERDICTS[status].lower()} so far")
         if survey.cascade.simulated:
             parts.append("Simulated data")
         self.detail.setText(" · ".join(parts))
@@ -115,9 +122,10 @@ class Heading(QWidget):
             self.flagged.set_value(str(flagged), f"of {judged}")
             chance = judged / survey.settings.one_in
             mild = flagged and survey.river.status(row) is Status.ORDINARY
+            mild = mild and not survey.departed(row)
             how = ", too mildly to make the day unusual" if mild else ""
             parts.append(f"{flagged} series flagged{how}; an average day has {chance:.2g}")
-        if bad and survey.day(row) <= survey.latest:
+        if bad and not survey.too_early(row):
             parts.append(f"{bad} with a data problem")
         return parts
 

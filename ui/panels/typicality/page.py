@@ -17,12 +17,13 @@ from ...widgets.label import tooltip_text
 from .days_view import DaysView
 from .desk import Desk
 from .heading import Heading
-from .study_fields import STUDIES
+from .study_fields import FOR_ANALYSTS, WITH_TABS
 from .study_view import StudyView
 
 _LONGEST_NAME_PX = 170
 _POLL_MS = 60_000
 _WAITING = "Each day of each plant is compared with days of its season and kind."
+_ANALYSTS, _ANALYSTS_TIP = "For analysts", "Four methods, each under the question that it answers."
 
 
 class TypicalityPage(Page):
@@ -33,12 +34,17 @@ class TypicalityPage(Page):
         self.heading = Heading(context, desk, self._content)
         self.tabs = QTabBar(self._content, expanding=False)
         self.tabs.setAccessibleName("View")
-        tips = {"Days": _WAITING} | {study.title: study.explanation for study in STUDIES}
+        tips = {"Days": _WAITING} | {study.title: study.explanation for study in WITH_TABS}
+        tips[_ANALYSTS] = _ANALYSTS_TIP
         for number, (title, tip) in enumerate(tips.items(), 1):
             self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip_text(f"{tip} (Alt+{number})"))
+        self.question = QComboBox(self._content)
+        self.question.setAccessibleName("Question")
+        self.question.setToolTip("The question to answer (Alt+U)")
+        self.question.addItems([study.question for study in FOR_ANALYSTS])
         self.plant, self.quantity = self._choices()
         self.days = DaysView(context, desk, self._content)
-        self.views: dict[int, DaysView | StudyView] = {0: self.days}
+        self.views: dict[str, DaysView | StudyView] = {"Days": self.days}
         self.message = EmptyState(self)
         self._lay_out()
 
@@ -55,6 +61,7 @@ class TypicalityPage(Page):
         desk.stopped.connect(self._show_stopped)
         context.data_changed.connect(self._renew)
         self.tabs.currentChanged.connect(self._show)
+        self.question.currentIndexChanged.connect(self._show)
         self.plant.currentIndexChanged.connect(context.set_plant_index)
         self.quantity.currentIndexChanged.connect(self._choose_quantity)
         self._add_keys()
@@ -65,6 +72,7 @@ class TypicalityPage(Page):
         if self._stale:
             self._start()
         self._poll()
+        self.desk.read_reviews()
         self._show()
 
     def _choices(self) -> tuple[QComboBox, QComboBox]:
@@ -83,7 +91,9 @@ class TypicalityPage(Page):
 
     def _lay_out(self) -> None:
         row, self._column, whole = QHBoxLayout(), QVBoxLayout(self._content), QVBoxLayout(self)
-        row.addWidget(self.tabs, 1)
+        row.addWidget(self.tabs)
+        row.addWidget(self.question)
+        row.addStretch()
         row.addWidget(self.plant)
         row.addWidget(self.quantity)
         self._column.addWidget(self.heading)
@@ -97,7 +107,7 @@ class TypicalityPage(Page):
 
     def _add_keys(self) -> None:
         self._tab_keys = [
-            QShortcut(QKeySequence(f"Alt+{n + 1}"), self) for n in range(len(STUDIES) + 1)
+            QShortcut(QKeySequence(f"Alt+{n + 1}"), self) for n in range(self.tabs.count())
         ]
         for shortcut in self._tab_keys:
             shortcut.activated.connect(self._go_to_tab)
@@ -106,6 +116,7 @@ class TypicalityPage(Page):
             ("Ctrl+Up", self._previous_plant),
             ("Ctrl+Down", self._next_plant),
             ("Alt+Q", self._open_quantities),
+            ("Alt+U", self._open_questions),
         ):
             QShortcut(QKeySequence(keys), self).activated.connect(receiver)
 
@@ -122,6 +133,11 @@ class TypicalityPage(Page):
     def _open_quantities(self) -> None:
         self.quantity.setFocus()
         self.quantity.showPopup()
+
+    def _open_questions(self) -> None:
+        self.tabs.setCurrentIndex(self.tabs.count() - 1)
+        self.question.setFocus()
+        self.question.showPopup()
 
     def _choose_quantity(self) -> None:
         self.desk.set_quantity(self.quantity.currentData())
@@ -165,13 +181,16 @@ class TypicalityPage(Page):
         self.plant.setCurrentIndex(self.context.plant_index)
         self.plant.blockSignals(False)
         self.quantity.setCurrentIndex(self.quantity.findData(self.desk.quantity))
-        if tab not in self.views:
-            self.views[tab] = StudyView(self.context, self.desk, STUDIES[tab - 1], self._content)
-            self._column.addWidget(self.views[tab], 1)
-        for place, view in sorted(self.views.items(), key=lambda each: each[0] == tab):
-            view.setVisible(place == tab)
+        study = [None, *WITH_TABS, FOR_ANALYSTS[self.question.currentIndex()]][tab]
+        self.question.setVisible(bool(study and study.question))
+        title = study.title if study else "Days"
+        if study and title not in self.views:
+            self.views[title] = StudyView(self.context, self.desk, study, self._content)
+            self._column.addWidget(self.views[title], 1)
+        for name, view in sorted(self.views.items(), key=lambda each: each[0] == title):
+            view.setVisible(name == title)
         self.heading.refresh()
-        self.views[tab].refresh()
+        self.views[title].refresh()
         if self._content.isHidden():
             take_focus = self._has_focus()
             self.message.hide()

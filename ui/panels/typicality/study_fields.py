@@ -1,4 +1,4 @@
-"""The studies' tabs: what each explains, and the choices that it offers."""
+"""The studies: what each explains, and the choices that it offers."""
 
 import calendar
 from collections.abc import Callable, Sequence
@@ -29,6 +29,8 @@ class Study:
     fields: Sequence[Field]
     settings: Sequence[Field]
     """Behind the disclosure."""
+    question: str = ""
+    """That which it answers, if it is one for analysts and has no tab of its own."""
 
 
 def _curves(default: str = "comparable") -> Field:
@@ -63,14 +65,16 @@ STUDIES = (
             Field("level", "Halfspace weights from the region of depth (%)", 25, span=(1, 50)),
             _MONTH,
         ],
+        "Which days are the most typical?",
     ),
     Study(
         "Pareto",
-        "On the front, no other curve is nearer the middle in all that is ticked. Layer 2 is the "
-        "front of the rest, and so on.",
+        "On the Pareto front, no other curve is nearer the middle in all that is ticked. Layer 2 "
+        "is the front of the rest, and so on.",
         pareto_sheet,
         [_curves(), *(Field(c.name, c.value, c in _FIRST_CRITERIA) for c in CRITERIA)],
         [Field("layer", "Also draw layer", 2, span=(2, 999)), _TOGETHER, _MONTH],
+        "Which days are typical in several ways at once?",
     ),
     Study(
         "Periods",
@@ -88,8 +92,8 @@ STUDIES = (
     ),
     Study(
         "Bagplot",
-        "The bag holds the middle half of the points, and the fence is three times as far out. "
-        "For each year's flood, choose Years, Time of peak and Highest.",
+        "A bagplot's bag holds the middle half of the points, and the fence is three times as "
+        "far out. For each year's flood, choose Years, Time of peak and Highest.",
         bagplot_sheet,
         [
             _curves(),
@@ -97,13 +101,17 @@ STUDIES = (
             Field("y", "Up", Statistic.RANGE, _STATISTICS),
         ],
         [_MONTH],
+        "Which days stand out in two figures together?",
     ),
     Study(
         "Warping",
-        "Peaks at different times flatten a mean. Here time is stretched until they coincide; "
+        "Peaks at different times flatten a mean. Warping stretches time until they coincide; "
         "a warping function above the diagonal ran late.",
         warping_sheet,
         [_curves(), Field("landmark", "Line up", Landmark.PEAK, {m.value: m for m in Landmark})],
         [_MONTH],
+        "What is the usual shape, if peaks come at different times?",
     ),
 )
+WITH_TABS = [each for each in STUDIES if not each.question]
+FOR_ANALYSTS = [each for each in STUDIES if each.question]

@@ -4,9 +4,10 @@ from functools import partial
 
 from hqdesk.tasks.typicality.judging import NOUNS, Key, Survey
 from hqdesk.tasks.typicality.notes import WHOLE_RIVER, Note
+from hqdesk.tasks.typicality.wording import Amounts, span_text
 from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
-from hqdesk.typicality.reasons import Unit, rarity
+from hqdesk.typicality.reasons import Unit, clock_text, rarity
 
 from ...units import Measure, Units
 
@@ -24,7 +25,14 @@ def measure_of(quantity: str) -> Measure:
 
 
 def unit_of(units: Units, quantity: str) -> Unit:
-    measure = measure_of(quantity)
+    return _unit(units, measure_of(quantity))
+
+
+def amounts(units: Units) -> Amounts:
+    return Amounts(_unit(units, Measure.LEVEL), _unit(units, Measure.VOLUME))
+
+
+def _unit(units: Units, measure: Measure) -> Unit:
     return Unit(units.symbol(measure), units.to_si(measure, 1.0), units.decimals(measure))
 
 
@@ -37,15 +45,27 @@ def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:
 
 
 def how_rare(verdicts: Verdicts, row: int) -> str:
-    """For instance "1 day in 250 is this odd". Empty for a day that is not judged."""
-    if verdicts.status(row) not in (Status.ORDINARY, Status.FLAGGED):
+    """For instance "1 day in 250 is this odd". Empty for a day that is not judged by rank."""
+    if verdicts.status(row) not in (Status.ORDINARY, Status.FLAGGED) or verdicts.far[row]:
         return ""
     if verdicts.p_value[row] > 0.5:
         return "most days are odder"
     return f"{rarity(verdicts.p_value[row])} is this odd"
 
 
-def compared_with(judgement: Judgement, row: int, kinds: str) -> str:
+def basis(survey: Survey, key: Key, row: int) -> str:
+    """How rare a judged day is and among which, or its place in its episode."""
+    judgement = survey.series[key]
+    if episode := judgement.episode(row):
+        span = span_text(survey.day(episode.first), survey.day(episode.last))
+        end = ", which goes on" * (survey.day(episode.last) >= survey.latest)
+        return f"Day {row - episode.first + 1} of one episode of {episode.days} days, {span}{end}."
+    rare = how_rare(judgement, row)
+    return rare and f"{rare.capitalize()}. {_compared_with(judgement, row, survey.settings.kinds)}"
+
+
+def _compared_with(whole: Judgement, row: int, kinds: str) -> str:
+    judgement = whole.on(row)
     comparable, day = judgement.comparable, judgement.days.day(row)
     if comparable.any_kind[row] or kinds == "none":
         days = "days"
@@ -55,7 +75,8 @@ def compared_with(judgement: Judgement, row: int, kinds: str) -> str:
         days = "weekend days" if day.weekday() > 4 else "working days"
     reach = comparable.reach[row]
     season = "of any season" if reach >= WHOLE_YEAR else f"within {reach} days of this date"
-    return f"Compared with {comparable.count[row]} {days} {season}."
+    hours = f"00:00 to {clock_text(judgement.days.until_h)} on " * (judgement is not whole)
+    return f"Compared with {hours}{comparable.count[row]} {days} {season}."
 
 
 def note_text(note: Note) -> str:

@@ -1,16 +1,18 @@
-"""The chosen series on the chosen day: its verdict, the reasons, the notes and what to do next."""
+"""The chosen series on the chosen day: its verdict, the reasons, whether it mattered, the notes."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
+from hqdesk.tasks.typicality.events import Event
 from hqdesk.tasks.typicality.notes import notes_on
+from hqdesk.tasks.typicality.wording import verdict
 from hqdesk.typicality.flags import Status
 
 from ...context import Context
 from ...widgets.card import Card
 from ...widgets.label import Label
 from . import telling
-from .desk import Desk
+from .desk import Desk, Subject
 from .note_dialog import NoteDialog
 
 
@@ -18,9 +20,14 @@ class VerdictCard(Card):
     def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._desk = context, desk
+        self.most_reasons = 3
         self.reasons = Label("", "body", self, wrap=True)
         self.reasons.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.basis = Label("", "caption", self, wrap=True)
+        self.mattered = Label("", "title", self, wrap=True)
+        self.consequences = Label("", "body", self, wrap=True)
+        self.consequences.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.consequences.setContentsMargins(0, 0, 0, 4)
         self.note = QPushButton("&Note or exclude…", self)
         self.review = QPushButton("&Open in Review", self)
         row = QHBoxLayout()
@@ -29,8 +36,8 @@ class VerdictCard(Card):
             row.addWidget(button)
         row.addStretch()
         self.body.setSpacing(4)
-        self.body.addWidget(self.reasons)
-        self.body.addWidget(self.basis)
+        for label in (self.mattered, self.consequences, self.reasons, self.basis):
+            self.body.addWidget(label)
         self.body.addLayout(row)
         self.note.clicked.connect(self._ask_note)
         self.review.clicked.connect(self._open_review)
@@ -44,20 +51,37 @@ class VerdictCard(Card):
             title = f"{subject.name}: no measurements"
             if row is not None and judgement.days.measured:
                 status = judgement.status(row)
-                title = f"{subject.name}: {telling.VERDICTS[status].lower()}"
+                so_far = " so far" * bool(survey.so_far(row))
+                title = f"{subject.name}: {telling.VERDICTS[status].lower()}{so_far}"
                 lines = telling.reasons(survey, subject.key, row, subject.units)
                 if status is Status.FLAGGED and len(lines) > 1:
-                    lines = [f"• {line}" for line in lines]
-                if rare := telling.how_rare(judgement, row):
-                    compared = telling.compared_with(judgement, row, survey.settings.kinds)
-                    basis = f"{rare.capitalize()}. {compared}"
-                if status is Status.DATA_PROBLEM and subject.day > survey.latest:
-                    title, lines = f"{subject.name}: not measured to its end", []
+                    lines = [f"• {line}" for line in lines[: self.most_reasons]]
+                basis = telling.basis(survey, subject.key, row)
+                if survey.too_early(row):
+                    title = f"{subject.name}: too early to judge"
             lines += map(telling.note_text, notes_on(survey.notes, subject.key[0], subject.day))
         self.set_title(title)
-        for label, text in ((self.reasons, "\n".join(lines)), (self.basis, basis)):
-            label.setText(text)
-            label.setVisible(bool(text))
+        _put(self.reasons, "\n".join(lines))
+        _put(self.basis, basis)
+        self._show_consequences(subject)
+
+    def _show_consequences(self, subject: Subject | None) -> None:
+        """Of a flagged day, at the chosen plant."""
+        mattered, text, offer = "", "", False
+        if subject and (row := subject.row) is not None and subject.judgement.flagged[row]:
+            day, text = subject.day, "Finding the consequences…"
+            if effects := subject.effects:
+                event = Event([subject.key], day, day, row)
+                lines = effects.lines(event, telling.amounts(subject.units))
+                if not (is_over := day <= subject.survey.latest):
+                    lines = lines[:-1]  # only a whole day is reviewed
+                mattered = verdict(lines)
+                level, buffer, *rest = (f"{line.title}: {line.text}" for line in lines)
+                text = "\n".join([level, buffer, " · ".join(rest)])
+                offer = is_over and effects.loss(day).state in ("not reviewed", "out of date")
+        _put(self.mattered, mattered)
+        _put(self.consequences, text)
+        self.review.setText("Review this day n&ow" if offer else "&Open in Review")
 
     def _ask_note(self) -> None:
         if (survey := self._desk.survey) is not None:
@@ -67,3 +91,8 @@ class VerdictCard(Card):
 
     def _open_review(self) -> None:
         self._context.show_page("review")
+
+
+def _put(label: Label, text: str) -> None:
+    label.setText(text)
+    label.setVisible(bool(text))

@@ -14,7 +14,7 @@ PAGES = {
     "studies": "basin.md",
     "data": "data-page.md",
 }
-_STUDIES = ("Density", "Depths", "Pareto", "Periods", "Bagplot", "Warping")
+_STUDIES = ("Density", "Periods", "For analysts")
 TABS: dict[str, dict[str, str]] = {
     "river": {
         "Day on day": "river-page.md#the-selected-plant",

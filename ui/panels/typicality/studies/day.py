@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hqdesk.arrays import Floats
 from hqdesk.progress import Progress
 from hqdesk.typicality.central import central_region, deepest
 from hqdesk.typicality.depths import l2_depth
@@ -9,19 +10,21 @@ from hqdesk.typicality.flags import look_alikes
 from hqdesk.typicality.statistics import density
 
 from ....units import number_text
-from ....widgets.figure import Band, Figure, Heat, Mark
+from ....widgets.figure import Band, Figure, Heat, Lines, Mark
 from ..desk import Subject
-from .sample import Options, Sheet, days_sample, sample_of
+from .sample import Options, Sample, Sheet, days_sample, sample_of
 
-_TYPICAL = 3
+_TYPICAL, _NEAR = 3, 2.0
 
 
 def day_figure(subject: Subject, progress: Progress) -> Figure | None:
     row, judgement = subject.row, subject.judgement
     if row is None or not judgement.days.measured:
         return None
+    judgement = judgement.on(row)
     others = judgement.comparable.rows(row)
-    sample, marks = days_sample(subject, np.append(others, row)), list[Mark]()
+    sample = days_sample(subject, np.append(others, row), series=[judgement.days])
+    marks = _limits(sample, judgement.days.scale.limits[:, row])
     if len(others):
         curves = sample.curves[:-1, :, 0]
         depths = l2_depth(curves, progress)
@@ -34,6 +37,21 @@ def day_figure(subject: Subject, progress: Progress) -> Figure | None:
             alike = np.searchsorted(others, look_alikes(judgement.days, others, row))
             marks.append(sample.lines("Look-alikes", alike, "other", width=1.5, dashes=(3, 2)))
     return sample.figure([*marks, *sample.chosen_line()])
+
+
+def _limits(sample: Sample, limits: Floats) -> list[Mark]:
+    """A level's are a band. A flow's or a power's are lines, unless far above what is drawn."""
+    day = sample.x
+    shown = np.repeat(sample.shown(limits)[:, None], len(day), 1)
+    if np.isfinite(limits).all() and sample.quantities[0] == "forebay":
+        edges = Lines("Limits", day, shown, "muted", 1.5, (6, 3), names=("lower", "upper"))
+        return [Band("", day, shown, "muted", 0.06), edges]
+    highest = np.nanmax(sample.curves, initial=0)
+    return [
+        Lines(label, day, values[None], "muted", 1.5, (6, 3), step=sample.step_of(0))
+        for label, limit, values in zip(("Minimum", "Maximum"), limits, shown, strict=True)
+        if np.isfinite(limit) and (label == "Minimum" or limit <= _NEAR * highest)
+    ]
 
 
 def density_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:

@@ -59,7 +59,7 @@ class Sample:
 
     def sentence(self, answer: str, day: date) -> str:
         if self.days and self.chosen is None:
-            return f"{answer}; {short_day_text(day)} lacks good data and is not among them."
+            return f"{answer}; {short_day_text(day)} is left out: its data is incomplete or bad."
         return f"{answer}."
 
     def shown(self, values: Floats, variable: int = 0) -> Floats:
@@ -127,10 +127,15 @@ def thinned(rows: Ints, most: int) -> Ints:
     return rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]
 
 
-def days_sample(subject: Subject, rows: Ints, quantities: tuple[str, ...] = ()) -> Sample:
-    """A level that goes with a flow is taken at the middle of each step."""
+def days_sample(
+    subject: Subject, rows: Ints, quantities: tuple[str, ...] = (), series: Sequence[Days] = ()
+) -> Sample:
+    """A level that goes with a flow is taken at the middle of each step.
+
+    The `series` of the quantities are by default the survey's whole days.
+    """
     quantities = quantities or (subject.key[1],)
-    series = [subject.survey.series[subject.key[0], each].days for each in quantities]
+    series = series or [subject.survey.series[subject.key[0], each].days for each in quantities]
     base = min(series, key=lambda each: each.is_level)
 
     def curves(days: Days) -> Floats:
@@ -168,7 +173,7 @@ def sample_of(subject: Subject, options: Options, least: int = 3) -> Sample:
                 raise InputError("This day is outside the history. Choose another, or All days.")
             wanted &= np.isin(np.arange(len(wanted)), subject.judgement.comparable.rows(row))
         if row is not None:
-            wanted[row] = all(each.sound[row] for each in series)
+            wanted[row] = all(each.days.sound[row] for each in series)
         sample = days_sample(subject, np.flatnonzero(wanted), quantities)
         have = f"{len(sample.names)} with good data"
     if len(sample.names) < least:
