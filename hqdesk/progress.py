@@ -1,7 +1,9 @@
 """How long work tells of its progress and learns that it should stop."""
 
+import math
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 
 from hqdesk.errors import Cancelled
@@ -9,14 +11,20 @@ from hqdesk.errors import Cancelled
 
 @dataclass(frozen=True)
 class Progress:
-    """A progress callback, which gets the share done and a text, and a cancel token."""
+    """A progress callback, which gets the share done and a text, a cancel token and a deadline."""
 
     callback: Callable[[float, str], None] | None = None
     cancel: Event = field(default_factory=Event)
+    deadline: float = math.inf
+    """By `time.monotonic`. Reaching it acts as a cancel."""
+
+    @property
+    def should_stop(self) -> bool:
+        return self.cancel.is_set() or time.monotonic() >= self.deadline
 
     def check(self) -> None:
         """Raise `Cancelled` if the work should stop."""
-        if self.cancel.is_set():
+        if self.should_stop:
             raise Cancelled
 
     def report(self, share: float, text: str = "") -> None:
@@ -30,7 +38,16 @@ class Progress:
         outer = self.callback
         if outer is None:
             return self
-        return Progress(lambda share, text: outer(start + share * (end - start), text), self.cancel)
+        return replace(
+            self, callback=lambda share, text: outer(start + share * (end - start), text)
+        )
+
+    def within(self, seconds: float) -> "Progress":
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def sooner(self, share: float) -> "Progress":
+        """For a stage that may use only this share of the time that is left."""
+        return self.within(share * (self.deadline - time.monotonic()))
 
 
 SILENT = Progress()

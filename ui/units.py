@@ -106,7 +106,14 @@ class Units(Enum):
     @property
     def wording(self) -> Wording:
         """For the engine's sentences."""
-        return Wording(self.flow_text, self._height_text)
+        return Wording(self.flow_text, self._height_text, self._volume_text)
+
+    def _volume_text(self, volume_m3: float) -> str:
+        if self is Units.METRIC and volume_m3 < 1e5:
+            return f"{number_text(float(f'{volume_m3:.2g}'))}\N{NO-BREAK SPACE}m³"
+        return self.text(
+            Measure.VOLUME, volume_m3, int(self.from_si(Measure.VOLUME, volume_m3) < 100)
+        )
 
     def _height_text(self, height_m: float) -> str:
         is_small = abs(self.from_si(Measure.LEVEL_DIFFERENCE, height_m)) < 9.95

@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import time
+from dataclasses import replace
 from pathlib import Path
 
 from hqdesk.cascade.cascade import Cascade
@@ -11,9 +13,10 @@ from hqdesk.cli.output import Output
 from hqdesk.errors import InputError
 from hqdesk.progress import Progress
 from hqdesk.schedule.optimizing import optimize_plan
-from hqdesk.schedule.outcome import Outcome, evaluate
 from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.tasks.schedule.fields import miss_fields, outcome_fields, period_fields
+from hqdesk.schedule.summary import caveats, optimized_headline
+from hqdesk.tasks.measurements import currency
+from hqdesk.tasks.schedule.fields import miss_fields, period_fields
 from hqdesk.tasks.schedule.files import check_target, export_schedule
 from hqdesk.tasks.schedule.library import save_schedule
 from hqdesk.workspace import Workspace
@@ -34,14 +37,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--ending",
         choices=[ending.value for ending in Ending],
-        default=Ending.VALUE.value,
-        help="end levels: by the water's value (default), as at the start, or as in the file",
+        default=Ending.NO_LOWER.value,
+        help="end levels: no lower than in the file (default), by the water's value, as at the "
+        "start, or as in the file",
     )
     parser.add_argument(
         "--water-value",
         type=_number,
         metavar="PRICE",
-        help="for revenue, of a MWh left in the river (default: the mean price)",
+        help="for revenue, of a MWh left in the river; it frees the end levels",
     )
     parser.add_argument(
         "--keep-strategic",
@@ -50,14 +54,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     for flag, metavar, text in (
         ("--end-level", "PLANT=METRES", "a level to end at"),
-        ("--least-buffer", "[PLANT=]HOURS", "the buffer to keep, at one plant or at all"),
+        (
+            "--least-buffer",
+            "[PLANT=]HOURS",
+            "a buffer in place of the suitable range's; 0 for none",
+        ),
     ):
         parser.add_argument(
             flag, type=_for_plant, action="append", default=[], metavar=metavar, help=text
         )
+    parser.add_argument(
+        "--time-limit",
+        type=_number,
+        metavar="S",
+        help="stop after so many seconds, with the best safe schedule so far",
+    )
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
+    if arguments.time_limit is not None and arguments.time_limit <= 0:
+        raise InputError("--time-limit must be above zero")
+    limited = progress.within(arguments.time_limit or math.inf)
     workspace = Workspace.open(arguments.workspace)
     request = _request(workspace, arguments)
     if arguments.out:
@@ -65,18 +82,31 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     if arguments.save is not None and not arguments.save.strip():
         raise InputError("--save needs a name")
     started = common.read_file(workspace, arguments, progress.part(0, 0.1))
-    river, plan, least = started.river, started.plan, request.least_buffers_h(workspace.cascade)
-    before = evaluate(river, plan, turbines_only=request.turbines_only, least_buffer_h=least)
-    result = optimize_plan(river, plan, request, progress.part(0.1, 1))
+    river, plan, risks = started.river, started.plan, common.Risks(workspace, arguments, started)
+    request = replace(
+        request,
+        turbines_only=risks.turbines_only,
+        usual_buffer_h=risks.usual_buffer_h,
+        now=time.time(),
+    )
+    result = optimize_plan(river, plan, request, limited.part(0.1, 1))
     progress.check()
-    after, misses, done = result.outcome, miss_fields(result), []
+    before, after, misses, done = result.given, result.outcome, miss_fields(result), []
+    cost, for_revenue = result.buffer_cost_mwh, request.aim is Aim.REVENUE
     data = period_fields(workspace, plan.timeline, started.notes) | {
         "aim": request.aim.value,
+        "status": result.status,
         "gained_mwh": after.figures.total_mwh - before.figures.total_mwh,
-        "buffer_cost_mwh": result.buffer_cost_mwh,
+        "water_left_mwh": result.water_left_mwh,
+        "water_value": result.water_value if for_revenue else None,
+        "gained_value": result.gain if for_revenue else None,
+        "buffer_cost_mwh": cost,
+        "buffer_cost_value": cost * result.prices.usual
+        if for_revenue and cost is not None
+        else None,
         "misses": misses,
-        "simulated": outcome_fields(before),
-        "optimized": outcome_fields(after),
+        "simulated": risks.fields(before),
+        "optimized": risks.fields(after),
         "file": arguments.out,
         "name": None,
         "version": None,
@@ -91,9 +121,13 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         done.append(f"Saved as version {version.number} of {version.name}.")
     title = arguments.save or f"{arguments.file.stem}, optimized"
     common.write_shift_sheet(workspace, arguments, after, title)
-    answer = [common.heading(workspace, plan.timeline), _answer(request.aim, before, after)]
-    if result.buffer_cost_mwh is not None:
-        answer.append(f"The least buffers cost {result.buffer_cost_mwh:,.1f} MWh.")
+    money = currency(workspace)
+    answer = [
+        common.heading(workspace, plan.timeline),
+        optimized_headline(result, money),
+        risks.text(after),
+        *caveats(result, money),
+    ]
     parts = [
         "\n".join(answer),
         common.figures_table({"Simulated": before, "Optimized": after}),
@@ -101,18 +135,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         " ".join(done),
     ]
     return Output("\n\n".join(filter(None, parts)), data)
-
-
-def _answer(aim: Aim, before: Outcome, after: Outcome) -> str:
-    was, now = before.figures, after.figures
-    if aim is Aim.REVENUE:
-        return (
-            f"Revenue changes by {now.revenue - was.revenue:+z,.0f}, and the energy left in the "
-            f"river by {now.stored_mwh - was.stored_mwh:+z,.0f} MWh."
-        )
-    gain = now.total_mwh - was.total_mwh
-    verb = "gains" if gain >= 0 else "loses"
-    return f"Optimized, it {verb} {abs(gain):,.1f} MWh, produced or left in the river."
 
 
 def _request(workspace: Workspace, arguments: argparse.Namespace) -> Request:
@@ -128,7 +150,6 @@ def _request(workspace: Workspace, arguments: argparse.Namespace) -> Request:
         arguments.keep_strategic,
         _by_id(cascade, arguments.end_level),
         _by_id(cascade, arguments.least_buffer),
-        common.turbines_only(workspace, arguments),
     )
 
 

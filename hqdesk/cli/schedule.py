@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     if version is None:
         started = _new(workspace, arguments, progress)
     else:
-        started = Started(*open_schedule(workspace, version), [])
+        started = Started(*open_schedule(workspace, version))
     export_schedule(workspace, started.river, started.plan, arguments.out)
     timeline = started.plan.timeline
     data = period_fields(workspace, timeline, started.notes) | {

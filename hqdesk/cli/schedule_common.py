@@ -4,6 +4,9 @@ import argparse
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import table, warn
@@ -12,12 +15,14 @@ from hqdesk.errors import InputError
 from hqdesk.files import replacing
 from hqdesk.progress import Progress
 from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.stress import Stress, stress
+from hqdesk.schedule.summary import risk_text
+from hqdesk.tasks.schedule.fields import outcome_fields
 from hqdesk.tasks.schedule.files import check_target, read_schedule
 from hqdesk.tasks.schedule.shift_sheet import shift_sheet_html
-from hqdesk.tasks.schedule.starting import Started
+from hqdesk.tasks.schedule.starting import Started, past_surprises_m3s, usual_buffers_h
 from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import Timeline, day_text, local_time
-from hqdesk.watch.words import buffer_text
 from hqdesk.workspace import Workspace
 
 _MOST_LISTED = 20
@@ -55,7 +60,28 @@ def read_file(workspace: Workspace, arguments: argparse.Namespace, progress: Pro
     return replace(started, plan=started.plan.keeping_peaking(arguments.hydropeaking))
 
 
-def turbines_only(workspace: Workspace, arguments: argparse.Namespace) -> bool:
+class Risks:
+    """What a schedule's buffers and its chance of passing a limit are judged by."""
+
+    def __init__(
+        self, workspace: Workspace, arguments: argparse.Namespace, started: Started
+    ) -> None:
+        self.turbines_only = _turbines_only(workspace, arguments)
+        self.usual_buffer_h = usual_buffers_h(workspace, turbines_only=self.turbines_only)
+        self.low_ends_h = np.array([*self.usual_buffer_h.values()])
+        self._surprises = past_surprises_m3s(workspace, started.river, started.plan.timeline)
+
+    def fields(self, outcome: Outcome) -> dict[str, Any]:
+        return outcome_fields(outcome, self.low_ends_h, self._stress(outcome))
+
+    def text(self, outcome: Outcome) -> str:
+        return risk_text(outcome, self._stress(outcome))
+
+    def _stress(self, outcome: Outcome) -> Stress:
+        return stress(outcome.simulation, self._surprises, 0)
+
+
+def _turbines_only(workspace: Workspace, arguments: argparse.Namespace) -> bool:
     if arguments.stop:
         return arguments.stop == "turbines"
     return load_watch_settings(workspace).turbines_only
@@ -92,8 +118,7 @@ def figures_table(outcomes: dict[str, Outcome]) -> str:
     ):
         if not all(map(math.isnan, values)):
             rows.append([label, *(f"{value:z,.{decimals}f}" for value in values), unit])
-    shortest = (buffer_text(each.shortest_buffer_h) for each in figures)
-    return f"{table(rows)}\nShortest buffer: {', then '.join(shortest)}."
+    return table(rows)
 
 
 def violations_text(outcome: Outcome) -> str:
@@ -101,4 +126,4 @@ def violations_text(outcome: Outcome) -> str:
     lines = [f"  {each.text(cascade, timeline)}" for each in outcome.breaches[:_MOST_LISTED]]
     if (more := len(outcome.breaches) - len(lines)) > 0:
         lines.append(f"  and {more:,} more, which --json lists")
-    return "\n".join(["Violations:", *lines]) if lines else "No limit is broken."
+    return "\n".join(["Violations, the gravest first:", *lines]) if lines else "No limit is broken."

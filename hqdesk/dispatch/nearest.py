@@ -1,75 +1,114 @@
 """The optimizer for a problem that may be impossible, from a schedule that may be far off."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Literal
 
 from hqdesk.dispatch.plant_view import plant_commitments
 from hqdesk.dispatch.point import Point
-from hqdesk.dispatch.problem import Problem
-from hqdesk.dispatch.search import by_merit, mended, polished, rounded
+from hqdesk.dispatch.problem import Problem, Solved, Status
+from hqdesk.dispatch.search import (
+    by_merit,
+    fell_short,
+    mended,
+    polished,
+    rounded,
+    then_repaired,
+    with_units_kept,
+)
 from hqdesk.dispatch.shortfall import shortfall_mwh
 from hqdesk.dispatch.steps import flow_step
 from hqdesk.errors import Cancelled
 from hqdesk.progress import Progress
 from hqdesk.river.simulator import Simulation
-from hqdesk.river.violations import excesses
 
 Distance = Literal["far", "near", "fitting"]
 _RELAXED_RADII = {"far": (1.0, 0.4, 0.15), "near": (0.4,)}
 _FITTING_RADIUS = 0.12
-_MOST_CANDIDATES = 2
-_SETTLED = 0.02  # a Newton step that changes the shortfall by a smaller share has found its floor
-_UNFINISHED_WEIGHT = 0.02
+_MOST_CANDIDATES = 3
+_SEARCH_SHARE = 0.6  # of a time limit; the rest is for making the best schedule hold
 
 
-@dataclass(frozen=True)
-class Nearest:
-    simulation: Simulation
-    finished: bool
-    """False if it was cancelled, and is only the best so far."""
-
-
-def nearest_best(problem: Problem, progress: Progress, distance: Distance = "far") -> Nearest:
-    """The best schedule that meets the problem, or else the one that comes nearest.
+def nearest_best(
+    problem: Problem, progress: Progress, distance: Distance = "far", grace_s: float = 0.0
+) -> Solved:
+    """The best schedule that meets the problem, or else the safe one that comes nearest.
 
     `distance` says how far from the best the problem's own schedule may be. If it is "fitting",
-    its units are right and only its flows need to be fitted.
+    its units are right and only its flows need to be fitted. After a cancel, the best schedule so
+    far gets `grace_s` to be made safe.
     """
     start = problem.simulate(problem.start)
-    seen = [start]
+    if progress.should_stop:
+        return Solved(start, "stopped")
+    origin, seen = Point(problem, plant_commitments(start), start), [start]
+    found: list[Point] = []
+    finished: list[Point] = []
+
+    def finish(point: Point, newton_steps: Iterable[Point]) -> None:
+        finished.append(point)
+        for step in then_repaired(point, newton_steps, origin, progress):
+            finished[-1] = step
+            seen.append(step.simulation)
+
+    status: Status = "stopped"
     try:
-        origin, found = Point(problem, plant_commitments(start), start), []
-        if distance == "fitting":
-            progress.report(0, "Fitting the flows")
-            points: Iterable[Point] = [flow_step(origin, origin.chosen, _FITTING_RADIUS, progress)]
-        else:
-            points = rounded(origin, _RELAXED_RADII[distance], progress.part(0, 0.75))
-        finish = mended if distance == "fitting" else polished
-        for point in points:
-            found.append(point)
-            seen.append(point.simulation)
-        for done, candidate in enumerate(by_merit(found)[:_MOST_CANDIDATES]):
-            progress.report(0.75 + 0.12 * done, "Checking in the simulator")
-            before = 0.0
-            for point in finish(candidate, True, progress):
+        with suppress(Cancelled):
+            for point in _searched(origin, distance, progress.sooner(_SEARCH_SHARE)):
+                found.append(point)
                 seen.append(point.simulation)
-                short = shortfall_mwh(problem, point.simulation)
-                if abs(short - before) < _SETTLED * short and _units_hold(point):
-                    break
-                before = short
-            if problem.is_met_by(seen[-1]):
+            status = "complete"
+        progress.check()
+        last_steps = mended if status == "stopped" or distance == "fitting" else polished
+        for done, point in enumerate(by_merit(found)[:_MOST_CANDIDATES]):
+            progress.report(0.75 + 0.08 * done, "Checking in the simulator")
+            finish(point, last_steps(point, True, progress))
+            if (done or problem.is_met_by(seen[-1])) and _good_enough(problem, seen, found):
                 break
+        if not _good_enough(problem, seen, found):
+            holds = _good_enough(problem, seen, finished) and _best(problem, seen) is not start
+            status = "fallback" if status == "complete" and not holds else status
+            kept = with_units_kept(origin, progress)
+            seen.append(kept.simulation)
+            finish(kept, mended(kept, False, progress))
+            if status == "fallback" and _good_enough(problem, seen, found):
+                status = "complete"
     except Cancelled:
-        # Errors that the last steps would have mended must not outweigh the whole gain.
-        return Nearest(_best(problem, seen, _UNFINISHED_WEIGHT), False)
-    return Nearest(_best(problem, list(filter(problem.is_met_by, seen)) or seen, 1), True)
+        status = "stopped"
+        if found and grace_s and progress.cancel.is_set():
+            with suppress(Cancelled):
+                point = (finished or by_merit(found))[0]
+                for step in mended(point, True, Progress().within(grace_s)):
+                    seen.append(step.simulation)
+    return Solved(_best(problem, seen), status)
 
 
-def _units_hold(point: Point) -> bool:
-    broken = (e.any() for kind, e in excesses(point.simulation).items() if kind.startswith("unit_"))
-    return not (point.escaped.any() or any(broken))
+def _searched(origin: Point, distance: Distance, progress: Progress) -> Iterator[Point]:
+    if distance == "fitting":
+        progress.report(0, "Fitting the flows")
+        yield flow_step(origin, origin.chosen, _FITTING_RADIUS, progress)
+    else:
+        yield from rounded(origin, _RELAXED_RADII[distance], progress.part(0, 0.75))
 
 
-def _best(problem: Problem, simulations: list[Simulation], weight: float) -> Simulation:
-    return max(simulations, key=lambda s: problem.value_mwh(s) - weight * shortfall_mwh(problem, s))
+def _worth_mwh(problem: Problem, simulation: Simulation) -> float:
+    return problem.value_mwh(simulation) - shortfall_mwh(problem, simulation)
+
+
+def _best(problem: Problem, simulations: list[Simulation]) -> Simulation:
+    safe = list(filter(problem.is_safe, simulations))
+    met = [each for each in safe if problem.is_met_by(each)]
+    if met and met != simulations[:1]:
+        return max(met, key=problem.value_mwh)
+    return max(safe or simulations, key=lambda each: _worth_mwh(problem, each))
+
+
+def _good_enough(problem: Problem, seen: list[Simulation], found: list[Point]) -> bool:
+    best = _best(problem, seen)
+    if not problem.is_safe(best):
+        return False
+    hoped_mwh = max((point.merit for point in found), default=0.0)
+    if best is seen[0]:
+        return not fell_short(0, hoped_mwh - _worth_mwh(problem, best))
+    before_mwh = _worth_mwh(problem, seen[0])
+    return not fell_short(problem.value_mwh(best) - before_mwh, hoped_mwh - before_mwh)

@@ -13,7 +13,14 @@ from hqdesk.dispatch.exact import exact_step
 from hqdesk.dispatch.plant_view import plant_commitments
 from hqdesk.dispatch.point import Point
 from hqdesk.dispatch.problem import Problem, Solved
-from hqdesk.dispatch.search import POLISH_RADIUS, by_merit, polished, rounded
+from hqdesk.dispatch.search import (
+    by_merit,
+    fell_short,
+    polished,
+    rounded,
+    then_repaired,
+    with_units_kept,
+)
 from hqdesk.dispatch.steps import flow_step
 from hqdesk.progress import SILENT, Progress
 from hqdesk.river.simulator import Schedule, Simulation
@@ -22,7 +29,6 @@ from hqdesk.river.violations import excesses
 _RELAXED_RADII = (0.5, 0.2)
 _MOST_BINARIES = 30
 _MOST_CANDIDATES = 3
-_ENOUGH = 0.8  # of the gain that the best candidate promised
 _SMALL = 150
 """Up to so many plants × steps, every candidate is finished, not only the first that holds."""
 
@@ -41,7 +47,7 @@ def optimize(
     hoped_mwh = -np.inf
     for point, loose in _candidates(origin, progress, on_draft):
         progress.report(0.75, "Checking in the simulator")
-        *_, last = polished(point, loose, progress)
+        *_, last = then_repaired(point, polished(point, loose, progress), origin, progress)
         result, hoped_mwh = last.simulation, max(hoped_mwh, last.merit)
         if (
             problem.is_met_by(result)
@@ -54,16 +60,13 @@ def optimize(
     gain, hoped = (
         value - problem.value_mwh(start) for value in (problem.value_mwh(best), hoped_mwh)
     )
-    return Solved(best, "fallback" if gain < _ENOUGH * hoped - 0.05 else "complete")
+    return Solved(best, "fallback" if fell_short(gain, hoped) else "complete")
 
 
 def _candidates(
     origin: Point, progress: Progress, on_draft: Callable[[Schedule], object]
 ) -> Iterator[tuple[Point, bool]]:
-    """The best first, each with whether its commitments may still change.
-
-    Keeping the units as they were gains less, but can hardly fail.
-    """
+    """The best first, each with whether its commitments may still change."""
     pairs = zip(origin.choices, origin.problem.free, strict=True)
     if sum(choices.allowed[:, free].sum() for choices, free in pairs) <= _MOST_BINARIES:
         point = origin
@@ -75,20 +78,13 @@ def _candidates(
         on_draft(first.simulation.schedule)
     for point in by_merit([first, *found])[:_MOST_CANDIDATES]:
         yield point, True
-    kept = _kept(origin, progress)
+    kept = with_units_kept(origin, progress)
     yield kept, False
     # A limit that was widened to a lopsided loading may be out of reach of any efficient one.
     stuck = np.any([excess.any(0) for excess in _momentary_excesses(kept.simulation)], axis=0)
     if stuck.any():
         problem = replace(origin.problem, free=origin.problem.free & ~stuck)
-        yield _kept(replace(origin, problem=problem), progress), False
-
-
-def _kept(origin: Point, progress: Progress) -> Point:
-    point = origin
-    for radius in (0.3, 0.1, POLISH_RADIUS):
-        point = flow_step(point, origin.chosen, radius, progress, loose=False)
-    return point
+        yield with_units_kept(replace(origin, problem=problem), progress), False
 
 
 def _momentary_excesses(simulation: Simulation) -> list[Floats]:

@@ -78,12 +78,23 @@ class PlantView:
         least, most = problem.turbine_flow_m3s[:, row]
         least = np.maximum(least, limits.min_outflow_m3s[row] - other - problem.spill_m3s[1, row])
         most = np.minimum(most, limits.max_outflow_m3s[row] - other - problem.spill_m3s[0, row])
+        most = np.where(self.now.head_m[row] > limits.min_head_m[row], most, 0)
         counted = problem.own_steps
         fixed_m3s = self.now.outflow_m3s[row, counted] @ ~problem.free[row, counted]
         left_m3s = problem.release_m3[row] / problem.river.step_s - fixed_m3s
         most[counted] = np.fmin(most[counted], left_m3s)
         outside = np.maximum(self.ranges_m3s[0] - most, least - self.ranges_m3s[1])
         return np.maximum(outside - 1e-6, 0) + 1e7 * ~self.choices.allowed
+
+    def forced_spill_mwh(self, flow_m3s: Floats) -> Floats | float:
+        """The cost of the spill that these flows (..., steps) leave to the least outflow."""
+        problem, row = self.problem, self.row
+        if problem.spill_cost is None:
+            return 0.0
+        others = problem.conditions.other_outflow_m3s[row] + problem.spill_m3s[0, row]
+        lacking = np.maximum(problem.conditions.limits.min_outflow_m3s[row] - others - flow_m3s, 0)
+        rate = problem.spill_cost.usual_mwh_per_m3[row] + problem.passage_cost_mwh_per_m3[row]
+        return rate * problem.river.step_s * lacking
 
     def range_of(self, chosen: Ints) -> Floats:
         return self.ranges_m3s[:, chosen, np.arange(len(chosen))]
@@ -138,12 +149,12 @@ class PlantView:
     def envelope(self, flow_m3s: Floats) -> tuple[Floats, Floats]:
         """As `output`, if the plant could share each step among its commitments."""
         power, reserve = np.zeros(flow_m3s.shape), np.zeros(flow_m3s.shape)
-        for steps, hull_flow, hull_power, hull_reserve in self._hulls():
-            power[:, steps] = np.interp(flow_m3s[:, steps], hull_flow, hull_power)
-            reserve[:, steps] = np.interp(flow_m3s[:, steps], hull_flow, hull_reserve)
+        for steps, of_power, of_reserve in self._hulls():
+            power[:, steps] = np.interp(flow_m3s[:, steps], *of_power)
+            reserve[:, steps] = np.interp(flow_m3s[:, steps], *of_reserve)
         return power * self.table_scale, reserve
 
-    def _hulls(self) -> list[tuple[Ints, Floats, Floats, Floats]]:
+    def _hulls(self) -> list[tuple[Ints, Floats, Floats]]:
         """For each set of allowed commitments: its steps, and the upper hulls of its tables."""
         choices = self.choices
         patterns, which = np.unique(choices.allowed, axis=1, return_inverse=True)
@@ -152,12 +163,11 @@ class PlantView:
             flow = choices.table_flow_m3s[allowed].ravel()
             power = flow * choices.table_mw_per_m3s[allowed].ravel()
             reserve = choices.table_reserve_mw[allowed].ravel()
-            corners = _upper_hull(flow, power)
-            rim = _upper_hull(flow, reserve)
-            most_reserve = np.interp(flow[corners], flow[rim], reserve[rim])
-            hulls.append(
-                (np.flatnonzero(which == number), flow[corners], power[corners], most_reserve)
+            of_power, of_reserve = (
+                np.array([flow, values])[:, _upper_hull(flow, values)]
+                for values in (power, reserve)
             )
+            hulls.append((np.flatnonzero(which == number), of_power, of_reserve))
         return hulls
 
 

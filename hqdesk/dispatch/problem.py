@@ -7,7 +7,9 @@ from typing import Literal
 import numpy as np
 
 from hqdesk.arrays import Bools, Floats
+from hqdesk.dispatch.end_state import EndState
 from hqdesk.dispatch.least_buffer import LeastBuffer
+from hqdesk.dispatch.spill_cost import SpillCost
 from hqdesk.dispatch.tailwater_limits import TailwaterLimits
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Conditions, Schedule, Simulation, simulate
@@ -52,12 +54,23 @@ class Problem:
     """How far to stay above the least level and below the greatest, (2, plants, steps), near a
     given schedule. The search aims at them, but a schedule meets the problem without."""
     tailwater_limits: TailwaterLimits | None = None
+    end_state: EndState | None = None
+    spill_cost: SpillCost | None = None
+    stake: float = 0.0
+    """The most that moving a MWh can gain by the prices."""
+    is_safe: Callable[[Simulation], bool] = lambda _: True
+    """Whether a schedule may be given as the answer, even if it does not meet the problem."""
 
     @property
     def is_own(self) -> Bools:
         own = np.zeros(self.conditions.timeline.steps, bool)
         own[self.own_steps] = True
         return own
+
+    @property
+    def urgency(self) -> float:
+        """Multiplies every penalty, so that no price outbids a limit."""
+        return max(self.stake / 2, 1.0)
 
     def simulate(self, schedule: Schedule) -> Simulation:
         return simulate(self.river, self.conditions, schedule)
@@ -71,10 +84,12 @@ class Problem:
         return float(produced - used)
 
     def value_mwh(self, simulation: Simulation) -> float:
-        """`energy_mwh` less the costs of starts and of changes in flow."""
+        """`energy_mwh` less the costs of starts, of changes in flow and of spill."""
         starts = self.river.start_cost_mwh @ simulation.unit_starts.sum(1)
         changes = self.change_cost_mwh_per_m3s @ np.abs(simulation.flow_change_m3s).sum(1)
-        return self.energy_mwh(simulation) - float(starts + changes)
+        extra = simulation.schedule.spill_m3s - self.spill_m3s[0]
+        spill = self.spill_cost.mwh_per_s(extra) * self.river.step_s if self.spill_cost else 0
+        return self.energy_mwh(simulation) - float(starts + changes + spill)
 
     def released_m3(self, simulation: Simulation) -> Floats:
         return simulation.outflow_m3s[:, self.own_steps].sum(1) * self.river.step_s
@@ -88,6 +103,7 @@ class Problem:
             and not (abs(release - self.release_m3) > VOLUME_TOLERANCE * self.release_m3 + 1).any()
             and not (self.least_buffer and self.least_buffer.excess_m3(simulation).max() > 1)
             and not (self.tailwater_limits and self.tailwater_limits.excess_m(simulation).any())
+            and not (self.end_state and not self.end_state.is_met_by(simulation))
             and not any(excess.any() for excess in excesses(simulation).values())
         )
 

@@ -50,6 +50,10 @@ class Program:
         self._slacks += [over[over != ABSENT], under[under != ABSENT]]
         return np.array([inside, over, under])
 
+    def signs(self, columns: Ints) -> Floats:
+        """1 for a column that can be positive, and -1 for any other."""
+        return np.where(np.append(np.hstack(self._columns)[2], 0)[columns] > 0, 1.0, -1.0)
+
     def rows(self, where: ArrayLike) -> Ints:
         present = np.asarray(where, bool)
         numbers = _numbered(present, self._row_count)

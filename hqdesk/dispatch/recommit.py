@@ -76,6 +76,7 @@ def commitments_for(plant: PlantView, chosen: Ints, flow_m3s: Floats) -> Ints:
     worth = float(mwh_per_flow_step(problem)[plant.row, 0])
     power = choices.power_mw(np.broadcast_to(flow_m3s, low.shape)) * plant.table_scale
     cost = worth * (misfit + 1e5 * plant.misfit_m3s) - power * problem.conditions.timeline.step_h
+    cost += plant.forced_spill_mwh(high)
     cost = np.where(problem.free[plant.row], cost, 1e14 * _other_than(chosen, len(choices)))
     if problem.conditions.limits.reserve_mw.any():
         held = choices.reserve_mw(np.broadcast_to(flow_m3s, low.shape))
@@ -115,13 +116,13 @@ def _best_path(plant: PlantView, present: Ints, terms: _Terms) -> tuple[Ints, Fl
     ) * plant.table_scale
     reserve = choices.reserve_mw(flow) - choices.reserve_mw(at_present)[present, steps]
 
-    cost = water * move - price * power
+    cost = water * move - price * power + plant.forced_spill_mwh(flow)
     cost += (
         stiffness * worth * (move**2 + 0.3 * (move + moved_mw * step_h / worth) ** 2) / plant_m3s
     )
     cost += _MISFIT_COST * worth * plant.misfit_m3s[:, None] * free
     if spare_mw is not None:
-        cost += _RESERVE_COST * step_h * np.maximum(-spare_mw - reserve, 0) * free
+        cost += _RESERVE_COST * problem.urgency * step_h * np.maximum(-spare_mw - reserve, 0) * free
     cost += 1e12 * (~free & _other_than(present, len(choices)))[:, None]
 
     pool = problem.river.cascade.plants[row].reservoir

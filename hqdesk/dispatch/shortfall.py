@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hqdesk.dispatch.network import BUFFER_SHARE, RESERVE_PENALTY, water_penalty
+from hqdesk.dispatch.network import BUFFER_SHARE, RESERVE_PENALTY, TARGET_SHARE, water_penalty
 from hqdesk.dispatch.problem import Problem
 from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import KINDS, excesses
@@ -22,7 +22,7 @@ def shortfall_mwh(problem: Problem, simulation: Simulation) -> float:
     total *= timeline.step_h
     for kind, excess in excesses(simulation).items():
         if kind == "reserve":
-            total += RESERVE_PENALTY * timeline.step_h * excess.sum()
+            total += RESERVE_PENALTY * problem.urgency * timeline.step_h * excess.sum()
         elif kind.startswith("unit_"):
             total += _UNIT_WEIGHT * (penalty * cascade.plant_totals(excess)).sum()
         else:
@@ -34,4 +34,7 @@ def shortfall_mwh(problem: Problem, simulation: Simulation) -> float:
     if problem.least_buffer is not None:
         excess = np.fmax(problem.least_buffer.excess_m3(simulation), 0)
         total += BUFFER_SHARE * (penalty * excess).sum() / timeline.step_s
+    if (end := problem.end_state) is not None:
+        total += TARGET_SHARE * penalty[:, 0] @ end.off_target_m3(simulation) / timeline.step_s
+        total += (end.floor_cost_mwh_per_m3 * end.under_floor_m3(simulation)).sum()
     return float(total)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from threading import Event, Thread
 from typing import Any
 
 import highspy
@@ -30,6 +31,7 @@ On any other it is the slower by half."""
 _BRIEF_ROWS = 3000
 """A smaller linear program ends within half a second, and is not interrupted: each of the ten
 thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
+_POLL_S = 0.05
 _VAST_ROWS = 10_000
 """A larger coupled program is factorized in METIS's order, which is faster on the slowest of them.
 Firm bounds save it little, and it often needs more iterations than that try is given."""
@@ -93,14 +95,7 @@ class Model:
             if self.vast:
                 highs.setOptionValue("hipo_ordering", "metis")
 
-        def interrupt(event: Any) -> None:
-            event.interrupt(progress.cancel.is_set())
-
-        highs.cbSimplexInterrupt.subscribe(interrupt)
-        highs.cbMipInterrupt.subscribe(interrupt)
-        if long:
-            highs.cbIpmInterrupt.subscribe(interrupt)
-        highs.run()
+        _run(highs, progress, long or bool(self.integer.any()))
         progress.check()
         solution = highs.getSolution()
         found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
@@ -125,3 +120,27 @@ class Model:
             self.integer[used].astype(np.int32),
         )
         return highs
+
+
+def _run(highs: Any, progress: Progress, long: bool) -> None:
+    """A long solve has a thread of its own, so that a cancel or Ctrl+C need not wait for it."""
+    abandoned = Event()
+
+    def interrupt(event: Any) -> None:
+        event.interrupt(abandoned.is_set() or progress.should_stop)
+
+    progress.check()
+    highs.cbSimplexInterrupt.subscribe(interrupt)
+    if not long:
+        highs.run()
+        return
+    highs.cbMipInterrupt.subscribe(interrupt)
+    highs.cbIpmInterrupt.subscribe(interrupt)
+    solver = Thread(target=highs.run, name="solver")
+    try:
+        solver.start()
+        while solver.is_alive():
+            solver.join(_POLL_S)
+            progress.check()
+    finally:
+        abandoned.set()

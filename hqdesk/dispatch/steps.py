@@ -15,6 +15,7 @@ from hqdesk.dispatch.solver import Solution
 from hqdesk.progress import Progress
 from hqdesk.river.simulator import Schedule, Simulation
 
+POLISH_RADIUS = 0.03
 _KNOTS = np.array([-1.0, -0.45, -0.12, 0.0, 0.12, 0.45, 1.0])[:, None]
 _CENTRE = 3
 _ESCAPE_COST = 0.6  # times what the water yields
@@ -58,7 +59,9 @@ def flow_step(
     pieces = program.columns(
         problem.free, np.where(falling, -stiffness, stiffness), -width * falling, width * ~falling
     )
-    escape_cost = _ESCAPE_COST * mwh_per_flow_step(problem) + stiffness
+    # In the last small steps, no price may pay for a change of units.
+    share = max(_ESCAPE_COST, 1.05 * problem.stake * (mend or radius <= POLISH_RADIUS))
+    escape_cost = share * mwh_per_flow_step(problem) + stiffness
     least, most = np.array([plant.whole_range_m3s for plant in point.plants]).swapaxes(0, 1)
     may_escape = problem.free & (chosen is not None) & loose
     escapes = np.array(
@@ -87,6 +90,19 @@ def flow_step(
     arrived = arrive(point, network, solution, chosen, flows)
     doubt = _DOUBT * mwh_per_flow_step(problem) * np.abs(wanted - flows) * problem.free
     return replace(arrived, merit=arrived.merit - float(doubt.sum()), escaped=escaped != 0)
+
+
+def add_linear_turbines(program: Program, network: Network, point: Point) -> None:
+    """Over each plant's whole range, at its present yield: no water can be saved or wasted."""
+    problem, now = point.problem, point.simulation
+    curves = np.array([_curve(plant, None, np.inf) for plant in point.plants])
+    flow, _, reserve = np.moveaxis(curves, 0, 2)
+    width, rising = np.diff(flow, axis=0), (np.arange(len(flow) - 1) >= _CENTRE)[:, None, None]
+    pieces = program.columns(problem.free, 0, -width * ~rising, width * rising)
+    reserve += np.maximum(now.spinning_reserve_mw - reserve[_CENTRE], 0)
+    for rows, curve, present in outputs(network, now, flow, flow * now.mw_per_m3s, reserve):
+        program.add(rows, pieces, _concave_slopes(curve, width))
+        program.add_constant(rows, (curve[_CENTRE] - present) * problem.free)
 
 
 def _concave_slopes(curve: Floats, width: Floats) -> Floats:

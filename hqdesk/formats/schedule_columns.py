@@ -35,9 +35,9 @@ from hqdesk.schedule.plan import MOST_DAYS
 from hqdesk.timeline import DAY, HOUR, Timeline, local_time, time_text
 
 _STEPS_S = (3600, 1800, 900)
-_WORDS: dict[Field | None, dict[str, float]] = {
-    Field.MAX_OUTFLOW: {NO_LIMIT: np.inf},
-    # Markets have such prices, though loggers write these numbers for "no value".
+_WORDS: dict[Field | None, dict[str, float]] = {Field.MAX_OUTFLOW: {NO_LIMIT: np.inf}}
+_EXPORTED_WORDS = _WORDS | {
+    # Elsewhere these are a logger's "no value". In an export, they are prices that were entered.
     Field.PRICE: {
         f"{price}{decimals}": price
         for price in (-999, -9999)
@@ -111,7 +111,7 @@ def read_columns(
     columns = {}
     for done, ((kind, row), source) in enumerate(matched.items()):
         progress.report(0.6 + 0.4 * done / len(matched), f"Reading {source.name}")
-        columns[kind, row] = _column(file, source, kind, _series(cascade, kind, row))
+        columns[kind, row] = _column(file, source, kind, _series(cascade, kind, row), is_export)
     planned = [column for (kind, _), column in columns.items() if kind.field]
     return ScheduleColumns(cascade, file.table, _timeline(cascade, file.table, planned), columns)
 
@@ -132,10 +132,12 @@ def _nothing_known(cascade: Cascade, file: Measurements) -> InputError:
     return Ambiguous(cause, "map", [name for pair in pairs for name in pair], names[0])
 
 
-def _column(file: Measurements, source: Source, kind: Kind, series: str) -> Column:
+def _column(file: Measurements, source: Source, kind: Kind, series: str, is_export: bool) -> Column:
     """Unlike in measurements, a cell without a value is a mistake unless it is empty."""
     table = file.table
-    read = file.read(source, not kind.unit, _WORDS.get(kind.field))
+    read = file.read(
+        source, not kind.unit, (_EXPORTED_WORDS if is_export else _WORDS).get(kind.field)
+    )
     if (bad := np.isnan(read.values) & ~read.is_blank).any():
         row = int(read.rows[bad].min())
         cell = table.cells(source.heading.column)[row]

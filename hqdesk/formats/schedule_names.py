@@ -36,6 +36,7 @@ FOREBAY = Kind("plant", "forebay", "m")
 # An export repeats these two, so that it shows which of flow, power and units somebody changed.
 EXPORTED_FLOW = Kind("plant", "exported_flow", "m3/s")
 EXPORTED_POWER = Kind("plant", "exported_power", "MW")
+ENERGY_EQUIVALENT = Kind("plant", "energy_equivalent", "kWh/m3")
 PAST_OUTFLOW = Kind("plant", "past_outflow", "m3/s")
 PAST_FOREBAY = Kind("plant", "past_forebay", "m")
 PAST_TAILWATER = Kind("plant", "past_tailwater", "m")
@@ -65,7 +66,7 @@ KIND_OF = {
 }
 KINDS = (
     *KIND_OF.values(),
-    *(TOTAL_POWER, FOREBAY, EXPORTED_FLOW, EXPORTED_POWER),
+    *(TOTAL_POWER, FOREBAY, EXPORTED_FLOW, EXPORTED_POWER, ENERGY_EQUIVALENT),
     *(PAST_OUTFLOW, PAST_FOREBAY, PAST_TAILWATER, PAST_RUNNING),
 )
 _MORE_NAMES = {

@@ -26,6 +26,7 @@ _KINDS: dict[str, dict[str, float]] = {
     },
     "MW": {"MW|megawatt|megawatts|mwh/h": 1, "kW": 1e-3, "GW": 1e3},
     "MWh": {"MWh": 1, "kWh": 1e-3, "GWh": 1e3},
+    "kWh/m3": {"kWh/m3": 1},
     "km2": {
         "km2|sqkm": 1,
         "acre|acres|ac": _ACRE_M2 / 1e6,

@@ -10,8 +10,8 @@ from hqdesk.river.turbines import Turbines
 from hqdesk.timeline import HOUR
 
 
-def plant_yield_mwh_per_m3(simulation: Simulation, steps: int) -> Floats:
-    """What one more m³ would have given at each plant during the first `steps` steps.
+def plant_yield_mwh_per_m3(simulation: Simulation, steps: int, first: int = 0) -> Floats:
+    """What one more m³ would have given at each plant in the steps from `first` up to `steps`.
 
     That is the plant's energy for each m³ as it was run, less what the added flow loses to a
     higher tailwater and to the plant's fitted trend of efficiency with flow. At this rate,
@@ -21,26 +21,17 @@ def plant_yield_mwh_per_m3(simulation: Simulation, steps: int) -> Floats:
     river = simulation.river
     yields = []
     for row, turbines in enumerate(river.turbines):
-        flow, power = simulation.turbine_flow_m3s[row, :steps], simulation.power_mw[row, :steps]
-        head = np.maximum(simulation.head_m[row, :steps], 0.1)
+        flow, power = (
+            simulation.turbine_flow_m3s[row, first:steps],
+            simulation.power_mw[row, first:steps],
+        )
+        head = np.maximum(simulation.head_m[row, first:steps], 0.1)
         if power.sum() > 0:
-            kept = _marginal_share(river, row, flow, simulation.outflow_m3s[row, :steps], head)
+            kept = _marginal_share(river, row, flow, simulation.outflow_m3s[row, first:steps], head)
             yields.append(power @ kept / flow.sum())
         else:
-            factor = simulation.power_factor[row, :steps].mean()
+            factor = simulation.power_factor[row, first:steps].mean()
             yields.append(_best_mw_per_m3s(turbines, head.mean()) * factor)
-    return np.array(yields) / HOUR
-
-
-def usual_yield_mwh_per_m3(river: River, outflow_m3s: Floats, time: int) -> Floats:
-    """The same for plants at their best point, around these outflows: the same for any schedule."""
-    yields = []
-    for row, (turbines, outflow) in enumerate(zip(river.turbines, outflow_m3s, strict=True)):
-        flow = np.clip([outflow], turbines.min_flow_m3s.min(), turbines.max_flow_m3s.sum())
-        head = turbines.model.head_m
-        factor = turbines.flow_factor(flow) * turbines.season_factor(np.array([time]))
-        kept = _marginal_share(river, row, flow, np.maximum(flow, outflow), head)
-        yields.append(_best_mw_per_m3s(turbines, head) * (factor * kept)[0])
     return np.array(yields) / HOUR
 
 

@@ -27,6 +27,8 @@ class Limits:
     max_outflow_m3s: Floats
     max_flow_change_m3s: Floats
     max_level_change_m: Floats
+    min_head_m: Floats
+    """Units may run only with more."""
     unit_bands_m3s: Floats
     """Where a running unit's flow may be: (2 for low and high, units, bands, steps)."""
     unit_min_power_mw: Floats
@@ -63,6 +65,7 @@ class Limits:
             max_outflow,
             ramp("max_flow_change_m3s_per_h"),
             ramp("max_level_change_m_per_h"),
+            np.zeros(min_level.shape),
             each_step(np.concatenate(bands, axis=1)),
             each_step(np.array([unit.min_power_mw for unit in units])),
             each_step(np.array([unit.max_power_mw for unit in units])),

@@ -11,16 +11,68 @@ from hqdesk.river.limits import Limits
 from hqdesk.river.loading import measured_loading_m3s, recorded_loading_m3s, usable_bands_m3s
 from hqdesk.river.records import Records, gross_head_m
 from hqdesk.river.river import River
-from hqdesk.river.simulator import Conditions, Past, Schedule, power_factor, simulate_water
+from hqdesk.river.simulator import (
+    Conditions,
+    Past,
+    Schedule,
+    Simulation,
+    power_factor,
+    simulate,
+    simulate_water,
+)
+from hqdesk.river.violations import widened_to
 from hqdesk.timeline import time_text
 
 LONGEST_GAP_H = 3
 """Gaps up to this long are bridged by interpolation."""
 _MOST_GAPS_NAMED = 4
+_SAME_FLOW_M3S = 0.011  # a file may have it to two decimals
 
 
 class MissingData(InputError):
     """Measurements that a period needs are missing."""
+
+
+@dataclass(frozen=True, eq=False)
+class AsRun:
+    """What the records say of a period, (plants, steps)."""
+
+    turbine_flow_m3s: Floats
+    """NaN where it was not measured."""
+    loading_inferred: Bools
+
+    @classmethod
+    def of(cls, river: River, records: Records) -> "AsRun":
+        inferred = [
+            np.isnan(records.unit_flow_m3s[rows]).any(0) & (len(turbines) > 1)
+            for turbines, rows in zip(river.turbines, river.cascade.unit_rows, strict=True)
+        ]
+        longest = records.timeline.steps_in(LONGEST_GAP_H)
+        flow = [bridge_gaps(row, longest, ends=False) for row in records.turbine_flow_m3s]
+        return cls(np.array(flow), np.array(inferred))
+
+    def limits_for(self, now: Simulation) -> Limits:
+        """Where a plant's flow is as it was run, it breaks no limit that rests on a guess of ours.
+
+        Those are the units' limits and the reserve where the loading is inferred, and a least flow
+        that the description does not give.
+        """
+        limits, wide, river = now.conditions.limits, widened_to(now), now.river
+        owner = [row for row, _ in river.cascade.units]
+        same = np.abs(now.turbine_flow_m3s - self.turbine_flow_m3s) < _SAME_FLOW_M3S
+        guessed = (same & self.loading_inferred)[owner]
+        no_least = np.concatenate([each.min_flow_inferred for each in river.turbines])[:, None]
+        bands = np.where(guessed[:, None], wide.unit_bands_m3s, limits.unit_bands_m3s)
+        np.copyto(bands[0, :, 0], wide.unit_bands_m3s[0, :, 0], where=same[owner] & no_least)
+        stopped = (now.turbine_flow_m3s == 0) & np.isfinite(self.turbine_flow_m3s)
+        unknown = (same | stopped).all(0) & self.loading_inferred.any(0)
+        return replace(
+            limits,
+            unit_bands_m3s=bands,
+            unit_min_power_mw=np.where(guessed, wide.unit_min_power_mw, limits.unit_min_power_mw),
+            unit_max_power_mw=np.where(guessed, wide.unit_max_power_mw, limits.unit_max_power_mw),
+            reserve_mw=np.where(unknown, wide.reserve_mw, limits.reserve_mw),
+        )
 
 
 @dataclass(frozen=True)
@@ -75,12 +127,10 @@ def replay(river: River, records: Records, first: int, required: int) -> Replay:
         and np.isnan(recorded_loading_m3s(ahead.unit_flow_m3s[rows, :required], turbines)).any()
         for turbines, rows in zip(river.turbines, river.cascade.unit_rows, strict=True)
     ]
-    return Replay(
-        replace(conditions, past=past, other_outflow_m3s=other[:, first:]),
-        Schedule(unit_flow[:, first:], spill[:, first:]),
-        np.array(inferred),
-        bridged,
-    )
+    conditions = replace(conditions, past=past, other_outflow_m3s=other[:, first:])
+    schedule = Schedule(unit_flow[:, first:], spill[:, first:])
+    limits = AsRun.of(river, ahead).limits_for(simulate(river, conditions, schedule))
+    return Replay(replace(conditions, limits=limits), schedule, np.array(inferred), bridged)
 
 
 def _unit_flows_m3s(river: River, records: Records, flow_m3s: Floats, head_m: Floats) -> Floats:

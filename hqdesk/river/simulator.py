@@ -125,7 +125,7 @@ class Simulation:
         limits = self.conditions.limits
         room = np.maximum(self.unit_most_mw - self.unit_power_mw, 0) * limits.unit_available
         flow_room = np.maximum(limits.max_outflow_m3s - self.outflow_m3s, 0)
-        return np.minimum(self.river.cascade.plant_totals(room), flow_room * self._mw_per_m3s)
+        return np.minimum(self.river.cascade.plant_totals(room), flow_room * self.mw_per_m3s)
 
     @property
     def down_regulation_mw(self) -> Floats:
@@ -136,7 +136,7 @@ class Simulation:
             self.turbine_flow_m3s - self.river.cascade.plant_totals(kept),
             self.outflow_m3s - limits.min_outflow_m3s,
         )
-        return np.maximum(flow, 0) * self._mw_per_m3s
+        return np.maximum(flow, 0) * self.mw_per_m3s
 
     @property
     def on_the_way_m3(self) -> Floats:
@@ -148,7 +148,7 @@ class Simulation:
         return water
 
     @property
-    def _mw_per_m3s(self) -> Floats:
+    def mw_per_m3s(self) -> Floats:
         """As it runs, or for a stopped plant as it would at full load."""
         cascade = self.river.cascade
         full_flow = np.array([plant.max_turbine_flow_m3s for plant in cascade.plants])

@@ -36,6 +36,7 @@ class Turbines:
             [unit.start_cost_mwh for unit in units], self.max_power_mw * _START_COST_MWH_PER_MW
         )
         self.min_flow_m3s = np.array([_min_flow(*pair) for pair in zip(units, fits, strict=True)])
+        self.min_flow_inferred = np.array([unit.min_flow_m3s is None for unit in units])
         self.bands_m3s = _bands(units, self.min_flow_m3s)
         """The flow ranges between rough zones, as (2 for low and high, units, bands)."""
         self._loss = np.array([unit.waterway_loss_m for unit in units]) / self.max_flow_m3s**2

@@ -29,10 +29,13 @@ KINDS = {
     "unit_rough_zone": Kind("running in a rough zone", "m3/s", 1e-4),
     "unit_power_high": Kind("power above the unit's maximum", "MW", 1e-3),
     "unit_power_low": Kind("power below the unit's minimum", "MW", 1e-3),
+    "unit_no_head": Kind("running with no head", "m3/s", 0.0),
     "unit_unavailable": Kind("running during an outage", "m3/s", 0.0),
     "unit_must_run": Kind("stopped while it must run", "m3/s", 0.0),
     "reserve": Kind("spinning reserve short of what is sold", "MW", 1e-3),
 }
+NOTICED = {name: {"m": 5e-4, "m3/s": 0.01, "MW": 0.02}[kind.unit] for name, kind in KINDS.items()}
+"""Less than this is neither shown nor measurable."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ def excesses(simulation: Simulation) -> dict[str, Floats]:
     running = simulation.unit_running
     low, high = limits.unit_bands_m3s
     inside = running & (flow > low[:, 0]) & (flow < high[:, -1])
+    owner = [row for row, _ in simulation.river.cascade.units]
     short = np.zeros((1, len(limits.reserve_mw)))
     if limits.reserve_mw.any():
         short += limits.reserve_mw - simulation.spinning_reserve_mw.sum(0)
@@ -73,6 +77,7 @@ def excesses(simulation: Simulation) -> dict[str, Floats]:
         "unit_rough_zone": band_distances(flow, limits.unit_bands_m3s).min(1) * inside,
         "unit_power_high": power - limits.unit_max_power_mw,
         "unit_power_low": (limits.unit_min_power_mw - power) * running,
+        "unit_no_head": flow * (simulation.head_m <= limits.min_head_m)[owner],
         "unit_unavailable": flow * ~limits.unit_available,
         "unit_must_run": low[:, 0] * (limits.unit_must_run & ~running),
         "reserve": short,
@@ -110,6 +115,7 @@ def widened_to(simulation: Simulation) -> Limits:
     nearest = (distance == distance.min(1, keepdims=True)) & running[:, None]
     reached = np.where(nearest, flow[:, None], np.nan)
     low, high = limits.unit_bands_m3s
+    drowned = (simulation.head_m <= limits.min_head_m) & (simulation.turbine_flow_m3s > 0)
     return replace(
         limits,
         min_level_m=np.minimum(limits.min_level_m, level),
@@ -120,6 +126,7 @@ def widened_to(simulation: Simulation) -> Limits:
         max_level_change_m=np.maximum(
             limits.max_level_change_m, abs(np.diff(simulation.forebay_m))
         ),
+        min_head_m=np.where(drowned, -np.inf, limits.min_head_m),
         unit_bands_m3s=np.array([np.fmin(low, reached), np.fmax(high, reached)]),
         unit_min_power_mw=np.fmin(limits.unit_min_power_mw, np.where(running, power, np.nan)),
         unit_max_power_mw=np.maximum(limits.unit_max_power_mw, power),

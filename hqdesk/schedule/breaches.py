@@ -1,15 +1,15 @@
 """What is wrong with a plan: which limit, where, when and by how much."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hqdesk.amounts import METRIC, Wording
+from hqdesk.amounts import METRIC, Wording, never_zero
 from hqdesk.arrays import Floats, runs
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.river.simulator import Simulation
-from hqdesk.river.violations import KINDS, Kind, Violation, violations
+from hqdesk.river.violations import KINDS, NOTICED, Kind, Violation, violations
 from hqdesk.schedule.lines import Field, Line
 from hqdesk.schedule.peaking import DAILY, KIND_OF_TARGET, PEAKING_KINDS, Swings
 from hqdesk.schedule.plan import Plan
@@ -17,18 +17,25 @@ from hqdesk.timeline import HOUR, Timeline, local_time
 from hqdesk.watch.words import duration_text
 
 _LOAD_SHARE = 5e-4
+_SAVED_SHARE = 5e-3  # an edit elsewhere moves the heads a little
 BREACH_KINDS = (
     KINDS
     | PEAKING_KINDS
     | {
         "load_short": Kind("power short of the load", "MW", 0.05),
         "load_over": Kind("power above the load", "MW", 0.05),
+        "production_lost": Kind("power short of the saved schedule", "MW", 0.05),
         "buffer": Kind("buffer shorter than required", "h", 1 / 60),
     }
 )
 _OF_A_DAY = {KIND_OF_TARGET[target] for target in DAILY}
-_NOTICED = {"m": 5e-4, "m3/s": 0.01, "MW": 0.02}
-"""Less than this is neither shown nor measurable."""
+_BY_CONSEQUENCE = (
+    *("level_high", "level_low", "outflow_low", "outflow_high", "unit_no_head", "unit_unavailable"),
+    *("load_short", "production_lost", "reserve", "load_over", "buffer", "unit_must_run"),
+    *("level_change", "flow_change", *PEAKING_KINDS),
+    *("unit_flow_high", "unit_power_high", "unit_flow_low", "unit_power_low", "unit_rough_zone"),
+)
+"""People and the river first, then what is sold, and last the wear of the units."""
 
 
 @dataclass(frozen=True)
@@ -51,14 +58,15 @@ class Breach(Violation):
         writers: dict[str, Callable[[float], str]] = {
             "m": wording.height,
             "m3/s": wording.flow,
-            "MW": lambda power: f"{power:.{1 if power >= 0.1 else 2}f} MW",
+            "MW": lambda power: f"{power:.1f} MW",
             "h": lambda hours: duration_text(hours * HOUR),
             "m/h": lambda rate: f"{wording.height(rate)} an hour",
             "m3/s/h": lambda rate: f"{wording.flow(rate)} an hour",
-            "": lambda ratio: f"{ratio:.{2 if ratio >= 0.01 else 3}f}",
+            "": lambda ratio: f"{ratio:.2f}",
         }
-        several = " up to" * (self.stop_step - self.first_step > 1 and self.kind not in _OF_A_DAY)
-        by = f" by{several} {writers[kind.unit](self.amount)}" if kind.tolerance else ""
+        amount = never_zero(writers[kind.unit](self.amount))
+        several = self.stop_step - self.first_step > 1 and self.kind not in _OF_A_DAY
+        by = f" by{' up to' * (several and amount[0].isdigit())} {amount}" if kind.tolerance else ""
         if self.amount == np.inf:
             by = " as the flow stops"
         first, last = (
@@ -72,14 +80,13 @@ class Breach(Violation):
 
 
 def breaches(
-    plan: Plan, now: Simulation, buffer_h: Floats, least_buffer_h: Floats | None, with_load: bool
+    plan: Plan, now: Simulation, buffer_h: Floats, with_load: bool, saved_mw: Floats | None
 ) -> list[Breach]:
-    """In order of time."""
-    found = [
-        Breach(**vars(each))
-        for each in violations(now)
-        if each.amount > _NOTICED[KINDS[each.kind].unit]
-    ]
+    """The gravest first."""
+    if plan.terms.as_run is not None:
+        limits = plan.terms.as_run.limits_for(now)
+        now = replace(now, conditions=replace(now.conditions, limits=limits))
+    found = [Breach(**vars(each)) for each in violations(now) if each.amount > NOTICED[each.kind]]
     if plan.terms.keeps_peaking:
         found += [Breach(**vars(each)) for each in Swings.of(now).violations()]
     miss = now.power_mw.sum(0) - plan.load_mw
@@ -88,12 +95,15 @@ def breaches(
         ("load_short", None, -miss),
         ("load_over", None, miss),
     ]
-    if least_buffer_h is not None:
-        # A buffer that reaches past the end rests on flows that are not planned yet.
-        left_h = (plan.timeline.end - plan.timeline.edges[1:]) / HOUR
-        short = np.minimum(least_buffer_h[:, None], left_h) - buffer_h[:, 1:]
+    if saved_mw is not None:
+        lost = (saved_mw - now.power_mw.sum(0)) * ~(np.isfinite(plan.load_mw) & with_load)
+        excesses.append(
+            ("production_lost", None, np.where(lost > _SAVED_SHARE * saved_mw, lost, 0))
+        )
+    if (request := plan.terms.request) is not None:
+        short = request.least_buffers_h(now.river.cascade)[:, None] - buffer_h[:, 1:]
         excesses += [("buffer", row, hours) for row, hours in enumerate(short)]
     for kind, plant, excess in excesses:
         for first, stop in runs(excess > BREACH_KINDS[kind].tolerance):
             found.append(Breach(kind, plant, None, first, stop, float(excess[first:stop].max())))
-    return sorted(found, key=lambda breach: breach.first_step)
+    return sorted(found, key=lambda b: (_BY_CONSEQUENCE.index(b.kind), -b.amount, b.first_step))

@@ -10,10 +10,12 @@ import numpy as np
 
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.errors import InputError
+from hqdesk.review.buffer import CAP_H
 from hqdesk.review.hydropeaking import local_days
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Past
 from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.schedule.terms import Terms
 from hqdesk.timeline import DAY, Timeline
 
@@ -40,7 +42,32 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
         "series": packed(plan.series),
         "terms": plan.terms.settings,
         "inflow_surprises_m3s": packed(plan.terms.inflow_surprises_m3s),
+        "energy_equivalent_kwh_per_m3": plan.terms.energy_equivalent_kwh_per_m3,
+        "request": plan.terms.request and _request_data(plan.terms.request),
+        "notes": list(plan.terms.notes),
     }
+
+
+def _request_data(request: Request) -> dict[str, Any]:
+    return {
+        "aim": request.aim.value,
+        "ending": request.ending.value,
+        "water_value": request.water_value,
+        "keep_strategic": request.keep_strategic,
+        "end_level_m": request.end_level_m,
+        "least_buffer_h": request.least_buffer_h,
+    }
+
+
+def _request(cascade: Cascade, data: dict[str, Any]) -> Request:
+    levels, buffers = (
+        {name: float(value) for name, value in data[key].items() if name in cascade.ids}
+        for key in ("end_level_m", "least_buffer_h")
+    )
+    _require(all(0 <= hours <= CAP_H for hours in buffers.values()))
+    value = None if data["water_value"] is None else float(data["water_value"])
+    aim, ending = Aim(data["aim"]), Ending(data["ending"])
+    return Request(aim, ending, value, data["keep_strategic"], levels, buffers)
 
 
 def stored_timeline(data: dict[str, Any]) -> Timeline:
@@ -110,7 +137,16 @@ def _plan(river: River, data: dict[str, Any]) -> Plan:
         for name, text in data.get("inflow_surprises_m3s", {}).items()
         if not len(values := _numbers(text)) % days  # the river's time zone may have been changed
     }
-    terms = Terms(**data.get("terms", {}), inflow_surprises_m3s=surprises)
+    equivalent = data.get("energy_equivalent_kwh_per_m3")
+    terms = Terms(
+        **data.get("terms", {}),
+        inflow_surprises_m3s=surprises,
+        energy_equivalent_kwh_per_m3={
+            name: float(equivalent[name]) for name in cascade.ids if equivalent
+        },
+        request=_request(cascade, data["request"]) if data.get("request") else None,
+        notes=tuple(map(str, data.get("notes", ()))),
+    )
     return Plan(timeline, Past(**past, unit_running=running), **series, terms=terms)
 
 

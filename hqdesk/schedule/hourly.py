@@ -40,7 +40,7 @@ def hourly(plan: Plan) -> Plan:
         Timeline(plan.timeline.start, HOUR, whole.timeline.steps // count),
         Past(flow.mean(2), forebay[..., -1], tailwater[..., -1], past.unit_running),
         **series,
-        terms=plan.terms,
+        terms=replace(plan.terms, as_run=None),
     )
 
 

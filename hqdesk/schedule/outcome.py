@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hqdesk.arrays import Floats
+from hqdesk.dispatch.least_buffer import filling_after_m3s
 from hqdesk.review.buffer import CAP_H, hindsight_buffer_h
 from hqdesk.review.water_value import energy_left_mwh, water_value_mwh_per_m3
 from hqdesk.river.river import River
@@ -40,7 +41,7 @@ class Outcome:
     plan: Plan
     simulation: Simulation
     buffer_h: Floats
-    """At the edges, (plants, steps + 1). Past the end, the last level and flow are held."""
+    """At the edges, (plants, steps + 1). Past the end, the plants above hold their flows."""
     reserve_mw: Floats
     """Spinning, of the whole river: (steps,), as are the regulating capacities."""
     up_regulation_mw: Floats
@@ -54,24 +55,26 @@ def evaluate(
     plan: Plan,
     *,
     turbines_only: bool = False,
-    least_buffer_h: Floats | None = None,
+    saved_mw: Floats | None = None,
     valued_as: Plan | None = None,
     with_load: bool | None = None,
 ) -> Outcome:
-    """`least_buffer_h` is by plant. In a comparison, value one plan's water as the other's.
+    """`saved_mw` is the river's power as the plan was saved. In a comparison, value one
+    plan's water as the other's.
 
     A missed load is a breach `with_load`, and by default if it was given and not assumed.
     """
     now, cascade, timeline = plan.simulate(river), river.cascade, plan.timeline
     ceiling = cascade.volumes_m3(np.pad(plan.max_level_m, ((0, 0), (1, 0)), "edge"))
     returned = now.turbine_flow_m3s if turbines_only else now.outflow_m3s
-    over, returned = (
-        np.pad(values, ((0, 0), (0, timeline.steps_in(CAP_H))), "edge")
-        for values in (cascade.volumes_m3(now.forebay_m) - ceiling, returned)
+    later = plan.later_inflow_m3s(timeline.steps_in(CAP_H))
+    returned = np.hstack([returned, filling_after_m3s(now, timeline.steps, later, turbines_only)])
+    over = np.pad(
+        cascade.volumes_m3(now.forebay_m) - ceiling, ((0, 0), (0, later.shape[1])), "edge"
     )
     buffer_h = hindsight_buffer_h(over, returned, timeline.step_s)[:, : timeline.steps + 1]
     with_load = not plan.terms.load_assumed if with_load is None else with_load
-    found = breaches(plan, now, buffer_h, least_buffer_h, with_load)
+    found = breaches(plan, now, buffer_h, with_load, saved_mw)
     power = now.power_mw.sum(0)
     figures = Figures(
         float(power.sum() * timeline.step_h),

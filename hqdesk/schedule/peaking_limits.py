@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from hqdesk.arrays import Floats
-from hqdesk.dispatch.nearest import Distance, Nearest, nearest_best
-from hqdesk.dispatch.problem import Problem
+from hqdesk.dispatch.nearest import Distance, nearest_best
+from hqdesk.dispatch.problem import Problem, Solved
 from hqdesk.progress import Progress
 from hqdesk.review.hydropeaking import Missed
 from hqdesk.river.simulator import Simulation
@@ -36,8 +36,8 @@ def limited_around_start(problem: Problem) -> Problem:
 
 
 def within_targets(
-    problem: Problem, first: Nearest, distance: Distance, progress: Progress
-) -> Nearest:
+    problem: Problem, first: Solved, distance: Distance, progress: Progress
+) -> Solved:
     """Go on from the best schedule of the problem under one of the two kinds of limits above.
 
     No schedule counts whose levels go over a centimetre further outside their limits than need be.
@@ -46,7 +46,7 @@ def within_targets(
     misses = [narrowing.swings.overshoot()]
     for done in range(_MOST_ROUNDS):
         stalled = len(misses) > 2 and misses[-1] > 0.99 * misses[-3]
-        if stalled or not (tried[-1].finished and misses[-1]):
+        if stalled or tried[-1].status == "stopped" or not misses[-1]:
             break
         narrower = replace(narrowing.limited(), start=narrowing.now.schedule)
         stage = progress.part(1 - 0.5**done, 1 - 0.5**done / 2)
@@ -55,14 +55,13 @@ def within_targets(
         misses.append(narrowing.swings.overshoot())
     outside = np.array([_outside_m(problem, each.simulation) for each in tried])
     safe = outside <= outside.min() + _SAME_LEVEL_M
-    return replace(tried[np.where(safe, misses, np.inf).argmin()], finished=tried[-1].finished)
+    best = tried[np.where(safe, misses, np.inf).argmin()]
+    return replace(best, status="stopped" if tried[-1].status == "stopped" else first.status)
 
 
 def _outside_m(problem: Problem, now: Simulation) -> float:
-    """At the worst. The last step is left out, as its limits may be only a level to end at."""
     found = excesses(now)
-    own = (found["level_high"] + found["level_low"])[:, problem.own_steps]
-    return float(own[:, :-1].max(initial=0))
+    return float((found["level_high"] + found["level_low"])[:, problem.own_steps].max())
 
 
 class _Narrowing:

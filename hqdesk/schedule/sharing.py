@@ -23,16 +23,21 @@ _SAME_UNITS = 0.05
 
 
 def with_plant_flows(
-    river: River, plan: Plan, flow_m3s: Floats, now: Simulation | None = None
+    river: River,
+    plan: Plan,
+    flow_m3s: Floats,
+    now: Simulation | None = None,
+    reserve_price: float = 0.0,
 ) -> Plan:
     """Share these flows (plants, steps) in the best way, with starts. NaN leaves a cell be.
 
-    `now` is the plan's simulation, if that is at hand.
+    `now` is the plan's simulation, if that is at hand. A MW of spinning reserve counts for
+    `reserve_price` MW.
     """
     now = now or plan.simulate(river)
     unit_flow = plan.unit_flow_m3s.copy()
     for row in np.flatnonzero(np.isfinite(flow_m3s).any(1)).tolist():
-        unit_flow[river.cascade.unit_rows[row]] = _shared(now, row, flow_m3s[row])
+        unit_flow[river.cascade.unit_rows[row]] = _shared(now, row, flow_m3s[row], reserve_price)
     return replace(plan, unit_flow_m3s=unit_flow)
 
 
@@ -77,7 +82,7 @@ def _ratio(wanted: Floats, present: Floats) -> Floats:
     return np.divide(wanted, present, out=np.ones(wanted.shape), where=known)
 
 
-def _shared(now: Simulation, row: int, flow_m3s: Floats) -> Floats:
+def _shared(now: Simulation, row: int, flow_m3s: Floats, reserve_price: float) -> Floats:
     """The steps around those that change keep their units, and so decide what a start costs."""
     river, limits = now.river, now.conditions.limits
     units, turbines = river.cascade.unit_rows[row], river.turbines[row]
@@ -103,6 +108,8 @@ def _shared(now: Simulation, row: int, flow_m3s: Floats) -> Floats:
         ..., span
     ]
     totals = np.where(kept, now.turbine_flow_m3s[row, span], flow_m3s[span])
+    if reserve_price:
+        extra -= reserve_price * choices.reserve_mw(np.broadcast_to(totals, extra.shape))
     flows = now.schedule.unit_flow_m3s[units].copy()
     np.copyto(flows[:, span], best_loading_m3s(choices, totals, bands, step_h, extra), where=~kept)
     return flows

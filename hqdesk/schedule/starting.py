@@ -6,15 +6,20 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints, bridge_gaps, finite_mean, held, trailing_mean
+from hqdesk.arrays import Floats, Ints, bridge_gaps, delayed, finite_mean, held, trailing_mean
+from hqdesk.progress import SILENT, Progress
 from hqdesk.review.buffer_history import expected_inflow_m3s
+from hqdesk.review.hydropeaking_words import plant_names
+from hqdesk.review.water_value import plant_yield_mwh_per_m3
 from hqdesk.river.limits import Limits
 from hqdesk.river.records import Records
-from hqdesk.river.replay import check_gaps, replay
+from hqdesk.river.replay import AsRun, check_gaps, replay
 from hqdesk.river.river import River
-from hqdesk.river.simulator import Past
+from hqdesk.river.simulator import Past, simulate
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.sharing import with_plant_flows
+from hqdesk.schedule.steering import steered
+from hqdesk.schedule.trips import tripped
 from hqdesk.timeline import Timeline, local_time, time_text
 
 _SMOOTH_H = 3  # an observed inflow carries the level meter's noise
@@ -32,9 +37,14 @@ class Pattern(Enum):
 
 
 def first_plan(
-    river: River, records: Records, timeline: Timeline, pattern: Pattern
-) -> tuple[Plan, list[str]]:
-    """The plan, and what it had to assume.
+    river: River,
+    records: Records,
+    timeline: Timeline,
+    pattern: Pattern,
+    buffer_h: Floats,
+    progress: Progress = SILENT,
+) -> Plan:
+    """Where it is not as run or held, it is steered to keep the limits and these buffers.
 
     The screened `records` cover the timeline and some days before it. What they hold for the
     timeline itself is used: observed inflows, prices, reserves and outages.
@@ -45,7 +55,8 @@ def first_plan(
     measured = _measured_steps(records, first, timeline.steps)
     known = records.part(0, first + measured)
     check_gaps(river, known, first - timeline.steps_in(4), first)
-    run = replay(river, known, first - day, 0)
+    begin = max(first - 2 * day, river.memory)
+    run = replay(river, known, begin, 0)
     before = _same_time_before(timeline, river) + first
 
     def repeated(values: Floats) -> Floats:
@@ -53,15 +64,19 @@ def first_plan(
         return np.where(np.isnan(values[..., ahead]), values[..., before], values[..., ahead])
 
     def as_run(values: Floats) -> Floats:
-        """From the replay, which begins a day early, on the records' steps."""
+        """From the replay, which begins two days early, on the records' steps."""
         placed = np.full((len(values), records.timeline.steps), np.nan)
-        placed[:, first - day : first + measured] = values
+        placed[:, begin : first + measured] = values
         return placed
 
     units, spill = as_run(run.schedule.unit_flow_m3s), as_run(run.schedule.spill_m3s)
     local, other = as_run(run.conditions.local_inflow_m3s), as_run(run.conditions.other_outflow_m3s)
+    was_running = units[:, first - 1] > 0
+    trips = tripped(river, records, first) & (pattern is not Pattern.HOLD)
+    for values, cells in ((units, trips[[row for row, _ in cascade.units]]), (spill, trips)):
+        np.copyto(values, delayed(values, day), where=cells)
     expected = expected_inflow_m3s(river, records.outflow_m3s, records.forebay_m)[:, first]
-    expected = np.where(np.isnan(expected), finite_mean(local[:, :first], 1), expected)
+    expected = np.where(np.isnan(expected), finite_mean(local[:, first - day : first], 1), expected)
     source = before if pattern is not Pattern.HOLD else np.full(timeline.steps, first - 1)
     flows, spills = (
         repeated(v) if pattern is Pattern.AS_RUN else v[:, source] for v in (units, spill)
@@ -83,7 +98,7 @@ def first_plan(
         outflow[:, earlier],
         forebay[:, 1:][:, earlier],
         records.tailwater_m[:, 1:][:, earlier],
-        units[:, first - 1] > 0,
+        was_running,
     )
     plan = Plan(
         timeline,
@@ -92,7 +107,9 @@ def first_plan(
         spills,
         np.where(np.isnan(local[:, ahead]), expected[:, None], local[:, ahead]),
         np.where(
-            np.isnan(other[:, ahead]), finite_mean(other[:, :first], 1)[:, None], other[:, ahead]
+            np.isnan(other[:, ahead]),
+            finite_mean(other[:, first - day : first], 1)[:, None],
+            other[:, ahead],
         ),
         limits.min_level_m,
         limits.max_level_m,
@@ -113,8 +130,23 @@ def first_plan(
         again = cascade.plant_totals(clash) > 0
         totals = np.minimum(cascade.plant_totals(flows), river.capacity_m3s(plan.unit_available))
         plan = with_plant_flows(river, plan, np.where(again, totals, np.nan))
-    plan = plan.with_own_load(river)
-    return plan, _notes(river, plan, measured, np.isnan(records.price[ahead]))
+    unsteered, real = plan, measured * (pattern is Pattern.AS_RUN)
+    if pattern is not Pattern.HOLD:
+        plan = steered(river, plan, real, buffer_h, progress)
+    # Water is worth what the review would say: of the period, or else of the last measured days.
+    since = first if measured == timeline.steps else first - day
+    plant_yield = plant_yield_mwh_per_m3(
+        simulate(river, run.conditions, run.schedule), first + measured - begin, since - begin
+    )
+    notes = _notes(river, plan, measured, np.isnan(records.price[ahead]))
+    if pattern is not Pattern.RUN_OF_RIVER and (repeats := trips[:, source[real:]].any(1)).any():
+        names = plant_names(cascade, np.flatnonzero(repeats).tolist())
+        notes.append(f"A sudden stop yesterday at {names} is left out of the pattern.")
+    if not plan.same_flows_as(unsteered):
+        notes.append("Flows were adjusted where the pattern would break a limit or a buffer.")
+    as_it_was = AsRun.of(river, records.part(ahead.start, ahead.stop))
+    plan = plan.with_terms(notes=tuple(notes), as_run=as_it_was)
+    return plan.valued(river, plant_yield).with_own_load(river)
 
 
 def _measured_steps(records: Records, first: int, steps: int) -> int:

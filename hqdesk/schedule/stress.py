@@ -21,6 +21,8 @@ class StressCase:
     chance_high: Floats
     """(plants,): the share of the surprises with which the level goes over its maximum."""
     chance_low: Floats
+    chance_outside: Floats
+    """Of either."""
     level_m: Floats
     """The 10th, 50th and 90th percentile at the edges, (3, plants, steps + 1)."""
 
@@ -33,6 +35,12 @@ class Stress:
     """Drier, as expected, and wetter."""
     forecast: frozenset[int] = frozenset()
     """The plants whose surprises are a forecast's scenarios."""
+
+    @property
+    def likeliest(self) -> tuple[int | None, float]:
+        """As expected, the plant most likely to pass a limit; None if there are no surprises."""
+        chance = np.where(self.surprises > 0, self.cases[1].chance_outside, -1)
+        return (int(chance.argmax()), float(chance.max())) if chance.max() >= 0 else (None, np.nan)
 
 
 def surprises_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: int) -> list[Floats]:
@@ -67,15 +75,17 @@ def stress(
         )
     cases = []
     for wetter in (-percent, 0.0, percent):
-        high, low, bands = [], [], []
+        chances, bands = [], []
         for row, (plant, surprise) in enumerate(zip(river.cascade.plants, enough, strict=True)):
             more = wetter / 100 * np.abs(now.conditions.local_inflow_m3s[row])
             more = np.atleast_2d(more if surprise is None else more + surprise)
             gained = np.pad(np.cumsum(more, 1), ((0, 0), (1, 0))) * river.step_s
             level = plant.reservoir.level_m(plant.reservoir.volume_m3(now.forebay_m[row]) + gained)
-            high.append((level[:, 1:] > limits.max_level_m[row] + _NOTICED_M).any(1).mean())
-            low.append((level[:, 1:] < limits.min_level_m[row] - _NOTICED_M).any(1).mean())
+            high = (level[:, 1:] > limits.max_level_m[row] + _NOTICED_M).any(1)
+            low = (level[:, 1:] < limits.min_level_m[row] - _NOTICED_M).any(1)
+            chances.append(np.mean([high, low, high | low], 1))
             bands.append(np.quantile(level, [0.1, 0.5, 0.9], axis=0))
-        cases.append(StressCase(wetter, np.array(high), np.array(low), np.stack(bands, 1)))
+        over, under, outside = np.transpose(chances)
+        cases.append(StressCase(wetter, over, under, outside, np.stack(bands, 1)))
     counts = np.array([0 if each is None else len(each) for each in enough])
     return Stress(counts, tuple(cases), frozenset(forecast))

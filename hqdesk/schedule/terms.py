@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hqdesk.arrays import Floats
+from hqdesk.river.replay import AsRun
+from hqdesk.schedule.request import Request
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +22,24 @@ class Terms:
     inflow_surprises_m3s: dict[str, Floats] = field(default_factory=dict)
     """By plant id, (cases, the plan's local days): a forecast's scenarios less its expected
     inflow. NaN on the days that it does not reach."""
+    energy_equivalent_kwh_per_m3: dict[str, float] = field(default_factory=dict)
+    """By plant id: what a m³ gives there, by which the water left is valued."""
+    request: Request | None = None
+    """What it was last optimized for. It is held to those least buffers."""
+    notes: tuple[str, ...] = ()
+    """What was assumed when it was made."""
+    as_run: AsRun | None = None
+    """It follows from the records, and is not stored."""
 
     @property
     def settings(self) -> dict[str, bool | float | None]:
-        """All but the arrays."""
-        return {name: value for name, value in vars(self).items() if not isinstance(value, dict)}
+        names = ("keeps_peaking", "load_assumed", "keeps_release", "water_value")
+        return {name: getattr(self, name) for name in names}
 
     def same_as(self, other: "Terms") -> bool:
         mine, theirs = self.inflow_surprises_m3s, other.inflow_surprises_m3s
         return mine.keys() == theirs.keys() and (
             self.settings == other.settings
+            and (self.request or Request()) == (other.request or Request())
             and all(np.array_equal(mine[name], theirs[name], equal_nan=True) for name in mine)
         )

@@ -17,6 +17,8 @@ PERIOD = {"start", "end", "step_s", "simulated_data", "notes"}
 WRITTEN = {"file", "name", "version"}
 OUTCOME = {"produced_mwh", "stored_change_mwh", "revenue", "starts", "spill_m3", "plants"}
 OUTCOME |= {"load_missed_mwh", "shortest_buffer_h", "violations", "hydropeaking"}
+OUTCOME |= {"shortest_buffer_plant", "shortest_buffer_time", "hours_under_range"}
+OUTCOME |= {"limit_chance", "limit_chance_plant"}
 PLANT = {"turbine_flow_m3s", "spill_m3s", "outflow_m3s", "power_mw", "forebay_m", "tailwater_m"}
 PLANT |= {"units_running", "buffer_h"}
 
@@ -97,6 +99,7 @@ def test_the_optimized_schedule_is_what_its_file_and_its_saved_version_give(demo
     best, again = tmp_path / "best.csv", tmp_path / "again.csv"
     result = hqdesk.run("optimize", demo, own, "--aim", "water", "--out", best, "--save", "Night")
     more = {"aim", "gained_mwh", "buffer_cost_mwh", "misses", "simulated", "optimized"}
+    more |= {"status", "water_left_mwh", "water_value", "gained_value", "buffer_cost_value"}
     assert result.keys() == PERIOD | WRITTEN | more
     assert power(result["optimized"]) == pytest.approx(power(result["simulated"]), rel=1e-3)
     assert result["gained_mwh"] > 0

@@ -131,6 +131,7 @@ BROKEN = {
     "unit_rough_zone": ({}, {"rough_zones_m3s": ((40.0, 50.0),)}, 47, {}, 3),
     "unit_power_high": ({}, {"max_power_mw": 12.0}, 90, {}, 90 * RATE - 12),
     "unit_power_low": ({}, {"min_power_mw": 8.0}, 40, {}, 8 - 40 * RATE),
+    "unit_no_head": ({}, {}, 60, {"min_head_m": np.array([[0, 20, 0]])}, 60),
     "unit_unavailable": ({}, {"outages": SECOND_HOUR}, 60, {}, 60),
     "unit_must_run": ({}, {"must_run": SECOND_HOUR}, 0, {}, 30),
     "reserve": ({}, {}, 90, {"reserve_mw": np.full(3, 5.0)}, 5 - 10 * RATE),

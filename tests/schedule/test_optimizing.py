@@ -33,7 +33,7 @@ def test_the_same_production_from_less_water(step_s):
     before, result = evaluate(two, plan), optimize_plan(two, plan, Request())
     assert_allclose(power(result), before.simulation.power_mw.sum(0), rtol=5e-4)
     assert result.outcome.figures.stored_mwh > before.figures.stored_mwh + 0.1
-    assert (result.outcome.breaches, result.misses, result.finished) == ([], (), True)
+    assert (result.outcome.breaches, result.misses, result.status) == ([], (), "complete")
 
 
 def test_a_load_is_met_and_locks_stay():
@@ -162,8 +162,8 @@ def test_a_cancel_keeps_the_best_so_far(after, improved):
     plan, cancel = steady_plan(TWO, price=PRICE), Event()
     progress = Progress(lambda share, _: share >= after and cancel.set(), cancel)
     result = optimize_plan(TWO, plan, Request(Aim.REVENUE), progress)
-    assert not result.finished
-    assert result.outcome.plan.same_as(plan) is not improved
+    assert (result.status, result.outcome.breaches) == ("stopped", [])
+    assert result.outcome.plan.same_flows_as(plan) is not improved
 
 
 @pytest.mark.parametrize(

@@ -35,13 +35,14 @@ def test_targets_are_violations_only_when_they_are_taken_as_limits():
     river, plan = gentle(max_surge_ratio=2, max_flow_change_m3s_per_h=60, min_flow_m3s=55)
     plan = enter(river, plan, Field.FLOW, 0, [1, 5], [150, 50])
     assert listed(river, plan) == [
-        ("peaking_surge_ratio", 1, 6, pytest.approx(1)),
-        ("peaking_flow_change", 1, 3, pytest.approx(15)),
         ("peaking_flow_low", 5, 6, pytest.approx(5)),
+        ("peaking_flow_change", 1, 3, pytest.approx(15)),
+        ("peaking_surge_ratio", 1, 6, pytest.approx(1)),
     ]
     assert listed(river, plan.keeping_peaking(False)) == []
     assert plan_from_data(river, plan_data(river.cascade, plan)).terms.keeps_peaking
-    stopped = evaluate(river, enter(river, plan, Field.FLOW, 0, 5, 0)).breaches[0]
+    breaches = evaluate(river, enter(river, plan, Field.FLOW, 0, 5, 0)).breaches
+    stopped = next(each for each in breaches if each.kind == "peaking_surge_ratio")
     assert "A: surge ratio above its target as the flow stops" in stopped.text(
         river.cascade, plan.timeline
     )

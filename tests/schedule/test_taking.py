@@ -11,6 +11,7 @@ from hqdesk.schedule.handover import Handover
 from hqdesk.schedule.lines import Field
 from hqdesk.schedule.outcome import evaluate
 from hqdesk.schedule.posing import posed
+from hqdesk.schedule.prices import prices_for
 from hqdesk.schedule.request import Aim, Request
 from hqdesk.schedule.stress import stress
 from hqdesk.schedule.taking import taken
@@ -73,7 +74,8 @@ def test_the_water_value_is_the_optimizers_unless_another_is_asked_for():
     plan = taken(TWO, evening_plan(price=np.full(36, 20.0)), given(water_value=30.0)).plan
     start, worth = evaluate(TWO, plan), plan.plant_yield_mwh_per_m3(TWO)
     for asked, times in ((None, 1.5), (10, 0.5), (0, 0)):
-        problem = posed(TWO, start, Request(Aim.REVENUE, water_value=asked))
+        request = Request(Aim.REVENUE, water_value=asked)
+        problem, _ = posed(start, request, prices_for(start, request))
         assert problem.passage_cost_mwh_per_m3 == pytest.approx(times * worth)
     for wrong in (np.nan, -1.0):
         assert not taken(TWO, plan, given(water_value=wrong)).things

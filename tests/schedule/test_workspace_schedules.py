@@ -14,7 +14,12 @@ from hqdesk.schedule.stress import stress, surprises_m3s
 from hqdesk.tasks.demo import open_demo
 from hqdesk.tasks.measurements import load_records
 from hqdesk.tasks.schedule import library
-from hqdesk.tasks.schedule.starting import days_from, present_moment, start_schedule, stress_test
+from hqdesk.tasks.schedule.starting import (
+    days_from,
+    past_surprises_m3s,
+    present_moment,
+    start_schedule,
+)
 from hqdesk.timeline import DAY, local_time
 from tests.rivers import unit
 from tests.schedule.plans import steady_plan, two_plants
@@ -35,7 +40,7 @@ def test_the_present_is_the_end_of_fresh_measurements(demo):
     assert present_moment(demo, NOW + 1000) == NOW
     assert present_moment(demo, NOW + DAY) is None
     with pytest.raises(InputError, match="run from 29 Feb 00:00 2024 to 30 Mar 12:00 2024"):
-        started(demo, Pattern.HOLD, NOW + DAY)
+        started(demo, Pattern.HOLD, NOW + 8 * DAY)
 
 
 @pytest.mark.parametrize("step_s", [900, 3600])
@@ -140,7 +145,8 @@ def test_a_surprise_is_what_came_less_what_was_expected():
 
 def test_a_stress_test_draws_on_the_history(demo):
     begun = started(demo, Pattern.RUN_OF_RIVER, step_s=900)
-    result = stress_test(demo, begun.river, begun.plan, 100)
+    surprises = past_surprises_m3s(demo, begun.river, begun.plan.timeline)
+    result = stress(begun.plan.simulate(begun.river), surprises, 100)
     assert result.surprises.min() >= 20
     drier, usual, wetter = (case.level_m[1, :, -1] for case in result.cases)
     assert ((drier < usual) & (usual < wetter)).all()

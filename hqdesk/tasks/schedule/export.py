@@ -55,7 +55,7 @@ def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColum
                     SheetColumn(
                         column_names(cascade, kind)[row] + f" [{unit}]" * bool(unit),
                         [*cells[:first], *values, *cells[first + len(values) :]],
-                        {"": "General", "m": "0.000"}.get(unit, "0.00"),
+                        {"": "General", "m": "0.000", "kWh/m3": "General"}.get(unit, "0.00"),
                     )
                 )
     return columns
@@ -64,6 +64,7 @@ def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColum
 def _tables(river: River, plan: Plan) -> dict[Kind, np.ndarray]:
     now, past = plan.simulate(river), plan.past
     flow, power = (each.round(SHOWN_DECIMALS) for each in (now.turbine_flow_m3s, now.power_mw))
+    equivalent = (1e3 * plan.plant_yield_mwh_per_m3(river)).round(8)[:, None]
     return {KIND_OF[Field(name)]: np.atleast_2d(values) for name, values in plan.series.items()} | {
         KIND_OF[Field.FLOW]: flow,
         KIND_OF[Field.POWER]: power,
@@ -71,6 +72,7 @@ def _tables(river: River, plan: Plan) -> dict[Kind, np.ndarray]:
         names.FOREBAY: now.forebay_m[:, 1:].round(3),
         names.EXPORTED_FLOW: flow,
         names.EXPORTED_POWER: power,
+        names.ENERGY_EQUIVALENT: np.repeat(equivalent, plan.timeline.steps, 1),
         names.PAST_OUTFLOW: past.outflow_m3s,
         names.PAST_FOREBAY: past.forebay_m,
         names.PAST_TAILWATER: past.tailwater_m,

@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from hqdesk.arrays import Floats
 from hqdesk.schedule.breaches import BREACH_KINDS, Breach
 from hqdesk.schedule.optimizing import Optimized
 from hqdesk.schedule.outcome import Outcome
 from hqdesk.schedule.peaking import Swings
+from hqdesk.schedule.stress import Stress
+from hqdesk.schedule.summary import Shortest, hours_under_range
 from hqdesk.tasks.hydropeaking import peaking_fields
 from hqdesk.tasks.review.day import plant_fields
 from hqdesk.timeline import Timeline, iso_time
@@ -25,12 +28,14 @@ def period_fields(workspace: Workspace, timeline: Timeline, notes: list[str]) ->
     }
 
 
-def outcome_fields(outcome: Outcome) -> dict[str, Any]:
+def outcome_fields(outcome: Outcome, usual_buffer_h: Floats, tried: Stress) -> dict[str, Any]:
     """Each key is spelled out, so that none changes with a name inside the engine."""
     figures, now = outcome.figures, outcome.simulation
     plants = plant_fields(now, outcome.plan.timeline.steps)
     for fields, buffer_h in zip(plants.values(), outcome.buffer_h, strict=True):
         fields["buffer_h"] = buffer_h[1:]
+    cascade, shortest = now.river.cascade, Shortest.of(outcome.buffer_h)
+    plant, chance = tried.likeliest
     return {
         "produced_mwh": figures.produced_mwh,
         "stored_change_mwh": figures.stored_mwh,
@@ -39,6 +44,11 @@ def outcome_fields(outcome: Outcome) -> dict[str, Any]:
         "spill_m3": figures.spill_m3,
         "load_missed_mwh": figures.load_missed_mwh,
         "shortest_buffer_h": figures.shortest_buffer_h,
+        "shortest_buffer_plant": cascade.ids[shortest.plant],
+        "shortest_buffer_time": iso_time(outcome.plan.timeline.edges[shortest.edge], cascade.zone),
+        "hours_under_range": hours_under_range(outcome, usual_buffer_h),
+        "limit_chance": chance,
+        "limit_chance_plant": None if plant is None else cascade.ids[plant],
         "violations": [_violation(outcome, breach) for breach in outcome.breaches],
         "plants": plants,
         "hydropeaking": peaking_fields(now.river.cascade, Swings.of(now).peaking),

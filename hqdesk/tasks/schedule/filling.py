@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats
+from hqdesk.arrays import Bools, Floats, finite_mean
 from hqdesk.errors import InputError
 from hqdesk.formats import schedule_names as names
 from hqdesk.formats.schedule_columns import ScheduleColumns
 from hqdesk.formats.schedule_names import KIND_OF
 from hqdesk.progress import Progress
+from hqdesk.river.river import River
 from hqdesk.river.simulator import Past
 from hqdesk.schedule.edits import Refused, with_start_level
 from hqdesk.schedule.lines import Field
@@ -17,12 +18,19 @@ from hqdesk.schedule.plan import MOST_DAYS, Plan
 from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.terms import Terms
 from hqdesk.tasks.schedule.decisions import entered, undecided, with_decisions
-from hqdesk.tasks.schedule.starting import Started, present_moment, schedule_river, start_schedule
+from hqdesk.tasks.schedule.starting import (
+    Started,
+    present_moment,
+    schedule_river,
+    start_schedule,
+    with_records,
+)
 from hqdesk.timeline import DAY, HOUR, time_text
 from hqdesk.workspace import Workspace
 
 _FIELDS = [field for field in Field if field.value in Plan.__dataclass_fields__]
 _MAY_BE_EMPTY = (Field.PRICE, Field.LOAD)
+_MOST_KWH_PER_M3 = 10
 _LONGEST_PAST_H = 30 * 24
 _WORDS = {
     Field.SPILL: "spill",
@@ -35,7 +43,12 @@ _WORDS = {
     Field.RESERVE: "reserves",
     Field.PRICE: "prices",
 }
-_NOTED = {Field.LOCAL_INFLOW: "inflow", Field.PRICE: "price", Field.LOAD: "load"}
+_NOTED = {
+    Field.LOCAL_INFLOW: "inflow",
+    Field.PRICE: "price",
+    Field.LOAD: "load",
+    Field.UNIT_FLOW: "pattern",
+}
 """A word of each note of a new schedule, which is void if the file has that series."""
 
 
@@ -83,7 +96,19 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
         plan = replace(plan, load_mw=given[Field.LOAD][0])
         notes = [note for note in notes if _NOTED[Field.LOAD] not in note]
     read = [f"{note[0].upper()}{note[1:]}." for note in file.table.notes]
-    return Started(river, plan, read + _other_currency(workspace, file) + notes)
+    plan = plan.with_terms(notes=(*read, *_other_currency(workspace, file), *notes))
+    return Started(river, with_records(workspace, river, _as_valued(river, plan, file)))
+
+
+def _as_valued(river: River, plan: Plan, file: ScheduleColumns) -> Plan:
+    """An export brings the worth of its water along."""
+    given = file.values(names.ENERGY_EQUIVALENT)
+    for row, step in np.argwhere((given < 0) | (given > _MOST_KWH_PER_M3))[:1].tolist():
+        place = file.place(names.ENERGY_EQUIVALENT, row, step)
+        raise InputError(f"{place}: it must be from 0 to {_MOST_KWH_PER_M3} kWh/m³")
+    mean = finite_mean(given, 1)
+    usual = plan.plant_yield_mwh_per_m3(river)
+    return plan.valued(river, np.where(mean > 0, mean / 1e3, usual))
 
 
 def _lacking(file: ScheduleColumns, field: Field, values: Floats) -> Bools:

@@ -14,7 +14,7 @@ from hqdesk.history.documents import Documents
 from hqdesk.river.river import River
 from hqdesk.schedule.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.schedule.plan import Plan
-from hqdesk.tasks.schedule.starting import schedule_river
+from hqdesk.tasks.schedule.starting import schedule_river, with_records
 from hqdesk.timeline import Timeline
 from hqdesk.workspace import Workspace
 
@@ -170,4 +170,4 @@ def _draft_path(workspace: Workspace, key: str) -> Path:
 
 def _opened(workspace: Workspace, data: dict[str, Any]) -> tuple[River, Plan]:
     river = schedule_river(workspace, stored_timeline(data).step_s)
-    return river, plan_from_data(river, data)
+    return river, with_records(workspace, river, plan_from_data(river, data))

@@ -6,22 +6,27 @@ from datetime import timedelta
 
 import numpy as np
 
+from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.river.calibration.fit import measured_local_inflow_m3s
 from hqdesk.river.calibration.inflow import MEMORIES_H
+from hqdesk.river.replay import AsRun
 from hqdesk.river.river import River
 from hqdesk.river.turbines import YEAR_S
 from hqdesk.schedule.plan import MOST_DAYS, Plan
 from hqdesk.schedule.starting import Pattern, first_plan
-from hqdesk.schedule.stress import Stress, stress, surprises_m3s
+from hqdesk.schedule.stress import surprises_m3s
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.tasks.measurements import load_records, measured_period
+from hqdesk.tasks.watch.buffers import suitable_ranges
+from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, HOUR, Timeline, local_time, time_text
 from hqdesk.watch.inputs import watched_series
 from hqdesk.workspace import Workspace
 
 STEPS_S = (900, 1800, 3600)
+_FUTURE_DAYS = 366
 _FRESH_S = 3 * HOUR
 _SEASON_DAYS = 30
 _STRESS_YEARS = 3
@@ -31,8 +36,10 @@ _STRESS_YEARS = 3
 class Started:
     river: River
     plan: Plan
-    notes: list[str]
-    """What was assumed."""
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self.plan.terms.notes)
 
 
 def schedule_river(workspace: Workspace, step_s: int, progress: Progress = SILENT) -> River:
@@ -45,6 +52,12 @@ def present_moment(workspace: Workspace, now: float | None = None) -> int | None
     """The end of the measurements, if they reach to within a few hours of now."""
     now, span = time.time() if now is None else now, workspace.measured_span()
     return int(min(now, span[1])) if span and now - span[1] <= _FRESH_S else None
+
+
+def latest_start(workspace: Workspace) -> int:
+    """Old measurements say little of a day far ahead, so they reach less far."""
+    days = _FUTURE_DAYS if present_moment(workspace) else MOST_DAYS
+    return (workspace.measured_span() or (0, 0))[1] + days * DAY
 
 
 def days_from(workspace: Workspace, start: float, days: int, step_s: int) -> Timeline:
@@ -80,24 +93,47 @@ def start_schedule(
     measured_period(workspace)
     river = schedule_river(workspace, timeline.step_s, progress.part(0, 0.7))
     span, zone = workspace.measured_span() or (0, 0), workspace.cascade.zone
-    if not span[0] < timeline.start <= span[1] + _FRESH_S:
+    reach_s = latest_start(workspace) - span[1]
+    if not span[0] < timeline.start <= span[1] + reach_s:
         since, until = (f"{time_text(t, zone)} {local_time(t, zone).year}" for t in span)
         raise InputError(
             f"A schedule starts from measured levels, and those run from {since} to {until}. "
-            "Choose a start between them."
+            f"Choose a start between them, or at most {reach_s // DAY} days later."
         )
+    unmeasured = timeline.start - span[1]
+    skipped = -(-unmeasured // timeline.step_s) if unmeasured > _FRESH_S else 0
+    whole = timeline.part(-skipped, timeline.steps)
     lead = river.memory + timeline.steps_in(24 + max(MEMORIES_H))
-    records = load_records(workspace, timeline.part(-lead, timeline.steps))
-    return Started(river, *first_plan(river, records, timeline, pattern))
+    records = load_records(workspace, whole.part(-lead, whole.steps))
+    only = load_watch_settings(workspace).turbines_only
+    buffer_h = np.array([*usual_buffers_h(workspace, turbines_only=only).values()])
+    plan = first_plan(river, records, whole, pattern, buffer_h, progress)
+    if skipped:
+        note = (
+            f"The levels at the start are projected from those of {time_text(whole.start, zone)}, "
+            "with the same pattern of flows until then."
+        )
+        plan = plan.from_step(river, skipped).with_terms(notes=(note, *plan.terms.notes))
+    return Started(river, plan)
 
 
-def stress_test(
-    workspace: Workspace, river: River, plan: Plan, percent: float, progress: Progress = SILENT
-) -> Stress:
-    """With the surprises that followed the same time of day, in this season of recent years."""
-    if not 0 <= percent <= 100:
-        raise InputError("Inflows can be made wetter and drier by 0 to 100 %.")
-    timeline, span = plan.timeline, workspace.measured_span() or (0, 0)
+def usual_buffers_h(workspace: Workspace, *, turbines_only: bool) -> dict[str, float]:
+    """The low end of each plant's suitable range."""
+    ranges = suitable_ranges(workspace, turbines_only=turbines_only)
+    return {name: low for name, (low, _) in ranges.items()}
+
+
+def with_records(workspace: Workspace, river: River, plan: Plan) -> Plan:
+    """A plan from elsewhere, with its water valued and with what was run in its period."""
+    as_run = AsRun.of(river, load_records(workspace, plan.timeline))
+    return plan.valued(river).with_terms(as_run=as_run)
+
+
+def past_surprises_m3s(
+    workspace: Workspace, river: River, timeline: Timeline, progress: Progress = SILENT
+) -> list[Floats]:
+    """For the stress test: those after the same time of day, in this season of recent years."""
+    span = workspace.measured_span() or (0, 0)
     end = min(span[1], timeline.start + int(YEAR_S))
     days_back = int(timeline.start - max(span[0], end - _STRESS_YEARS * YEAR_S)) // DAY
     start = timeline.start - max(days_back, 0) * DAY
@@ -113,5 +149,4 @@ def stress_test(
     starts = starts[in_season & (np.abs(apart_s) >= timeline.end - timeline.start)]
     inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
     found = surprises_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
-    surprises = [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]
-    return stress(plan.simulate(river), surprises, percent, plan.terms.inflow_surprises_m3s)
+    return [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]

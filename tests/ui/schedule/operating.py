@@ -33,6 +33,13 @@ class Operator:
     def dialog(self):
         return next((d for d in self.window.findChildren(QDialog) if d.isVisible()), None)
 
+    @property
+    def stress(self):
+        """Once the test has caught up with the edits."""
+        view = self.desk.details.stress
+        self.qtbot.waitUntil(lambda: view.of(self.outcome) is not None, timeout=60_000)
+        return view.of(self.outcome)
+
     def wait(self):
         self.qtbot.waitUntil(lambda: self.context.jobs.idle, timeout=120_000)
         QApplication.processEvents()

@@ -186,7 +186,7 @@ def test_a_violation_is_marked_listed_and_gone_to(op):
     row = next(n for n, text in enumerate(violations.texts()) if "Pyry: level above" in text)
     breach = op.outcome.breaches[row]
     assert op.grid.content.marks[breach.first_step, PYRY] == Mark.HIGH
-    assert f"{len(op.outcome.breaches)} violations" in op.desk.answer.text()
+    assert row == 0 and op.desk.answer.text().startswith(violations.texts()[0])
     op.sheet("Market")
     violations.scrollTo(index := violations.model().index(row))
     op.click(violations.viewport(), violations.visualRect(index).center())

@@ -29,7 +29,7 @@ def test_all_is_one_undo_step_and_reaches_the_stress_test_and_the_optimizer(op):
     assert (op.plan.local_inflow_m3s[0] == 99).all()
     assert op.flow[4, :24].mean() == pytest.approx(250)
     op.press("F5")
-    assert op.desk.details.stress.status.text().endswith("as forecast")
+    assert op.stress.forecast == {0}
     op.press("F9")
     assert (op.dialog.aim, op.dialog.water_value.text()) == (Aim.REVENUE, "42")
     assert op.dialog.strategic.isChecked()

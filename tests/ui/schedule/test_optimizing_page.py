@@ -1,17 +1,20 @@
 import threading
 from dataclasses import replace
 from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
 import hqdesk
-import ui.panels.schedule.optimizer
 from hqdesk.schedule.request import Aim
+from hqdesk.schedule.summary import Shortest
 from hqdesk.tasks.calibration import calibrate
+from hqdesk.timeline import day_start
 from hqdesk.workspace import Workspace
 from tests.ui.schedule.operating import LEFT
+from ui.panels.schedule import desk, optimizer
 from ui.panels.schedule.figures import FigureStrip
 
 PYRY = 5
@@ -25,7 +28,7 @@ def test_optimize_compare_and_adopt(op):
     op.press("F9", "Return")
     best, card = op.desk.rival.outcome, op.desk.comparison
     best_flow = best.simulation.turbine_flow_m3s
-    assert op.plan is mine and "MWh more from the water" in op.desk.answer.text()
+    assert op.plan is mine and f"{op.desk.rival.optimized.gain:.0f} MWh" in op.desk.answer.text()
     assert best_flow[PYRY, 2:6] == pytest.approx(op.flow[PYRY, 2:6])
     assert card.table.all_rows()[3][2] == pytest.approx(
         best.figures.stored_mwh - op.outcome.figures.stored_mwh
@@ -50,24 +53,31 @@ def test_optimize_compare_and_adopt(op):
 
 
 def test_stopping_keeps_the_best_so_far(op, monkeypatch):
-    real, began = ui.panels.schedule.optimizer.optimize_plan, threading.Event()
+    real, began = optimizer.optimize_plan, threading.Event()
 
     def held(river, plan, request, progress):
         began.set()
         assert progress.cancel.wait(60)
         return real(river, plan, request, progress)
 
-    monkeypatch.setattr(ui.panels.schedule.optimizer, "optimize_plan", held)
+    monkeypatch.setattr(optimizer, "optimize_plan", held)
     op.press("F9")
     QTest.mouseClick(op.dialog.confirm, LEFT)
     op.qtbot.waitUntil(began.is_set)
     assert "Stop" in op.desk.bar.optimize.text()
     op.click(op.desk.bar.optimize)
-    assert "Stopped early" in op.desk.comparison.note.text()
+    assert op.desk.rival.optimized.status == "stopped"
+    assert "stopped early" in op.desk.comparison.note.text()
     assert "Stop" not in op.desk.bar.optimize.text()
 
 
-def test_the_stress_test_goes_out_of_date(op):
+def test_the_stress_test_follows_the_edits_unasked(op):
+    plant, chance = op.stress.likeliest
+    assert (
+        f"{100 * chance:.0f} % at {op.context.workspace.cascade.plants[plant].label}"
+        in op.desk.risk.text()
+    )
+    assert not any("If wet" in name for name in op.desk.plots.plant.rows()[0])
     op.press("F5")
     stress = op.desk.details.stress
     rows = stress.table.all_rows()
@@ -76,9 +86,8 @@ def test_the_stress_test_goes_out_of_date(op):
     assert any("If wet" in name for name in op.desk.plots.plant.rows()[0])
     op.select(0, PYRY, 20)
     op.type("0\n")
-    assert "Out of date" in stress.status.text()
-    assert not any("If wet" in name for name in op.desk.plots.plant.rows()[0])
-    op.press("F5")
+    assert op.stress.cases[1].chance_high[PYRY] == 1
+    assert "0 min at Pyry" in op.desk.risk.text() and "100 %" in op.desk.risk.text()
     assert all(
         "over" in text for row in stress.table.all_rows() if row[0] == "Pyry" for text in row[1:]
     )
@@ -87,14 +96,94 @@ def test_the_stress_test_goes_out_of_date(op):
 def test_a_chance_of_both_limits_takes_two_lines_so_that_every_case_shows(op):
     op.press("F5")
     view = op.desk.details.stress
-    _, found = view._result
+    found = op.stress
     both = np.full(16, 0.45)
-    view._show(
-        replace(found, cases=[replace(c, chance_high=both, chance_low=both) for c in found.cases])
-    )
+    cases = [replace(each, chance_high=both, chance_low=both) for each in found.cases]
+    view._show([(op.outcome, replace(found, cases=cases))])
     assert view.table.horizontalScrollBar().maximum() == 0
     assert view.table.rowHeight(0) >= 2 * view.table.fontMetrics().lineSpacing()
     assert "over, " in view.table.all_rows()[1][1]
+
+
+def test_the_optimized_line_stays_beside_the_stress_test(op):
+    op.start(date(2024, 3, 27))
+    op.press("F9", "Return", "F5")
+    names = op.desk.plots.plant.rows()[0]
+    assert any("Optimized" in name for name in names) and any("If wet" in name for name in names)
+    best = op.desk.rival.outcome
+    assert op.desk.details.stress.of(best) is not None
+    assert Shortest.of(best.buffer_h).text(best) in op.desk.risk.text()
+
+
+def test_buffers_are_kept_by_default_and_the_aim_unticks_nothing(op):
+    op.press("F9")
+    boxes = op.dialog.safe, op.dialog.strategic
+    for aim in (Aim.REVENUE, Aim.LOAD, Aim.LEAST_WATER):
+        op.tick(op.dialog.aims[aim])
+        assert all(box.isChecked() for box in boxes)
+    usual = [float(field.placeholderText()) for field in op.dialog.buffers]
+    assert usual == op.desk.editor.low_ends_h.tolist() and min(usual) >= 0.25
+
+
+def test_a_saved_schedule_keeps_its_aim_buffers_and_notes(op, monkeypatch):
+    monkeypatch.setattr(optimizer.Optimizer, "_start", lambda _: None)
+    op.start(date(2024, 3, 27))
+    notes = op.plan.terms.notes
+    op.press("F9")
+    op.tick(op.dialog.aims[Aim.REVENUE])
+    op.dialog.buffers[PYRY].setText("20")
+    op.press("Return")
+    short = [each for each in op.outcome.breaches if each.kind == "buffer"]
+    assert {each.plant for each in short} == {PYRY}
+    op.save("Night")
+    op.start(date(2024, 3, 20))
+    assert op.plan.terms.request is None
+    op.press("Ctrl+Shift+O", "Return")
+    assert [each for each in op.outcome.breaches if each.kind == "buffer"] == short
+    assert notes and all(note in op.desk.details.notes.toPlainText() for note in notes)
+    op.press("F9")
+    assert (op.dialog.aim, op.dialog.buffers[PYRY].text()) == (Aim.REVENUE, "20")
+
+
+def test_production_lost_against_the_saved_schedule_is_a_violation(op):
+    def lost():
+        return [
+            (b.first_step, b.stop_step) for b in op.outcome.breaches if b.kind == "production_lost"
+        ]
+
+    op.select(3, 15)
+    op.type("0\n")
+    assert lost() == []
+    op.save("Night")
+    op.select(8, 15, 9)
+    op.type("0\n")
+    assert lost() == [(8, 10)]
+    op.press("Ctrl+S", "Return")
+    assert lost() == []
+
+
+def test_a_schedule_under_way_keeps_the_steps_that_have_begun(op, monkeypatch):
+    op.start(date(2024, 3, 27))
+    mine, clock = op.plan, [op.plan.timeline.edges[4] + 60.0]
+    for module in (optimizer, desk):
+        monkeypatch.setattr(module, "time", SimpleNamespace(time=lambda: clock[0]))
+    op.press("F9", "Return")
+    changed = (op.desk.rival.outcome.plan.unit_flow_m3s != mine.unit_flow_m3s).any(0)
+    assert changed.argmax() == 5
+    clock[0] += 3600
+    op.click(op.desk.comparison.adopt_all)
+    assert (op.plan.unit_flow_m3s != mine.unit_flow_m3s).any(0).argmax() == 6
+
+
+def test_new_offers_tomorrow_and_later_days(op, monkeypatch):
+    monkeypatch.setattr(Workspace, "yesterday", lambda _: date(2024, 4, 2))
+    zone = op.context.workspace.cascade.zone
+    op.click(op.desk.bar.new)
+    op.tick(op.dialog.tomorrow)
+    op.click(op.dialog.confirm)
+    assert (op.plan.timeline.start, op.outcome.breaches) == (day_start(date(2024, 4, 4), zone), [])
+    op.start(date(2024, 4, 8))
+    assert op.plan.timeline.start == day_start(date(2024, 4, 8), zone)
 
 
 def test_revenue_is_in_the_currency_of_the_prices(op):
@@ -127,14 +216,13 @@ def test_the_real_river_from_prices_to_an_impossible_load(sit_down, columbia, re
     op.menu("Import prices", real_data / "columbia/price-2015.csv")
     assert np.isfinite(op.plan.price).all()
     op.press("F9")
-    op.tick(op.dialog.safe)
     op.dialog.buffers[1].setText("99")
     op.press("Return")
     assert "It must be from 0 to" in op.dialog.objection.text()
     op.type("2\n")
     rival = op.desk.rival
-    assert rival.aim is Aim.REVENUE and "earns" in op.desk.answer.text()
-    assert "least buffers cost" in op.desk.comparison.note.text()
+    assert rival.optimized.request.aim is Aim.REVENUE and "revenue" in op.desk.answer.text()
+    assert "buffers cost" in op.desk.comparison.note.text()
     assert rival.outcome.buffer_h[1, 8:20].min() >= 1.95
 
     op.select(12, 1)

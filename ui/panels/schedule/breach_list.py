@@ -117,9 +117,8 @@ class BreachList(QListView):
         self._model.endResetModel()
         if timeline != was:
             self._resume = -1
-        elif isinstance(last, Breach):  # so that F4 goes on from that time
-            earlier = sum(isinstance(b, str) or b.first_step < last.first_step for b in items)
-            self._resume = earlier - 1
+        elif isinstance(last, Breach):  # so that F4 goes on from that place in the list
+            self._resume = min(row, len(items)) - 1
         if place:
             self.doItemsLayout()
             self.verticalScrollBar().setValue(place)

@@ -4,9 +4,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 
 from hqdesk.schedule.request import Aim
+from hqdesk.schedule.summary import caveats
 
 from ...context import Context
-from ...units import number_text
 from ...widgets.card import Card
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
@@ -100,12 +100,13 @@ class CompareCard(Card):
         if result is None:
             caveat = rival.period_caveat(self._editor.plan.timeline, cascade.zone)
             return [f"Compared with {rival.name}.", caveat]
-        notes = [] if result.finished else ["Stopped early: this is the best found by then."]
-        if result.buffer_cost_mwh is not None:
-            notes.append(f"The least buffers cost {number_text(result.buffer_cost_mwh, 1)} MWh.")
-        if result.outcome.figures.load_missed_mwh >= 1 and rival.aim is Aim.REVENUE:
+        notes = caveats(result, self._editor.currency, self._context.units.wording)
+        if result.outcome.figures.load_missed_mwh >= 1 and result.request.aim is Aim.REVENUE:
             notes.append("It does not follow the load of the Market sheet.")
         if result.misses or result.outcome.breaches:
-            nearest = "Not all can be met, so this is the nearest schedule. " * result.finished
-            notes.append(f"{nearest}See “Not met”.")
+            complete = result.status == "complete"
+            notes.append(
+                "Not all can be met, so this is the nearest schedule. " * complete
+                + "See “Not met”."
+            )
         return notes

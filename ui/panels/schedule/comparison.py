@@ -1,21 +1,22 @@
 """The schedule that the edited one is compared with, and how the two line up in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.arrays import Bools, Floats
 from hqdesk.cascade.cascade import Cascade
+from hqdesk.schedule.edits import adopted
 from hqdesk.schedule.optimizing import Optimized
 from hqdesk.schedule.outcome import Outcome
 from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.request import Aim
+from hqdesk.schedule.summary import dangers, optimized_headline
 from hqdesk.timeline import Timeline
 
 from ...theme import Role
 from ...units import Units, number_text
-from .words import counted, period_text
+from .words import period_text
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,6 @@ class Rival:
     name: str
     outcome: Outcome
     optimized: Optimized | None = None
-    aim: Aim | None = None
     basis: Plan | None = None
     """The plan that was optimized."""
 
@@ -46,6 +46,19 @@ class Rival:
         if self.basis is None or plan is self.basis:
             return False
         return not plan.same_as(self.basis) and not self.is_adopted(plan)
+
+    def adopted_by(self, mine: Outcome, cells: Bools | None, now: float) -> Plan:
+        """The steps that have begun stay. The whole of an optimized schedule brings its aim."""
+        plan, other = mine.plan, self.outcome.plan
+        ahead = np.arange(plan.timeline.steps) >= plan.steps_begun(now)
+        plan = adopted(
+            plan, other, mine.simulation.river, ahead if cells is None else ahead & cells
+        )
+        if self.optimized is None or cells is not None:
+            return plan
+        assumed = plan.terms.load_assumed and other.terms.load_assumed
+        plan = replace(plan, load_mw=other.load_mw) if assumed else plan
+        return plan.with_terms(request=other.terms.request)
 
     def edges_beside(self, mine: Timeline) -> Floats:
         """At its own times, or from the same start if the two have no time in common."""
@@ -86,9 +99,8 @@ class Rival:
         misses = self.optimized.misses if self.optimized else ()
         return [miss.text(cascade, units.wording) for miss in misses]
 
-    def verdict(self, mine: Outcome, currency: str) -> str:
+    def verdict(self, mine: Outcome, low_ends_h: Floats, currency: str, units: Units) -> str:
         ours, theirs = mine.figures, self.outcome.figures
-        who = "The optimized schedule" if self.optimized else "The compared schedule"
         if (self.timeline.start, self.timeline.end) != (
             mine.plan.timeline.start,
             mine.plan.timeline.end,
@@ -96,13 +108,11 @@ class Rival:
             return "The two schedules cover different periods, so their totals do not compare."
         if self.is_stale(mine.plan):
             return "The optimized schedule is out of date: this one has been edited since."
-        gain = f"gets {_more(theirs.total_mwh - ours.total_mwh, ' MWh')} from the water"
-        if self.aim is Aim.REVENUE:
-            left = _more(theirs.stored_mwh - ours.stored_mwh, " MWh")
-            earned = _more(theirs.revenue - ours.revenue, f" {currency}".rstrip())
-            gain = f"earns {earned} and leaves {left} in the river"
-        broken = counted(theirs.breaches, "violation") if theirs.breaches else "no violation"
-        return f"{who} {gain}, with {broken}."
+        if self.optimized is not None:
+            return f"Optimized: {optimized_headline(self.optimized, currency, units.wording)}"
+        found = dangers(self.outcome, low_ends_h, units.wording)
+        gain = f"Gets {_more(theirs.total_mwh - ours.total_mwh, ' MWh')} from the water."
+        return f"Compared: {' '.join([*found, gain])}"
 
 
 def _more(amount: float, unit: str = "") -> str:

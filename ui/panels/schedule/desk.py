@@ -1,5 +1,6 @@
 """An open schedule on the page: puts the grid, the plots and the rest together."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -9,12 +10,10 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from hqdesk.arrays import Bools
 from hqdesk.schedule.breaches import Breach
-from hqdesk.schedule.edits import adopted
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.summary import risk_text
 
 from ...context import Context
-from ...widgets.label import Label
+from ...widgets.label import ElidedLabel, Label
 from .compare_card import CompareCard
 from .comparison import Rival
 from .details import DetailsCard
@@ -46,6 +45,7 @@ class Desk(QWidget):
         self.files = Files(context, editor, self)
         self.bar = Toolbar(context, editor, self)
         self.answer = Label("", "headline", self, wrap=True)
+        self.risk = ElidedLabel("", "body", self)
         self._across = QSplitter(self, childrenCollapsible=False)
         self._left = QWidget(self._across)
         self.figures = FigureStrip(context, editor, self._left)
@@ -87,7 +87,11 @@ class Desk(QWidget):
         left.addWidget(self.sheets, 1)
         page = QVBoxLayout(self)
         page.addWidget(self.bar)
-        page.addWidget(self.answer)
+        answer = QVBoxLayout()
+        answer.setSpacing(0)
+        answer.addWidget(self.answer)
+        answer.addWidget(self.risk)
+        page.addLayout(answer)
         page.addWidget(self._across, 1)
         for layout in (left, page):
             layout.setContentsMargins(0, 0, 0, 0)
@@ -110,7 +114,10 @@ class Desk(QWidget):
         self.comparison.dismiss.clicked.connect(self._end_comparison)
         self.details.violations.chosen.connect(self._go_to_violation)
         self.details.unmet.chosen.connect(self._go_to_unmet)
-        self.details.stress.found.connect(self.plots.show_stress)
+        self._context.units_changed.connect(self._give_answer)
+        self.details.stress.changed.connect(self._give_answer)
+        self.details.stress.changed.connect(self._draw_stress)
+        self.details.tabs.currentChanged.connect(self._draw_stress)
         self.details.tabs.currentChanged.connect(self._share_height)
         self.files.reader.read.connect(self._show_market)
 
@@ -155,12 +162,19 @@ class Desk(QWidget):
         bar.menu.addAction("&Open a schedule file…", self._opener.ask_file)
 
     def _give_answer(self) -> None:
-        outcome, rival = self.editor.outcome, self.rival
-        text = verdict(outcome, self._context.workspace.cascade)
+        editor, rival, units = self.editor, self.rival, self._context.units
+        outcome, text = editor.outcome, verdict(editor.outcome, editor.low_ends_h, units)
         if rival is not None and not rival.is_adopted(outcome.plan):
-            text = rival.verdict(outcome, self.editor.currency)
-        if text != self.answer.text():
-            self.answer.setText(text)
+            text = rival.verdict(outcome, editor.low_ends_h, editor.currency, units)
+            outcome = outcome if rival.is_stale(outcome.plan) else rival.outcome
+        risk = risk_text(outcome, self.details.stress.of(outcome))
+        for label, words in ((self.answer, text), (self.risk, risk)):
+            if words != label.text():
+                label.setText(words)
+
+    def _draw_stress(self) -> None:
+        view = self.details.stress
+        self.plots.show_stress(view.of(self.editor.outcome) if view.isVisibleTo(self) else None)
 
     def _show_in_grid(self) -> None:
         self.sheets.show_rival(self.rival, self.comparison.shown)
@@ -206,12 +220,14 @@ class Desk(QWidget):
 
     def _adopt(self, cells: Bools | None, what: str) -> None:
         if self.rival is not None:
-            self.editor.edit(f"adopting {what}", partial(_adopted, self.rival.outcome.plan, cells))
+            plan, now = self.editor.plan, time.time()
+            self.editor.edit(
+                f"adopting {what}", partial(self.rival.adopted_by, cells=cells, now=now)
+            )
             self.comparison.view.setCurrentIndex(0)
             self.grid.setFocus()
-            kept = ", except what is locked" * bool(self.editor.plan.locked.any())
+            stays = ["is locked"] * bool(plan.locked.any()) + ["has begun"] * bool(
+                plan.steps_begun(now)
+            )
+            kept = f", except what {' or '.join(stays)}" * bool(stays)
             self._context.tell(f"Adopted {what}{kept}. Ctrl+Z takes it back.")
-
-
-def _adopted(other: Plan, cells: Bools | None, outcome: Outcome) -> Plan:
-    return adopted(outcome.plan, other, outcome.simulation.river, cells)

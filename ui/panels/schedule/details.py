@@ -47,7 +47,7 @@ class DetailsCard(Card):
         self.body.setSpacing(3)
         self.body.addWidget(self.tabs)
         self.body.addWidget(self._stack, 1)
-        self.tabs.currentChanged.connect(self._show_view)
+        self.tabs.currentChanged.connect(self._stack.setCurrentIndex)
         editor.changed.connect(self._list_violations)
         editor.changed.connect(self._follow_terms)
         editor.opened.connect(self._start_afresh)
@@ -60,13 +60,13 @@ class DetailsCard(Card):
     def show_rival(self, rival: Rival | None) -> None:
         self._rival = rival
         self.peaking.show_rival(rival)
+        self.stress.show_rival(rival)
         self._list_unmet()
         if rival and rival.optimized and self.tabs.isTabVisible(1):
             self.tabs.setCurrentIndex(1)
 
     def test_stress(self) -> None:
         self.tabs.setCurrentIndex(2)
-        self.stress.run()
 
     def show_peaking(self) -> None:
         self.tabs.setCurrentIndex(self._stack.indexOf(self.peaking))
@@ -82,11 +82,6 @@ class DetailsCard(Card):
             return self.unmet
         self.tabs.setCurrentIndex(0)
         return self.violations
-
-    def _show_view(self, index: int) -> None:
-        self._stack.setCurrentIndex(index)
-        if self._stack.currentWidget() is self.stress:
-            self.stress.run_once()
 
     def _start_afresh(self) -> None:
         self._write_notes()
@@ -124,7 +119,9 @@ class DetailsCard(Card):
     def _write_notes(self) -> None:
         editor = self._editor
         self._terms: Terms = editor.plan.terms
-        notes = terms_notes(self._terms, self._context.workspace.cascade) + editor.notes
+        notes = terms_notes(self._terms, self._context.workspace.cascade)
+        if editor.restored_draft:
+            notes.insert(0, "This is unsaved work, restored after HQ Desk had stopped.")
         lines = [editor.note] * bool(editor.note) + [f"• {note}" for note in notes]
         self.notes.setPlainText("\n".join(lines))
         self.notes.setPlaceholderText("A note can be added when the schedule is saved.")

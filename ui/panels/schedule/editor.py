@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,8 @@ Operation = Callable[[Outcome], Plan]
 class Opened:
     outcome: Outcome
     settings: WatchSettings
-    notes: list[str]
+    usual_buffer_h: dict[str, float]
+    """By plant id, the low end of its suitable range."""
     currency: str = ""
     """Of the workspace's prices."""
     name: str = ""
@@ -65,6 +66,10 @@ class Editor(QObject):
     @property
     def river(self) -> River:
         return self.outcome.simulation.river
+
+    @property
+    def low_ends_h(self) -> Floats:
+        return np.array([self.usual_buffer_h[name] for name in self.river.cascade.ids])
 
     @property
     def title(self) -> str:
@@ -110,19 +115,21 @@ class Editor(QObject):
     def redo(self) -> None:
         self._travel(self._redo, self._undo, "Redone")
 
-    def judge_by(self, settings: WatchSettings, least_buffer_h: Floats | None) -> None:
-        self.settings, self.least_buffer_h = settings, least_buffer_h
+    def judge_by(self, settings: WatchSettings, usual_buffer_h: dict[str, float]) -> None:
+        self.settings, self.usual_buffer_h = settings, usual_buffer_h
         self.lane.add(Turn(lambda: partial(self._judge(), self.plan), self._show))
 
     def mark_saved(self, plan: Plan, name: str, version: int, note: str) -> None:
         self._saved, self.name, self.version, self.note = plan, name, version, note
         self.named.emit()
+        if any(each.kind == "production_lost" for each in self.outcome.breaches):
+            self.judge_by(self.settings, self.usual_buffer_h)
 
     def _take(self, opened: Opened) -> None:
-        self.outcome, self.settings, self.notes = opened.outcome, opened.settings, opened.notes
+        self.outcome, self.settings = opened.outcome, opened.settings
         self.name, self.version, self.note = opened.name, opened.version, opened.note
         self.restored_draft, self.currency = opened.draft, opened.currency
-        self.least_buffer_h = None
+        self.usual_buffer_h = opened.usual_buffer_h
         self._saved = None if opened.draft else opened.outcome.plan
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
@@ -133,7 +140,8 @@ class Editor(QObject):
         self.changed.emit()
 
     def _judge(self) -> Callable[[Plan, Progress], Outcome]:
-        return partial(_evaluate, self.river, self.settings.turbines_only, self.least_buffer_h)
+        saved = self._saved if self.version else None
+        return partial(_evaluate, self.river, self.settings.turbines_only, saved)
 
     def _work(self, operation: Operation) -> Work:
         return partial(_apply, operation, self.outcome, self._judge())
@@ -163,9 +171,17 @@ class Editor(QObject):
 
 
 def _evaluate(
-    river: River, turbines_only: bool, least_h: Floats | None, plan: Plan, _progress: Progress
+    river: River, turbines_only: bool, saved: Plan | None, plan: Plan, _progress: Progress
 ) -> Outcome:
-    return evaluate(river, plan, turbines_only=turbines_only, least_buffer_h=least_h)
+    saved_mw = None if saved is None else _power_mw(river, saved)
+    if saved is not None and plan.terms.load_assumed and plan.load_mw is not saved.load_mw:
+        saved_mw = plan.load_mw  # production was moved on purpose, by adopting for revenue
+    return evaluate(river, plan, turbines_only=turbines_only, saved_mw=saved_mw)
+
+
+@lru_cache(1)
+def _power_mw(river: River, plan: Plan) -> Floats:
+    return plan.simulate(river).power_mw.sum(0)
 
 
 def _apply(

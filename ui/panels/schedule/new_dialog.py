@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QRadioButton, QWidget
 from hqdesk.schedule.plan import MOST_DAYS
 from hqdesk.schedule.starting import Pattern
 from hqdesk.tasks.schedule.starting import STEPS_S
-from hqdesk.timeline import Timeline, local_time
+from hqdesk.timeline import Timeline, day_start, local_time
 
 from ...context import Context
 from ...widgets.date_edit import DateEdit
@@ -41,9 +41,13 @@ class NewDialog(FormDialog):
         self.present.setEnabled(reach.has_present)
         if not reach.has_present:
             self.present.setText("The present (the measurements do not reach it)")
-        self.past = QRadioButton("A past &moment", self)
+        self._tomorrow = context.workspace.yesterday() + timedelta(days=2)
+        latest = local_time(reach.latest, self._zone).date() - timedelta(days=1)
+        self.tomorrow = QRadioButton("T&omorrow, from midnight", self)
+        self.tomorrow.setEnabled(first < self._tomorrow <= latest)
+        self.past = QRadioButton("Another &day", self)
         self.day = DateEdit(max(day, first), self)
-        self.day.set_day_range(first, final)
+        self.day.set_day_range(first, latest)
         self.day.setAccessibleName("Day")
         self.time = QComboBox(self, maxVisibleItems=16)
         self.time.setAccessibleName("Time")
@@ -60,6 +64,7 @@ class NewDialog(FormDialog):
         for widget in (self.past, self.day, self.time):
             moment.addWidget(widget)
         self.form.addRow("From", self.present)
+        self.form.addRow("", self.tomorrow)
         self.form.addRow("", moment)
         self.form.addRow("&Length", self.days)
         self.form.addRow("&Steps", self.step)
@@ -75,8 +80,11 @@ class NewDialog(FormDialog):
 
     def submit(self) -> None:
         self.day.interpretText()
+        moment = self._moments[self.time.currentIndex()]
+        if self.tomorrow.isChecked():
+            moment = day_start(self._tomorrow, self._zone)
         start = Start(
-            None if self.present.isChecked() else self._moments[self.time.currentIndex()],
+            None if self.present.isChecked() else moment,
             self.days.currentIndex() + 1,
             STEPS_S[self.step.currentIndex()],
             list(_PATTERNS)[self.pattern.currentIndex()],

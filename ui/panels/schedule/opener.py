@@ -1,5 +1,6 @@
 """Getting a schedule onto the page: new, saved, restored or from a file."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -55,7 +56,7 @@ class Opener(QObject):
 
     def start(self, start: Start, select_day: bool = True) -> None:
         self._start = start
-        if start.moment is not None and select_day:
+        if start.moment is not None and start.moment < time.time() and select_day:
             self._context.set_day(local_time(start.moment, self._workspace.cascade.zone).date())
         self._open("Starting a schedule", partial(opening.started, self._workspace, start))
 
@@ -92,7 +93,7 @@ class Opener(QObject):
 
     def _receive_file(self, opened: Opened) -> None:
         self.opened.emit(opened, None)
-        if opened.notes:
+        if opened.outcome.plan.terms.notes:
             self._context.tell(f"Read {self._reader.path.name}. Notes says what was filled in.")
 
     def _receive_usual(self, opened: Opened) -> None:

@@ -15,7 +15,14 @@ from hqdesk.schedule.starting import Pattern
 from hqdesk.schedule.taking import handed_days
 from hqdesk.tasks.measurements import currency
 from hqdesk.tasks.schedule.library import Draft, Version, open_draft, open_schedule
-from hqdesk.tasks.schedule.starting import days_from, days_to_cover, present_moment, start_schedule
+from hqdesk.tasks.schedule.starting import (
+    days_from,
+    days_to_cover,
+    latest_start,
+    present_moment,
+    start_schedule,
+    usual_buffers_h,
+)
 from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.workspace import Workspace
@@ -43,6 +50,8 @@ class Reach:
     first: int
     last: int
     has_present: bool
+    latest: int
+    """After `last`, the levels at the start are projected."""
 
 
 def reach(workspace: Workspace, _progress: Progress) -> Reach:
@@ -51,7 +60,7 @@ def reach(workspace: Workspace, _progress: Progress) -> Reach:
         raise InputError(
             "A schedule starts from measured levels and flows, and there are none yet."
         )
-    return Reach(*span, present_moment(workspace) is not None)
+    return Reach(*span, present_moment(workspace) is not None, latest_start(workspace))
 
 
 def usual(workspace: Workspace, progress: Progress) -> Opened:
@@ -70,7 +79,7 @@ def usual(workspace: Workspace, progress: Progress) -> Opened:
             errors.append(error)
         else:
             why = [f"A later start was not possible. {error}" for error in errors[:1]]
-            return replace(opened, notes=why + opened.notes)
+            return _noted(opened, *why)
     raise errors[0]
 
 
@@ -80,7 +89,7 @@ def started(workspace: Workspace, start: Start, progress: Progress) -> Opened:
         raise InputError("The measurements no longer reach the present. Choose a past moment.")
     timeline = days_from(workspace, moment, start.days, start.step_s)
     first = start_schedule(workspace, timeline, start.pattern, progress)
-    return replace(_opened(workspace, first.river, first.plan, first.notes), start=start)
+    return replace(_opened(workspace, first.river, first.plan), start=start)
 
 
 def start_for(
@@ -99,13 +108,12 @@ def start_for(
 
 
 def saved(workspace: Workspace, version: Version, _progress: Progress) -> Opened:
-    opened = _opened(workspace, *open_schedule(workspace, version), [])
+    opened = _opened(workspace, *open_schedule(workspace, version))
     return replace(opened, name=version.name, version=version.number, note=version.note)
 
 
 def restored(workspace: Workspace, draft: Draft, _progress: Progress) -> Opened:
-    notes = ["This is unsaved work, restored after HQ Desk had stopped."]
-    opened = _opened(workspace, *open_draft(workspace, draft.key), notes)
+    opened = _opened(workspace, *open_draft(workspace, draft.key))
     return replace(opened, name=draft.name, draft=draft.key)
 
 
@@ -113,7 +121,7 @@ def from_file(workspace: Workspace, path: Path, options: ReadOptions, progress: 
     from hqdesk.tasks.schedule.files import read_schedule
 
     read = read_schedule(workspace, path, options, progress)
-    return replace(_opened(workspace, read.river, read.plan, read.notes), name=path.stem)
+    return replace(_opened(workspace, read.river, read.plan), name=path.stem)
 
 
 def rival(workspace: Workspace, version: Version, beside: Plan, _progress: Progress) -> Rival:
@@ -123,7 +131,14 @@ def rival(workspace: Workspace, version: Version, beside: Plan, _progress: Progr
     return Rival(f"{version.name}, version {version.number}", outcome)
 
 
-def _opened(workspace: Workspace, river: River, plan: Plan, notes: list[str]) -> Opened:
+def _opened(workspace: Workspace, river: River, plan: Plan) -> Opened:
     settings = load_watch_settings(workspace)
     outcome = evaluate(river, plan, turbines_only=settings.turbines_only)
-    return Opened(outcome, settings, notes, currency(workspace))
+    usual = usual_buffers_h(workspace, turbines_only=settings.turbines_only)
+    return Opened(outcome, settings, usual, currency(workspace))
+
+
+def _noted(opened: Opened, *notes: str) -> Opened:
+    plan = opened.outcome.plan
+    noted = plan.with_terms(notes=(*notes, *plan.terms.notes))
+    return replace(opened, outcome=replace(opened.outcome, plan=noted))

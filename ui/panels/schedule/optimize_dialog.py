@@ -1,5 +1,7 @@
 """The dialog that asks what to optimize for."""
 
+import time
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -12,7 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from hqdesk.review.buffer import CAP_H
+from hqdesk.schedule.posing import keeps_strategic
 from hqdesk.schedule.request import Aim, Ending, Request
+from hqdesk.timeline import local_time
 
 from ...context import Context
 from ...units import Measure
@@ -28,6 +32,7 @@ _AIMS = {
     Aim.REVENUE: "Most &revenue at the prices of the Market sheet",
 }
 _ENDINGS = {
+    Ending.NO_LOWER: "No lower than in this schedule, unless water is given a value",
     Ending.VALUE: "Free: the water left has a value",
     Ending.START: "Back where they started",
     Ending.PLAN: "Where this schedule leaves them",
@@ -43,13 +48,14 @@ class OptimizeDialog(NumberDialog):
         context: Context,
         editor: Editor,
         last: Request,
-        usual_buffer_h: dict[str, float],
         parent: QWidget,
     ) -> None:
-        locked = int(editor.plan.locked.sum())
-        intro = "Your schedule stays as it is until you adopt the result. " + (
-            f"It keeps {counted(locked, 'locked cell')}." if locked else "No cell is locked."
-        )
+        locked, plan = int(editor.plan.locked.sum()), editor.plan
+        intro = "Your schedule stays as it is until you adopt the result."
+        intro += f" It keeps {counted(locked, 'locked cell')}." * (locked > 0)
+        if begun := plan.steps_begun(time.time()):
+            until = local_time(plan.timeline.edges[begun], context.workspace.cascade.zone)
+            intro += f" Nothing changes before {until:%H:%M}."
         super().__init__("Optimize", intro, "Optimize", parent, 620)
         self._units, self._editor = context.units, editor
         self._plants = context.workspace.cascade.plants
@@ -64,13 +70,15 @@ class OptimizeDialog(NumberDialog):
         value = "" if last.water_value is None else f"{last.water_value:g}"
         self.water_value = NumberField("Value of the water left", self, value)
         terms = editor.plan.terms
-        usual = "the period's mean price" if terms.water_value is None else f"{terms.water_value:g}"
-        self.water_value.setPlaceholderText(f"Per MWh; by default {usual}")
+        usual = "optional" if terms.water_value is None else f"by default {terms.water_value:g}"
+        self.water_value.setPlaceholderText(f"Per MWh, for revenue; {usual}")
         self.strategic = QCheckBox(
             "&Strategic reservoirs release what they do in this schedule", self
         )
         self.strategic.setVisible(any(plant.strategic for plant in self._plants))
-        self.safe = QCheckBox("Keep a least &buffer at each plant, and say what it costs", self)
+        self.safe = QCheckBox(
+            "Keep each plant's &buffer in its suitable range, or as entered", self
+        )
         self.gentle = QCheckBox("Keep the &hydropeaking targets", self)
         self.gentle.setToolTip(tooltip_text(KEEP_MEANING))
         self.gentle.setChecked(terms.keeps_peaking)
@@ -84,13 +92,13 @@ class OptimizeDialog(NumberDialog):
         options.addWidget(self.gentle)
         options.addWidget(self.safe)
         self.form.addRow(options)
-        self.form.addRow(self._plant_table(last, last.least_buffer_h or usual_buffer_h))
+        none = all(last.least_buffer_h.get(plant.id) == 0 for plant in self._plants)
+        self.form.addRow(self._plant_table(last, {} if none else last.least_buffer_h))
 
         self.aims[last.aim].setChecked(True)
-        self.safe.setChecked(bool(last.least_buffer_h))
+        self.safe.setChecked(not none)
         self._follow_aim()
-        if last.keep_strategic is not None:
-            self.strategic.setChecked(last.keep_strategic)
+        self.strategic.setChecked(keeps_strategic(plan, last))
         self._enable_buffers()
         for button in self.aims.values():
             button.toggled.connect(self._follow_aim)
@@ -104,18 +112,19 @@ class OptimizeDialog(NumberDialog):
     def conclude(self) -> None:
         buffers, levels = {}, {}
         for row, plant in enumerate(self._plants):
-            if self.safe.isChecked() and (hours := self.buffers[row].number(0, CAP_H)):
+            hours = self.buffers[row].number(0, CAP_H) if self.safe.isChecked() else 0.0
+            if hours is not None:
                 buffers[plant.id] = hours
             if (level := self._end_level_m(row)) is not None:
                 levels[plant.id] = level
+        usual, keep = Request(self.aim), self.strategic.isChecked()
         request = Request(
             self.aim,
             list(_ENDINGS)[self.ending.currentIndex()],
             self.water_value.number(0) if self.water_value.isEnabled() else None,
-            self.strategic.isChecked(),
+            None if keep == keeps_strategic(self._editor.plan, usual) else keep,
             levels,
             buffers,
-            self._editor.settings.turbines_only,
         )
         self.accept()
         self.chosen.emit(request, self.gentle.isChecked())
@@ -146,7 +155,8 @@ class OptimizeDialog(NumberDialog):
             hours, level = buffer_h.get(plant.id), last.end_level_m.get(plant.id)
             text = "" if level is None else f"{units.from_si(Measure.LEVEL, level):.2f}"
             name = f"Least buffer at {plant.label}"
-            self.buffers.append(NumberField(name, table, f"{hours:g}" if hours else ""))
+            self.buffers.append(NumberField(name, table, "" if hours is None else f"{hours:g}"))
+            self.buffers[-1].setPlaceholderText(f"{self._editor.usual_buffer_h[plant.id]:g}")
             self.levels.append(NumberField(f"Level to end at, {plant.label}", table, text))
             limits = (plan.min_level_m[row, -1], plan.max_level_m[row, -1])
             low, high = (units.number(Measure.LEVEL, limit) for limit in limits)
@@ -164,8 +174,6 @@ class OptimizeDialog(NumberDialog):
 
     def _follow_aim(self) -> None:
         self.water_value.setEnabled(self.aim is Aim.REVENUE)
-        kept = self._editor.plan.terms.keeps_release
-        self.strategic.setChecked(self.aim is Aim.LEAST_WATER or kept)
 
     def _enable_buffers(self) -> None:
         for field in self.buffers:

@@ -1,5 +1,6 @@
 """Runs the optimizer on the edited schedule."""
 
+import time
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.progress import Progress
 from hqdesk.river.river import River
 from hqdesk.schedule.optimizing import optimize_plan
+from hqdesk.schedule.outcome import Outcome
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.schedule.terms import Terms
-from hqdesk.watch.settings import USUAL_RANGE
 
 from ...context import Context
 from .comparison import Rival
@@ -30,7 +31,8 @@ class Optimizer(QObject):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
-        self._request, self._terms = Request(), Terms()
+        self._take_request()
+        editor.opened.connect(self._take_request)
         editor.opened.connect(self._abandon)
         context.watch.changed.connect(self._follow_settings)
 
@@ -38,25 +40,26 @@ class Optimizer(QObject):
         if self._context.jobs.is_running(_JOB):
             self._context.jobs.cancel(_JOB)
             return
-        context, editor = self._context, self._editor
-        picture = context.watch.picture
-        ranges = (picture.proposed_ranges if picture else {}) | editor.settings.ranges
-        usual = {id_: ranges.get(id_, USUAL_RANGE)[0] for id_ in context.workspace.cascade.ids}
         self._follow_terms()
-        dialog = OptimizeDialog(context, editor, self._request, usual, self._widget)
+        dialog = OptimizeDialog(self._context, self._editor, self._request, self._widget)
         dialog.chosen.connect(self.run)
         dialog.open()
 
     def run(self, request: Request, keeps_peaking: bool | None = None) -> None:
-        """The edited schedule is held to the same least buffers and targets from now on."""
+        """The edited schedule keeps the request, and is held to its least buffers and targets."""
         editor, self._request = self._editor, request
         if keeps_peaking is not None:
             keep_targets(editor, keeps_peaking)
-        hours = request.least_buffers_h(self._context.workspace.cascade)
-        editor.judge_by(editor.settings, hours if hours.any() else None)
-        if hours.any():
+        editor.edit("the optimizer's settings", partial(_asking, request))
+        if any(request.least_buffer_h.values()):
             self._context.tell("Your own schedule is now held to the least buffers too")
         editor.then(self._start)
+
+    def _take_request(self) -> None:
+        terms = self._editor.plan.terms
+        self._request, self._terms = (
+            (terms.request, terms) if terms.request else (Request(), Terms())
+        )
 
     def _follow_terms(self) -> None:
         """What an outlook has handed over since goes before the last answers."""
@@ -70,7 +73,14 @@ class Optimizer(QObject):
         self._terms = new
 
     def _start(self) -> None:
-        work = partial(_optimized, self._editor.river, self._editor.plan, self._request)
+        editor = self._editor
+        request = replace(
+            self._request,
+            turbines_only=editor.settings.turbines_only,
+            usual_buffer_h=editor.usual_buffer_h,
+            now=time.time(),
+        )
+        work = partial(_optimized, editor.river, editor.plan, request)
         self._context.jobs.start(
             _JOB, "Optimizing", work, self._receive, self._fail, self._stopped, keep_partial=True
         )
@@ -95,9 +105,15 @@ class Optimizer(QObject):
     def _follow_settings(self) -> None:
         picture, editor = self._context.watch.picture, self._editor
         if picture is not None and picture.settings != editor.settings:
-            editor.judge_by(picture.settings, editor.least_buffer_h)
+            ranges = picture.proposed_ranges | picture.settings.ranges
+            lows = {name: low for name, (low, _) in ranges.items() if name in editor.usual_buffer_h}
+            editor.judge_by(picture.settings, editor.usual_buffer_h | lows)
+
+
+def _asking(request: Request, outcome: Outcome) -> Plan:
+    return outcome.plan.with_terms(request=request)
 
 
 def _optimized(river: River, plan: Plan, request: Request, progress: Progress) -> Rival:
     result = optimize_plan(river, plan, request, progress)
-    return Rival("Optimized", result.outcome, result, request.aim, plan)
+    return Rival("Optimized", result.outcome, result, plan)

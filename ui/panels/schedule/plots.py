@@ -105,7 +105,7 @@ class PlotCard(Card):
         self._choose_panels()
 
     def make_room(self, terse: bool) -> None:
-        """Keep to this schedule's flow and level, so that the card can be made lower."""
+        """Keep to the flow and the level, so that the card can be made lower."""
         self._terse = terse
         if terse:
             self.tabs.setCurrentIndex(0)
@@ -205,7 +205,7 @@ class PlotCard(Card):
         draw = self.plot.set_line if at_edges else self.plot.set_steps
         timeline, rival = self._editor.plan.timeline, self._rival
         draw(panel, Role.SIMULATED, timeline.edges, read(self._editor.outcome), _MINE)
-        if rival is not None and not self._terse:
+        if rival is not None:
             draw(panel, rival.role, rival.edges_beside(timeline), read(rival.outcome), rival.label)
 
     def _draw_power(self) -> None:

@@ -19,7 +19,7 @@ from hqdesk.schedule.plan import Plan
 from ...units import Measure, Units
 
 RIVER = "Whole river"
-_LOAD = ("load_short", "load_over")
+_LOAD = ("load_short", "load_over", "production_lost")
 _PRICE_DECIMALS = 2
 
 

@@ -3,20 +3,24 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtCore import QModelIndex, QTimer, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
 
-from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.stress import Stress, StressCase
-from hqdesk.tasks.schedule.starting import stress_test
+from hqdesk.arrays import Floats
+from hqdesk.progress import Progress
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.stress import Stress, StressCase, stress
+from hqdesk.tasks.schedule.starting import past_surprises_m3s
 
 from ...context import Context
 from ...widgets.label import ElidedLabel
 from ...widgets.table import Cell, Table
+from .comparison import Rival
 from .editor import Editor
 from .words import shortened
 
-_JOB = "schedule.stress"
+_JOB, _HISTORY_JOB = "schedule.stress", "schedule.surprises"
+_PAUSE_MS = 200  # so that it does not slow steady typing
 _LONGEST_NAME = 16
 _MEANING = "The chance that the level goes over or under a limit if the flows stay as scheduled."
 _BY_PAST = "It rests on how the inflow departed from the expected in this season of recent years."
@@ -24,14 +28,17 @@ _BY_FORECAST = "It rests on the forecast's scenarios, for the plants and days th
 
 
 class StressView(QWidget):
-    found = Signal(object)
-    """A `Stress` of the present plan, or None when there no longer is one."""
+    """It follows every edit, in view or not, since the page's headline gives its chance."""
+
+    changed = Signal()
 
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
-        self._asked: Plan | None = None
-        self._result: tuple[Plan, Stress] | None = None
+        self._rival: Rival | None = None
+        self._surprises: list[Floats] | None = None
+        self._found: list[tuple[Outcome, Stress]] = []
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._rows: list[int] = []
         self.status = ElidedLabel("", "caption", self)
         self.percent = QSpinBox(self, prefix="± ", suffix=" %", maximum=100, value=20, singleStep=5)
@@ -39,8 +46,6 @@ class StressView(QWidget):
         self.percent.setAccessibleName("Wetter and drier by")
         self.percent.setToolTip("How much wetter and drier the local inflows are made")
         self.percent.setKeyboardTracking(False)
-        self.button = QPushButton("&Test", self)
-        self.button.setProperty("kind", "small")
         self.table = Table(context, "Stress test", self, compact=True)
         self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
         self.table.setProperty("kind", "small")
@@ -49,48 +54,56 @@ class StressView(QWidget):
         row.setSpacing(6)
         row.addWidget(self.status, 1)
         row.addWidget(self.percent)
-        row.addWidget(self.button)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 0, 0, 0)
         column.setSpacing(0)
         column.addLayout(row)
         column.addWidget(self.table, 1)
-        self.button.clicked.connect(self.run)
-        self.percent.valueChanged.connect(self.run)
+        self._timer.timeout.connect(self._test)
+        self.percent.valueChanged.connect(self._test)
         self.table.selectionModel().currentRowChanged.connect(self._select_plant)
-        editor.opened.connect(self._forget)
-        editor.changed.connect(self._check_age)
-        self._forget()
+        editor.opened.connect(self._read_history)
+        editor.changed.connect(self._test_soon)
+        self._read_history()
 
-    def run(self) -> None:
-        self._editor.then(self._start)
+    def of(self, outcome: Outcome) -> Stress | None:
+        return next((found for tested, found in self._found if tested is outcome), None)
 
-    def run_once(self) -> None:
-        if self._result is None and not self._context.jobs.is_running(_JOB):
-            self.run()
+    def show_rival(self, rival: Rival | None) -> None:
+        self._rival = rival
+        self._test()
 
-    def _start(self) -> None:
+    def _read_history(self) -> None:
         context, editor = self._context, self._editor
-        self._asked = editor.plan
-        self.status.setText("Testing…")
-        work = partial(
-            stress_test, context.workspace, editor.river, editor.plan, self.percent.value()
-        )
-        context.jobs.start(_JOB, "Stress test", work, self._show, self._fail, self._forget)
-
-    def _forget(self) -> None:
-        self._context.jobs.void(_JOB)
-        self._result = None
+        context.jobs.void(_JOB)
+        self._surprises, self._found = None, []
         self.table.set_rows([], [])
-        self.status.setText("Try wetter and drier inflows")
-        self.found.emit(None)
+        self.status.setText("Testing…")
+        work = partial(past_surprises_m3s, context.workspace, editor.river, editor.plan.timeline)
+        context.jobs.start(_HISTORY_JOB, "", work, self._take_history, self._fail, quiet=True)
+
+    def _take_history(self, surprises: list[Floats]) -> None:
+        self._surprises = surprises
+        self._test()
+
+    def _test_soon(self) -> None:
+        self.table.setEnabled(False)
+        self._timer.start()
+        self.changed.emit()
+
+    def _test(self) -> None:
+        if self._surprises is not None:
+            outcomes = [self._editor.outcome]
+            if self._rival is not None and self._rival.timeline == self._editor.plan.timeline:
+                outcomes.append(self._rival.outcome)
+            work = partial(_tested, outcomes, self._surprises, self.percent.value())
+            self._context.jobs.start(_JOB, "", work, self._show, self._fail, quiet=True)
 
     def _fail(self, error: Exception) -> None:
-        self._forget()
-        self._context.complain(f"The stress test failed. {error}")
+        self.status.setText(f"The stress test failed. {error}")
 
-    def _show(self, stress: Stress) -> None:
-        self._result = self._asked or self._editor.plan, stress
+    def _show(self, found: list[tuple[Outcome, Stress]]) -> None:
+        self._found, stress = found, found[0][1]
         plants = self._context.workspace.cascade.plants
         risk = np.sum([case.chance_high + case.chance_low for case in stress.cases], 0)
         self._rows = sorted(range(len(plants)), key=lambda row: -risk[row])
@@ -105,21 +118,23 @@ class StressView(QWidget):
                 for row in self._rows
             ],
         )
-        self._check_age()
-
-    def _check_age(self) -> None:
-        if self._result is not None:
-            plan, stress = self._result
-            fresh = plan is self._editor.plan or plan.same_as(self._editor.plan)
-            title = "Chance of breaking a limit" + ", as forecast" * bool(stress.forecast)
-            self.status.setText(title if fresh else "Out of date: test again")
-            self.status.setToolTip(f"{_MEANING} {_BY_FORECAST if stress.forecast else _BY_PAST}")
-            self.table.setEnabled(fresh)
-            self.found.emit(stress if fresh else None)
+        self.status.setText("Chance of breaking a limit" + ", as forecast" * bool(stress.forecast))
+        self.status.setToolTip(f"{_MEANING} {_BY_FORECAST if stress.forecast else _BY_PAST}")
+        self.table.setEnabled(found[0][0] is self._editor.outcome)
+        self.changed.emit()
 
     def _select_plant(self, index: QModelIndex) -> None:
         if index.isValid():
             self._context.set_plant_index(self._rows[index.row()])
+
+
+def _tested(
+    outcomes: list[Outcome], surprises: list[Floats], percent: float, _progress: Progress
+) -> list[tuple[Outcome, Stress]]:
+    return [
+        (each, stress(each.simulation, surprises, percent, each.plan.terms.inflow_surprises_m3s))
+        for each in outcomes
+    ]
 
 
 def _chance(case: StressCase, row: int, stress: Stress) -> Cell:

@@ -3,14 +3,23 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from hqdesk.arrays import Floats
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.review.hydropeaking_words import plant_names
 from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.request import Aim
+from hqdesk.schedule.summary import headline
 from hqdesk.schedule.terms import Terms
 from hqdesk.timeline import HOUR, Timeline, local_time
 
-from ...units import number_text
+from ...units import Units, number_text
 from ...widgets.table import Cell
+
+_AIMS = {
+    Aim.LEAST_WATER: "the same production with least water",
+    Aim.LOAD: "to meet the load with least water",
+    Aim.REVENUE: "most revenue",
+}
 
 
 def counted(count: int, thing: str) -> str:
@@ -41,22 +50,21 @@ def period_text(timeline: Timeline, zone: ZoneInfo) -> str:
     return f"{hours:g} h from {moment_text(timeline.start, zone, year=True)}, {steps}"
 
 
-def verdict(outcome: Outcome, cascade: Cascade) -> str:
-    if not outcome.breaches:
-        targets = " and hydropeaking target" * outcome.plan.terms.keeps_peaking
-        return f"This schedule keeps every limit{targets}{_against_the_first(outcome)}."
-    rows = [*dict.fromkeys(each.plant for each in outcome.breaches if each.plant is not None)]
-    places = [f"at {plant_names(cascade, rows)}"] if rows else []
-    kinds = dict.fromkeys(each.kind for each in outcome.breaches if each.plant is None)
-    duties = dict.fromkeys("the reserve" if kind == "reserve" else "the load" for kind in kinds)
-    places += [f"in meeting {' and '.join(duties)}"] if duties else []
-    count = counted(len(outcome.breaches), "violation")
-    return f"This schedule has {count}: {', and '.join(places)}."
+def verdict(outcome: Outcome, low_ends_h: Floats, units: Units) -> str:
+    return f"{headline(outcome, low_ends_h, units.wording)}{_against_the_first(outcome)}"
 
 
 def terms_notes(terms: Terms, cascade: Cascade) -> list[str]:
-    """What outlooks have handed over."""
+    """What it was optimized for, what outlooks have handed over, and what was assumed."""
     notes = []
+    if (request := terms.request) is not None:
+        notes.append(f"Its aim is {_AIMS[request.aim]}.")
+        if kept := [
+            f"{plant.label} {hours:g} h"
+            for plant in cascade.plants
+            if (hours := request.least_buffer_h.get(plant.id))
+        ]:
+            notes.append(f"It is held to these least buffers: {', '.join(kept)}.")
     if rows := [cascade.ids.index(name) for name in terms.inflow_surprises_m3s]:
         notes.append(
             f"The stress test has a forecast's scenarios for {plant_names(cascade, rows)}."
@@ -65,14 +73,14 @@ def terms_notes(terms: Terms, cascade: Cascade) -> list[str]:
         notes.append(f"For revenue, water left is worth {terms.water_value:.2f} per MWh.")
     if terms.keeps_release:
         notes.append("Flows were fitted to an outlook's daily targets.")
-    return notes
+    return [*notes, *terms.notes]
 
 
 def _against_the_first(outcome: Outcome) -> str:
     """While the load is only assumed, a miss is no violation, but it is worth knowing."""
     plan = outcome.plan
     more = (outcome.simulation.power_mw.sum(0) - plan.load_mw).sum() * plan.timeline.step_h
-    if not (plan.terms.load_assumed and abs(more) >= 1):
+    if outcome.breaches or not (plan.terms.load_assumed and abs(more) >= 1):
         return ""
     side = "more" if more > 0 else "less"
-    return f", and produces {number_text(abs(more))} MWh {side} than at first"
+    return f" Produces {number_text(abs(more))} MWh {side} than at first."

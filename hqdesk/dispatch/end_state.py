@@ -1,0 +1,71 @@
+"""What a schedule must leave in the river for the hours after it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.dispatch.program import Program
+from hqdesk.river.simulator import Simulation
+
+
+@dataclass(frozen=True)
+class EndState:
+    """Volumes after `end` steps. Infinite for none."""
+
+    end: int
+    target_m3: Floats
+    """(2, plants): the least and the most that were asked for."""
+    floor_m3: Floats
+    """(2, plants), as `water_left_m3` has them. These give way to a load."""
+    floor_cost_mwh_per_m3: Floats
+    """(plants,)"""
+    floor_holds: Bools
+    """(2, plants): a schedule that ends lower does not meet the problem."""
+    tolerance_m3: Floats
+
+    def off_target_m3(self, simulation: Simulation) -> Floats:
+        pool = water_left_m3(simulation, self.end)[0]
+        return np.abs(pool - np.clip(pool, *self.target_m3))
+
+    def under_floor_m3(self, simulation: Simulation) -> Floats:
+        return np.maximum(self.floor_m3 - water_left_m3(simulation, self.end), 0)
+
+    def is_met_by(self, simulation: Simulation) -> bool:
+        under = (self.under_floor_m3(simulation) * self.floor_holds).max(0)
+        return bool((np.maximum(under, self.off_target_m3(simulation)) <= self.tolerance_m3).all())
+
+    def add_to(
+        self, program: Program, now: Simulation, outflow: Ints, volume: Ints, penalty: Floats
+    ) -> tuple[Ints, Ints]:
+        """The elastic columns of the targets and of the floors. `penalty` is for a target.
+
+        The pool changes by Δ volume[end]. With the water on its way to it, it changes by
+        Σ Δ outflow of the plants above − Σ Δ its own outflow.
+        """
+        step_s, left = now.river.step_s, water_left_m3(now, self.end)
+        pool, released = volume[..., self.end - 1], outflow[..., : self.end]
+        aimed = np.isfinite(self.target_m3).any(0)
+        low, high = (self.target_m3 - left[0]) / step_s
+        target = program.elastic(aimed, 0, low, high, penalty)
+        rows = program.rows(aimed)
+        program.add(rows, target, -1)
+        program.add(rows, pool, 1)
+
+        bounded, cost = np.isfinite(self.floor_m3), self.floor_cost_mwh_per_m3 * step_s
+        floor = program.elastic(bounded, 0, (self.floor_m3 - left) / step_s, np.inf, cost)
+        rows = program.rows(bounded)
+        program.add(rows, floor, -1)
+        program.add(rows[0], pool, 1)
+        program.add(rows[1][:, None], released, -1)
+        for row, below in enumerate(now.river.cascade.below):
+            if below is not None:
+                program.add(rows[1, below], released[:, row], 1)
+        return target, floor
+
+
+def water_left_m3(simulation: Simulation, end: int) -> Floats:
+    """(2, plants): in each pool after `end` steps, and that with the water on its way to it."""
+    cascade = simulation.river.cascade
+    pool, flowing = cascade.volumes_m3(simulation.forebay_m[:, end]), simulation.on_the_way_m3
+    return np.array([pool, pool + [flowing[list(above), end - 1].sum() for above in cascade.above]])

@@ -1,0 +1,146 @@
+"""What a plan does, in sentences: a danger before a gain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.amounts import METRIC, Wording
+from hqdesk.arrays import Floats
+from hqdesk.review.hydropeaking_words import plant_names
+from hqdesk.schedule.optimizing import Optimized
+from hqdesk.schedule.outcome import Outcome
+from hqdesk.schedule.request import Aim, Ending
+from hqdesk.schedule.stress import Stress
+from hqdesk.timeline import local_time
+from hqdesk.watch.words import buffer_text
+
+_SOME_SPILL_M3 = 100.0
+_LOWER_M = 0.01
+_STATUS = {
+    "stopped": "The search was stopped early: this is the best safe schedule found by then.",
+    "fallback": "The best schedule found did not hold in the simulator, so this is a poorer one.",
+}
+
+
+@dataclass(frozen=True)
+class Shortest:
+    """A buffer, with its plant and its edge of the timeline."""
+
+    hours: float
+    plant: int
+    edge: int
+
+    @classmethod
+    def of(cls, buffer_h: Floats, beside_h: Floats | None = None) -> "Shortest":
+        """The shortest, or the one that is the smallest share of its plant's `beside_h`."""
+        share = buffer_h if beside_h is None else (buffer_h + 1e-6) / (beside_h[:, None] + 1e-12)
+        plant, edge = divmod(int(share.argmin()), share.shape[1])
+        return cls(float(buffer_h[plant, edge]), plant, edge)
+
+    def text(self, outcome: Outcome) -> str:
+        cascade = outcome.simulation.river.cascade
+        moment = local_time(outcome.plan.timeline.edges[self.edge], cascade.zone)
+        where = f"{cascade.plants[self.plant].label}, {moment:%a} {moment.day} {moment:%H:%M}"
+        return f"{buffer_text(self.hours)} at {where}"
+
+
+def hours_under_range(outcome: Outcome, usual_buffer_h: Floats) -> float:
+    """Summed over the plants."""
+    under = outcome.buffer_h[:, 1:] < usual_buffer_h[:, None]
+    return float(under.sum()) * outcome.plan.timeline.step_h
+
+
+def dangers(outcome: Outcome, usual_buffer_h: Floats, wording: Wording = METRIC) -> list[str]:
+    """The worst violation, or else a buffer under its range; and any spill."""
+    cascade, plan, found = outcome.simulation.river.cascade, outcome.plan, []
+    if outcome.breaches:
+        more = len(outcome.breaches) - 1
+        others = f", and {more:,} more violation{'s' * (more > 1)}" * (more > 0)
+        found.append(f"{outcome.breaches[0].text(cascade, plan.timeline, wording)}{others}.")
+    elif hours_under_range(outcome, usual_buffer_h):
+        worst = Shortest.of(outcome.buffer_h, usual_buffer_h)
+        found.append(f"A buffer is under its range: {worst.text(outcome)}.")
+    spilled = plan.spill_m3s.sum(1) * plan.timeline.step_s
+    if rows := [row for row in np.argsort(-spilled).tolist() if spilled[row] > _SOME_SPILL_M3]:
+        where = plant_names(cascade, rows) if len(rows) < 3 else f"{len(rows)} plants"
+        found.append(f"Spills {wording.volume(spilled.sum())} at {where}.")
+    return found
+
+
+def headline(outcome: Outcome, usual_buffer_h: Floats, wording: Wording = METRIC) -> str:
+    found = dangers(outcome, usual_buffer_h, wording)
+    if outcome.breaches:
+        return " ".join(found)
+    targets = " and hydropeaking target" * outcome.plan.terms.keeps_peaking
+    return " ".join([*found, f"Keeps every limit{targets}."])
+
+
+def optimized_headline(result: Optimized, currency: str = "", wording: Wording = METRIC) -> str:
+    outcome, cascade = result.outcome, result.given.simulation.river.cascade
+    usual = np.array([result.request.usual_buffer_h.get(name, 0.0) for name in cascade.ids])
+    found = dangers(outcome, usual, wording)
+    for miss in result.misses[:1]:
+        found.insert(bool(outcome.breaches), f"{miss.text(cascade, wording)}.")
+    if not (outcome.breaches or result.misses):
+        found.append(
+            f"Keeps every limit{' and meets the load' * (result.request.aim is Aim.LOAD)}."
+        )
+    return " ".join([*found, _gain_text(result, currency)])
+
+
+def _gain_text(result: Optimized, currency: str) -> str:
+    """With how much of it is water left."""
+    gain, left = result.gain, result.water_left_mwh
+    if result.outcome.plan.same_flows_as(result.given.plan):
+        return "Nothing is changed."
+    verb = "Gains" if gain >= 0 else "Costs"
+    if result.request.aim is Aim.REVENUE:
+        money, worth = f" {currency}".rstrip(), result.water_value * left
+        earned = gain - worth
+        sold = f"revenue {earned:+z,.0f}, water left {worth:+z,.0f} ({left:+z,.0f} MWh)"
+        return f"{verb} {abs(gain):,.0f}{money}: {sold}."
+    decimals = int(abs(gain) < 100)
+    total = f"{verb} {abs(gain):,.{decimals}f} MWh"
+    if abs(gain - left) < max(0.05, 0.02 * abs(gain)):
+        return f"{total}, all as water left in the river."
+    return f"{total}: production {gain - left:+z,.{decimals}f}, water left {left:+z,.{decimals}f}."
+
+
+def drawn_down_m(result: Optimized) -> Floats:
+    """(plants,): how much lower each reservoir ends than in the given plan, within limits."""
+    was = np.minimum(result.given.simulation.forebay_m[:, -1], result.given.plan.max_level_m[:, -1])
+    return np.maximum(was - result.outcome.simulation.forebay_m[:, -1], 0)
+
+
+def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) -> list[str]:
+    notes = [_STATUS[result.status]] if result.status in _STATUS else []
+    request, cascade = result.request, result.given.simulation.river.cascade
+    lower = drawn_down_m(result)
+    if request.ending in (Ending.NO_LOWER, Ending.VALUE) and lower.max() > _LOWER_M:
+        count, name = int((lower > _LOWER_M).sum()) - 1, cascade.plants[lower.argmax()].label
+        others = f", and {count} other{'s' * (count > 1)} lower too" * (count > 0)
+        notes.append(f"{name} ends {wording.height(lower.max())} lower than it did{others}.")
+    if begun := result.given.plan.steps_begun(request.now):
+        until = local_time(result.given.plan.timeline.edges[begun], cascade.zone)
+        notes.append(f"The schedule is under way, so nothing changes before {until:%H:%M}.")
+    cost, money = result.buffer_cost_mwh, f" {currency}".rstrip()
+    if request.aim is Aim.REVENUE:
+        notes.append(f"Water left counts at {result.water_value:,.2f}{money} per MWh.")
+        if cost is not None:
+            notes.append(f"The buffers cost {cost * result.prices.usual:,.0f}{money}.")
+    elif cost is not None:
+        notes.append(f"The buffers cost {cost:,.1f} MWh.")
+    return notes
+
+
+def risk_text(outcome: Outcome, stress: Stress | None) -> str:
+    """The shortest buffer, and the stress test's chance for the inflows as expected."""
+    text = f"Shortest buffer: {Shortest.of(outcome.buffer_h).text(outcome)}."
+    if stress is None:
+        return text
+    plant, chance = stress.likeliest
+    if plant is None:
+        return f"{text} The history is too short to give a chance of passing a limit."
+    where = f" at {outcome.simulation.river.cascade.plants[plant].label}" * (chance > 0)
+    share = "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
+    return f"{text} Chance of passing a level limit if nobody acts: {share} %{where}."
