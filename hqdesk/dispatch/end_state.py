@@ -8,6 +8,8 @@ from hqdesk.arrays import Bools, Floats, Ints
 from hqdesk.dispatch.program import Program
 from hqdesk.river.simulator import Simulation
 
+_ROOM_S = 20.0  # of a plant's flow
+
 
 @dataclass(frozen=True)
 class EndState:
@@ -40,8 +42,8 @@ class EndState:
     ) -> tuple[Ints, Ints]:
         """The elastic columns of the targets and of the floors. `penalty` is for a target.
 
-        The pool changes by Δ volume[end]. With the water on its way to it, it changes by
-        Σ Δ outflow of the plants above − Σ Δ its own outflow.
+        The pool changes by Δ volume[end], and the water on its way to it by
+        Σ Δ outflow[t] × the share of it that has not arrived, over the plants above.
         """
         step_s, left = now.river.step_s, water_left_m3(now, self.end)
         pool, released = volume[..., self.end - 1], outflow[..., : self.end]
@@ -53,14 +55,18 @@ class EndState:
         program.add(rows, pool, 1)
 
         bounded, cost = np.isfinite(self.floor_m3), self.floor_cost_mwh_per_m3 * step_s
-        floor = program.elastic(bounded, 0, (self.floor_m3 - left) / step_s, np.inf, cost)
+        # Floors that leave no room at all between them would slow the solver.
+        room = np.minimum(self.tolerance_m3 / 3, _ROOM_S * now.outflow_m3s.mean(1))
+        floor = program.elastic(bounded, 0, (self.floor_m3 - room - left) / step_s, np.inf, cost)
         rows = program.rows(bounded)
         program.add(rows, floor, -1)
-        program.add(rows[0], pool, 1)
-        program.add(rows[1][:, None], released, -1)
+        program.add(rows, pool[:, None], 1)
+        steps, count = np.arange(self.end), now.conditions.timeline.steps
         for row, below in enumerate(now.river.cascade.below):
             if below is not None:
-                program.add(rows[1, below], released[:, row], 1)
+                shares = now.river.reaches[row].sensitivity(now.whole_outflow_m3s[row])[:, -count:]
+                late = np.arange(len(shares))[:, None] + steps >= self.end
+                program.add(rows[1, below], released[:, row], (shares[:, : self.end] * late).sum(0))
         return target, floor
 
 

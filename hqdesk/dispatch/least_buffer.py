@@ -4,13 +4,12 @@ The buffer at an edge is b or more if the volume b later, with all that left mea
 is under the limit.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.dispatch.program import Program
+from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.dispatch.program import ABSENT, Program
 from hqdesk.river.simulator import Simulation
 
 _MARGIN_M3 = 100.0
@@ -28,20 +27,14 @@ class LeastBuffer:
     """A buffer that reaches past so many steps rests on `filling_after_m3s`."""
     allowance_m3: Floats | float = 0.0
     """By how much each buffer may be missed."""
+    first_steps: Floats | float = 0.0
+    """(plants,): the buffer at the start. A miss counts as one at the first step's end."""
 
     def excess_m3(self, simulation: Simulation) -> Floats:
-        """How far over the limit each reservoir would be when its buffer should end."""
-        over = simulation.river.cascade.volumes_m3(simulation.forebay_m[:, 1:]) - self.ceiling_m3
-        flow = simulation.turbine_flow_m3s if self.turbines_only else simulation.outflow_m3s
-        if (end := self.end) is not None:
-            local = simulation.conditions.local_inflow_m3s[:, end:]
-            later = filling_after_m3s(simulation, end, local, self.turbines_only)
-            over, flow = _held(over, end), np.hstack([flow[:, :end], later])
-        excess = np.zeros(over.shape)
-        for lead, of_volume, of_flow in self._terms():
-            excess += of_volume * np.roll(over, -lead, 1)
-            excess += of_flow * np.roll(flow, -lead, 1) * simulation.river.step_s
-        return excess - self.allowance_m3
+        """How far over the limit each reservoir would get before its buffer should end."""
+        excess = np.max([each for _, each in self._checks(simulation)], 0)
+        excess[:, 1] = excess[:, :2].max(1)
+        return excess[:, 1:] - self.allowance_m3
 
     def add_to(
         self,
@@ -53,28 +46,64 @@ class LeastBuffer:
         penalty: Floats | float,
     ) -> Ints:
         """Δ volume[t + b] + Σ Δ outflow[t + 1 … t + b] ≤ room[t]. Returns its elastic columns."""
-        margin = _MARGIN_M3 + _MARGIN_S * now.outflow_m3s
-        room = -(self.excess_m3(now) + margin) / now.river.step_s
-        wanted = (self.steps > 0) & (room < _most_gained(now))
-        rows, left = program.rows(wanted), program.elastic(wanted, 0, -np.inf, room, penalty)
-        program.add(rows, left, -1)
-        end = self.steps.shape[1] if self.end is None else self.end
-        inside = np.arange(self.steps.shape[1]) < end
+        step_s, count = now.river.step_s, self.steps.shape[1]
+        end = count if self.end is None else self.end
+        inside = np.arange(-1, count) < end
         flows = [(outflow, 1.0 * inside), (spill, -1.0 * inside * self.turbines_only)]
         if self.end is not None:
             flows.append((self._add_filling(program, now, outflow, spill), 1.0 * ~inside))
-        for lead, of_volume, of_flow in self._terms():
-            program.add(rows, np.roll(_held(volume, end), -lead, -1), of_volume)
-            for columns, sign in flows:
-                program.add(rows, np.roll(columns, -lead, -1), of_flow * np.roll(sign, -lead))
+        volumes, flows = _at_edges(_held(volume, end)), [(_at_edges(c), sign) for c, sign in flows]
+
+        def add_rows(steps: Floats, where: Bools) -> Ints:
+            rows = program.rows(where)
+            for lead in range(int(np.ceil((steps * where).max())) + 1):
+                program.add(rows, np.roll(volumes, -lead, -1), np.maximum(1 - abs(steps - lead), 0))
+                share = np.clip(steps - lead + 1, 0, 1) * (lead > 0)
+                for columns, sign in flows:
+                    program.add(rows, np.roll(columns, -lead, -1), share * np.roll(sign, -lead))
+            return rows
+
+        spare_m3 = self.allowance_m3 - _MARGIN_M3 - _MARGIN_S * now.outflow_m3s
+        spare_m3, later = np.pad(spare_m3, ((0, 0), (1, 0)), "edge"), np.arange(count + 1) > 0
+        (steps, room), (sooner, room_then) = (
+            (each, (spare_m3 - excess) / step_s) for each, excess in self._checks(now)
+        )
+        wanted = (steps > 0) & (room < _most_gained(now))
+        left = program.elastic((wanted & later)[:, 1:], 0, -np.inf, room[:, 1:], penalty)
+        program.add(add_rows(steps, wanted & later), _at_edges(left), -1)
+        # The start, and the times at which the inflow turns negative, share those columns.
+        over = np.pad(left[1], ((0, 0), (1, 0)), "edge")
+        for each, most, where in ((steps, room, ~later), (sooner, room_then, room_then < room)):
+            rows = add_rows(each, where := where & wanted & (over != ABSENT))
+            program.add(rows, over, -1)
+            program.add(rows, program.columns(where, 0, -np.inf, most), -1)
         return left
 
-    def _terms(self) -> Iterator[tuple[int, Floats, Floats]]:
-        """For each lead: the weights of the volume, and of the flow, so many steps later."""
-        wanted = self.steps > 0
-        for lead in range(int(np.ceil(self.steps.max())) + 1):
-            volume = np.maximum(1 - np.abs(self.steps - lead), 0) * wanted
-            yield lead, volume, np.clip(self.steps - lead + 1, 0, 1) * (lead > 0)
+    def _checks(self, now: Simulation) -> list[tuple[Floats, Floats]]:
+        """At every edge: the buffer's steps and the excess then, and the same for the whole step
+        before its end at which the pool would be fullest. That is another if inflow is negative.
+        """
+        cascade = now.river.cascade
+        over = cascade.volumes_m3(now.forebay_m) - np.pad(self.ceiling_m3, ((0, 0), (1, 0)), "edge")
+        flow = now.turbine_flow_m3s if self.turbines_only else now.outflow_m3s
+        if (end := self.end) is not None:
+            local = now.conditions.local_inflow_m3s[:, end:]
+            later = filling_after_m3s(now, end, local, self.turbines_only)
+            over, flow = _held(over, end + 1), np.hstack([flow[:, :end], later])
+        passed = np.pad(flow.cumsum(1), ((0, 0), (1, 0))) * now.river.step_s
+        steps = np.column_stack([np.broadcast_to(self.first_steps, len(over)), self.steps])
+        edges, filled = np.arange(over.shape[1]), over + passed
+        at_end = np.array(
+            [np.interp(edges + b, edges, f) for b, f in zip(steps, filled, strict=True)]
+        )
+        before = np.array(
+            [
+                np.where(lead < steps, np.roll(filled, -lead, 1), -np.inf)
+                for lead in range(int(steps.max()) + 1)
+            ]
+        )
+        found = (steps, at_end), (before.argmax(0).astype(float), before.max(0))
+        return [(leads, np.where(steps > 0, each - passed, 0.0)) for leads, each in found]
 
     def _add_filling(self, program: Program, now: Simulation, outflow: Ints, spill: Ints) -> Ints:
         """Columns for the change in `filling_after_m3s`."""
@@ -103,6 +132,11 @@ def filling_after_m3s(
     released = np.pad(now.whole_outflow_m3s[:, :known], ((0, 0), (0, count)), "edge")
     unstopped = (now.outflow_m3s - now.turbine_flow_m3s)[:, end - 1 : end] * turbines_only
     return now.river.arrivals_m3s(released)[:, known:] + local_inflow_m3s - unstopped
+
+
+def _at_edges(columns: Ints) -> Ints:
+    """Those of the steps' ends, with none for the start."""
+    return np.concatenate([np.full((*columns.shape[:-1], 1), ABSENT), columns], -1)
 
 
 def _held(values: np.ndarray, end: int) -> np.ndarray:

@@ -14,6 +14,7 @@ from hqdesk.river.violations import band_distances
 
 _ALL = slice(None)
 _POWER_MARGIN = 1e-4  # the heads move a little with every step
+_MOST_MARGIN = 1e-3
 
 
 def unit_bands(simulation: Simulation, units: slice = _ALL) -> Ints:
@@ -60,9 +61,10 @@ class PlantView:
     def bands_m3s(self) -> Floats:
         head, factor = self.now.head_m[self.row], self.now.power_factor[self.row]
         limits = self.now.conditions.limits
-        return usable_bands_m3s(
-            self.choices.turbines, limits, self.units, head, factor, _POWER_MARGIN
-        )
+        # Less flow gives more head, so a cut of just the excess would fall short.
+        over = (self.now.unit_power_mw / limits.unit_max_power_mw)[self.units].max(0) - 1
+        margin = _POWER_MARGIN + np.clip(over / 2, 0, _MOST_MARGIN)
+        return usable_bands_m3s(self.choices.turbines, limits, self.units, head, factor, margin)
 
     @cached_property
     def ranges_m3s(self) -> Floats:

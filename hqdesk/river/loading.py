@@ -16,7 +16,7 @@ def usable_bands_m3s(
     units: slice,
     head_m: Floats,
     factor: Floats,
-    margin: float = 0.0,
+    margin: Floats | float = 0.0,
 ) -> Floats:
     """One plant's `unit_bands_m3s`, narrowed to what its power limits allow at these heads.
 

@@ -76,6 +76,7 @@ def posed(
         cascade.volumes_m3(longer.max_level_m),
         request.turbines_only,
         steps,
+        first_steps=np.where(at_start < buffer_steps, _KEPT_SHARE * at_start, at_start)[:, 0],
     )
     problem = Problem(
         river,

@@ -16,6 +16,7 @@ from hqdesk.watch.words import buffer_text
 
 _SOME_SPILL_M3 = 100.0
 _LOWER_M = 0.01
+_UNSEEN = 0.8
 _STATUS = {
     "stopped": "The search was stopped early: this is the best safe schedule found by then.",
     "fallback": "The best schedule found did not hold in the simulator, so this is a poorer one.",
@@ -112,6 +113,18 @@ def drawn_down_m(result: Optimized) -> Floats:
     return np.maximum(was - result.outcome.simulation.forebay_m[:, -1], 0)
 
 
+def _below_experience(result: Optimized) -> list[int]:
+    was, now = result.given.simulation, result.outcome.simulation
+    return [
+        row
+        for row, model in enumerate(now.river.models)
+        if model.experience is not None
+        and not result.given.plan.min_outflow_m3s[row].any()
+        and now.outflow_m3s[row].min()
+        < _UNSEEN * min(model.experience.min_turbine_flow_m3s, was.outflow_m3s[row].min())
+    ]
+
+
 def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) -> list[str]:
     notes = [_STATUS[result.status]] if result.status in _STATUS else []
     request, cascade = result.request, result.given.simulation.river.cascade
@@ -120,6 +133,11 @@ def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) ->
         count, name = int((lower > _LOWER_M).sum()) - 1, cascade.plants[lower.argmax()].label
         others = f", and {count} other{'s' * (count > 1)} lower too" * (count > 0)
         notes.append(f"{name} ends {wording.height(lower.max())} lower than it did{others}.")
+    if rows := _below_experience(result):
+        notes.append(
+            f"It runs {plant_names(cascade, rows)} on less water than the records have ever shown. "
+            "If the river needs a least outflow there, enter it under Limits."
+        )
     if begun := result.given.plan.steps_begun(request.now):
         until = local_time(result.given.plan.timeline.edges[begun], cascade.zone)
         notes.append(f"The schedule is under way, so nothing changes before {until:%H:%M}.")

@@ -30,7 +30,8 @@ def broken_rules(result):
         broken.add("rewrites a locked step")
     if not sound:
         return broken
-    if plant_hours_under(found, low_h) > plant_hours_under(given, low_h):
+    shorter = plant_hours_under(found, low_h) > plant_hours_under(given, low_h)
+    if shorter and request.ending is not Ending.START:  # a level asked for goes first
         broken.add("buffer")
     if request.aim is Aim.LOAD:
         return broken

@@ -32,7 +32,7 @@ _AIMS = {
     Aim.REVENUE: "Most &revenue at the prices of the Market sheet",
 }
 _ENDINGS = {
-    Ending.NO_LOWER: "No lower than in this schedule, unless water is given a value",
+    Ending.NO_LOWER: "No lower than this schedule leaves them",
     Ending.VALUE: "Free: the water left has a value",
     Ending.START: "Back where they started",
     Ending.PLAN: "Where this schedule leaves them",
@@ -51,7 +51,7 @@ class OptimizeDialog(NumberDialog):
         parent: QWidget,
     ) -> None:
         locked, plan = int(editor.plan.locked.sum()), editor.plan
-        intro = "Your schedule stays as it is until you adopt the result."
+        intro = "Your schedule stays until you adopt the result."
         intro += f" It keeps {counted(locked, 'locked cell')}." * (locked > 0)
         if begun := plan.steps_begun(time.time()):
             until = local_time(plan.timeline.edges[begun], context.workspace.cascade.zone)
@@ -70,7 +70,11 @@ class OptimizeDialog(NumberDialog):
         value = "" if last.water_value is None else f"{last.water_value:g}"
         self.water_value = NumberField("Value of the water left", self, value)
         terms = editor.plan.terms
-        usual = "optional" if terms.water_value is None else f"by default {terms.water_value:g}"
+        usual = (
+            "it frees the levels"
+            if terms.water_value is None
+            else f"by default {terms.water_value:g}"
+        )
         self.water_value.setPlaceholderText(f"Per MWh, for revenue; {usual}")
         self.strategic = QCheckBox(
             "&Strategic reservoirs release what they do in this schedule", self
