@@ -153,7 +153,9 @@ class _Goals:
         self.reserve_held_mw = np.minimum(limits.reserve_mw, now.spinning_reserve_mw.sum(0))
         spare_mw = now.spinning_reserve_mw.sum(0) - self.reserve_held_mw
         held = self._at_least(elastic["reserve"], limits.reserve_mw > 0, -spare_mw)
-        bottom = self._level_at_least(bottom_m, broken["level_low"])
+        # Where a flow limit gives way, the hours after the end get their share of the water too.
+        scarce, ample = broken["level_low"] | broken["outflow_low"], broken["outflow_high"]
+        bottom = self._level_at_least(bottom_m, scarce)
         self.recovery = self._level_at_least(
             wishes.min_level_m, wishes.min_level_m > limits.min_level_m
         )
@@ -176,7 +178,11 @@ class _Goals:
         floor = [elastic.get("floor", absent)[_BELOW]]
         ranks: list[list[Ints]] = [
             [*(_only(self.slack(kind), self.kept[kind]) for kind in _KINDS), held],
-            [*beyond("level_high"), *self._with_worst(bottom, broken["level_low"])],
+            [
+                *beyond("level_high"),
+                *self._with_worst(bottom, scarce),
+                _only(self.slack("level_high"), ample & ~own),
+            ],
             [columns for kind in _FLOW_KINDS for columns in beyond(kind)],
             beyond("level_low"),
             [elastic["reserve"][_BELOW]],

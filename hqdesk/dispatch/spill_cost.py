@@ -7,7 +7,8 @@ import numpy as np
 from hqdesk.arrays import Floats
 
 _TIERS = np.array([0.0, 1.0, 1.5, 2.5, np.inf])[:, None, None]
-_SURCHARGES = np.array([0.0, 0.3, 0.5, 0.7])[:, None, None]
+_SURCHARGES = np.array([0.0, 1.2, 1.6, 2.0])[:, None, None]
+"""Above 1, or a last wave would pay by arriving below only after the end."""
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,8 @@ class Simulation:
         limits = self.conditions.limits
         room = np.maximum(self.unit_most_mw - self.unit_power_mw, 0) * limits.unit_available
         flow_room = np.maximum(limits.max_outflow_m3s - self.outflow_m3s, 0)
-        return np.minimum(self.river.cascade.plant_totals(room), flow_room * self.mw_per_m3s)
+        most_mw = flow_room * np.maximum(self.mw_per_m3s, 1e-12)  # a drowned plant gives none
+        return np.minimum(self.river.cascade.plant_totals(room), most_mw)
 
     @property
     def down_regulation_mw(self) -> Floats:

@@ -16,6 +16,7 @@ from hqdesk.river.records import Records
 from hqdesk.river.replay import AsRun, check_gaps, replay
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Past, simulate
+from hqdesk.river.violations import excesses
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.sharing import with_plant_flows
 from hqdesk.schedule.steering import steered
@@ -130,7 +131,14 @@ def first_plan(
         again = cascade.plant_totals(clash) > 0
         totals = np.minimum(cascade.plant_totals(flows), river.capacity_m3s(plan.unit_available))
         plan = with_plant_flows(river, plan, np.where(again, totals, np.nan))
-    unsteered, real = plan, measured * (pattern is Pattern.AS_RUN)
+    as_it_was = AsRun.of(river, records.part(ahead.start, ahead.stop))
+    real = measured * (pattern is Pattern.AS_RUN)
+    # The units were chosen at the replay's heads, and the plan's differ a little.
+    guessed = as_it_was.loading_inferred | (np.arange(timeline.steps) >= real)
+    now = plan.simulate(river)
+    overloaded = cascade.plant_totals(excesses(now)["unit_power_high"]) * guessed > 0
+    totals = np.where(overloaded, now.turbine_flow_m3s, np.nan)
+    unsteered = plan = with_plant_flows(river, plan, totals, now)
     if pattern is not Pattern.HOLD:
         plan = steered(river, plan, real, buffer_h, progress)
     # Water is worth what the review would say: of the period, or else of the last measured days.
@@ -144,7 +152,6 @@ def first_plan(
         notes.append(f"A sudden stop yesterday at {names} is left out of the pattern.")
     if not plan.same_flows_as(unsteered):
         notes.append("Flows were adjusted where the pattern would break a limit or a buffer.")
-    as_it_was = AsRun.of(river, records.part(ahead.start, ahead.stop))
     plan = plan.with_terms(notes=tuple(notes), as_run=as_it_was)
     return plan.valued(river, plant_yield).with_own_load(river)
 

@@ -19,6 +19,7 @@ from hqdesk.schedule.sharing import with_plant_flows
 _POWER_MARGIN = 0.006
 _RAMP_SHARE = 0.9
 _BUFFER_SHARE = 1.05
+_RESERVE_ROUNDS = 4
 _RESERVE_PRICES = (0.05, 0.3, 3.0)
 
 
@@ -42,7 +43,28 @@ def steered(river: River, plan: Plan, first: int, buffer_h: Floats, progress: Pr
             flow = np.where(short, now.turbine_flow_m3s, np.nan)
             plan = with_plant_flows(river, plan, flow, now, reserve_price=price)
             now = plan.simulate(river)
+    for _ in range(_RESERVE_ROUNDS):
+        if (short_mw := excesses(now)["reserve"][0] * ahead).any():
+            plan = _spilling_for_reserve(plan, now, short_mw)
+            now = plan.simulate(river)
     return plan
+
+
+def _spilling_for_reserve(plan: Plan, now: Simulation, short_mw: Floats) -> Plan:
+    """In a flood every unit is near full load, and holds reserve only if water passes by."""
+    river = now.river
+    owner = [row for row, _ in river.cascade.units]
+    most = np.concatenate([turbines.reserve_mw for turbines in river.turbines])[:, None]
+    top = now.conditions.limits.unit_bands_m3s[0, :, -1]
+    room_mw = np.minimum(
+        most - (now.unit_most_mw - now.unit_power_mw),
+        (plan.unit_flow_m3s - top) * now.mw_per_m3s[owner],
+    )
+    room_mw = np.maximum(room_mw, 0) * now.unit_running
+    share = np.minimum(1.3 * short_mw / np.maximum(room_mw.sum(0), 1e-9), 1)
+    cut = share * room_mw / np.maximum(now.mw_per_m3s[owner], 1e-9)
+    spill = plan.spill_m3s + river.cascade.plant_totals(cut)
+    return replace(plan, unit_flow_m3s=plan.unit_flow_m3s - cut, spill_m3s=spill)
 
 
 def _in_trouble(now: Simulation, row: int, ahead: Bools, buffer_h: float) -> bool:

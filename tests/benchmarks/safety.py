@@ -14,17 +14,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.progress import SILENT
-from hqdesk.schedule.optimizing import _optimized, optimize_plan
-from hqdesk.schedule.outcome import evaluate
-from hqdesk.schedule.plan import Plan
+from hqdesk.schedule.optimizing import optimize_plan
 from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.schedule.starting import Pattern
 from hqdesk.tasks.schedule.starting import days_from, start_schedule, usual_buffers_h
 from hqdesk.workspace import Workspace
 from tests.benchmarks import records
 from tests.schedule.random_cases import PRICE_SHAPES, prices, random_case
-from tests.schedule.rules import broken_rules, plant_hours_under
+from tests.schedule.rules import broken_rules, in_two_parts, optimized_once, plant_hours_under
 
 YEARS = {"demo": 2025, "columbia": 2015}
 
@@ -38,11 +35,6 @@ def starts(workspace, year, count, offset=0):
 def begun(workspace, start, days=1, pattern=Pattern.AS_RUN, step_s=3600):
     found = start_schedule(workspace, days_from(workspace, start, days, step_s), pattern)
     return found.river, found.plan
-
-
-def once(river, plan, request):
-    """Without the second run, which tells what the buffers cost."""
-    return _optimized(river, plan.valued(river).with_terms(request=request), request, SILENT, 0)
 
 
 def buffers(workspace, year, count):
@@ -91,29 +83,12 @@ def cases(workspace, year, count):
 def sweep(named_cases):
     counts = Counter()
     for name, river, plan, request in named_cases:
-        result = once(river, plan, request)
+        result = optimized_once(river, plan, request)
         broken = broken_rules(result)
         counts.update(["cases", result.status, *broken, *["broke a rule"] * bool(broken)])
         if broken or result.status != "complete":
             print(name, request.aim.value, request.ending.value, result.status, *broken, flush=True)
     print(f"{counts['broke a rule']} of {counts['cases']} broke a rule:", dict(counts))
-
-
-def first_day(plan, steps):
-    series = {name: values[..., :steps] for name, values in plan.series.items()}
-    terms = replace(plan.terms, as_run=None)
-    return Plan(plan.timeline.part(0, steps), plan.past, **series, terms=terms)
-
-
-def regret(river, plan, steps, request):
-    """Two days optimized at once, and the first alone and then the rest: their results."""
-    whole, short = once(river, plan, request), once(river, first_day(plan, steps), request)
-    units, spill = plan.unit_flow_m3s.copy(), plan.spill_m3s.copy()
-    units[:, :steps], spill[:, :steps] = (
-        short.outcome.plan.unit_flow_m3s,
-        short.outcome.plan.spill_m3s,
-    )
-    return whole, short, evaluate(river, replace(plan, unit_flow_m3s=units, spill_m3s=spill))
 
 
 def horizon(workspace, year, count):
@@ -123,17 +98,18 @@ def horizon(workspace, year, count):
         river, plan = begun(workspace, start, 2)
         day = prices(("daily", "spiky")[number % 2], 24, np.random.default_rng(number))
         plan = replace(plan, price=np.resize(day, plan.timeline.steps))
-        whole, short, _ = regret(river, plan, 24, Request(Aim.REVENUE, usual_buffer_h=usual))
-        spill = [each.outcome.plan.spill_m3s[:, :24].sum() * 3600 / 1e6 for each in (short, whole)]
-        shared = evaluate(river, first_day(whole.outcome.plan, 24)).figures.stored_mwh
-        left = short.outcome.figures.stored_mwh, shared, short.given.figures.stored_mwh
-        rows.append([*spill, *left, short.given.figures.produced_mwh])
+        found = in_two_parts(river, plan, 24, Request(Aim.REVENUE, usual_buffer_h=usual))
+        whole, first, after, otherwise = (each.outcome for each in found)
+        spill = [each.plan.spill_m3s[:, :24].sum() * 3600 / 1e6 for each in (first, whole)]
+        later = after.figures.revenue / otherwise.figures.revenue - 1
+        both = (first.figures.revenue + after.figures.revenue) / whole.figures.revenue - 1
+        rows.append([*spill, 100 * later, 100 * both, after.figures.breaches])
         print(np.round(rows[-1], 2), flush=True)
-    alone, together, left, shared, given, produced = np.array(rows).T
-    print(f"Spill, million m³: {alone.sum():.1f} alone, {together.sum():.1f} together.")
-    for name, other in (("the longer schedule", shared), ("as run", given)):
-        more = 100 * (left - other) / produced
-        print(f"Left beyond {name}: {more.min():+.1f} to {more.max():+.1f} % of the production.")
+    alone, together, later, both, breaches = np.array(rows).T
+    print(f"Spill on the first day, million m³: {alone.sum():.1f} alone, {together.sum():.1f}.")
+    print(f"The second day earns {later.min():+.1f} to {later.max():+.1f} % for it.")
+    print(f"Day by day earns {both.min():+.1f} to {both.max():+.1f} % beside both at once.")
+    print(f"Violations on the second day: {breaches.sum():g}.")
 
 
 def main():

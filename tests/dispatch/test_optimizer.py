@@ -94,3 +94,18 @@ def test_it_can_be_cancelled():
         optimizer.optimize(
             hindsight_problem(awkward(3, 3600), 10), Progress(lambda *_: cancel.set(), cancel)
         )
+
+
+def test_a_last_small_miss_is_repaired_and_not_thrown_away(monkeypatch):
+    """Without Newton steps, the last small step leaves the production off."""
+    problem = hindsight_problem(awkward(3, 3600), 10)
+    before = problem.value_mwh(problem.simulate(problem.start))
+    monkeypatch.setattr(search, "_MOST_TRIES", 4)
+    usual = problem.value_mwh(optimizer.optimize(problem).simulation) - before
+    monkeypatch.setattr(search, "_MEND_RADII", ())
+    monkeypatch.setattr(search, "POLISH_RADIUS", 0.3)
+    repaired = optimizer.optimize(problem)
+    assert repaired.status == "complete"
+    assert problem.value_mwh(repaired.simulation) - before > 0.9 * usual
+    monkeypatch.setattr(search, "_REPAIR_RADII", ())
+    assert optimizer.optimize(problem).status == "fallback"

@@ -1,7 +1,12 @@
 """What every optimized schedule must hold to, checked on the two outcomes alone."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from hqdesk.progress import SILENT
+from hqdesk.schedule.optimizing import _optimized
+from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.request import Aim, Ending
 
 OF_WATER = ("level_high", "level_low", "outflow_low", "outflow_high", "flow_change", "level_change")
@@ -48,3 +53,31 @@ def broken_rules(result):
     if request.aim is Aim.LEAST_WATER and request.ending is not Ending.START and result.misses:
         broken.add("production")
     return broken
+
+
+def first_steps(plan, steps):
+    series = {name: values[..., :steps] for name, values in plan.series.items()}
+    terms = replace(plan.terms, as_run=None)
+    return Plan(plan.timeline.part(0, steps), plan.past, **series, terms=terms)
+
+
+def optimized_once(river, plan, request):
+    """Without the second run, which tells what the buffers cost."""
+    return _optimized(river, plan.valued(river).with_terms(request=request), request, SILENT, 0)
+
+
+def in_two_parts(river, plan, steps, request):
+    """The whole optimized at once; its first steps alone; the rest after those; and the rest
+    after the first steps as they were given. The last two end no lower than the plan does."""
+    plan = plan.valued(river)
+    whole = optimized_once(river, plan, request)
+    first = optimized_once(river, first_steps(plan, steps), request)
+    units, spill, found = plan.unit_flow_m3s.copy(), plan.spill_m3s.copy(), first.outcome.plan
+    units[:, :steps], spill[:, :steps] = found.unit_flow_m3s, found.spill_m3s
+    ends = dict(zip(river.cascade.ids, whole.given.simulation.forebay_m[:, -1], strict=True))
+    later = replace(request, end_level_m=ends, water_value=whole.water_value)
+    rest = (
+        optimized_once(river, each.from_step(river, steps), later)
+        for each in (replace(plan, unit_flow_m3s=units, spill_m3s=spill), plan)
+    )
+    return whole, first, *rest

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -6,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from hqdesk.errors import InputError
+from hqdesk.history.samples import Samples
 from hqdesk.river.river import River
 from hqdesk.schedule.encoding import plan_data, plan_from_data
 from hqdesk.schedule.outcome import evaluate
@@ -20,7 +22,8 @@ from hqdesk.tasks.schedule.starting import (
     present_moment,
     start_schedule,
 )
-from hqdesk.timeline import DAY, local_time
+from hqdesk.timeline import DAY, Timeline, local_time
+from hqdesk.workspace import Workspace
 from tests.rivers import unit
 from tests.schedule.plans import steady_plan, two_plants
 
@@ -79,6 +82,40 @@ def test_run_of_river_keeps_the_pools_level_and_holding_keeps_the_flows(demo):
     assert_allclose(
         held.simulate(begun.river).outflow_m3s[:, 5], held.past.outflow_m3s[:, -1], atol=0.1
     )
+
+
+@pytest.mark.parametrize("pattern", [Pattern.AS_RUN, Pattern.YESTERDAY, Pattern.RUN_OF_RIVER])
+@pytest.mark.parametrize(("days", "step_s"), [(7, 3600), (2, 900)])
+def test_a_new_schedule_opens_clean(demo, pattern, days, step_s):
+    begun = started(demo, pattern, NOW, days, step_s)
+    assert evaluate(begun.river, begun.plan).breaches == []
+
+
+def test_yesterdays_trip_is_not_repeated(demo, tmp_path):
+    workspace = Workspace.open(shutil.copytree(demo.folder, tmp_path / "demo"))
+    before = started(workspace, Pattern.YESTERDAY)
+    trip, last = Timeline(int(NOW) - 20 * 3600, 3600, 3), workspace.cascade.plants[-1]
+    flow = load_records(workspace, trip).turbine_flow_m3s[-1]
+    names = [last.id, *(f"{last.id}.{each.id}" for each in last.units)]
+    stored = workspace.history.units()
+    series = {f"{name}.{what}": 0 * flow for name in names for what in ("turbine_flow", "power")}
+    series[f"{last.id}.spill"] = flow
+    samples = {name: Samples.means(trip, each) for name, each in series.items() if name in stored}
+    workspace.history.write(samples, stored)
+    after = started(workspace, Pattern.YESTERDAY)
+    was, now = (each.plan.simulate(each.river) for each in (before, after))
+    assert_allclose(now.turbine_flow_m3s[-1, 4:7], was.turbine_flow_m3s[-1, 4:7], rtol=0.3)
+    assert after.plan.spill_m3s[-1].max() == 0
+    assert any(last.label in note for note in after.notes)
+    as_run = started(workspace, Pattern.AS_RUN, NOW - DAY)
+    assert as_run.plan.simulate(as_run.river).turbine_flow_m3s[-1, 4:7].max() == 0
+
+
+def test_a_future_day_starts_where_the_days_before_it_lead(demo):
+    whole, later = (started(demo, Pattern.HOLD, NOW + s, d) for s, d in ((0, 2), (23 * 3600, 1)))
+    was, now = (each.plan.simulate(each.river) for each in (whole, later))
+    assert_allclose(now.forebay_m, was.forebay_m[:, 23:])
+    assert_allclose(now.power_mw, was.power_mw[:, 23:], rtol=1e-3)
 
 
 def test_versions_notes_and_removal(demo):
