@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.dispatch.least_buffer import LeastBuffer
 from hqdesk.dispatch.network import add_network
 from hqdesk.dispatch.plant_view import plant_commitments
 from hqdesk.dispatch.point import Point
@@ -145,10 +144,8 @@ class _Goals:
         }
         # A pool cannot give water that it does not have, whatever its least outflow is.
         bottom_m = np.minimum(limits.min_level_m, now.forebay_m[:, :1])
-        overdrawn = (bottom_m - now.forebay_m[:, 1:])[:, own].max(1, keepdims=True) > NOTICED[
-            "level_low"
-        ]
-        broken["outflow_low"] |= overdrawn
+        overdrawn_m = (bottom_m - now.forebay_m[:, 1:])[:, own].max(1, keepdims=True)
+        broken["outflow_low"] |= overdrawn_m > NOTICED["level_low"]
         self.kept = {kind: own & ~each for kind, each in broken.items()}
         self.reserve_held_mw = np.minimum(limits.reserve_mw, now.spinning_reserve_mw.sum(0))
         spare_mw = now.spinning_reserve_mw.sum(0) - self.reserve_held_mw
@@ -165,9 +162,7 @@ class _Goals:
         absent = np.full((3, *problem.free.shape), ABSENT)
         buffer, self.wished_buffer = elastic.get("buffer", absent)[_ABOVE], absent[_ABOVE]
         if (rule := problem.least_buffer) is not None:
-            wished: LeastBuffer = replace(
-                rule, steps=wishes.buffer_steps * (wishes.buffer_steps > rule.steps)
-            )
+            wished = replace(rule, steps=wishes.buffer_steps * (wishes.buffer_steps > rule.steps))
             columns = network.outflow, network.spill, network.volume
             self.wished_buffer = wished.add_to(program, now, *columns, 0.0)[_ABOVE]
 
@@ -175,7 +170,7 @@ class _Goals:
             return self._with_worst(self.slack(kind), broken[kind])
 
         demanded, overflows = wishes.buffer_demanded[:, None], broken["level_high"]
-        floor = [elastic.get("floor", absent)[_BELOW]]
+        end, floor = problem.end_state, [elastic.get("floor", absent)[_BELOW]]
         ranks: list[list[Ints]] = [
             [*(_only(self.slack(kind), self.kept[kind]) for kind in _KINDS), held],
             [
@@ -192,7 +187,7 @@ class _Goals:
             [network.production[_EITHER]],
             [_only(self.slack(kind), ~own & ~broken[kind]) for kind in _KINDS],
             [_only(self.wished_buffer, overflows)],
-            *([spill, floor] if np.isfinite(problem.production_mw).any() else [floor, spill]),
+            *([floor, spill] if end and end.floor_holds.any() else [spill, floor]),
             [self.recovery],
             [_only(self.wished_buffer, ~overflows)],
         ]

@@ -36,5 +36,6 @@ def shortfall_mwh(problem: Problem, simulation: Simulation) -> float:
         total += BUFFER_SHARE * (penalty * excess).sum() / timeline.step_s
     if (end := problem.end_state) is not None:
         total += TARGET_SHARE * penalty[:, 0] @ end.off_target_m3(simulation) / timeline.step_s
-        total += (end.floor_cost_mwh_per_m3 * end.under_floor_m3(simulation)).sum()
+        under = np.maximum(end.under_floor_m3(simulation) - end.tolerance_m3 / 2, 0)
+        total += (end.floor_cost_mwh_per_m3 * under).sum()
     return float(total)

@@ -19,6 +19,7 @@ from hqdesk.river.river import River
 from hqdesk.schedule.edits import adopted
 from hqdesk.schedule.hourly import hourly, on_steps_of
 from hqdesk.schedule.outcome import Outcome, evaluate
+from hqdesk.schedule.peaking import Swings
 from hqdesk.schedule.peaking_limits import limited_around_start, loosely_limited, within_targets
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.posing import keeps_release, posed
@@ -162,10 +163,8 @@ def _searched(
         # A program's time grows much faster than its steps, so the search is done on hours.
         rough = _by_hours(given, request, prices, bypass, progress.part(0, 0.4).sooner(0.3))
         progress = progress.part(0.4, 1)
-    found, rule = (
-        _solved(given.plan, problem, wishes, rough, progress, grace_s),
-        problem.least_buffer,
-    )
+    found = _solved(given.plan, problem, wishes, rough, progress, grace_s)
+    rule = problem.least_buffer
     if found.status != "fallback" or rule is None or (wishes.buffer_steps <= rule.steps).all():
         return found
     modest = replace(wishes, buffer_steps=rule.steps)
@@ -196,7 +195,8 @@ def _solved(
             reach = attainable(problem, wishes, progress)
     except Cancelled:
         return _Found(plan, "stopped", False)
-    plain = replace(reach.problem, is_safe=Safety.of(held, problem, reach))
+    on_target = not (keeps and Swings.of(held, steps).violations())
+    plain = replace(reach.problem, is_safe=Safety.of(held, problem, reach, on_target))
     if rough is None:
         best = nearest_best(loosely_limited(plain) if keeps else plain, progress, "far", grace_s)
     else:
@@ -206,7 +206,8 @@ def _solved(
         best = replace(best, status=rough.status) if best.status == "complete" else best
     if keeps:
         best = within_targets(plain, best, "near" if rough is None else "fitting", later)
-    if not plain.is_safe(best.simulation):
+    off_target = keeps and on_target and Swings.of(best.simulation, steps).violations()
+    if off_target or not plain.is_safe(best.simulation):
         best = Solved(held, "stopped" if best.status == "stopped" else "fallback")
     units, spill = best.schedule.unit_flow_m3s[:, :steps], best.schedule.spill_m3s[:, :steps]
     return _Found(replace(plan, unit_flow_m3s=units, spill_m3s=spill), best.status, reach.in_full)

@@ -179,13 +179,14 @@ def _end_state(
 
     plant_yield = start.plan.plant_yield_mwh_per_m3(now.river)
     worth = water_value_mwh_per_m3(cascade, plant_yield)
-    cost = np.minimum(1.2 * stake * worth, _LOAD_PENALTY / 4 * plant_yield)
-    if request.aim is Aim.REVENUE:
-        cost = np.full(len(worth), 2 * stake * worth.max())  # more than any spill
+    soft, firm = 1.2 * stake * worth, 2 * stake * float(worth.max())  # less and more than spill
+    if request.aim is not Aim.REVENUE:
+        soft = np.minimum(soft, _LOAD_PENALTY / 4 * plant_yield)
+        firm += float(plant_yield.max())
     level = now.forebay_m[:, -1]
     tolerance = volumes(level + _END_TOLERANCE_M) - volumes(level)
     holds = bounded & (request.aim is not Aim.LOAD)
-    return EndState(steps, target, np.where(bounded, floor, -np.inf), cost, holds, tolerance)
+    return EndState(steps, target, np.where(bounded, floor, -np.inf), soft, firm, holds, tolerance)
 
 
 def _spill_cost(
@@ -201,7 +202,13 @@ def _spill_cost(
     bypass[:, :steps] = may_bypass
     capacity = river.capacity_m3s(longer.unit_available)
     most = np.array([[plant.max_turbine_flow_m3s] for plant in river.cascade.plants])
-    coming = np.maximum(held.inflow_m3s.max(1, keepdims=True), longer.min_outflow_m3s)
+    coming = held.inflow_m3s.max(1, keepdims=True)
+    for row in river.cascade.downstream_order:  # a flood that the plan holds back has to pass
+        if (below := river.cascade.below[row]) is not None and held.forebay_m[
+            row
+        ].max() > longer.max_level_m[row].max():
+            coming[below] += np.maximum(coming[row] - held.outflow_m3s[row].max(), 0)
+    coming = np.maximum(coming, longer.min_outflow_m3s)
     usual = np.maximum(coming - capacity * ~bypass, np.maximum(longer.spill_m3s, 0.1 * most))
     cheap = _SOONER * plant_yield[:, None] * (0.2 + place)
     return SpillCost(np.where(bypass, cheap, dear), usual, dear)

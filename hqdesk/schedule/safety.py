@@ -12,6 +12,8 @@ from hqdesk.river.simulator import Simulation
 from hqdesk.river.violations import NOTICED, excesses
 
 _SPILL_SHARE, _SPILL_M3S = 1.0005, 0.05
+_OF_WEAR = ("unit_rough_zone", "unit_flow_low", "unit_power_low")
+"""A schedule that breaks only these can still be run."""
 _FLOOR_TOLERANCES = 3
 _PRODUCTION_SHARE, _PRODUCTION_MW = 4e-4, 0.04
 
@@ -28,8 +30,11 @@ class Safety:
     """Summed over the steps. None unless the given schedule meets the request itself."""
 
     @classmethod
-    def of(cls, given: Simulation, posed: Problem, found: Attainable) -> "Safety":
-        """`given` is the plan over the steps of the problem, and `found` what that allows."""
+    def of(cls, given: Simulation, posed: Problem, found: Attainable, on_target: bool) -> "Safety":
+        """`given` is the plan over the steps of the problem, and `found` what that allows.
+
+        Unless it is `on_target` for hydropeaking, its production and its spill may have to change.
+        """
         own, most = posed.own_steps, {}
         for kind, excess in excesses(given).items():
             excess = excess[:, own]
@@ -37,9 +42,9 @@ class Safety:
                 worst = excess.max(1, keepdims=True)
                 excess = np.where(found.relaxed.get(kind, worst[:, 0] < 0)[:, None], np.inf, worst)
             most[kind] = np.maximum(1.01 * excess, 0.9 * NOTICED[kind])
-        sound = all((most[kind] < NOTICED[kind]).all() for kind in most if kind[:5] != "unit_")
+        sound = all((most[kind] < NOTICED[kind]).all() for kind in most if kind not in _OF_WEAR)
         rule, end = posed.least_buffer, found.problem.end_state
-        meets = sound and _produces(posed, given)
+        meets = sound and on_target and _produces(posed, given)
         if rule is not None and found.problem.least_buffer is not None:
             had: Bools = rule.excess_m3(given) <= 1
             meets &= bool(had.all())

@@ -13,21 +13,22 @@ from hqdesk.progress import Progress
 from hqdesk.schedule.optimizing import optimize_plan
 from hqdesk.schedule.request import Aim, Request
 from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.schedule.starting import days_from, start_schedule
+from hqdesk.tasks.schedule.starting import days_from, start_schedule, usual_buffers_h
 from tests.benchmarks import records
 
 
-def cancel_s(begun, after_s):
+def cancel_s(begun, usual, after_s):
     cancel = Event()
     Timer(after_s, cancel.set).start()
     began = time.perf_counter()
-    optimize_plan(begun.river, begun.plan, Request(), Progress(cancel=cancel))
+    optimize_plan(begun.river, begun.plan, Request(usual_buffer_h=usual), Progress(cancel=cancel))
     return time.perf_counter() - began - after_s
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
         demo = records.demo(folder)
+        usual = usual_buffers_h(demo, turbines_only=False)
         for days, step_s in ((2, 3600), (7, 3600), (2, 900), (7, 900)):
             timeline = days_from(demo, records.DEMO_NOW, days, step_s)
             begun = start_schedule(demo, timeline, Pattern.YESTERDAY)
@@ -35,12 +36,16 @@ def main():
             print(f"{days} days at {step_s // 60} min:")
             for aim in (Aim.LEAST_WATER, Aim.REVENUE):
                 began = time.perf_counter()
-                result = optimize_plan(begun.river, begun.plan, Request(aim))
+                result = optimize_plan(begun.river, begun.plan, Request(aim, usual_buffer_h=usual))
                 seconds = time.perf_counter() - began
                 unmet = len(result.outcome.breaches) + len(result.misses)
-                print(f"  {aim.value}: {seconds:.1f} s, {seconds / once:.0f} runs, {unmet} unmet")
-            moments = (0.1, 0.4, 0.7, 1.0, 1.3, seconds / 2, seconds * 2 / 3)
-            slowest = max(cancel_s(begun, after_s) for after_s in moments)
+                print(
+                    f"  {aim.value}: {seconds:.1f} s, {seconds / once:.0f} runs, {unmet} unmet",
+                    result.status,
+                    flush=True,
+                )
+            moments = (0.1, 0.7, 1.3, seconds / 4, seconds / 2)
+            slowest = max(cancel_s(begun, usual, after_s) for after_s in moments)
             print(f"  cancel: at most {slowest:.2f} s", flush=True)
 
 

@@ -101,14 +101,18 @@ def horizon(workspace, year, count):
         found = in_two_parts(river, plan, 24, Request(Aim.REVENUE, usual_buffer_h=usual))
         whole, first, after, otherwise = (each.outcome for each in found)
         spill = [each.plan.spill_m3s[:, :24].sum() * 3600 / 1e6 for each in (first, whole)]
+        price = found[0].water_value
+        worth = [e.outcome.figures.revenue + price * e.outcome.figures.stored_mwh for e in found]
         later = after.figures.revenue / otherwise.figures.revenue - 1
-        both = (first.figures.revenue + after.figures.revenue) / whole.figures.revenue - 1
+        both = (worth[1] + worth[2] - worth[0]) / whole.figures.revenue
         rows.append([*spill, 100 * later, 100 * both, after.figures.breaches])
         print(np.round(rows[-1], 2), flush=True)
     alone, together, later, both, breaches = np.array(rows).T
     print(f"Spill on the first day, million m³: {alone.sum():.1f} alone, {together.sum():.1f}.")
     print(f"The second day earns {later.min():+.1f} to {later.max():+.1f} % for it.")
-    print(f"Day by day earns {both.min():+.1f} to {both.max():+.1f} % beside both at once.")
+    print(
+        f"With the water left, day by day earns {both.min():+.1f} to {both.max():+.1f} % beside both at once."
+    )
     print(f"Violations on the second day: {breaches.sum():g}.")
 
 

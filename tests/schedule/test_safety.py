@@ -160,6 +160,14 @@ def test_no_price_pays_for_the_reserve():
     assert result.outcome.reserve_mw.min() > 5.98 and result.gain > 1000
 
 
+def test_production_gives_way_to_an_outage():
+    plan = steady_plan(TWO)
+    plan = replace(plan, unit_available=plan.unit_available & (np.arange(12) != 5))
+    result = optimize_plan(TWO, plan, Request())
+    assert {each.kind for each in result.given.breaches} == {"unit_unavailable"}
+    assert (result.outcome.breaches, result.misses[0].kind) == ([], "production")
+
+
 def test_the_steps_that_have_begun_stay():
     plan = steady_plan(TWO, price=PRICE)
     for now, first in ((plan.timeline.edges[2] + 1, 3), (plan.timeline.end, 0)):
