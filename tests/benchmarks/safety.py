@@ -111,7 +111,7 @@ def horizon(workspace, year, count):
     print(f"Spill on the first day, million m³: {alone.sum():.1f} alone, {together.sum():.1f}.")
     print(f"The second day earns {later.min():+.1f} to {later.max():+.1f} % for it.")
     print(
-        f"With the water left, day by day earns {both.min():+.1f} to {both.max():+.1f} % beside both at once."
+        f"Day by day, with water left: {both.min():+.1f} to {both.max():+.1f} % beside both at once."
     )
     print(f"Violations on the second day: {breaches.sum():g}.")
 
