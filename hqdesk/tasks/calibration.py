@@ -17,15 +17,20 @@ from hqdesk.river.calibration.ensemble import fit_shares
 from hqdesk.river.calibration.fit import fit_river
 from hqdesk.river.calibration.inflow import MEMORIES_H
 from hqdesk.river.calibration.scores import Scores, score_river
+from hqdesk.river.calibration.tailwater import RECENT_DAYS, recent_tailwaters
 from hqdesk.river.model import PlantModel
+from hqdesk.river.records import Records
 from hqdesk.river.river import River
-from hqdesk.tasks.measurements import load_records, measured_period
-from hqdesk.timeline import HOUR, Timeline
+from hqdesk.river.screening import screened
+from hqdesk.tasks.measurements import load_records, load_series, measured_period
+from hqdesk.timeline import DAY, HOUR, Timeline, day_start, local_time
 from hqdesk.workspace import Workspace
 
 _KIND = "calibration"
 _SHARES = "calibration shares"
+_SHARES_METHOD = 2  # shares that were fitted by an earlier method are fitted again
 _USUAL_DAYS = 731
+_OF_TAILWATER = ("outflow", "turbine_flow", "spill", "forebay", "tailwater")
 _fitting = Lock()  # the watch and a page often ask at the same moment
 
 
@@ -91,7 +96,10 @@ def model_shares(
     workspace: Workspace, calibration: Calibration, progress: Progress = SILENT
 ) -> list[dict[str, PlantModel]]:
     """The fits to shares of the calibration's period. They are made once, when first needed."""
-    schema, name = TypeAdapter(list[dict[str, PlantModel]]), str(calibration.version)
+    schema, name = (
+        TypeAdapter(list[dict[str, PlantModel]]),
+        f"{calibration.version} {_SHARES_METHOD}",
+    )
     if (document := workspace.documents.latest(_SHARES, name)) is not None:
         return schema.validate_json(document.body)
     days = Timeline.of_days(calibration.first, calibration.last, workspace.cascade.zone)
@@ -101,6 +109,31 @@ def model_shares(
     with suppress(InputError):  # on a full disk they are just fitted again
         keep(_SHARES, name, schema.dump_json(shares).decode())
     return shares
+
+
+def recent_hours(workspace: Workspace, period: Timeline) -> Timeline:
+    """Those on which the tailwaters are fitted for a period. They end before its first day."""
+    zone = workspace.cascade.zone
+    midnight = day_start(local_time(period.start, zone).date(), zone)
+    return Timeline(midnight - RECENT_DAYS * DAY, HOUR, RECENT_DAYS * 24)
+
+
+def tailwater_records(workspace: Workspace, timeline: Timeline) -> Records:
+    """Not screened. A plant's outflow may have to come from its units."""
+    cascade, stored = workspace.cascade, workspace.history.extents()
+    names = [f"{name}.{what}" for name in cascade.ids for what in _OF_TAILWATER]
+    for plant in cascade.plants:
+        if not {f"{plant.id}.outflow", f"{plant.id}.turbine_flow"} & stored.keys():
+            names += [f"{plant.id}.{unit.id}.turbine_flow" for unit in plant.units]
+    return Records.of(cascade, load_series(workspace, timeline, names), timeline)
+
+
+def as_reviewed(workspace: Workspace, river: River, period: Timeline) -> River:
+    """For a period that is over, the river with the tailwaters that its review has."""
+    if (span := workspace.measured_span()) is None or span[1] < period.end:
+        return river
+    records = tailwater_records(workspace, recent_hours(workspace, period))
+    return recent_tailwaters(river, screened(workspace.cascade, records))
 
 
 def validate(

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from hqdesk.cascade.plant import Delay, TailwaterSetting
 from hqdesk.river.calibration.fit import fit_river
 from hqdesk.river.calibration.scores import power_error_percent, score_river
-from hqdesk.river.calibration.tailwater import fit_tailwater, is_plausible
+from hqdesk.river.calibration.tailwater import fit_tailwater, is_plausible, recent_tailwaters
 from hqdesk.river.model import Curve, TailwaterModel
 from hqdesk.river.river import River
 from hqdesk.river.screening import screened
@@ -123,3 +123,45 @@ def test_without_records_the_description_serves_and_says_so():
 def test_the_power_error_by_hand():
     modelled, measured = np.array([11, 18, 5.0]), np.array([10, 20, np.nan])
     assert power_error_percent(modelled, measured) == pytest.approx(10)
+
+
+def drifting_tailwater(hours, backwater=0.7, seed=0):
+    """It follows the next reservoir at once, and its gauge wanders by some decimetres."""
+    draw = np.random.default_rng(seed)
+    flow = draw.uniform(50, 200, hours // 4).repeat(4)
+    true_below = 70 + 0.3 * np.sin(np.arange(hours) / 5)
+    drift = np.cumsum(draw.normal(0, 0.004, hours))
+    level = 80 + flow / 200 + backwater * (true_below - 70) + drift + draw.normal(0, 0.005, hours)
+    return flow, true_below + draw.normal(0, 0.03, hours), level
+
+
+def test_a_drifting_gauge_does_not_delay_the_backwater():
+    model = fit_tailwater(*drifting_tailwater(6000), dynamic=True)
+    assert Tailwater.of(model, 3600).backwater_response[:3].sum() == pytest.approx(0.7, abs=0.07)
+
+
+def test_a_tailwater_that_takes_days_to_follow_the_next_reservoir_is_rejected():
+    assert is_plausible(replace(ARX, backwater=(0.3,)))
+    assert not is_plausible(TailwaterModel(ARX.rating, (0.98,), (1.0, -0.98), (0.015,)))
+
+
+def test_the_recent_past_corrects_a_tailwater_as_far_as_it_can_tell():
+    stale = TailwaterModel(Curve((0.0, 200.0), (79.5, 80.3)), backwater=(0.3,), offset_m=-21.0)
+    two = river(plant("A", "B"), plant("B", top=70.5), tailwaters={"A": stale})
+    records = metered(run(two, np.full((2, 720), 75.0)))
+    flow, below, level = drifting_tailwater(720)
+    records.outflow_m3s[0], records.forebay_m[1, 1:], records.tailwater_m[0, 1:] = (
+        flow,
+        below,
+        level,
+    )
+    found = recent_tailwaters(two, records).tailwaters[0]
+    assert found.steady_slope(np.array(100.0)) == pytest.approx(1 / 200, rel=0.03)
+    assert found.backwater_response.sum() == pytest.approx(0.7, abs=0.05)
+    assert found.steady_m(flow[-24:], below[-24:]) == pytest.approx(level[-24:], abs=0.1)
+
+    records.tailwater_m[0, 1:] -= (flow - 100) / 200
+    records.outflow_m3s[0] = 100  # a steady flow tells nothing of the slope
+    steady = recent_tailwaters(two, records).tailwaters[0]
+    assert steady.steady_slope(np.array(100.0)) == pytest.approx(0.8 / 200, rel=0.01)
+    assert recent_tailwaters(two, records.part(0, 200)).models == two.models

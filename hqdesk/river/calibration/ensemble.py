@@ -22,12 +22,12 @@ Models = dict[str, PlantModel]
 
 LEAST_DAYS = 24
 MEMBERS = 30
-_SHARES = 6
+SHARES = 6
 _MOST_PLANT_DAYS = 6500
 _SEAM_H = 4  # longer than any gap that is bridged
 _AREA_DOUBT = 0.07
 _LOADS = np.linspace(0, 1, 11)
-_CURVE_DOUBT = {"measured": 0.02, "tabled": 0.08, "inferred": 0.2}
+_CURVE_DOUBT = {"measured": 0.02, "tabled": 0.08, "inferred": 0.08, "flat": 0.12}
 """Of the loss of efficiency for each squared share of full load from the best point."""
 
 
@@ -36,22 +36,22 @@ def fit_shares(cascade: Cascade, records: Records, progress: Progress = SILENT) 
     days = int(np.isfinite(records.outflow_m3s).all(0).sum()) // 24
     if days < LEAST_DAYS:
         return []
-    block = 24 * int(np.clip(days // (2 * _SHARES), 2, 7))
+    block = 24 * int(np.clip(days // (2 * SHARES), 2, 7))
     # On a large river some blocks are left out, to bound the time that it takes.
-    turn = max(_SHARES, round(_SHARES * days * len(cascade.plants) / _MOST_PLANT_DAYS))
+    turn = max(SHARES, round(SHARES * days * len(cascade.plants) / _MOST_PLANT_DAYS))
     share = np.arange(records.timeline.steps) // block % turn
     return [
         fit_river(
             cascade,
             _joined(records, share == n, block),
-            progress.part(n / _SHARES, (n + 1) / _SHARES),
+            progress.part(n / SHARES, (n + 1) / SHARES),
         )
-        for n in range(_SHARES)
+        for n in range(SHARES)
     ]
 
 
 def members(river: River, shares: Sequence[Models]) -> list[River]:
-    """Seeded, so always the same."""
+    """Seeded, so always the same. They take the fits in turn."""
     draw, rivers = np.random.default_rng(0), []
     for number in range(MEMBERS if shares else 0):
         fitted, cascade = shares[number % len(shares)], river.cascade
@@ -83,7 +83,10 @@ def _model(
     if part.notes != whole.notes:  # this share lacks what it takes to fit the plant
         part = whole
     source = "measured" if whole.power.units else "tabled"
-    droop = draw.normal(0, _CURVE_DOUBT["inferred" if whole.power.curves_inferred else source])
+    if whole.power.curves_inferred:
+        humped = any(np.ptp(fit.factor.y) > 0 for fit in part.power.units.values())
+        source = "inferred" if humped else "flat"
+    droop = draw.normal(0, _CURVE_DOUBT[source])
     doubt = np.exp(-droop * (_LOADS - draw.uniform(0.65, 0.9)) ** 2)
     units = {}
     for unit in plant.units:

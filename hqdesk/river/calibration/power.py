@@ -146,7 +146,7 @@ def _infer_units(plant: Plant, hours: PlantHours) -> dict[str, UnitFit]:
     if len(alone) >= _LEAST_HOURS:
         least = min(_BELOW_SEEN * float(np.quantile(alone, 0.05)), least)
     best_load, droop = 0.8, 0.0
-    steady = loads[0] >= least  # below it, a unit ran for part of the hour only
+    steady = loads[0] >= _HIGHEST_MIN_LOAD  # below it, a unit may have run for part of the hour
     if steady.sum() >= _LEAST_HOURS_FOR_A_CURVE:
         hours, loads = hours.take(steady), loads[:, steady]
         gap = np.log(hours.power_mw / (hours.flow_m3s * hours.head_m))

@@ -23,7 +23,6 @@ from hqdesk.timeline import HOUR
 FREE_RUN_H = 48
 RECENT_DAYS = 30
 _LEAST_HOURS_FOR_A_CURVE = 24
-_OFFSET_H = 72
 _SOON_H = 3
 
 
@@ -78,8 +77,7 @@ def recent_tailwaters(river: River, records: Records) -> River:
                 records.outflow_m3s[row],
                 cascade.level_below_m(row, records.forebay_m)[1:],
                 records.tailwater_m[row, 1:],
-                near_curve=True,
-                offset_hours=_OFFSET_H,
+                recent=True,
             )
             if found is not None and is_plausible(found):
                 models[row] = replace(model, tailwater=found)

@@ -40,13 +40,12 @@ def fit_response(
     below_m: Floats,
     level_m: Floats,
     *,
-    near_curve: bool = False,
-    offset_hours: int | None = None,
+    recent: bool = False,
 ) -> TailwaterModel | None:
     """A model on `curve`'s rating, from hourly series. None without enough of them.
 
-    With `near_curve`, what the records leave open stays as it is in `curve`. The offset is that
-    of the last `offset_hours` that were measured, and by default of all.
+    A `recent` one is for the days that follow the series. What they leave open stays as it is in
+    `curve`, and its offset is that of their last days.
     """
     if np.isfinite(outflow_m3s + below_m + level_m).sum() < LEAST_HOURS:
         if curve.backwater:
@@ -58,9 +57,9 @@ def fit_response(
         return None
     inputs = [polyline(bridge_gaps(outflow_m3s), curve.rating.x, curve.rating.y)]
     inputs.append(bridge_gaps(below_m))
-    pole, gains, left_m = _best_gains(inputs, level_m, usable, curve if near_curve else None)
+    pole, gains, left_m = _best_gains(inputs, level_m, usable, curve if recent else None)
     lasting = np.zeros(2)
-    if offset_hours is None:
+    if not recent:
         # Over the seasons the level moves otherwise than within days. That part comes slowly.
         centred = np.array([each - each[usable].mean() for each in inputs])[:, usable]
         design = np.column_stack([*centred, np.ones(usable.sum())])
@@ -68,8 +67,13 @@ def fit_response(
         below = gains[_LAGS + 1 :].sum()
         lasting[1] = np.clip(lasting[1], 0, 1 - below) * (below > 0)
         left_m = left_m - lasting @ inputs
-    offset_m = float(np.median(left_m[usable][-(offset_hours or 0) :]))
-    disturbance = _autoregression(np.where(usable, left_m - offset_m, np.nan))
+    offset_m = float(np.median(left_m[usable][-_DRIFT_H * recent :]))
+    left_m = np.where(usable, left_m - offset_m, np.nan)
+    if recent:
+        # The responses' pole acts on the disturbance too. A model for years to come needs the
+        # longer memory that this gives, since its offset will drift. One for a few days does not.
+        left_m = left_m[1:] - pole * left_m[:-1]
+    disturbance = _autoregression(left_m)
 
     def taps(own: Floats, slow: float) -> tuple[float, ...]:
         quick = np.convolve([1, -pole], own[:_LAGS])

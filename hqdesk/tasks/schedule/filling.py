@@ -68,7 +68,7 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
         void = [word for field, word in _NOTED.items() if not lacking[field].any()]
         notes += [note for note in start.notes if not any(word in note for word in void)]
     else:
-        river = schedule_river(workspace, file.timeline.step_s, progress)
+        river = schedule_river(workspace, file.timeline.step_s, progress, file.timeline)
         plan = Plan(
             file.timeline, past, **{f.value: _blank(f, given[f]) for f in _FIELDS}, terms=Terms()
         )

@@ -169,5 +169,6 @@ def _draft_path(workspace: Workspace, key: str) -> Path:
 
 
 def _opened(workspace: Workspace, data: dict[str, Any]) -> tuple[River, Plan]:
-    river = schedule_river(workspace, stored_timeline(data).step_s)
+    period = stored_timeline(data)
+    river = schedule_river(workspace, period.step_s, period=period)
     return river, with_records(workspace, river, plan_from_data(river, data))

@@ -17,7 +17,7 @@ from hqdesk.river.turbines import YEAR_S
 from hqdesk.schedule.plan import MOST_DAYS, Plan
 from hqdesk.schedule.starting import Pattern, first_plan
 from hqdesk.schedule.stress import surprises_m3s
-from hqdesk.tasks.calibration import current_calibration
+from hqdesk.tasks.calibration import as_reviewed, current_calibration
 from hqdesk.tasks.measurements import load_records, measured_period
 from hqdesk.tasks.watch.buffers import suitable_ranges
 from hqdesk.tasks.watch.watching import load_watch_settings
@@ -42,10 +42,13 @@ class Started:
         return list(self.plan.terms.notes)
 
 
-def schedule_river(workspace: Workspace, step_s: int, progress: Progress = SILENT) -> River:
+def schedule_river(
+    workspace: Workspace, step_s: int, progress: Progress = SILENT, period: Timeline | None = None
+) -> River:
     if step_s not in STEPS_S:
         raise InputError("A schedule has steps of 15, 30 or 60 minutes.")
-    return River.of(workspace.cascade, current_calibration(workspace, progress).plants, step_s)
+    river = River.of(workspace.cascade, current_calibration(workspace, progress).plants, step_s)
+    return river if period is None else as_reviewed(workspace, river, period)
 
 
 def present_moment(workspace: Workspace, now: float | None = None) -> int | None:
@@ -91,7 +94,7 @@ def start_schedule(
     workspace: Workspace, timeline: Timeline, pattern: Pattern, progress: Progress = SILENT
 ) -> Started:
     measured_period(workspace)
-    river = schedule_river(workspace, timeline.step_s, progress.part(0, 0.7))
+    river = schedule_river(workspace, timeline.step_s, progress.part(0, 0.7), timeline)
     span, zone = workspace.measured_span() or (0, 0), workspace.cascade.zone
     reach_s = latest_start(workspace) - span[1]
     if not span[0] < timeline.start <= span[1] + reach_s:
