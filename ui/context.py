@@ -1,7 +1,9 @@
 """What all pages share."""
 
+from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,6 +15,21 @@ from .jobs import Jobs
 from .theme import Theme
 from .units import Units
 from .watch import Watch
+
+if TYPE_CHECKING:
+    from hqdesk.river.river import River
+    from hqdesk.schedule.plan import Plan
+
+
+@dataclass(frozen=True)
+class OfferedPlan:
+    """A schedule that another page has made, and one to show beside it."""
+
+    river: "River"
+    name: str
+    plan: "Plan"
+    other_name: str
+    other: "Plan"
 
 
 class ShellAction(Enum):
@@ -42,6 +59,7 @@ class Context(QObject):
     alerts_requested = Signal()
     action_requested = Signal(object)
     handed_over = Signal()
+    plan_offered = Signal()
     told = Signal(str)
     complained = Signal(str)
 
@@ -60,6 +78,8 @@ class Context(QObject):
         self._units = Units.METRIC
         self.handover: Handover | None = None
         """What waits for the Schedule page, which takes it away."""
+        self.offered_plan: OfferedPlan | None = None
+        """The same."""
 
     @property
     def has_workspace(self) -> bool:
@@ -76,7 +96,7 @@ class Context(QObject):
         """Select its first plant and yesterday. Only `workspace_changed` is sent."""
         self._workspace, self._plant_index, self._day = workspace, 0, workspace.yesterday()
         self.day_is_chosen = self.plant_is_chosen = False
-        self.handover = None
+        self.handover = self.offered_plan = None
         self.workspace_changed.emit()
 
     @property
@@ -122,6 +142,11 @@ class Context(QObject):
         self.handover = handover
         self.show_page("schedule")
         self.handed_over.emit()
+
+    def open_as_schedule(self, offered: OfferedPlan) -> None:
+        self.offered_plan = offered
+        self.show_page("schedule")
+        self.plan_offered.emit()
 
     def request(self, action: ShellAction) -> None:
         self.action_requested.emit(action)

@@ -50,6 +50,13 @@ class Opener(QObject):
             title = "Starting a schedule"
             jobs.start(_JOB, title, work, self._receive_usual, self._fail_usual, self._stop_usual)
 
+    def open_offered(self) -> None:
+        """The schedule that another page has left in the context, if there is one."""
+        offer, self._context.offered_plan = self._context.offered_plan, None
+        if offer is not None:
+            work = partial(opening.offered, self._workspace, offer)
+            self._context.jobs.start(_JOB, "Opening a schedule", work, self._receive)
+
     def ask_new(self) -> None:
         work = partial(opening.reach, self._workspace)
         self._context.jobs.start(_LOOK, "", work, self._show_new, quiet=True)

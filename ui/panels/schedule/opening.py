@@ -27,6 +27,7 @@ from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.workspace import Workspace
 
+from ...context import OfferedPlan
 from .comparison import Rival
 from .editor import Opened
 
@@ -122,6 +123,13 @@ def from_file(workspace: Workspace, path: Path, options: ReadOptions, progress: 
 
     read = read_schedule(workspace, path, options, progress)
     return replace(_opened(workspace, read.river, read.plan), name=path.stem)
+
+
+def offered(workspace: Workspace, offer: OfferedPlan, _progress: Progress) -> tuple[Opened, Rival]:
+    opened = replace(_opened(workspace, offer.river, offer.plan), name=offer.name)
+    only = opened.settings.turbines_only
+    other = evaluate(offer.river, offer.other, turbines_only=only, valued_as=offer.plan)
+    return opened, Rival(offer.other_name, other)
 
 
 def rival(workspace: Workspace, version: Version, beside: Plan, _progress: Progress) -> Rival:

@@ -70,6 +70,8 @@ class SchedulePage(Page):
         self.context.data_changed.connect(self._open_usual)
         self._new_day = NewDay(self.context.workspace)
         self.offer.look()
+        self.context.plan_offered.connect(opener.open_offered)
+        opener.open_offered()
         self._open_usual()
 
     def _open_usual(self) -> None:
