@@ -39,8 +39,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         "day": written.day,
         "pdf": written.pdf,
         "html": written.html,
-        "saved_mwh": result and result.review.saved_mwh,
+        "saved_mwh": result and result.saved_mwh,
         "verdict": result and result.assessment.verdict.value,
+        "status": result and result.judged.best.status,
         "simulated_data": workspace.cascade.simulated,
         "warnings": written.warnings,
     }

@@ -1,17 +1,18 @@
 """`review`: how a day was run, beside how hindsight would have run it."""
 
 import argparse
+import math
+from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.progress import Progress
-from hqdesk.review.advice import advice
+from hqdesk.review import wording
 from hqdesk.review.alternatives import alternatives
-from hqdesk.review.causes import causes_mwh
-from hqdesk.review.wording import Line, afterwords, answer, bound, caveats, comparison, verdict
 from hqdesk.tasks.hydropeaking import review_peaking_fields
 from hqdesk.tasks.measurements import currency
-from hqdesk.tasks.review.day import alternative_fields, review_day, review_fields
+from hqdesk.tasks.review.day import review_day
+from hqdesk.tasks.review.fields import alternative_fields, review_fields
 from hqdesk.timeline import day_text
 from hqdesk.workspace import Workspace
 
@@ -23,6 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--day", type=day, help="the local day, as YYYY-MM-DD")
     parser.add_argument(
         "--hours", type=int, metavar="N", help="review N hours from the start of that day"
+    )
+    parser.add_argument(
+        "--advice-out",
+        type=Path,
+        metavar="FILE",
+        help="write the period with the advice followed, as a schedule file (.csv or .xlsx)",
     )
     parser.add_argument(
         "--alternatives",
@@ -39,6 +46,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
+    if arguments.advice_out:
+        from hqdesk.tasks.review.advised_plan import check_advice_file, export_advice
+
+        check_advice_file(arguments.advice_out, arguments.hours)
     share, by_bees = 0.25 if arguments.alternatives else 1, arguments.optimizer == "bees"
     part = progress.part(0, share)
     result = review_day(workspace, arguments.day, arguments.hours, part, by_bees=by_bees)
@@ -47,17 +58,24 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     review, timeline = result.review, result.review.timeline
     hours = timeline.steps * timeline.step_h
     heading = f"{workspace.cascade.title}: {hours:g} h from the start of {day_text(result.day)}."
-    rows = [["", "Simulated", "Optimized", "Difference", ""], *map(_row, comparison(review))]
-    causes = (f"{c.label} {parts.sum():+z,.0f}" for c, parts in causes_mwh(review).items())
+    judged, best = result.judged, result.judged.best
+    lines = [*wording.energy_lines(judged), *wording.risk_lines(review)]
+    causes = (f"{c.label} {parts.sum():+z,.0f}" for c, parts in best.assessment.causes_mwh.items())
+    top = [heading, wording.answer(best), wording.verdict(best.assessment)]
+    moves = [f"{place}. {text}" for place, text in enumerate(wording.orders(judged), 1)]
     parts = [
-        f"{heading}\n{answer(review)}\n{verdict(result.assessment)}",
-        bound(review, result.bound_mwh),
-        table(rows),
+        "\n".join(top + wording.qualifications(judged)),
+        "\n".join([*moves, wording.advice_summary(judged)]),
+        table([["", "As run", "Optimized", "Difference", ""], *map(_row, lines)]),
         f"By cause, in MWh: {', '.join(causes).lower()}.",
-        "\n".join(f"- {each.text} ({each.gain_mwh:,.0f} MWh)." for each in advice(review)),
-        "\n".join(afterwords(review, result.assessment, currency(workspace)) + caveats(review)),
+        "\n".join(wording.afterwords(judged, currency(workspace)) + wording.caveats(review)),
     ]
-    fields = review_fields(result) | {"hydropeaking": review_peaking_fields(review)}
+    fields = review_fields(judged, result.calibration.version)
+    fields["hydropeaking"] = review_peaking_fields(review)
+    if arguments.advice_out:
+        export_advice(workspace, result, arguments.advice_out)
+        fields["file"] = arguments.advice_out
+        parts.append(f"Wrote {arguments.advice_out}")
     if arguments.alternatives:
         found = alternatives(review, progress.part(share, 1))
         fields["alternatives"] = [alternative_fields(review, each) for each in found]
@@ -68,7 +86,10 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output("\n\n".join(filter(None, parts)), fields)
 
 
-def _row(line: Line) -> list[str]:
-    unit, size, decimals = ("million m³", 1e6, 2) if line.unit == "m3" else (line.unit, 1, 0)
-    simulated, optimized = (f"{v / size:,.{decimals}f}" for v in (line.simulated, line.optimized))
-    return [line.label, simulated, optimized, f"{line.difference / size:+z,.{decimals}f}", unit]
+def _row(line: wording.Line) -> list[str]:
+    shown = {"m3": ("million m³", 1e6, 2), "m3/s": ("m³/s", 1, 0), "h": ("h", 1, 2)}
+    unit, size, decimals = shown.get(line.unit, (line.unit, 1, 0))
+    both = (
+        "" if math.isnan(v) else f"{v / size:,.{decimals}f}" for v in (line.as_run, line.optimized)
+    )
+    return [line.label, *both, f"{line.difference / size:+z,.{decimals}f}", unit]

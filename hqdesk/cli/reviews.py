@@ -8,6 +8,7 @@ from hqdesk.cli.output import Output, table
 from hqdesk.progress import Progress
 from hqdesk.review.causes import Cause
 from hqdesk.tasks.review import series
+from hqdesk.tasks.review.habits import CAVEAT, Habits, habit_fields, standing_habits
 from hqdesk.tasks.review.trend import State, Trend, days_text, trend_fields
 from hqdesk.tasks.review.workers import serve
 from hqdesk.workspace import Workspace
@@ -36,17 +37,26 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         serve(arguments.workspace, series.review_or_refuse)
     workspace = Workspace.open(arguments.workspace)
     first, last = series.series_period(workspace, arguments.first, arguments.last)
+    part = progress.part(0, 0.97)
     if arguments.stored:
-        trend, count = series.stored_trend(workspace, first, last, progress), 0
+        trend, count = series.stored_trend(workspace, first, last, part), 0
     else:
-        trend, count = series.review_days(workspace, first, last, progress, arguments.workers)
+        trend, count = series.review_days(workspace, first, last, part, arguments.workers)
     heading = f"{workspace.cascade.title}, {trend.period_text}: {days_text(count)} reviewed now."
     days: list[list[object]] = [
         ["Day", "MWh", "%", "Verdict"],
         *(_day(trend, day) for day in trend.days),
     ]
     parts = [table(days), _plants(trend), f"{heading}\n{trend.answer()}\n{trend.coverage()}"]
-    return Output("\n\n".join(filter(None, parts)), trend_fields(trend) | {"reviewed_now": count})
+    spans = standing_habits(workspace, last, progress.part(0.97, 1))
+    parts += [*map(_habits, spans), CAVEAT * any(span.found for span in spans)]
+    fields = trend_fields(trend) | {"reviewed_now": count, "habits": habit_fields(spans)}
+    return Output("\n\n".join(filter(None, parts)), fields)
+
+
+def _habits(span: Habits) -> str:
+    lines = [f"- {span.text(habit)}" for habit in span.found] or [span.empty_text]
+    return "\n".join([f"Standing habits, {span.title.lower()}:", *lines])
 
 
 def _count(text: str) -> int:
@@ -56,14 +66,14 @@ def _count(text: str) -> int:
 
 
 def _day(trend: Trend, day: date) -> list[object]:
-    saved, share = trend.field(day, "saved_mwh"), trend.field(day, "saved_percent")
+    saved, share = (trend.repeatable(day, key) for key in ("saved_mwh", "saved_percent"))
     state = trend.state(day)
     why = ": ".join(filter(None, [state.value, trend.reason(day)]))
     return [
         day,
         None if saved is None else f"{saved:z,.1f}",
         None if share is None else f"{share:z.2f}",
-        trend.field(day, "verdict") if state is State.REVIEWED else why,
+        trend.repeatable(day, "verdict") if state is State.REVIEWED else why,
     ]
 
 

@@ -80,6 +80,9 @@ class _Setter:
         **style: Any,
     ) -> Any:
         text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", self.fonts.readable(text))
+        text = text.replace(
+            "\N{NARROW NO-BREAK SPACE}", "\N{NO-BREAK SPACE}"
+        )  # reportlab breaks it
         runs = self.fonts.runs(text, bold)
         markup = "".join(f'<font name="{font}">{escape(run)}</font>' for font, run in runs)
         style = {"spaceAfter": 1.5, "leftIndent": 13 if bullet else 0} | style

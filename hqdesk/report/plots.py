@@ -43,7 +43,7 @@ def saving_by_plant(names: Sequence[str], parts_mwh: Floats) -> Drawing:
 
 def saving_by_day(days: Sequence[date], parts_mwh: Floats) -> Drawing:
     """`parts_mwh` is (causes, days), NaN on days without a current review."""
-    plot = Plot("Saving day by day, MWh", _HEIGHT)
+    plot = Plot("Saving with the levels returned, MWh a day", _HEIGHT)
     plot.y_span, ticks = round_scale(np.append(stacked(parts_mwh), 0), 0.1)
     plot.x_span = -0.6, len(days) - 0.4
     plot.y_ticks(ticks)
@@ -64,14 +64,14 @@ def _bars(plot: Plot, parts: Floats) -> Iterator[tuple[int, Floats, str]]:
             yield place, ends[place], colours.CAUSES[cause.value]
 
 
-def plant_schedule(review: Review, row: int, units: ReportUnits) -> list[Drawing]:
+def plant_schedule(review: Review, row: int, units: ReportUnits, name_of_new: str) -> list[Drawing]:
     """One plant's turbine flow and level, as it was run and with hindsight."""
     steps, runs = review.timeline.steps, (review.simulated, review.optimized)
     name = runs[0].river.cascade.plants[row].label
     corners = np.repeat(np.arange(steps + 1), 2)[1:-1]
     flows = np.array([run.turbine_flow_m3s[row, :steps] for run in runs]) / units.flow.size
     flow = _over_time(review, f"{name}: turbine flow, {units.flow.symbol}", np.append(flows, 0))
-    _both(flow, corners, flows.repeat(2, 1))
+    _both(flow, corners, flows.repeat(2, 1), name_of_new)
 
     levels = np.array([run.forebay_m[row, : steps + 1] for run in runs]) / units.level.size
     limits = runs[0].conditions.limits
@@ -84,7 +84,7 @@ def plant_schedule(review: Review, row: int, units: ReportUnits) -> list[Drawing
     level = _over_time(review, f"{name}: level, {units.level.symbol}", np.append(levels, near))
     for bound in near:
         level.line(corners, bound.repeat(2), colours.MUTED, 0.8, (1, 1.5))
-    _both(level, np.arange(steps + 1), levels)
+    _both(level, np.arange(steps + 1), levels, name_of_new)
     if near:
         level.key("Limit", colours.MUTED, (1, 1.5))
     return [flow.drawing, level.drawing]
@@ -101,8 +101,8 @@ def _over_time(review: Review, title: str, values: Floats) -> Plot:
     return plot
 
 
-def _both(plot: Plot, xs: np.ndarray, values: Floats) -> None:
+def _both(plot: Plot, xs: np.ndarray, values: Floats, name_of_new: str) -> None:
     plot.line(xs, values[1], colours.OPTIMIZED, 1.2)
     plot.line(xs, values[0], colours.SIMULATED, 1.2, _DASHES)
-    plot.key("As run (simulated)", colours.SIMULATED, _DASHES)
-    plot.key("Optimized", colours.OPTIMIZED, ())
+    plot.key("As run", colours.SIMULATED, _DASHES)
+    plot.key(name_of_new, colours.OPTIMIZED, ())

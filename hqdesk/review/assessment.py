@@ -6,11 +6,12 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats, finite_mean
+from hqdesk.arrays import Bools, Floats, finite_mean
+from hqdesk.review.causes import Cause, parts_mwh
 from hqdesk.review.ex_post import Review
 from hqdesk.review.model_check import check_model
 from hqdesk.review.water_value import plant_yield_mwh_per_m3
-from hqdesk.river.calibration.ensemble import LEAST_DAYS
+from hqdesk.river.calibration.ensemble import LEAST_DAYS, SHARES
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Past, Simulation, simulate
 
@@ -25,8 +26,10 @@ class Verdict(Enum):
     NOT_ASSESSABLE = "not assessable"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assessment:
+    parts_mwh: Floats
+    """The saving to go by, (causes, plants, steps)."""
     verdict: Verdict
     reason: str
     interval_mwh: tuple[float, float] | None = None
@@ -35,32 +38,73 @@ class Assessment:
     """Of the rivers, those in which the optimized schedule passes a level limit by `NOTICED_M`."""
     worst_excess_m: float = np.nan
     """The median river's worst."""
+    is_scored: bool = True
+    """False without other models: the saving is then that of the optimizer's own."""
+
+    @property
+    def saved_mwh(self) -> float:
+        """As the other models score it, from none to what the optimizer's own model gives."""
+        return float(self.parts_mwh.sum())
+
+    @property
+    def causes_mwh(self) -> dict[Cause, Floats]:
+        return dict(zip(Cause, self.parts_mwh, strict=True))
+
+    def within(self, bound_mwh: float) -> "Assessment":
+        """With no more in its interval than any schedule could save. A NaN bound cuts nothing."""
+        if self.interval_mwh is None or not self.interval_mwh[1] > bound_mwh:
+            return self
+        return replace(self, interval_mwh=(self.interval_mwh[0], bound_mwh))
 
 
 def assess(review: Review, reruns: Sequence[Simulation]) -> Assessment:
-    """`reruns` has the real operation in each of the other rivers, from `rerun_in`."""
-    error = check_model(review).power_error_percent
-    obstacle = ""
+    """`reruns` has the real operation in each of the other rivers, from `rerun_in`.
+
+    The optimizer favours its own model's errors, so the saving is scored by those rivers.
+    """
+    own = parts_mwh(
+        review.simulated, review.optimized, review.timeline.steps, review.plant_yield_mwh_per_m3
+    )
     if not reruns:
-        obstacle = f"the model was fitted on fewer than {LEAST_DAYS} days"
-    elif np.isnan(error):
-        obstacle = "no power was measured to check the model against"
-    elif error > _MOST_POWER_ERROR_PERCENT:
-        obstacle = f"the model is {error:.1f} % off the metered power in this period"
-    if obstacle:
-        return Assessment(Verdict.NOT_ASSESSABLE, obstacle)
-    savings, excess_m = np.array([_replayed(review, run) for run in reruns]).T
-    saved = review.saved_mwh
-    # The optimizer favours its own model's errors, so the members' mean is mostly the lower.
-    spread, scatter = savings.std(ddof=1), _residual_mwh(review)
-    reach = _NORMAL_95 * np.hypot(spread, scatter)
-    low, high = min(savings.mean(), saved) - reach, max(savings.mean(), saved) + reach
+        reason = f"the model was fitted on fewer than {LEAST_DAYS} days"
+        return Assessment(own, Verdict.NOT_ASSESSABLE, reason, is_scored=False)
+    replayed = [_replayed(review, run) for run in reruns]
+    parts, excess_m = (np.array(each) for each in zip(*replayed, strict=True))
+    savings = parts.sum((1, 2, 3))
+    cautious, usual = _cautious_and_usual(savings)
+    scored = float(savings[cautious].mean())
+    held = own if scored >= own.sum() else parts[cautious].mean(0) * (scored > 0)
+    error = check_model(review).power_error_percent
+    if np.isnan(error):
+        return Assessment(
+            held, Verdict.NOT_ASSESSABLE, "no power was measured to check the model against"
+        )
+    if error > _MOST_POWER_ERROR_PERCENT:
+        reason = f"the model is {error:.1f} % off the metered power in this period"
+        return Assessment(held, Verdict.NOT_ASSESSABLE, reason)
+    saved, spread, scatter = float(held.sum()), savings[usual].std(ddof=1), _residual_mwh(review)
+    reach = _NORMAL_95 * float(np.hypot(spread, scatter))
+    centre = min(float(savings[usual].mean()), float(own.sum()))
+    low, high = min(centre - reach, saved), max(centre + reach, saved)
     verdict = Verdict.CONFIRMED if low > 0 and saved >= 0.05 else Verdict.WITHIN_ERROR
-    reason = f"{(savings > 0).sum()} of {len(reruns)} other models of the river show a saving too"
+    reason = f"{(savings > 0).sum()} of {len(reruns)} other models of the river show a saving"
     if low <= 0 < savings.min() and scatter > spread:
         reason += ", but the scatter in the metered power is larger"
     breaking = float((excess_m > NOTICED_M).mean())
-    return Assessment(verdict, reason, (low, high), breaking, float(np.median(excess_m)))
+    return Assessment(held, verdict, reason, (low, high), breaking, float(np.median(excess_m)))
+
+
+def _cautious_and_usual(savings: Floats) -> tuple[Bools, Bools]:
+    """The rivers of the second and third lowest fits, and those of all but the furthest out.
+
+    The fits share their records with the optimizer's model, and so some of its errors. Their
+    median would still be a little high.
+    """
+    fit = np.arange(len(savings)) % SHARES
+    if len(savings) < SHARES:
+        return fit >= 0, fit >= 0
+    means = np.bincount(fit, savings) / np.bincount(fit)
+    return np.isin(fit, np.argsort(means)[1:3]), fit != np.abs(means - np.median(means)).argmax()
 
 
 def rerun_in(rivers: Sequence[River], run: Simulation) -> list[Simulation]:
@@ -84,24 +128,16 @@ def _rerun(river: River, run: Simulation) -> Simulation:
     return simulate(river, conditions, run.schedule)
 
 
-def saving_by_plant_mwh(run: Simulation, best: Simulation, steps: int) -> Floats:
-    """What each produces more, less the worth of the water that it lets through more."""
-    more_mw = (best.power_mw - run.power_mw)[:, :steps].sum(1)
-    more_m3s = (best.outflow_m3s - run.outflow_m3s)[:, :steps].sum(1)
-    return (more_mw / 3600 - plant_yield_mwh_per_m3(run, steps) * more_m3s) * run.river.step_s
-
-
-def _replayed(review: Review, run: Simulation) -> tuple[float, float]:
-    """The saving, and how much further past a level limit than reality the schedule goes."""
+def _replayed(review: Review, run: Simulation) -> tuple[Floats, float]:
+    """The saving's parts, and how much further than as run a level passes its limit."""
     best = simulate(run.river, run.conditions, review.optimized.schedule)
     steps = review.timeline.steps
     limits, was, level = run.conditions.limits, run.forebay_m[:, 1:], best.forebay_m[:, 1:]
     excess = np.maximum(
         level - np.maximum(limits.max_level_m, was), np.minimum(limits.min_level_m, was) - level
     )
-    return float(saving_by_plant_mwh(run, best, steps).sum()), float(
-        max(excess[:, :steps].max(), 0)
-    )
+    parts = parts_mwh(run, best, steps, plant_yield_mwh_per_m3(run, steps))
+    return parts, float(max(excess[:, :steps].max(), 0))
 
 
 def _residual_mwh(review: Review) -> float:

@@ -4,8 +4,9 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats, finite_mean
+from hqdesk.arrays import Floats
 from hqdesk.review.ex_post import Review
+from hqdesk.river.simulator import Simulation
 from hqdesk.timeline import HOUR
 
 
@@ -18,18 +19,25 @@ class Cause(Enum):
 
     @property
     def label(self) -> str:
-        return self.value.replace("_", " ").capitalize()
+        return "Timing" if self is Cause.END_STATE else self.value.replace("_", " ").capitalize()
 
 
 def causes_mwh(review: Review) -> dict[Cause, Floats]:
-    """(plants, steps) for each cause. Together they are the saving."""
-    run, best, timeline = review.simulated, review.optimized, review.timeline
-    cascade, own = run.river.cascade, slice(timeline.steps)
+    """(plants, steps) for each cause. Together they are the saving in the optimizer's model."""
+    parts = parts_mwh(
+        review.simulated, review.optimized, review.timeline.steps, review.plant_yield_mwh_per_m3
+    )
+    return dict(zip(Cause, parts, strict=True))
+
+
+def parts_mwh(run: Simulation, best: Simulation, steps: int, plant_yield: Floats) -> Floats:
+    """What `best` gains over `run`, (causes, plants, steps)."""
+    cascade = run.river.cascade
     triples = zip(run.river.turbines, cascade.unit_rows, run.head_m, strict=True)
     at_old_head = best.power_factor * np.array(
         [t.power_mw(best.schedule.unit_flow_m3s[rows], head).sum(0) for t, rows, head in triples]
     )
-    usual = review.plant_yield_mwh_per_m3[:, None] * HOUR
+    usual = plant_yield[:, None] * HOUR
     flow, was_running = run.turbine_flow_m3s, run.turbine_flow_m3s > 0
     old_rate = np.divide(run.power_mw, flow, out=usual + 0 * flow, where=was_running)
     parts = {
@@ -38,9 +46,4 @@ def causes_mwh(review: Review) -> dict[Cause, Floats]:
         Cause.SPILL: usual * (run.schedule.spill_m3s - best.schedule.spill_m3s),
         Cause.END_STATE: (old_rate - usual) * (best.turbine_flow_m3s - flow),
     }
-    return {cause: power[:, own] * timeline.step_h for cause, power in parts.items()}
-
-
-def worth(review: Review) -> float:
-    """The saving at the period's mean price; NaN without prices."""
-    return review.saved_mwh * float(finite_mean(review.measured.price))
+    return np.array([parts[cause][:, :steps] for cause in Cause]) * run.conditions.timeline.step_h

@@ -34,8 +34,8 @@ def measure(workspace, day, hours):
     reality = excesses(run)
     further = [(e - reality[kind])[:, :steps].max() > 2e-3 for kind, e in excesses(best).items()]
     return {
-        "saving, %": review.saved_percent,
-        "saving, MWh": review.saved_mwh,
+        "saving, %": result.judged.best.saved_percent,
+        "saving, MWh": result.saved_mwh,
         "confirmed": int(result.assessment.verdict is Verdict.CONFIRMED),
         "starts added": review.account(best).starts - review.account(run).starts,
         "production error, %": 100 * np.abs(now / was - 1).max(),

@@ -15,11 +15,10 @@ import numpy as np
 
 from hqdesk.demo.chance import Chance
 from hqdesk.demo.layout import true_river
-from hqdesk.review.assessment import NOTICED_M, Verdict, assess, rerun_in, saving_by_plant_mwh
-from hqdesk.review.ex_post import review_period
-from hqdesk.river.calibration.ensemble import members
+from hqdesk.review.assessment import NOTICED_M, Verdict, assess, rerun_in
+from hqdesk.review.ex_post import gain_by_plant_mwh, review_period
+from hqdesk.review.water_value import plant_yield_mwh_per_m3
 from hqdesk.river.simulator import simulate
-from hqdesk.tasks.calibration import model_shares
 from hqdesk.tasks.demo import demo_origin
 from hqdesk.tasks.review.day import review_day
 from tests.benchmarks import records
@@ -31,7 +30,8 @@ def replayed_in(truth, review):
 
 
 def true_saving_mwh(truth, review):
-    return saving_by_plant_mwh(*replayed_in(truth, review), review.timeline.steps).sum()
+    (run, best), steps = replayed_in(truth, review), review.timeline.steps
+    return gain_by_plant_mwh(run, best, steps, plant_yield_mwh_per_m3(run, steps)).sum()
 
 
 def planted(truth, review, share, draw):
@@ -59,7 +59,8 @@ def planted(truth, review, share, draw):
         flows[cells] = np.where(enough, shared, flows[cells])
         tried = simulate(truth, best.conditions, replace(now.schedule, unit_flow_m3s=flows))
         now = tried if lost(tried) > lost(now) else now
-    records, first = deepcopy(review.records), review.first
+    first = review.first
+    records = deepcopy(review.records.part(0, first + run.conditions.timeline.steps))
     for name in ("outflow_m3s", "turbine_flow_m3s", "power_mw", "unit_power_mw"):
         getattr(records, name)[:, first:] += getattr(now, name) - getattr(run, name)
     records.spill_m3s[:, first:] += now.schedule.spill_m3s - run.schedule.spill_m3s
@@ -71,18 +72,18 @@ def planted(truth, review, share, draw):
     return records, lost(now)
 
 
-def planted_review(demo, truth, result, share):
+def planted_review(truth, result, share):
     """The share lost, the review of that day, and its assessment."""
     river, draw = result.review.simulated.river, np.random.default_rng(result.day.toordinal())
-    others = members(river, model_shares(demo, result.calibration))
+    others = result.review.others
     spoilt, lost = planted(truth, result.review, share, draw)
-    review = review_period(river, spoilt, result.review.timeline, others=others)
+    review = review_period(river, spoilt, result.review.timeline, others, result.review.buffer_rule)
     return lost, review, assess(review, rerun_in(others, review.simulated))
 
 
 def judged(truth, review, found):
     confirmed = found.verdict is Verdict.CONFIRMED
-    saved = review.saved_mwh, true_saving_mwh(truth, review)
+    saved = found.saved_mwh, true_saving_mwh(truth, review)
     return [*saved, *found.interval_mwh, confirmed, review.saved_percent, found.breaking_share]
 
 
@@ -102,14 +103,14 @@ def main():
         demo, rows, excess_m, losses = records.demo(folder), defaultdict(list), [], []
         truth = true_river(Chance(demo_origin(demo).seed))
         for days in range(0, 365, 3):
-            result = review_day(demo, date(2025, 1, 1) + timedelta(days), bounded=False)
+            result = review_day(demo, date(2025, 1, 1) + timedelta(days), brief=True)
             rows["As run"].append(judged(truth, result.review, result.assessment))
             excess_m.append(
                 assess(result.review, rerun_in([truth] * 2, result.review.simulated)).worst_excess_m
             )
             for name, share in (("Well run", 0.0), ("With a planted loss", 0.01)):
                 if days % 18 == 0:
-                    lost, *outcome = planted_review(demo, truth, result, share)
+                    lost, *outcome = planted_review(truth, result, share)
                     if lost >= share:  # in a flood, no unit is idle
                         rows[name].append(judged(truth, *outcome))
                         losses += [lost] * (share > 0)

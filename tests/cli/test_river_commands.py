@@ -45,6 +45,8 @@ def check_review(result, cascade, steps):
         pool, level = plant.reservoir, np.array(now["forebay_m"])
         assert (level <= np.maximum(was["forebay_m"], pool.max_level_m) + 1e-4).all()
         assert (level >= np.minimum(was["forebay_m"], pool.min_level_m) - 1e-4).all()
+        least = np.minimum(was["buffer_h"], result["least_buffer_h"][plant.id])
+        assert (np.array(now["buffer_h"]) > least - 1 / 120).all()
         if plant.strategic:
             assert sum(now["outflow_m3s"]) == pytest.approx(sum(was["outflow_m3s"]), rel=1e-4)
 
@@ -63,7 +65,7 @@ def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
     truth = true_saving_mwh(river, again.review)
     assert result["saved_mwh"] < result["saved_bound_mwh"] < 1.5 * result["saved_mwh"]
     assert result["limit_breaking_share"] < 0.25
-    lost, _, found = planted_review(demo, river, again, 0.01)
+    lost, _, found = planted_review(river, again, 0.01)
     assert (0.01 <= lost < 0.011, found.verdict.value) == (True, "confirmed")
     assert (result["verdict"], 0 < low < truth < high) == ("confirmed", True)
     parts = [part for by_plant in result["causes_mwh"].values() for part in by_plant.values()]
@@ -71,8 +73,34 @@ def test_a_day_of_23_hours_is_reviewed_and_stored_once(demo):
     stored = demo.documents.latest("review", "2024-03-31 day")
     assert json.loads(stored.body)["saved_mwh"] == result["saved_mwh"]
     assert json.loads(stored.body)["model_version"] == result["model_version"]
-    assert again.review.saved_mwh == result["saved_mwh"]
+    assert again.saved_mwh == result["saved_mwh"]
     assert demo.documents.latest("review", "2024-03-31 day") == stored
+
+
+def test_the_written_advice_gives_in_simulate_what_was_promised(demo, tmp_path):
+    advised, as_run, day = tmp_path / "advice.csv", tmp_path / "as_run.csv", "2024-03-29"
+    result = hqdesk.run("review", demo.folder, "--day", day, "--advice-out", advised)
+    hqdesk.run("schedule", demo.folder, "--start", day, "--days", "1", "--out", as_run)
+    was, now = (
+        hqdesk.run("simulate", demo.folder, file)["simulated"] for file in (as_run, advised)
+    )
+    gained = sum(now[key] - was[key] for key in ("produced_mwh", "stored_change_mwh"))
+    assert gained == pytest.approx(result["advised"]["saved_mwh"], rel=0.01)
+    assert gained > 0.2 * result["saved_mwh"] and result["status"] == "complete"
+    assert total(now, "power_mw") == pytest.approx(total(was, "power_mw"), rel=5e-3)
+    places = [{(v["kind"], v["plant"]) for v in each["violations"]} for each in (now, was)]
+    assert places[0] <= places[1]
+    orders = result["advised"]["orders"]
+    assert 1 <= len(orders) <= 5 and [order["message"] for order in orders] == result["advice"]
+    for order in orders:
+        setting, plant = order["settings"][0], now["plants"][order["plant"]]
+        hour = datetime.fromisoformat(order["time"]).hour
+        assert plant["units_running"][hour] == setting["units_running"]
+        if order["action"] == "set_flow":
+            assert plant["turbine_flow_m3s"][hour] == pytest.approx(setting["turbine_flow_m3s"])
+    hindsight = hqdesk.run("buffer", demo.folder, "--from", day, "--to", day)["plants"]
+    for name, plant in result["simulated"]["plants"].items():
+        assert plant["buffer_h"][:-1] == pytest.approx(hindsight[name]["hindsight_h"][1:], abs=0.02)
 
 
 def test_alternatives_and_bees(demo, monkeypatch):
@@ -114,6 +142,8 @@ def test_quarter_hours_work(demo, tmp_path):
         (["--day", "2020-01-01"], "the history runs from 8 March 2024 to 2 April 2024"),
         (["--day", "2024-04-02"], "at every plant from 2 Apr 12:00 to 3 Apr 00:00"),
         (["--day", "2024-04-01", "--hours", "0"], "covers 1 to 336 hours"),
+        (["--advice-out", "advice.pdf"], "ends in .csv or .xlsx"),
+        (["--hours", "200", "--advice-out", "advice.csv"], "at most 7 days"),
     ],
 )
 def test_what_cannot_be_reviewed_says_why(demo, capsys, flags, cause):

@@ -17,8 +17,8 @@ from hqdesk.report import fonts, plots
 from hqdesk.report.drawing import Box, Words, round_scale, stacked
 from hqdesk.report.right_to_left import visual_order
 from hqdesk.report.units import UNITS
-from hqdesk.review.advice import advice
-from hqdesk.review.wording import answer, verdict
+from hqdesk.review.wording import answer, orders, verdict
+from hqdesk.tasks.review.habits import standing_habits
 from hqdesk.tasks.review.report import write_report
 from tests.chains import LAST, chain, lose_level, set_level
 from ui.units import Measure, Units
@@ -47,11 +47,18 @@ def sections(report):
     return {section.title: section for section in report.sections}
 
 
-def test_it_has_the_reviews_words_and_what_happened(written):
+def test_it_has_the_reviews_words_and_what_happened(river, written):
     report, result = written.report, written.result
     parts = sections(report)
-    assert (report.answer, report.verdict[0]) == (answer(result.review), verdict(result.assessment))
-    assert parts["Advice"].items[0].startswith(advice(result.review)[0].text)
+    assert report.answer == answer(result.judged.best)
+    assert report.verdict[0].startswith(verdict(result.assessment))
+    assert parts["Advice"].items == orders(result.judged)
+    assert [row[:2] for row in parts["What the saving would cost"].table[1:]] == [
+        ["As run", "0 min"],
+        ["Optimized", "0 min"],
+    ]
+    (span,) = standing_habits(river, DAY)
+    assert parts["Standing habits"].items == [*map(span.text, span.found)] != []
     assert len(parts["Where the saving came from"].drawings) == 4
     assert parts["Shortest buffers"].table[1][:3] == [NAME, "0 min", "12:00"]
     assert parts["Limit violations"].table[1:] == [

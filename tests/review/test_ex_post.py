@@ -1,4 +1,3 @@
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,16 +5,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 from hqdesk.cascade.plant import Delay
-from hqdesk.review.advice import advice
 from hqdesk.review.assessment import Verdict, assess, rerun_in
 from hqdesk.review.causes import Cause, causes_mwh
-from hqdesk.review.ex_post import posed_review, review_period
+from hqdesk.review.ex_post import review_period
+from hqdesk.review.judging import Judged, Scored
 from hqdesk.review.model_check import check_model
 from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
-from hqdesk.review.wording import answer, caveats, comparison
+from hqdesk.review.wording import answer, caveats, energy_lines
 from hqdesk.river.calibration.ensemble import members
 from hqdesk.river.replay import MissingData
-from hqdesk.river.simulator import simulate
 from tests.rivers import HUMP, metered, plant, river, run, unit
 
 HOURS = 100
@@ -49,7 +47,7 @@ def assessed(result, rivers):
 def test_perfect_operation_leaves_nothing_to_save():
     result = review(steady(pair()))
     assert result.saved_mwh == pytest.approx(0, abs=0.01)
-    assert "no way" in answer(result)
+    assert "no way" in answer(Scored(result, assessed(result, [])))
 
 
 def planted_spill():
@@ -82,7 +80,7 @@ def test_a_planted_loading_loss_is_recovered():
     assert result.optimized.units_running[1, :24].max() == 1
 
 
-def test_each_planted_loss_shows_under_its_cause_with_advice():
+def test_each_planted_loss_shows_under_its_cause():
     second = np.zeros(HOURS)
     second[66:72] = 37.5
     result = review(steady(pair(), (75 - second, second, 75, 0), planted_spill(), below_top=0.05))
@@ -90,53 +88,12 @@ def test_each_planted_loss_shows_under_its_cause_with_advice():
     assert sum(part.sum() for part in parts.values()) == pytest.approx(result.saved_mwh)
     assert parts[Cause.SPILL][1].sum() == pytest.approx(40 * YIELD, rel=0.02)
     assert parts[Cause.LOADING][0, 6:12].sum() == pytest.approx(6 * 75 * 0.1962 * 0.096, rel=0.1)
-    first, second, *_ = (each.text for each in advice(result))
-    assert first.startswith("Run A on 1 unit instead of 2, at about 7")
-    assert first.endswith("from 18:00 to midnight")
-    assert second == "Make room at B beforehand, so as to spill 10 m³/s less from 22:00 to 02:00"
 
 
 def test_low_pools_show_as_head():
     result = review(steady(pair(), below_top=0.6))
     parts = {cause: part.sum() for cause, part in causes_mwh(result).items()}
     assert max(parts, key=parts.get) is Cause.HEAD
-    assert advice(result)[0].text.startswith("Keep B about")
-
-
-def test_water_moved_to_better_hours_is_advised_as_flow_though_the_pool_is_lower():
-    """The tailwater rises 2 cm for each m³/s. Against 5 hours at 35 and 10 at 80, a steady 65
-    gains as 5 × 30² and as 10 × 15², and stands up to 15 cm lower."""
-    flows = np.full((1, HOURS), 65.0)
-    flows[0, 60:65], flows[0, 65:75] = 35, 80
-    lone = river(plant("A"), slope=0.02)
-    result = review(run(lone, flows, inflow=65.0))
-    ran = result.simulated
-    even = replace(ran.schedule, unit_flow_m3s=np.full_like(ran.schedule.unit_flow_m3s, 65))
-    result = replace(result, optimized=simulate(ran.river, ran.conditions, even))
-    assert (result.optimized.forebay_m <= ran.forebay_m + 1e-6).all()
-    (only,) = advice(result)
-    assert only.gain_mwh == pytest.approx(result.saved_mwh)
-    assert only.text == "Run A at about 65 m³/s instead of 35 m³/s from 12:00 to 17:00"
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_advice_on_any_two_schedules_has_no_negative_amount_and_no_repeat(seed):
-    draw = np.random.default_rng(seed)
-    two = river(*pair().cascade.plants, slope=0.01)
-    records = metered(steady(two, below_top=0.5))
-    result = posed_review(two, records, records.timeline.part(DAY.start, DAY.stop))
-    ran = result.simulated
-
-    def drawn():
-        flows = draw.uniform(30, 100, (4, 1 + ran.power_mw.shape[1] // 6)).repeat(6, 1)
-        flows = flows[:, : ran.power_mw.shape[1]] * [[0.7], [0.4], [0.7], [0.4]]
-        return simulate(two, ran.conditions, replace(ran.schedule, unit_flow_m3s=flows))
-
-    runs = drawn(), drawn()
-    pairs = (replace(result, simulated=a, optimized=b) for a, b in (runs, runs[::-1]))
-    texts = [each.text for each in advice(max(pairs, key=lambda each: each.saved_mwh))]
-    assert texts and len(set(texts)) == len(texts)
-    assert not [text for text in texts if re.search(r"about (-|0\.\d cm)", text)]
 
 
 def test_a_loss_is_confirmed_only_if_other_rivers_show_it_too():
@@ -147,7 +104,7 @@ def test_a_loss_is_confirmed_only_if_other_rivers_show_it_too():
     same = result.simulated.river
     found = assessed(result, members(same, [dict(zip("AB", same.models, strict=True))]))
     assert found.verdict is Verdict.CONFIRMED
-    assert found.interval_mwh[0] < result.saved_mwh < found.interval_mwh[1]
+    assert found.interval_mwh[0] < found.saved_mwh < found.interval_mwh[1]
     flat = river(*(replace(p, units=(unit("1"), unit("2"))) for p in same.cascade.plants))
     assert assessed(result, [same, flat] * 5).verdict is Verdict.WITHIN_ERROR
     assert "fewer than" in assessed(result, []).reason
@@ -197,7 +154,8 @@ def test_simulated_levels_are_the_measured_ones_and_the_table_adds_up():
     records.forebay_m[:] += np.random.default_rng(0).normal(0, 0.02, records.forebay_m.shape)
     result = review(simulation, records)
     assert_allclose(result.simulated.forebay_m[:, :25], result.measured.forebay_m)
-    *parts, total = comparison(result)[:4]
+    best = Scored(result, assessed(result, []))
+    *parts, total = energy_lines(Judged(best, np.nan, None, None, None))[:4]
     assert sum(line.difference for line in parts) == pytest.approx(result.saved_mwh)
     assert total.difference == pytest.approx(result.saved_mwh)
     assert result.saved_mwh > 1

@@ -7,11 +7,11 @@ from hqdesk.cascade.plant import Delay
 from hqdesk.dispatch import search
 from hqdesk.dispatch.optimizer import optimize
 from hqdesk.progress import SILENT
+from hqdesk.review.advice import advise
 from hqdesk.review.alternatives import alternatives
 from hqdesk.review.ex_post import posed_review, review_period, saving_bound_mwh
 from hqdesk.review.judging import judge
 from hqdesk.review.margins import Margins
-from hqdesk.review.wording import bound
 from hqdesk.river.calibration.ensemble import members
 from tests.review.test_ex_post import DAY, HOURS, assessed, pair, review, steady
 from tests.rivers import metered, plant, river, run
@@ -50,7 +50,6 @@ def test_a_margin_keeps_other_rivers_inside_the_limits_for_little_energy():
     assert 0.8 * bold.saved_mwh < careful.saved_mwh < bold.saved_mwh
     most = saving_bound_mwh(careful, careful.optimized.schedule)
     assert bold.saved_mwh < most
-    assert bound(careful, most).endswith(f"reaches {100 * careful.saved_mwh / most:.0f} %.")
 
 
 def test_work_done_beside_the_optimizer_gives_what_it_would_afterwards():
@@ -64,9 +63,10 @@ def test_work_done_beside_the_optimizer_gives_what_it_would_afterwards():
     posed = posed_review(chain, records, records.timeline.part(DAY.start, DAY.stop), others)
     drafts = []
     alone = posed.with_schedule(optimize(posed.problem, on_draft=drafts.append).schedule)
-    judged = judge(posed, others, SILENT, bounded=True, by_bees=False)
-    assert len(drafts) == 1 and judged.review.saved_mwh == alone.saved_mwh > 1
-    assert judged.assessment == assessed(alone, others)
+    judged = judge(posed, SILENT)
+    assert len(drafts) == 1 and judged.best.review.saved_mwh == alone.saved_mwh > 1
+    assert judged.best.saved_mwh == assessed(alone, others).saved_mwh
+    assert judged.advice.gain_mwh == advise(posed).gain_mwh
     assert judged.bound_mwh == saving_bound_mwh(alone, drafts[0]) > alone.saved_mwh
 
 

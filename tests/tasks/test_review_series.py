@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import hqdesk
@@ -13,6 +14,7 @@ from hqdesk.cascade.file import cascade_text
 from hqdesk.cascade.unit import Period
 from hqdesk.cli import main
 from hqdesk.errors import Cancelled, InputError
+from hqdesk.history.samples import Samples
 from hqdesk.progress import Progress
 from hqdesk.tasks.calibration import calibrate
 from hqdesk.tasks.review import day as review
@@ -21,6 +23,9 @@ from hqdesk.tasks.review import store as review_store
 from hqdesk.tasks.review import workers as review_series_workers
 from hqdesk.tasks.review.series import review_days, series_period, stored_trend
 from hqdesk.tasks.review.trend import State
+from hqdesk.tasks.watch.watching import save_watch_settings
+from hqdesk.timeline import Timeline
+from hqdesk.watch.settings import WatchSettings
 from hqdesk.workspace import Workspace
 from tests.chains import LAST, chain, lose_level, set_level
 
@@ -80,13 +85,15 @@ def test_the_command_sums_the_days_own_reviews_and_keeps_a_refusals_reason(done,
     assert found["reviewed_now"] == 0
     assert (refused["status"], refused["saved_mwh"]) == ("cannot be reviewed", None)
     assert "forebay at P0 from 11 Mar 04:00 to 11 Mar 12:00" in refused["reason"]
-    assert days[str(LAST)]["causes_mwh"] == alone["causes_mwh"]
+    assert days[str(LAST)]["causes_mwh"] == alone["repeatable"]["causes_mwh"]
+    assert days[str(LAST)]["open_ended_mwh"] == alone["saved_mwh"] > days[str(LAST)]["saved_mwh"]
+    assert {habit["kind"] for habit in found["habits"]} == {"low_pool"}
     assert found["saved_mwh"] == pytest.approx(sum(day["saved_mwh"] for day in days.values()))
     parts = [part for cause in found["causes_mwh"].values() for part in cause.values()]
     assert sum(parts) == pytest.approx(found["saved_mwh"]) and found["saved_mwh"] > 0.1
     assert main(["reviews", str(done.folder), "--stored"]) == 0
     ending = "Not counted: 1 day that cannot be reviewed, 15 days not reviewed yet.\n"
-    assert capsys.readouterr().out.endswith(ending)
+    assert ending in capsys.readouterr().out
 
 
 def test_the_usual_period_ends_with_the_last_whole_day(fresh, monkeypatch):
@@ -122,6 +129,28 @@ def test_limits_outdate_but_names_and_outages_at_other_times_do_not(done):
     assert not changes(with_plant(done, name="Another name"))
     assert changes(with_plant(done, units=units)) == {EARLY: ("description",)}
     assert list(changes(with_plant(done, min_outflow_m3s=5)).values()) == [("description",)] * 5
+
+
+def test_a_managers_range_outdates_all_that_were_reviewed(done):
+    save_watch_settings(done, WatchSettings({"P0": (3.0, 9.0)}))
+    assert list(changes(done).values()) == [("ranges",)] * 4
+
+
+def test_the_tailwaters_recent_past_counts_but_nothing_after_the_review(fresh):
+    def write(first_hour, stop_hour, level_m):
+        hours = Timeline.of_days(FIRST, FIRST, fresh.cascade.zone).part(first_hour, stop_hour)
+        readings = Samples.readings(hours.edges, np.full(hours.steps + 1, level_m))
+        fresh.history.write({"P0.tailwater": readings}, {"P0.tailwater": "m"})
+
+    def tailwater_m():
+        return review.review_day(fresh, FIRST, brief=True).review.simulated.tailwater_m[0, 20]
+
+    write(-15 * 24, 0, 12.5)
+    assert tailwater_m() == pytest.approx(12.5, abs=1e-3)
+    write(50, 90, 13.0)
+    assert not changes(fresh) and tailwater_m() == pytest.approx(12.5, abs=1e-3)
+    write(-14 * 24, -13 * 24, 12.6)
+    assert changes(fresh) == {FIRST: ("data",)}
 
 
 def test_a_new_model_or_program_outdates_all(done, monkeypatch):

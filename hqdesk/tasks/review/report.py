@@ -14,20 +14,21 @@ from hqdesk.report import plots
 from hqdesk.report.content import Report, Section, Tile
 from hqdesk.report.units import UNITS, ReportUnits, number
 from hqdesk.review import wording
-from hqdesk.review.advice import advice
-from hqdesk.review.causes import causes_mwh
 from hqdesk.review.model_check import check_model
 from hqdesk.tasks.calibration import Calibration, current_calibration
 from hqdesk.tasks.measurements import currency, measured_period
 from hqdesk.tasks.review import report_sections as sections
 from hqdesk.tasks.review.day import DayReview, review_day
+from hqdesk.tasks.review.habits import CAVEAT, standing_habits
 from hqdesk.tasks.review.series import USUAL_DAYS, stored_trend
 from hqdesk.tasks.review.trend import Trend
-from hqdesk.timeline import day_text, local_time
+from hqdesk.timeline import HOUR, day_text, local_time
 from hqdesk.version import VERSION
+from hqdesk.watch.words import duration_text
 from hqdesk.workspace import Workspace
 
 FOLDER = "reports"
+_MOST_HABITS = 3
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def write_report(
     calibration = current_calibration(workspace, progress.part(0, 0.1))
     trend = stored_trend(workspace, day, day)
     # What the window has kept may be older than the measurements.
-    current = trend.counted[0] and reviewed and reviewed.review.saved_mwh == trend.saved_mwh[0]
+    current = trend.counted[0] and reviewed and reviewed.saved_mwh == trend.field(day, "saved_mwh")
     result, refusal = reviewed if current else None, ""
     try:
         result = result or review_day(workspace, day, None, progress.part(0.1, 0.5))
@@ -104,15 +105,16 @@ def _composed(
     progress.report(0.1, "Working out the buffers")
     buffer_tile, buffers = sections.shortest_buffers(workspace, day)
     limit_tile, limits = sections.broken_limits(review, units)
-    atypical = sections.atypical_series(workspace, day, units, progress.part(0.2, 0.8))
+    atypical = sections.atypical_series(workspace, day, units, progress.part(0.2, 0.6))
+    habits = _habits(workspace, day, units, progress.part(0.6, 0.8))
     data_tile, data = sections.data_problems(workspace, day, progress.part(0.8, 1))
     peaking = sections.hydropeaking(workspace, day, review, units)
     if isinstance(outcome, str):
         answer, verdict = f"{day_text(day)} cannot be reviewed.", [outcome]
         saving, front = Tile("Saving", "no data", "the day cannot be reviewed"), []
     else:
-        answer, verdict = wording.answer(outcome.review), [wording.verdict(outcome.assessment)]
-        verdict += filter(None, [wording.bound(outcome.review, outcome.bound_mwh)])
+        answer, verdict = wording.answer(outcome.judged.best), [wording.verdict(outcome.assessment)]
+        verdict = [" ".join(verdict + wording.qualifications(outcome.judged))]
         saving, front = _saving(outcome), [_advice(workspace, outcome, units)]
     made = local_time(time.time(), cascade.zone)
     return Report(
@@ -123,6 +125,8 @@ def _composed(
         [saving, buffer_tile, limit_tile, data_tile],
         [
             *front,
+            *([_comparison(result, units)] if result else []),
+            habits,
             *_plots(result, trend, units),
             buffers,
             limits,
@@ -139,19 +143,45 @@ def _composed(
 
 
 def _saving(result: DayReview) -> Tile:
-    saved, share = result.review.saved_mwh, result.review.saved_percent
-    note = f"{number(share, 2)} %, " * bool(np.isfinite(share)) + result.assessment.verdict.value
-    return Tile("Saving", f"{number(saved, int(saved < 10))} MWh", note)
+    best = result.judged.best
+    net = f"{wording.figure_text(best.net_mwh)} net of starts, "
+    return Tile("Saving", wording.energy_text(best.saved_mwh), net + best.assessment.verdict.value)
 
 
 def _advice(workspace: Workspace, result: DayReview, units: ReportUnits) -> Section:
-    items = [
-        f"{each.text}: {number(each.gain_mwh, int(each.gain_mwh < 10))} MWh."
-        for each in advice(result.review, units.wording)
-    ]
-    notes = wording.afterwords(result.review, result.assessment, currency(workspace), units.wording)
-    lead = "" if items else "No part of the saving is large enough to act on."
+    judged = result.judged
+    notes = wording.afterwords(judged, currency(workspace), units.wording)
+    items, lead = wording.orders(judged, units.wording), wording.advice_summary(judged)
     return Section("Advice", lead, items, numbered=True, notes=[" ".join(notes)] * bool(notes))
+
+
+def _comparison(result: DayReview, units: ReportUnits) -> Section:
+    def cell(value: float, unit: str) -> str:
+        if unit == "h":
+            return duration_text(value * HOUR) if value else "0 min"
+        return units.flow.text(value) if unit else number(value)
+
+    lines = wording.risk_lines(result.review)
+    table = [
+        ["", *(line.label for line in lines)],
+        ["As run", *(cell(line.as_run, line.unit) for line in lines)],
+        ["Optimized", *(cell(line.optimized, line.unit) for line in lines)],
+    ]
+    return Section(
+        "What the saving would cost",
+        table=table,
+        align="l" + "r" * len(lines),
+        notes=[wording.FAIRNESS],
+    )
+
+
+def _habits(workspace: Workspace, day: date, units: ReportUnits, progress: Progress) -> Section:
+    spans = standing_habits(workspace, day, progress)
+    items = [
+        span.text(habit, units.wording) for span in spans for habit in span.found[:_MOST_HABITS]
+    ]
+    lead = "" if items else spans[-1].empty_text
+    return Section("Standing habits", lead, items, notes=[CAVEAT] * bool(items))
 
 
 def _plots(result: DayReview | None, trend: Trend, units: ReportUnits) -> list[Section]:
@@ -163,11 +193,14 @@ def _plots(result: DayReview | None, trend: Trend, units: ReportUnits) -> list[S
         return [Section("The days before", drawings=drawings, notes=notes)] * bool(
             trend.counted.any()
         )
-    review = result.review
-    by_plant = np.array([each.sum(1) for each in causes_mwh(review).values()])
-    row = next((each.plant for each in advice(review)), int(by_plant.sum(0).argmax()))
+    by_plant, moves = result.assessment.parts_mwh.sum(2), result.advice.moves
     drawings.insert(0, plots.saving_by_plant([p.label for p in trend.cascade.plants], by_plant))
-    drawings += plots.plant_schedule(review, row, units)
+    if moves:
+        first = result.review.with_schedule(moves[0].alone.schedule)
+        drawings += plots.plant_schedule(first, moves[0].move.plant, units, "With move 1")
+    else:
+        row = int(by_plant.sum(0).argmax())
+        drawings += plots.plant_schedule(result.review, row, units, "Optimized")
     return [Section("Where the saving came from", drawings=drawings, notes=notes)]
 
 

@@ -9,12 +9,11 @@ from datetime import date, timedelta
 
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
-from hqdesk.review.ex_post import review_window
 from hqdesk.river.river import River
 from hqdesk.tasks.calibration import current_calibration, model_shares
 from hqdesk.tasks.measurements import measured_period
 from hqdesk.tasks.review.day import review_day
-from hqdesk.tasks.review.store import just_stored, refusal_basis, store_refusal, stored_days
+from hqdesk.tasks.review.store import just_stored, review_basis, store_refusal, stored_days
 from hqdesk.tasks.review.trend import Trend, days_text
 from hqdesk.tasks.review.workers import attempt, in_workers, usable_cores
 from hqdesk.timeline import Timeline, day_text, local_time
@@ -87,14 +86,16 @@ def review_or_refuse(workspace: Workspace, day: date, progress: Progress) -> Non
     """Store the day's review, or why there is none."""
     cascade, calibration = workspace.cascade, current_calibration(workspace, progress)
     river = River.of(cascade, calibration.plants, cascade.step_s)
-    window = review_window(river, Timeline.of_days(day, day, cascade.zone, cascade.step_s))
-    basis = refusal_basis(workspace, window, calibration.version)
+    # Before the attempt, so that no later import is counted in a refusal.
+    basis, *_ = review_basis(
+        workspace, river, Timeline.of_days(day, day, cascade.zone, cascade.step_s)
+    )
     try:
-        not_stored = review_day(workspace, day, None, progress, bounded=False).not_stored
+        not_stored = review_day(workspace, day, None, progress, brief=True).not_stored
     except InputError as error:
         if str(error).startswith(str(workspace.database.path)):  # not this day's fault
             raise
-        store_refusal(workspace, day, str(error), basis)
+        store_refusal(workspace, day, str(error), basis | {"model_version": calibration.version})
         return
     if not_stored:
         raise InputError(not_stored)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from itertools import groupby
@@ -10,18 +10,25 @@ from typing import Any
 
 import numpy as np
 
+from hqdesk.arrays import Floats
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.cascade.file import cascade_fields
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
+from hqdesk.review.ex_post import review_window
 from hqdesk.river.records import Records
+from hqdesk.river.river import River
 from hqdesk.river.screening import screened
+from hqdesk.tasks.calibration import recent_hours, tailwater_records
 from hqdesk.tasks.measurements import load_series
+from hqdesk.tasks.watch.watching import load_watch_settings
 from hqdesk.timeline import DAY, Timeline
 from hqdesk.version import VERSION
 from hqdesk.workspace import Workspace
 
 FORMAT = 1
+_METHOD = 2
+"""Rises when a review's figures come to mean something else. The first was not recorded."""
 _KIND = "review"
 _READ_AT_ONCE_S = 120 * DAY
 
@@ -33,27 +40,47 @@ class StoredDay:
     fields: dict[str, Any]
     """Those of `review --json` without the plants' series, or `refusal` with the reason."""
     changed: tuple[str, ...]
-    """Which of "data", "description", "model" and "program" are no longer as they were."""
+    """Which of "data", "description", "ranges", "model" and "program" have changed."""
+
+
+def review_basis(
+    workspace: Workspace, river: River, period: Timeline
+) -> tuple[dict[str, Any], Records, Records]:
+    """What a review of `period` rests on, to be stored with it, and the screened records for it.
+
+    Those are of its window, and the hourly ones before it for the tailwaters. The digests are of
+    the very values that are used, whatever is imported meanwhile.
+    """
+    cascade, window = workspace.cascade, review_window(river, period)
+    before = recent_hours(workspace, period)
+    own, recent = _measured(workspace, window), tailwater_records(workspace, before)
+    basis = {
+        "program_version": VERSION,
+        "method": _METHOD,
+        "window": [window.start, window.step_s, window.steps],
+        "data_digest": _records_digest(own),
+        "recent_window": [before.start, before.step_s, before.steps],
+        "recent_digest": _recent_digest(recent),
+        "description_digest": _Description(cascade).digest(window),
+        "buffer_digest": _buffer_digest(workspace),
+    }
+    return basis, screened(cascade, own), screened(cascade, recent)
 
 
 def store_review(
-    workspace: Workspace, day: date, hours: int | None, figures: dict[str, Any], used: Records
+    workspace: Workspace,
+    day: date,
+    hours: int | None,
+    figures: dict[str, Any],
+    basis: dict[str, Any],
 ) -> None:
-    """Keep the fields of `review --json`, which came from the screened records `used`."""
+    """Keep the fields of `review --json`, without the plants' series."""
     body: dict[str, Any] = figures | {"hours": hours}
-    for column in ("simulated", "optimized"):
-        body[column] = {key: value for key, value in body[column].items() if key != "plants"}
-    now = _measured(workspace, used.timeline)
-    # An import may have come while the optimizer worked.
-    same = _records_digest(screened(workspace.cascade, now)) == _records_digest(used)
-    basis = _basis(workspace.cascade, used.timeline, _records_digest(now) if same else "")
+    for column in filter(body.get, ("simulated", "optimized", "advised")):
+        body[column] = {
+            k: value for k, value in body[column].items() if k not in ("plants", "orders")
+        }
     _add(workspace, day, body | basis)
-
-
-def refusal_basis(workspace: Workspace, window: Timeline, model_version: int) -> dict[str, Any]:
-    """For `store_refusal`. Taken before the attempt, so that no later import is counted in it."""
-    basis = _basis(workspace.cascade, window, _records_digest(_measured(workspace, window)))
-    return basis | {"model_version": model_version}
 
 
 def store_refusal(workspace: Workspace, day: date, reason: str, basis: dict[str, Any]) -> None:
@@ -84,26 +111,31 @@ def stored_days(
         if body["hours"] is None and first <= day <= last:
             bodies.setdefault(day, body)
     windows = {day: Timeline(*body["window"]) for day, body in bodies.items() if "window" in body}
-    data = dict(_data_digests(workspace, windows.values(), progress))
-    description = _Description(workspace.cascade)
+    before = {
+        day: Timeline(*body["recent_window"]) for day, body in bodies.items() if "method" in body
+    }
+    data = dict(_digests(workspace, windows.values(), _measured, _records_digest, progress))
+    recent = dict(_digests(workspace, before.values(), tailwater_records, _recent_digest, progress))
+    description, buffers = _Description(workspace.cascade), _buffer_digest(workspace)
     found = {}
     for day, body in bodies.items():
         same = {"model": body["model_version"] == model_version}
         if window := windows.get(day):
             same["data"] = body["data_digest"] == data[window]
             same["description"] = body["description_digest"] == description.digest(window)
-        same["program"] = window is not None and body["program_version"] == VERSION
+        if day in before and "refusal" not in body:
+            same["data"] &= body["recent_digest"] == recent[before[day]]
+            same["ranges"] = body["buffer_digest"] == buffers
+        same["program"] = (body.get("program_version"), body.get("method")) == (VERSION, _METHOD)
         found[day] = StoredDay(body, tuple(sorted(part for part in same if not same[part])))
     return found
 
 
-def _basis(cascade: Cascade, window: Timeline, data_digest: str) -> dict[str, Any]:
-    return {
-        "program_version": VERSION,
-        "window": [window.start, window.step_s, window.steps],
-        "data_digest": data_digest,
-        "description_digest": _Description(cascade).digest(window),
-    }
+def _buffer_digest(workspace: Workspace) -> str:
+    """Of what managers have set. Proposed ranges drift with the history, and are left out."""
+    settings = load_watch_settings(workspace)
+    lows = sorted((plant, float(low)) for plant, (low, _) in settings.ranges.items())
+    return hashlib.sha256(json.dumps([settings.turbines_only, lows]).encode()).hexdigest()[:32]
 
 
 def _add(workspace: Workspace, day: date, body: dict[str, Any]) -> None:
@@ -120,8 +152,21 @@ def _measured(workspace: Workspace, timeline: Timeline) -> Records:
     return Records.of(workspace.cascade, load_series(workspace, timeline), timeline)
 
 
-def _data_digests(
-    workspace: Workspace, windows: Iterable[Timeline], progress: Progress
+def _recent_digest(records: Records) -> str:
+    """Where no tailwater was measured, nothing is fitted, and the rest does not matter."""
+    if np.isnan(records.tailwater_m).all():
+        return ""
+    flows = records.outflow_m3s, records.turbine_flow_m3s, records.spill_m3s
+    units = records.unit_flow_m3s[np.isfinite(records.unit_flow_m3s).any(1)]
+    return _digest([*flows, units, records.forebay_m, records.tailwater_m])
+
+
+def _digests(
+    workspace: Workspace,
+    windows: Iterable[Timeline],
+    read: Callable[[Workspace, Timeline], Records],
+    digest: Callable[[Records], str],
+    progress: Progress,
 ) -> Iterator[tuple[Timeline, str]]:
     """Windows that lie near each other on the same steps are read together."""
 
@@ -132,17 +177,20 @@ def _data_digests(
         progress.check()
         near = list(group)
         start, end = min(each.start for each in near), max(each.end for each in near)
-        records = _measured(workspace, Timeline(start, step_s, (end - start) // step_s))
+        records = read(workspace, Timeline(start, step_s, (end - start) // step_s))
         for window in near:
             first = (window.start - start) // step_s
-            yield window, _records_digest(records.part(first, first + window.steps))
+            yield window, digest(records.part(first, first + window.steps))
 
 
 def _records_digest(records: Records) -> str:
+    return _digest(getattr(records, field.name) for field in fields(records)[1:])
+
+
+def _digest(tables: Iterable[Floats]) -> str:
     """In single precision, so that the last bit of another machine's arithmetic is no change."""
     digest = hashlib.sha256()
-    for field in fields(records)[1:]:
-        values = getattr(records, field.name)
+    for values in tables:
         with np.errstate(over="ignore"):
             digest.update((np.where(np.isnan(values), -np.inf, values) + 0).astype("<f4").tobytes())
     return digest.hexdigest()[:32]

@@ -14,12 +14,14 @@ from hqdesk.arrays import Bools, Floats
 from hqdesk.cascade.cascade import Cascade
 from hqdesk.review.assessment import Verdict
 from hqdesk.review.causes import Cause
+from hqdesk.review.wording import energy_text
 from hqdesk.tasks.review.store import StoredDay
 from hqdesk.timeline import day_text
 
 _CHANGES = {
     "data": "the measurements",
     "description": "the river's description",
+    "ranges": "the suitable buffers",
     "model": "the model",
     "program": "the program",
 }
@@ -36,7 +38,11 @@ class State(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """Arrays have a row a day, NaN where there is no figure. Sums leave out what is out of date."""
+    """Arrays have a row a day, NaN where there is no figure. Sums leave out what is out of date.
+
+    The savings are those that return the river to the levels it really had. Only those add up: a
+    day that ends with other levels has used room that the next day's saving counts on too.
+    """
 
     cascade: Cascade
     first: date
@@ -60,6 +66,11 @@ class Trend:
     def field(self, day: date, key: str) -> Any:
         return self.stored[day].fields.get(key) if day in self.stored else None
 
+    def repeatable(self, day: date, key: str) -> Any:
+        """A field of the saving that returns the river. An old review has only its own."""
+        returned = self.field(day, "repeatable")
+        return returned[key] if returned else self.field(day, key)
+
     def reason(self, day: date) -> str:
         """Why the day has no figure that counts; empty if it has."""
         if self.state(day) is State.OUT_OF_DATE:
@@ -80,7 +91,7 @@ class Trend:
 
     @cached_property
     def confirmed(self) -> Bools:
-        verdicts = [self.field(day, "verdict") == Verdict.CONFIRMED.value for day in self.days]
+        verdicts = [self.repeatable(day, "verdict") == Verdict.CONFIRMED.value for day in self.days]
         return self.counted & np.array(verdicts, bool)
 
     @cached_property
@@ -89,13 +100,17 @@ class Trend:
         ids = self.cascade.ids
         parts = np.full((len(self.days), len(Cause), len(ids)), np.nan)
         for row, day in enumerate(self.days):
-            if causes := self.field(day, "causes_mwh"):
+            if causes := self.repeatable(day, "causes_mwh"):
                 parts[row] = [[causes.get(c.value, {}).get(i, 0.0) for i in ids] for c in Cause]
         return parts
 
     @cached_property
     def saved_mwh(self) -> Floats:
-        return np.array([self.field(day, "saved_mwh") for day in self.days], float)
+        return np.array([self.repeatable(day, "saved_mwh") for day in self.days], float)
+
+    @cached_property
+    def net_mwh(self) -> Floats:
+        return np.array([self.repeatable(day, "saved_net_mwh") for day in self.days], float)
 
     @cached_property
     def produced_mwh(self) -> Floats:
@@ -119,17 +134,23 @@ class Trend:
         count, share = int(self.counted.sum()), self.saved_percent
         if not count:
             return f"No day has a current review: {self.period_text}."
-        amount = f"{self.total(self.saved_mwh):z,.0f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+        amount = energy_text(float(self.total(self.saved_mwh)))
         of_output = "" if math.isnan(share) else f", {share:z.2f} % of what was produced"
-        return f"Over {days_text(count)}, hindsight would have saved {amount} MWh{of_output}."
+        return f"Over {days_text(count)}, the same water could have given {amount} more{of_output}."
 
     def coverage(self) -> str:
         """What the sum rests on, and what it leaves out."""
         parts = []
         if count := int(self.counted.sum()):
             parts.append(
-                f"The saving is confirmed on {self.confirmed.sum()} of {days_text(count)}."
+                "Each day returns the river to the levels it really had, so the days add up. "
+                f"Net of extra starts: {energy_text(float(self.total(self.net_mwh)))}. "
+                f"Confirmed on {self.confirmed.sum()} of {days_text(count)}."
             )
+        if poor := sum(
+            self.repeatable(day, "status") == "fallback" for day in self.having(State.REVIEWED)
+        ):
+            parts.append(f"On {days_text(poor)} the search fell back on a poorer schedule.")
         stale = (self.stored[day].changed for day in self.having(State.OUT_OF_DATE))
         words = {
             State.REFUSED: "that cannot be reviewed",
@@ -161,6 +182,7 @@ def trend_fields(trend: Trend) -> dict[str, Any]:
         "to": trend.last,
         "simulated_data": trend.cascade.simulated,
         "saved_mwh": trend.total(trend.saved_mwh),
+        "saved_net_mwh": trend.total(trend.net_mwh),
         "saved_percent": trend.saved_percent,
         "causes_mwh": {
             cause.value: dict(zip(trend.cascade.ids, parts, strict=True))
@@ -168,7 +190,9 @@ def trend_fields(trend: Trend) -> dict[str, Any]:
         },
         "days": [
             {"day": day, "status": trend.state(day).value, "reason": trend.reason(day) or None}
-            | {key: trend.field(day, key) for key in (*keys, "model_version")}
+            | {key: trend.repeatable(day, key) for key in (*keys, "saved_net_mwh")}
+            | {"open_ended_mwh": trend.field(day, "saved_mwh")}
+            | {"model_version": trend.field(day, "model_version")}
             for day in trend.days
         ],
     }

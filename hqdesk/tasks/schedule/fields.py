@@ -10,7 +10,7 @@ from hqdesk.schedule.peaking import Swings
 from hqdesk.schedule.stress import Stress
 from hqdesk.schedule.summary import Shortest, hours_under_range
 from hqdesk.tasks.hydropeaking import peaking_fields
-from hqdesk.tasks.review.day import plant_fields
+from hqdesk.tasks.review.fields import plant_fields
 from hqdesk.timeline import Timeline, iso_time
 from hqdesk.workspace import Workspace
 

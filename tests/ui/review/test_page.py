@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -10,9 +11,9 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 
-from hqdesk.review.advice import advice
+from hqdesk.review import judging
 from hqdesk.review.model_check import check_model
-from hqdesk.review.wording import answer, bound, caveats
+from hqdesk.review.wording import answer, caveats, orders, qualifications
 from hqdesk.tasks.data.exporting import export_file
 from hqdesk.workspace import Workspace
 from ui.units import NO_VALUE, Units, number_text
@@ -58,22 +59,30 @@ def test_it_opens_on_yesterday_with_the_engines_words_and_figures(demo_page, eng
     results, review = demo_page.results, engine.review(demo)
     assert engine.calls == [(YESTERDAY, None)]
     assert threading.main_thread() not in engine.threads
-    assert results.answer.text() == answer(review)
+    judged = engine.result(demo).judged
+    assert results.answer.text() == answer(judged.best)
     assert results.caveats.text().endswith(" ".join(caveats(review)))
-    assert bound(review, engine.result(demo).bound_mwh) in results.caveats.text()
+    assert results.verdict.text().endswith(qualifications(judged)[-1])
     assert "inferred" in results.caveats.text()
     assert results.caveats.visibleRegion().boundingRect() == results.caveats.rect()
     assert demo_page.basis.text().startswith("Calibration")
-    assert number_text(review.saved_percent, 2) in results.figures.saving.note.text()
-    error = check_model(review).power_error_percent
-    assert results.figures.error.value.text() == number_text(error, 2)
+    assert results.figures.saving.value.text() == number_text(judged.best.saved_mwh)
+    assert results.figures.saving.note.text().startswith(number_text(judged.best.net_mwh))
+    assert f"{check_model(review).power_error_percent:.2f} %" in demo_page.basis.text()
     table = {row[0]: row[1:] for row in results.comparison.table.all_rows()}
-    assert table["Total energy (MWh)"][2] == pytest.approx(review.saved_mwh)
+    assert table["Saving (MWh)"][2] == pytest.approx(judged.best.saved_mwh)
+    press(demo_page, "Alt+K")
+    head, *rows = results.comparison.table.all_rows()
+    table, both = {row[0]: row[1:3] for row in rows}, (review.simulated, review.optimized)
+    assert head[1:3] == ["As run", "Optimized"]
+    assert table["Shortest buffer (h)"] == pytest.approx([review.buffer_h(s).min() for s in both])
+    assert table["Starts in the hours after"] == [s.unit_starts[:, 24:].sum() for s in both]
 
 
 def test_list_keys_and_plots_share_one_selection(qtbot, demo_page, engine, demo):
     results, review = demo_page.results, engine.review(demo)
     table = results.plants.table
+    press(demo_page, "Alt+S")
     qtbot.mouseClick(
         table.viewport(), LEFT, pos=table.visualRect(table.model().index(3, 1)).center()
     )
@@ -81,9 +90,10 @@ def test_list_keys_and_plots_share_one_selection(qtbot, demo_page, engine, demo)
     assert demo_page.context.plant_index == table.currentIndex().row() == 5
     assert results.plots.plant.currentText() == demo.cascade.plants[5].label
     shown = columns(results.plots.schedule)
-    for name, run in (("Simulated", review.simulated), ("Optimized", review.optimized)):
+    for name, run in (("As run", review.simulated), ("Optimized", review.optimized)):
         flow = shown[f"Turbine flow (m³/s): {name}"]
         assert flow[:-1] == pytest.approx(run.turbine_flow_m3s[5, :24])
+        assert shown[f"Buffer (h): {name}"][1:] == pytest.approx(review.buffer_h(run)[5])
         assert shown[f"Level (m): {name}"] == pytest.approx(run.forebay_m[5, :25])
         assert shown[f"Units running: {name}"][:-1] == pytest.approx(run.units_running[5, :24])
     limits = review.simulated.conditions.limits
@@ -93,7 +103,7 @@ def test_list_keys_and_plots_share_one_selection(qtbot, demo_page, engine, demo)
 
 
 def test_the_hours_after_end_with_the_measurements(qtbot, demo_page):
-    press(demo_page, "Alt+A")
+    press(demo_page, "Alt+S", "Alt+A")
     plots = demo_page.results.plots
     qtbot.waitUntil(plots.afterwards.isChecked)
     assert columns(plots.schedule)["Time"][-1] == "2024-03-14T11:00:00+02:00"
@@ -114,20 +124,61 @@ def test_model_check_shows_the_rivers_power_and_the_plants_levels(demo_page, eng
     assert tailwater == pytest.approx(100 * check.tailwater_error_m[1], nan_ok=True)
 
 
-def test_the_verdict_and_the_advice(demo_page, engine, demo):
-    results, review = demo_page.results, engine.review(demo)
+def test_the_verdict_and_the_causes(demo_page, engine, demo):
+    results = demo_page.results
     assert results.verdict.text().startswith("Confirmed: the 90 % interval is")
-    press(demo_page, "Alt+C", "Ctrl+Down")
+    press(demo_page, "Alt+U", "Ctrl+Down")
     view = results.plots.causes
     assert view.isVisible()
-    assert view.advice.text().startswith(f"1. {advice(review)[0].text}"[:12])
-    assert "EUR" in view.afterwords.text()
     _, river, plant = view.table.all_rows()
-    assert river[-1] == pytest.approx(review.saved_mwh)
+    assert river[-1] == pytest.approx(engine.result(demo).saved_mwh)
     assert sum(columns(view.plot)["This plant's gain (MW): Head"][:-1]) == pytest.approx(plant[1])
+
+
+def test_the_advice_comes_first_and_a_chosen_move_is_plotted(qtbot, demo_page, engine, demo):
+    view, result = demo_page.results.plots.advice, engine.result(demo)
+    assert view.isVisible() and "EUR" in view.afterwords.text()
+    assert [text[3:] for text in view.moves.sentences] == orders(
+        result.judged, Units.METRIC.wording
+    )
+    demo_page.window().resize(1920, 1050)
+    qtbot.waitUntil(view.plot.isVisible)
+    second = result.advice.moves[1]
+    at = view.moves.visualItemRect(view.moves.item(1)).center()
+    qtbot.mouseClick(view.moves.viewport(), LEFT, pos=at)
+    assert demo_page.context.plant_index == second.move.plant
+    flow = columns(view.plot)[f"{demo_page.context.plant.label}: turbine flow (m³/s): With move 2"]
+    assert flow[:-1] == pytest.approx(second.alone.turbine_flow_m3s[second.move.plant, :24])
     demo_page.context.set_units(Units.US)
-    assert "cm" not in view.advice.text()
-    assert "m³/s" not in view.advice.text()
+    assert view.moves.currentRow() == 1
+    assert not any(" cm" in text or "m³/s" in text for text in view.moves.sentences)
+
+
+def test_one_click_opens_the_advice_as_a_schedule_beside_the_real_day(
+    qtbot, demo_page, engine, demo
+):
+    advice, pages = engine.result(demo).advice, demo_page.window().pages
+    qtbot.mouseClick(demo_page.results.plots.advice.open, LEFT)
+
+    def desk():
+        return getattr(pages.built.get("schedule"), "desk", None)
+
+    qtbot.waitUntil(lambda: bool(desk() and desk().rival), timeout=60_000)
+    outcome, as_run = desk().editor.outcome, desk().rival.outcome
+    assert desk().isVisible()
+    assert outcome.plan.unit_flow_m3s == pytest.approx(
+        advice.together.schedule.unit_flow_m3s[:, :24]
+    )
+    assert outcome.figures.total_mwh - as_run.figures.total_mwh == pytest.approx(
+        advice.gain_mwh, 1e-3
+    )
+
+
+def test_a_search_that_fell_back_is_said_so(qtbot, open_page, make_chain, monkeypatch):
+    solve = judging.hindsight
+    monkeypatch.setattr(judging, "hindsight", lambda *a: replace(solve(*a), status="fallback"))
+    page = await_review(qtbot, open_page(make_chain(["Falls"])))
+    assert "a poorer one is shown" in page.results.verdict.text()
 
 
 def test_us_units_need_no_new_review(demo_page, engine, demo):
@@ -147,7 +198,7 @@ def test_another_day_clears_every_figure_and_only_the_newest_is_shown(qtbot, pag
     press(page, "Alt+Left", "Alt+Left", "Alt+Left", "Alt+Right", "Alt+Right")
     assert page.context.day == page.bar.picker.day == DAY_BEFORE
     assert results.answer.text() == "Reviewing 12 March 2024…"
-    assert results.figures.saving.value.text() == results.figures.produced.value.text() == NO_VALUE
+    assert results.figures.saving.value.text() == results.figures.advice.value.text() == NO_VALUE
     assert results.caveats.text() == page.basis.text() == ""
     assert results.plots.schedule.rows()[1:] == results.plots.model.plot.rows()[1:] == []
     for table in (results.comparison.table, results.plants.table):
@@ -182,7 +233,7 @@ def test_a_longer_period_reaches_back_from_the_end_of_the_history(qtbot, page, e
     qtbot.keyClick(page.bar.length, Qt.Key.Key_Down)
     await_review(qtbot, page)
     assert engine.calls[1:] == [(DAY_BEFORE, 48)]
-    assert page.results.figures.produced.note.text() == "MWh in 48 h"
+    assert len(columns(page.results.plots.schedule)["Time"]) == 49
     press(page, "Alt+Right")
     assert await_buttons(qtbot, page)[0] == "Go to the last measured 2 days"
     press(page, "Alt+End")
@@ -233,7 +284,8 @@ def test_from_an_empty_workspace_through_import_to_an_old_day(
 
 
 def test_unmeasured_power_gives_no_reassuring_figure(page):
-    assert page.results.figures.error.value.text() == "no data"
+    assert "%" not in page.basis.text()
+    assert page.results.verdict.text().startswith("Not assessable")
     assert "No power was measured" in page.results.plots.model.explanation.text()
 
 
@@ -259,7 +311,9 @@ def test_tab_reaches_every_control_in_reading_order(page):
         plots.plant,
         plots.afterwards,
     ]
-    order += [plots.tabs, plots.schedule, results.comparison.table, results.plants.table]
+    order += [plots.tabs, plots.schedule, results.comparison.tabs, results.comparison.table]
+    order.append(results.plants.table)
+    press(page, "Alt+S")
     bar.previous.setFocus()
     reached = []
     for _ in range(len(order) + 2):  # the picker has three parts
@@ -279,22 +333,24 @@ def test_twenty_long_names_fit_wide_and_narrow_windows(qtbot, open_page, make_ch
     for row, spills in ((0, False), (19, True)):
         page.context.set_plant_index(row)
         plot.set_crosshair(plot.shown_period[0])
-        assert (("spill", "Simulated") in plot.read_out()) == spills
+        assert (("spill", "As run") in plot.read_out()) == spills
 
     def fits(side_by_side):
         assert (results.plants.x() > results.plots.x()) == side_by_side
         assert window.findChild(QScrollArea).horizontalScrollBar().maximum() == 0
         assert results.plants.table.horizontalScrollBar().maximum() == 0
-        boxes = [QRect(c.mapTo(page, QPoint()), c.size()) for c in page.findChildren(Card)]
+        cards = [card for card in page.findChildren(Card) if card.isVisible()]
+        boxes = [QRect(c.mapTo(page, QPoint()), c.size()) for c in cards]
         assert all(page.rect().contains(box) for box in boxes)
         assert sum(one.intersects(other) for one in boxes for other in boxes) == len(boxes)
-        for card in (results.comparison, results.plants):
-            assert card.table.geometry().bottom() < card.findChildren(QLabel)[-1].y()
+        assert (
+            results.plants.table.geometry().bottom() < results.plants.findChildren(QLabel)[-1].y()
+        )
         assert results.comparison.table.height() == results.comparison.table.sizeHint().height()
 
     for width, height in ((1920, 1050), (960, 510), (1366, 740), (1366, 600)):
         window.resize(width, height)
-        for view in (0, 1):
+        for view in (0, 1, 3):
             results.plots.tabs.setCurrentIndex(view)
             window.grab()  # painting settles the plots' least height
             QApplication.processEvents()
@@ -326,6 +382,7 @@ def test_after_midnight_the_new_yesterday_is_offered(qtbot, monkeypatch, open_pa
 def test_a_copied_picture_is_headed_by_its_plant_and_says_it_is_simulated(qtbot, open_page, demo):
     page = open_page(demo)
     qtbot.waitUntil(page.results.isVisible, timeout=60_000)
+    press(page, "Alt+S")
     plot = page.results.plots.schedule
     assert plot.sharing.title.startswith(
         "Schedule at Routa · Tuulijoki demo river (simulated data)"

@@ -14,6 +14,7 @@ from tests.chains import LAST, lose_level, set_level
 from ui.panels.review import trend_view
 from ui.panels.review.trend_chart import moving_mean
 from ui.theme import Role
+from ui.units import Units
 
 LEFT = Qt.MouseButton.LeftButton
 GAP, DAY = date(2024, 3, 11), date(2024, 3, 12)
@@ -49,12 +50,13 @@ def page(qtbot, open_page, river, monkeypatch):
 
 def test_it_reviews_the_last_days_unasked_and_splits_them_by_plant_and_cause(qtbot, page, engine):
     view = page.views[1]
-    assert view.answer.text().startswith("Over 2 days, hindsight would have saved")
+    assert view.answer.text().startswith("Over 2 days")
     assert view.coverage.text().endswith("Not counted: 1 day that cannot be reviewed.")
     assert view.button.isHidden()
     assert "forebay at P0" in view.calendar.describe(view.calendar.boxes[GAP].center())
     _, gap, *days = view.chart.rows()
-    assert days[1][3] == pytest.approx(engine.review(page.context.workspace).saved_mwh)
+    returned = engine.result(page.context.workspace).judged.repeatable
+    assert days[1][3] == pytest.approx(returned.saved_mwh)
     _, whole, _, lower = view.table.all_rows()
     assert whole[-1] == pytest.approx(days[0][3] + days[1][3]) and np.isnan(gap[3])
 
@@ -70,6 +72,23 @@ def test_it_reviews_the_last_days_unasked_and_splits_them_by_plant_and_cause(qtb
         bar = page.window().findChild(QScrollArea).horizontalScrollBar()
         qtbot.waitUntil(lambda: bar.maximum() == 0)  # noqa: B023
         qtbot.waitUntil(lambda: (view.table.mapTo(view, QPoint()).x() > 500) == beside)  # noqa: B023
+
+
+def test_standing_habits_show_with_the_trend_and_follow_the_units(qtbot, page):
+    view = page.views[1]
+    (span,) = view.habits.spans
+    assert view.habit.isVisible() and view.habit.text().endswith(
+        span.text(span.found[0], Units.METRIC.wording)
+    )
+    press(page, "Alt+S")
+    assert view.habits.lists[0].isVisible() and not view.chart.isVisible()
+    assert len(view.habits.lists[0].sentences) == len(span.found) > 0
+    assert view.habits.lists[0].verticalScrollBar().maximum() == 0
+    page.context.set_units(Units.US)
+    assert not any(" cm " in text for text in view.habits.lists[0].sentences)
+    view.controls.widgets["last"].set_day(date(2024, 2, 26))
+    settle(qtbot, page)
+    assert view.habits.lists[0].sentences == ["Habits need at least 7 days of measurements."]
 
 
 def test_a_click_or_enter_opens_the_day_and_arrows_alone_review_nothing(qtbot, page, engine):

@@ -1,4 +1,4 @@
-"""Where the saving came from: the advice, and the parts for the river and the selected plant."""
+"""Where the saving came from: the parts for the river and the selected plant."""
 
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -7,13 +7,12 @@ from hqdesk.timeline import HOUR
 
 from ...context import Context
 from ...theme import Role
-from ...units import Measure, number_text
-from ...widgets.label import Label
+from ...units import Measure
 from ...widgets.table import Cell, Table
 from ...widgets.time_plot import TimePlot
 from .findings import Causes
 
-_END_STATE = "Water run at another yield than that at which what is left is valued."
+_END_STATE = "Water run in hours of better yield, or left where it is worth more."
 
 
 class CauseView(QWidget):
@@ -21,8 +20,6 @@ class CauseView(QWidget):
         super().__init__(parent)
         self._context = context
         self._causes: Causes | None = None
-        self.advice = Label("", "body", self, wrap=True)
-        self.afterwords = Label("", "caption", self, wrap=True)
         self.table = Table(context, "Saving by cause", self, fit=True)
         self.plot = TimePlot(context, "Saving by cause", self)
         self.plot.add_panel("gain", "This plant's gain", Measure.POWER)
@@ -30,11 +27,9 @@ class CauseView(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
         column.setSpacing(4)
-        for each in (self.advice, self.afterwords, self.table):
-            column.addWidget(each)
+        column.addWidget(self.table)
         column.addWidget(self.plot, 1)
         context.plant_changed.connect(self._draw)
-        context.units_changed.connect(self._draw)
 
     def show_causes(self, causes: Causes | None) -> None:
         self._causes = causes
@@ -44,17 +39,9 @@ class CauseView(QWidget):
     def _draw(self) -> None:
         found, context = self._causes, self._context
         if found is None:
-            self.advice.clear()
-            self.afterwords.clear()
             self.table.set_rows([], [])
             self.plot.clear()
             return
-        lines = [
-            f"{place}. {each.text}: {number_text(each.gain_mwh, int(each.gain_mwh < 10))} MWh."
-            for place, each in enumerate(found.advice[context.units], 1)
-        ]
-        self.advice.setText("\n".join(lines) or "No part of the saving is large enough to act on.")
-        self.afterwords.setText(" ".join(found.afterwords[context.units]))
         parts = np.array([*found.parts_mwh.values()])
         own = parts[:, context.plant_index]
 

@@ -1,38 +1,66 @@
-"""The energy balance of the real operation beside hindsight's."""
+"""The real operation's energy, risk and wear beside hindsight's."""
 
+import math
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTabBar, QWidget
+
+from hqdesk.timeline import HOUR
 
 from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
+from ...widgets.label import tooltip_text
 from ...widgets.table import Cell, Table
+from .findings import AS_RUN
 
 if TYPE_CHECKING:
     from hqdesk.review.wording import Line
 
-_MEASURES = {"MWh": Measure.ENERGY, "m3": Measure.VOLUME, "": Measure.COUNT}
+_MEASURES = {
+    "MWh": Measure.ENERGY,
+    "m3": Measure.VOLUME,
+    "m3/s": Measure.FLOW,
+    "h": Measure.DURATION,
+    "": Measure.COUNT,
+}
+_TABS = (
+    (
+        "E&nergy",
+        "Both columns are replayed in the model. "
+        "What other models of the river do not bear out is taken off what is left. "
+        "With levels returned: the saving that leaves the river as it really was, which"
+        " the trend adds up.",
+    ),
+    (
+        "Ris&k and wear",
+        "Hindsight keeps each buffer in its suitable range, or as long as it really was. "
+        "Times with a short buffer and flow changes are summed over the plants.",
+    ),
+)
 
 
 class ComparisonCard(Card):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context = context
-        self._lines: list[Line] = []
+        self._lines: tuple[list[Line], list[Line]] = [], []
         self._blank = False
+        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("Comparison")
+        for place, (title, tip) in enumerate(_TABS):
+            self.tabs.addTab(title)
+            self.tabs.setTabToolTip(place, tooltip_text(tip))
         self.table = Table(context, "Review comparison", self, fit=True, compact=True)
-        self.body.setContentsMargins(8, 8, 8, 8)
+        self.body.setContentsMargins(8, 4, 8, 8)
         self.body.setSpacing(2)
+        self.body.addWidget(self.tabs)
         self.body.addWidget(self.table)
-        self.add_footnote(
-            "Simulated is the real operation, replayed in the model. "
-            "What is left is counted from its end state."
-        )
+        self.tabs.currentChanged.connect(self._fill)
         context.units_changed.connect(self._fill)
 
-    def show_lines(self, lines: "list[Line]") -> None:
-        self._lines, self._blank = lines, False
+    def show_lines(self, energy: "list[Line]", risk: "list[Line]") -> None:
+        self._lines, self._blank = (energy, risk), False
         self._fill()
 
     def blank(self) -> None:
@@ -40,20 +68,23 @@ class ComparisonCard(Card):
         self._fill()
 
     def _fill(self) -> None:
-        energies = [row for row, line in enumerate(self._lines) if line.unit == "MWh"]
+        lines = self._lines[self.tabs.currentIndex()]
         self.table.set_rows(
-            ["Whole river", "Simulated", "Optimized", "Difference"],
-            [self._row(line) for line in self._lines],
-            bold_rows=energies[-1:],
+            ["Whole river", AS_RUN, "Optimized", "Difference"],
+            [self._row(line) for line in lines],
+            bold_rows=[row for row, line in enumerate(lines) if line.is_total],
         )
         self.table.setMinimumHeight(self.table.sizeHint().height())
 
     def _row(self, line: "Line") -> list[Cell | str]:
         units, measure = self._context.units, _MEASURES[line.unit]
-        symbol = units.symbol(measure)
-        values = (line.simulated, line.optimized, line.difference)
+        symbol, size = units.symbol(measure), HOUR if measure is Measure.DURATION else 1
         cells = [
-            Cell.amount(units, measure, None if self._blank else value, signed=column == 2)
-            for column, value in enumerate(values)
+            ""
+            if math.isnan(value)
+            else Cell.amount(
+                units, measure, None if self._blank else size * value, signed=column == 2
+            )
+            for column, value in enumerate((line.as_run, line.optimized, line.difference))
         ]
         return [f"{line.label} ({symbol})" if symbol else line.label, *cells]

@@ -1,10 +1,6 @@
 """The review's four large figures."""
 
-import math
-
 from PySide6.QtWidgets import QHBoxLayout, QWidget
-
-from hqdesk.timeline import HOUR
 
 from ...units import NO_VALUE, number_text
 from ...widgets.card import GAP
@@ -18,20 +14,22 @@ class Figures(QWidget):
         self.saving = FigureTile(
             "Saving",
             "The energy that hindsight leaves in the reservoirs and on its way between them, "
-            "beyond what the real operation left.",
+            "beyond what the real operation left. "
+            "It is scored by models that the optimizer did not see.",
         )
-        self.produced = FigureTile(
-            "Energy produced", "By the whole river as it was run, according to the model."
+        self.advice = FigureTile(
+            "From the advice", "What the advised moves gain together, replayed in the simulator."
+        )
+        self.buffer = FigureTile(
+            "Shortest buffer",
+            "With hindsight, and as run. No buffer is made shorter than its suitable range.",
         )
         self.starts = FigureTile(
-            "Unit starts", "From as many as the real operation had, to as many as hindsight needs."
+            "Unit starts",
+            "From as many as the real operation had, to as many as hindsight needs. Those in the "
+            "hours after the period count too.",
         )
-        self.error = FigureTile(
-            "Model error",
-            "How far the river's simulated power was from the measured in this period: the sum "
-            "of each step's absolute error, as a share of the measured energy.",
-        )
-        self._tiles = (self.saving, self.produced, self.starts, self.error)
+        self._tiles = (self.saving, self.advice, self.buffer, self.starts)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(GAP)
@@ -39,28 +37,29 @@ class Figures(QWidget):
             row.addWidget(tile, 1)
 
     def show_findings(self, findings: Findings) -> None:
-        saved, share = findings.saved_mwh, findings.saved_percent
-        self.saving.set_value(
-            number_text(saved, 1 if saved < 10 else 0),
-            "MWh",
-            "no output" if math.isnan(share) else f"{number_text(share, 2)} % of output",
-        )
-        edges = findings.errors.edges
-        hours = (edges[-1] - edges[0]) / HOUR
-        self.produced.set_value(number_text(findings.produced_mwh), note=f"MWh in {hours:g} h")
-        run, best = findings.schedules.simulated.starts, findings.schedules.optimized.starts
+        saved, net = findings.saved_mwh, findings.net_mwh
+        self.saving.set_value(_energy(saved), "MWh", f"{_energy(net)} net of starts")
+        advice = findings.result.advice
+        if count := len(advice.moves):
+            self.advice.set_value(
+                _energy(advice.gain_mwh), "MWh", f"in {count} move{'s' * (count > 1)}"
+            )
+        else:
+            self.advice.set_value("none", note="no move gains enough")
+        was, new = findings.schedules.simulated.account, findings.schedules.optimized.account
+        self.buffer.set_value(findings.buffers[1], note=f"as run {findings.buffers[0]}")
+        run, best = (each.starts + each.starts_after for each in (was, new))
         if run == best:
             self.starts.set_value(number_text(run), note="either way")
         else:
             self.starts.set_value(
                 number_text(best - run, signed=True), note=f"from {run} to {best}"
             )
-        error = findings.errors.power_error_percent
-        if math.isnan(error):
-            self.error.set_value("no data", note="on power")
-        else:
-            self.error.set_value(number_text(error, 2), "%", "of metered power")
 
     def blank(self) -> None:
         for tile in self._tiles:
             tile.set_value(NO_VALUE, note=" ")  # the note keeps its line, and the page its shape
+
+
+def _energy(energy_mwh: float) -> str:
+    return number_text(energy_mwh, int(abs(energy_mwh) < 10))

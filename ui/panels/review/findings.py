@@ -10,10 +10,12 @@ from hqdesk.timeline import day_text
 from ...units import Units
 
 if TYPE_CHECKING:
-    from hqdesk.review.advice import Advice
     from hqdesk.review.causes import Cause
+    from hqdesk.review.ex_post import Account
     from hqdesk.review.wording import Line
     from hqdesk.tasks.review.day import DayReview
+
+AS_RUN = "As run"
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,9 @@ class Operation:
     spill_m3s: Floats
     forebay_m: Floats
     units_running: Floats
-    starts: int
+    buffer_h: Floats
+    """At the ends of the period's steps."""
+    account: "Account"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +73,10 @@ class Schedules:
     optimized: Operation
     min_level_m: Floats
     max_level_m: Floats
+    least_buffer_h: Floats
+    """(plants,)"""
     head_gain_m: Floats
-    """Optimized less simulated, as a mean over the period, (plants,)."""
+    """Optimized less as run, as a mean over the period, (plants,)."""
     end_level_gain_m: Floats
 
 
@@ -94,8 +100,13 @@ class Causes:
     edges: Ints
     parts_mwh: "dict[Cause, Floats]"
     """(plants, steps)."""
-    advice: "dict[Units, list[Advice]]"
-    afterwords: dict[Units, list[str]]
+
+
+@dataclass(frozen=True)
+class AdviceWords:
+    orders: list[str]
+    summary: str
+    afterwords: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +122,12 @@ class Findings:
     """The data and the calibration that the figures rest on."""
     saved_mwh: float
     saved_percent: float
-    produced_mwh: float
-    comparison: "list[Line]"
+    net_mwh: float
+    buffers: list[str]
+    """The shortest as run, and optimized."""
+    energy: "list[Line]"
+    risk: "list[Line]"
+    advice: dict[Units, AdviceWords]
     schedules: Schedules
     errors: Errors
     causes: Causes

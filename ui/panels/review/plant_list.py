@@ -25,7 +25,7 @@ class PlantList(Card):
         self.body.setContentsMargins(8, 8, 8, 8)
         self.body.setSpacing(2)
         self.body.addWidget(self.table, 1)
-        self.add_footnote("Optimized less simulated. Choose a plant to plot it.")
+        self.add_footnote("Optimized less as run. Choose a plant to plot it.")
         self._fill()
         self._follow_selection()
         self.table.selectionModel().currentRowChanged.connect(self._select)

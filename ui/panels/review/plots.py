@@ -1,10 +1,12 @@
-"""The card with the selected plant's plots, in three views."""
+"""The card with the selected plant's plots, in four views."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QTabBar, QWidget
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.label import Label
+from .advice_view import AdviceView
 from .cause_view import CauseView
 from .findings import Findings
 from .model_view import ModelView
@@ -30,6 +32,7 @@ class PlotCard(Card):
                 for plant in context.workspace.cascade.plants
             ]
         )
+        self.title_of_advice = Label("What to do differently", "title", self)
         self.afterwards = QCheckBox("Hours &after", self)
         self.afterwards.setToolTip(
             "Also show the following hours. Their flows stay as they were run,\n"
@@ -37,9 +40,9 @@ class PlotCard(Card):
         )
         self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName("View")
-        self.tabs.addTab("&Schedule")
-        self.tabs.addTab("&Model check")
-        self.tabs.addTab("Advi&ce")
+        for title in ("Advi&ce", "&Schedule", "Ca&uses", "&Model"):
+            self.tabs.addTab(title)
+        self.advice = AdviceView(context, self)
         self.schedule = ScheduleView(context, self)
         self.model = ModelView(context, self)
         self.causes = CauseView(context, self)
@@ -47,15 +50,16 @@ class PlotCard(Card):
         heading = QHBoxLayout()
         heading.setSpacing(8)
         heading.addWidget(self.plant)
+        heading.addWidget(self.title_of_advice)
         heading.addStretch()
         heading.addWidget(self.afterwards, 0, Qt.AlignmentFlag.AlignVCenter)
         heading.addWidget(self.tabs)
         self.body.setContentsMargins(14, 4, 10, 6)
         self.body.setSpacing(2)
         self.body.addLayout(heading)
-        self.body.addWidget(self.schedule, 1)
-        self.body.addWidget(self.model, 1)
-        self.body.addWidget(self.causes, 1)
+        self._views = self.advice, self.schedule, self.causes, self.model
+        for view in self._views:
+            self.body.addWidget(view, 1)
 
         self.tabs.currentChanged.connect(self._show_view)
         self.afterwards.toggled.connect(self.schedule.show_afterwards)
@@ -67,18 +71,24 @@ class PlotCard(Card):
     def show_findings(self, findings: Findings | None) -> None:
         self._subject = findings.subject if findings else ""
         self._name_plant()
+        self.advice.show_findings(findings)
         self.schedule.show_schedules(findings.schedules if findings else None)
         self.model.show_errors(findings.errors if findings else None)
         self.causes.show_causes(findings.causes if findings else None)
 
     def _show_view(self, index: int) -> None:
-        views = (self.schedule, self.model.plot, self.causes.plot, self.causes.table)
-        if any(each.hasFocus() for each in (*views, self.afterwards)):
+        focus, shown = self.window().focusWidget(), self._views[index]
+        hidden: list[QWidget] = [
+            view for view in (*self._views, self.afterwards) if view is not shown
+        ]
+        hidden += [self.plant] * (shown is self.advice)
+        if focus and any(each is focus or each.isAncestorOf(focus) for each in hidden):
             self.tabs.setFocus()
-        self.schedule.setVisible(index == 0)
-        self.model.setVisible(index == 1)
-        self.causes.setVisible(index == 2)
-        self.afterwards.setVisible(index == 0)
+        for view in self._views:
+            view.setVisible(view is shown)
+        self.afterwards.setVisible(shown is self.schedule)
+        self.plant.setVisible(shown is not self.advice)
+        self.title_of_advice.setVisible(shown is self.advice)
 
     def _name_plant(self) -> None:
         self.plant.setCurrentIndex(self._context.plant_index)

@@ -65,7 +65,7 @@ class Results(QWidget):
         self.caveats.setText(" ".join(findings.caveats))
         self.caveats.setVisible(bool(findings.caveats))
         self.figures.show_findings(findings)
-        self.comparison.show_lines(findings.comparison)
+        self.comparison.show_lines(findings.energy, findings.risk)
         self.plants.show_schedules(findings.schedules)
         self.plots.show_findings(findings)
         self.comparison.table.setAccessibleName(f"Comparison {findings.subject}")
@@ -96,13 +96,14 @@ class Results(QWidget):
         # Strictly more, or the two columns' own least width would keep the page from narrowing.
         wide = self.width() > left + GAP + right
         low = wide and self.window().height() < _LOW_WINDOW_PX
-        self.figures.setHidden(low and not self.plots.causes.isHidden())  # room for the advice
+        self.figures.setHidden(low and not self.plots.schedule.isHidden())  # room for the plots
         way = QBoxLayout.Direction
         for layout in (self._body, self._sources):
             layout.setDirection(way.LeftToRight if wide else way.TopToBottom)
         # Set on a card, whose height depends on its width, a least height would not be counted.
         for view, height in (
-            (self.plots.schedule, 346),
+            (self.plots.advice, 300),
+            (self.plots.schedule, 400),
             (self.plots.model.plot, 310),
             (self.plants.table, 250),
         ):

@@ -3,11 +3,13 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from hqdesk.timeline import HOUR
+
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.time_plot import TimePlot
-from .findings import Schedules
+from .findings import AS_RUN, Schedules
 
 _LEAST_SPILL_M3S = 0.5
 _LEAST_SHARE_OF_BAND = 0.2  # levels that use less of their band would be drawn as one flat line
@@ -22,6 +24,7 @@ class ScheduleView(TimePlot):
         self.add_panel("spill", "Spill", Measure.FLOW, weight=1)
         self.add_panel("level", "Level", Measure.LEVEL, weight=3)
         self.add_panel("units", "Units running", Measure.COUNT, weight=1)
+        self.add_panel("buffer", "Buffer", Measure.DURATION, weight=2)
         context.plant_changed.connect(self._draw)
 
     def show_schedules(self, schedules: Schedules | None) -> None:
@@ -45,11 +48,14 @@ class ScheduleView(TimePlot):
         if stop > found.steps:
             self.set_span((edges[found.steps], edges[-1]), "Afterwards")
         runs = {Role.SIMULATED: found.simulated, Role.OPTIMIZED: found.optimized}
-        for role, run in runs.items():
-            self.set_steps("flow", role, edges, run.turbine_flow_m3s[row, :stop])
-            self.set_steps("spill", role, edges, run.spill_m3s[row, :stop])
-            self.set_line("level", role, edges, run.forebay_m[row, : stop + 1])
-            self.set_steps("units", role, edges, run.units_running[row, :stop])
+        own = edges[1 : found.steps + 1]
+        for (role, run), label in zip(runs.items(), (AS_RUN, ""), strict=True):
+            self.set_steps("flow", role, edges, run.turbine_flow_m3s[row, :stop], label)
+            self.set_steps("spill", role, edges, run.spill_m3s[row, :stop], label)
+            self.set_line("level", role, edges, run.forebay_m[row, : stop + 1], label)
+            self.set_steps("units", role, edges, run.units_running[row, :stop], label)
+            self.set_line("buffer", role, own, HOUR * run.buffer_h[row], label)
+        self.set_limits("buffer", edges, HOUR * found.least_buffer_h[row], np.inf, label="Suitable")
         spill = max(run.spill_m3s[row, :stop].max() for run in runs.values())
         self.show_panel("spill", bool(spill >= _LEAST_SPILL_M3S))
 

@@ -47,7 +47,7 @@ class Share:
     def describe(self, day: date) -> list[str]:
         trend, row = self.trend, (day - self.trend.first).days
         state = trend.state(day)
-        verdict = trend.field(day, "verdict") if state is State.REVIEWED else state.value
+        verdict = trend.repeatable(day, "verdict") if state is State.REVIEWED else state.value
         lines = [f"{day:%a} {short_day_text(day)}: {verdict}", trend.reason(day)]
         if np.isfinite(self.saved_mwh[row]):
             lines.append(f"{self.name}: {number_text(self.saved_mwh[row], 1)} MWh")
@@ -60,6 +60,6 @@ class Share:
         trend, labels = self.trend, (f"{cause.label} (MWh)" for cause in self.causes)
         rows: list[Row] = [["Day", "Status", "Verdict", "In all (MWh)", *labels, "Reason"]]
         for day, parts in zip(trend.days, self.parts_mwh.T.tolist(), strict=True):
-            words = day.isoformat(), trend.state(day).value, trend.field(day, "verdict")
+            words = day.isoformat(), trend.state(day).value, trend.repeatable(day, "verdict")
             rows.append([*words, sum(parts), *parts, trend.reason(day)])
         return rows

@@ -1,10 +1,10 @@
-"""The saving over many days: a trend, a calendar, and its sum by plant and cause."""
+"""The saving over many days: a trend, a calendar, its sum by plant and cause, and habits."""
 
 from datetime import date, timedelta
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QTabBar, QVBoxLayout, QWidget
 
 from hqdesk.review.causes import Cause
 from hqdesk.tasks.review.series import USUAL_DAYS
@@ -17,6 +17,7 @@ from ...widgets.controls import Controls, Field
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
+from .habits_view import HabitsView
 from .trend_calendar import TrendCalendar
 from .trend_chart import TrendChart
 from .trend_share import Share
@@ -25,7 +26,7 @@ from .trend_work import TrendWork
 _OTHER = "Other"
 _CAUSES = (
     "Head: higher reservoirs and lower tailwater.\nUnit loading: units nearer their best flow.\n"
-    "Spill: less water past the turbines.\nEnd state: where the water is when the day ends."
+    "Spill: less water past the turbines.\nTiming: water run in hours of better yield."
 )
 _FIELDS = (
     Field("period", "Period", None, {_OTHER: None}),
@@ -55,6 +56,12 @@ class TrendView(QWidget):
         self.button.setToolTip("On all cores. Each day is stored as it is done. (Alt+W)")
         self.answer = Label("", "headline", self.content, wrap=True)
         self.coverage = Label("", "body", self.content, wrap=True)
+        self.habit = Label("", "body", self.content, wrap=True)
+        self.tabs = QTabBar(self.content, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("View")
+        self.tabs.addTab("Day &by day")
+        self.tabs.addTab("&Standing habits")
+        self.habits = HabitsView(context, self.content)
         self._plots, self._sums = Card(parent=self.content), Card(parent=self.content)
         self.chart = TrendChart(context, self._plots)
         self.calendar = TrendCalendar(context, self._plots)
@@ -72,14 +79,18 @@ class TrendView(QWidget):
         self.chart.opened.connect(self.opened)
         self.calendar.opened.connect(self.opened)
         self.table.selectionModel().currentRowChanged.connect(self._select)
+        self.tabs.currentChanged.connect(self._show_view)
+        self.habits.changed.connect(self._name_habit)
         self.work.changed.connect(self._follow_work)
         context.plant_changed.connect(self._follow_plant)
         context.data_changed.connect(self._forget)
         context.reviews_added.connect(self._take_others)
         lock_if_read_only(context, self.button)
+        self._show_view()
         self._follow_work()
 
     def refresh(self) -> None:
+        self.habits.forget()
         self.work.read()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -119,19 +130,30 @@ class TrendView(QWidget):
         self._body.setSpacing(GAP)
         self._body.addWidget(self._plots, 1)
         self._body.addWidget(self._sums)
+        self._body.addWidget(self.habits, 1)
         column, whole = QVBoxLayout(self.content), QVBoxLayout(self)
         column.setSpacing(4)
         heading = QHBoxLayout()
         heading.addWidget(self.controls, 1)
         heading.addWidget(self.button, 0, Qt.AlignmentFlag.AlignTop)
         column.addLayout(heading)
-        for each in (self.answer, self.coverage):
+        for each in (self.answer, self.coverage, self.tabs):
             column.addWidget(each)
         column.addLayout(self._body, 1)
+        column.addWidget(self.habit)
         for layout in (column, whole):
             layout.setContentsMargins(0, 0, 0, 0)
         whole.addWidget(self.message)
         whole.addWidget(self.content)
+
+    def _show_view(self) -> None:
+        by_day = self.tabs.currentIndex() == 0
+        for each in (self._plots, self._sums, self.habit):
+            each.setVisible(by_day)
+        self.habits.setVisible(not by_day)
+
+    def _name_habit(self) -> None:
+        self.habit.setText(self.habits.lead)
 
     def _take_others(self) -> None:
         if self.isVisible() and not self.work.reviewing:
@@ -139,6 +161,7 @@ class TrendView(QWidget):
 
     def _forget(self) -> None:
         self.work.forget()
+        self.habits.forget()
         if self.isVisible():
             self.refresh()
 
@@ -232,6 +255,7 @@ class TrendView(QWidget):
         waiting = reviewing and not trend.counted.any()
         self.answer.setText(f"Reviewing {trend.period_text}…" if waiting else trend.answer())
         self.coverage.setText(trend.coverage())
+        self.habits.look_back_from(trend.last)
         self.chart.show_share(share)
         self.calendar.show_share(share)
         self._arrange()

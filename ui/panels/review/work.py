@@ -10,43 +10,82 @@ from hqdesk.progress import Progress
 from hqdesk.timeline import local_time, short_day_text
 from hqdesk.workspace import Workspace
 
+from ...context import OfferedPlan
 from ...units import Units
-from .findings import Causes, Coverage, Errors, Findings, Operation, Refusal, Request, Schedules
+from .findings import (
+    AS_RUN,
+    AdviceWords,
+    Causes,
+    Coverage,
+    Errors,
+    Findings,
+    Operation,
+    Refusal,
+    Request,
+    Schedules,
+)
 
 if TYPE_CHECKING:
     from hqdesk.review.ex_post import Review
     from hqdesk.river.simulator import Simulation
     from hqdesk.tasks.calibration import Calibration
-    from hqdesk.tasks.review.day import DayReview
 
 
 def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
-    from hqdesk.review.wording import answer, bound, caveats, comparison, verdict
+    from hqdesk.review import wording
+    from hqdesk.tasks.measurements import currency
     from hqdesk.tasks.review.day import review_day
+    from hqdesk.watch.words import buffer_text
 
     coverage = _coverage(workspace)
     try:
         result = review_day(workspace, request.day, request.hours, progress)
     except InputError as error:
         return Refusal(request, coverage, str(error))
-    review = result.review
+    review, judged, best, money = (
+        result.review,
+        result.judged,
+        result.judged.best,
+        currency(workspace),
+    )
+    errors = _errors(review)
     return Findings(
         request,
         coverage,
         f"{workspace.cascade.title} {request.text}",
-        answer(review),
-        verdict(result.assessment),
-        [*filter(None, [bound(review, result.bound_mwh)]), *caveats(review)],
-        _basis(request, result.calibration),
-        review.saved_mwh,
-        review.saved_percent,
-        review.account(review.simulated).produced_mwh,
-        comparison(review),
+        wording.answer(best),
+        " ".join([wording.verdict(best.assessment), *wording.qualifications(judged)]),
+        wording.caveats(review),
+        _basis(request, result.calibration, errors.power_error_percent),
+        best.saved_mwh,
+        best.saved_percent,
+        best.net_mwh,
+        [buffer_text(review.buffer_h(each).min()) for each in (review.simulated, review.optimized)],
+        wording.energy_lines(judged),
+        wording.risk_lines(review),
+        {
+            units: AdviceWords(
+                wording.orders(judged, units.wording),
+                wording.advice_summary(judged),
+                wording.afterwords(judged, money, units.wording),
+            )
+            for units in Units
+        },
         _schedules(review),
-        _errors(review),
-        _causes(workspace, result),
+        errors,
+        Causes(review.timeline.edges, best.assessment.causes_mwh),
         result,
     )
+
+
+def advised_plan(
+    workspace: Workspace, findings: Findings, units: Units, _progress: Progress
+) -> OfferedPlan:
+    from hqdesk.tasks.review.advised_plan import advised_plans
+
+    river, advised, as_run = advised_plans(workspace, findings.result)
+    advised = advised.with_terms(notes=tuple(findings.advice[units].orders))
+    return OfferedPlan(river, f"Advice for {findings.request.text}", advised, AS_RUN, as_run)
 
 
 def _coverage(workspace: Workspace) -> Coverage | None:
@@ -57,12 +96,13 @@ def _coverage(workspace: Workspace) -> Coverage | None:
     return Coverage(first, max(unfinished - timedelta(days=1), first))
 
 
-def _basis(request: Request, calibration: "Calibration") -> str:
+def _basis(request: Request, calibration: "Calibration", error_percent: float) -> str:
     first, last = calibration.first, calibration.last
     seen = first <= request.day and request.last_day <= last
     fitted_on = " to ".join(short_day_text(day) for day in (first, last))
     included = ", this period included" * seen
-    return f"Calibration {calibration.version}, fitted on {fitted_on}{included}"
+    error = f"; {error_percent:.2f} % off the metered power" if np.isfinite(error_percent) else ""
+    return f"Calibration {calibration.version}, fitted on {fitted_on}{included}{error}"
 
 
 def _schedules(review: "Review") -> Schedules:
@@ -77,7 +117,8 @@ def _schedules(review: "Review") -> Schedules:
             simulation.schedule.spill_m3s[:, :stop],
             simulation.forebay_m[:, : stop + 1],
             simulation.units_running[:, :stop],
-            review.account(simulation).starts,
+            review.buffer_h(simulation),
+            review.account(simulation),
         )
 
     limits = simulated.conditions.limits
@@ -88,23 +129,9 @@ def _schedules(review: "Review") -> Schedules:
         operation(optimized),
         limits.min_level_m[:, :stop],
         limits.max_level_m[:, :stop],
+        review.buffer_rule.least_h,
         (optimized.head_m - simulated.head_m)[:, :steps].mean(1),
         (optimized.forebay_m - simulated.forebay_m)[:, steps],
-    )
-
-
-def _causes(workspace: Workspace, result: "DayReview") -> Causes:
-    from hqdesk.review.advice import advice
-    from hqdesk.review.causes import causes_mwh
-    from hqdesk.review.wording import afterwords
-    from hqdesk.tasks.measurements import currency
-
-    review, money = result.review, currency(workspace)
-    return Causes(
-        review.timeline.edges,
-        causes_mwh(review),
-        {units: advice(review, units.wording) for units in Units},
-        {units: afterwords(review, result.assessment, money, units.wording) for units in Units},
     )
 
 

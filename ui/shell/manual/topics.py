@@ -32,8 +32,11 @@ TABS: dict[str, dict[str, str]] = {
         "Peaking": "hydropeaking.md",
     },
     "review": {
-        "Model check": "review-page.md#model-check",
+        "Model": "review-page.md#model",
         "Advice": "review-page.md#advice",
+        "Causes": "review-page.md#causes",
+        "Energy": "review-page.md#the-comparison",
+        "Risk and wear": "review-page.md#the-comparison",
         "Trend": "every-day.md#the-trend",
         "Hydropeaking": "hydropeaking.md",
         "Alternatives": "review-page.md#alternatives",
