@@ -1,14 +1,19 @@
 """The optimizer beside a unit-level mixed-integer program and the bees search.
 
 Run `python -m tests.benchmarks.optimizers [--periods N] [--seconds S] [--hours H]`. Half of the
-periods are the real river's and half the demo's. No margins are kept. The simulator judges all
-three, and the program's solutions first get the Newton steps that end HQ Desk's own search, free
-of charge. Times are processor seconds; a peer's is when it first had 99 % of its last saving.
+periods are the real river's and half the demo's. No margins or buffers are kept.
+
+All three maximize one objective, and that is printed: the saving less the costs of starts and of
+changes in flow, as the simulator gives it. The program starts from the flows that would be best
+with parts of units, and is linearized again around its best schedule in each of three rounds. Its
+solutions get the Newton steps that end HQ Desk's own search. Those and its start are free of
+charge. Times are processor seconds; a peer's is when it first had 99 % of its last objective.
 """
 
 import argparse
 import tempfile
 import time
+from dataclasses import replace
 from datetime import date, timedelta
 
 from hqdesk.blas import use_one_thread
@@ -22,11 +27,14 @@ from hqdesk.dispatch.bound import energy_bound_mwh  # noqa: E402
 from hqdesk.dispatch.optimizer import optimize  # noqa: E402
 from hqdesk.dispatch.plant_view import plant_commitments  # noqa: E402
 from hqdesk.dispatch.point import Point  # noqa: E402
-from hqdesk.dispatch.search import polished  # noqa: E402
+from hqdesk.dispatch.search import polished, then_repaired  # noqa: E402
+from hqdesk.dispatch.steps import flow_step  # noqa: E402
 from hqdesk.progress import SILENT  # noqa: E402
 from hqdesk.review.ex_post import hindsight_problem  # noqa: E402
 from hqdesk.tasks.review.day import review_day  # noqa: E402
 from tests.benchmarks import records, unit_milp  # noqa: E402
+
+ROUNDS = 3
 
 
 def own(problem, _seconds):
@@ -36,11 +44,23 @@ def own(problem, _seconds):
 
 
 def program(problem, seconds):
-    found = []
-    for at, schedule in unit_milp.incumbents(problem, seconds)[-4:]:
-        raw = problem.simulate(schedule)
-        *_, last = polished(Point(problem, plant_commitments(raw), raw), True, SILENT)
-        found += [(at, last.simulation)] * problem.is_met_by(last.simulation)
+    start = problem.simulate(problem.start)
+    origin = point = Point(problem, plant_commitments(start), start)
+    for radius in (0.5, 0.2):
+        point = flow_step(point, None, radius, SILENT)
+    near, found, used = point.simulation, [], 0.0
+    for left in range(ROUNDS, 0, -1):
+        began = time.process_time()
+        solutions = unit_milp.incumbents(problem, near.schedule, (seconds - used) / left)
+        before, used = used, used + time.process_time() - began
+        for at, schedule in solutions[-2:]:
+            near = problem.simulate(schedule)
+            raw = Point(problem, plant_commitments(near), near)
+            *_, last = then_repaired(
+                raw, polished(raw, True, SILENT), replace(origin, choices=raw.choices), SILENT
+            )
+            found += [(before + at, last.simulation)] * problem.is_met_by(last.simulation)
+        near = max((each for _, each in found), key=problem.value_mwh, default=near)
     return found
 
 
@@ -54,44 +74,41 @@ def swarm(problem, seconds):
 
 
 def judged(problem, found):
-    """Of the best: its saving, the same less the costs of starts and changes, and the time."""
-    start = problem.simulate(problem.start)
-    found = [(0.0, start), *found]
-    best = max((each for _, each in found), key=problem.value_mwh)
-    saved = [problem.energy_mwh(each) - problem.energy_mwh(start) for _, each in found]
-    last = problem.energy_mwh(best) - problem.energy_mwh(start)
-    at = next(at for (at, _), gain in zip(found, saved, strict=True) if gain >= 0.99 * last)
-    return last, problem.value_mwh(best) - problem.value_mwh(start), at
+    """Of the best: its objective above the real operation's, and the time."""
+    start = problem.value_mwh(problem.simulate(problem.start))
+    gains = [(0.0, 0.0), *((at, problem.value_mwh(each) - start) for at, each in found)]
+    best = max(gain for _, gain in gains)
+    return best, next(at for at, gain in gains if gain >= 0.99 * best)
 
 
 def compare(problem, seconds):
-    """Prints a line, and returns the shares of the better peer's saving, net saving and time."""
+    """Prints a line, and returns the shares of the better peer's objective and time."""
     runs = [method(problem, seconds) for method in (own, program, swarm)]
     ours, *peers = (judged(problem, found) for found in runs)
     bound = energy_bound_mwh(problem, runs[0][0][1].schedule)
     bound -= problem.energy_mwh(problem.simulate(problem.start))
-    cells = (f"{saved:7.1f} {net:7.1f} {at:5.1f}" for saved, net, at in (ours, *peers))
+    cells = (f"{gain:7.1f} {at:5.1f}" for gain, at in (ours, *peers))
     print(*cells, f"{bound:7.1f}", sep=" | ", flush=True)
     return np.array(ours) / np.maximum(max(peers), 1e-9)
 
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("--periods", type=int, default=12)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--periods", type=int, default=8)
+    parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--hours", type=int, default=48)
     options, shares = parser.parse_args(), []
-    print("MWh saved, MWh net of costs, seconds: HQ Desk | program | bees | and the bound")
+    print("Objective in MWh, and seconds: HQ Desk | program | bees | and the bound, without costs")
     for river, year in (("columbia", 2015), ("demo", 2025)):
         with tempfile.TemporaryDirectory() as folder:
             workspace = getattr(records, river)(folder)
             for days in np.linspace(14, 380, options.periods // 2, endpoint=False).tolist():
                 day = date(year, 1, 1) + timedelta(round(days))
-                review = review_day(workspace, day, options.hours).review
+                review = review_day(workspace, day, options.hours, brief=True).review
                 print(f"{river:9}{day}", end=" ")
                 problem = hindsight_problem(review.simulated, review.timeline.steps)
                 shares.append(compare(problem, options.seconds))
-    for name, values in zip(("saving", "net saving", "time"), np.transpose(shares), strict=True):
+    for name, values in zip(("objective", "time"), np.transpose(shares), strict=True):
         least, median, most = np.quantile(values, [0, 0.5, 1])
         print(f"{name}, of the better peer's: {least:.1%} to {most:.1%}, median {median:.1%}")
 

@@ -1,7 +1,7 @@
 """The review as one mixed-integer program with a binary for each unit, band and step.
 
-It is a peer for `optimizers`. The river is linear around the real schedule, as in HQ Desk's own
-programs, and the real commitments are given as a first solution.
+It is a peer for `optimizers`. The river is linear around a given schedule, as in HQ Desk's own
+programs, and that schedule's commitments are given as a first solution.
 """
 
 import time
@@ -19,10 +19,13 @@ from hqdesk.river.simulator import Schedule
 ALONG = np.linspace(0, 1, 6)[:, None, None, None]
 
 
-def incumbents(problem, seconds):
-    """Each better solution within so much processor time, with the time at which it came."""
+def incumbents(problem, near, seconds):
+    """Each better solution, with the processor time at which it came.
+
+    HiGHS stops at its first chance after so many seconds, and what it finds till then counts.
+    """
     began = time.process_time()
-    now, program = problem.simulate(problem.start), Program()
+    now, program = problem.simulate(near), Program()
     none, zero = np.zeros((len(problem.free), 1)), np.zeros(problem.free.shape)
     network = add_network(program, problem, now, none + np.inf, none)
     for rows, _, present in outputs(network, now, zero, zero, zero):
@@ -31,7 +34,7 @@ def incumbents(problem, seconds):
     parts = [add_units(program, network, plant) for plant in plants]
 
     model = program.model()
-    highs, found = model.loaded(np.ones(len(model.cost), bool), {"mip_rel_gap": 1e-3}), []
+    highs, found = model.loaded(np.ones(len(model.cost), bool), {"mip_rel_gap": 1e-4}), []
     bands = unit_bands(now)
     for_start = [
         (on, np.arange(on.shape[1])[:, None] == bands[plant.units, None])
@@ -53,7 +56,7 @@ def incumbents(problem, seconds):
     highs.cbMipImprovingSolution.subscribe(note)
     highs.cbMipInterrupt.subscribe(lambda e: e.interrupt(time.process_time() - began > seconds))
     highs.run()
-    return [each for each in found if each[0] <= seconds]
+    return found
 
 
 def add_units(program, network, plant):
