@@ -11,12 +11,18 @@ def _metric_volume(volume: float) -> str:
     return f"{volume / 1e6:,.{1 if volume < 1e8 else 0}f} million m³"
 
 
+def _number(value: float, decimals: int, signed: bool) -> str:
+    return f"{value:{'+' * signed}z,.{decimals}f}"
+
+
 class Wording(NamedTuple):
     """How a flow in m³/s, a difference of level in m and a volume in m³ are written."""
 
     flow: Callable[[float], str]
     height: Callable[[float], str]
     volume: Callable[[float], str] = _metric_volume
+    number: Callable[[float, int, bool], str] = _number
+    """With so many decimals, and perhaps its sign."""
 
 
 METRIC = Wording(

@@ -106,7 +106,7 @@ class Units(Enum):
     @property
     def wording(self) -> Wording:
         """For the engine's sentences."""
-        return Wording(self.flow_text, self._height_text, self._volume_text)
+        return Wording(self.flow_text, self._height_text, self._volume_text, number_text)
 
     def _volume_text(self, volume_m3: float) -> str:
         if self is Units.METRIC and volume_m3 < 1e5:

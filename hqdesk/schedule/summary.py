@@ -69,11 +69,9 @@ def dangers(outcome: Outcome, usual_buffer_h: Floats, wording: Wording = METRIC)
 
 
 def headline(outcome: Outcome, usual_buffer_h: Floats, wording: Wording = METRIC) -> str:
-    found = dangers(outcome, usual_buffer_h, wording)
-    if outcome.breaches:
-        return " ".join(found)
     targets = " and hydropeaking target" * outcome.plan.terms.keeps_peaking
-    return " ".join([*found, f"Keeps every limit{targets}."])
+    kept = [f"Keeps every limit{targets}."] * _is_sound(outcome, usual_buffer_h)
+    return " ".join(dangers(outcome, usual_buffer_h, wording) + kept)
 
 
 def optimized_headline(result: Optimized, currency: str = "", wording: Wording = METRIC) -> str:
@@ -82,35 +80,42 @@ def optimized_headline(result: Optimized, currency: str = "", wording: Wording =
     found = dangers(outcome, usual, wording)
     for miss in result.misses[:1]:
         found.insert(bool(outcome.breaches), f"{miss.text(cascade, wording)}.")
-    if not (outcome.breaches or result.misses):
-        found.append(
-            f"Keeps every limit{' and meets the load' * (result.request.aim is Aim.LOAD)}."
-        )
-    return " ".join([*found, _gain_text(result, currency)])
+    if _is_sound(outcome, usual) and not result.misses:
+        load = " and meets the load" * (result.request.aim is Aim.LOAD)
+        found.append(f"Keeps every limit{load}.")
+    return " ".join([*found, _gain_text(result, f" {currency}".rstrip(), wording)])
 
 
-def _gain_text(result: Optimized, currency: str) -> str:
+def _is_sound(outcome: Outcome, usual_buffer_h: Floats) -> bool:
+    return not (outcome.breaches or hours_under_range(outcome, usual_buffer_h))
+
+
+def _gain_text(result: Optimized, money: str, wording: Wording) -> str:
     """With how much of it is water left."""
     gain, left = result.gain, result.water_left_mwh
     if result.outcome.plan.same_flows_as(result.given.plan):
         return "Nothing is changed."
-    verb = "Gains" if gain >= 0 else "Costs"
-    if result.request.aim is Aim.REVENUE:
-        money, worth = f" {currency}".rstrip(), result.water_value * left
-        earned = gain - worth
-        sold = f"revenue {earned:+z,.0f}, water left {worth:+z,.0f} ({left:+z,.0f} MWh)"
-        return f"{verb} {abs(gain):,.0f}{money}: {sold}."
-    decimals = int(abs(gain) < 100)
-    total = f"{verb} {abs(gain):,.{decimals}f} MWh"
+    for_revenue = result.request.aim is Aim.REVENUE
+    decimals = int(abs(gain) < 100 and not for_revenue)
+
+    def signed(value: float) -> str:
+        return wording.number(value, decimals, True)
+
+    total = f"{'Gains' if gain >= 0 else 'Costs'} {wording.number(abs(gain), decimals, False)}"
+    if for_revenue:
+        worth = result.water_value * left
+        water = f"water left {signed(worth)} ({signed(left)} MWh)"
+        return f"{total}{money}: revenue {signed(gain - worth)}, {water}."
     if abs(gain - left) < max(0.05, 0.02 * abs(gain)):
-        return f"{total}, all as water left in the river."
-    return f"{total}: production {gain - left:+z,.{decimals}f}, water left {left:+z,.{decimals}f}."
+        return f"{total} MWh, all as water left in the river."
+    return f"{total} MWh: production {signed(gain - left)}, water left {signed(left)}."
 
 
-def drawn_down_m(result: Optimized) -> Floats:
-    """(plants,): how much lower each reservoir ends than in the given plan, within limits."""
-    was = np.minimum(result.given.simulation.forebay_m[:, -1], result.given.plan.max_level_m[:, -1])
-    return np.maximum(was - result.outcome.simulation.forebay_m[:, -1], 0)
+def _drawn_down_m(result: Optimized) -> Floats:
+    """(plants,): how much lower each reservoir ends, unless the given plan ends it overflowing."""
+    was = result.given.simulation.forebay_m[:, -1]
+    lower = np.maximum(was - result.outcome.simulation.forebay_m[:, -1], 0)
+    return lower * (was <= result.given.plan.max_level_m[:, -1])
 
 
 def _below_experience(result: Optimized) -> list[int]:
@@ -128,7 +133,7 @@ def _below_experience(result: Optimized) -> list[int]:
 def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) -> list[str]:
     notes = [_STATUS[result.status]] if result.status in _STATUS else []
     request, cascade = result.request, result.given.simulation.river.cascade
-    lower = drawn_down_m(result)
+    lower = _drawn_down_m(result)
     if request.ending in (Ending.NO_LOWER, Ending.VALUE) and lower.max() > _LOWER_M:
         count, name = int((lower > _LOWER_M).sum()) - 1, cascade.plants[lower.argmax()].label
         others = f", and {count} other{'s' * (count > 1)} lower too" * (count > 0)
@@ -141,13 +146,14 @@ def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) ->
     if begun := result.given.plan.steps_begun(request.now):
         until = local_time(result.given.plan.timeline.edges[begun], cascade.zone)
         notes.append(f"The schedule is under way, so nothing changes before {until:%H:%M}.")
-    cost, money = result.buffer_cost_mwh, f" {currency}".rstrip()
+    cost, unit, decimals = result.buffer_cost_mwh, " MWh", 1
     if request.aim is Aim.REVENUE:
-        notes.append(f"Water left counts at {result.water_value:,.2f}{money} per MWh.")
-        if cost is not None:
-            notes.append(f"The buffers cost {cost * result.prices.usual:,.0f}{money}.")
-    elif cost is not None:
-        notes.append(f"The buffers cost {cost:,.1f} MWh.")
+        unit, decimals = f" {currency}".rstrip(), 0
+        value = wording.number(result.water_value, 2, False)
+        notes.append(f"Water left counts at {value}{unit} per MWh.")
+    if cost is not None:
+        amount = wording.number(cost * result.prices.usual, decimals, False)
+        notes.append(f"The buffers cost {amount}{unit}.")
     return notes
 
 

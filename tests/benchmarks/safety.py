@@ -110,9 +110,7 @@ def horizon(workspace, year, count):
     alone, together, later, both, breaches = np.array(rows).T
     print(f"Spill on the first day, million m³: {alone.sum():.1f} alone, {together.sum():.1f}.")
     print(f"The second day earns {later.min():+.1f} to {later.max():+.1f} % for it.")
-    print(
-        f"Day by day, with water left: {both.min():+.1f} to {both.max():+.1f} % beside both at once."
-    )
+    print(f"Day by day, with water: {both.min():+.1f} to {both.max():+.1f} % beside both at once.")
     print(f"Violations on the second day: {breaches.sum():g}.")
 
 
