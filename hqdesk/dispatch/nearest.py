@@ -66,7 +66,10 @@ def nearest_best(
             if (done or problem.is_met_by(seen[-1])) and _good_enough(problem, seen, found):
                 break
         if not _good_enough(problem, seen, found):
-            holds = _good_enough(problem, seen, finished) and _best(problem, seen) is not start
+            # The first hopes rest on units that may not fit together, so they count for less.
+            holds = _good_enough(problem, seen, finished) and _good_enough(
+                problem, seen, found, 0.6
+            )
             status = "fallback" if status == "complete" and not holds else status
             kept = with_units_kept(origin, progress)
             seen.append(kept.simulation)
@@ -103,12 +106,13 @@ def _best(problem: Problem, simulations: list[Simulation]) -> Simulation:
     return max(safe or simulations, key=lambda each: _worth_mwh(problem, each))
 
 
-def _good_enough(problem: Problem, seen: list[Simulation], found: list[Point]) -> bool:
+def _good_enough(
+    problem: Problem, seen: list[Simulation], found: list[Point], share: float = 1.0
+) -> bool:
     best = _best(problem, seen)
     if not problem.is_safe(best):
         return False
     hoped_mwh = max((point.merit for point in found), default=0.0)
-    if best is seen[0]:
-        return not fell_short(0, hoped_mwh - _worth_mwh(problem, best))
     before_mwh = _worth_mwh(problem, seen[0])
-    return not fell_short(problem.value_mwh(best) - before_mwh, hoped_mwh - before_mwh)
+    gain_mwh = 0.0 if best is seen[0] else problem.value_mwh(best) - before_mwh
+    return not fell_short(gain_mwh, share * (hoped_mwh - before_mwh))
