@@ -133,14 +133,17 @@ def answer(*words):
     return json.loads(out.getvalue(), parse_constant=refuse)
 
 
-def key_paths(data, ids=()):
-    """Every key by its path, such as `plants.ID.power_mw` or `days[].flagged`."""
+def typed_paths(data, ids=()):
+    """Every value's path and JSON type, such as `.plants.ID.power_mw[]` and "number"."""
     if isinstance(data, list):
-        return {f"[]{path}" for item in data for path in key_paths(item, ids)}
-    if not isinstance(data, dict):
-        return set()
-    return {
-        f".{'ID' if key in ids else key}{path}"
-        for key, item in data.items()
-        for path in key_paths(item, ids) or [""]
-    }
+        return {(f"[]{path}", kind) for item in data for path, kind in typed_paths(item, ids)} | {
+            ("", "array")
+        }
+    if isinstance(data, dict):
+        return {("", "object")} | {
+            (f".{'ID' if key in ids else key}{path}", kind)
+            for key, item in data.items()
+            for path, kind in typed_paths(item, ids)
+        }
+    names = {bool: "boolean", int: "number", float: "number", str: "string", type(None): "null"}
+    return {("", names[type(data)])}

@@ -1,10 +1,9 @@
-"""Commands, flags and JSON keys are promised for ever: `promised.json` may only grow.
+"""Commands, flags, JSON keys and their types are promised for ever: `promised.json` may only grow.
 
 `python -m tests.cli.test_promises` adds what is new to it.
 """
 
 import json
-import re
 import socket
 import tempfile
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from hqdesk.cli import COMMANDS, _parser
-from tests.cli.strangers import Stranger, answer, catchment_rows, key_paths, write_rows
+from tests.cli.strangers import Stranger, answer, catchment_rows, typed_paths, write_rows
 from tests.outlook.season.made_up import hourly_file, net_demand, weekly_file
 from tests.sockets import socket_calls
 
@@ -48,43 +47,76 @@ def script(folder):
     yield "import", river, log
     yield "import", river, spike
     yield "check", river
+    yield "check", river, "--correct-shifts", "--mark", "impossible_level"
+    yield "undo", river, "--list"
     yield "undo", river
     yield "export", river, *one_day, "--output", folder / "out.csv"
     yield "calibrate", river
     yield "review", river, "--day", day, "--hours", 4
+    yield "review", river, "--day", day, "--hours", 2, "--alternatives"
     for command in ("validate", "reviews", "hydropeaking", "buffer", "typicality"):
         yield command, river, *one_day
+    yield "reviews", river, *one_day, "--stored"
+    yield "typicality", river, *one_day, "--series", "A.outflow"
     yield "report", river, "--day", stranger.day(0)
     yield "schedule", river, "--out", plan, "--start", f"{day}T00:00"
     rows = [["period_start", "A.flow [m3/s]", "A.min_outflow [m3/s]"]]
     write_rows(plan, rows + [[f"{day} 0{hour}:00", 40, 50] for hour in range(3)])
     yield "simulate", river, plan
     yield "optimize", river, plan, "--end-level", "A=25.99"
+    priced = [["period_start", "A.flow [m3/s]", "price [EUR/MWh]", "load [MW]"]]
+    write_rows(plan, priced + [[f"{day} 0{hour}:00", 40, 30 + hour, 900] for hour in range(3)])
+    yield "optimize", river, plan, "--aim", "load"  # which cannot be met
+    kept = "--least-buffer", 1, "--save", "Night", "--out", folder / "best.csv"
+    yield "optimize", river, plan, "--aim", "revenue", *kept
+    yield "schedule", river, "--out", plan, "--name", "Night"
     yield "forecast", days, "--days", 2, "--scenarios", 2
     yield "forecast", days, "--evaluate", "--model", "persistence", "--days", 1
     quick = "--harmonics", 1, "--tables"
     yield "season", weekly_file(folder), *quick, "--chain", "constant", "--storage-steps", 2
+    yield (
+        "season",
+        weekly_file(folder),
+        *quick,
+        "--chain",
+        "constant",
+        "--storage-steps",
+        2,
+        "--check",
+    )
     yield "backup-rule", hourly_file(folder, net_demand(5 * 168)), *quick, "--steps", 3
     yield "sell-or-hold", "--example", "--days", 2
     yield from (("basin", *more) for more in ((), ("--design", "full"), (river, "--plant", "A")))
     yield "dam", days, "--population", 10, "--generations", 1
+    yield "basin", "--workspace", river, "--save", "Day", "--export", folder / "day.xlsx"
+    yield "basin", "--workspace", river, "--open", "Day"
     yield "backup", river, folder / "river.zip"
     yield "restore", folder / "restored", folder / "river.zip"
 
 
 def keys_given(folder):
+    """By command, its paths with their types."""
     keys = {}
     for words in script(folder):
         found = answer(*words)
         assert isinstance(found, dict), found
-        paths = key_paths(found, ("A", "GCL", *found.get("by_series", ())))
-        keys.setdefault(words[0], set()).update(path[1:] for path in paths)
+        paths = typed_paths(found, ("A", "GCL", *found.get("by_series", ())))
+        keys.setdefault(words[0], set()).update((path[1:], kind) for path, kind in paths if path)
     return keys
 
 
 def promised():
+    """By command, its `flags`, and its paths under the name of their type."""
     commands = json.loads(PROMISED.read_text("utf-8"))
     return {name: {k: {*v.split()} for k, v in each.items()} for name, each in commands.items()}
+
+
+def broken_promises(recorded, given):
+    """A key may not go, and one that had a value may not get another type. Any may be null."""
+    pairs = {(path, kind) for kind, paths in recorded.items() if kind != "flags" for path in paths}
+    typed = {path for path, kind in pairs if kind != "null"}
+    lost = {path for path, _ in pairs if not path.endswith("[]")} - {path for path, _ in given}
+    return lost | {path for path, kind in given - pairs if kind != "null" and path in typed}
 
 
 @pytest.fixture(scope="module")
@@ -100,13 +132,17 @@ def test_no_command_or_flag_is_lost_or_unrecorded():
     }, __doc__
 
 
-def test_no_key_is_lost(run):
+def test_no_key_is_lost_or_changes_its_type(run):
     keys, _ = run
     assert keys.keys() == COMMANDS.keys() - NOT_RUN
     for name, given in keys.items():
-        # What was null when it was recorded may be an object now.
-        parents = {key[: mark.start()] for key in given for mark in re.finditer(r"[.\[]", key)}
-        assert promised()[name]["keys"] - given - parents == set(), name
+        assert broken_promises(promised()[name], given) == set(), name
+
+
+def test_a_lost_key_and_a_new_type_are_noticed():
+    recorded = {"flags": {"--json"}, "number": {"a", "b", "c"}, "null": {"d"}}
+    given = {("a", "string"), ("c", "null"), ("d", "object"), ("e", "number")}
+    assert broken_promises(recorded, given) == {"a", "b"}
 
 
 def test_no_command_makes_a_network_call(run):
@@ -138,8 +174,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         keys, commands = keys_given(Path(scratch)), promised()
     for name in COMMANDS:
-        known = commands.setdefault(name, {"flags": set(), "keys": set()})
+        known = commands.setdefault(name, {"flags": set()})
         known["flags"] |= flags_of(name)
-        known["keys"] |= keys.get(name, set())
+        for path, kind in sorted(keys.get(name, ())):
+            known.setdefault(kind, set()).add(path)
     text = json.dumps(commands, indent=2, default=lambda words: " ".join(sorted(words)))
     PROMISED.write_text(f"{text}\n", "utf-8")

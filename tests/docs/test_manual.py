@@ -92,7 +92,8 @@ def test_every_promised_json_key_is_told(manual):
         for code in re.findall(r"<code>(.*?)</code>", page.html, flags=re.DOTALL)
         for word in re.findall(r"\w+", code)
     }
-    untold = {name: set(re.findall(r"\w+", each["keys"])) - told for name, each in promised.items()}
+    paths = {name: " ".join((each | {"flags": ""}).values()) for name, each in promised.items()}
+    untold = {name: set(re.findall(r"\w+", each)) - told for name, each in paths.items()}
     assert {name: keys for name, keys in untold.items() if keys} == {}
 
 
