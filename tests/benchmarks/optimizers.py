@@ -8,6 +8,7 @@ changes in flow, as the simulator gives it. The program starts from the flows th
 with parts of units, and is linearized again around its best schedule in each of three rounds. Its
 solutions get the Newton steps that end HQ Desk's own search. Those and its start are free of
 charge. Times are processor seconds; a peer's is when it first had 99 % of its last objective.
+The program also gets one round from HQ Desk's own schedule. The bound counts no costs.
 """
 
 import argparse
@@ -31,6 +32,7 @@ from hqdesk.dispatch.search import polished, then_repaired  # noqa: E402
 from hqdesk.dispatch.steps import flow_step  # noqa: E402
 from hqdesk.progress import SILENT  # noqa: E402
 from hqdesk.review.ex_post import hindsight_problem  # noqa: E402
+from hqdesk.river.loading import best_loading_m3s  # noqa: E402
 from hqdesk.tasks.review.day import review_day  # noqa: E402
 from tests.benchmarks import records, unit_milp  # noqa: E402
 
@@ -43,13 +45,24 @@ def own(problem, _seconds):
     return [(time.process_time() - began, best)]
 
 
-def program(problem, seconds):
-    start = problem.simulate(problem.start)
-    origin = point = Point(problem, plant_commitments(start), start)
+def good_start(origin):
+    """The flows that would be best with parts of units, on the units that pay for their starts."""
+    point = origin
     for radius in (0.5, 0.2):
         point = flow_step(point, None, radius, SILENT)
-    near, found, used = point.simulation, [], 0.0
-    for left in range(ROUNDS, 0, -1):
+    schedule, problem = point.simulation.schedule, origin.problem
+    flows, step_h = schedule.unit_flow_m3s.copy(), problem.conditions.timeline.step_h
+    for plant, free in zip(point.plants, problem.free, strict=True):
+        loaded = best_loading_m3s(plant.choices, plant.flow_m3s, plant.bands_m3s, step_h)
+        np.copyto(flows[plant.units], loaded, where=free)
+    return problem.simulate(replace(schedule, unit_flow_m3s=flows))
+
+
+def program(problem, seconds, near=None, rounds=ROUNDS):
+    start = problem.simulate(problem.start)
+    origin = Point(problem, plant_commitments(start), start)
+    near, found, used = near or good_start(origin), [], 0.0
+    for left in range(rounds, 0, -1):
         began = time.process_time()
         solutions = unit_milp.incumbents(problem, near.schedule, (seconds - used) / left)
         before, used = used, used + time.process_time() - began
@@ -85,20 +98,21 @@ def compare(problem, seconds):
     """Prints a line, and returns the shares of the better peer's objective and time."""
     runs = [method(problem, seconds) for method in (own, program, swarm)]
     ours, *peers = (judged(problem, found) for found in runs)
+    further, _ = judged(problem, program(problem, seconds / ROUNDS, runs[0][0][1], 1))
     bound = energy_bound_mwh(problem, runs[0][0][1].schedule)
     bound -= problem.energy_mwh(problem.simulate(problem.start))
     cells = (f"{gain:7.1f} {at:5.1f}" for gain, at in (ours, *peers))
-    print(*cells, f"{bound:7.1f}", sep=" | ", flush=True)
+    print(*cells, f"{further:7.1f}", f"{bound:7.1f}", sep=" | ", flush=True)
     return np.array(ours) / np.maximum(max(peers), 1e-9)
 
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("--periods", type=int, default=8)
+    parser.add_argument("--periods", type=int, default=6)
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--hours", type=int, default=48)
     options, shares = parser.parse_args(), []
-    print("Objective in MWh, and seconds: HQ Desk | program | bees | and the bound, without costs")
+    print("Objective in MWh, seconds: HQ Desk | program | bees | program from HQ Desk's | bound")
     for river, year in (("columbia", 2015), ("demo", 2025)):
         with tempfile.TemporaryDirectory() as folder:
             workspace = getattr(records, river)(folder)

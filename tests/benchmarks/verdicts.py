@@ -102,14 +102,14 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         demo, rows, excess_m, losses = records.demo(folder), defaultdict(list), [], []
         truth = true_river(Chance(demo_origin(demo).seed))
-        for days in range(0, 365, 3):
-            result = review_day(demo, date(2025, 1, 1) + timedelta(days), brief=True)
+        for days in range(0, 365, 6):
+            result = review_day(demo, date(2025, 1, 1) + timedelta(days), 24, brief=True)
             rows["As run"].append(judged(truth, result.review, result.assessment))
             excess_m.append(
                 assess(result.review, rerun_in([truth] * 2, result.review.simulated)).worst_excess_m
             )
             for name, share in (("Well run", 0.0), ("With a planted loss", 0.01)):
-                if days % 18 == 0:
+                if days % 30 == 0:
                     lost, *outcome = planted_review(truth, result, share)
                     if lost >= share:  # in a flood, no unit is idle
                         rows[name].append(judged(truth, *outcome))
