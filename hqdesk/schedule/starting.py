@@ -153,7 +153,8 @@ def first_plan(
     if not plan.same_flows_as(unsteered):
         notes.append("Flows were adjusted where the pattern would break a limit or a buffer.")
     plan = plan.with_terms(notes=tuple(notes), as_run=as_it_was)
-    return plan.valued(river, plant_yield).with_own_load(river)
+    # A period as it was run is valued by its own simulation, exactly as its review does.
+    return plan.valued(river, None if real == timeline.steps else plant_yield).with_own_load(river)
 
 
 def _measured_steps(records: Records, first: int, steps: int) -> int:
