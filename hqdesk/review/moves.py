@@ -14,7 +14,9 @@ from hqdesk.dispatch.plant_view import PlantView, plant_commitments, unit_bands
 from hqdesk.review.ex_post import Review
 from hqdesk.review.fairness import newly_missing
 from hqdesk.river.commitment import Commitments, cheapest_sequence
-from hqdesk.river.simulator import Schedule, Simulation
+from hqdesk.river.limits import Limits
+from hqdesk.river.simulator import Conditions, Schedule, Simulation
+from hqdesk.river.violations import excesses
 
 PRODUCTION_SHARE = 0.004
 """No step's production may be further from the real one."""
@@ -24,6 +26,13 @@ _TRIM_SHARE = 0.003  # after a move, its heads go on to change the power; beyond
 _BALANCED_SHARE = 2e-4
 _MOST_ROUNDS = 5
 _FORBIDDEN = 1e9
+_UNIT_RANGES = (
+    "unit_flow_high",
+    "unit_flow_low",
+    "unit_rough_zone",
+    "unit_power_high",
+    "unit_power_low",
+)
 
 
 class Spill(Enum):
@@ -154,8 +163,21 @@ class Replayer:
         return (
             bool(((level >= low - 1e-5) & (level <= high + 1e-5)).all())
             and replace(problem, production_mw=problem.production_mw * slack).is_met_by(now)
+            and not self._units_strained(now)
             and not newly_missing(self.start, now, self.review.timeline.steps)
         )
+
+    def _units_strained(self, now: Simulation) -> bool:
+        """A unit whose flow has changed is outside its own limits, even if it was as run."""
+        described, steps = self._described, self.review.timeline.steps
+        changed = now.schedule.unit_flow_m3s != self.start.schedule.unit_flow_m3s
+        found = excesses(replace(now, conditions=described))
+        return any((found[kind] * changed)[:, :steps].any() for kind in _UNIT_RANGES)
+
+    @cached_property
+    def _described(self) -> Conditions:
+        given = self.start.conditions
+        return replace(given, limits=Limits.of(self.start.river, given.timeline))
 
 
 def present_commitments(plant: PlantView) -> Ints:

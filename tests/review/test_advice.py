@@ -146,6 +146,14 @@ def test_a_move_that_passes_a_limit_or_a_buffer_is_refused():
     assert replayed(0.19, 0) is not None and replayed(0.34, 2) is not None
 
 
+def test_a_move_may_not_set_a_flow_that_only_the_real_days_violation_allows():
+    replayer = Replayer(posed(steady(pair(), (25, 0, 75, 0), below_top=0.5)))
+    none = replayer.review.problem.free & False
+    low, fit = (Move(0, (Leg(0, 2, 1, flow),), Spill.AS_RUN, 1) for flow in (28.0, 31.0))
+    assert replayer.replay(low, replayer.start, none) is None
+    assert replayer.replay(fit, replayer.start, none) is not None
+
+
 def test_an_order_in_words():
     review = posed(steady(pair(), below_top=0.5))
     replayer = Replayer(review)
