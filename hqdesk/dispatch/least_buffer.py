@@ -33,7 +33,7 @@ class LeastBuffer:
     def excess_m3(self, simulation: Simulation) -> Floats:
         """How far over the limit each reservoir would get before its buffer should end."""
         excess = np.max([each for _, each in self._checks(simulation)], 0)
-        excess[:, 1] = excess[:, :2].max(1)
+        excess[:, 1] = np.where(self.first_steps, excess[:, :2].max(1), excess[:, 1])
         return excess[:, 1:] - self.allowance_m3
 
     def add_to(

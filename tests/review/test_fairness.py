@@ -42,6 +42,13 @@ def test_a_buffer_is_kept_at_its_least_or_as_it_was():
     assert bold.saved_mwh > fair.saved_mwh > stuck.saved_mwh
 
 
+def test_a_buffer_as_a_margin_is_room_for_its_inflow_from_the_first_step_on():
+    """Two hours of 75 m³/s take 15 cm, and B leaves room for 3 % of A's 200 m³/s more."""
+    review = posed(steady(pair(), below_top=0.6), 2.0)
+    _, above_m = with_buffers_as_margins(review.problem).margins_m(review.simulated)
+    assert_allclose(above_m[:, :24], [[0.15] * 24, [0.162] * 24])
+
+
 @pytest.mark.parametrize("seed", [1, 4])
 def test_buffers_as_margins_give_what_their_own_rows_give(seed):
     problem = posed(random_river(np.random.default_rng(seed), 3600), 1.0).problem
