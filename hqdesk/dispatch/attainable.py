@@ -88,6 +88,8 @@ def attainable(problem: Problem, wishes: Wishes, progress: Progress) -> Attainab
             (wishes.min_level_m, -amount(goals.recovery)),
         )
     )
+    # Where a pool can be refilled only in part, the whole of that part would be at the load's edge.
+    back = np.where(amount(goals.recovery).any(1, keepdims=True), (low + back) / 2, back)
     area_m2 = np.array([p.reservoir.area_m2(m) for p, m in zip(cascade.plants, level, strict=True)])
     reserve = limits.reserve_mw - amount(elastic["reserve"][_BELOW])
     limits = replace(

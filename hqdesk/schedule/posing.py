@@ -70,7 +70,11 @@ def posed(
     had = np.pad(start.buffer_h, ((0, 0), (0, len(inside) - steps))) / step_h
     at_start = np.minimum(had[:, :1], buffer_steps)
     kept = np.where(had[:, 1:] < buffer_steps, _KEPT_SHARE * had[:, 1:], buffer_steps)
-    wished = np.maximum(at_start + recovery * (buffer_steps - at_start), kept) * inside
+    # A pool that starts over its limit first has to come back, or it would be emptied in a wave.
+    regained = np.minimum(
+        np.cumsum(limits.max_level_m <= longer.max_level_m, 1) * step_h / RECOVERY_H, 1
+    )
+    wished = np.maximum(at_start + regained * (buffer_steps - at_start), kept) * inside
     rule = LeastBuffer(
         np.where(demanded[:, None] > 0, wished, kept),
         cascade.volumes_m3(longer.max_level_m),

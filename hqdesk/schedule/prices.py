@@ -11,7 +11,7 @@ from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.timeline import time_text
 
 _MOST_VALUE = 7.0  # times the usual price
-_LEAST_VALUE = 0.01
+_LEAST_VALUE = 0.01  # of a middling price: water is never worth nothing
 _CLEARLY = 0.9
 
 
@@ -48,7 +48,8 @@ def prices_for(start: Outcome, request: Request) -> Prices:
         return Prices(usual, plan.price / usual, given / usual, True)
     mean = float(plan.price.mean())
     left = mean if request.ending is Ending.VALUE else _CLEARLY * min(mean, _marginal_price(start))
-    return Prices(usual, plan.price / usual, max(left / usual, _LEAST_VALUE))
+    least = _LEAST_VALUE * (float(np.median(size)) or usual)
+    return Prices(usual, plan.price / usual, max(left, least) / usual)
 
 
 def _marginal_price(start: Outcome) -> float:

@@ -42,7 +42,13 @@ class Safety:
                 worst = excess.max(1, keepdims=True)
                 excess = np.where(found.relaxed.get(kind, worst[:, 0] < 0)[:, None], np.inf, worst)
             most[kind] = np.maximum(1.01 * excess, 0.9 * NOTICED[kind])
-        sound = all((most[kind] < NOTICED[kind]).all() for kind in most if kind not in _OF_WEAR)
+        # A pool that starts under its minimum may stay there.
+        as_posed = excesses(replace(given, conditions=posed.conditions))
+        sound = all(
+            excess[:, own].max() < NOTICED[kind]
+            for kind, excess in as_posed.items()
+            if kind not in _OF_WEAR
+        )
         rule, end = posed.least_buffer, found.problem.end_state
         meets = sound and on_target and _produces(posed, given)
         if rule is not None and found.problem.least_buffer is not None:

@@ -107,7 +107,7 @@ def _gain_text(result: Optimized, money: str, wording: Wording) -> str:
         water = f"water left {signed(worth)} ({signed(left)} MWh)"
         return f"{total}{money}: revenue {signed(gain - worth)}, {water}."
     if abs(gain - left) < max(0.05, 0.02 * abs(gain)):
-        return f"{total} MWh, all as water left in the river."
+        return f"{total} MWh{', all as water left in the river' if gain >= 0 else ' of water'}."
     return f"{total} MWh: production {signed(gain - left)}, water left {signed(left)}."
 
 

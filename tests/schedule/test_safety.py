@@ -146,6 +146,17 @@ def test_a_minimum_flow_that_was_kept_is_not_cut_to_refill_a_pool():
     assert {each.kind for each in found.breaches} == {"level_low"}
 
 
+def test_a_pool_far_outside_its_limits_brings_no_wave_and_costs_no_production():
+    plan = steady_plan(TWO, price=PRICE)
+    high = optimize_plan(
+        TWO, with_start_level(TWO, plan, 0, 101.5), Request(Aim.REVENUE, usual_buffer_h=USUAL)
+    )
+    assert high.outcome.simulation.outflow_m3s[0].max() < 400
+    assert high.outcome.simulation.forebay_m[0, 9:].max() <= 100
+    low = optimize_plan(TWO, with_start_level(TWO, plan, 0, 96), Request(usual_buffer_h=USUAL))
+    assert low.misses == () and low.outcome.simulation.forebay_m[0].min() > 95.999
+
+
 def test_a_shortfall_is_spread_evenly():
     """The pool's 100 m³/s for an hour lasts the 12 hours and the 5 after them."""
     plan = with_start_level(TWO, steady_plan(TWO, price=PRICE), 0, 99.1)
