@@ -26,7 +26,8 @@ from hqdesk.progress import SILENT, Progress
 from hqdesk.river.simulator import Schedule, Simulation
 from hqdesk.river.violations import excesses
 
-_RELAXED_RADII = (0.5, 0.2)
+_RELAXED_RADII, _LARGE_RADII = (0.5, 0.2), (0.4,)
+"""On a large problem, a second program with parts of units gains nothing."""
 _MOST_BINARIES = 30
 _MOST_CANDIDATES = 3
 _SMALL = 150
@@ -73,8 +74,10 @@ def _candidates(
         for _ in range(2):  # the heads that the program assumes are those of the point before
             point = exact_step(point, progress)
             yield flow_step(point, point.chosen, 0.1, progress), True
-    first = next(found := rounded(origin, _RELAXED_RADII, progress.part(0, 0.75)))
-    if origin.problem.free.sum() > _SMALL:
+    large = origin.problem.free.sum() > _SMALL
+    radii = _LARGE_RADII if large else _RELAXED_RADII
+    first = next(found := rounded(origin, radii, progress.part(0, 0.75)))
+    if large:
         on_draft(first.simulation.schedule)
     for point in by_merit([first, *found])[:_MOST_CANDIDATES]:
         yield point, True

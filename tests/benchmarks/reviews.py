@@ -10,6 +10,7 @@ import time
 import timeit
 from datetime import date, timedelta
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hqdesk.review.assessment import Verdict
 from hqdesk.river.simulator import simulate
 from hqdesk.river.violations import excesses
 from hqdesk.tasks.review.day import review_day
+from hqdesk.workspace import Workspace
 from tests.benchmarks import records
 
 
@@ -51,11 +53,13 @@ def main():
     parser.add_argument("river", choices=["columbia", "demo"])
     parser.add_argument("--hours", type=int)
     parser.add_argument("--every", type=int, default=1)
+    parser.add_argument("--workspace", type=Path, help="one that `records` has built before")
     options = parser.parse_args()
     first = date(2015 if options.river == "columbia" else 2025, 1, 1)
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        workspace = getattr(records, options.river)(folder)
+        built = options.workspace or getattr(records, options.river)(folder).folder
+        workspace = Workspace.open(built)
         for day in (first + timedelta(days) for days in range(0, 365, options.every)):
             try:
                 rows.append(measure(workspace, day, options.hours))
