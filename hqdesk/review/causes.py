@@ -5,7 +5,6 @@ from enum import Enum
 import numpy as np
 
 from hqdesk.arrays import Floats
-from hqdesk.review.ex_post import Review
 from hqdesk.river.simulator import Simulation
 from hqdesk.timeline import HOUR
 
@@ -22,16 +21,8 @@ class Cause(Enum):
         return "Timing" if self is Cause.END_STATE else self.value.replace("_", " ").capitalize()
 
 
-def causes_mwh(review: Review) -> dict[Cause, Floats]:
-    """(plants, steps) for each cause. Together they are the saving in the optimizer's model."""
-    parts = parts_mwh(
-        review.simulated, review.optimized, review.timeline.steps, review.plant_yield_mwh_per_m3
-    )
-    return dict(zip(Cause, parts, strict=True))
-
-
 def parts_mwh(run: Simulation, best: Simulation, steps: int, plant_yield: Floats) -> Floats:
-    """What `best` gains over `run`, (causes, plants, steps)."""
+    """What `best` gains over `run`, (causes, plants, steps). Together they are the saving."""
     cascade = run.river.cascade
     triples = zip(run.river.turbines, cascade.unit_rows, run.head_m, strict=True)
     at_old_head = best.power_factor * np.array(

@@ -56,7 +56,7 @@ def _level(review: Review, advised: Advised, wording: Wording) -> str:
     return f"; its pool is up to {wording.height(abs(most))} {'higher' if most > 0 else 'lower'}"
 
 
-def partner_steps(review: Review, advised: Advised) -> Bools:
+def _partner_steps(review: Review, advised: Advised) -> Bools:
     """The period's steps in which the partner's flow changes."""
     flows = (
         each.turbine_flow_m3s[advised.move.partner] for each in (review.simulated, advised.alone)
@@ -67,7 +67,7 @@ def partner_steps(review: Review, advised: Advised) -> Bools:
 
 def _partner(review: Review, advised: Advised) -> str:
     run, alone, move = review.simulated, advised.alone, advised.move
-    row, steps = move.partner, np.flatnonzero(partner_steps(review, advised))
+    row, steps = move.partner, np.flatnonzero(_partner_steps(review, advised))
     more_mw = (alone.power_mw - run.power_mw)[row, steps]
     decimals = int(np.abs(more_mw).max() < 20)
     ends = dict.fromkeys(f"{each:+z.{decimals}f}" for each in (more_mw.min(), more_mw.max()))

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from hqdesk.amounts import METRIC, Wording
 from hqdesk.arrays import finite_mean
 from hqdesk.review.assessment import NOTICED_M, Assessment
@@ -104,7 +106,18 @@ def afterwords(judged: Judged, currency: str, wording: Wording = METRIC) -> list
     """What to bear in mind before acting on the advice."""
     notes = []
     if judged.advice and judged.advice.moves and judged.advised:
-        notes.append("Each move keeps the limits and buffers by itself, and so do all together.")
+        review, moves = judged.advised.review, [each.move for each in judged.advice.moves]
+        hours = float(review.buffer_h(review.optimized).min())
+        shortest = f"{60 * hours:.0f} min" if hours < 2 else f"{hours:.1f} h"
+        notes.append(
+            "Each move keeps the limits and buffers by itself, and so do all together: "
+            f"their shortest buffer is {shortest}."
+        )
+        busy = np.zeros(review.simulated.outflow_m3s.shape, int)
+        for move in moves:
+            busy[move.partner] += move.during(len(busy.T))
+        if busy.max() > 1:
+            notes.append("Where moves share a partner, take its power and units from the schedule.")
         if (share := judged.advised.assessment.breaking_share) > 0:
             notes.append(
                 f"In {100 * share:.0f} % of the other models, a level then passes its limit by "

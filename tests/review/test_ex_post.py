@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from hqdesk.cascade.plant import Delay
 from hqdesk.review.assessment import Verdict, assess, rerun_in
-from hqdesk.review.causes import Cause, causes_mwh
+from hqdesk.review.causes import Cause
 from hqdesk.review.ex_post import review_period
 from hqdesk.review.judging import Judged, Scored
 from hqdesk.review.model_check import check_model
@@ -84,7 +84,7 @@ def test_each_planted_loss_shows_under_its_cause():
     second = np.zeros(HOURS)
     second[66:72] = 37.5
     result = review(steady(pair(), (75 - second, second, 75, 0), planted_spill(), below_top=0.05))
-    parts = causes_mwh(result)
+    parts = assessed(result, []).causes_mwh
     assert sum(part.sum() for part in parts.values()) == pytest.approx(result.saved_mwh)
     assert parts[Cause.SPILL][1].sum() == pytest.approx(40 * YIELD, rel=0.02)
     assert parts[Cause.LOADING][0, 6:12].sum() == pytest.approx(6 * 75 * 0.1962 * 0.096, rel=0.1)
@@ -92,7 +92,7 @@ def test_each_planted_loss_shows_under_its_cause():
 
 def test_low_pools_show_as_head():
     result = review(steady(pair(), below_top=0.6))
-    parts = {cause: part.sum() for cause, part in causes_mwh(result).items()}
+    parts = {cause: part.sum() for cause, part in assessed(result, []).causes_mwh.items()}
     assert max(parts, key=parts.get) is Cause.HEAD
 
 
