@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from hqdesk.arrays import Ints
+from hqdesk.schema import stored
 
 HOUR = 3600
 DAY = 86400
@@ -45,6 +46,7 @@ def time_text(instant: float, zone: ZoneInfo) -> str:
     return f"{moment.day} {moment:%b %H:%M}"
 
 
+@stored("start step_s steps")
 @dataclass(frozen=True)
 class Timeline:
     """`steps` steps of `step_s` seconds from `start`.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar
 
+import pydantic.types  # noqa: F401  # now, as PySide's import hook breaks a later, lazy load
 from annotated_types import Ge, Gt, Le
 from pydantic import AfterValidator
 

@@ -6,8 +6,13 @@ from typing import Annotated
 from annotated_types import Ge
 
 from hqdesk.cascade.checks import NotNegative, Part, Positive, require_below
+from hqdesk.schema import stored
 
 
+@stored(
+    "min_flow_m3s max_flow_m3s max_surge_ratio max_flow_range_m3s max_relative_range "
+    "max_flow_change_m3s_per_h max_level_range_m max_level_change_m_per_h"
+)
 @dataclass(frozen=True)
 class PeakingTargets(Part):
     """For each local day. The flow is the whole outflow, and the level is the tailwater.

@@ -20,6 +20,7 @@ from hqdesk.cascade.checks import (
 from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.cascade.reservoir import Reservoir
 from hqdesk.cascade.unit import Unit
+from hqdesk.schema import stored
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Season(Part):
                 raise FieldError(name, f'{text!r} is not a month and day such as "05-31"')
 
 
+@stored("lags_h weights full_weights empty_flow_m3s full_flow_m3s")
 @dataclass(frozen=True)
 class Delay(Part):
     """When released water reaches the next reservoir: `weights[i]` of it after `lags_h[i]`.
@@ -73,6 +75,7 @@ class Delay(Part):
                 raise FieldError(name, f"must sum to 1, not to {sum(weights):g}")
 
 
+@stored("method outflow_m3s level_m")
 @dataclass(frozen=True)
 class TailwaterSetting(Part):
     """How the tailwater is to be fitted, and the rating curve that serves without records."""

@@ -14,8 +14,10 @@ from hqdesk.cascade.checks import (
     require_paired,
     require_rising,
 )
+from hqdesk.schema import stored
 
 
+@stored("head_m flow_m3s values")
 @dataclass(frozen=True)
 class EfficiencyTable(Part):
     """Turbine efficiency, a row for each net head and a column for each flow.

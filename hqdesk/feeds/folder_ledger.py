@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import astuple, dataclass
 
 from hqdesk.history.database import Database
+from hqdesk.schema import stored
 from hqdesk.timeline import DAY
 
 _KEEP_S = 30 * DAY
@@ -25,6 +26,7 @@ _TABLES = (
 _ANY_NAME = ("utf-8", "surrogatepass")  # a file's name need not be valid text
 
 
+@stored("size modified bytes_read bytes_digest values_digest last is_cut")
 @dataclass(frozen=True)
 class Imported:
     """The version of a file that was last imported."""

@@ -1,26 +1,23 @@
 """Which feed a workspace has. There is no field for a password, so none can be stored."""
 
-import json
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Literal
 from urllib.parse import urlsplit
 
-from pydantic import TypeAdapter
-
 from hqdesk.errors import InputError
 from hqdesk.formats.options import ReadOptions
+from hqdesk.history.documents import DocumentType
+from hqdesk.schema import stored
 from hqdesk.tasks.demo import demo_origin
 from hqdesk.workspace import Workspace
 
 FeedKind = Literal["none", "demo", "folder", "opcua"]
 PASSWORD_VARIABLE = "HQDESK_OPCUA_PASSWORD"
-_KIND = "feed"
-_FORMAT = 1
-"""A new field with a default needs no new format: releases pass over fields they do not know."""
 _OPC_PORT = 4840
 
 
+@stored("path options whole_files")
 @dataclass(frozen=True)
 class FolderSettings:
     path: str = ""
@@ -29,6 +26,7 @@ class FolderSettings:
     """Files appear only when complete, so a last row without a line break can be trusted."""
 
 
+@stored("node series unit")
 @dataclass(frozen=True)
 class Tag:
     node: str
@@ -38,6 +36,7 @@ class Tag:
     """That of the server's values. Empty for a state."""
 
 
+@stored("url security server_certificate user tags")
 @dataclass(frozen=True)
 class OpcUaSettings:
     url: str = ""
@@ -49,6 +48,7 @@ class OpcUaSettings:
     tags: tuple[Tag, ...] = ()
 
 
+@stored("kind folder opcua")
 @dataclass(frozen=True)
 class FeedSettings:
     """The settings of the kinds not chosen are kept, for when the user returns to them."""
@@ -64,24 +64,23 @@ class FeedSettings:
         return has_user and not os.environ.get(PASSWORD_VARIABLE)
 
 
+_SETTINGS = DocumentType[FeedSettings]("feed", FeedSettings, format=1)
+
+
 def load_feed_settings(workspace: Workspace) -> FeedSettings:
-    document = workspace.documents.latest(_KIND)
+    document = workspace.documents.latest(_SETTINGS.kind)
     if document is None:
         return FeedSettings("demo" if demo_origin(workspace) else "none")
     try:
-        if json.loads(document.body)["format"] <= _FORMAT:
-            return TypeAdapter(FeedSettings).validate_json(document.body)
-    except (ValueError, KeyError, TypeError):
-        pass
-    raise InputError(
-        "The feed's settings are damaged or were saved by a newer HQ Desk. Choose the feed again."
-    )
+        return _SETTINGS.read(document)
+    except InputError as cause:
+        raise InputError(f"{cause} Choose the feed again.") from None
 
 
 def save_feed_settings(workspace: Workspace, settings: FeedSettings) -> None:
     if settings.opcua.url:
         server_url(settings.opcua.url)  # whatever the kind, since a password could be in it
-    workspace.documents.add(_KIND, "", json.dumps({"format": _FORMAT} | asdict(settings)))
+    _SETTINGS.add(workspace.documents, settings)
 
 
 def server_url(text: str) -> str:

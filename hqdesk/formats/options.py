@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from hqdesk.errors import InputError
+from hqdesk.schema import stored
 
 
+@stored("encoding sheet decimal date_order timezone stamps repeats unit map hour_form longest_hold")
 @dataclass(frozen=True)
 class ReadOptions:
     """Each field settles what a file leaves open. The command line has a flag of the same name."""

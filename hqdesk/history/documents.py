@@ -1,16 +1,21 @@
 """Calibrations and results in the database, as JSON texts that are added and never changed."""
 
+import json
 import sqlite3
 import time
 import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
 
+from hqdesk.errors import InputError
 from hqdesk.history.database import Database
 from hqdesk.history.schema import has_table
 from hqdesk.history.troubles import Damaged
+from hqdesk.schema import parse, plain, typed
 
+_T = TypeVar("_T")
 _SUMS = "CREATE TABLE IF NOT EXISTS document_sums (id INTEGER PRIMARY KEY, crc INTEGER NOT NULL)"
 
 
@@ -100,3 +105,42 @@ class Documents:
         self, transaction: AbstractContextManager[sqlite3.Connection]
     ) -> AbstractContextManager[sqlite3.Connection]:
         return transaction if self._connection is None else nullcontext(self._connection)
+
+
+@dataclass(frozen=True)
+class DocumentType(Generic[_T]):
+    """One kind of document with its schema: a type whose dataclasses declare their stored keys.
+
+    A new field with a default needs no new format, since readers skip the keys they do not know.
+    """
+
+    kind: str
+    schema: Any
+    format: int | None = None
+    """Written beside the fields. A document without one is of format 1."""
+
+    def text(self, value: _T) -> str:
+        body = plain(value)
+        return json.dumps({"format": self.format} | body if self.format else body)
+
+    def read(self, document: Document) -> _T:
+        try:
+            body = parse(document.body)
+            if not isinstance(body, dict) or body.get("format", 1) <= (self.format or 1):
+                return typed(self.schema, body)
+        except (KeyError, TypeError, ValueError):
+            pass
+        raise InputError(
+            f"The workspace's document “{self.kind}” is damaged, or was saved by a newer HQ Desk."
+        )
+
+    def add(self, documents: Documents, value: _T, name: str = "") -> int:
+        return documents.add(self.kind, name, self.text(value))
+
+    def latest(self, documents: Documents, name: str = "") -> _T | None:
+        document = documents.latest(self.kind, name)
+        return None if document is None else self.read(document)
+
+    def recent(self, documents: Documents, count: int = -1) -> list[_T]:
+        """The last `count`, whatever their names, the oldest first. By default all."""
+        return [self.read(each) for each in reversed(documents.recent(self.kind, count))]

@@ -1,17 +1,16 @@
 """Stretches of a series that a user has marked as wrong. The samples themselves stay."""
 
-import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.history.documents import Documents
+from hqdesk.history.documents import Documents, DocumentType
 from hqdesk.history.samples import Samples
+from hqdesk.schema import stored
 
-_KIND = "marks"
 
-
+@stored("series start end reason")
 @dataclass(frozen=True)
 class Mark:
     """The samples stamped after `start`, up to and including `end`."""
@@ -22,13 +21,15 @@ class Mark:
     reason: str
 
 
+_MARKS = DocumentType[list[Mark]]("marks", list[Mark])
+
+
 def stored_marks(documents: Documents) -> list[Mark]:
-    document = documents.latest(_KIND)
-    return [Mark(**fields) for fields in json.loads(document.body)] if document else []
+    return _MARKS.latest(documents) or []
 
 
 def store_marks(documents: Documents, marks: Iterable[Mark]) -> None:
-    documents.add(_KIND, "", json.dumps([asdict(mark) for mark in dict.fromkeys(marks)]))
+    _MARKS.add(documents, list(dict.fromkeys(marks)))
 
 
 def unmarked(series: Mapping[str, Samples], marks: Iterable[Mark]) -> dict[str, Samples]:

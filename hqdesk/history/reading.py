@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from hqdesk.schema import stored
+
 LIVE_HOLDS_S = 60.0
 
 
@@ -15,6 +17,7 @@ class Reading:
     """It is stale unless confirmed within this time. None: it ages as the stored samples do."""
 
 
+@stored("until arrived span_s run")
 @dataclass(frozen=True)
 class Delivery:
     """New samples of one series, in one file or in several that came together."""

@@ -14,10 +14,12 @@ from hqdesk.history.packing import unpack
 from hqdesk.history.samples import Samples
 from hqdesk.history.troubles import Damaged
 from hqdesk.progress import SILENT, Progress
+from hqdesk.schema import stored
 
 _SAME_VALUE = 1e-9  # relative: a round trip through other units is not a change
 
 
+@stored("added changed unchanged removed")
 @dataclass(frozen=True)
 class Changes:
     """How many of the values written were new, differed from stored ones, or were there."""

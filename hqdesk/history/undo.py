@@ -18,6 +18,7 @@ from hqdesk.errors import InputError
 from hqdesk.history.packing import pack, unpack
 from hqdesk.history.samples import Samples
 from hqdesk.history.schema import has_table
+from hqdesk.schema import stored
 
 MOST_WRITES = 30
 MOST_BYTES = 50_000_000
@@ -47,6 +48,7 @@ _SCHEMA = (
 )
 
 
+@stored("name unit first last claimed altered displaced")
 @dataclass(frozen=True)
 class Trace:
     """What one write did to one series."""

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 
 from hqdesk.cascade.plant import Delay
+from hqdesk.schema import stored
 
 
+@stored("x y")
 @dataclass(frozen=True)
 class Curve:
     """A piecewise-linear function."""
@@ -13,6 +15,7 @@ class Curve:
     y: tuple[float, ...] = (1.0,)
 
 
+@stored("rating memory rating_gain backwater offset_m")
 @dataclass(frozen=True)
 class TailwaterModel:
     """An ARX model on hourly lags, driven by a rating curve of the outflow.
@@ -28,6 +31,7 @@ class TailwaterModel:
     offset_m: float = 0.0
 
 
+@stored("factor min_flow_m3s")
 @dataclass(frozen=True)
 class UnitFit:
     """What a unit's own or its plant's records add to its description."""
@@ -37,6 +41,7 @@ class UnitFit:
     min_flow_m3s: float | None = None
 
 
+@stored("head_m units flow_factor season_factor curves_inferred")
 @dataclass(frozen=True)
 class PowerModel:
     head_m: float
@@ -50,6 +55,7 @@ class PowerModel:
     """The units' curves come from the plant's totals, for want of tables or unit records."""
 
 
+@stored("min_turbine_flow_m3s max_turbine_flow_m3s max_flow_change_m3s_per_h")
 @dataclass(frozen=True)
 class Experience:
     """The range of operation that the records cover, and so the model can speak for."""
@@ -59,6 +65,7 @@ class Experience:
     max_flow_change_m3s_per_h: float
 
 
+@stored("delay tailwater power inflow_memory_h experience notes")
 @dataclass(frozen=True)
 class PlantModel:
     delay: Delay

@@ -9,6 +9,7 @@ from hqdesk.arrays import Bools, Floats
 from hqdesk.river.limits import Limits
 from hqdesk.river.records import gross_head_m
 from hqdesk.river.river import River
+from hqdesk.schema import stored
 from hqdesk.timeline import Timeline
 
 
@@ -22,6 +23,7 @@ class Schedule:
     """(plants, steps)"""
 
 
+@stored("outflow_m3s forebay_m tailwater_m unit_running")
 @dataclass(frozen=True)
 class Past:
     """The steps before a schedule, at least `River.memory` of them, as (plants, past steps).

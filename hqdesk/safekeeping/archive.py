@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +16,7 @@ from hqdesk.files import replacing, told_plainly
 from hqdesk.history.troubles import newer_format
 from hqdesk.progress import Progress
 from hqdesk.safekeeping.folder import CASCADE_FILE, HISTORY_FILE
+from hqdesk.schema import plain, stored
 
 FORMAT = 1
 _NOTE = "backup.json"
@@ -32,6 +33,7 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
+@stored("river created program_version")
 @dataclass(frozen=True)
 class Note:
     river: str
@@ -50,7 +52,7 @@ def write_archive(path: Path, note: Note, files: Mapping[str, Path], progress: P
     """It replaces `path` only once it has been read back."""
     with replacing(path) as draft:
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr(_NOTE, json.dumps({"format": FORMAT} | asdict(note), indent=1))
+            archive.writestr(_NOTE, json.dumps({"format": FORMAT} | plain(note), indent=1))
             for name, source in files.items():
                 member = zipfile.ZipInfo.from_file(source, name, strict_timestamps=False)
                 member.compress_type = archive.compression

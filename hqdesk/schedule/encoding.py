@@ -17,6 +17,7 @@ from hqdesk.river.simulator import Past
 from hqdesk.schedule.plan import Plan
 from hqdesk.schedule.request import Aim, Ending, Request
 from hqdesk.schedule.terms import Terms
+from hqdesk.schema import from_stored, plain, stored_fields
 from hqdesk.timeline import DAY, Timeline
 
 FORMAT = 1
@@ -33,18 +34,25 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
             for name, values in arrays.items()
         }
 
+    terms = plan.terms
+    series = {key: v for key, v in stored_fields(plan).items() if isinstance(v, np.ndarray)}
     return {
         "format": FORMAT,
-        "timeline": {name: int(value) for name, value in vars(plan.timeline).items()},
+        "timeline": plain(plan.timeline),
         "plants": cascade.ids,
         "units": _unit_names(cascade),
-        "past": packed(vars(plan.past)),
-        "series": packed(plan.series),
-        "terms": plan.terms.settings,
-        "inflow_surprises_m3s": packed(plan.terms.inflow_surprises_m3s),
-        "energy_equivalent_kwh_per_m3": plan.terms.energy_equivalent_kwh_per_m3,
-        "request": plan.terms.request and _request_data(plan.terms.request),
-        "notes": list(plan.terms.notes),
+        "past": packed(stored_fields(plan.past)),
+        "series": packed(series),
+        "terms": {
+            "keeps_peaking": terms.keeps_peaking,
+            "load_assumed": terms.load_assumed,
+            "keeps_release": terms.keeps_release,
+            "water_value": terms.water_value,
+        },
+        "inflow_surprises_m3s": packed(terms.inflow_surprises_m3s),
+        "energy_equivalent_kwh_per_m3": terms.energy_equivalent_kwh_per_m3,
+        "request": terms.request and _request_data(terms.request),
+        "notes": list(terms.notes),
     }
 
 
@@ -75,7 +83,7 @@ def stored_timeline(data: dict[str, Any]) -> Timeline:
     with _damage_refused():
         if data["format"] > FORMAT:
             raise InputError("This schedule was saved by a newer HQ Desk. Install that version.")
-        timeline = Timeline(**data["timeline"])
+        timeline = from_stored(Timeline, data["timeline"])
         _require(all(type(value) is int for value in vars(timeline).values()))
         _require(abs(timeline.start) < _LAST_TIME and 0 < timeline.step_s <= DAY)
         _require(0 < timeline.end - timeline.start <= _LONGEST_S)
@@ -138,8 +146,12 @@ def _plan(river: River, data: dict[str, Any]) -> Plan:
         if not len(values := _numbers(text)) % days  # the river's time zone may have been changed
     }
     equivalent = data.get("energy_equivalent_kwh_per_m3")
+    given = data.get("terms", {})
     terms = Terms(
-        **data.get("terms", {}),
+        keeps_peaking=given.get("keeps_peaking", False),
+        load_assumed=given.get("load_assumed", False),
+        keeps_release=given.get("keeps_release", False),
+        water_value=given.get("water_value"),
         inflow_surprises_m3s=surprises,
         energy_equivalent_kwh_per_m3={
             name: float(equivalent[name]) for name in cascade.ids if equivalent
@@ -147,7 +159,8 @@ def _plan(river: River, data: dict[str, Any]) -> Plan:
         request=_request(cascade, data["request"]) if data.get("request") else None,
         notes=tuple(map(str, data.get("notes", ()))),
     )
-    return Plan(timeline, Past(**past, unit_running=running), **series, terms=terms)
+    state = from_stored(Past, past | {"unit_running": running})
+    return from_stored(Plan, series | {"timeline": timeline, "past": state, "terms": terms})
 
 
 def _numbers(text: str) -> np.ndarray:

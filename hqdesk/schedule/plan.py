@@ -1,6 +1,6 @@
 """A schedule with all that it assumes. It is never changed: an edit makes a new one."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,6 +12,7 @@ from hqdesk.river.limits import Limits
 from hqdesk.river.river import River
 from hqdesk.river.simulator import Conditions, Past, Schedule, Simulation, simulate
 from hqdesk.schedule.terms import Terms
+from hqdesk.schema import stored
 from hqdesk.timeline import Timeline
 
 MOST_DAYS = 7
@@ -24,6 +25,11 @@ def described_limits(river: River, timeline: Timeline) -> Limits:
     return Limits.of(river, timeline)
 
 
+@stored(
+    "timeline past unit_flow_m3s spill_m3s local_inflow_m3s other_outflow_m3s min_level_m "
+    "max_level_m min_outflow_m3s max_outflow_m3s locked unit_available unit_must_run reserve_mw "
+    "price load_mw terms"
+)
 @dataclass(frozen=True, eq=False)
 class Plan:
     """(plants, steps); (units, steps) for `unit_` fields; (steps,) for the last three series."""
@@ -51,7 +57,7 @@ class Plan:
     @property
     def series(self) -> dict[str, np.ndarray]:
         """Every field that has a value for each step."""
-        return {each.name: getattr(self, each.name) for each in fields(self)[2:-1]}
+        return {name: v for name, v in vars(self).items() if isinstance(v, np.ndarray)}
 
     @property
     def schedule(self) -> Schedule:

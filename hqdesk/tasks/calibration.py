@@ -3,14 +3,12 @@
 import hashlib
 import json
 from contextlib import nullcontext, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
 from threading import Lock
 
-from pydantic import TypeAdapter
-
 from hqdesk.errors import InputError
+from hqdesk.history.documents import DocumentType
 from hqdesk.history.marks import stored_marks
 from hqdesk.progress import SILENT, Progress
 from hqdesk.river.calibration.ensemble import fit_shares
@@ -22,18 +20,18 @@ from hqdesk.river.model import PlantModel
 from hqdesk.river.records import Records
 from hqdesk.river.river import River
 from hqdesk.river.screening import screened
+from hqdesk.schema import stored, stored_fields
 from hqdesk.tasks.measurements import load_records, load_series, measured_period
 from hqdesk.timeline import DAY, HOUR, Timeline, day_start, local_time
 from hqdesk.workspace import Workspace
 
-_KIND = "calibration"
-_SHARES = "calibration shares"
 _SHARES_METHOD = 2  # shares that were fitted by an earlier method are fitted again
 _USUAL_DAYS = 731
 _OF_TAILWATER = ("outflow", "turbine_flow", "spill", "forebay", "tailwater")
 _fitting = Lock()  # the watch and a page often ask at the same moment
 
 
+@stored("first last description plants automatic version")
 @dataclass(frozen=True)
 class Calibration:
     """A river model, fitted on the local days from `first` to `last`."""
@@ -47,6 +45,11 @@ class Calibration:
     """The period was the product's choice, so more history may replace it."""
     version: int
     """Rises with each calibration stored in the workspace."""
+
+
+_Shares = list[dict[str, PlantModel]]
+_CALIBRATION = DocumentType[Calibration]("calibration", Calibration)
+_SHARES = DocumentType[_Shares]("calibration shares", _Shares)
 
 
 def calibrate(
@@ -79,35 +82,30 @@ def current_calibration(workspace: Workspace, progress: Progress = SILENT) -> Ca
 
 
 def _current(workspace: Workspace, progress: Progress) -> Calibration:
-    document = workspace.documents.latest(_KIND)
-    if document is None:
+    latest = _CALIBRATION.latest(workspace.documents)
+    if latest is None:
         return _fit(workspace, None, None, progress, automatic=True)
-    stored = _schema().validate_json(document.body)
-    if stored.automatic:
+    if latest.automatic:
         first, last = _period(workspace, None, None)
-        if last - first > 1.5 * (stored.last - stored.first):
+        if last - first > 1.5 * (latest.last - latest.first):
             return _fit(workspace, first, last, progress, automatic=True)
-    if stored.description != _digest(workspace):
-        return _fit(workspace, stored.first, stored.last, progress, automatic=stored.automatic)
-    return stored
+    if latest.description != _digest(workspace):
+        return _fit(workspace, latest.first, latest.last, progress, automatic=latest.automatic)
+    return latest
 
 
 def model_shares(
     workspace: Workspace, calibration: Calibration, progress: Progress = SILENT
 ) -> list[dict[str, PlantModel]]:
     """The fits to shares of the calibration's period. They are made once, when first needed."""
-    schema, name = (
-        TypeAdapter(list[dict[str, PlantModel]]),
-        f"{calibration.version} {_SHARES_METHOD}",
-    )
-    if (document := workspace.documents.latest(_SHARES, name)) is not None:
-        return schema.validate_json(document.body)
+    documents, name = workspace.documents, f"{calibration.version} {_SHARES_METHOD}"
+    if (shares := _SHARES.latest(documents, name)) is not None:
+        return shares
     days = Timeline.of_days(calibration.first, calibration.last, workspace.cascade.zone)
     shares = fit_shares(workspace.cascade, load_records(workspace, days), progress)
-    documents = workspace.documents
-    keep = documents.hold if workspace.read_only or documents.holds(_KIND) else documents.add
+    held = workspace.read_only or documents.holds(_CALIBRATION.kind)
     with suppress(InputError):  # on a full disk they are just fitted again
-        keep(_SHARES, name, schema.dump_json(shares).decode())
+        (documents.hold if held else documents.add)(_SHARES.kind, name, _SHARES.text(shares))
     return shares
 
 
@@ -174,17 +172,12 @@ def _fit(
     held = workspace.read_only or (unasked and not workspace.is_as_described())
     # In one transaction, or two programs could give their models the same version.
     with nullcontext(workspace.documents) if held else workspace.documents.together() as documents:
-        previous = documents.latest(_KIND)
-        version = json.loads(previous.body)["version"] + 1 if previous else 1
+        previous = _CALIBRATION.latest(documents)
+        version = previous.version + 1 if previous else 1
         calibration = Calibration(first, last, digest, plants, automatic, version)
         keep = documents.hold if held else documents.add
-        keep(_KIND, "", _schema().dump_json(calibration).decode())
+        keep(_CALIBRATION.kind, "", _CALIBRATION.text(calibration))
     return calibration
-
-
-@cache
-def _schema() -> TypeAdapter[Calibration]:
-    return TypeAdapter(Calibration)
 
 
 def _digest(workspace: Workspace) -> str:
@@ -206,4 +199,5 @@ def _digest(workspace: Workspace) -> str:
     }
     if marks := stored_marks(workspace.documents):
         physics[""] = list(marks)
-    return hashlib.sha256(json.dumps(physics, default=asdict, sort_keys=True).encode()).hexdigest()
+    text = json.dumps(physics, default=stored_fields, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()

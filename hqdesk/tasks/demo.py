@@ -1,6 +1,5 @@
 """Make the demo workspace, and keep its history up to the present hour."""
 
-import json
 import time
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,16 +10,18 @@ from hqdesk.demo.layout import described_cascade
 from hqdesk.demo.meters import PRICE_UNIT, measure
 from hqdesk.demo.truth import generate_truth
 from hqdesk.errors import InputError
+from hqdesk.history.documents import DocumentType
 from hqdesk.progress import SILENT, Progress
+from hqdesk.schema import stored
 from hqdesk.tasks.calibration import current_calibration
 from hqdesk.timeline import HOUR, Timeline, day_start, local_time
 from hqdesk.workspace import CASCADE_FILE, Workspace
 
-_KIND = "demo"
 _SEED = 2016
 _DAYS = 3 * 365 + 1
 
 
+@stored("seed start")
 @dataclass(frozen=True)
 class DemoOrigin:
     """All that it takes to generate a demo workspace's history again."""
@@ -32,9 +33,11 @@ class DemoOrigin:
         return Timeline(self.start, HOUR, int(now - self.start) // HOUR)
 
 
+_ORIGIN = DocumentType[DemoOrigin]("demo", DemoOrigin)
+
+
 def demo_origin(workspace: Workspace) -> DemoOrigin | None:
-    document = workspace.documents.latest(_KIND)
-    return DemoOrigin(**json.loads(document.body)) if document else None
+    return _ORIGIN.latest(workspace.documents)
 
 
 def open_demo(
@@ -63,12 +66,11 @@ def open_demo(
             return workspace  # somebody's own simulation
         first_day = local_time(now, cascade.zone).date() - timedelta(days=days)
         origin = DemoOrigin(seed, day_start(first_day, cascade.zone))
-        workspace.documents.add(_KIND, "", json.dumps(vars(origin)))
+        _ORIGIN.add(workspace.documents, origin)
 
     timeline = origin.until(now)
-    stored = workspace.history.extents()
     # Only this function writes the reserve, so it tells how far the generated history goes.
-    done = stored.get("reserve", (0, origin.start))[1]
+    done = workspace.history.extents().get("reserve", (0, origin.start))[1]
     if timeline.end > done:
         series = measure(generate_truth(origin.seed, timeline, progress.part(0, 0.4)), done)
         known = river_series(cascade)

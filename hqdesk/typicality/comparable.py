@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from hqdesk.arrays import Bools, Ints
+from hqdesk.schema import stored
 
 LEAST_DAYS = 20
 WHOLE_YEAR = 182
@@ -19,6 +20,7 @@ Kinds = Literal["weekend", "weekday", "none"]
 """Working days apart from weekends, each day of the week apart, or all days alike."""
 
 
+@stored("one_in season_days kinds")
 @dataclass(frozen=True)
 class Settings:
     one_in: int = 20

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hqdesk.cascade.cascade import Cascade
+from hqdesk.schema import stored
 from hqdesk.watch.alerts import Finding, Key, Kind, findings
 from hqdesk.watch.state import RiverState
 
@@ -29,6 +30,7 @@ class Alert:
         return self.finding.kind, self.finding.plant
 
 
+@stored("time happening kind plant text until")
 @dataclass(frozen=True)
 class LogEntry:
     time: float

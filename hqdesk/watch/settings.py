@@ -7,6 +7,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.review.buffer import CAP_H
+from hqdesk.schema import stored
 
 Range = tuple[float, float]
 """The shortest and the longest suitable buffer, in hours. At the cap, none is too long."""
@@ -16,6 +17,7 @@ _LEAST_SAMPLES = 72
 _SHORTEST_H = (0.25, 4.0)
 
 
+@stored("ranges turbines_only stale_after_s")
 @dataclass(frozen=True)
 class WatchSettings:
     ranges: dict[str, Range] = field(default_factory=dict)

@@ -7,16 +7,19 @@ import openpyxl
 import pytest
 
 from hqdesk.errors import InputError
+from hqdesk.schema import stored
 from hqdesk.tasks.studies.export import write_tables
 from hqdesk.tasks.studies.runs import open_run, remove_run, save_run, saved_runs
 from tests.studies.basin.peaker import make_river
 
 
+@stored("pair")
 @dataclass
 class Leaf:
     pair: tuple[int, float]
 
 
+@stored("values leaves days")
 @dataclass
 class Tree:
     values: np.ndarray

@@ -12,6 +12,7 @@ import numpy as np
 
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
+from hqdesk.schema import stored
 from hqdesk.studies.basin.factors import FACTORS, FlowText, metric_flow
 from hqdesk.timeline import HOUR
 
@@ -23,6 +24,7 @@ class ImpossibleDay(InputError):
     """No release of the model's shape exists. The message says why, and what would do."""
 
 
+@stored("min_flow_m3s natural_flow_m3s gradient_m3s_per_min peak_hours peak_flow_m3s")
 @dataclass(frozen=True)
 class DayInputs:
     """As `FACTORS`."""
@@ -48,6 +50,7 @@ class DayInputs:
         return _ratio(self.peak_inflow_m3s, lowest)
 
 
+@stored("inputs max_release_m3s")
 @dataclass(frozen=True)
 class BasinDay:
     inputs: DayInputs

@@ -7,6 +7,7 @@ import numpy as np
 
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
+from hqdesk.schema import stored
 from hqdesk.studies.basin.day import DayInputs, ImpossibleDay, basin_day
 from hqdesk.studies.basin.designs import COUNT, DESIGNS, Term, column, grid, term_name
 from hqdesk.studies.basin.factors import FACTORS, FlowText, metric_flow
@@ -17,6 +18,7 @@ KEEP_PERCENT = 2.0
 _CHECKED_LEVELS = (-1, 0, 1)
 
 
+@stored("term aliases coefficient_m3 percent kept")
 @dataclass(frozen=True)
 class Effect:
     term: tuple[int, ...]
@@ -38,6 +40,10 @@ class Effect:
         return " × ".join(FACTORS[factor].title for factor in self.term)
 
 
+@stored(
+    "design settings storage_m3 max_release_m3s surge_ratio effects checked_error_percent "
+    "checked_points"
+)
 @dataclass(frozen=True, eq=False)
 class Fit:
     """One design's runs and what follows from them."""
@@ -104,6 +110,7 @@ class Fit:
         return np.array([each.mean() for each in means]).reshape(2, 2)
 
 
+@stored("design ranges keep_percent fits")
 @dataclass(frozen=True, eq=False)
 class Screening:
     design: str

@@ -12,6 +12,7 @@ from hqdesk.cascade.peaking_targets import PeakingTargets
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
 from hqdesk.review.hydropeaking import Peaking
+from hqdesk.schema import stored
 from hqdesk.studies.basin.outlet import Limits, Outlet
 from hqdesk.studies.basin.record import (
     LONGEST_GAP_H,
@@ -27,6 +28,7 @@ _TODAY, _TOMORROW = 1e4, 1e2
 """The weight of a miss on a day that the basin should manage. On any other day it is 1."""
 
 
+@stored("min_flow_m3s max_flow_m3s mean_flow_m3s surge_ratio flow_change_m3s_per_h met")
 @dataclass(frozen=True, eq=False)
 class Swings:
     """Hydropeaking indicators for each day."""
@@ -46,6 +48,10 @@ class Swings:
         return cls(low, high, mean, ratio, change, whole & ~found.off_target()[0])
 
 
+@stored(
+    "title notes targets share_percent days edges step_s inflow_m3s release_m3s volume_m3 "
+    "alone_m3 before after"
+)
 @dataclass(frozen=True, eq=False)
 class Sizing:
     title: str

@@ -9,6 +9,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.river.turbines import MW_PER_M3S_M
+from hqdesk.schema import stored
 
 GRAVITY_M_S2 = 9.81
 OUTLET_DIAMETER_M = 0.56
@@ -20,6 +21,7 @@ HIGHEST_M, MOST_OUTLETS = 1000, 100_000
 _Amount = TypeVar("_Amount", float, Floats)
 
 
+@stored("name dead_m active_m crest_m outlets")
 @dataclass(frozen=True)
 class Layout:
     """What tells one alternative from another."""
@@ -74,6 +76,7 @@ REPORT_LAYOUTS = (
 """Leccardi's alternatives for the Doubs at Châtelot."""
 
 
+@stored("layout surface_km2 outlet_diameter_m efficiency")
 @dataclass(frozen=True)
 class Dam:
     layout: Layout

@@ -8,6 +8,7 @@ import numpy as np
 from hqdesk.arrays import Floats, Ints
 from hqdesk.pareto import pareto_layers
 from hqdesk.progress import SILENT, Progress
+from hqdesk.schema import stored
 from hqdesk.studies.dam.policy import tidy
 
 _DENSEST_SHARE = 0.2
@@ -19,6 +20,7 @@ _STEP_SIZES = (0.003, 0.3)
 _NEAR_CHANCE, _NEIGHBOURS = 0.5, 8
 
 
+@stored("policies costs")
 @dataclass(frozen=True, eq=False)
 class Evolution:
     """The population after each generation: (generations, population, 3 or objectives)."""

@@ -9,6 +9,7 @@ from hqdesk.arrays import Bools, Floats
 from hqdesk.errors import InputError
 from hqdesk.pareto import pareto_layers
 from hqdesk.progress import SILENT, Progress
+from hqdesk.schema import stored
 from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.evolution import Evolution, evolve, front, scaled
 from hqdesk.studies.dam.indicators import INDICATORS, Scores, costs, scores
@@ -21,6 +22,7 @@ COMPROMISE = "compromise"
 _LEAST_SEARCHED_DAYS = 300
 
 
+@stored("policies searched left_out")
 @dataclass(frozen=True, eq=False)
 class Trial:
     """Policies with their indicators on the searched days, and on those left out if any were."""
@@ -30,6 +32,7 @@ class Trial:
     left_out: Scores | None
 
 
+@stored("dam objectives searched_days evolution front standard")
 @dataclass(frozen=True, eq=False)
 class Search:
     dam: Dam

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hqdesk.errors import InputError
+from hqdesk.schema import stored
 from hqdesk.studies.dam.design import Layout
 from hqdesk.studies.dam.indicators import INDICATORS
 
@@ -24,6 +25,11 @@ SPANS: dict[str, tuple[str, float, float]] = {
 }
 
 
+@stored(
+    "target_mw firm_flow_m3s surface_km2 outlet_diameter_m efficiency_percent swing_percent "
+    "evaporation_mm filling_flow_m3s layouts search_dam objectives population generations "
+    "left_out_years seed"
+)
 @dataclass(frozen=True)
 class DamSettings:
     """What is None is worked out from the record."""

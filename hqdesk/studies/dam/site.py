@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hqdesk.arrays import Floats, Ints
+from hqdesk.schema import stored
 
 YEAR_DAYS = 365.25
 _MIDWINTER = 730134  # 15 January 2000
 
 
+@stored("ordinals inflow_m3s lake_gain_m target_mw low_flow_m3s high_flow_m3s")
 @dataclass(frozen=True, eq=False)
 class Site:
     """Arrays have a value for each measured day. Days in gaps are left out."""

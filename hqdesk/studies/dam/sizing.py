@@ -8,6 +8,7 @@ import numpy as np
 from hqdesk.arrays import Floats
 from hqdesk.errors import InputError
 from hqdesk.river.turbines import MW_PER_M3S_M
+from hqdesk.schema import stored
 from hqdesk.studies.dam.design import (
     INTAKE_COVER_M,
     OUTLET_DIAMETER_M,
@@ -28,6 +29,10 @@ _HEADS_M = (1.0, 500.0)
 _USUAL_OUTLETS = 10
 
 
+@stored(
+    "mean_flow_m3s firm_flow_m3s flood_flow_m3s target_mw storage_m3 head_m min_outlets "
+    "max_outlets outlet_diameter_m surface_km2 deficit_m3"
+)
 @dataclass(frozen=True, eq=False)
 class Sizing:
     mean_flow_m3s: float

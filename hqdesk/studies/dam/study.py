@@ -8,6 +8,7 @@ import numpy as np
 from hqdesk.arrays import Floats, Ints
 from hqdesk.errors import InputError
 from hqdesk.progress import SILENT, Progress
+from hqdesk.schema import stored
 from hqdesk.studies.dam.design import Dam, Layout
 from hqdesk.studies.dam.indicators import Scores, scores
 from hqdesk.studies.dam.reservoir import Operation, operate, undammed
@@ -36,6 +37,7 @@ class Record:
     usual_head_m: float = USUAL_HEAD_M
 
 
+@stored("shortest_days median_days longest_days median_days_by_month")
 @dataclass(frozen=True)
 class Filling:
     """Over a start on each day of the record. Infinite if the lake never fills."""
@@ -47,6 +49,7 @@ class Filling:
     """By the month of the start; NaN where the record has none."""
 
 
+@stored("scores release_m3s power_mw dam policy filling")
 @dataclass(frozen=True, eq=False)
 class Alternative:
     """On the whole record, under its standard policy."""
@@ -60,6 +63,7 @@ class Alternative:
     filling: Filling | None = None
 
 
+@stored("site sizing alternatives")
 @dataclass(frozen=True, eq=False)
 class Comparison:
     site: Site

@@ -1,12 +1,12 @@
 """The column mappings and units that a user has given, kept in the workspace for next time."""
 
-import json
 from dataclasses import dataclass, field
 
 from hqdesk.formats.headers import key
+from hqdesk.history.documents import DocumentType
 from hqdesk.workspace import Workspace
 
-_KIND = "columns"
+_COLUMNS = DocumentType[dict[str, str]]("columns", dict[str, str])
 
 
 @dataclass(frozen=True)
@@ -18,8 +18,7 @@ class Memory:
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Memory":
-        document = workspace.documents.latest(_KIND)
-        return cls(json.loads(document.body) if document else {})
+        return cls(_COLUMNS.latest(workspace.documents) or {})
 
     def series(self, column: str, plant: str) -> str | None:
         """Empty for a column to leave out. `plant` is the one that it or its file is named for."""
@@ -39,4 +38,4 @@ class Memory:
         if self.learnt:
             latest = Memory.of(workspace).known
             if (merged := latest | self.learnt) != latest:
-                workspace.documents.add(_KIND, "", json.dumps(merged))
+                _COLUMNS.add(workspace.documents, merged)

@@ -10,16 +10,16 @@ from typing import Any
 
 from hqdesk.errors import InputError
 from hqdesk.files import replace_text, told_plainly
-from hqdesk.history.documents import Documents
+from hqdesk.history.documents import Documents, DocumentType
 from hqdesk.river.river import River
 from hqdesk.schedule.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.schedule.plan import Plan
+from hqdesk.schema import stored
 from hqdesk.tasks.schedule.starting import schedule_river, with_records
 from hqdesk.timeline import Timeline
 from hqdesk.workspace import Workspace
 
 _PLANS = "schedule"
-_VERSIONS = "schedule version"
 _DRAFTS = "drafts"
 _LONGEST_NAME = 120
 
@@ -43,18 +43,30 @@ class Draft:
     timeline: Timeline
 
 
+@stored("name note timeline document")
+@dataclass(frozen=True)
+class _Entry:
+    """One without a document takes the name off the list."""
+
+    name: str
+    note: str = ""
+    timeline: Timeline | None = None
+    document: int | None = None
+
+
+_VERSIONS = DocumentType[_Entry]("schedule version", _Entry)
+
+
 def save_schedule(workspace: Workspace, plan: Plan, name: str, note: str = "") -> Version:
     """As a new version. None is ever overwritten, so two windows cannot lose each other's work."""
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise InputError(f"A schedule needs a name, of at most {_LONGEST_NAME} letters.")
     body = json.dumps(plan_data(workspace.cascade, plan))
-    timeline = {key: int(value) for key, value in vars(plan.timeline).items()}
     with workspace.documents.together() as documents:
         # The list is read often and the plans seldom, so each has a document of its own.
         document = documents.add(_PLANS, name, body)
-        entry = {"name": name, "note": note, "timeline": timeline, "document": document}
-        documents.add(_VERSIONS, name, json.dumps(entry))
+        _VERSIONS.add(documents, _Entry(name, note, plan.timeline, document), name)
         return _versions(documents)[0]
 
 
@@ -75,22 +87,14 @@ def saved_schedules(workspace: Workspace) -> list[Version]:
 
 def _versions(documents: Documents) -> list[Version]:
     versions: list[Version] = []
-    for document in reversed(documents.recent(_VERSIONS, -1)):
-        entry = json.loads(document.body)
-        name = entry["name"]
-        if "document" not in entry:
-            versions = [each for each in versions if each.name != name]
+    for document in reversed(documents.recent(_VERSIONS.kind, -1)):
+        entry = _VERSIONS.read(document)
+        if entry.timeline is None or entry.document is None:
+            versions = [each for each in versions if each.name != entry.name]
             continue
-        number, timeline = 1 + sum(each.name == name for each in versions), entry["timeline"]
+        number, saved = 1 + sum(each.name == entry.name for each in versions), document.created
         versions.append(
-            Version(
-                name,
-                number,
-                document.created,
-                entry["note"],
-                Timeline(**timeline),
-                entry["document"],
-            )
+            Version(entry.name, number, saved, entry.note, entry.timeline, entry.document)
         )
     return versions[::-1]
 
@@ -106,7 +110,7 @@ def remove_schedule(
                     f"{name} was not removed: another window has just saved version "
                     f"{version.number} of it."
                 )
-        documents.add(_VERSIONS, name, json.dumps({"name": name}))
+        _VERSIONS.add(documents, _Entry(name), name)
 
 
 def open_schedule(workspace: Workspace, version: Version) -> tuple[River, Plan]:

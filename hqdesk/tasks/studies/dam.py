@@ -10,6 +10,7 @@ import numpy as np
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.progress import SILENT, Progress
 from hqdesk.river.turbines import MW_PER_M3S_M
+from hqdesk.schema import stored
 from hqdesk.studies.dam.search import Search, search_policies
 from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.studies.dam.site import YEAR_DAYS
@@ -35,10 +36,9 @@ class Source:
     plant: str | None = None
 
 
+@stored("title simulated notes settings comparison search")
 @dataclass(frozen=True, eq=False)
 class DamStudy:
-    """It is saved as it stands, so the names of its fields, at any depth, are a stored format."""
-
     title: str
     simulated: bool
     notes: tuple[str, ...]

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from hqdesk.errors import InputError
-from hqdesk.tasks.studies.encoding import from_plain, to_plain
+from hqdesk.history.documents import DocumentType
+from hqdesk.schema import parse, plain, stored, typed
 from hqdesk.workspace import Workspace
 
 LONGEST_NAME = 120
 _FORMAT = 1
-_RUNS, _ENTRIES = "study run", "study run entry"
+_RUNS = "study run"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,20 @@ class SavedRun:
     document: int
 
 
+@stored("study name summary document")
+@dataclass(frozen=True)
+class _Entry:
+    """One without a document takes the name off the list."""
+
+    study: str
+    name: str
+    summary: str = ""
+    document: int | None = None
+
+
+_ENTRIES = DocumentType[_Entry]("study run entry", _Entry, format=1)
+
+
 def save_run(
     workspace: Workspace,
     study: str,
@@ -31,28 +46,25 @@ def save_run(
     result: object,
     summary: str = "",
 ) -> SavedRun:
-    """It replaces a run of that name. `result` may hold dataclasses, arrays and dates."""
+    """It replaces a run of that name. `result` may hold stored dataclasses, arrays and dates."""
     name = " ".join(name.split())
     if not 0 < len(name) <= LONGEST_NAME:
         raise InputError(f"A run needs a name, of at most {LONGEST_NAME} letters.")
-    body = {"format": _FORMAT, "inputs": to_plain(inputs), "result": to_plain(result)}
+    body = plain({"format": _FORMAT, "inputs": inputs, "result": result}, tag_dates=True)
     document = workspace.documents.add(_RUNS, name, json.dumps(body, separators=(",", ":")))
     # The list is read often and the results seldom, so each has a document of its own.
-    _enter(workspace, study, name, summary=summary, document=document)
+    _ENTRIES.add(workspace.documents, _Entry(study, name, summary, document), name)
     return find_run(workspace, study, name)
 
 
 def saved_runs(workspace: Workspace, study: str) -> list[SavedRun]:
     """The latest first."""
     runs: dict[str, SavedRun] = {}
-    for document in reversed(workspace.documents.recent(_ENTRIES, -1)):
-        entry = json.loads(document.body)
-        if entry["study"] == study:
-            name = entry["name"]
-            runs.pop(name, None)
-            if "document" in entry:
-                summary, stored = entry["summary"], entry["document"]
-                runs[name] = SavedRun(study, name, document.created, summary, stored)
+    for document in reversed(workspace.documents.recent(_ENTRIES.kind, -1)):
+        if (entry := _ENTRIES.read(document)).study == study:
+            runs.pop(name := entry.name, None)
+            if entry.document is not None:
+                runs[name] = SavedRun(study, name, document.created, entry.summary, entry.document)
     return list(runs.values())[::-1]
 
 
@@ -68,19 +80,15 @@ def open_run(workspace: Workspace, run: SavedRun, kind: Any = Any) -> tuple[dict
     """The inputs, and the result as it was saved. `kind` is the result's type, or a union."""
     document = workspace.documents.by_id(_RUNS, run.document)
     try:
-        body = json.loads(document.body if document else "")
+        body = parse(document.body if document else "")
         if body["format"] > _FORMAT:
             raise InputError(f"“{run.name}” was saved by a newer HQ Desk. Update to open it.")
-        return from_plain(Any, body["inputs"]), from_plain(kind, body["result"])
+        return body["inputs"], typed(kind, body["result"])
     except (TypeError, ValueError, KeyError):
         raise InputError(f"The saved run “{run.name}” is damaged, and cannot be opened.") from None
 
 
 def remove_run(workspace: Workspace, study: str, name: str) -> None:
     """Take it off the list."""
-    _enter(workspace, study, find_run(workspace, study, name).name)
-
-
-def _enter(workspace: Workspace, study: str, name: str, **more: object) -> None:
-    entry = {"format": _FORMAT, "study": study, "name": name, **more}
-    workspace.documents.add(_ENTRIES, name, json.dumps(entry))
+    name = find_run(workspace, study, name).name
+    _ENTRIES.add(workspace.documents, _Entry(study, name), name)

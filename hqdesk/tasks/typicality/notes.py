@@ -1,17 +1,17 @@
 """What a workspace keeps for judging days: the settings, and the operators' notes on days."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 
+from hqdesk.history.documents import DocumentType
+from hqdesk.schema import stored
 from hqdesk.typicality.comparable import Settings
 from hqdesk.workspace import Workspace
 
-_SETTINGS = "typicality"
-_NOTE = "day_note"
 WHOLE_RIVER = ""
 
 
+@stored("day plant cause excluded")
 @dataclass(frozen=True)
 class Note:
     day: date
@@ -23,31 +23,25 @@ class Note:
 
 
 Notes = dict[tuple[str, date], Note]
+_SETTINGS = DocumentType[Settings]("typicality", Settings, format=1)
+_NOTE = DocumentType[Note]("day_note", Note, format=1)
 
 
 def load_settings(workspace: Workspace) -> Settings:
-    """Fields that a later release has added are passed over."""
-    document, default = workspace.documents.latest(_SETTINGS), asdict(Settings())
-    stored = json.loads(document.body) if document else {}
-    return Settings(**{name: stored.get(name, value) for name, value in default.items()})
+    return _SETTINGS.latest(workspace.documents) or Settings()
 
 
 def save_settings(workspace: Workspace, settings: Settings) -> None:
-    workspace.documents.add(_SETTINGS, "", json.dumps({"format": 1, **asdict(settings)}))
+    _SETTINGS.add(workspace.documents, settings)
 
 
 def save_note(workspace: Workspace, note: Note) -> None:
     """It replaces the note of that plant and day. One that says nothing removes it."""
-    fields = {"format": 1, **asdict(note), "day": note.day.isoformat()}
-    workspace.documents.add(_NOTE, f"{note.day} {note.plant}", json.dumps(fields))
+    _NOTE.add(workspace.documents, note, f"{note.day} {note.plant}")
 
 
 def load_notes(workspace: Workspace) -> Notes:
-    notes: Notes = {}
-    for document in reversed(workspace.documents.recent(_NOTE, -1)):
-        fields = json.loads(document.body)
-        day, plant = date.fromisoformat(fields["day"]), fields["plant"]
-        notes[plant, day] = Note(day, plant, fields["cause"], fields["excluded"])
+    notes = {(note.plant, note.day): note for note in _NOTE.recent(workspace.documents)}
     return {key: note for key, note in notes.items() if note.cause or note.excluded}
 
 
@@ -59,5 +53,5 @@ def notes_on(notes: Notes, plant: str, day: date) -> list[Note]:
 
 def last_change(workspace: Workspace) -> tuple[int, ...]:
     """It differs once a setting or a note has been saved."""
-    recent = (workspace.documents.recent(kind, 1) for kind in (_SETTINGS, _NOTE))
+    recent = (workspace.documents.recent(each.kind, 1) for each in (_SETTINGS, _NOTE))
     return tuple(document.id for documents in recent for document in documents)

@@ -5,9 +5,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from hqdesk.schema import typed
 from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.tasks.studies.dam import Source, run_inputs
-from hqdesk.tasks.studies.encoding import from_plain
 
 from ....widgets.analysis import Analysis
 from ....widgets.source_picker import SourcePicker
@@ -50,7 +50,7 @@ class DamForm(QObject):
 
     def restore(self, inputs: dict[str, Any]) -> None:
         """Without a signal."""
-        settings = from_plain(DamSettings, inputs["settings"])
+        settings = typed(DamSettings, inputs["settings"])
         self.picker.set_path(inputs["file"] and Path(inputs["file"]))
         self._view.controls.set_shown("plant", self.picker.path is None)
         plant = inputs["plant"] or self._context.workspace.cascade.ids[0]
