@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import Any
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.version import VERSION as __version__
 
 __all__ = ["InputError", "__version__", "run"]

@@ -5,7 +5,7 @@ import sys
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
-from hqdesk.paths import resource
+from hqdesk.core.paths import resource
 
 if __name__ == "__main__":
     reader = QImageReader(str(resource("icons/hqdesk.svg")))

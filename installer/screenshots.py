@@ -15,7 +15,7 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QDialog, QPushButton, QTabBar
 
-from hqdesk.paths import demo_folder, manual_folder
+from hqdesk.core.paths import demo_folder, manual_folder
 from ui.event_loop import create_application
 from ui.shell.manual.topics import tab_title
 from ui.shell.window import Window

@@ -8,7 +8,7 @@ from pathlib import Path
 if not __package__:  # run as a script
     sys.path[0] = str(Path(__file__).resolve().parents[1])
 
-from hqdesk.blas import use_one_thread
+from hqdesk.core.blas import use_one_thread
 from installer import environment, system_packages
 from installer.console import SetupError, say
 

@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.network.file import cascade_from_fields
+from hqdesk.storage.workspace import Workspace
 
 LAST = date(2024, 3, 13)
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import hqdesk
-from hqdesk.cascade.file import cascade_text
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.tasks.typicality.notes import Note, save_note
-from hqdesk.workspace import CASCADE_FILE, Workspace
+from hqdesk.network.file import cascade_text
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.typicality.notes import Note, save_note
 from tests.cli.strangers import Stranger
 
 MARK = "=<i>&Z\"'{0}%s,Ж"

@@ -5,17 +5,17 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.plant import Delay, Plant
-from hqdesk.cascade.reservoir import Reservoir
-from hqdesk.cascade.unit import EfficiencyTable, Unit
-from hqdesk.history.samples import Samples
-from hqdesk.river.limits import Limits
-from hqdesk.river.model import Curve, PlantModel, PowerModel, TailwaterModel
-from hqdesk.river.records import Records
-from hqdesk.river.river import River
-from hqdesk.river.simulator import Conditions, Past, Schedule, simulate
-from hqdesk.timeline import HOUR, Timeline
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import HOUR, Timeline
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.plant import Delay, Plant
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.unit import EfficiencyTable, Unit
+from hqdesk.simulation.limits import Limits
+from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
+from hqdesk.simulation.records import Records
+from hqdesk.simulation.river import River
+from hqdesk.simulation.simulator import Conditions, Past, Schedule, simulate
 
 START = int(datetime(2024, 3, 4, tzinfo=UTC).timestamp())
 HUMP = EfficiencyTable((20.0,), (30.0, 50.0, 75.0, 100.0), ((0.80, 0.89, 0.93, 0.88),))

@@ -11,7 +11,7 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 from tests.odd_names import FILE, MARK, cells_of, is_formula, odd, odd_river
 
 

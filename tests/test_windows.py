@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import hqdesk
-from hqdesk import timeline
+from hqdesk.core import timeline
 from ui.widgets.sharing import file_stem
 
 ROOT = Path(__file__).parents[1]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hqdesk import __version__
-from hqdesk.blas import use_one_thread
-from hqdesk.paths import demo_folder
+from hqdesk.core.blas import use_one_thread
+from hqdesk.core.paths import demo_folder
 
 from .display import has_display
 

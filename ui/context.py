@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from hqdesk.cascade.plant import Plant
-from hqdesk.schedule.handover import Handover
-from hqdesk.workspace import Workspace
+from hqdesk.network.plant import Plant
+from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.storage.workspace import Workspace
 
 from .jobs import Jobs
 from .theme import Theme
@@ -17,8 +17,8 @@ from .units import Units
 from .watch import Watch
 
 if TYPE_CHECKING:
-    from hqdesk.river.river import River
-    from hqdesk.schedule.plan import Plan
+    from hqdesk.scheduling.plan import Plan
+    from hqdesk.simulation.river import River
 
 
 @dataclass(frozen=True)

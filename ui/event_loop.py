@@ -10,7 +10,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from hqdesk import __version__
-from hqdesk.logs import start_logging
+from hqdesk.core.logs import start_logging
 
 from .faults import FaultCatcher
 from .heap import share_one_heap

@@ -7,7 +7,7 @@ from types import TracebackType
 
 from PySide6.QtCore import QMessageLogContext, QObject, QtMsgType, Signal, qInstallMessageHandler
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 
 _log = logging.getLogger("hqdesk.window")
 

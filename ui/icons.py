@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-from hqdesk.paths import resource
+from hqdesk.core.paths import resource
 
 _DRAWN_IN = (
     "#7d8a9c"  # the files' own grey, which suits both themes where the style sheet uses them

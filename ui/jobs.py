@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from hqdesk.errors import Cancelled
-from hqdesk.progress import Progress
+from hqdesk.core.errors import Cancelled
+from hqdesk.core.progress import Progress
 
 from .collector import Collector
 from .faults import presentable

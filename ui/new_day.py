@@ -1,6 +1,6 @@
 """Telling that an answer was worked out on an earlier day, since a page may live for months."""
 
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 
 
 class NewDay:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QObject, QSettings
 
-from hqdesk.paths import settings_folder
+from hqdesk.core.paths import settings_folder
 
 _MOST_RECENT = 8
 

@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
-from hqdesk.paths import resource
-from hqdesk.report.colours import CAUSES
+from hqdesk.core.paths import resource
+from hqdesk.reporting.colours import CAUSES
 
 
 @dataclass(frozen=True)

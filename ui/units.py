@@ -4,8 +4,8 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar
 
-from hqdesk.amounts import Wording
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
+from hqdesk.core.units import Wording
 
 NO_VALUE = "–"
 _FOOT_M = 0.3048

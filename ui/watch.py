@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from hqdesk.progress import Progress
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 from .collector import Collector
 from .jobs import Jobs
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture, Session
+    from hqdesk.monitoring.feeds.session import Picture, Session
 
 _JOB = "watch.load"
 _SILENCE_MS = 20_000
@@ -118,6 +118,6 @@ class Watch(QObject):
 
 def _load_engine(_progress: Progress) -> "type[Session]":
     """The import takes most of a second, which the window must not wait for."""
-    from hqdesk.feeds.session import Session
+    from hqdesk.monitoring.feeds.session import Session
 
     return Session

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from hqdesk.blas import use_one_thread
 from hqdesk.cli.failure import record_failure
 from hqdesk.cli.output import Output, json_text
 from hqdesk.cli.progress_bar import progress_bar
-from hqdesk.errors import Cancelled, InputError
-from hqdesk.progress import SILENT
+from hqdesk.core.blas import use_one_thread
+from hqdesk.core.errors import Cancelled, InputError
+from hqdesk.core.progress import SILENT
 from hqdesk.version import VERSION
 
 PROGRAM = "hqdesk-cli"

@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output
-from hqdesk.progress import Progress
-from hqdesk.safekeeping.archive import Note
-from hqdesk.safekeeping.backup import back_up
-from hqdesk.timeline import iso_time
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import iso_time
+from hqdesk.storage.archive import Note
+from hqdesk.storage.backup import back_up
 
 HELP = "Check a workspace and put it into one file. Other programs may go on using it."
 

@@ -12,9 +12,9 @@ from hqdesk.cli.season_source import (
     given_fields,
     workspace_of,
 )
-from hqdesk.progress import Progress
-from hqdesk.tasks.season.backup_record import demand_of_file, demand_of_workspace
-from hqdesk.tasks.season.backup_rule import STATE_NAMES, Comparison, Request, compare_rules
+from hqdesk.core.progress import Progress
+from hqdesk.season.backup_record import demand_of_file, demand_of_workspace
+from hqdesk.season.backup_rule import STATE_NAMES, Comparison, Request, compare_rules
 
 HELP = "Compare a seasonal and a fixed rule for ramping backup against an hourly net demand."
 

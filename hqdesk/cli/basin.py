@@ -8,18 +8,24 @@ from hqdesk.cli.basin_text import basin_text
 from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.basin.day import DayInputs, basin_day
 from hqdesk.studies.basin.designs import DESIGNS
 from hqdesk.studies.basin.factors import FACTORS
+from hqdesk.studies.basin.results import basin_data, basin_tables
 from hqdesk.studies.basin.screening import KEEP_PERCENT, screen
 from hqdesk.studies.basin.sizing import SHARE_PERCENT
-from hqdesk.tasks.studies.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
-from hqdesk.tasks.studies.basin_data import basin_data, basin_tables
-from hqdesk.tasks.studies.export import write_tables
-from hqdesk.tasks.studies.runs import find_run, open_run, save_run
-from hqdesk.workspace import Workspace
+from hqdesk.studies.basin.workflow import (
+    STUDY,
+    BasinResult,
+    RecordRequest,
+    run_inputs,
+    size_on_record,
+)
+from hqdesk.studies.export import write_tables
+from hqdesk.studies.runs import find_run, open_run, save_run
 
 HELP = "Size a compensation basin: for one ideal day, over ranges (--design), or on a record."
 _UNITS = {"flow": "m³/s", "gradient": "m³/s a minute, or an hour as in 300/h", "hours": "hours"}

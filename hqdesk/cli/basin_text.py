@@ -4,14 +4,14 @@ import math
 from dataclasses import astuple
 
 from hqdesk.cli.output import table
-from hqdesk.review.hydropeaking_words import STOPS
-from hqdesk.studies.basin import words
+from hqdesk.simulation.hydropeaking_text import STOPS
+from hqdesk.studies.basin import text as words
 from hqdesk.studies.basin.day import BasinDay
 from hqdesk.studies.basin.designs import DESIGNS, term_name
 from hqdesk.studies.basin.factors import FACTORS, metric_flow
 from hqdesk.studies.basin.screening import Screening
 from hqdesk.studies.basin.sizing import LISTED_SHARES, Sizing, reachable_volume
-from hqdesk.tasks.studies.basin import BasinResult
+from hqdesk.studies.basin.workflow import BasinResult
 
 
 def basin_text(result: BasinResult) -> str:

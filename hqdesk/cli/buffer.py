@@ -4,16 +4,15 @@ import argparse
 
 import numpy as np
 
-from hqdesk.arrays import finite_mean, finite_median
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
-from hqdesk.progress import Progress
-from hqdesk.review.buffer import CAP_H
-from hqdesk.tasks.watch.buffers import buffers
-from hqdesk.tasks.watch.watching import load_watch_settings
-from hqdesk.timeline import iso_time, time_text
-from hqdesk.watch.words import buffer_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.arrays import finite_mean, finite_median
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import iso_time, time_text
+from hqdesk.monitoring.buffers import buffers
+from hqdesk.monitoring.workflow import load_watch_settings
+from hqdesk.simulation.buffer import CAP_H, buffer_text
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Give each reservoir's operative buffer, in hindsight and live. By default for yesterday."
 

@@ -2,12 +2,12 @@
 
 import argparse
 
+from hqdesk.calibration.text import summarize_model
+from hqdesk.calibration.workflow import calibrate
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table, warn
-from hqdesk.progress import Progress
-from hqdesk.tasks.calibration import calibrate
-from hqdesk.tasks.model_summary import summarize_model
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Fit the river model and store it. By default on the last two years."
 

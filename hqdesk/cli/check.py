@@ -3,13 +3,13 @@
 import argparse
 from collections import Counter
 
-from hqdesk.checks.finding import Kind
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.checking import check_history, correct_shift, mark
-from hqdesk.timeline import HOUR, iso_time, local_time
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import HOUR, iso_time, local_time
+from hqdesk.data.checking import check_history, correct_shift, mark
+from hqdesk.data.checks.finding import Kind
+from hqdesk.storage.workspace import Workspace
 
 HELP = "List doubtful data. By default in the whole history."
 _SHOWN_OF_A_KIND = 8

@@ -6,17 +6,17 @@ from pathlib import Path
 from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output, table
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.dam.design import REPORT_LAYOUTS, Layout
 from hqdesk.studies.dam.indicators import INDICATORS
+from hqdesk.studies.dam.results import study_data, study_tables
 from hqdesk.studies.dam.search import Search
 from hqdesk.studies.dam.settings import SIZED, DamSettings
 from hqdesk.studies.dam.study import Comparison
-from hqdesk.tasks.studies.dam import DamStudy, Source, dam_study, open_study, save_study
-from hqdesk.tasks.studies.dam_tables import study_data, study_tables
-from hqdesk.tasks.studies.export import write_tables
-from hqdesk.workspace import Workspace
+from hqdesk.studies.dam.workflow import DamStudy, Source, dam_study, open_study, save_study
+from hqdesk.studies.export import write_tables
 
 HELP = "Size a dam for a river, compare it with others, and search for its release policies."
 _AMOUNTS = {

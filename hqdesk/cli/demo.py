@@ -4,9 +4,9 @@ import argparse
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output
-from hqdesk.progress import Progress
-from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.measurements import measured_period
+from hqdesk.core.progress import Progress
+from hqdesk.demo.workflow import open_demo
+from hqdesk.storage.measurements import measured_period
 
 HELP = "Make the demo workspace, or extend its simulated history to the present hour."
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output
-from hqdesk.progress import SILENT, Progress
-from hqdesk.tasks.data.exporting import export_csv, export_file
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.data.exporting import export_csv, export_file
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Write measurements as CSV or PI-XML that import reads back."
 

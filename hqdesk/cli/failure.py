@@ -12,7 +12,7 @@ def record_failure(error: Exception, words: Sequence[str]) -> str:
     """Add the traceback to the log, and return a plain line that points to it."""
     import traceback
 
-    from hqdesk.paths import log_folder
+    from hqdesk.core.paths import log_folder
 
     cause = f"unexpected failure: {str(error) or type(error).__name__}"
     path = log_folder() / LOG_FILE

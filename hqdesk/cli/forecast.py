@@ -8,26 +8,21 @@ from typing import Any
 from hqdesk.cli.arguments import day
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
-from hqdesk.errors import InputError
-from hqdesk.outlook.forecast.ahead import MOST_DAYS, scenarios
-from hqdesk.outlook.forecast.models import DEFAULT, MODELS
-from hqdesk.outlook.forecast.scoring import BANDS
-from hqdesk.progress import Progress
-from hqdesk.tasks.daily_record import (
-    DailyRecord,
-    daily_inflows,
-    record_of_file,
-    record_of_workspace,
-)
-from hqdesk.tasks.forecast.forecasting import (
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.data.daily_record import DailyRecord, daily_inflows, record_of_file, record_of_workspace
+from hqdesk.forecast.ahead import MOST_DAYS, scenarios
+from hqdesk.forecast.models import DEFAULT, MODELS
+from hqdesk.forecast.ranking import League, evaluate
+from hqdesk.forecast.scoring import BANDS
+from hqdesk.forecast.workflow import (
     MOST_CASES,
     Outlook,
     figure_decimals,
     forecast_record,
     forecast_river,
 )
-from hqdesk.tasks.forecast.league import League, evaluate
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Forecast daily inflow for up to 14 days, or score the models on held-out years."
 _PERCENTS = (2.5, 10, 25, 50, 75, 90, 97.5)

@@ -2,15 +2,16 @@
 
 import argparse
 
-from hqdesk.cascade.cascade import Cascade
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
-from hqdesk.progress import Progress
-from hqdesk.review.hydropeaking import Peaking
-from hqdesk.review.hydropeaking_words import TARGETS, missed_text, targets_text, value_text
-from hqdesk.tasks.hydropeaking import measured_days, peaking_fields
-from hqdesk.timeline import day_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.network.cascade import Cascade
+from hqdesk.review.peaking import measured_days
+from hqdesk.simulation.hydropeaking import Peaking
+from hqdesk.simulation.hydropeaking_text import TARGETS, missed_text, targets_text, value_text
+from hqdesk.simulation.results import peaking_fields
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Give the hydropeaking indicators of each plant and measured day. By default for yesterday."
 _MOST_LISTED = 20

@@ -14,10 +14,10 @@ from hqdesk.cli.reading import (
     read_options,
     series_table,
 )
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.import_preview import Preview, preview_import
-from hqdesk.tasks.data.importing import ImportSummary, import_files
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.data.import_preview import Preview, preview_import
+from hqdesk.data.importing import ImportSummary, import_files
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Add measurements from files: all of them, or on any error none."
 

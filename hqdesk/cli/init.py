@@ -7,9 +7,9 @@ from pathlib import Path
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.cli.reading import add_table_options, read_options
+from hqdesk.core.progress import Progress
 from hqdesk.formats.plant_table import read_plant_table
-from hqdesk.progress import Progress
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Make a workspace from a table with a row for each plant."
 

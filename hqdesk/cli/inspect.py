@@ -11,8 +11,8 @@ from hqdesk.cli.reading import (
     read_options,
     series_table,
 )
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.importing import inspect_file
+from hqdesk.core.progress import Progress
+from hqdesk.data.importing import inspect_file
 
 HELP = "Show how a file of measurements would be read, in its own units."
 

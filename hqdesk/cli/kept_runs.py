@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from hqdesk.cli.arguments import kept_name
-from hqdesk.errors import InputError
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.storage.workspace import Workspace
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:

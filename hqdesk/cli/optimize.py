@@ -6,20 +6,20 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from hqdesk.cascade.cascade import Cascade
 from hqdesk.cli import schedule_common as common
 from hqdesk.cli.arguments import kept_name
 from hqdesk.cli.output import Output
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.schedule.optimizing import optimize_plan
-from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.schedule.summary import caveats, optimized_headline
-from hqdesk.tasks.measurements import currency
-from hqdesk.tasks.schedule.fields import miss_fields, period_fields
-from hqdesk.tasks.schedule.files import check_target, export_schedule
-from hqdesk.tasks.schedule.library import save_schedule
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.files.workflow import check_target, export_schedule
+from hqdesk.scheduling.library import save_schedule
+from hqdesk.scheduling.optimizing import optimize_plan
+from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.results import miss_fields, period_fields
+from hqdesk.scheduling.text import caveats, optimized_headline
+from hqdesk.storage.measurements import currency
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Optimize a schedule file: for least water, to meet its load, or for most revenue."
 

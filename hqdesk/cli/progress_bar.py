@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 _CELLS = 20
 

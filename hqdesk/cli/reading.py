@@ -5,11 +5,11 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from hqdesk.cli.output import table
+from hqdesk.core.timeline import local_time
 from hqdesk.formats.options import ReadOptions
-from hqdesk.timeline import local_time
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.data.importing import FileSummary
+    from hqdesk.data.importing import FileSummary
 
 
 def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:

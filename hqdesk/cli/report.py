@@ -5,10 +5,10 @@ from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, warn
-from hqdesk.progress import Progress
-from hqdesk.report.units import UNITS
-from hqdesk.tasks.review.report import FOLDER, write_report
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.morning_report.workflow import FOLDER, write_report
+from hqdesk.reporting.units import UNITS
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Write the morning report on a day, as PDF and as HTML. By default yesterday."
 

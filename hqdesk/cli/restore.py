@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.backup import note_data
 from hqdesk.cli.output import Output
-from hqdesk.progress import Progress
-from hqdesk.safekeeping.restore import restore
-from hqdesk.timeline import day_text, local_time
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text, local_time
+from hqdesk.storage.restore import restore
 
 HELP = "Check a backup and restore it into a folder. What it replaces is kept."
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, table, warn
-from hqdesk.progress import Progress
-from hqdesk.review import wording
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.review import text as wording
 from hqdesk.review.alternatives import alternatives
-from hqdesk.tasks.hydropeaking import review_peaking_fields
-from hqdesk.tasks.measurements import currency
-from hqdesk.tasks.review.day import review_day
-from hqdesk.tasks.review.fields import alternative_fields, review_fields
-from hqdesk.timeline import day_text
-from hqdesk.workspace import Workspace
+from hqdesk.review.peaking import review_peaking_fields
+from hqdesk.review.results import alternative_fields, review_fields
+from hqdesk.review.workflow import review_day
+from hqdesk.storage.measurements import currency
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Review a day: how much energy hindsight would have saved. By default yesterday."
 
@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
     if arguments.advice_out:
-        from hqdesk.tasks.review.advised_plan import check_advice_file, export_advice
+        from hqdesk.review.advised_plan import check_advice_file, export_advice
 
         check_advice_file(arguments.advice_out, arguments.hours)
     share, by_bees = 0.25 if arguments.alternatives else 1, arguments.optimizer == "bees"

@@ -5,13 +5,13 @@ from datetime import date
 
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
+from hqdesk.review import series
 from hqdesk.review.causes import Cause
-from hqdesk.tasks.review import series
-from hqdesk.tasks.review.habits import CAVEAT, Habits, habit_fields, standing_habits
-from hqdesk.tasks.review.trend import State, Trend, days_text, trend_fields
-from hqdesk.tasks.review.workers import serve
-from hqdesk.workspace import Workspace
+from hqdesk.review.habits.workflow import CAVEAT, Habits, habit_fields, standing_habits
+from hqdesk.review.trend import State, Trend, days_text, trend_fields
+from hqdesk.review.workers import serve
+from hqdesk.storage.workspace import Workspace
 
 HELP = (
     "Review each day of a period that has no current review, on all cores. "

@@ -7,22 +7,16 @@ from pathlib import Path
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output
 from hqdesk.cli.schedule_common import heading
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.schedule.fields import period_fields
-from hqdesk.tasks.schedule.files import check_target, export_schedule
-from hqdesk.tasks.schedule.library import Version, open_schedule, saved_schedules
-from hqdesk.tasks.schedule.starting import (
-    STEPS_S,
-    Started,
-    days_from,
-    present_moment,
-    start_schedule,
-)
-from hqdesk.timeline import day_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.scheduling.files.workflow import check_target, export_schedule
+from hqdesk.scheduling.library import Version, open_schedule, saved_schedules
+from hqdesk.scheduling.results import period_fields
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import STEPS_S, Started, days_from, present_moment, start_schedule
+from hqdesk.storage.measurements import measured_period
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Write a schedule to a file: a new one, by default from now, or a saved one."
 _OF_A_NEW_ONE = ("start", "days", "step", "pattern")

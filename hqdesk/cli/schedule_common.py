@@ -11,19 +11,19 @@ import numpy as np
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import table, warn
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
-from hqdesk.errors import InputError
-from hqdesk.files import replacing
-from hqdesk.progress import Progress
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.stress import Stress, stress
-from hqdesk.schedule.summary import risk_text
-from hqdesk.tasks.schedule.fields import outcome_fields
-from hqdesk.tasks.schedule.files import check_target, read_schedule
-from hqdesk.tasks.schedule.shift_sheet import shift_sheet_html
-from hqdesk.tasks.schedule.starting import Started, past_surprises_m3s, usual_buffers_h
-from hqdesk.tasks.watch.watching import load_watch_settings
-from hqdesk.timeline import Timeline, day_text, local_time
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.files import replacing
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import Timeline, day_text, local_time
+from hqdesk.monitoring.workflow import load_watch_settings
+from hqdesk.scheduling.files.workflow import check_target, read_schedule
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.results import outcome_fields
+from hqdesk.scheduling.shift_sheet import shift_sheet_html
+from hqdesk.scheduling.stress import Stress, stress
+from hqdesk.scheduling.text import risk_text
+from hqdesk.scheduling.workflow import Started, past_surprises_m3s, usual_buffers_h
+from hqdesk.storage.workspace import Workspace
 
 _MOST_LISTED = 20
 

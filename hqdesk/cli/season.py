@@ -12,16 +12,16 @@ from hqdesk.cli.season_source import (
     given_fields,
     workspace_of,
 )
-from hqdesk.errors import InputError
-from hqdesk.outlook.season.aims import Demand
-from hqdesk.outlook.season.chain import FORMS
-from hqdesk.outlook.season.reservoir import YEAR
-from hqdesk.progress import Progress
-from hqdesk.tasks.season.policy import Season, season_policy, state_names
-from hqdesk.tasks.season.record import record_of_file, record_of_workspace
-from hqdesk.tasks.season.request import Request, require_within
-from hqdesk.tasks.season.words import basis_text, check_text
-from hqdesk.timeline import day_text
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.season.chain import FORMS
+from hqdesk.season.objectives import Demand
+from hqdesk.season.record import record_of_file, record_of_workspace
+from hqdesk.season.request import Request, require_within
+from hqdesk.season.reservoir import YEAR
+from hqdesk.season.text import basis_text, check_text
+from hqdesk.season.workflow import Season, season_policy, state_names
 
 HELP = "Work out a reservoir's policy for the year, and this week's release and water value."
 

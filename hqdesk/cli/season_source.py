@@ -7,9 +7,9 @@ from typing import Any
 
 from hqdesk.cli.arguments import add_period
 from hqdesk.cli.reading import add_table_options, add_time_options
-from hqdesk.paths import demo_folder
-from hqdesk.progress import Progress
-from hqdesk.workspace import Workspace
+from hqdesk.core.paths import demo_folder
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 
 def add_source(parser: argparse.ArgumentParser, holds: str) -> None:
@@ -35,7 +35,7 @@ def add_costs(parser: argparse.ArgumentParser, usual: str) -> None:
 def workspace_of(source: Path | None, progress: Progress) -> Workspace | None:
     """None for a file."""
     if source is None:
-        from hqdesk.tasks.demo import open_demo
+        from hqdesk.demo.workflow import open_demo
 
         return open_demo(demo_folder(), progress)
     return Workspace.open(source) if source.is_dir() else None

@@ -6,13 +6,13 @@ from typing import Any
 
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
-from hqdesk.errors import InputError
-from hqdesk.outlook.sell.decision import Attitude, Policy
-from hqdesk.progress import Progress
-from hqdesk.tasks.sell.answer import EXAMPLE, SellStudy, sell_or_hold
-from hqdesk.tasks.sell.question import MOST_DAYS, SellRequest
-from hqdesk.tasks.sell.words import advice, cautions, comparison, heading, percent, short_day
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
+from hqdesk.trading.decision import Attitude, Policy
+from hqdesk.trading.question import MOST_DAYS, SellRequest
+from hqdesk.trading.text import advice, cautions, comparison, heading, percent, short_day
+from hqdesk.trading.workflow import EXAMPLE, SellStudy, sell_or_hold
 
 HELP = "Find the energy that is left after demand in the next 14 days, and when to sell it."
 _ATTITUDE = {

@@ -7,11 +7,11 @@ from pathlib import Path
 from threading import Event
 
 from hqdesk.cli.output import Output, json_text
+from hqdesk.core.errors import InputError
+from hqdesk.core.paths import demo_folder
+from hqdesk.core.progress import Progress
 from hqdesk.demo.live import LiveDemo
-from hqdesk.errors import InputError
-from hqdesk.paths import demo_folder
-from hqdesk.progress import Progress
-from hqdesk.tasks.demo import demo_origin, open_demo
+from hqdesk.demo.workflow import demo_origin, open_demo
 
 HELP = "Serve the simulated demo river over OPC UA on this machine, to try the feed."
 _READY = """\
@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    from hqdesk.feeds.demo_server import serve_demo
+    from hqdesk.monitoring.feeds.demo_server import serve_demo
 
     workspace = open_demo(arguments.workspace or demo_folder(), progress)
     origin = demo_origin(workspace)

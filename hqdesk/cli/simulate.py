@@ -4,11 +4,11 @@ import argparse
 
 from hqdesk.cli import schedule_common as common
 from hqdesk.cli.output import Output
-from hqdesk.progress import Progress
-from hqdesk.schedule.outcome import evaluate
-from hqdesk.schedule.summary import headline
-from hqdesk.tasks.schedule.fields import period_fields
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.scheduling.outcome import evaluate
+from hqdesk.scheduling.results import period_fields
+from hqdesk.scheduling.text import headline
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Simulate a schedule file: its key figures, and the limits that it breaks."
 

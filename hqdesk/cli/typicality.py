@@ -8,18 +8,18 @@ from typing import Any, get_args
 
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table, warn
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.typicality.effects import Effects, effects_of
-from hqdesk.tasks.typicality.events import Event, events, headed_reason, series_episodes
-from hqdesk.tasks.typicality.judging import Key, Survey, metric_unit, series_key, survey
-from hqdesk.tasks.typicality.notes import WHOLE_RIVER, load_settings, notes_on
-from hqdesk.tasks.typicality.wording import span_text
-from hqdesk.timeline import day_text
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.storage.measurements import measured_period
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Kinds
+from hqdesk.typicality.effects import Effects, effects_of
+from hqdesk.typicality.events import Event, events, headed_reason, series_episodes
 from hqdesk.typicality.flags import Status, days_needed
-from hqdesk.workspace import Workspace
+from hqdesk.typicality.notes import WHOLE_RIVER, load_settings, notes_on
+from hqdesk.typicality.text import span_text
+from hqdesk.typicality.workflow import Key, Survey, metric_unit, series_key, survey
 
 HELP = "Flag the days that were not ordinary, and say why. By default the whole river, yesterday."
 _WORDS = {

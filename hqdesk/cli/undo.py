@@ -5,11 +5,11 @@ from typing import Any
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output, table
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.import_history import ImportRecord, imports, undo_import
-from hqdesk.timeline import iso_time
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import iso_time
+from hqdesk.data.import_history import ImportRecord, imports, undo_import
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Take back an import: the latest, or the one with that id."
 

@@ -3,11 +3,11 @@
 import argparse
 import math
 
+from hqdesk.calibration.workflow import validate
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
-from hqdesk.progress import Progress
-from hqdesk.tasks.calibration import validate
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 HELP = "Score the river model against the measurements. By default on the whole history."
 

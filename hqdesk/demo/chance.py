@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.cascade.plant import Delay, Plant, Season
-from hqdesk.cascade.reservoir import Reservoir
-from hqdesk.cascade.unit import EfficiencyTable, Unit
+from hqdesk.core.paths import resource
+from hqdesk.core.timeline import HOUR
 from hqdesk.demo.chance import Chance
-from hqdesk.paths import resource
-from hqdesk.river.model import Curve, PlantModel, PowerModel, TailwaterModel, UnitFit
-from hqdesk.river.river import River
-from hqdesk.river.turbines import MW_PER_M3S_M
-from hqdesk.timeline import HOUR
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.network.plant import Delay, Plant, Season
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.unit import EfficiencyTable, Unit
+from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel, UnitFit
+from hqdesk.simulation.river import River
+from hqdesk.simulation.turbines import MW_PER_M3S_M
 
 _LOADS = np.array([0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 _SEA_LEVEL_M = 2.0

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from hqdesk.core.readings import Reading
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY, HOUR, Timeline
 from hqdesk.demo.meters import measure
 from hqdesk.demo.truth import generate_truth
-from hqdesk.history.reading import Reading
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import DAY, HOUR, Timeline
 
 _AHEAD_S = 7 * DAY
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY, Timeline
 from hqdesk.demo.layout import sites
 from hqdesk.demo.truth import Truth
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import DAY, Timeline
 
 PRICE_UNIT = "EUR/MWh"
 _DROPOUT_SHARE = 1e-4

@@ -6,11 +6,11 @@ dislike small changes, sometimes spill early, and start units by habit.
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, trailing_mean
-from hqdesk.cascade.plant import Plant
+from hqdesk.core.arrays import Bools, Floats, trailing_mean
+from hqdesk.core.timeline import HOUR
 from hqdesk.demo.chance import Chance
 from hqdesk.demo.world import World
-from hqdesk.timeline import HOUR
+from hqdesk.network.plant import Plant
 
 _GUIDE = (0, 0.29, 0.36, 0.46, 0.8, 1), (0.7, 0.12, 0.25, 0.8, 0.85, 0.7)
 """How full a lake should be through the year: drawn down before the spring flood."""

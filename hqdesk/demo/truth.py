@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.timeline import Timeline
 from hqdesk.demo.chance import Chance
 from hqdesk.demo.layout import sites, true_river
 from hqdesk.demo.operator import availability, load_units, operate
 from hqdesk.demo.world import World, make_world
-from hqdesk.progress import SILENT, Progress
-from hqdesk.river.limits import Limits
-from hqdesk.river.simulator import Conditions, Past, Schedule, Simulation, simulate
-from hqdesk.timeline import Timeline
+from hqdesk.simulation.limits import Limits
+from hqdesk.simulation.simulator import Conditions, Past, Schedule, Simulation, simulate
 
 
 @dataclass(frozen=True)

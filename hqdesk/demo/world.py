@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.timeline import DAY, HOUR, Timeline, local_time
 from hqdesk.demo.chance import Chance
-from hqdesk.river.turbines import YEAR_S
-from hqdesk.timeline import DAY, HOUR, Timeline, local_time
+from hqdesk.simulation.turbines import YEAR_S
 
 _SPIN_UP_DAYS = 365
 _MEAN_RUNOFF_MM = 1.0

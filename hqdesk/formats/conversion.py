@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.cascade.series import Quantity
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY, HOUR, local_time
 from hqdesk.formats.headers import given_for
 from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import USACE_NAME
@@ -14,8 +15,7 @@ from hqdesk.formats.periods import day_spans, irregular_spans, regular_spans, us
 from hqdesk.formats.pi_reading import PiFile
 from hqdesk.formats.series_file import SeriesFile
 from hqdesk.formats.units import UnitOfMeasure, find_unit, units_of
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import DAY, HOUR, local_time
+from hqdesk.network.series import Quantity
 
 # Rates that may be given as the amount in each period: its unit, and the rate of one a second.
 _AMOUNTS = {"MW": ("MWh", HOUR), "mm/d": ("m", 1000 * DAY)}

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats.options import Ambiguous
 
 _MARKS = (

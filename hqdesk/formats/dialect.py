@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 
 _SAMPLE_CHARACTERS = 1 << 17
 _SLICE_CHARACTERS = 1 << 20

@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import iso_time
 from hqdesk.formats.numbers import NO_VALUE_CODE
-from hqdesk.history.samples import Samples
-from hqdesk.progress import SILENT, Progress
-from hqdesk.timeline import iso_time
 
 _CHUNK_ROWS = 2000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats.numbers import is_number
 from hqdesk.formats.stamp_forms import is_stamp
 from hqdesk.formats.table import Table

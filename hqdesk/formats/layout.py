@@ -9,8 +9,8 @@ from unicodedata import normalize
 
 import numpy as np
 
-from hqdesk.arrays import Ints
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Ints
+from hqdesk.core.errors import InputError
 from hqdesk.formats import limits
 from hqdesk.formats.headers import Header, Heading, key, split_unit
 from hqdesk.formats.numbers import is_number

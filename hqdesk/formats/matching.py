@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.series import Quantity, river_series
 from hqdesk.formats.headers import given_for, key
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.series import Quantity, river_series
 
 _OTHER_NAMES = {
     "outflow": "totaloutflow flowout",

@@ -9,8 +9,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.timeline import DAY
 from hqdesk.formats.headers import find_header, given_for
 from hqdesk.formats.hour_columns import with_row_an_hour
 from hqdesk.formats.layout import Layout, Source, find_layout
@@ -22,8 +24,6 @@ from hqdesk.formats.stamps import Clock, Stamps, parse_stamps
 from hqdesk.formats.table import Table, read_table
 from hqdesk.formats.time_columns import TimeColumns, find_time_columns, is_time_name
 from hqdesk.formats.zones import Instants, in_row_order, localize, parse_zone, standard_time
-from hqdesk.progress import SILENT, Progress
-from hqdesk.timeline import DAY
 
 _BAD_QUALITY = ("bad", "invalid", "missing", "fail", "error", "i/o timeout", "comm fail")
 _GOOD_QUALITY = ("good", "ok", "valid")

@@ -4,13 +4,13 @@ from datetime import tzinfo
 
 import numpy as np
 
-from hqdesk.arrays import Ints
+from hqdesk.core.arrays import Ints
+from hqdesk.core.timeline import DAY, HOUR
 from hqdesk.formats.options import Ambiguous
 from hqdesk.formats.stamps import Clock, Stamps
 from hqdesk.formats.table import Table
 from hqdesk.formats.time_columns import TimeColumns
 from hqdesk.formats.zones import localize
-from hqdesk.timeline import DAY, HOUR
 
 
 def with_numbered_hours(

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.errors import InputError
 from hqdesk.formats.options import Ambiguous
 from hqdesk.formats.table import Table
 from hqdesk.formats.units import currency_sign, find_unit

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from hqdesk.errors import InputError
-from hqdesk.schema import stored
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
 
 
 @stored("encoding sheet decimal date_order timezone stamps repeats unit map hour_form longest_hold")

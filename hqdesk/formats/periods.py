@@ -4,8 +4,8 @@ from datetime import timedelta, tzinfo
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.timeline import DAY, HOUR, local_time
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.timeline import DAY, HOUR, local_time
 
 _STEADY_RUN = 6
 """So many equal intervals in a row show a step; fewer may be gaps that happen to be alike."""

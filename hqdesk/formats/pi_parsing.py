@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
 from hqdesk.formats import limits
-from hqdesk.progress import Progress
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 _JOINED_EVENTS = 10_000

@@ -7,9 +7,10 @@ from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.cascade.series import RIVER_QUANTITIES
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import DAY, HOUR
 from hqdesk.formats.headers import Heading, given_for
 from hqdesk.formats.layout import Layout, Source
 from hqdesk.formats.measurements import Values, clock_instants, one_for_each_time
@@ -20,8 +21,7 @@ from hqdesk.formats.pi_parsing import WrittenSeries, parse_pi
 from hqdesk.formats.stamps import parse_stamps
 from hqdesk.formats.table import Table
 from hqdesk.formats.zones import in_row_order, parse_zone
-from hqdesk.progress import Progress
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.network.series import RIVER_QUANTITIES
 
 OWN_SYSTEM = "HQ Desk"
 """The `sourceSystem` of exports, in which every gap is marked by a missing value."""

@@ -6,11 +6,11 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY
 from hqdesk.formats.pi_reading import OWN_SYSTEM, RIVER_LOCATION
-from hqdesk.history.samples import Samples
-from hqdesk.progress import SILENT, Progress
-from hqdesk.timeline import DAY
 
 _CHUNK_EVENTS = 20_000
 _MOST_EVENTS_A_VALUE = 10

@@ -7,12 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.checks import HIGHEST_M, LEAST, MOST, FieldError
-from hqdesk.cascade.plant import Delay, Plant, TailwaterSetting
-from hqdesk.cascade.reservoir import Reservoir
-from hqdesk.cascade.unit import Unit
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats import limits
 from hqdesk.formats.headers import (
     Heading,
@@ -27,6 +22,11 @@ from hqdesk.formats.numbers import LARGEST, YES_NO, Numbers
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.formats.table import Table, read_table
 from hqdesk.formats.units import find_unit, units_of
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.plant import Delay, Plant, TailwaterSetting
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.unit import Unit
+from hqdesk.network.validation import HIGHEST_M, LEAST, MOST, FieldError
 
 # Each field with its stored unit, and its other names.
 _FIELDS = {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hqdesk.cascade.series import Quantity
+from hqdesk.core.samples import Samples
 from hqdesk.formats.conversion import to_samples
 from hqdesk.formats.layout import Source
 from hqdesk.formats.series_file import SeriesFile
-from hqdesk.history.samples import Samples
+from hqdesk.network.series import Quantity
 
 _RANGES = {"m3/s": (-1e6, 1e6), "MW": (-1e7, 1e7), "mm/d": (0, 1e5), "degC": (-90, 70)}
 _PRICES = -1e9, 1e9

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from hqdesk.cascade.cascade import Cascade
 from hqdesk.formats.headers import key
 from hqdesk.formats.layout import Source
 from hqdesk.formats.matching import SeriesNames
 from hqdesk.formats.units import find_unit
+from hqdesk.network.cascade import Cascade
 
 # The stored unit of each quantity, and what hints at it in a name's words. The first hit counts.
 _HINTS = {

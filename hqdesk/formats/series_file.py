@@ -3,12 +3,12 @@
 from datetime import tzinfo
 from pathlib import Path
 
+from hqdesk.core.progress import SILENT, Progress
 from hqdesk.formats.decoding import declared_encoding, decode, is_xml
 from hqdesk.formats.measurements import Measurements, measurements_in
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.formats.pi_reading import PiFile, read_pi
 from hqdesk.formats.table import read_bytes, table_in
-from hqdesk.progress import SILENT, Progress
 
 SeriesFile = Measurements | PiFile
 

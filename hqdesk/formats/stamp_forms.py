@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hqdesk.arrays import Ints
+from hqdesk.core.arrays import Ints
 from hqdesk.formats.cells import split_cells
 from hqdesk.formats.zones import OFFSETS_H
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Ints
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Bools, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import DAY, HOUR
 from hqdesk.formats.options import Ambiguous
 from hqdesk.formats.stamp_forms import ABSENT, Fields, stamp_fields
 from hqdesk.formats.table import Table
-from hqdesk.timeline import DAY, HOUR
 
 _ORDERS = {"dmy": "cba", "mdy": "cab", "ymd": "abc"}  # where the year, month and day stand
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

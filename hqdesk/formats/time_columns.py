@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Ints
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Ints
+from hqdesk.core.errors import InputError
 from hqdesk.formats.cells import split_cells
 from hqdesk.formats.headers import Header, Heading, is_summary, key
 from hqdesk.formats.numbers import is_number

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hqdesk.core.timeline import DAY, HOUR
 from hqdesk.formats.options import Ambiguous
 from hqdesk.formats.table import Table
-from hqdesk.timeline import DAY, HOUR
 
 _TIME = re.compile(
     r"(?i)\d\d?([:.][0-5]\d){0,2}( ?[-–] ?\d\d?([:.]\d\d)?| ?[ap]\.?m\.?)?|\d{3,4}|\d\d?:\d\d.*"

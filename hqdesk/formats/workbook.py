@@ -10,7 +10,7 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats import limits
 from hqdesk.formats.options import Ambiguous
 

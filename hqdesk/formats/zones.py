@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.errors import InputError
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import DAY, HOUR
 
 OFFSETS_H = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},

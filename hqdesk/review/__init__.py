@@ -1,1 +1,1 @@
-"""Judging how the river was operated."""
+"""How a period was run, beside how hindsight would have run it."""

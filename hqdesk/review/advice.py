@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Bools
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.arrays import Bools
+from hqdesk.core.progress import SILENT, Progress
 from hqdesk.review.ex_post import Review
 from hqdesk.review.move_search import MoveSearch
 from hqdesk.review.moves import MOST_LOST_AFTER, Move, Replayer
-from hqdesk.river.simulator import Simulation
+from hqdesk.simulation.simulator import Simulation
 
 MOST_MOVES = 5
 _MOST_REPLAYS = 8

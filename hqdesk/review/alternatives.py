@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hqdesk.dispatch.criteria import level_swing_m, starts
-from hqdesk.dispatch.problem import Problem
-from hqdesk.pareto import pareto_layers
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.pareto import pareto_layers
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.optimize.criteria import level_swing_m, starts
+from hqdesk.optimize.problem import Problem
 from hqdesk.review.assessment import assess, rerun_in
 from hqdesk.review.ex_post import Review, hindsight, with_levels_between
-from hqdesk.river.simulator import Simulation, simulate
+from hqdesk.simulation.simulator import Simulation, simulate
 
 _TRIES = (
     ("Most energy", 0.1, False),

@@ -6,14 +6,14 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, finite_mean
+from hqdesk.calibration.ensemble import LEAST_DAYS, SHARES
+from hqdesk.core.arrays import Bools, Floats, finite_mean
 from hqdesk.review.causes import Cause, parts_mwh
 from hqdesk.review.ex_post import Review
 from hqdesk.review.model_check import check_model
-from hqdesk.review.water_value import plant_yield_mwh_per_m3
-from hqdesk.river.calibration.ensemble import LEAST_DAYS, SHARES
-from hqdesk.river.river import River
-from hqdesk.river.simulator import Past, Simulation, simulate
+from hqdesk.simulation.river import River
+from hqdesk.simulation.simulator import Past, Simulation, simulate
+from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
 
 NOTICED_M = 0.02
 _MOST_POWER_ERROR_PERCENT = 5.0

@@ -4,9 +4,9 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.river.simulator import Simulation
-from hqdesk.timeline import HOUR
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import HOUR
+from hqdesk.simulation.simulator import Simulation
 
 
 class Cause(Enum):

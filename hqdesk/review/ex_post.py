@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, bridge_gaps
-from hqdesk.dispatch.bound import energy_bound_mwh
-from hqdesk.dispatch.optimizer import optimize
-from hqdesk.dispatch.problem import Problem, Solved
-from hqdesk.progress import SILENT, Progress
-from hqdesk.review.buffer import CAP_H
+from hqdesk.core.arrays import Bools, Floats, bridge_gaps
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.timeline import HOUR, Timeline
+from hqdesk.optimize.bound import energy_bound_mwh
+from hqdesk.optimize.optimizer import optimize
+from hqdesk.optimize.problem import CHANGE_COST_H, Problem, Solved
 from hqdesk.review.fairness import (
     BufferRule,
     newly_missing,
@@ -20,19 +20,18 @@ from hqdesk.review.fairness import (
     within_peaking_targets,
 )
 from hqdesk.review.margins import Margins
-from hqdesk.review.water_value import energy_left_mwh, plant_yield_mwh_per_m3
-from hqdesk.river.records import Records
-from hqdesk.river.replay import replay
-from hqdesk.river.river import River
-from hqdesk.river.simulator import Schedule, Simulation, simulate
-from hqdesk.river.violations import Violation, violations, widened_to
-from hqdesk.timeline import HOUR, Timeline
+from hqdesk.simulation.buffer import CAP_H
+from hqdesk.simulation.records import Records
+from hqdesk.simulation.replay import replay
+from hqdesk.simulation.river import River
+from hqdesk.simulation.simulator import Schedule, Simulation, simulate
+from hqdesk.simulation.violations import Violation, violations, widened_to
+from hqdesk.simulation.water_value import energy_left_mwh, plant_yield_mwh_per_m3
 
 _LEAST_HOURS_AFTER = 12
 _QUICK_CELLS = 150  # plants × steps
 _RETURN_M = 0.005
 _SHORT_H = 1 / 60  # a buffer is under its range once it is a minute short
-CHANGE_COST_H = 0.002  # a change of flow costs what that flow yields in so many hours
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.dispatch.least_buffer import LeastBuffer
-from hqdesk.dispatch.problem import Problem
-from hqdesk.dispatch.tailwater_limits import TailwaterLimits
-from hqdesk.review.buffer import CAP_H, hindsight_buffer_h
-from hqdesk.review.hydropeaking import local_days, simulated_peaking
-from hqdesk.river.limits import seasonal_limits
-from hqdesk.river.simulator import Simulation
+from hqdesk.core.arrays import Floats
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.optimize.least_buffer import LeastBuffer
+from hqdesk.optimize.problem import Problem
+from hqdesk.optimize.tailwater_limits import TailwaterLimits
+from hqdesk.simulation.buffer import CAP_H, hindsight_buffer_h
+from hqdesk.simulation.hydropeaking import local_days, simulated_peaking
+from hqdesk.simulation.limits import seasonal_limits
+from hqdesk.simulation.simulator import Simulation
 
 _BUFFER_SLACK_H = 0.004
 """A buffer may be so much shorter than as run, or the real schedule would lie on the limit."""

@@ -5,13 +5,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from hqdesk.dispatch.bees import bees_optimize
-from hqdesk.dispatch.problem import Solved, Status
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
+from hqdesk.optimize.bees import bees_optimize
+from hqdesk.optimize.problem import Solved, Status
 from hqdesk.review.advice import Advice, advise
 from hqdesk.review.assessment import Assessment, assess, rerun_in
 from hqdesk.review.ex_post import Account, Review, hindsight, returning_problem, saving_bound_mwh
-from hqdesk.river.simulator import Schedule
+from hqdesk.simulation.simulator import Schedule
 
 _RIVERS_FOR_ADVICE = 12
 

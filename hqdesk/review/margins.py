@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.river.river import River
-from hqdesk.river.simulator import Simulation
+from hqdesk.core.arrays import Floats
+from hqdesk.simulation.river import River
+from hqdesk.simulation.simulator import Simulation
 
 _DEVIATIONS = 2.0
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.calibration.fit import measured_local_inflow_m3s
+from hqdesk.calibration.inflow import free_run_m
+from hqdesk.calibration.scores import cascade_power_error_percent
+from hqdesk.core.arrays import Floats, recent_mean
 from hqdesk.review.ex_post import Review
-from hqdesk.river.calibration.fit import measured_local_inflow_m3s
-from hqdesk.river.calibration.inflow import free_run_m, recent_mean_m3s
-from hqdesk.river.calibration.scores import cascade_power_error_percent
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def check_model(review: Review) -> ModelCheck:
     forebay = []
     for row, (plant, model) in enumerate(zip(river.cascade.plants, river.models, strict=True)):
         memory = review.timeline.steps_in(model.inflow_memory_h)
-        expected = recent_mean_m3s(inflow[row], memory)[review.first]
+        expected = recent_mean(inflow[row], memory)[review.first]
         surprise = simulated.conditions.local_inflow_m3s[row, :steps] - expected
         levels = simulated.forebay_m[row, 1 : steps + 1]
         forebay.append(free_run_m(plant.reservoir, levels, surprise, river.step_s))

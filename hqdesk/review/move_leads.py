@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.timeline import Timeline
 from hqdesk.review.move_tables import NEVER, PlantTable, Settings
 from hqdesk.review.moves import Leg, Move, Spill
-from hqdesk.timeline import Timeline
 
 _LONGEST_H = 24
 _MOST_STARTS = 24

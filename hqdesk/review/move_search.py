@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.review.move_leads import Leads, PlantLeads, Windows
 from hqdesk.review.move_tables import NEVER, PlantTable, arrival_shares, head_value_mwh, volume_room
 from hqdesk.review.moves import MOST_LOST_AFTER, Move, Replayer, Spill
-from hqdesk.river.simulator import Simulation
+from hqdesk.simulation.simulator import Simulation
 
 _MOST_LEADS = 400
 _LATER_WEIGHT = 0.5  # the following hours earn nothing, but must not lose

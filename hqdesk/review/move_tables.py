@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.dispatch.plant_view import PlantView
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.optimize.plant_view import PlantView
 from hqdesk.review.moves import Replayer, Spill, present_commitments
-from hqdesk.river.simulator import Simulation
+from hqdesk.simulation.simulator import Simulation
 
 _FLOWS = 28
 _POWERS = 28

@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.dispatch.plant_view import PlantView, plant_commitments, unit_bands
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.optimize.plant_view import PlantView, plant_commitments, unit_bands
 from hqdesk.review.ex_post import Review
 from hqdesk.review.fairness import newly_missing
-from hqdesk.river.commitment import Commitments, cheapest_sequence
-from hqdesk.river.limits import Limits
-from hqdesk.river.simulator import Conditions, Schedule, Simulation
-from hqdesk.river.violations import excesses
+from hqdesk.simulation.commitment import Commitments, cheapest_sequence
+from hqdesk.simulation.limits import Limits
+from hqdesk.simulation.simulator import Conditions, Schedule, Simulation
+from hqdesk.simulation.violations import excesses
 
 PRODUCTION_SHARE = 0.004
 """No step's production may be further from the real one."""

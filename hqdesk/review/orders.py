@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import numpy as np
 
-from hqdesk.amounts import METRIC, Wording
-from hqdesk.arrays import Bools
+from hqdesk.core.arrays import Bools
+from hqdesk.core.timeline import local_time
+from hqdesk.core.units import METRIC, Wording
 from hqdesk.review.advice import Advised
 from hqdesk.review.ex_post import Review
 from hqdesk.review.moves import Leg, Move, Spill
-from hqdesk.timeline import local_time
 
 _MOST_UNIT_CHANGES = 3
 _NOTICED_M = 0.03

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.progress import SILENT, Progress
 from hqdesk.typicality.tukey import Region, depth_region, tukey_counts
 
 FENCE = 3.0

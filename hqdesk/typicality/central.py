@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.core.arrays import Floats, Ints
 from hqdesk.typicality.depths import standardized
 
 _MOST_STEPS = 2000

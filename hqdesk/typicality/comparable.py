@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Ints
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Bools, Ints
+from hqdesk.core.schema import stored
 
 LEAST_DAYS = 20
 WHOLE_YEAR = 182

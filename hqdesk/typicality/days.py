@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints, bridge_gaps
-from hqdesk.timeline import DAY, HOUR, Timeline, day_start, local_time
+from hqdesk.core.arrays import Bools, Floats, Ints, bridge_gaps
+from hqdesk.core.timeline import DAY, HOUR, Timeline, day_start, local_time
 
 LONGEST_GAP_H = 1.0
 """A day that lacks no more than this is bridged and judged."""

@@ -10,8 +10,8 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.progress import SILENT, Progress
 from hqdesk.typicality.tukey import counts_and_region
 
 _CELLS = 1 << 18

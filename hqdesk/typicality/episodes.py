@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hqdesk.arrays import Bools, Floats, Ints, finite_mean, runs
+from hqdesk.core.arrays import Bools, Floats, Ints, finite_mean, runs
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.days import Days, Scale
 

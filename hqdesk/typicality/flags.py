@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.progress import SILENT, Progress
 from hqdesk.typicality.comparable import LEAST_DAYS, Comparable, Settings
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.episodes import (

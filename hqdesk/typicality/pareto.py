@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.typicality.statistics import Statistic
 
 CRITERIA = (

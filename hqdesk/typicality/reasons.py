@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.timeline import short_day_text
+from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.flags import RHYTHMS, USUAL, Judgement, Status, Trait, days_needed
 
 _MOST_REASONS = 3

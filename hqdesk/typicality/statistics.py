@@ -6,8 +6,8 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.timeline import HOUR
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import HOUR
 
 _STOPPED = 0.01  # of the high values of the series
 

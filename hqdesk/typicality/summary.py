@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, finite_mean
+from hqdesk.core.arrays import Bools, Floats, finite_mean
 from hqdesk.typicality.flags import Verdicts, calibrated, days_needed
 
 

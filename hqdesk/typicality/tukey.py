@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.progress import SILENT, Progress
 
 _CELLS = 1 << 15  # pairs at a time: they stay in the processor's cache
 _TURN = float(1 << 46)

@@ -5,7 +5,7 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.core.arrays import Bools, Floats, Ints
 
 
 class Landmark(Enum):

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from hqdesk.arrays import Floats, bridge_gaps
+from hqdesk.core.arrays import Floats, bridge_gaps
 from hqdesk.typicality.comparable import days_of_year
 from hqdesk.typicality.days import Days
 

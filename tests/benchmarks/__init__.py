@@ -1,3 +1,3 @@
-from hqdesk.blas import use_one_thread
+from hqdesk.core.blas import use_one_thread
 
 use_one_thread()

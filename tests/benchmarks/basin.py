@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from hqdesk.core.timeline import Timeline
 from hqdesk.studies.basin.record import assumed_targets, day_flow
 from hqdesk.studies.basin.screening import screen
 from hqdesk.studies.basin.sizing import Basin, size_basin
-from hqdesk.tasks.studies.basin_record import file_record
-from hqdesk.timeline import Timeline
+from hqdesk.studies.basin.source import file_record
 from tests.benchmarks import records
 from tests.studies.basin.plain_program import plain_least_m3
 

@@ -10,14 +10,14 @@ from datetime import date
 
 import numpy as np
 
+from hqdesk.core.timeline import Timeline
 from hqdesk.demo.layout import described_cascade
 from hqdesk.demo.truth import generate_truth
-from hqdesk.review.buffer_history import hindsight_buffers_h, limit_volumes_m3
-from hqdesk.tasks.watch.buffers import buffers
-from hqdesk.timeline import Timeline
+from hqdesk.monitoring.buffers import buffers
+from hqdesk.simulation.buffer_history import hindsight_buffers_h, limit_volumes_m3
 from tests.benchmarks import records
-from tests.review.test_buffer import stepwise_h
 from tests.rivers import metered
+from tests.simulation.test_buffer import stepwise_h
 
 
 def speed():

@@ -15,7 +15,7 @@ from hqdesk.studies.dam.policy import EXTREMES, tidy
 from hqdesk.studies.dam.reservoir import operate
 from hqdesk.studies.dam.search import policy_costs
 from hqdesk.studies.dam.settings import DamSettings
-from hqdesk.tasks.studies.dam import Source, searched_study, sized_study
+from hqdesk.studies.dam.workflow import Source, searched_study, sized_study
 from tests.benchmarks.records import columbia_folder
 
 SETTINGS = DamSettings(left_out_years=0)

@@ -11,7 +11,7 @@ import traceback
 from collections import Counter
 from pathlib import Path
 
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 from tests.faults.damaging import WAYS, outcome
 from tests.faults.sample import stored, unpacked
 

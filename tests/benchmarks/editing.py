@@ -17,8 +17,8 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.demo import open_demo
+from hqdesk.demo.workflow import open_demo
+from hqdesk.scheduling.starting import Pattern
 from ui.event_loop import create_application
 from ui.panels.schedule.opening import Start
 from ui.panels.schedule.sheets import Sheet

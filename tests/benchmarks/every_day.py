@@ -15,18 +15,18 @@ from datetime import date, timedelta
 from pathlib import Path
 from unittest import mock
 
-from hqdesk.blas import use_one_thread
+from hqdesk.core.blas import use_one_thread
 
 use_one_thread()
 
 import highspy  # noqa: E402
 
-from hqdesk.progress import SILENT  # noqa: E402
-from hqdesk.tasks.calibration import current_calibration, model_shares  # noqa: E402
-from hqdesk.tasks.review.report import write_report  # noqa: E402
-from hqdesk.tasks.review.series import review_days, review_or_refuse  # noqa: E402
-from hqdesk.tasks.review.workers import usable_cores  # noqa: E402
-from hqdesk.workspace import Workspace  # noqa: E402
+from hqdesk.calibration.workflow import current_calibration, model_shares  # noqa: E402
+from hqdesk.core.progress import SILENT  # noqa: E402
+from hqdesk.morning_report.workflow import write_report  # noqa: E402
+from hqdesk.review.series import review_days, review_or_refuse  # noqa: E402
+from hqdesk.review.workers import usable_cores  # noqa: E402
+from hqdesk.storage.workspace import Workspace  # noqa: E402
 from tests.benchmarks import records  # noqa: E402
 
 

@@ -131,7 +131,7 @@ def main():
         os.environ["HQDESK_HOME"] = folder
         workspace = options.workspace
         if workspace is None:
-            from hqdesk.tasks.demo import open_demo
+            from hqdesk.demo.workflow import open_demo
 
             workspace = open_demo(f"{folder}/demo").folder
         print(f"{'':44}       s   CPU s      MB peak MB  idle, % of a core")

@@ -10,12 +10,12 @@ import time
 
 import numpy as np
 
-from hqdesk.outlook.forecast.models import DEFAULT, MODELS, models_for
-from hqdesk.outlook.forecast.scoring import folds_of, score, score_leads
-from hqdesk.tasks.daily_record import record_of_file, record_of_workspace
-from hqdesk.tasks.forecast.forecasting import inflow_scenarios, series_of
+from hqdesk.data.daily_record import record_of_file, record_of_workspace
+from hqdesk.forecast.models import DEFAULT, MODELS, models_for
+from hqdesk.forecast.scoring import folds_of, score, score_leads
+from hqdesk.forecast.workflow import inflow_scenarios, series_of
 from tests.benchmarks import records
-from tests.outlook.forecast.catchments import catchment
+from tests.forecast.catchments import catchment
 
 
 def timed(function, *arguments):

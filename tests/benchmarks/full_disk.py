@@ -14,9 +14,9 @@ from io import StringIO
 from pathlib import Path
 
 import hqdesk
-from hqdesk.progress import SILENT
-from hqdesk.safekeeping.backup import verify_history
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import SILENT
+from hqdesk.storage.backup import verify_history
+from hqdesk.storage.workspace import Workspace
 from tests.faults.hardships import files_of
 from tests.faults.sample import FORMAT_1, price_file, stored, unpacked
 

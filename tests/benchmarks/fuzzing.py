@@ -15,7 +15,7 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from tests.formats.mutations import mutated
 from tests.formats.readers import readers
 

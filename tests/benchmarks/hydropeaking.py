@@ -14,17 +14,17 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.errors import InputError
-from hqdesk.schedule.optimizing import optimize_plan
-from hqdesk.schedule.peaking import Swings
-from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.hydropeaking import measured_days
-from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.schedule.starting import days_from, start_schedule
-from hqdesk.timeline import HOUR, day_start
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import HOUR, day_start
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.review.peaking import measured_days
+from hqdesk.scheduling.optimizing import optimize_plan
+from hqdesk.scheduling.peaking import Swings
+from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import days_from, start_schedule
+from hqdesk.storage.measurements import measured_period
+from hqdesk.storage.workspace import Workspace
 
 
 def with_targets(workspace):

@@ -22,15 +22,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.plant import Plant
-from hqdesk.cascade.reservoir import Reservoir
-from hqdesk.cascade.series import PLANT_QUANTITIES
-from hqdesk.cascade.unit import Unit
+from hqdesk.core.timeline import DAY
+from hqdesk.data.importing import import_files
 from hqdesk.formats.plant_table import read_plant_table
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.timeline import DAY
-from hqdesk.workspace import HISTORY_FILE, Workspace
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.plant import Plant
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.series import PLANT_QUANTITIES
+from hqdesk.network.unit import Unit
+from hqdesk.storage.workspace import HISTORY_FILE, Workspace
 
 PLANTS = [f"P{number:02}" for number in range(16)]
 

@@ -18,9 +18,9 @@ from pathlib import Path
 import numpy as np
 
 import ui
-from hqdesk.history.samples import Samples
-from hqdesk.tasks.calibration import current_calibration
-from hqdesk.timeline import DAY
+from hqdesk.calibration.workflow import current_calibration
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY
 from tests.ui.endurance.interrupter import Interrupter
 from tests.ui.endurance.rig import rigged
 from tests.ui.endurance.river import small_river

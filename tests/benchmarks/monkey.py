@@ -19,10 +19,10 @@ from pathlib import Path
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QTabBar
 
-from hqdesk.paths import demo_folder
-from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.demo import open_demo
-from hqdesk.workspace import Workspace
+from hqdesk.calibration.workflow import current_calibration
+from hqdesk.core.paths import demo_folder
+from hqdesk.demo.workflow import open_demo
+from hqdesk.storage.workspace import Workspace
 from tests.ui.endurance.monkey import Monkey
 from tests.ui.endurance.rig import rigged
 from tests.ui.endurance.river import small_river

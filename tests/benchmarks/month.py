@@ -22,10 +22,10 @@ from itertools import cycle
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication
 
+from hqdesk.core.logs import log_file, start_logging
+from hqdesk.core.timeline import DAY, HOUR
 from hqdesk.demo.live import LiveDemo
-from hqdesk.logs import log_file, start_logging
-from hqdesk.tasks.demo import demo_origin, open_demo
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.demo.workflow import demo_origin, open_demo
 from tests.benchmarks.footprint import memory_mb
 from tests.ui.endurance.clockwork import simulated
 from tests.ui.endurance.rig import rigged

@@ -16,7 +16,7 @@ from tests.sockets import socket_calls
 def tour_of(folder, pages):
     """Imports here, so that they are watched too."""
     import hqdesk
-    from hqdesk.tasks.sell.answer import EXAMPLE
+    from hqdesk.trading.workflow import EXAMPLE
     from tests.cli.strangers import write_rows
     from tests.odd_names import FILE, odd, odd_river
     from tests.ui.names_tour import Tour

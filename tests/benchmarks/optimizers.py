@@ -17,23 +17,23 @@ import time
 from dataclasses import replace
 from datetime import date, timedelta
 
-from hqdesk.blas import use_one_thread
+from hqdesk.core.blas import use_one_thread
 
 use_one_thread()
 
 import numpy as np  # noqa: E402
 
-from hqdesk.dispatch import bees  # noqa: E402
-from hqdesk.dispatch.bound import energy_bound_mwh  # noqa: E402
-from hqdesk.dispatch.optimizer import optimize  # noqa: E402
-from hqdesk.dispatch.plant_view import plant_commitments  # noqa: E402
-from hqdesk.dispatch.point import Point  # noqa: E402
-from hqdesk.dispatch.search import polished, then_repaired  # noqa: E402
-from hqdesk.dispatch.steps import flow_step  # noqa: E402
-from hqdesk.progress import SILENT  # noqa: E402
+from hqdesk.core.progress import SILENT  # noqa: E402
+from hqdesk.optimize import bees  # noqa: E402
+from hqdesk.optimize.bound import energy_bound_mwh  # noqa: E402
+from hqdesk.optimize.iterate import Point  # noqa: E402
+from hqdesk.optimize.optimizer import optimize  # noqa: E402
+from hqdesk.optimize.plant_view import plant_commitments  # noqa: E402
+from hqdesk.optimize.search import polished, then_repaired  # noqa: E402
+from hqdesk.optimize.steps import flow_step  # noqa: E402
 from hqdesk.review.ex_post import hindsight_problem  # noqa: E402
-from hqdesk.river.loading import best_loading_m3s  # noqa: E402
-from hqdesk.tasks.review.day import review_day  # noqa: E402
+from hqdesk.review.workflow import review_day  # noqa: E402
+from hqdesk.simulation.loading import best_loading_m3s  # noqa: E402
 from tests.benchmarks import records, unit_milp  # noqa: E402
 
 ROUNDS = 3

@@ -9,11 +9,11 @@ import timeit
 from functools import partial
 from threading import Event, Timer
 
-from hqdesk.progress import Progress
-from hqdesk.schedule.optimizing import optimize_plan
-from hqdesk.schedule.request import Aim, Request
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.schedule.starting import days_from, start_schedule, usual_buffers_h
+from hqdesk.core.progress import Progress
+from hqdesk.scheduling.optimizing import optimize_plan
+from hqdesk.scheduling.request import Aim, Request
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import days_from, start_schedule, usual_buffers_h
 from tests.benchmarks import records
 
 

@@ -6,9 +6,9 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 import hqdesk
-from hqdesk.tasks.calibration import calibrate
-from hqdesk.tasks.demo import open_demo
-from hqdesk.workspace import Workspace
+from hqdesk.calibration.workflow import calibrate
+from hqdesk.demo.workflow import open_demo
+from hqdesk.storage.workspace import Workspace
 
 DEMO_NOW = datetime(2026, 1, 2, 12, tzinfo=UTC).timestamp()
 

@@ -14,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.review.assessment import Verdict
-from hqdesk.river.simulator import simulate
-from hqdesk.river.violations import excesses
-from hqdesk.tasks.review.day import review_day
-from hqdesk.workspace import Workspace
+from hqdesk.review.workflow import review_day
+from hqdesk.simulation.simulator import simulate
+from hqdesk.simulation.violations import excesses
+from hqdesk.storage.workspace import Workspace
 from tests.benchmarks import records
 
 

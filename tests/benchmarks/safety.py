@@ -14,14 +14,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hqdesk.schedule.optimizing import optimize_plan
-from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.schedule.starting import days_from, start_schedule, usual_buffers_h
-from hqdesk.workspace import Workspace
+from hqdesk.scheduling.optimizing import optimize_plan
+from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import days_from, start_schedule, usual_buffers_h
+from hqdesk.storage.workspace import Workspace
 from tests.benchmarks import records
-from tests.schedule.random_cases import PRICE_SHAPES, prices, random_case
-from tests.schedule.rules import broken_rules, in_two_parts, optimized_once, plant_hours_under
+from tests.scheduling.random_cases import PRICE_SHAPES, prices, random_case
+from tests.scheduling.rules import broken_rules, in_two_parts, optimized_once, plant_hours_under
 
 YEARS = {"demo": 2025, "columbia": 2015}
 

@@ -8,8 +8,8 @@ import time
 
 import numpy as np
 
-from hqdesk.cascade.plant import Delay
-from hqdesk.dispatch.optimizer import optimize
+from hqdesk.network.plant import Delay
+from hqdesk.optimize.optimizer import optimize
 from hqdesk.review.ex_post import hindsight_problem
 from tests.rivers import HUMP, plant, river, run, unit
 

@@ -13,17 +13,17 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hqdesk.outlook.season.fourier import Basis
-from hqdesk.outlook.season.process import value_iteration
-from hqdesk.outlook.season.program import linear_program
-from hqdesk.outlook.season.quantiles import fit_quantiles
-from hqdesk.tasks.season import backup_rule
-from hqdesk.tasks.season.backup_record import DemandRecord, demand_of_workspace
-from hqdesk.tasks.season.policy import season_policy
-from hqdesk.tasks.season.record import record_of_file, record_of_workspace
-from hqdesk.tasks.season.request import Request
+from hqdesk.season import backup_rule
+from hqdesk.season.backup_record import DemandRecord, demand_of_workspace
+from hqdesk.season.fourier import Basis
+from hqdesk.season.process import value_iteration
+from hqdesk.season.program import linear_program
+from hqdesk.season.quantiles import fit_quantiles
+from hqdesk.season.record import record_of_file, record_of_workspace
+from hqdesk.season.request import Request
+from hqdesk.season.workflow import season_policy
 from tests.benchmarks import records
-from tests.outlook.season.made_up import net_demand
+from tests.season.made_up import net_demand
 
 
 def timed(work, *arguments):

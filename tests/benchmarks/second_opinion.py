@@ -13,14 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
+from hqdesk.calibration.fit import fit_river
+from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.review.model_check import check_model
-from hqdesk.river.calibration.fit import fit_river
-from hqdesk.river.river import River
-from hqdesk.river.simulator import simulate
-from hqdesk.tasks.measurements import load_records
-from hqdesk.tasks.review.day import review_day
-from hqdesk.timeline import HOUR, Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.review.workflow import review_day
+from hqdesk.simulation.river import River
+from hqdesk.simulation.simulator import simulate
+from hqdesk.storage.measurements import load_records
+from hqdesk.storage.workspace import Workspace
 from tests.benchmarks import records
 from tests.benchmarks.verdicts import true_saving_mwh
 

@@ -14,16 +14,16 @@ import numpy as np
 from scipy.optimize import minimize
 
 import hqdesk
-from hqdesk.arrays import bridge_gaps
-from hqdesk.outlook.forecast.ahead import forecast, scenarios
-from hqdesk.outlook.forecast.series import Series
-from hqdesk.outlook.sell.decision import Attitude, shortage_price
-from hqdesk.outlook.sell.stages import most_energy
-from hqdesk.outlook.sell.trial import live_through
-from hqdesk.tasks.daily_record import daily_inflows
-from hqdesk.tasks.sell.answer import EXAMPLE, answer, pose
-from hqdesk.tasks.sell.question import Question, SellRequest, distinct
-from hqdesk.tasks.sell.workspace import stored_market, workspace_system
+from hqdesk.core.arrays import bridge_gaps
+from hqdesk.data.daily_record import daily_inflows
+from hqdesk.forecast.ahead import forecast, scenarios
+from hqdesk.forecast.series import Series
+from hqdesk.trading.decision import Attitude, shortage_price
+from hqdesk.trading.from_workspace import stored_market, workspace_system
+from hqdesk.trading.question import Question, SellRequest, distinct
+from hqdesk.trading.stages import most_energy
+from hqdesk.trading.trial import live_through
+from hqdesk.trading.workflow import EXAMPLE, answer, pose
 from tests.benchmarks import records
 
 

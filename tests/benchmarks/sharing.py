@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import hqdesk
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 from tests.benchmarks import records
 
 

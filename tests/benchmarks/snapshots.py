@@ -13,14 +13,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from hqdesk.blas import use_one_thread
+from hqdesk.core.blas import use_one_thread
 
 use_one_thread()
 
 from hqdesk import InputError  # noqa: E402
 from hqdesk.cli import COMMANDS, _parser  # noqa: E402
 from hqdesk.cli.output import json_text  # noqa: E402
-from hqdesk.progress import SILENT  # noqa: E402
+from hqdesk.core.progress import SILENT  # noqa: E402
 from tests.benchmarks import records  # noqa: E402
 
 RIVERS = {"demo": 2025, "columbia": 2015}

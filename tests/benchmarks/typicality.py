@@ -13,14 +13,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.tasks.measurements import load_series
-from hqdesk.tasks.typicality.days import history_clock
-from hqdesk.tasks.typicality.judging import SUMMARIZED, survey
+from hqdesk.storage.measurements import load_series
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import Settings
 from hqdesk.typicality.days import Clock, lay_days
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth, modified_band_depth
 from hqdesk.typicality.flags import judge
-from hqdesk.workspace import Workspace
+from hqdesk.typicality.measured_days import history_clock
+from hqdesk.typicality.workflow import SUMMARIZED, survey
 from tests.typicality.planting import KINDS, plant_episode, plant_odd_days
 
 QUANTITIES = (*SUMMARIZED, "power")

@@ -8,13 +8,13 @@ import time
 
 import numpy as np
 
-from hqdesk.dispatch.bound import upper_hulls
-from hqdesk.dispatch.network import add_network
-from hqdesk.dispatch.plant_view import plant_commitments, unit_bands
-from hqdesk.dispatch.point import Point
-from hqdesk.dispatch.program import ABSENT, Program
-from hqdesk.dispatch.steps import outputs
-from hqdesk.river.simulator import Schedule
+from hqdesk.optimize.bound import upper_hulls
+from hqdesk.optimize.constraints import add_network
+from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.plant_view import plant_commitments, unit_bands
+from hqdesk.optimize.program import ABSENT, Program
+from hqdesk.optimize.steps import outputs
+from hqdesk.simulation.simulator import Schedule
 
 ALONG = np.linspace(0, 1, 6)[:, None, None, None]
 

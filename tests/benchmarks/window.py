@@ -17,7 +17,7 @@ from itertools import count
 import numpy as np
 from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer
 
-from hqdesk.tasks.demo import open_demo
+from hqdesk.demo.workflow import open_demo
 from ui.event_loop import create_application
 from ui.shell.window import Window
 
@@ -56,7 +56,7 @@ class Samples:
 
     def run(self, listener, stop):
         from hqdesk.demo.live import LiveDemo
-        from hqdesk.tasks.demo import demo_origin
+        from hqdesk.demo.workflow import demo_origin
 
         origin = demo_origin(self.workspace)
         steady = LiveDemo(origin.seed, origin.start).readings(time.time())
@@ -106,7 +106,7 @@ def measure(workspace, seconds):
     report("stall: starting the watch", stalls.during(lambda: page.desk and page.desk.isVisible()))
     print(f"the gauges show after {time.perf_counter() - began:.1f} s")
 
-    import hqdesk.feeds.session
+    import hqdesk.monitoring.feeds.session
 
     samples, gauges = Samples(workspace), page.desk.board.gauges
     paint = gauges.set_faces
@@ -117,7 +117,7 @@ def measure(workspace, seconds):
         samples.note_paint(watch.picture.state)
 
     gauges.set_faces = timed_paint
-    hqdesk.feeds.session.make_feed = lambda *_: samples
+    hqdesk.monitoring.feeds.session.make_feed = lambda *_: samples
     watch.session.use_feed(watch.picture.feed)
     stalls.over(30, until=lambda: len(samples.delays) > 3)
     assert samples.delays, f"no sample reached the gauges: {watch.picture.obstacle}"

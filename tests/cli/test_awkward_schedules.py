@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import hqdesk
-from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.review.day import review_day
-from hqdesk.tasks.schedule.files import read_schedule
-from hqdesk.workspace import Workspace
+from hqdesk.demo.workflow import open_demo
+from hqdesk.review.workflow import review_day
+from hqdesk.scheduling.files.workflow import read_schedule
+from hqdesk.storage.workspace import Workspace
 
 CASES = Path(__file__).with_name("cases")
 

@@ -5,10 +5,10 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main
-from hqdesk.errors import InputError
-from hqdesk.tasks.season.backup_record import DemandRecord, demand_of_file, demand_of_workspace
-from hqdesk.tasks.season.backup_rule import Request, compare_rules
-from tests.outlook.season.made_up import hourly_file, lake_workspace, net_demand
+from hqdesk.core.errors import InputError
+from hqdesk.season.backup_record import DemandRecord, demand_of_file, demand_of_workspace
+from hqdesk.season.backup_rule import Request, compare_rules
+from tests.season.made_up import hourly_file, lake_workspace, net_demand
 
 
 def test_the_seasonal_rule_wins_on_a_held_out_year_where_seasons_matter(tmp_path):

@@ -10,11 +10,11 @@ from defusedxml import ElementTree
 from numpy.testing import assert_allclose
 
 from hqdesk.cli import main
-from hqdesk.errors import Cancelled
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.tasks.demo import open_demo
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import Cancelled
+from hqdesk.core.progress import Progress
+from hqdesk.data.importing import import_files
+from hqdesk.demo.workflow import open_demo
+from hqdesk.storage.workspace import Workspace
 
 PLANTS = """\
 id,flows_to,units,capacity [MW],max_turbine_flow [m3/s],min_level [m],max_level [m],area [km2]

@@ -5,9 +5,9 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main
-from hqdesk.outlook.forecast import lagged
-from hqdesk.outlook.forecast.series import Series
-from tests.outlook.forecast.catchments import FIRST, catchment, make_river, write_record
+from hqdesk.forecast import lagged
+from hqdesk.forecast.series import Series
+from tests.forecast.catchments import FIRST, catchment, make_river, write_record
 
 SERIES = catchment(300)
 

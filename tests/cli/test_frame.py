@@ -14,8 +14,8 @@ from hqdesk.cli import COMMANDS, inspect, main
 from hqdesk.cli.failure import LOG_FILE
 from hqdesk.cli.output import Output, json_text, table
 from hqdesk.cli.progress_bar import progress_bar
-from hqdesk.errors import Cancelled, InputError
-from hqdesk.paths import log_folder
+from hqdesk.core.errors import Cancelled, InputError
+from hqdesk.core.paths import log_folder
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 
 from hqdesk.cli import COMMANDS, _parser
 from tests.cli.strangers import Stranger, answer, catchment_rows, typed_paths, write_rows
-from tests.outlook.season.made_up import hourly_file, net_demand, weekly_file
+from tests.season.made_up import hourly_file, net_demand, weekly_file
 from tests.sockets import socket_calls
 
 PROMISED = Path(__file__).with_name("promised.json")

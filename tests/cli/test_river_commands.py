@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 import hqdesk
-from hqdesk.cascade.file import cascade_text
+from hqdesk.calibration.workflow import current_calibration
 from hqdesk.cli import main
 from hqdesk.demo.chance import Chance
 from hqdesk.demo.layout import true_river
-from hqdesk.dispatch.bees import bees_optimize
-from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.demo import demo_origin, open_demo
-from hqdesk.tasks.review.day import review_day
-from hqdesk.workspace import CASCADE_FILE, Workspace
+from hqdesk.demo.workflow import demo_origin, open_demo
+from hqdesk.network.file import cascade_text
+from hqdesk.optimize.bees import bees_optimize
+from hqdesk.review.workflow import review_day
+from hqdesk.storage.workspace import CASCADE_FILE, Workspace
 from tests.benchmarks.verdicts import planted_review, true_saving_mwh
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()

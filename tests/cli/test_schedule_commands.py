@@ -6,11 +6,11 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main, optimize
-from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.measurements import load_records
-from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.core.timeline import Timeline
+from hqdesk.demo.workflow import open_demo
+from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.storage.measurements import load_records
+from hqdesk.storage.workspace import Workspace
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
 PERIOD = {"start", "end", "step_s", "simulated_data", "notes"}

@@ -5,10 +5,10 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main
-from hqdesk.errors import InputError
-from hqdesk.paths import demo_folder
-from hqdesk.tasks.season.record import record_of_file, record_of_workspace
-from tests.outlook.season.made_up import lake_workspace, weekly, weekly_file
+from hqdesk.core.errors import InputError
+from hqdesk.core.paths import demo_folder
+from hqdesk.season.record import record_of_file, record_of_workspace
+from tests.season.made_up import lake_workspace, weekly, weekly_file
 
 QUICK = ("--harmonics", "2", "--chain", "sinkhorn", "--storage-steps", "20")
 

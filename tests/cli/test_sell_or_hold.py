@@ -5,13 +5,13 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main
-from hqdesk.history.samples import Samples
-from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.sell.answer import EXAMPLE, answer, pose
-from hqdesk.tasks.sell.market import daily_values
-from hqdesk.tasks.sell.question import SellRequest, distinct
-from hqdesk.tasks.sell.words import advice, cautions
-from hqdesk.timeline import DAY, Timeline
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY, Timeline
+from hqdesk.demo.workflow import open_demo
+from hqdesk.trading.market import daily_values
+from hqdesk.trading.question import SellRequest, distinct
+from hqdesk.trading.text import advice, cautions
+from hqdesk.trading.workflow import EXAMPLE, answer, pose
 
 FOOT, KCFS = 0.3048, 28.316846592
 TABLE = """date,inflow [cfs],price [EUR/MWh],demand [MW]

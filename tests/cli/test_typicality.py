@@ -6,11 +6,11 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import main
-from hqdesk.history.samples import Samples
-from hqdesk.tasks.typicality.notes import Note, load_notes, load_settings, save_note, save_settings
-from hqdesk.timeline import day_start
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import day_start
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import Settings
-from hqdesk.workspace import Workspace
+from hqdesk.typicality.notes import Note, load_notes, load_settings, save_note, save_settings
 from tests.typicality.river import GAP, LAST, ODD, STUCK, cut_off, draw_down, make_river
 
 ALL = ("--from", "2000-01-01", "--to", "2030-01-01")

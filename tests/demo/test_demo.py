@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import DAY, HOUR, Timeline, day_start
 from hqdesk.demo.layout import described_cascade, sites
 from hqdesk.demo.truth import generate_truth
-from hqdesk.errors import InputError
-from hqdesk.river.violations import excesses
-from hqdesk.tasks.demo import open_demo
-from hqdesk.timeline import DAY, HOUR, Timeline, day_start
-from hqdesk.workspace import Workspace
+from hqdesk.demo.workflow import open_demo
+from hqdesk.simulation.violations import excesses
+from hqdesk.storage.workspace import Workspace
 from tests.rivers import plant, river
 
 NOW = datetime(2024, 4, 2, 9, 30, tzinfo=UTC).timestamp()

@@ -10,10 +10,10 @@ import pytest
 
 import hqdesk
 from hqdesk.cli import COMMANDS
+from hqdesk.core.paths import manual_folder
 from hqdesk.manual.pages import CONTENTS, groups, read_manual, read_page
 from hqdesk.manual.search import search
 from hqdesk.manual.terms import TERMS, explain
-from hqdesk.paths import manual_folder
 from installer.screenshots import PICTURES
 
 DOCS = manual_folder()

@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from hqdesk.errors import InputError
-from hqdesk.safekeeping.restore import restore
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.storage.restore import restore
+from hqdesk.storage.workspace import Workspace
 from tests.faults.sample import FORMAT_1, stored, unpacked
 
 WAYS = ("zeroed page", "overwritten bytes", "flipped bit", "damaged header", "cut short")

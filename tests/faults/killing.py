@@ -16,20 +16,20 @@ from datetime import timedelta
 
 import numpy as np
 
-from hqdesk.history.database import Database
-from hqdesk.progress import SILENT
-from hqdesk.safekeeping.backup import back_up, verify_history
-from hqdesk.safekeeping.restore import restore
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.calibration import calibrate, current_calibration
-from hqdesk.tasks.data.describing import read_description, save_description
-from hqdesk.tasks.data.import_history import imports
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.tasks.review.day import review_day
-from hqdesk.tasks.schedule.library import open_schedule, save_schedule, saved_schedules
-from hqdesk.tasks.schedule.starting import start_schedule
-from hqdesk.timeline import Timeline, iso_time
-from hqdesk.workspace import Workspace
+from hqdesk.calibration.workflow import calibrate, current_calibration
+from hqdesk.core.progress import SILENT
+from hqdesk.core.timeline import Timeline, iso_time
+from hqdesk.data.describing import read_description, save_description
+from hqdesk.data.import_history import imports
+from hqdesk.data.importing import import_files
+from hqdesk.review.workflow import review_day
+from hqdesk.scheduling.library import open_schedule, save_schedule, saved_schedules
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import start_schedule
+from hqdesk.storage.backup import back_up, verify_history
+from hqdesk.storage.database import Database
+from hqdesk.storage.restore import restore
+from hqdesk.storage.workspace import Workspace
 from tests.chains import LAST, chain
 
 KINDS = ("import", "schedule", "description", "calibration", "review")

@@ -17,9 +17,18 @@ from pathlib import Path
 import numpy as np
 
 import hqdesk
-from hqdesk.cascade.series import river_series
-from hqdesk.feeds.folder_ledger import Imported, Ledger
-from hqdesk.feeds.settings import (
+from hqdesk.calibration.workflow import calibrate, current_calibration, model_shares
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.data.describing import read_description, save_description
+from hqdesk.data.import_history import imports
+from hqdesk.data.import_memory import Memory
+from hqdesk.data.importing import import_files
+from hqdesk.formats.options import ReadOptions
+from hqdesk.monitoring import workflow as watching
+from hqdesk.monitoring.alarm_list import LogEntry
+from hqdesk.monitoring.feeds.folder_ledger import Imported, Ledger
+from hqdesk.monitoring.feeds.settings import (
     FeedSettings,
     FolderSettings,
     OpcUaSettings,
@@ -27,28 +36,19 @@ from hqdesk.feeds.settings import (
     load_feed_settings,
     save_feed_settings,
 )
-from hqdesk.formats.options import ReadOptions
-from hqdesk.history.marks import Mark, store_marks, stored_marks
-from hqdesk.history.samples import Samples
-from hqdesk.safekeeping.backup import back_up
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.calibration import calibrate, current_calibration, model_shares
-from hqdesk.tasks.data.describing import read_description, save_description
-from hqdesk.tasks.data.import_history import imports
-from hqdesk.tasks.data.import_memory import Memory
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.tasks.review.day import review_day
-from hqdesk.tasks.review.store import stored_days
-from hqdesk.tasks.schedule import library
-from hqdesk.tasks.schedule.starting import start_schedule
-from hqdesk.tasks.studies.runs import saved_runs
-from hqdesk.tasks.typicality import notes as typicality_notes
-from hqdesk.tasks.watch import watching
-from hqdesk.timeline import Timeline
+from hqdesk.monitoring.settings import WatchSettings
+from hqdesk.network.series import river_series
+from hqdesk.review.store import stored_days
+from hqdesk.review.workflow import review_day
+from hqdesk.scheduling import library
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import start_schedule
+from hqdesk.storage.backup import back_up
+from hqdesk.storage.marks import Mark, store_marks, stored_marks
+from hqdesk.storage.workspace import Workspace
+from hqdesk.studies.runs import saved_runs
+from hqdesk.typicality import notes as typicality_notes
 from hqdesk.typicality.comparable import Settings
-from hqdesk.watch.alert_book import LogEntry
-from hqdesk.watch.settings import WatchSettings
-from hqdesk.workspace import Workspace
 from tests.chains import LAST, chain
 from tests.studies.dam.sites import flows, write_flows
 

@@ -5,11 +5,11 @@ import zipfile
 import pytest
 
 import hqdesk
-from hqdesk.errors import Cancelled, InputError
-from hqdesk.progress import Progress
-from hqdesk.safekeeping.backup import back_up
-from hqdesk.safekeeping.restore import restore
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import Cancelled, InputError
+from hqdesk.core.progress import Progress
+from hqdesk.storage.backup import back_up
+from hqdesk.storage.restore import restore
+from hqdesk.storage.workspace import Workspace
 from tests.faults.hardships import files_of
 from tests.faults.sample import FORMAT_1, price_file, stored
 

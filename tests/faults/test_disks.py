@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pytest
 
+from hqdesk.calibration.workflow import current_calibration
 from hqdesk.cli import main
-from hqdesk.errors import InputError
-from hqdesk.files import replace_text
-from hqdesk.history import database as database_module
-from hqdesk.history.marks import store_marks
-from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.data.describing import read_description, save_description
-from hqdesk.tasks.schedule import library
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.files import replace_text
+from hqdesk.data.describing import read_description, save_description
+from hqdesk.scheduling import library
+from hqdesk.storage import database as database_module
+from hqdesk.storage.marks import store_marks
+from hqdesk.storage.workspace import Workspace
 from tests.faults.damaging import WAYS, outcome
 from tests.faults.hardships import as_reader_of, files_of, no_file_beyond, public_copy
 from tests.faults.sample import FORMAT_1, price_file, stored

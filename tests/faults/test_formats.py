@@ -4,12 +4,12 @@ from contextlib import closing
 import pytest
 
 import hqdesk
-from hqdesk.cascade import file as cascade_file
-from hqdesk.errors import InputError
-from hqdesk.history import database as history_file
-from hqdesk.safekeeping import migration
-from hqdesk.safekeeping.restore import restore
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.network import file as cascade_file
+from hqdesk.storage import database as history_file
+from hqdesk.storage import migration
+from hqdesk.storage.restore import restore
+from hqdesk.storage.workspace import Workspace
 from tests.faults.hardships import files_of
 from tests.faults.sample import FORMAT_1, NOON, everything, stored
 

@@ -8,20 +8,20 @@ from queue import Queue
 import pytest
 
 import hqdesk
-from hqdesk.errors import InputError
-from hqdesk.feeds import session as session_module
-from hqdesk.feeds.session import Session
-from hqdesk.safekeeping.restore import restore
-from hqdesk.tasks.calibration import current_calibration
-from hqdesk.tasks.data import describing
-from hqdesk.tasks.data.describing import ChangedOnDisk, read_description, save_description
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.tasks.following import Follower, News
-from hqdesk.tasks.schedule import library
-from hqdesk.tasks.watch.watching import add_to_alert_log
-from hqdesk.watch.alert_book import LogEntry
-from hqdesk.watch.alerts import Kind
-from hqdesk.workspace import Workspace
+from hqdesk.calibration.workflow import current_calibration
+from hqdesk.core.errors import InputError
+from hqdesk.data import describing
+from hqdesk.data.describing import ChangedOnDisk, read_description, save_description
+from hqdesk.data.importing import import_files
+from hqdesk.monitoring.alarm_list import LogEntry
+from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.feeds import session as session_module
+from hqdesk.monitoring.feeds.session import Session
+from hqdesk.monitoring.workflow import add_to_alert_log
+from hqdesk.scheduling import library
+from hqdesk.storage.following import Follower, News
+from hqdesk.storage.restore import restore
+from hqdesk.storage.workspace import Workspace
 from tests.chains import LAST, set_level
 from tests.faults.hardships import files_of
 from tests.faults.sample import FORMAT_1, NOON, price_file

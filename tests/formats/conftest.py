@@ -1,13 +1,13 @@
 import pytest
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.plant import Plant
-from hqdesk.cascade.reservoir import Reservoir
-from hqdesk.cascade.unit import Unit
+from hqdesk.core.timeline import iso_time
+from hqdesk.data.importing import import_files
 from hqdesk.formats.options import ReadOptions
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.timeline import iso_time
-from hqdesk.workspace import Workspace
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.plant import Plant
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.unit import Unit
+from hqdesk.storage.workspace import Workspace
 
 
 @pytest.fixture(scope="session")

@@ -10,28 +10,28 @@ from types import SimpleNamespace
 
 import openpyxl
 
-from hqdesk.cascade.file import cascade_fields, cascade_text, checked_fields
-from hqdesk.cascade.plant import Delay
-from hqdesk.cascade.series import river_series
-from hqdesk.feeds.settings import FeedSettings, OpcUaSettings, Tag, load_feed_settings
+from hqdesk.core.timeline import HOUR, Timeline
+from hqdesk.data import daily_record
+from hqdesk.data.importing import inspect_file, read_series
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.formats.plant_table import read_plant_table
-from hqdesk.river.limits import Limits
-from hqdesk.river.model import Curve, PlantModel, PowerModel, TailwaterModel
-from hqdesk.river.river import River
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks import daily_record
-from hqdesk.tasks.data.importing import inspect_file, read_series
-from hqdesk.tasks.schedule import library as schedule_library
-from hqdesk.tasks.schedule.files import export_schedule, read_river_series, read_schedule
-from hqdesk.tasks.schedule.starting import start_schedule
-from hqdesk.tasks.season import record as season_record
-from hqdesk.tasks.season.backup_record import demand_of_file
-from hqdesk.tasks.sell.answer import EXAMPLE, pose
-from hqdesk.tasks.sell.question import SellRequest
-from hqdesk.tasks.studies import basin_record
-from hqdesk.timeline import HOUR, Timeline
-from hqdesk.workspace import CASCADE_FILE, Workspace
+from hqdesk.monitoring.feeds.settings import FeedSettings, OpcUaSettings, Tag, load_feed_settings
+from hqdesk.network.file import cascade_fields, cascade_text, checked_fields
+from hqdesk.network.plant import Delay
+from hqdesk.network.series import river_series
+from hqdesk.scheduling import library as schedule_library
+from hqdesk.scheduling.files.workflow import export_schedule, read_river_series, read_schedule
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import start_schedule
+from hqdesk.season import record as season_record
+from hqdesk.season.backup_record import demand_of_file
+from hqdesk.simulation.limits import Limits
+from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
+from hqdesk.simulation.river import River
+from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.studies.basin import source as basin_record
+from hqdesk.trading.question import SellRequest
+from hqdesk.trading.workflow import EXAMPLE, pose
 from tests.cli.strangers import START, Stranger, catchment_rows
 
 DOCS = Path(__file__).parents[2] / "docs"

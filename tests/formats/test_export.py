@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hqdesk.errors import Cancelled, InputError
-from hqdesk.history.samples import Samples
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.exporting import export_csv, export_file
-from hqdesk.tasks.data.importing import import_files
-from hqdesk.timeline import Timeline
+from hqdesk.core.errors import Cancelled, InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.data.exporting import export_csv, export_file
+from hqdesk.data.importing import import_files
 
 AUTUMN = 1635627600  # the start of 31 October 2021 in Helsinki, a day of 25 hours
 

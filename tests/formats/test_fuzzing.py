@@ -8,11 +8,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from hqdesk.errors import InputError
-from hqdesk.tasks import daily_record
-from hqdesk.tasks.data.importing import inspect_file
-from hqdesk.tasks.season import record as season_record
-from hqdesk.tasks.season.backup_record import demand_of_file
+from hqdesk.core.errors import InputError
+from hqdesk.data import daily_record
+from hqdesk.data.importing import inspect_file
+from hqdesk.season import record as season_record
+from hqdesk.season.backup_record import demand_of_file
 from tests.formats.mutations import mutated
 from tests.formats.readers import DAYS, WIDE, readers, workbook
 

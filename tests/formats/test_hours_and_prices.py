@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats.options import Ambiguous
 
 POWER = "UP.power [MW]"

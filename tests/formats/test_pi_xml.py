@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from hqdesk.errors import InputError
-from hqdesk.feeds.folder_files import list_exports, read_export
-from hqdesk.feeds.settings import FolderSettings
+from hqdesk.core.errors import InputError
+from hqdesk.core.samples import Samples
+from hqdesk.data.exporting import export_file
+from hqdesk.data.importing import import_files, inspect_file
 from hqdesk.formats import limits
 from hqdesk.formats.options import Ambiguous
-from hqdesk.history.samples import Samples
-from hqdesk.history.store import Changes
-from hqdesk.tasks.data.exporting import export_file
-from hqdesk.tasks.data.importing import import_files, inspect_file
+from hqdesk.monitoring.feeds.folder_files import list_exports, read_export
+from hqdesk.monitoring.feeds.settings import FolderSettings
+from hqdesk.storage.history import Changes
 
 HOURLY, IRREGULAR = 'unit="second" multiplier="3600"', 'unit="nonequidistant"'
 

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from hqdesk.cascade.plant import Delay
-from hqdesk.cascade.unit import Unit
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.plant_table import read_plant_table
+from hqdesk.network.plant import Delay
+from hqdesk.network.unit import Unit
 
 HEADER = (
     "id,name,flows_to,units,capacity [MW],max_turbine_flow [m3/s],min_level [m],max_level [m],"

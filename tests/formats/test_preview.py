@@ -1,11 +1,11 @@
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
+from hqdesk.data.import_history import imports, undo_import
+from hqdesk.data.import_preview import Column, preview_import
+from hqdesk.data.importing import import_files
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.history.store import Changes
-from hqdesk.tasks.data.import_history import imports, undo_import
-from hqdesk.tasks.data.import_preview import Column, preview_import
-from hqdesk.tasks.data.importing import import_files
+from hqdesk.storage.history import Changes
 
 ANSWERS = ReadOptions(map={"FT1": "UP.spill", "memo": ""}, unit={"FT1": "l/s"})
 

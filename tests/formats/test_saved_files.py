@@ -5,7 +5,7 @@ from datetime import datetime, time
 
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.formats import cells, limits
 from hqdesk.formats.options import Ambiguous
 

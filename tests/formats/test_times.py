@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import Timeline, iso_time, local_time
 from hqdesk.formats.options import Ambiguous
-from hqdesk.timeline import Timeline, iso_time, local_time
 
 LEVEL, POWER = "UP.forebay [m]", "UP.power [MW]"
 

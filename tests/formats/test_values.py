@@ -2,10 +2,10 @@
 
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
+from hqdesk.data.importing import import_files
 from hqdesk.formats.headers import split_unit
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.tasks.data.importing import import_files
 
 
 def hourly(heading, *cells, separator=";"):

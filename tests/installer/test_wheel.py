@@ -10,7 +10,7 @@ from installer.environment import ROOT
 
 PLACES = {"hqdesk": "hqdesk"} | {name: f"hqdesk/{name}" for name in ("ui", "resources", "docs")}
 OPEN_WINDOW = """
-from hqdesk.paths import manual_folder, resource
+from hqdesk.core.paths import manual_folder, resource
 from hqdesk.ui import event_loop
 
 application = event_loop.create_application()

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from hqdesk.cascade.plant import Delay
+from hqdesk.core.timeline import HOUR
+from hqdesk.network.plant import Delay
 from hqdesk.review.advice import Advised, advise
 from hqdesk.review.ex_post import posed_review
 from hqdesk.review.fairness import BufferRule
 from hqdesk.review.move_tables import head_value_mwh
 from hqdesk.review.moves import Leg, Move, Replayer, Spill
 from hqdesk.review.orders import order_text
-from hqdesk.river.model import Curve, TailwaterModel
-from hqdesk.river.simulator import simulate
-from hqdesk.river.violations import excesses
-from hqdesk.timeline import HOUR
+from hqdesk.simulation.model import Curve, TailwaterModel
+from hqdesk.simulation.simulator import simulate
+from hqdesk.simulation.violations import excesses
 from tests.review.test_ex_post import DAY, HOURS, YIELD, pair, planted_spill, steady
 from tests.rivers import HUMP, metered, plant, river, run, unit
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.dispatch import search
-from hqdesk.dispatch.optimizer import optimize
-from hqdesk.dispatch.problem import Solved
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.optimize import search
+from hqdesk.optimize.optimizer import optimize
+from hqdesk.optimize.problem import Solved
 from hqdesk.review import ex_post
 from hqdesk.review.assessment import assess, rerun_in
 from hqdesk.review.ex_post import hindsight, returning_problem
 from hqdesk.review.fairness import with_buffers_as_margins
-from hqdesk.review.hydropeaking import simulated_peaking
 from hqdesk.review.judging import Scored
-from hqdesk.river.simulator import Schedule, simulate
+from hqdesk.simulation.hydropeaking import simulated_peaking
+from hqdesk.simulation.simulator import Schedule, simulate
 from tests.review.test_advice import posed, random_river
 from tests.review.test_ex_post import DAY, HOURS, pair, steady
 from tests.rivers import HUMP, plant, river, run, unit

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hqdesk.cascade.plant import Delay
+from hqdesk.network.plant import Delay
 from hqdesk.review.fairness import BufferRule
-from hqdesk.review.habit import Days, Kind, When
-from hqdesk.review.habits import find_habits
-from hqdesk.river.model import Curve, TailwaterModel
-from hqdesk.river.simulator import Schedule, simulate
+from hqdesk.review.habits.finding import find_habits
+from hqdesk.review.habits.habit import Days, Kind, When
+from hqdesk.simulation.model import Curve, TailwaterModel
+from hqdesk.simulation.simulator import Schedule, simulate
 from tests.rivers import HUMP, metered, plant, river, run, unit
 
 DAYS = 12

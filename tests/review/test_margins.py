@@ -3,16 +3,16 @@ from itertools import zip_longest
 import numpy as np
 import pytest
 
-from hqdesk.cascade.plant import Delay
-from hqdesk.dispatch import search
-from hqdesk.dispatch.optimizer import optimize
-from hqdesk.progress import SILENT
+from hqdesk.calibration.ensemble import members
+from hqdesk.core.progress import SILENT
+from hqdesk.network.plant import Delay
+from hqdesk.optimize import search
+from hqdesk.optimize.optimizer import optimize
 from hqdesk.review.advice import advise
 from hqdesk.review.alternatives import alternatives
 from hqdesk.review.ex_post import posed_review, review_period, saving_bound_mwh
 from hqdesk.review.judging import judge
 from hqdesk.review.margins import Margins
-from hqdesk.river.calibration.ensemble import members
 from tests.review.test_ex_post import DAY, HOURS, assessed, pair, review, steady
 from tests.rivers import metered, plant, river, run
 

@@ -6,10 +6,10 @@ import numpy as np
 import openpyxl
 import pytest
 
-from hqdesk.errors import InputError
-from hqdesk.schema import stored
-from hqdesk.tasks.studies.export import write_tables
-from hqdesk.tasks.studies.runs import open_run, remove_run, save_run, saved_runs
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
+from hqdesk.studies.export import write_tables
+from hqdesk.studies.runs import open_run, remove_run, save_run, saved_runs
 from tests.studies.basin.peaker import make_river
 
 
@@ -57,7 +57,7 @@ def test_a_newer_or_damaged_run_is_refused(river, monkeypatch):
     with pytest.raises(InputError, match="damaged"):
         open_run(river, save_run(river, "s", "a", {}, {"other": 1}), Leaf | Tree)
     with monkeypatch.context() as later:
-        later.setattr("hqdesk.tasks.studies.runs._FORMAT", 2)
+        later.setattr("hqdesk.studies.runs._FORMAT", 2)
         run = save_run(river, "s", "a", {}, 1)
     with pytest.raises(InputError, match="newer HQ Desk"):
         open_run(river, run)

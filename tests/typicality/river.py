@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import Timeline, day_start
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline, day_start
+from hqdesk.network.file import cascade_from_fields
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.days import Clock
-from hqdesk.workspace import Workspace
 
 LAST = date(2024, 4, 14)
 ODD, GAP, STUCK = date(2024, 3, 12), date(2024, 2, 20), date(2024, 2, 7)

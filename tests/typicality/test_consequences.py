@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import hqdesk
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.history.samples import Samples
-from hqdesk.tasks.typicality.consequences import Loss, consequences, losses
-from hqdesk.tasks.typicality.days import history_clock, load_days
-from hqdesk.tasks.typicality.wording import METRIC, consequence_lines, verdict
-from hqdesk.tasks.watch.watching import save_watch_settings
-from hqdesk.timeline import Timeline
-from hqdesk.watch.settings import WatchSettings
-from hqdesk.workspace import Workspace
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.monitoring.settings import WatchSettings
+from hqdesk.monitoring.workflow import save_watch_settings
+from hqdesk.network.file import cascade_from_fields
+from hqdesk.storage.workspace import Workspace
+from hqdesk.typicality.consequences import Loss, consequences, losses
+from hqdesk.typicality.measured_days import history_clock, load_days
+from hqdesk.typicality.text import METRIC, consequence_lines, verdict
 from tests.chains import LAST, chain, set_level
 from tests.typicality.river import cut_off
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from hqdesk.errors import Cancelled
-from hqdesk.progress import Progress
+from hqdesk.core.errors import Cancelled
+from hqdesk.core.progress import Progress
 from hqdesk.typicality import depths
 from hqdesk.typicality.central import (
     capture_ratios,

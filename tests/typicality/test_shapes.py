@@ -8,7 +8,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from hqdesk.pareto import pareto_layers
+from hqdesk.core.pareto import pareto_layers
 from hqdesk.typicality.days import Clock, lay_days
 from hqdesk.typicality.pareto import off_centre
 from hqdesk.typicality.statistics import Box, Statistic, density, describe, histograms

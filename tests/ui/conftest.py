@@ -1,8 +1,8 @@
 import pytest
 import shiboken6
 
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.workspace import Workspace
+from hqdesk.network.file import cascade_from_fields
+from hqdesk.storage.workspace import Workspace
 from ui.context import Context
 
 

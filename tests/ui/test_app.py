@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import hqdesk.cli
-from hqdesk.paths import demo_folder
+from hqdesk.core.paths import demo_folder
 from ui.app import main
 
 ROOT = Path(__file__).parents[2]

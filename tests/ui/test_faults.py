@@ -7,10 +7,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 import hqdesk
-from hqdesk.feeds import session
-from hqdesk.tasks.data.import_history import imports
-from hqdesk.tasks.schedule.library import save_schedule, saved_schedules
-from hqdesk.workspace import Workspace
+from hqdesk.data.import_history import imports
+from hqdesk.monitoring.feeds import session
+from hqdesk.scheduling.library import save_schedule, saved_schedules
+from hqdesk.storage.workspace import Workspace
 from tests.faults.hardships import files_of, no_file_beyond
 from tests.faults.sample import FORMAT_1, price_file, unpacked
 from tests.ui.schedule.operating import Operator

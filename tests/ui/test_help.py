@@ -8,9 +8,9 @@ from PySide6.QtGui import QHelpEvent, QImage, QTextDocument
 from PySide6.QtWidgets import QApplication, QTabBar, QTabWidget, QToolTip
 
 import ui
+from hqdesk.core.paths import manual_folder
+from hqdesk.demo.workflow import open_demo
 from hqdesk.manual.pages import read_manual
-from hqdesk.paths import manual_folder
-from hqdesk.tasks.demo import open_demo
 from ui.panels import PAGES
 from ui.shell.help import Help
 from ui.shell.manual import topics

@@ -4,7 +4,7 @@ import threading
 import pytest
 from PySide6.QtCore import QObject
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from ui.faults import Fault
 
 

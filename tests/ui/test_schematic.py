@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from PySide6.QtCore import QPoint, QRectF, Qt
 
-from hqdesk.cascade.cascade import Cascade
+from hqdesk.network.cascade import Cascade
 from tests.rivers import plant
 from ui.units import Units
 from ui.widgets.schematic import Schematic

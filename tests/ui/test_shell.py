@@ -10,9 +10,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QTableView, QVBoxLayout, QWidget
 
-from hqdesk.logs import log_file, start_logging
-from hqdesk.paths import settings_folder
-from hqdesk.tasks.data.importing import import_files
+from hqdesk.core.logs import log_file, start_logging
+from hqdesk.core.paths import settings_folder
+from hqdesk.data.importing import import_files
 from ui.context import ShellAction
 from ui.faults import FaultCatcher
 from ui.page import Page, PageEntry

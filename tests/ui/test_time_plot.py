@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QWheelEvent
 from PySide6.QtWidgets import QFileDialog
 
-from hqdesk.timeline import HOUR, Timeline
+from hqdesk.core.timeline import HOUR, Timeline
 from ui.theme import Role
 from ui.units import Measure, Units
 from ui.widgets.plot_series import Series

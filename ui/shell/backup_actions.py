@@ -13,8 +13,8 @@ from ..widgets.sharing import ask_save_path
 from . import work
 
 if TYPE_CHECKING:
-    from hqdesk.safekeeping.archive import Note
-    from hqdesk.safekeeping.restore import Restored
+    from hqdesk.storage.archive import Note
+    from hqdesk.storage.restore import Restored
 
 _BACK_UP, _RESTORE = "shell.backup", "shell.restore"
 

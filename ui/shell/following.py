@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from ..context import Context, ShellAction
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.following import News
+    from hqdesk.storage.following import News
 
 _RELOAD = "This window goes on with the river as it was until you choose File › Reload."
 
@@ -19,7 +19,7 @@ class Following(QObject):
         context.watch.heard.connect(self._follow)
 
     def _follow(self, news: "frozenset[News]") -> None:
-        from hqdesk.tasks.following import News
+        from hqdesk.storage.following import News
 
         context = self._context
         if news & {News.DATA, News.RESTORED}:

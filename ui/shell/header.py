@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QWidget
 
-from hqdesk.timeline import day_text, local_time
+from hqdesk.core.timeline import day_text, local_time
 
 from ..context import Context
 from ..widgets.label import ElidedLabel, Label

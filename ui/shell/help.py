@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QDialog, QMenu, QWidget
 
-from hqdesk.paths import manual_folder
+from hqdesk.core.paths import manual_folder
 
 from ..context import Context
 from .manual import topics

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QDialogButtonBox, QMenu, QMenuBar, QWidget
 
 from hqdesk import __version__
-from hqdesk.paths import log_folder
+from hqdesk.core.paths import log_folder
 
 from ..context import Context, ShellAction
 from ..page import PageEntry

@@ -11,9 +11,9 @@ from PySide6.QtCore import Qt, QTimeZone, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
-from hqdesk.cascade.cascade import Cascade
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.workspace import Workspace
+from hqdesk.network.cascade import Cascade
+from hqdesk.storage.workspace import Workspace
 
 from ..context import Context
 from ..panels.data.controls import button, row_of

@@ -8,7 +8,7 @@ import shiboken6
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ..context import Context
 from ..faults import presentable

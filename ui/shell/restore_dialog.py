@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
-from hqdesk.timeline import day_text
+from hqdesk.core.timeline import day_text
 
 from ..panels.data.controls import button, row_of
 from ..widgets.form_dialog import FormDialog
 from ..widgets.label import ElidedLabel, Label
 
 if TYPE_CHECKING:
-    from hqdesk.safekeeping.archive import Note
+    from hqdesk.storage.archive import Note
 
 _INTRO = (
     "The workspace goes back to the time of the backup, without what was stored since. The backup "

@@ -6,13 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.timeline import local_time
+from hqdesk.core.timeline import local_time
 
 from ..context import Context
 from ..widgets.label import Label, restyle
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture
+    from hqdesk.monitoring.feeds.session import Picture
 
 _DATED_FROM_PX = 1150
 
@@ -48,7 +48,7 @@ class WatchSigns(QWidget):
         if picture is None:
             return
         # It brings in the engine, which is loaded by the time that there is a picture.
-        from hqdesk.watch.words import duration_text
+        from hqdesk.core.durations import duration_text
 
         age_s = picture.live_age_s
         self.age.setText("no live data" if age_s is None else f"data {duration_text(age_s)} old")

@@ -7,17 +7,17 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 from typing import TYPE_CHECKING
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
+from hqdesk.core.paths import demo_folder
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.paths import demo_folder
-from hqdesk.progress import Progress
-from hqdesk.timeline import day_text
-from hqdesk.workspace import CASCADE_FILE, Workspace
+from hqdesk.network.cascade import Cascade
+from hqdesk.storage.workspace import CASCADE_FILE, Workspace
 
 if TYPE_CHECKING:
-    from hqdesk.safekeeping.archive import Note
-    from hqdesk.safekeeping.restore import Restored
+    from hqdesk.storage.archive import Note
+    from hqdesk.storage.restore import Restored
 
 _opening = Lock()  # a void job may still be writing the demo that its successor opens
 
@@ -30,7 +30,7 @@ def open_workspace(folder: Path, progress: Progress) -> Workspace:
             workspace = Workspace.open(folder)
             if workspace.read_only or not workspace.cascade.simulated:
                 return workspace
-        from hqdesk.tasks.demo import open_demo
+        from hqdesk.demo.workflow import open_demo
 
         try:
             return open_demo(folder, progress)
@@ -45,20 +45,20 @@ def open_read_only(folder: Path, _progress: Progress) -> Workspace:
 
 
 def back_up_workspace(workspace: Workspace, path: Path, progress: Progress) -> str:
-    from hqdesk.safekeeping.backup import back_up
+    from hqdesk.storage.backup import back_up
 
     backup = back_up(workspace.folder, path, progress, refusal=workspace.database.refusal)
     return f"Backed up in {backup.path} ({backup.size_bytes / 1e6:,.1f} MB)"
 
 
 def read_backup(archive: Path, _progress: Progress) -> "tuple[Path, Note]":
-    from hqdesk.safekeeping.archive import read_note
+    from hqdesk.storage.archive import read_note
 
     return archive, read_note(archive)
 
 
 def restore_workspace(folder: Path, archive: Path, progress: Progress) -> "Restored":
-    from hqdesk.safekeeping.restore import restore
+    from hqdesk.storage.restore import restore
 
     return restore(folder, archive, progress)
 
@@ -97,14 +97,14 @@ def create_workspace(folder: Path, cascade: Cascade, _progress: Progress) -> Wor
 def export_measurements(
     workspace: Workspace, first: date, last: date, path: Path, progress: Progress
 ) -> str:
-    from hqdesk.tasks.data.exporting import export_file
+    from hqdesk.data.exporting import export_file
 
     exported = export_file(workspace, path, first, last, progress)
     return f"Saved {len(exported.counts)} series in {path}"
 
 
 def calibrate_river(workspace: Workspace, progress: Progress) -> str:
-    from hqdesk.tasks.calibration import calibrate
+    from hqdesk.calibration.workflow import calibrate
 
     fitted = calibrate(workspace, progress=progress)
     return f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}"

@@ -8,9 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from hqdesk.paths import demo_folder
-from hqdesk.progress import Progress
-from hqdesk.workspace import CASCADE_FILE, HISTORY_FILE, Workspace
+from hqdesk.core.paths import demo_folder
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import CASCADE_FILE, HISTORY_FILE, Workspace
 
 from ..context import Context, ShellAction
 from ..panels.data.page import DataPage

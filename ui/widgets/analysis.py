@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ..context import Context
 from .answer import Answer as Answer

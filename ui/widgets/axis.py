@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.typicality.reasons import clock_text
 
 from ..units import NO_VALUE, number_text

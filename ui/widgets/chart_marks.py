@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from hqdesk.arrays import Floats, Ints, runs
+from hqdesk.core.arrays import Floats, Ints, runs
 
 from ..theme import Tokens
 from .figure import Band, Bars, Cells, Dots, Heat, Lines, Mark, Shape

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 from .chart_marks import Plane
 from .figure import Band, Bars, Cells, Dots, Figure, Lines

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
-from hqdesk.paths import resource
+from hqdesk.core.paths import resource
 
 from .label import menu_text
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 from ..units import number_text
 from .axis import Axis as Axis

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.review.hydropeaking import Peaking, is_past
-from hqdesk.review.hydropeaking_words import INDICATORS, STOPS, Indicator
+from hqdesk.simulation.hydropeaking import Peaking, is_past
+from hqdesk.simulation.hydropeaking_text import INDICATORS, STOPS, Indicator
 
 from ..context import Context
 from ..units import Measure, Units

@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
-from hqdesk.timeline import local_time
+from hqdesk.core.timeline import local_time
 
 from ..context import Context
 from ..units import NO_VALUE, number_text

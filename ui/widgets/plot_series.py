@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 
 @dataclass(frozen=True)

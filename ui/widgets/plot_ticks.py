@@ -4,7 +4,7 @@ import math
 from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
-from hqdesk.timeline import DAY, HOUR, day_start, local_time
+from hqdesk.core.timeline import DAY, HOUR, day_start, local_time
 
 _CLOCK_STEPS_S = (60, 300, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR)
 

@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 from ..context import Context
 from .plot_frame import Frame

@@ -16,8 +16,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.plant import Plant
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.plant import Plant
 
 from ..context import Context
 from ..units import Measure

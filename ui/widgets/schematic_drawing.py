@@ -8,7 +8,7 @@ from typing import Literal
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from hqdesk.cascade.cascade import Cascade
+from hqdesk.network.cascade import Cascade
 
 from ..theme import Tokens
 from .ink import CENTRE, RIGHT, line_pen, text_width, write

@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ..context import Context
 from ..page import Page

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.timeline import iso_time
+from hqdesk.core.timeline import iso_time
 
 from ..context import Context
 from ..theme import Role

@@ -10,11 +10,11 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
+from hqdesk.core.timeline import HOUR
 from hqdesk.studies.basin.factors import FACTORS, FlowText, metric_flow
-from hqdesk.timeline import HOUR
 
 _DAY_H = 24.0
 _ROUNDING = 1e-9

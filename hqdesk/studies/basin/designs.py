@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 Term = tuple[int, ...]
 """The factors that are multiplied, counted from 0."""

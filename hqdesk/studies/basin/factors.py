@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 
 FlowText = Callable[[float], str]
 MOST_FLOW_M3S = 1e6

@@ -12,9 +12,9 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.dispatch.program import Program
-from hqdesk.dispatch.solver import SIMPLEX
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.optimize.program import Program
+from hqdesk.optimize.solver import SIMPLEX
 
 _INF = np.inf
 _OPTIONS = SIMPLEX | {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}

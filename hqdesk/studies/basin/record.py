@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints, bridge_gaps
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.review.hydropeaking import STEEP_FLOW_SHARE_PER_H, Peaking, peaking
-from hqdesk.timeline import Timeline
+from hqdesk.core.arrays import Bools, Floats, Ints, bridge_gaps
+from hqdesk.core.timeline import Timeline
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.simulation.hydropeaking import STEEP_FLOW_SHARE_PER_H, Peaking, peaking
 
 LONGEST_GAP_H = 2
 ASSUMED_RATIO = 1.5

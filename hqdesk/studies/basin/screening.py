@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
 from hqdesk.studies.basin.day import DayInputs, ImpossibleDay, basin_day
 from hqdesk.studies.basin.designs import COUNT, DESIGNS, Term, column, grid, term_name
 from hqdesk.studies.basin.factors import FACTORS, FlowText, metric_flow

@@ -7,12 +7,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.errors import InputError
-from hqdesk.progress import SILENT, Progress
-from hqdesk.review.hydropeaking import Peaking
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.schema import stored
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.simulation.hydropeaking import Peaking
 from hqdesk.studies.basin.outlet import Limits, Outlet
 from hqdesk.studies.basin.record import (
     LONGEST_GAP_H,

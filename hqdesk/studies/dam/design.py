@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.river.turbines import MW_PER_M3S_M
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
+from hqdesk.simulation.turbines import MW_PER_M3S_M
 
 GRAVITY_M_S2 = 9.81
 OUTLET_DIAMETER_M = 0.56

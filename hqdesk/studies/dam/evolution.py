@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.pareto import pareto_layers
-from hqdesk.progress import SILENT, Progress
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.pareto import pareto_layers
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.schema import stored
 from hqdesk.studies.dam.policy import tidy
 
 _DENSEST_SHARE = 0.2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
+from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.studies.dam.reservoir import Operation
 from hqdesk.studies.dam.site import YEAR_DAYS
 

@@ -7,7 +7,7 @@ in that range the plateau begins and ends, and the third is its opening.
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.studies.dam.design import Layout
 
 EXTREMES = np.array([[0, 1, 1], [0, 1, 0], [0, 0, 0], [0, 1, 0.5], [1, 1, 0.5], [0.5, 0.5, 0]])

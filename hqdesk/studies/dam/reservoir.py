@@ -12,12 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.progress import SILENT, Progress
+from hqdesk.core.arrays import Floats
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.timeline import DAY
 from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.policy import corners
 from hqdesk.studies.dam.site import Site
-from hqdesk.timeline import DAY
 
 WARM_UP_DAYS = 365
 _ALONG = np.linspace(0, 1, 41)[1:] ** 2  # closer at the foot, where the root bends most

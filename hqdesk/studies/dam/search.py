@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats
-from hqdesk.errors import InputError
-from hqdesk.pareto import pareto_layers
-from hqdesk.progress import SILENT, Progress
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Bools, Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.pareto import pareto_layers
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.schema import stored
 from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.evolution import Evolution, evolve, front, scaled
 from hqdesk.studies.dam.indicators import INDICATORS, Scores, costs, scores

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from hqdesk.errors import InputError
-from hqdesk.schema import stored
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
 from hqdesk.studies.dam.design import Layout
 from hqdesk.studies.dam.indicators import INDICATORS
 

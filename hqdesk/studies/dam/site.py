@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.schema import stored
 
 YEAR_DAYS = 365.25
 _MIDWINTER = 730134  # 15 January 2000

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.river.turbines import MW_PER_M3S_M
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.schema import stored
+from hqdesk.core.timeline import DAY
+from hqdesk.simulation.turbines import MW_PER_M3S_M
 from hqdesk.studies.dam.design import (
     INTAKE_COVER_M,
     OUTLET_DIAMETER_M,
@@ -18,7 +19,6 @@ from hqdesk.studies.dam.design import (
 )
 from hqdesk.studies.dam.settings import SIZED, DamSettings
 from hqdesk.studies.dam.site import Site
-from hqdesk.timeline import DAY
 
 USUAL_HEAD_M = 70.0
 _FIRM_PERCENTILE, _FLOOD_PERCENTILE = 45, 95

@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.errors import InputError
-from hqdesk.progress import SILENT, Progress
-from hqdesk.schema import stored
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.schema import stored
 from hqdesk.studies.dam.design import Dam, Layout
 from hqdesk.studies.dam.indicators import Scores, scores
 from hqdesk.studies.dam.reservoir import Operation, operate, undammed

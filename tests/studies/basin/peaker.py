@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.network.file import cascade_from_fields
+from hqdesk.storage.workspace import Workspace
 
 FIRST, LAST = date(2024, 2, 25), date(2024, 3, 5)
 FLOW = np.concatenate([np.repeat([2.0, 22 + day, 2], 8) for day in range(10)])

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.studies.basin.day import DayInputs, ImpossibleDay, basin_day
 
 # 2·24 + 20·8 = 208 m³/s·h come in. With ramps of 2 h, 4·24 + 11.2·(8 + 2) go out.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.studies.basin.designs import DESIGNS, column, term_name
 from hqdesk.studies.basin.screening import PAPER_RANGES, screen
 

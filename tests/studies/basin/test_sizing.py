@@ -4,14 +4,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from hqdesk.cascade.peaking_targets import PeakingTargets as Targets
-from hqdesk.errors import Cancelled, InputError
-from hqdesk.progress import Progress
+from hqdesk.core.errors import Cancelled, InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import Timeline
+from hqdesk.network.peaking_targets import PeakingTargets as Targets
 from hqdesk.studies.basin.day import DayInputs, basin_day
 from hqdesk.studies.basin.record import FlowRecord, assumed_targets
 from hqdesk.studies.basin.sizing import Basin, reachable_volume, size_basin, volume_for
-from hqdesk.studies.basin.words import sizing_notes, sizing_sentence
-from hqdesk.timeline import Timeline
+from hqdesk.studies.basin.text import sizing_notes, sizing_sentence
 from tests.studies.basin.plain_program import plain_least_m3
 
 ZONE = ZoneInfo("Europe/Zurich")

@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 
 import hqdesk
+from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.dam.site import Site
-from hqdesk.workspace import Workspace
 from tests.ui.conftest import small_river
 
 FIRST = date(2001, 1, 1).toordinal()

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from hqdesk.errors import Cancelled, InputError
-from hqdesk.progress import Progress
+from hqdesk.core.errors import Cancelled, InputError
+from hqdesk.core.progress import Progress
 from hqdesk.studies.dam.design import Dam, Layout
 from hqdesk.studies.dam.evolution import densest, evolve, front, survivors
 from hqdesk.studies.dam.indicators import INDICATORS, costs

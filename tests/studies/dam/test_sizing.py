@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.studies.dam.design import Dam, Layout
 from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.studies.dam.site import seasonal_target_mw

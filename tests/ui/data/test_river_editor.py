@@ -3,12 +3,12 @@ from dataclasses import fields
 import pytest
 from PySide6.QtCore import Qt, QTimer
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.peaking_targets import PeakingTargets
-from hqdesk.cascade.plant import Delay, Plant, TailwaterSetting
-from hqdesk.cascade.reservoir import Reservoir
-from hqdesk.cascade.unit import Unit
-from hqdesk.tasks.data.importing import import_files
+from hqdesk.data.importing import import_files
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.network.plant import Delay, Plant, TailwaterSetting
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.unit import Unit
 from ui.units import Units
 
 UP, UNIT = ("plants", 0), ("plants", 0, "units", 0)

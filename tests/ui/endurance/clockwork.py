@@ -9,14 +9,14 @@ from unittest.mock import patch
 
 from asyncua import ua
 
-import hqdesk.feeds.session
-from hqdesk.cascade.series import river_series
-from hqdesk.feeds.feed import FeedStatus
-from hqdesk.feeds.opcua_stream import Stream
-from hqdesk.feeds.recorder import Recorder
-from hqdesk.feeds.settings import Tag
-from hqdesk.feeds.tags import channels_of
-from hqdesk.timeline import DAY
+import hqdesk.monitoring.feeds.session
+from hqdesk.core.timeline import DAY
+from hqdesk.monitoring.feeds.feed import FeedStatus
+from hqdesk.monitoring.feeds.opcua_stream import Stream
+from hqdesk.monitoring.feeds.recorder import Recorder
+from hqdesk.monitoring.feeds.settings import Tag
+from hqdesk.monitoring.feeds.tags import channels_of
+from hqdesk.network.series import river_series
 from tests.ui.endurance.rig import wait, wake_slow_timers
 
 
@@ -95,9 +95,11 @@ def simulated(now, meters):
     with ExitStack() as stack:
         for stub in (
             patch.object(time, "time", clock),
-            patch("hqdesk.tasks.watch.lookout.time", SimpleNamespace(monotonic=clock)),
-            patch.object(hqdesk.feeds.session.Session.__init__, "__defaults__", (clock,)),
-            patch.object(hqdesk.feeds.session, "make_feed", plant.make),
+            patch("hqdesk.monitoring.state_cache.time", SimpleNamespace(monotonic=clock)),
+            patch.object(
+                hqdesk.monitoring.feeds.session.Session.__init__, "__defaults__", (clock,)
+            ),
+            patch.object(hqdesk.monitoring.feeds.session, "make_feed", plant.make),
         ):
             stack.enter_context(stub)
         yield clock, plant

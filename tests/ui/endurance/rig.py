@@ -17,7 +17,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from ui.faults import FaultCatcher
 from ui.shell.window import Window
 
@@ -104,8 +104,8 @@ class Desktop:
         yield patch.object(QPrintDialog, "exec", print_to_file)
         yield patch.object(QDesktopServices, "openUrl", lambda _url: True)
         probes = dict.fromkeys(("try_connection", "fetch_certificate", "propose_tags"), refuse)
-        yield patch.multiple("hqdesk.feeds.opcua_probe", **probes)
-        yield patch("hqdesk.feeds.opcua.connected", refuse)
+        yield patch.multiple("hqdesk.monitoring.feeds.opcua_probe", **probes)
+        yield patch("hqdesk.monitoring.feeds.opcua.connected", refuse)
         yield patch.object(socket, "getaddrinfo", forbid)
         yield patch.multiple(socket.socket, connect=forbid, connect_ex=forbid, create=True)
 

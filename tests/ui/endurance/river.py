@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 
-from hqdesk.cascade.file import cascade_from_fields
-from hqdesk.cascade.series import river_series
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import DAY, HOUR, Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY, HOUR, Timeline
+from hqdesk.network.file import cascade_from_fields
+from hqdesk.network.series import river_series
+from hqdesk.storage.workspace import Workspace
 
 _POOLS = {"LAKE": (50.0, 40.0), "FALLS": (30.0, 3.0)}
 """The middle level in m, and the area in km²."""

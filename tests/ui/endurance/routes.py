@@ -6,8 +6,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar
 
-from hqdesk.progress import SILENT
-from hqdesk.tasks.schedule.library import keep_draft
+from hqdesk.core.progress import SILENT
+from hqdesk.scheduling.library import keep_draft
 from tests.ui.endurance.rig import wait, wake_slow_timers
 from ui.panels.schedule.opening import usual
 

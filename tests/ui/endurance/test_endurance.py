@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 
 from PySide6.QtCore import QObject
 
-from hqdesk.timeline import HOUR
+from hqdesk.core.timeline import HOUR
 from tests.ui.endurance.clockwork import simulated
 from tests.ui.endurance.interrupter import Interrupter
 from tests.ui.endurance.monkey import Monkey
@@ -91,7 +91,7 @@ def test_the_night_in_which_summer_time_ends(rig):
 
 
 def test_the_program_starts_without_the_heavy_libraries_and_ends_despite_a_stuck_job(tmp_path):
-    from hqdesk.tasks.calibration import current_calibration
+    from hqdesk.calibration.workflow import current_calibration
 
     current_calibration(river := small_river(tmp_path / "river", 3))
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 import shiboken6
 
-from hqdesk.timeline import DAY, HOUR
+from hqdesk.core.timeline import DAY, HOUR
 from tests.ui.endurance.clockwork import simulated
 from tests.ui.endurance.river import meters, small_river
 from ui.panels.outlook.season.sourced import SourcedAnalysis

@@ -6,8 +6,8 @@ import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
-from hqdesk.outlook.forecast.models import MODELS
-from tests.outlook.forecast.catchments import FIRST, catchment, make_river, write_record
+from hqdesk.forecast.models import MODELS
+from tests.forecast.catchments import FIRST, catchment, make_river, write_record
 from ui.panels.outlook.forecast.view import ForecastView
 from ui.units import Units
 

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
-from tests.outlook.season.made_up import hourly_file, lake_workspace, net_demand, weekly_file
+from tests.season.made_up import hourly_file, lake_workspace, net_demand, weekly_file
 from ui.context import ShellAction
 from ui.panels.outlook.backup.view import BackupView
 from ui.panels.outlook.season.view import SeasonView

@@ -6,12 +6,12 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from hqdesk.schedule.starting import Pattern
-from hqdesk.schedule.taking import taken
-from hqdesk.tasks.demo import open_demo
-from hqdesk.tasks.schedule.starting import days_from, start_schedule
-from hqdesk.tasks.sell.question import SellRequest
-from hqdesk.timeline import day_start
+from hqdesk.core.timeline import day_start
+from hqdesk.demo.workflow import open_demo
+from hqdesk.scheduling.apply_forecast import taken
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import days_from, start_schedule
+from hqdesk.trading.question import SellRequest
 from ui.panels.outlook.sell import view as module
 from ui.units import Units
 

@@ -4,9 +4,9 @@ from datetime import UTC, date, datetime
 import pytest
 import shiboken6
 
-import hqdesk.tasks.review.day
-from hqdesk.tasks.demo import open_demo
-from hqdesk.workspace import Workspace
+import hqdesk.review.workflow
+from hqdesk.demo.workflow import open_demo
+from hqdesk.storage.workspace import Workspace
 from tests.chains import chain
 from ui.shell.window import Window
 
@@ -18,7 +18,7 @@ class Engine:
     """The real `review_day`, with its calls noted. It can be held back or made to fail."""
 
     def __init__(self, results):
-        self._review_day, self._results = hqdesk.tasks.review.day.review_day, results
+        self._review_day, self._results = hqdesk.review.workflow.review_day, results
         self.calls, self.threads, self.error = [], set(), None
         self.go = threading.Event()
         self.go.set()
@@ -51,7 +51,7 @@ def results():
 @pytest.fixture
 def engine(monkeypatch, results):
     engine = Engine(results)
-    monkeypatch.setattr(hqdesk.tasks.review.day, "review_day", engine)
+    monkeypatch.setattr(hqdesk.review.workflow, "review_day", engine)
     return engine
 
 

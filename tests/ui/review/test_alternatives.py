@@ -2,7 +2,7 @@ import threading
 
 from PySide6.QtCore import Qt
 
-from hqdesk.dispatch import search
+from hqdesk.optimize import search
 from hqdesk.review import alternatives
 from tests.ui.review.test_page import LEFT, await_review, columns, press
 from ui.units import Units

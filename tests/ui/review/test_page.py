@@ -11,11 +11,11 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 
+from hqdesk.data.exporting import export_file
 from hqdesk.review import judging
 from hqdesk.review.model_check import check_model
-from hqdesk.review.wording import answer, caveats, orders, qualifications
-from hqdesk.tasks.data.exporting import export_file
-from hqdesk.workspace import Workspace
+from hqdesk.review.text import answer, caveats, orders, qualifications
+from hqdesk.storage.workspace import Workspace
 from ui.units import NO_VALUE, Units, number_text
 from ui.widgets.card import Card
 
@@ -360,7 +360,7 @@ def test_twenty_long_names_fit_wide_and_narrow_windows(qtbot, open_page, make_ch
 def test_the_page_loads_without_the_engine():
     code = (
         "import sys, ui.panels.review.page;"
-        "print([m for m in sys.modules if m.startswith(('hqdesk.river', 'hqdesk.tasks'))])"
+        "print([m for m in sys.modules if m.startswith(('hqdesk.simulation', 'hqdesk.review'))])"
     )
     root = Path(__file__).parents[3]
     done = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True)

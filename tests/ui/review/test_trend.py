@@ -8,8 +8,8 @@ from PySide6.QtGui import QDesktopServices, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QScrollArea
 
-from hqdesk.tasks.review import series as review_series
-from hqdesk.tasks.review.trend import State
+from hqdesk.review import series as review_series
+from hqdesk.review.trend import State
 from tests.chains import LAST, lose_level, set_level
 from ui.panels.review import trend_view
 from ui.panels.review.trend_chart import moving_mean

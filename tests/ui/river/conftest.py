@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 import shiboken6
 
-import hqdesk.feeds.session
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.feeds.feed import FeedStatus
-from hqdesk.history.reading import Reading
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import HOUR, Timeline
-from hqdesk.workspace import Workspace
+import hqdesk.monitoring.feeds.session
+from hqdesk.core.readings import Reading
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import HOUR, Timeline
+from hqdesk.monitoring.feeds.feed import FeedStatus
+from hqdesk.network.cascade import Cascade
+from hqdesk.storage.workspace import Workspace
 from tests.rivers import plant
 from ui.shell.window import Window
 
@@ -37,7 +37,7 @@ class Meters:
 
 @pytest.fixture
 def meters(monkeypatch):
-    monkeypatch.setattr(hqdesk.feeds.session, "make_feed", (meters := Meters()).make)
+    monkeypatch.setattr(hqdesk.monitoring.feeds.session, "make_feed", (meters := Meters()).make)
     return meters
 
 

@@ -3,8 +3,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.feeds.certificates import demo_server_identity, fingerprint
-from hqdesk.feeds.settings import (
+from hqdesk.formats.options import ReadOptions
+from hqdesk.monitoring.feeds.certificates import demo_server_identity, fingerprint
+from hqdesk.monitoring.feeds.settings import (
     FeedSettings,
     FolderSettings,
     OpcUaSettings,
@@ -12,8 +13,7 @@ from hqdesk.feeds.settings import (
     load_feed_settings,
     save_feed_settings,
 )
-from hqdesk.formats.options import ReadOptions
-from tests.feeds.plant_server import PASSWORD, USER, PlantServer
+from tests.monitoring.feeds.plant_server import PASSWORD, USER, PlantServer
 from ui.panels.river.feed_dialog import FeedDialog
 
 Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier

@@ -10,10 +10,15 @@ import pytest
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QScrollArea
 
-from hqdesk.feeds.feed import FeedStatus
-from hqdesk.feeds.settings import PASSWORD_VARIABLE, FeedSettings, OpcUaSettings, save_feed_settings
-from hqdesk.tasks.watch.watching import load_watch_settings, save_watch_settings
-from hqdesk.watch.settings import WatchSettings
+from hqdesk.monitoring.feeds.feed import FeedStatus
+from hqdesk.monitoring.feeds.settings import (
+    PASSWORD_VARIABLE,
+    FeedSettings,
+    OpcUaSettings,
+    save_feed_settings,
+)
+from hqdesk.monitoring.settings import WatchSettings
+from hqdesk.monitoring.workflow import load_watch_settings, save_watch_settings
 from ui.units import Units
 
 LEFT, KEY = Qt.MouseButton.LeftButton, Qt.Key

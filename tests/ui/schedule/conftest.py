@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 import pytest
 import shiboken6
 
-from hqdesk.tasks.demo import open_demo
-from hqdesk.workspace import Workspace
+from hqdesk.demo.workflow import open_demo
+from hqdesk.storage.workspace import Workspace
 from tests.ui.schedule.operating import Operator
 from ui.panels import PAGES
 from ui.shell.window import Window

@@ -3,9 +3,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from hqdesk.schedule.handover import Handover
-from hqdesk.schedule.request import Aim
-from hqdesk.timeline import day_start
+from hqdesk.core.timeline import day_start
+from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.request import Aim
 
 
 def forecast(first, days=2):

@@ -12,12 +12,12 @@ from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QDialogButtonBox, QScrollArea
 
 import ui.panels.schedule.opening
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.history.samples import Samples
-from hqdesk.tasks.schedule.library import drafts, saved_schedules
-from hqdesk.tasks.schedule.starting import present_moment
-from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.library import drafts, saved_schedules
+from hqdesk.scheduling.workflow import present_moment
+from hqdesk.storage.workspace import Workspace
 from tests.rivers import plant
 from tests.ui.schedule.conftest import NOW
 from tests.ui.schedule.operating import SHIFT
@@ -29,13 +29,13 @@ DOOMED = """
 import faulthandler, sys
 faulthandler.dump_traceback_later(40, exit=True)
 from PySide6.QtTest import QTest
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 from ui.event_loop import create_application
 from ui.panels import PAGES
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.network.cascade import Cascade
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.storage.workspace import Workspace
 from tests.rivers import plant
 from ui.shell.window import Window
 from ui.watch import Watch

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from ui.panels.schedule.entries import CellRefused
 from ui.panels.schedule.numerals import TwoReadings, pasted_numbers, split_block, typed_number
 

@@ -8,11 +8,11 @@ import pytest
 from PySide6.QtTest import QTest
 
 import hqdesk
-from hqdesk.schedule.request import Aim
-from hqdesk.schedule.summary import Shortest
-from hqdesk.tasks.calibration import calibrate
-from hqdesk.timeline import day_start
-from hqdesk.workspace import Workspace
+from hqdesk.calibration.workflow import calibrate
+from hqdesk.core.timeline import day_start
+from hqdesk.scheduling.request import Aim
+from hqdesk.scheduling.text import Shortest
+from hqdesk.storage.workspace import Workspace
 from tests.ui.schedule.operating import LEFT
 from ui.panels.schedule import desk, optimizer
 from ui.panels.schedule.figures import FigureStrip

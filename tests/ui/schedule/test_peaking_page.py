@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from hqdesk.tasks.hydropeaking import review_peaking_fields
-from hqdesk.tasks.review.day import review_day
+from hqdesk.review.peaking import review_peaking_fields
+from hqdesk.review.workflow import review_day
 from ui.panels.review.peaking_view import PeakingView
 from ui.units import Units
 

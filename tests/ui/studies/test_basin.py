@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import hqdesk
-from hqdesk.tasks.studies.runs import saved_runs
+from hqdesk.studies.runs import saved_runs
 from tests.studies.basin.peaker import FOR_RATIO_2, make_river, write_file
 from ui.panels.studies.page import StudiesPage
 from ui.units import Units

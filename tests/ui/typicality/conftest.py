@@ -1,7 +1,7 @@
 import pytest
 import shiboken6
 
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 from tests.typicality.river import LAST, make_river
 from ui.shell.window import Window
 

@@ -4,12 +4,12 @@ from datetime import date, timedelta
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from hqdesk.history.samples import Samples
-from hqdesk.tasks.typicality.consequences import losses
-from hqdesk.tasks.typicality.notes import Note, load_notes, load_settings
-from hqdesk.timeline import Timeline
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import Timeline
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import Settings
-from hqdesk.workspace import Workspace
+from hqdesk.typicality.consequences import losses
+from hqdesk.typicality.notes import Note, load_notes, load_settings
 from tests.chains import chain, set_level
 from tests.typicality.river import GAP, LAST, ODD, cut_off, draw_down, make_river
 from ui.panels.typicality import desk

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from hqdesk.errors import InputError
-from hqdesk.progress import SILENT
-from hqdesk.tasks.typicality.judging import survey
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import SILENT
+from hqdesk.typicality.workflow import survey
 from tests.typicality.river import GAP, LAST, ODD, make_river
 from ui.panels.typicality.desk import Subject
 from ui.panels.typicality.study_fields import FOR_ANALYSTS, STUDIES

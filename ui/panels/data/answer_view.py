@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ...context import Context, ShellAction
 from ...new_day import NewDay

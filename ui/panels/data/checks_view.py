@@ -9,13 +9,13 @@ from typing import Any
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from hqdesk.checks.finding import Finding, Kind
-from hqdesk.history.samples import Samples
-from hqdesk.progress import Progress
-from hqdesk.tasks.data import checking
-from hqdesk.tasks.data.checking import Checked
-from hqdesk.timeline import local_time, short_day_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import local_time, short_day_text
+from hqdesk.data import checking
+from hqdesk.data.checking import Checked
+from hqdesk.data.checks.finding import Finding, Kind
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...units import Measure, Units

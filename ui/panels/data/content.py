@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.model_fit import last_whole_day
-from hqdesk.workspace import Workspace
+from hqdesk.calibration.model_fit import last_whole_day
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...read_only import lock_if_read_only

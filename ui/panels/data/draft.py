@@ -5,9 +5,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.checks import FieldError
-from hqdesk.cascade.file import cascade_fields, checked_fields
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.file import cascade_fields, checked_fields
+from hqdesk.network.validation import FieldError
 
 Path = tuple[str | int, ...]
 Fields = dict[str, Any]

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
-from hqdesk.cascade.checks import FieldError
+from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label, restyle

@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from hqdesk.data.import_preview import Preview, preview_import
+from hqdesk.data.importing import ImportSummary, import_files
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.tasks.data.import_preview import Preview, preview_import
-from hqdesk.tasks.data.importing import ImportSummary, import_files
 
 from ...context import Context, ShellAction
 from ...settings import Settings

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from hqdesk.arrays import Floats, finite_mean
-from hqdesk.progress import Progress
-from hqdesk.tasks.calibration import Calibration, calibrate
-from hqdesk.tasks.model_fit import RECENT_DAYS, ModelFit, assess_model
-from hqdesk.timeline import day_text
+from hqdesk.calibration.model_fit import RECENT_DAYS, ModelFit, assess_model
+from hqdesk.calibration.workflow import Calibration, calibrate
+from hqdesk.core.arrays import Floats, finite_mean
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
 
 from ...context import Context, ShellAction
 from ...theme import Role

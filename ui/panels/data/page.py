@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QVBoxLayout
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ...context import Context
 from ...page import Page

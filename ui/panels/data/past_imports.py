@@ -4,10 +4,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.import_history import ImportRecord, imports, undo_import
-from hqdesk.timeline import time_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import time_text
+from hqdesk.data.import_history import ImportRecord, imports, undo_import
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.card import Card

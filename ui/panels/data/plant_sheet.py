@@ -8,9 +8,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHeaderView, QWidget
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.file import cascade_fields, checked_fields
 from hqdesk.formats.limits import MOST_UNITS
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.file import cascade_fields, checked_fields
 
 from ...context import Context
 from .draft import Fields

@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
-from hqdesk.cascade.series import river_series
-from hqdesk.tasks.data.import_preview import Column, Preview
+from hqdesk.data.import_preview import Column, Preview
+from hqdesk.network.series import river_series
 
 from ...context import Context
 from ...widgets.card import Card

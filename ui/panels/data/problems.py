@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from hqdesk.cascade.checks import FieldError
+from hqdesk.network.validation import FieldError
 
 from .draft import Fields, value_at
 from .notation import Unreadable

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.cascade.series import river_series
-from hqdesk.history.samples import Samples
-from hqdesk.timeline import HOUR
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import HOUR
+from hqdesk.network.series import river_series
 
 from ...context import Context
 from ...theme import Role

@@ -7,15 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.progress import Progress
-from hqdesk.tasks.data.describing import (
-    ChangedOnDisk,
-    Description,
-    read_description,
-    save_description,
-)
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.data.describing import ChangedOnDisk, Description, read_description, save_description
+from hqdesk.network.cascade import Cascade
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context, ShellAction
 from ...widgets.form_dialog import FormDialog

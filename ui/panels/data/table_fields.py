@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView
 
-from hqdesk.cascade.checks import FieldError
+from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label

@@ -5,10 +5,10 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.arrays import runs
-from hqdesk.checks.finding import Finding
-from hqdesk.tasks.data.checking import Checked
-from hqdesk.timeline import DAY, day_start
+from hqdesk.core.arrays import runs
+from hqdesk.core.timeline import DAY, day_start
+from hqdesk.data.checking import Checked
+from hqdesk.data.checks.finding import Finding
 
 from ...context import Context
 from ...widgets.ink import CENTRE, line_pen, write

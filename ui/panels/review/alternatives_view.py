@@ -7,7 +7,7 @@ from PySide6.QtCore import QModelIndex
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ...context import Context
 from ...theme import Role

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hqdesk.timeline import HOUR
+from hqdesk.core.timeline import HOUR
 
 from ...context import Context
 from ...theme import Role

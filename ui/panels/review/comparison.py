@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QTabBar, QWidget
 
-from hqdesk.timeline import HOUR
+from hqdesk.core.timeline import HOUR
 
 from ...context import Context
 from ...units import Measure
@@ -15,7 +15,7 @@ from ...widgets.table import Cell, Table
 from .findings import AS_RUN
 
 if TYPE_CHECKING:
-    from hqdesk.review.wording import Line
+    from hqdesk.review.text import Line
 
 _MEASURES = {
     "MWh": Measure.ENERGY,

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.timeline import day_text
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.timeline import day_text
 
 from ...units import Units
 
 if TYPE_CHECKING:
     from hqdesk.review.causes import Cause
     from hqdesk.review.ex_post import Account
-    from hqdesk.review.wording import Line
-    from hqdesk.tasks.review.day import DayReview
+    from hqdesk.review.text import Line
+    from hqdesk.review.workflow import DayReview
 
 AS_RUN = "As run"
 

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hqdesk.tasks.review.habits import CAVEAT, SPANS_DAYS, Habits, standing_habits
-from hqdesk.timeline import day_text
+from hqdesk.core.timeline import day_text
+from hqdesk.review.habits.workflow import CAVEAT, SPANS_DAYS, Habits, standing_habits
 
 from ...context import Context
 from ...widgets.card import Card

@@ -9,8 +9,8 @@ from typing import Any
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.timeline import day_text
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
 
 from ...context import Context, ShellAction
 from ...page import Page

@@ -6,8 +6,8 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from hqdesk.review.ex_post import Review
-from hqdesk.review.hydropeaking import Peaking, simulated_peaking
-from hqdesk.review.hydropeaking_words import INDICATORS, targets_text
+from hqdesk.simulation.hydropeaking import Peaking, simulated_peaking
+from hqdesk.simulation.hydropeaking_text import INDICATORS, targets_text
 
 from ...context import Context
 from ...theme import Role

@@ -8,16 +8,16 @@ from PySide6.QtCore import QEvent, QSize, QUrl
 from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QTabBar, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.timeline import day_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from .day_bar import DayBar
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.review.day import DayReview
-    from hqdesk.tasks.review.report import Written
+    from hqdesk.morning_report.workflow import Written
+    from hqdesk.review.workflow import DayReview
 
 TABS = (
     ("Day", "results:Results", "How the day was run, beside how hindsight would have run it"),
@@ -114,6 +114,6 @@ class TopBar(QWidget):
 def _write(
     workspace: Workspace, day: date, units: str, kept: "DayReview | None", progress: Progress
 ) -> "Written":
-    from hqdesk.tasks.review.report import write_report
+    from hqdesk.morning_report.workflow import write_report
 
     return write_report(workspace, day, None, units, progress, kept)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.tasks.review.trend import State
+from hqdesk.review.trend import State
 
 from ...context import Context
 from ...units import number_text

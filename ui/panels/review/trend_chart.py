@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 from PySide6.QtCore import Signal
 
-from hqdesk.arrays import Floats
-from hqdesk.report.drawing import stacked
-from hqdesk.tasks.review.trend import State
+from hqdesk.core.arrays import Floats
+from hqdesk.reporting.drawing import stacked
+from hqdesk.review.trend import State
 
 from ...widgets.chart import Chart
 from ...widgets.figure import Axis, Bars, Dots, Figure, Lines, Mark

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import short_day_text
 from hqdesk.review.causes import Cause
-from hqdesk.tasks.review.trend import State, Trend
-from hqdesk.timeline import short_day_text
+from hqdesk.review.trend import State, Trend
 
 from ...units import number_text
 from ...widgets.sharing import Row

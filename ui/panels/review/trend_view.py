@@ -7,8 +7,8 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QTabBar, QVBoxLayout, QWidget
 
 from hqdesk.review.causes import Cause
-from hqdesk.tasks.review.series import USUAL_DAYS
-from hqdesk.tasks.review.trend import Trend, days_text
+from hqdesk.review.series import USUAL_DAYS
+from hqdesk.review.trend import Trend, days_text
 
 from ...context import Context, ShellAction
 from ...read_only import lock_if_read_only

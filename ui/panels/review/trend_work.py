@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.review.series import review_days, series_period, stored_trend
-from hqdesk.tasks.review.trend import Trend
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.review.series import review_days, series_period, stored_trend
+from hqdesk.review.trend import Trend
+from hqdesk.storage.measurements import measured_period
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 

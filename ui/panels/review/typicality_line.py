@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.label import ElidedLabel
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.typicality.judging import Survey
+    from hqdesk.typicality.workflow import Survey
 
 _JOB = "review.typicality"
 
@@ -79,7 +79,7 @@ class TypicalityLine(QWidget):
 
 
 def _judge(workspace: Workspace, kept: "Survey | None", progress: Progress) -> "Survey":
-    from hqdesk.tasks.typicality.judging import survey, survey_state
+    from hqdesk.typicality.workflow import survey, survey_state
 
     if kept is not None and kept.state == survey_state(workspace):
         return kept

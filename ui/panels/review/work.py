@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.timeline import local_time, short_day_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import local_time, short_day_text
+from hqdesk.storage.workspace import Workspace
 
 from ...context import OfferedPlan
 from ...units import Units
@@ -26,16 +26,16 @@ from .findings import (
 )
 
 if TYPE_CHECKING:
+    from hqdesk.calibration.workflow import Calibration
     from hqdesk.review.ex_post import Review
-    from hqdesk.river.simulator import Simulation
-    from hqdesk.tasks.calibration import Calibration
+    from hqdesk.simulation.simulator import Simulation
 
 
 def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
-    from hqdesk.review import wording
-    from hqdesk.tasks.measurements import currency
-    from hqdesk.tasks.review.day import review_day
-    from hqdesk.watch.words import buffer_text
+    from hqdesk.review import text as wording
+    from hqdesk.review.workflow import review_day
+    from hqdesk.simulation.buffer import buffer_text
+    from hqdesk.storage.measurements import currency
 
     coverage = _coverage(workspace)
     try:
@@ -81,7 +81,7 @@ def find(workspace: Workspace, request: Request, progress: Progress) -> Findings
 def advised_plan(
     workspace: Workspace, findings: Findings, units: Units, _progress: Progress
 ) -> OfferedPlan:
-    from hqdesk.tasks.review.advised_plan import advised_plans
+    from hqdesk.review.advised_plan import advised_plans
 
     river, advised, as_run = advised_plans(workspace, findings.result)
     advised = advised.with_terms(notes=tuple(findings.advice[units].orders))

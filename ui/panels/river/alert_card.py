@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from hqdesk.timeline import HOUR, time_text
-from hqdesk.watch.alert_book import Alert
-from hqdesk.watch.words import duration_text
+from hqdesk.core.durations import duration_text
+from hqdesk.core.timeline import HOUR, time_text
+from hqdesk.monitoring.alarm_list import Alert
 
 from ...context import Context
 from ...read_only import lock_if_read_only
@@ -17,7 +17,7 @@ from .alert_log import AlertLogDialog
 from .telling import urgency_of
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture
+    from hqdesk.monitoring.feeds.session import Picture
 
 _SHELVES_S = (900, HOUR, 4 * HOUR, 8 * HOUR)
 

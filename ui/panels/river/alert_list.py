@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hqdesk.watch.alert_book import Alert
+from hqdesk.monitoring.alarm_list import Alert
 
 from ...context import Context
 from ...widgets.ink import font, write

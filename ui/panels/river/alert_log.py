@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.watch.watching import alert_log
-from hqdesk.timeline import iso_time, local_time, time_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import iso_time, local_time, time_text
+from hqdesk.monitoring.workflow import alert_log
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.label import Label

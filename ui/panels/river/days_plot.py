@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 
 from ...context import Context
 from ...widgets.ink import CENTRE, RIGHT, line_pen, text_width, write

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
 
-from hqdesk.timeline import local_time
-from hqdesk.watch.state import RiverState
+from hqdesk.core.timeline import local_time
+from hqdesk.monitoring.state import RiverState
 
 from ...context import Context
 from ...widgets.date_edit import DateEdit

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.tasks.measurements import measured_period
-from hqdesk.tasks.watch.buffers import DayOnDay, day_on_day
-from hqdesk.workspace import Workspace
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.monitoring.buffers import DayOnDay, day_on_day
+from hqdesk.storage.measurements import measured_period
+from hqdesk.storage.workspace import Workspace
 
 Period = tuple[date, date]
 _CHOSEN_DAYS, _REFERENCE_DAYS = 14, 90

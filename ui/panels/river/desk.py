@@ -17,7 +17,7 @@ from .plant_card import PlantCard
 from .schematic_pane import SchematicPane
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture
+    from hqdesk.monitoring.feeds.session import Picture
 
 _THREE_COLUMNS_PX, _TWO_GAUGES_PX, _FIGURES_PX = 1480, 1060, 720
 _LEGEND_FROM_PX = 540

@@ -6,12 +6,11 @@ from functools import partial
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.review.buffer import CAP_H
-from hqdesk.timeline import HOUR, iso_time, local_time
-from hqdesk.watch.drill import Drill, Event, trip_drill
-from hqdesk.watch.state import RiverState
-from hqdesk.watch.words import buffer_text
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import HOUR, iso_time, local_time
+from hqdesk.monitoring.drill import Drill, Event, trip_drill
+from hqdesk.monitoring.state import RiverState
+from hqdesk.simulation.buffer import CAP_H, buffer_text
 
 from ...context import Context
 from ...theme import Role

@@ -8,11 +8,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QWidget
 
-from hqdesk.feeds.certificates import ServerCertificate
-from hqdesk.feeds.settings import FeedSettings, Tag
-from hqdesk.feeds.tags import BadTag
-from hqdesk.progress import Progress
-from hqdesk.timeline import day_text
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text
+from hqdesk.monitoring.feeds.certificates import ServerCertificate
+from hqdesk.monitoring.feeds.settings import FeedSettings, Tag
+from hqdesk.monitoring.feeds.tags import BadTag
 
 from ...context import Context
 from ...widgets.form_dialog import FormDialog

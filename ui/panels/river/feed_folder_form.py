@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QWidget
 
-from hqdesk.feeds.settings import FolderSettings
 from hqdesk.formats.options import ReadOptions
+from hqdesk.monitoring.feeds.settings import FolderSettings
 
 from ...widgets.label import Label
 from .feed_fields import add_field, choice, select, side_button, two_columns

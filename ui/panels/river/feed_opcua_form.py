@@ -6,8 +6,8 @@ from dataclasses import astuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
 
-from hqdesk.feeds.certificates import fingerprint
-from hqdesk.feeds.settings import OpcUaSettings, Tag
+from hqdesk.monitoring.feeds.certificates import fingerprint
+from hqdesk.monitoring.feeds.settings import OpcUaSettings, Tag
 
 from ...widgets.label import Label
 from .feed_fields import add_field, choice, select, side_button, two_columns

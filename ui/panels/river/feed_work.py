@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from hqdesk.feeds.certificates import ServerCertificate
-from hqdesk.feeds.factory import checked_feed
-from hqdesk.feeds.folder_check import check_folder, try_folder
-from hqdesk.feeds.settings import (
+from hqdesk.core.progress import Progress
+from hqdesk.monitoring.feeds.certificates import ServerCertificate
+from hqdesk.monitoring.feeds.factory import checked_feed
+from hqdesk.monitoring.feeds.folder_check import check_folder, try_folder
+from hqdesk.monitoring.feeds.settings import (
     FeedSettings,
     OpcUaSettings,
     Tag,
@@ -13,8 +14,7 @@ from hqdesk.feeds.settings import (
     save_feed_settings,
     server_url,
 )
-from hqdesk.progress import Progress
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 
 
 def load(workspace: Workspace, _progress: Progress) -> FeedSettings:
@@ -40,13 +40,13 @@ def try_out(
 ) -> str:
     if settings.kind == "folder":
         return try_folder(workspace, settings.folder, progress)
-    from hqdesk.feeds.opcua_probe import try_connection
+    from hqdesk.monitoring.feeds.opcua_probe import try_connection
 
     return try_connection(workspace, settings.opcua, password, progress)
 
 
 def fetch(url: str, progress: Progress) -> ServerCertificate:
-    from hqdesk.feeds.opcua_probe import fetch_certificate
+    from hqdesk.monitoring.feeds.opcua_probe import fetch_certificate
 
     return fetch_certificate(url, progress)
 
@@ -54,6 +54,6 @@ def fetch(url: str, progress: Progress) -> ServerCertificate:
 def propose(
     workspace: Workspace, settings: OpcUaSettings, password: str | None, progress: Progress
 ) -> list[Tag]:
-    from hqdesk.feeds.opcua_probe import propose_tags
+    from hqdesk.monitoring.feeds.opcua_probe import propose_tags
 
     return propose_tags(workspace, settings, password, progress)

@@ -5,9 +5,9 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.watch.state import RiverState
-from hqdesk.watch.words import buffer_text
+from hqdesk.monitoring.state import RiverState
+from hqdesk.network.cascade import Cascade
+from hqdesk.simulation.buffer import buffer_text
 
 from ...units import NO_VALUE, Measure, Units
 from ...widgets.card import GAP

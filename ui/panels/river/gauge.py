@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from hqdesk.arrays import Floats
-from hqdesk.review.buffer import CAP_H
+from hqdesk.core.arrays import Floats
+from hqdesk.simulation.buffer import CAP_H
 
 from ...theme import Tokens
 from ...widgets.ink import CENTRE, RIGHT, font, line_pen, text_width, write

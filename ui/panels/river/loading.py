@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 
 def load_desk(_progress: Progress) -> None:

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QWidget
 
-from hqdesk.watch.state import RiverState
+from hqdesk.monitoring.state import RiverState
 
 from ...context import Context
 from ...widgets.card import Card

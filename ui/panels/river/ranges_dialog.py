@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hqdesk.review.buffer import CAP_H
-from hqdesk.watch.settings import USUAL_RANGE, Range, WatchSettings
+from hqdesk.monitoring.settings import USUAL_RANGE, Range, WatchSettings
+from hqdesk.simulation.buffer import CAP_H
 
 from ...context import Context
 from ...widgets.form_dialog import FormDialog
@@ -22,7 +22,7 @@ from ...widgets.label import ElidedLabel, Label
 from .telling import range_text
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture
+    from hqdesk.monitoring.feeds.session import Picture
 
 _INTRO = (
     "A buffer below its range risks spill and raises an alert. One above it gives away head. "

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSlider, QWidget
 
-from hqdesk.feeds.replay import Replay
-from hqdesk.timeline import DAY, local_time
+from hqdesk.core.timeline import DAY, local_time
+from hqdesk.monitoring.feeds.replay import Replay
 
 from ...context import Context
 from ...icons import line_icon

@@ -4,22 +4,22 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.cascade.plant import Plant
-from hqdesk.review.buffer import CAP_H
-from hqdesk.timeline import HOUR
-from hqdesk.watch.alert_book import Alert
-from hqdesk.watch.alerts import Kind
-from hqdesk.watch.settings import Range
-from hqdesk.watch.state import PlantState, Quality, Standing
-from hqdesk.watch.words import buffer_text, duration_text
+from hqdesk.core.durations import duration_text
+from hqdesk.core.timeline import HOUR
+from hqdesk.monitoring.alarm_list import Alert
+from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.settings import Range
+from hqdesk.monitoring.state import PlantState, Quality, Standing
+from hqdesk.network.cascade import Cascade
+from hqdesk.network.plant import Plant
+from hqdesk.simulation.buffer import CAP_H, buffer_text
 
 from ...units import Measure, Units, number_text
 from ...widgets.schematic_drawing import PlantLook, Urgency
 from .gauge import Face
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture
+    from hqdesk.monitoring.feeds.session import Picture
 
 _STEADY_H = 2 / 60
 _LEAST_SPILL_M3S = 0.5

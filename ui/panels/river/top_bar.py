@@ -15,8 +15,8 @@ from ...widgets.label import Label, restyle
 from .loading import load_feed_dialog
 
 if TYPE_CHECKING:
-    from hqdesk.feeds.session import Picture
-    from hqdesk.feeds.settings import FeedSettings
+    from hqdesk.monitoring.feeds.session import Picture
+    from hqdesk.monitoring.feeds.settings import FeedSettings
 
 _FEEDS = {"demo": "Demo feed", "folder": "Watched folder", "opcua": "OPC UA"}
 _LARGE_FROM_PX = 1500

@@ -5,9 +5,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.review.buffer import CAP_H
-from hqdesk.timeline import HOUR, time_text
-from hqdesk.watch.state import RiverState
+from hqdesk.core.timeline import HOUR, time_text
+from hqdesk.monitoring.state import RiverState
+from hqdesk.simulation.buffer import CAP_H
 
 from ...context import Context
 from ...theme import Role

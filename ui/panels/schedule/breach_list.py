@@ -15,8 +15,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from hqdesk.schedule.breaches import Breach
-from hqdesk.timeline import Timeline
+from hqdesk.core.timeline import Timeline
+from hqdesk.scheduling.violations import Breach
 
 from ...context import Context
 from ...widgets.ink import CENTRE, RIGHT, text_width, write

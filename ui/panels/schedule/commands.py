@@ -8,8 +8,8 @@ from PySide6.QtCore import QLocale, QObject, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from hqdesk.arrays import Bools
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Bools
+from hqdesk.core.errors import InputError
 
 from ...context import Context
 from ...widgets.sharing import Row, copy_rows, export_rows

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.schedule.request import Aim
-from hqdesk.schedule.summary import caveats
+from hqdesk.scheduling.request import Aim
+from hqdesk.scheduling.text import caveats
 
 from ...context import Context
 from ...widgets.card import Card

@@ -5,14 +5,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.schedule.edits import adopted
-from hqdesk.schedule.optimizing import Optimized
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.summary import dangers, optimized_headline
-from hqdesk.timeline import Timeline
+from hqdesk.core.arrays import Bools, Floats
+from hqdesk.core.timeline import Timeline
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.edits import adopted
+from hqdesk.scheduling.optimizing import Optimized
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.text import dangers, optimized_headline
 
 from ...theme import Role
 from ...units import Units, number_text

@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats, Ints
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.schedule.breaches import Breach
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.timeline import Timeline, local_time
+from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.timeline import Timeline, local_time
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.violations import Breach
 
 from ...units import Units, number_text
 from .comparison import Rival

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
-from hqdesk.arrays import Bools
-from hqdesk.schedule.breaches import Breach
-from hqdesk.schedule.summary import risk_text
+from hqdesk.core.arrays import Bools
+from hqdesk.scheduling.text import risk_text
+from hqdesk.scheduling.violations import Breach
 
 from ...context import Context
 from ...widgets.label import ElidedLabel, Label

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
 
-from hqdesk.schedule.breaches import Breach
-from hqdesk.schedule.terms import Terms
+from hqdesk.scheduling.terms import Terms
+from hqdesk.scheduling.violations import Breach
 
 from ...context import Context
 from ...widgets.card import Card

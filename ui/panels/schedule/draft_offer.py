@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.timeline import time_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import time_text
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.label import Label
 from .drafts import abandoned_drafts
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.schedule.library import Draft
+    from hqdesk.scheduling.library import Draft
 
 _JOB = "schedule.drafts"
 
@@ -71,7 +71,7 @@ class DraftOffer(QFrame):
 
 
 def _discarded(workspace: Workspace, key: str, progress: Progress) -> "list[Draft]":
-    from hqdesk.tasks.schedule.library import discard_draft
+    from hqdesk.scheduling.library import discard_draft
 
     discard_draft(workspace, key)
     return abandoned_drafts(workspace, progress)

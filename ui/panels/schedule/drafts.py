@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QDir, QLockFile
 
-from hqdesk.progress import Progress
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 
 if TYPE_CHECKING:
-    from hqdesk.tasks.schedule.library import Draft
+    from hqdesk.scheduling.library import Draft
 
 
 def draft_lock(key: str) -> QLockFile:
@@ -19,7 +19,7 @@ def draft_lock(key: str) -> QLockFile:
 
 
 def abandoned_drafts(workspace: Workspace, _progress: Progress) -> "list[Draft]":
-    from hqdesk.tasks.schedule.library import drafts
+    from hqdesk.scheduling.library import drafts
 
     found = []
     for draft in drafts(workspace):

@@ -5,8 +5,8 @@ import math
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
-from hqdesk.errors import InputError
-from hqdesk.timeline import Timeline
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import Timeline
 
 from ...widgets.form_dialog import FormDialog
 from .numerals import TwoReadings, typed_number

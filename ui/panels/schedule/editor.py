@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from hqdesk.arrays import Floats
-from hqdesk.progress import Progress
-from hqdesk.river.river import River
-from hqdesk.schedule.outcome import Outcome, evaluate
-from hqdesk.schedule.plan import Plan
-from hqdesk.watch.settings import WatchSettings
+from hqdesk.core.arrays import Floats
+from hqdesk.core.progress import Progress
+from hqdesk.monitoring.settings import WatchSettings
+from hqdesk.scheduling.outcome import Outcome, evaluate
+from hqdesk.scheduling.plan import Plan
+from hqdesk.simulation.river import River
 
 from ...context import Context
 from .lane import Lane, Turn, Work

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hqdesk.arrays import Bools, Floats
-from hqdesk.errors import InputError
-from hqdesk.schedule.edits import Refused, edited
-from hqdesk.schedule.lines import Change, Field, Line
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.plan import Plan
+from hqdesk.core.arrays import Bools, Floats
+from hqdesk.core.errors import InputError
+from hqdesk.scheduling.edits import Refused, edited
+from hqdesk.scheduling.lines import Change, Field, Line
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.plan import Plan
 
 from ...units import Units
 from .sheets import Column

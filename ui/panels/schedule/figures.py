@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QRectF, QSize
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolTip, QWidget
 
-from hqdesk.schedule.outcome import Figures
-from hqdesk.watch.words import buffer_text
+from hqdesk.scheduling.outcome import Figures
+from hqdesk.simulation.buffer import buffer_text
 
 from ...context import Context
 from ...units import Measure, Units, number_text

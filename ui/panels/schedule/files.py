@@ -9,16 +9,16 @@ import shiboken6
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.arrays import Floats
-from hqdesk.files import replacing
+from hqdesk.core.arrays import Floats
+from hqdesk.core.files import replacing
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import Timeline
 from hqdesk.formats.options import ReadOptions
-from hqdesk.progress import Progress
-from hqdesk.schedule.edits import edited
-from hqdesk.schedule.lines import Change, Field, Line
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.plan import Plan
-from hqdesk.timeline import Timeline
-from hqdesk.workspace import Workspace
+from hqdesk.scheduling.edits import edited
+from hqdesk.scheduling.lines import Change, Field, Line
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.plan import Plan
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...units import Units
@@ -101,7 +101,7 @@ class Files(QObject):
         arguments = context.workspace, editor.outcome, title, editor.note, self._is_us
 
         def work(progress: Progress) -> str:
-            from hqdesk.tasks.schedule.shift_sheet import shift_sheet_html
+            from hqdesk.scheduling.shift_sheet import shift_sheet_html
 
             deliver(shift_sheet_html(*arguments), progress)
             return done
@@ -133,7 +133,7 @@ def _entered(changes: list[Change], outcome: Outcome) -> Plan:
 
 
 def _export(workspace: Workspace, outcome: Outcome, path: Path, _progress: Progress) -> str:
-    from hqdesk.tasks.schedule.files import export_schedule
+    from hqdesk.scheduling.files.workflow import export_schedule
 
     export_schedule(workspace, outcome.simulation.river, outcome.plan, path)
     return f"Saved {path}"
@@ -142,6 +142,6 @@ def _export(workspace: Workspace, outcome: Outcome, path: Path, _progress: Progr
 def _read_series(
     workspace: Workspace, timeline: Timeline, path: Path, options: ReadOptions, _progress: Progress
 ) -> dict[str, Floats]:
-    from hqdesk.tasks.schedule.files import read_river_series
+    from hqdesk.scheduling.files.workflow import read_river_series
 
     return read_river_series(workspace, path, timeline, options)

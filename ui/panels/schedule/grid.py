@@ -27,8 +27,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QTableView, QWidget
 
-from hqdesk.arrays import Bools, Floats, runs
-from hqdesk.timeline import Timeline
+from hqdesk.core.arrays import Bools, Floats, runs
+from hqdesk.core.timeline import Timeline
 
 from ...context import Context
 from ...theme import Tokens

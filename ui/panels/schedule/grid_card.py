@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QToolButton, QWidget
 
-from hqdesk.schedule.breaches import Breach
-from hqdesk.schedule.lines import Field, Line
-from hqdesk.watch.words import buffer_text
+from hqdesk.scheduling.lines import Field, Line
+from hqdesk.scheduling.violations import Breach
+from hqdesk.simulation.buffer import buffer_text
 
 from ...context import Context
 from ...units import Measure, number_text

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLine, QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QRegion
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.arrays import Bools
+from hqdesk.core.arrays import Bools
 
 from ...icons import line_icon
 from ...theme import Tokens

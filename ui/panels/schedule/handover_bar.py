@@ -5,12 +5,12 @@ from functools import partial
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.amounts import Wording
-from hqdesk.schedule.handover import Handover
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.taking import Taken, handed_days, shared_h, taken
-from hqdesk.timeline import Timeline
+from hqdesk.core.timeline import Timeline
+from hqdesk.core.units import Wording
+from hqdesk.scheduling.apply_forecast import Taken, handed_days, shared_h, taken
+from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.plan import Plan
 
 from ...context import Context
 from ...jobs import Job

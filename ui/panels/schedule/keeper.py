@@ -7,16 +7,10 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.schedule.plan import Plan
-from hqdesk.tasks.schedule.library import (
-    Version,
-    discard_draft,
-    keep_draft,
-    passed_over,
-    save_schedule,
-)
-from hqdesk.timeline import day_text, local_time, time_text
-from hqdesk.workspace import Workspace
+from hqdesk.core.timeline import day_text, local_time, time_text
+from hqdesk.scheduling.library import Version, discard_draft, keep_draft, passed_over, save_schedule
+from hqdesk.scheduling.plan import Plan
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from .drafts import draft_lock

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QEventLoop, QObject, Signal
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ...context import Context
 

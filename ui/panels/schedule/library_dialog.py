@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from PySide6.QtCore import QItemSelectionModel, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QPushButton, QWidget
 
-from hqdesk.tasks.schedule.library import Version
+from hqdesk.scheduling.library import Version
 
 from ...context import Context
 from ...widgets.form_dialog import FormDialog

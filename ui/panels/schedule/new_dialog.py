@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QRadioButton, QWidget
 
-from hqdesk.schedule.plan import MOST_DAYS
-from hqdesk.schedule.starting import Pattern
-from hqdesk.tasks.schedule.starting import STEPS_S
-from hqdesk.timeline import Timeline, day_start, local_time
+from hqdesk.core.timeline import Timeline, day_start, local_time
+from hqdesk.scheduling.plan import MOST_DAYS
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import STEPS_S
 
 from ...context import Context
 from ...widgets.date_edit import DateEdit

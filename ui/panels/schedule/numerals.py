@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
 
 from ...numerals import read_number
 from .entries import CellRefused

@@ -7,10 +7,10 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.schedule.plan import Plan
-from hqdesk.tasks.schedule.library import Draft, Version, remove_schedule, saved_schedules
-from hqdesk.timeline import local_time
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import local_time
+from hqdesk.scheduling.library import Draft, Version, remove_schedule, saved_schedules
+from hqdesk.scheduling.plan import Plan
 
 from ...context import Context
 from . import opening

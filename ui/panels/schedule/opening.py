@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.formats.options import ReadOptions
-from hqdesk.progress import Progress
-from hqdesk.river.river import River
-from hqdesk.schedule.handover import Handover
-from hqdesk.schedule.outcome import evaluate
-from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.starting import Pattern
-from hqdesk.schedule.taking import handed_days
-from hqdesk.tasks.measurements import currency
-from hqdesk.tasks.schedule.library import Draft, Version, open_draft, open_schedule
-from hqdesk.tasks.schedule.starting import (
+from hqdesk.monitoring.workflow import load_watch_settings
+from hqdesk.scheduling.apply_forecast import handed_days
+from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.library import Draft, Version, open_draft, open_schedule
+from hqdesk.scheduling.outcome import evaluate
+from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import (
     days_from,
     days_to_cover,
     latest_start,
@@ -23,9 +23,9 @@ from hqdesk.tasks.schedule.starting import (
     start_schedule,
     usual_buffers_h,
 )
-from hqdesk.tasks.watch.watching import load_watch_settings
-from hqdesk.timeline import DAY, Timeline, day_start, local_time
-from hqdesk.workspace import Workspace
+from hqdesk.simulation.river import River
+from hqdesk.storage.measurements import currency
+from hqdesk.storage.workspace import Workspace
 
 from ...context import OfferedPlan
 from .comparison import Rival
@@ -119,7 +119,7 @@ def restored(workspace: Workspace, draft: Draft, _progress: Progress) -> Opened:
 
 
 def from_file(workspace: Workspace, path: Path, options: ReadOptions, progress: Progress) -> Opened:
-    from hqdesk.tasks.schedule.files import read_schedule
+    from hqdesk.scheduling.files.workflow import read_schedule
 
     read = read_schedule(workspace, path, options, progress)
     return replace(_opened(workspace, read.river, read.plan), name=path.stem)

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hqdesk.review.buffer import CAP_H
-from hqdesk.schedule.posing import keeps_strategic
-from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.timeline import local_time
+from hqdesk.core.timeline import local_time
+from hqdesk.scheduling.problem import keeps_strategic
+from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.simulation.buffer import CAP_H
 
 from ...context import Context
 from ...units import Measure

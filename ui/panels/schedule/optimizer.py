@@ -7,13 +7,13 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.progress import Progress
-from hqdesk.river.river import River
-from hqdesk.schedule.optimizing import optimize_plan
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.plan import Plan
-from hqdesk.schedule.request import Aim, Ending, Request
-from hqdesk.schedule.terms import Terms
+from hqdesk.core.progress import Progress
+from hqdesk.scheduling.optimizing import optimize_plan
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.terms import Terms
+from hqdesk.simulation.river import River
 
 from ...context import Context
 from .comparison import Rival

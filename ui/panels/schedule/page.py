@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 
 from ...context import Context, ShellAction
 from ...new_day import NewDay

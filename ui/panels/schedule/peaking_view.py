@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from hqdesk.review.hydropeaking_words import plant_names
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.peaking import Swings
-from hqdesk.schedule.plan import Plan
-from hqdesk.timeline import Timeline
+from hqdesk.core.timeline import Timeline
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.peaking import Swings
+from hqdesk.scheduling.plan import Plan
+from hqdesk.simulation.hydropeaking_text import plant_names
 
 from ...context import Context
 from ...widgets.label import ElidedLabel, tooltip_text

@@ -7,11 +7,11 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QWidget
 
-from hqdesk.arrays import Bools, Floats
-from hqdesk.schedule.lines import Field, Line
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.stress import Stress
-from hqdesk.timeline import HOUR
+from hqdesk.core.arrays import Bools, Floats
+from hqdesk.core.timeline import HOUR
+from hqdesk.scheduling.lines import Field, Line
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.stress import Stress
 
 from ...context import Context
 from ...theme import Role

@@ -20,9 +20,9 @@ from PySide6.QtGui import (
     QTextDocument,
 )
 
-from hqdesk.errors import InputError
-from hqdesk.files import replacing
-from hqdesk.progress import Progress
+from hqdesk.core.errors import InputError
+from hqdesk.core.files import replacing
+from hqdesk.core.progress import Progress
 
 _MARGIN_MM = 12.0
 _CHARACTERS_AT_ONCE = 500

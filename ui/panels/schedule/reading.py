@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from hqdesk.core.progress import Progress
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.progress import Progress
 
 from ...context import Context
 from ...widgets.question_dialog import TABLE_FILES, QuestionDialog

@@ -6,15 +6,15 @@ from enum import Enum
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.river.river import River
-from hqdesk.schedule.breaches import Breach
-from hqdesk.schedule.edits import water_on_its_way_m3, with_start_level, with_water_on_its_way
-from hqdesk.schedule.lines import Field, Line
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.peaking import PEAKING_KINDS
-from hqdesk.schedule.plan import Plan
+from hqdesk.core.arrays import Floats
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.edits import water_on_its_way_m3, with_start_level, with_water_on_its_way
+from hqdesk.scheduling.lines import Field, Line
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.peaking import PEAKING_KINDS
+from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.violations import Breach
+from hqdesk.simulation.river import River
 
 from ...units import Measure, Units
 

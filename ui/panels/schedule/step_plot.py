@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.arrays import Bools, Floats
+from hqdesk.core.arrays import Bools, Floats
 
 from ...context import Context
 from ...units import Measure

@@ -6,11 +6,11 @@ import numpy as np
 from PySide6.QtCore import QModelIndex, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
 
-from hqdesk.arrays import Floats
-from hqdesk.progress import Progress
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.stress import Stress, StressCase, stress
-from hqdesk.tasks.schedule.starting import past_surprises_m3s
+from hqdesk.core.arrays import Floats
+from hqdesk.core.progress import Progress
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.stress import Stress, StressCase, stress
+from hqdesk.scheduling.workflow import past_surprises_m3s
 
 from ...context import Context
 from ...widgets.label import ElidedLabel

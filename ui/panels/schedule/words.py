@@ -3,14 +3,14 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from hqdesk.arrays import Floats
-from hqdesk.cascade.cascade import Cascade
-from hqdesk.review.hydropeaking_words import plant_names
-from hqdesk.schedule.outcome import Outcome
-from hqdesk.schedule.request import Aim
-from hqdesk.schedule.summary import headline
-from hqdesk.schedule.terms import Terms
-from hqdesk.timeline import HOUR, Timeline, local_time
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import HOUR, Timeline, local_time
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.request import Aim
+from hqdesk.scheduling.terms import Terms
+from hqdesk.scheduling.text import headline
+from hqdesk.simulation.hydropeaking_text import plant_names
 
 from ...units import Units, number_text
 from ...widgets.table import Cell

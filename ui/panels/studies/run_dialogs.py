@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from PySide6.QtCore import QItemSelectionModel, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QWidget
 
-from hqdesk.tasks.studies.runs import LONGEST_NAME, SavedRun
-from hqdesk.timeline import local_time
+from hqdesk.core.timeline import local_time
+from hqdesk.studies.runs import LONGEST_NAME, SavedRun
 
 from ...context import Context
 from ...widgets.form_dialog import FormDialog

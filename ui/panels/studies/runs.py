@@ -9,11 +9,11 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.studies.export import Rows, write_tables
-from hqdesk.tasks.studies.runs import SavedRun, open_run, remove_run, save_run, saved_runs
-from hqdesk.timeline import day_text, local_time
-from hqdesk.workspace import Workspace
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import day_text, local_time
+from hqdesk.storage.workspace import Workspace
+from hqdesk.studies.export import Rows, write_tables
+from hqdesk.studies.runs import SavedRun, open_run, remove_run, save_run, saved_runs
 
 from ...widgets.analysis import Analysis, Answer
 from ...widgets.label import tooltip_text

@@ -9,10 +9,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.tasks.typicality.judging import Key
-from hqdesk.tasks.typicality.notes import WHOLE_RIVER, notes_on
-from hqdesk.timeline import short_day_text
+from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.flags import Status, Verdicts
+from hqdesk.typicality.notes import WHOLE_RIVER, notes_on
+from hqdesk.typicality.workflow import Key
 
 from ...context import Context
 from ...widgets.chart_marks import paint_diamond, tinted

@@ -7,14 +7,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.typicality.consequences import losses
-from hqdesk.tasks.typicality.effects import Effects, effects_of
-from hqdesk.tasks.typicality.judging import SUMMARIZED, Key, Survey, survey, survey_state
-from hqdesk.tasks.typicality.notes import Note, save_note, save_settings
+from hqdesk.core.progress import Progress
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.consequences import losses
+from hqdesk.typicality.effects import Effects, effects_of
 from hqdesk.typicality.flags import Judgement
-from hqdesk.workspace import Workspace
+from hqdesk.typicality.notes import Note, save_note, save_settings
+from hqdesk.typicality.workflow import SUMMARIZED, Key, Survey, survey, survey_state
 
 from ...context import Context
 from ...units import Units

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
-from hqdesk.tasks.typicality.judging import Survey
-from hqdesk.timeline import day_text
+from hqdesk.core.timeline import day_text
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Settings
 from hqdesk.typicality.flags import Status
+from hqdesk.typicality.workflow import Survey
 
 from ...context import Context
 from ...icons import line_icon

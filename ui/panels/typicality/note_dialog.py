@@ -5,9 +5,9 @@ from datetime import date
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from hqdesk.cascade.plant import Plant
-from hqdesk.tasks.typicality.notes import WHOLE_RIVER, Note, Notes, notes_on
-from hqdesk.timeline import day_text
+from hqdesk.core.timeline import day_text
+from hqdesk.network.plant import Plant
+from hqdesk.typicality.notes import WHOLE_RIVER, Note, Notes, notes_on
 
 from ...widgets.form_dialog import FormDialog
 

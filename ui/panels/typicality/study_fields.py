@@ -4,7 +4,7 @@ import calendar
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from hqdesk.progress import Progress
+from hqdesk.core.progress import Progress
 from hqdesk.typicality.depths import Depth
 from hqdesk.typicality.pareto import CRITERIA
 from hqdesk.typicality.statistics import Statistic

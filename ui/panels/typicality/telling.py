@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from hqdesk.tasks.typicality.judging import NOUNS, Key, Survey
-from hqdesk.tasks.typicality.notes import WHOLE_RIVER, Note
-from hqdesk.tasks.typicality.wording import Amounts, span_text
 from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
+from hqdesk.typicality.notes import WHOLE_RIVER, Note
 from hqdesk.typicality.reasons import Unit, clock_text, rarity
+from hqdesk.typicality.text import Amounts, span_text
+from hqdesk.typicality.workflow import NOUNS, Key, Survey
 
 from ...units import Measure, Units
 

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.tasks.typicality.events import Event
-from hqdesk.tasks.typicality.notes import notes_on
-from hqdesk.tasks.typicality.wording import verdict
+from hqdesk.typicality.events import Event
 from hqdesk.typicality.flags import Status
+from hqdesk.typicality.notes import notes_on
+from hqdesk.typicality.text import verdict
 
 from ...context import Context
 from ...widgets.card import Card

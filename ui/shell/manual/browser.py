@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QColor, QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QTextBrowser, QTextEdit, QWidget
 
+from hqdesk.core.paths import resource
 from hqdesk.manual.pages import Manual
-from hqdesk.paths import resource
 
 from ...theme import Theme
 

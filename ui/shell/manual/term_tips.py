@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QAbstractButton, QHeaderView, QLabel, QTabBar, QToolTip, QWidget
 
-from hqdesk.paths import manual_folder
+from hqdesk.core.paths import manual_folder
 
 from ...widgets.label import tooltip_text
 

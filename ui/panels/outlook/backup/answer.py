@@ -2,7 +2,7 @@
 
 import math
 
-from hqdesk.tasks.season.backup_rule import Comparison
+from hqdesk.season.backup_rule import Comparison
 
 from ....units import number_text
 from ....widgets.analysis import Answer, Tile

@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from hqdesk.outlook.season.backup import DAYS, HOURS
-from hqdesk.outlook.season.fourier import Times
-from hqdesk.outlook.season.reservoir import WEEK_H
-from hqdesk.tasks.season.backup_rule import STATE_NAMES, Comparison
+from hqdesk.season.backup import DAYS, HOURS
+from hqdesk.season.backup_rule import STATE_NAMES, Comparison
+from hqdesk.season.fourier import Times
+from hqdesk.season.reservoir import WEEK_H
 
 from ....widgets.analysis import Pane
 from ....widgets.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines, Mark

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from hqdesk.core.progress import Progress
 from hqdesk.formats.options import ReadOptions
-from hqdesk.progress import Progress
-from hqdesk.tasks.season.backup_record import demand_of_file, demand_of_workspace
-from hqdesk.tasks.season.backup_rule import (
+from hqdesk.season.backup_record import demand_of_file, demand_of_workspace
+from hqdesk.season.backup_rule import (
     MOST_HARMONICS,
     MOST_STEPS,
     USUAL_STEPS,
@@ -17,7 +17,7 @@ from hqdesk.tasks.season.backup_rule import (
     Request,
     compare_rules,
 )
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 
 from ....context import Context
 from ....widgets.analysis import Answer

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.outlook.forecast.ahead import Forecast, scenarios
-from hqdesk.outlook.forecast.scoring import BANDS, LeadScores
-from hqdesk.tasks.forecast.forecasting import CASES, Outlook
-from hqdesk.timeline import day_text
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import day_text
+from hqdesk.forecast.ahead import Forecast, scenarios
+from hqdesk.forecast.scoring import BANDS, LeadScores
+from hqdesk.forecast.workflow import CASES, Outlook
 
 from ....units import NO_VALUE, Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile

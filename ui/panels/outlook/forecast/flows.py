@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hqdesk.arrays import Floats
-from hqdesk.tasks.forecast.forecasting import figure_decimals
+from hqdesk.core.arrays import Floats
+from hqdesk.forecast.workflow import figure_decimals
 
 from ....units import Measure, Units
 from ....widgets.figure import Axis

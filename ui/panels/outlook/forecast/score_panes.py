@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hqdesk.outlook.forecast.models import DEFAULT, PERSISTENCE
-from hqdesk.outlook.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
-from hqdesk.tasks.forecast.league import League
+from hqdesk.forecast.models import DEFAULT, PERSISTENCE
+from hqdesk.forecast.ranking import League
+from hqdesk.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
 
 from ....units import Units
 from ....widgets.analysis import Pane

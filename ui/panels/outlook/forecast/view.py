@@ -7,12 +7,12 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from hqdesk.errors import InputError
-from hqdesk.outlook.forecast.ahead import MOST_DAYS
-from hqdesk.outlook.forecast.models import DEFAULT, models_for
-from hqdesk.tasks.daily_record import DailyInflows
-from hqdesk.tasks.forecast.forecasting import RiverOutlook, forecast_river
-from hqdesk.tasks.forecast.league import League
+from hqdesk.core.errors import InputError
+from hqdesk.data.daily_record import DailyInflows
+from hqdesk.forecast.ahead import MOST_DAYS
+from hqdesk.forecast.models import DEFAULT, models_for
+from hqdesk.forecast.ranking import League
+from hqdesk.forecast.workflow import RiverOutlook, forecast_river
 
 from ....context import Context, ShellAction
 from ....new_day import NewDay

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from hqdesk.core.progress import Progress
+from hqdesk.data.daily_record import DailyInflows, DailyRecord, daily_inflows, record_of_file
+from hqdesk.forecast.ahead import MOST_DAYS
+from hqdesk.forecast.models import DEFAULT
+from hqdesk.forecast.ranking import League
+from hqdesk.forecast.workflow import Outlook, forecast_record, forecast_river
 from hqdesk.formats.options import ReadOptions
-from hqdesk.outlook.forecast.ahead import MOST_DAYS
-from hqdesk.outlook.forecast.models import DEFAULT
-from hqdesk.progress import Progress
-from hqdesk.tasks.daily_record import DailyInflows, DailyRecord, daily_inflows, record_of_file
-from hqdesk.tasks.forecast.forecasting import Outlook, forecast_record, forecast_river
-from hqdesk.tasks.forecast.league import League
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """A season policy in words and large figures."""
 
-from hqdesk.outlook.season.aims import Demand
-from hqdesk.tasks.season.policy import Season
-from hqdesk.tasks.season.words import basis_text, check_text
-from hqdesk.timeline import day_text
+from hqdesk.core.timeline import day_text
+from hqdesk.season.objectives import Demand
+from hqdesk.season.text import basis_text, check_text
+from hqdesk.season.workflow import Season
 
 from ....units import Units, number_text
 from ....widgets.analysis import Answer, Tile

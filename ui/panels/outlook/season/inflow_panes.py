@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hqdesk.outlook.season.reservoir import WEEKS, YEAR
+from hqdesk.season.reservoir import WEEKS, YEAR
 
 from ....widgets.analysis import Pane
 from ....widgets.figure import Axis, Band, Dots, Figure, Lines, Mark

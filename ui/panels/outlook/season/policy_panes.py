@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.outlook.season.aims import Demand
-from hqdesk.outlook.season.reservoir import WEEKS
+from hqdesk.core.arrays import Floats
+from hqdesk.season.objectives import Demand
+from hqdesk.season.reservoir import WEEKS
 
 from ....units import number_text
 from ....widgets.analysis import Pane

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hqdesk.arrays import Floats
-from hqdesk.outlook.season.reservoir import WEEKS
-from hqdesk.tasks.season.policy import Season, state_names
+from hqdesk.core.arrays import Floats
+from hqdesk.season.reservoir import WEEKS
+from hqdesk.season.workflow import Season, state_names
 
 from ....units import Measure, Units, number_text
 from ....widgets.figure import Axis, Lines

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 
 from ....context import Context, ShellAction
 from ....new_day import NewDay

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from hqdesk.core.progress import Progress
 from hqdesk.formats.options import ReadOptions
-from hqdesk.outlook.season.aims import Demand
-from hqdesk.outlook.season.reservoir import MOST_STEPS
-from hqdesk.progress import Progress
-from hqdesk.tasks.season.policy import Season, season_policy
-from hqdesk.tasks.season.record import record_of_file, record_of_workspace, season_plants
-from hqdesk.tasks.season.request import MOST_HARMONICS, Request
-from hqdesk.workspace import Workspace
+from hqdesk.season.objectives import Demand
+from hqdesk.season.record import record_of_file, record_of_workspace, season_plants
+from hqdesk.season.request import MOST_HARMONICS, Request
+from hqdesk.season.reservoir import MOST_STEPS
+from hqdesk.season.workflow import Season, season_policy
+from hqdesk.storage.workspace import Workspace
 
 from ....context import Context
 from ....widgets.analysis import Answer

@@ -1,7 +1,7 @@
 """Sell or hold's result as a sentence, large figures and panes."""
 
-from hqdesk.tasks.sell.answer import SellStudy
-from hqdesk.tasks.sell.words import advice, cautions, heading, percent
+from hqdesk.trading.text import advice, cautions, heading, percent
+from hqdesk.trading.workflow import SellStudy
 
 from ....units import Units
 from ....widgets.analysis import Answer, Tile

@@ -1,7 +1,7 @@
 """The controls of sell or hold."""
 
-from hqdesk.outlook.sell.decision import Attitude
-from hqdesk.tasks.sell.question import MOST_DAYS
+from hqdesk.trading.decision import Attitude
+from hqdesk.trading.question import MOST_DAYS
 
 from ....units import Measure
 from ....widgets.controls import Field

@@ -6,10 +6,10 @@ from textwrap import wrap
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.outlook.sell.decision import Policy
-from hqdesk.tasks.sell.answer import SellStudy
-from hqdesk.tasks.sell.words import comparison, percent, short_day
+from hqdesk.core.arrays import Floats
+from hqdesk.trading.decision import Policy
+from hqdesk.trading.text import comparison, percent, short_day
+from hqdesk.trading.workflow import SellStudy
 
 from ....units import Measure, Units, number_text
 from ....widgets.analysis import Pane

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
+from hqdesk.core.progress import Progress
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.outlook.sell.decision import Attitude
-from hqdesk.progress import Progress
-from hqdesk.tasks.sell.answer import EXAMPLE, SellStudy, answer, pose
-from hqdesk.tasks.sell.question import Question, SellRequest
-from hqdesk.workspace import Workspace
+from hqdesk.storage.workspace import Workspace
+from hqdesk.trading.decision import Attitude
+from hqdesk.trading.question import Question, SellRequest
+from hqdesk.trading.workflow import EXAMPLE, SellStudy, answer, pose
 
 from ....context import Context
 from ....widgets.analysis import Answer

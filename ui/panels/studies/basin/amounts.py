@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import TypeVar
 
-from hqdesk.arrays import Floats
-from hqdesk.review.hydropeaking_words import STOPS
+from hqdesk.core.arrays import Floats
+from hqdesk.simulation.hydropeaking_text import STOPS
 
 from ....units import Measure, Units, number_text
 from ....widgets.figure import Axis

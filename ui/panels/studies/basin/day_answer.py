@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.studies.basin.day import BasinDay, DayInputs
 from hqdesk.studies.basin.factors import FACTORS
-from hqdesk.studies.basin.words import day_sentence
+from hqdesk.studies.basin.text import day_sentence
 
 from ....units import Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.studies.basin.designs import DESIGNS, term_name
 from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import PAPER_RANGES, Effect, Fit, Screening
-from hqdesk.studies.basin.words import screening_sentence
+from hqdesk.studies.basin.text import screening_sentence
 
 from ....units import Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile

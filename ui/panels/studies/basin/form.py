@@ -5,12 +5,12 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup, QRadioButton, QVBoxLayout, QWidget
 
-from hqdesk.review.hydropeaking_words import TARGETS
+from hqdesk.simulation.hydropeaking_text import TARGETS
 from hqdesk.studies.basin.designs import DESIGNS
 from hqdesk.studies.basin.factors import FACTORS, MOST_FLOW_M3S, Factor
 from hqdesk.studies.basin.screening import KEEP_PERCENT
 from hqdesk.studies.basin.sizing import SHARE_PERCENT
-from hqdesk.studies.basin.words import TARGET_NAMES
+from hqdesk.studies.basin.text import TARGET_NAMES
 
 from ....units import Measure
 from ....widgets.controls import Field

@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from hqdesk.arrays import Floats, finite_median
-from hqdesk.studies.basin import words
+from hqdesk.core.arrays import Floats, finite_median
+from hqdesk.core.timeline import HOUR, day_text, short_day_text
+from hqdesk.studies.basin import text as words
 from hqdesk.studies.basin.sizing import LISTED_SHARES, Sizing, reachable_volume, share_curve
-from hqdesk.timeline import HOUR, day_text, short_day_text
 
 from ....units import Units
 from ....widgets.analysis import Answer, Pane, Tile

@@ -7,13 +7,19 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.studies.basin.day import BasinDay, DayInputs, basin_day
 from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import Screening, screen
 from hqdesk.studies.basin.sizing import Sizing
-from hqdesk.tasks.studies.basin import STUDY, BasinResult, RecordRequest, run_inputs, size_on_record
-from hqdesk.tasks.studies.basin_record import YEAR
+from hqdesk.studies.basin.source import YEAR
+from hqdesk.studies.basin.workflow import (
+    STUDY,
+    BasinResult,
+    RecordRequest,
+    run_inputs,
+    size_on_record,
+)
 
 from ....context import Context, ShellAction
 from ....widgets.analysis import Analysis, Answer

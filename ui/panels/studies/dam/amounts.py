@@ -2,7 +2,7 @@
 
 import math
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.studies.dam.indicators import INDICATORS
 
 from ....units import Measure, Units, number_text

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSlider, QWid
 from hqdesk.studies.dam.design import REPORT_LAYOUTS, Layout
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import SIZED
-from hqdesk.tasks.studies.dam import DamStudy
+from hqdesk.studies.dam.workflow import DamStudy
 
 from ....widgets.label import Label, tooltip_text
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hqdesk.errors import InputError
+from hqdesk.core.errors import InputError
 from hqdesk.studies.dam.design import HIGHEST_M, MOST_OUTLETS, Layout
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import MOST_LAYOUTS, DamSettings

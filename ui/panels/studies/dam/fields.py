@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hqdesk.cascade.cascade import Cascade
+from hqdesk.network.cascade import Cascade
 from hqdesk.studies.dam.settings import SPANS, DamSettings
 
 from ....units import Measure

@@ -5,9 +5,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from hqdesk.schema import typed
+from hqdesk.core.schema import typed
 from hqdesk.studies.dam.settings import DamSettings
-from hqdesk.tasks.studies.dam import Source, run_inputs
+from hqdesk.studies.dam.workflow import Source, run_inputs
 
 from ....widgets.analysis import Analysis
 from ....widgets.source_picker import SourcePicker

@@ -6,14 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from hqdesk.arrays import Floats
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import day_text
 from hqdesk.studies.dam.evolution import front
 from hqdesk.studies.dam.indicators import INDICATORS, Scores, signs
 from hqdesk.studies.dam.policy import corners
 from hqdesk.studies.dam.reservoir import Operation
 from hqdesk.studies.dam.search import COMPROMISE, Search, Trial
-from hqdesk.tasks.studies.dam import DamStudy
-from hqdesk.timeline import day_text
+from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units
 from ....widgets.analysis import Pane

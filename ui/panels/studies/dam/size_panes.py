@@ -6,11 +6,11 @@ from itertools import cycle
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
+from hqdesk.core.arrays import Floats, Ints
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.study import EXCEEDED_PERCENT, Comparison, Filling
-from hqdesk.tasks.studies.dam import DamStudy
+from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units, number_text
 from ....widgets.analysis import Pane, Tile

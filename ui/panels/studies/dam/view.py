@@ -9,14 +9,14 @@ from PySide6.QtCore import QModelIndex
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
 from hqdesk.studies.dam.design import Layout
 from hqdesk.studies.dam.search import COMPROMISE, Search, try_policies
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.site import Site
-from hqdesk.tasks.studies.dam import STUDY, DamStudy, searched_study, sized_study
+from hqdesk.studies.dam.workflow import STUDY, DamStudy, searched_study, sized_study
 
 from ....context import Context, ShellAction
 from ....widgets.analysis import Analysis, Answer, Pane

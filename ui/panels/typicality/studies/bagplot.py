@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.progress import Progress
+from hqdesk.core.arrays import Floats
+from hqdesk.core.progress import Progress
 from hqdesk.typicality.bagplot import bagplot
 
 from ....widgets.figure import Axis, Dots, Figure, Mark, Shape

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.progress import Progress
+from hqdesk.core.arrays import Floats
+from hqdesk.core.progress import Progress
 from hqdesk.typicality.central import central_region, deepest
 from hqdesk.typicality.depths import l2_depth
 from hqdesk.typicality.flags import look_alikes

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.progress import Progress
+from hqdesk.core.arrays import Floats
+from hqdesk.core.progress import Progress
 from hqdesk.typicality.central import capture_ratios, central_region, deepest, functional_median
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth
 from hqdesk.typicality.statistics import histograms

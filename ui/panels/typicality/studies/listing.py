@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from hqdesk.progress import Progress
-from hqdesk.tasks.typicality.events import Event, events, headed_reason, series_episodes
-from hqdesk.tasks.typicality.judging import Key
-from hqdesk.tasks.typicality.notes import notes_on
-from hqdesk.tasks.typicality.wording import span_text, summary, verdict
-from hqdesk.timeline import short_day_text
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import short_day_text
+from hqdesk.typicality.events import Event, events, headed_reason, series_episodes
 from hqdesk.typicality.flags import Status
+from hqdesk.typicality.notes import notes_on
+from hqdesk.typicality.text import span_text, summary, verdict
+from hqdesk.typicality.workflow import Key
 
 from .. import telling
 from ..desk import Subject

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from hqdesk.arrays import Ints
-from hqdesk.errors import InputError
-from hqdesk.pareto import pareto_layers
-from hqdesk.progress import Progress
-from hqdesk.tasks.typicality.judging import NOUNS
+from hqdesk.core.arrays import Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.pareto import pareto_layers
+from hqdesk.core.progress import Progress
 from hqdesk.typicality.pareto import CRITERIA, off_centre
 from hqdesk.typicality.statistics import Statistic
+from hqdesk.typicality.workflow import NOUNS
 
 from ....widgets.figure import Lines, Mark
 from ....widgets.table import Cell

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hqdesk.arrays import Floats
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
-from hqdesk.timeline import short_day_text
+from hqdesk.core.arrays import Floats
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.comparable import weekdays
 from hqdesk.typicality.statistics import Box, Statistic, histograms
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hqdesk.arrays import Floats, Ints
-from hqdesk.errors import InputError
-from hqdesk.timeline import short_day_text
+from hqdesk.core.arrays import Floats, Ints
+from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.statistics import Statistic, describe
 from hqdesk.typicality.years import lay_years

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hqdesk.errors import InputError
-from hqdesk.progress import Progress
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
 from hqdesk.typicality.warping import find_landmarks, warp
 
 from ....widgets.figure import Figure, Lines, Mark

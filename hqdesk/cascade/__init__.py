@@ -1,1 +1,0 @@
-"""What the river is: plants, units, reservoirs and limits, and the file that describes them."""

@@ -1,1 +1,0 @@
-"""Choosing a schedule: the problem and its optimizer."""

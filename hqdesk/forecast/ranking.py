@@ -1,0 +1,88 @@
+"""Scoring forecast models on a daily record."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import SILENT, Progress
+from hqdesk.data.daily_record import DailyRecord
+from hqdesk.forecast.models import DEFAULT, Model, models_for
+from hqdesk.forecast.scoring import (
+    Fold,
+    LeadScores,
+    OrderStudy,
+    Score,
+    folds_of,
+    score,
+    score_leads,
+    study_orders,
+)
+from hqdesk.forecast.series import Series
+from hqdesk.forecast.workflow import series_of
+
+
+@dataclass(frozen=True, eq=False)
+class League:
+    """What has been scored so far."""
+
+    series: Series
+    folds: list[Fold]
+    scores: tuple[Score, ...] = ()
+    """The best first."""
+    orders: OrderStudy | None = None
+    leads: LeadScores | None = None
+
+    @classmethod
+    def of(cls, record: DailyRecord) -> "League":
+        series = series_of(record)
+        try:
+            return cls(series, folds_of(series))
+        except InputError as error:
+            raise InputError(f"{record.title}: {error}") from None
+
+    @property
+    def waiting(self) -> list[Model]:
+        """The models that are still to be scored, the quick ones first."""
+        scored = [each.model for each in self.scores]
+        left = (model for model in models_for(self.series) if model not in scored)
+        return sorted(left, key=lambda model: (model.is_slow, model is DEFAULT))
+
+    @property
+    def method(self) -> str:
+        if self.folds[0].name.isdigit():
+            return f"each of {len(self.folds)} years"
+        return f"each of {len(self.folds)} parts of the record"
+
+    def with_models(self, models: Sequence[Model], progress: Progress = SILENT) -> "League":
+        scores = list(self.scores)
+        for model, part in zip(models, _parts(progress, map(_effort, models)), strict=True):
+            scores.append(score(self.series, self.folds, model, part))
+        return replace(self, scores=tuple(sorted(scores, key=lambda each: each.rmse)))
+
+    def with_orders(self, progress: Progress = SILENT) -> "League":
+        return replace(self, orders=study_orders(self.series, self.folds, progress))
+
+    def with_leads(self, days: int, progress: Progress = SILENT) -> "League":
+        return replace(self, leads=score_leads(self.series, self.folds, days, progress))
+
+
+def evaluate(
+    record: DailyRecord, models: Sequence[Model] = (), days: int = 0, progress: Progress = SILENT
+) -> League:
+    """Without `models`, all that suit the record and the orders too. With `days`, the leads."""
+    league = League.of(record)
+    chosen = models or league.waiting
+    scoring, leads = _parts(progress, [sum(map(_effort, chosen)), 50 * bool(days)])
+    league = league.with_models(chosen, scoring)
+    league = league if models else league.with_orders()
+    return league.with_leads(days, leads) if days else league
+
+
+def _effort(model: Model) -> float:
+    return 100 if model is DEFAULT else 30 if model.is_slow else 1
+
+
+def _parts(progress: Progress, efforts: Iterable[float]) -> list[Progress]:
+    ends = list(accumulate(efforts, initial=0.0))
+    return [progress.part(a / ends[-1], b / ends[-1]) for a, b in pairwise(ends)]

@@ -1,1 +1,0 @@
-"""What was measured: samples, their store, and their resampling onto even steps."""

@@ -1,0 +1,1 @@
+"""The river's present state, the trip drill and alerts."""

@@ -1,0 +1,1 @@
+"""Live sources, and the thread that turns their events into snapshots of the river."""

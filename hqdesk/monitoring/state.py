@@ -1,0 +1,117 @@
+"""The river at one moment, as the window shows it. Unknown figures are NaN."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from hqdesk.core.arrays import Floats
+from hqdesk.core.timeline import Timeline
+from hqdesk.monitoring.settings import Range
+from hqdesk.simulation.buffer import Outlook
+
+PAST_H = 24
+AHEAD_H = 12
+
+
+class Quality(Enum):
+    GOOD = "good"
+    STALE = "stale"
+    INVALID = "invalid"
+    MISSING = "missing"
+
+
+class Standing(Enum):
+    UNKNOWN = "no data"
+    SHORT = "short"
+    SUITABLE = "suitable"
+    LONG = "long"
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """Why a plant has no buffer."""
+
+    quality: Quality
+    plant: int
+    """Whose measurement is at fault: this plant's, or that of one which feeds it."""
+    text: str
+    """For instance "Forebay at Kuura is 2 h 10 min old"."""
+    age_s: float
+    """Of the last value, if there is one."""
+
+
+@dataclass(frozen=True)
+class PlantState:
+    """A measurement that is stale or invalid is NaN here, and so is all that rests on it."""
+
+    trouble: Trouble | None
+    forebay_m: float
+    level_age_s: float
+    stale_forebay_m: float
+    """The last level, if it is stale. It may raise an alarm, but clears none."""
+    min_level_m: float
+    max_level_m: float
+    inflow_m3s: float
+    outflow_m3s: float
+    turbine_flow_m3s: float
+    spill_m3s: float
+    power_mw: float
+    units_running: float
+    units_inferred: bool
+    travel_h: float
+    """To the next plant, at the present outflow."""
+    buffer_h: float
+    range_h: Range
+    trend_h: float
+    """How much the buffer has grown in the last hour."""
+    lost_mwh_per_day: float
+    """By the head that a buffer above its range gives away."""
+    surplus_m3: float
+    """The water to let out for a short buffer to be back in its range."""
+    drain_h: float
+    """Until the lower limit, at the present outflow, if the plants above stop now."""
+    full_in_h: float
+    """Until the upper limit if every plant holds its flow; infinite if not within `AHEAD_H`."""
+    empty_in_h: float
+    drift_m3s: float
+    """The mean gain in storage until the first of those limits, or over the next hour."""
+
+    @property
+    def standing(self) -> Standing:
+        low, high = self.range_h
+        if self.buffer_h < low:
+            return Standing.SHORT
+        if self.buffer_h > high:
+            return Standing.LONG
+        return Standing.SUITABLE if self.buffer_h >= low else Standing.UNKNOWN
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The last `PAST_H` hours, and the next `AHEAD_H` if every plant holds its flow.
+
+    Flows are (plants, steps), and the rest (plants, steps + 1).
+    """
+
+    timeline: Timeline
+    now: int
+    """The edge that is the present."""
+    forebay_m: Floats
+    min_level_m: Floats
+    max_level_m: Floats
+    inflow_m3s: Floats
+    outflow_m3s: Floats
+    spill_m3s: Floats
+    buffer_h: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class RiverState:
+    time: int
+    plants: tuple[PlantState, ...]
+    age_s: float
+    """Of the oldest forebay or outflow that there is."""
+    trace: Trace
+    turbines_only: bool
+    outlook: Outlook
+    edge: int
+    """The present in `outlook`."""

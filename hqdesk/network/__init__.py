@@ -1,0 +1,1 @@
+"""What the river is: its reservoirs, plants, units and waterways, and `cascade.toml`."""

@@ -1,0 +1,1 @@
+"""Hydro scheduling with unit commitment: the problem, its constraints and the solvers."""

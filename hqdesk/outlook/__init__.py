@@ -1,1 +1,0 @@
-"""Looking ahead: what water is coming, what it is worth, and when to use it."""

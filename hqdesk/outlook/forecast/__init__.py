@@ -1,1 +1,0 @@
-"""Daily inflow forecasts: the models, their scores on held-out years, and scenarios."""

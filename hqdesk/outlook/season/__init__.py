@@ -1,1 +1,0 @@
-"""Policies for a process that repeats each year (Khojaste, Pritchard and Zakeri)."""

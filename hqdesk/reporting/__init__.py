@@ -1,0 +1,1 @@
+"""A report as plain values, set as PDF and as HTML."""

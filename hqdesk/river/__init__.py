@@ -1,1 +1,0 @@
-"""The physics: routing, tailwater, power, the simulator and its calibration."""

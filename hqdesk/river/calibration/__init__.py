@@ -1,1 +1,0 @@
-"""Fitting the river model to hourly records, and scoring it on others."""

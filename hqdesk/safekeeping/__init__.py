@@ -1,1 +1,0 @@
-"""A workspace's folder as files: backing it up, restoring it, and upgrading its formats."""

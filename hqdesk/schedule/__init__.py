@@ -1,1 +1,0 @@
-"""Schedules that an operator prepares: their edits, their outcome, and their optimization."""

@@ -1,0 +1,1 @@
+"""Schedules that an operator prepares: edits, outcome, optimization and stress test."""

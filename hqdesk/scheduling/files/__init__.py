@@ -1,0 +1,1 @@
+"""Schedules to and from CSV and Excel files."""

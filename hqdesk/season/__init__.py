@@ -1,0 +1,1 @@
+"""A reservoir's policy through the year, and the rule for backup."""

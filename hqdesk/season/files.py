@@ -1,0 +1,141 @@
+"""One series of a file, for the season policy and the backup rule."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from pathlib import Path
+
+import numpy as np
+
+from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.core.samples import Samples
+from hqdesk.core.timeline import DAY, HOUR, local_time
+from hqdesk.data.import_batch import column_names
+from hqdesk.formats.conversion import is_unit_of, unit_given
+from hqdesk.formats.headers import given_for, key, require_known
+from hqdesk.formats.layout import Source
+from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.possible import possible_samples
+from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.units import find_unit, units_of
+from hqdesk.network.series import PLANT_QUANTITIES
+
+_MOST_YEARS = 200
+
+
+@dataclass(frozen=True)
+class Role:
+    name: str
+    """What `--map` calls it."""
+    quantities: tuple[str, ...]
+    patterns: tuple[str, ...]
+    """For its column's name, the most telling first."""
+
+
+INFLOW = Role(
+    "inflow",
+    ("power", "outflow"),
+    ("inflow|flowin|zufluss|tilsig|apport", "flow|discharge|runoff|abfluss|d[eé]bit|^q$"),
+)
+DEMAND = Role("demand", ("power",), ("net.*(demand|load)|residual", "demand|load"))
+
+
+@dataclass(frozen=True, eq=False)
+class FileSeries:
+    title: str
+    samples: Samples
+    unit: str
+    """MW or m3/s."""
+    zone: tzinfo
+    notes: tuple[str, ...]
+
+    @property
+    def step_s(self) -> float:
+        return float(np.median(self.samples.spans_s))
+
+    def day_of(self, instant: float) -> date:
+        return local_time(instant, self.zone).date()
+
+    def midnight(self, day: date) -> int:
+        return int(datetime.combine(day, time(), self.zone).timestamp())
+
+    def within(self, first: date | None, last: date | None) -> "FileSeries":
+        start = self.midnight(first) if first else -(2**62)
+        end = self.midnight(last + timedelta(days=1)) if last else 2**62
+        if not len(samples := self.samples.between(start, end)):
+            raise InputError(f"{self.title} has no values between --from and --to")
+        return replace(self, samples=samples)
+
+
+def read_role(path: str | Path, role: Role, options: ReadOptions, progress: Progress) -> FileSeries:
+    """The column is told by its name and unit, or by `options.map`."""
+    try:
+        return _series_in(read_series_file(path, UTC, options, progress), role)
+    except Ambiguous as question:
+        if question.option != "stamps":
+            raise
+    # Either answer shifts the whole series alike, which changes no comparison.
+    file = read_series_file(path, UTC, replace(options, stamps="start"), progress)
+    file.table.note("a stamp was taken to start its period (--stamps)")
+    return _series_in(file, role)
+
+
+def _series_in(file: SeriesFile, role: Role) -> FileSeries:
+    name, source = file.table.source, _column(file, role)
+    if (quantity := _quantity(file, source, role)) is None:
+        units = [units_of(PLANT_QUANTITIES[each].unit)[:2] for each in role.quantities]
+        written = file.unit_of(source)
+        problem = f"cannot be in {written!r}" if written else "names no unit"
+        choices = [unit for kind in zip(*units, strict=True) for unit in kind]
+        raise Ambiguous(f"{name}: {source.name!r} {problem}", "unit", choices, source.name)
+    samples, unit = possible_samples(file, source, role.name, PLANT_QUANTITIES[quantity], HOUR)
+    if not len(samples):
+        raise InputError(f"{name}: the column {source.name!r} has no values")
+    if np.ptp(samples.times) > _MOST_YEARS * 365 * DAY:
+        raise InputError(f"{name}: the dates span more than {_MOST_YEARS} years; check them")
+    if len(file.layout.sources) > 1:
+        file.table.note(f"read {source.name!r} as the {role.name} (--map)")
+    # Whole dates mean the same in every zone.
+    idle = ("the stamps name no zone", "a date was taken") if samples.spans_s.min() >= DAY else ()
+    notes = tuple(note for note in file.table.notes if not note.startswith(idle))
+    return FileSeries(Path(name).name, samples, unit, file.zone, notes)
+
+
+def _quantity(file: SeriesFile, source: Source, role: Role) -> str | None:
+    unit = find_unit(unit_given(file.options, source, role.name) or source.unit)
+    fitting = (
+        name for name in role.quantities if unit and is_unit_of(unit, PLANT_QUANTITIES[name])
+    )
+    return next(fitting, None)
+
+
+def _column(file: SeriesFile, role: Role) -> Source:
+    name, options = file.table.source, file.options
+    require_known("--map", options.map, column_names(file))
+    require_known("--unit", options.unit, {*column_names(file), role.name})
+    free = []
+    for source in file.layout.sources:
+        given = given_for(options.map, source.name, source.heading.text)
+        if given == role.name:
+            return source
+        if given:
+            raise Ambiguous(
+                f"{name}: a column cannot be {given!r}", "map", [role.name], source.name
+            )
+        if given is None and not file.holds_text(source):
+            free.append(source)
+    unitless = [source for source in free if not find_unit(file.unit_of(source))]
+    if len(free) > 1 and not unitless and not any(_quantity(file, each, role) for each in free):
+        units = " or ".join(PLANT_QUANTITIES[each].unit for each in role.quantities)
+        raise InputError(f"{name}: no column has a unit of {role.name}, such as {units}")
+    fitting = [source for source in free if _quantity(file, source, role)] or unitless or free
+    named = ([s for s in fitting if re.search(pattern, key(s.name))] for pattern in role.patterns)
+    fitting = next(filter(None, named), fitting)
+    if not fitting:
+        raise InputError(f"{name}: no column holds numbers")
+    if len(fitting) > 1:
+        names = ", ".join(repr(source.name) for source in fitting[:6])
+        cause = f"{name}: {names} could each be the {role.name}"
+        raise Ambiguous(cause, "map", [role.name], fitting[0].name)
+    return fitting[0]

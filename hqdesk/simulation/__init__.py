@@ -1,0 +1,1 @@
+"""The physics: the simulator, the operative buffer, hydropeaking and the value of water."""

@@ -1,0 +1,78 @@
+"""A river ready to be simulated: its description and its fitted model, on one time step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hqdesk.core.arrays import Bools, Floats
+from hqdesk.network.cascade import Cascade
+from hqdesk.simulation.model import PlantModel
+from hqdesk.simulation.routing import Reach
+from hqdesk.simulation.tailwater import Tailwater
+from hqdesk.simulation.turbines import Turbines
+
+
+@dataclass(frozen=True, eq=False)
+class River:
+    cascade: Cascade
+    step_s: int
+    models: tuple[PlantModel, ...]
+    reaches: tuple[Reach, ...]
+    tailwaters: tuple[Tailwater, ...]
+    turbines: tuple[Turbines, ...]
+
+    @classmethod
+    def of(cls, cascade: Cascade, models: Mapping[str, PlantModel], step_s: int) -> "River":
+        """`models` are by plant id, and `step_s` divides an hour."""
+        ordered = tuple(models[plant.id] for plant in cascade.plants)
+        return cls(
+            cascade,
+            step_s,
+            ordered,
+            tuple(Reach.of(model.delay, step_s) for model in ordered),
+            tuple(Tailwater.of(model.tailwater, step_s) for model in ordered),
+            tuple(
+                Turbines(plant, model.power)
+                for plant, model in zip(cascade.plants, ordered, strict=True)
+            ),
+        )
+
+    def on_steps(self, step_s: int) -> "River":
+        return River.of(self.cascade, dict(zip(self.cascade.ids, self.models, strict=True)), step_s)
+
+    @property
+    def memory(self) -> int:
+        """Steps of the past that a simulation needs."""
+        return max(
+            max(reach.memory for reach in self.reaches),
+            max(tailwater.memory for tailwater in self.tailwaters),
+        )
+
+    @property
+    def start_cost_mwh(self) -> Floats:
+        return np.concatenate([turbines.start_cost_mwh for turbines in self.turbines])
+
+    @property
+    def max_flow_m3s(self) -> Floats:
+        """Of each unit, (units, 1)."""
+        return np.concatenate([turbines.max_flow_m3s for turbines in self.turbines])[:, None]
+
+    def capacity_m3s(self, unit_available: Bools) -> Floats:
+        return self.cascade.plant_totals(self.max_flow_m3s * unit_available)
+
+    def arrivals_m3s(self, outflow_m3s: Floats) -> Floats:
+        """What reaches each reservoir from the plants above, for outflows (plants, steps)."""
+        arrivals = np.zeros(outflow_m3s.shape)
+        for row, below in enumerate(self.cascade.below):
+            if below is not None:
+                arrivals[below] += self.reaches[row].arrivals(outflow_m3s[row])
+        return arrivals
+
+    def local_inflow_m3s(self, outflow_m3s: Floats, forebay_m: Floats) -> Floats:
+        """The inflow that closes each balance, given levels (plants, steps + 1).
+
+        It can be negative, where the flow meters of neighbouring plants disagree.
+        """
+        stored = np.diff(self.cascade.volumes_m3(forebay_m)) / self.step_s
+        return stored + outflow_m3s - self.arrivals_m3s(outflow_m3s)

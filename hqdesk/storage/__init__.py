@@ -1,0 +1,1 @@
+"""A workspace: its history, its documents, backups and migrations."""

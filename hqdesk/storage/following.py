@@ -1,0 +1,58 @@
+"""Noticing what other programs store in a workspace that is open here."""
+
+from contextlib import suppress
+from enum import Enum, auto
+
+from hqdesk.core.errors import InputError
+from hqdesk.storage import revisions
+from hqdesk.storage.folder import description_text
+from hqdesk.storage.migration import described_river
+from hqdesk.storage.workspace import Workspace
+
+
+class News(Enum):
+    SAMPLES = auto()
+    """A feed has stored measurements."""
+    DATA = auto()
+    """An import, an undo, marks or a calibration: any result may be out of date."""
+    REVIEWS = auto()
+    SCHEDULES = auto()
+    ALERTS = auto()
+    WATCH_SETTINGS = auto()
+    DESCRIPTION = auto()
+    RESTORED = auto()
+
+
+_TOPICS = {
+    revisions.SAMPLES: News.SAMPLES,
+    revisions.IMPORTS: News.DATA,
+    revisions.RESTORED: News.RESTORED,
+    "marks": News.DATA,
+    "calibration": News.DATA,
+    "review": News.REVIEWS,
+    "schedule version": News.SCHEDULES,
+    "alerts": News.ALERTS,
+    "watch": News.WATCH_SETTINGS,
+}
+
+
+class Follower:
+    """What is written through this very `Workspace` is no news, except for its description."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._cascade, self._text = workspace, workspace.cascade, ""
+        self._seen = workspace.database.revisions_when_opened
+
+    def news(self) -> frozenset[News]:
+        """Since it was last asked, or else since the workspace was opened."""
+        latest = self._workspace.database.revisions_by_others()
+        found = {news for at, news in _TOPICS.items() if latest.get(at) != self._seen.get(at)}
+        self._seen = latest
+        with suppress(InputError):  # an editor may be halfway through saving it
+            if (text := description_text(self._workspace.folder)) != self._text:
+                self._text = text
+                cascade = described_river(self._workspace.folder, text)
+                if cascade != self._cascade:
+                    self._cascade = cascade
+                    found.add(News.DESCRIPTION)
+        return frozenset(found)

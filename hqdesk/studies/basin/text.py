@@ -1,0 +1,82 @@
+"""A basin study's answers in sentences."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hqdesk.core.units import METRIC, Wording
+from hqdesk.network.peaking_targets import PeakingTargets
+from hqdesk.simulation.hydropeaking_text import TARGETS, value_text
+from hqdesk.studies.basin.day import BasinDay
+from hqdesk.studies.basin.factors import FlowText, metric_flow
+from hqdesk.studies.basin.screening import Screening
+from hqdesk.studies.basin.sizing import Sizing
+
+VolumeText = Callable[[float], str]
+TARGET_NAMES = {
+    "min_flow_m3s": "Minimum flow",
+    "max_flow_change_m3s_per_h": "Gradient",
+    "max_surge_ratio": "Surge ratio",
+    "max_flow_m3s": "Maximum flow",
+    "max_flow_range_m3s": "Range of flow",
+    "max_relative_range": "Relative range",
+}
+"""The fields of `PeakingTargets` that a basin can be sized for."""
+
+
+def metric_volume(volume_m3: float) -> str:
+    return f"{volume_m3 / 1e6:,.2f} million m³" if volume_m3 >= 1e6 else f"{volume_m3:,.0f} m³"
+
+
+def day_sentence(
+    day: BasinDay, flow: FlowText = metric_flow, volume: VolumeText = metric_volume
+) -> str:
+    if day.storage_m3 < 1e-3:
+        return "The flow is steady as it is, so no basin is needed."
+    return (
+        f"A basin of {volume(day.storage_m3)} keeps the river between "
+        f"{flow(day.inputs.min_flow_m3s)} and {flow(day.max_release_m3s)}."
+    )
+
+
+def screening_sentence(found: Screening) -> str:
+    titles = [each.title.lower() for each in found.fit.main_effects if each.coefficient_m3]
+    if not titles:
+        return "No factor changes the storage over these ranges."
+    then = "".join(f", and then the {title}" for title in titles[1:2])
+    return f"The {titles[0]} decides the storage most{then}."
+
+
+def sizing_sentence(sizing: Sizing, volume: VolumeText = metric_volume) -> str:
+    chosen, share = sizing.chosen_m3, percent_text(sizing.percent_met(sizing.chosen_m3))
+    if not np.isfinite(sizing.volume_m3).any():
+        return "No basin meets these targets on any day."
+    met = f"A basin of {volume(chosen)} meets the targets on {share} % of the days"
+    if not chosen:
+        met = f"The targets are met on {share} % of the days without a basin"
+    return f"{met}." if sizing.reaches_share else f"{met}, and no daily basin does better."
+
+
+def sizing_notes(sizing: Sizing) -> list[str]:
+    reasons = [sizing.obstacle(day) for day in range(len(sizing.days))]
+    told = {
+        "too little water": "No daily basin helps on {} with a mean flow below the minimum.",
+        "too much water": "No daily basin helps on {} with a mean flow above the maximum.",
+        "no data": "Left out for gaps: {}.",
+    }
+    counts = {text: reasons.count(reason) for reason, text in told.items()}
+    days = (text.format(f"{n:,} day{'s' * (n > 1)}") for text, n in counts.items() if n)
+    return [*sizing.notes, *days]
+
+
+def targets_text(targets: PeakingTargets, wording: Wording = METRIC) -> str:
+    return ", ".join(
+        f"{title.lower()} {value_text(TARGETS[name], targets.given[name], wording)}"
+        for name, title in TARGET_NAMES.items()
+        if name in targets.given
+    )
+
+
+def percent_text(percent: float) -> str:
+    """All days and none are never reached by rounding."""
+    return f"{percent:.0f}" if percent in (0, 100) else f"{min(max(percent, 0.1), 99.9):.1f}"

@@ -1,1 +1,0 @@
-"""Bringing measurements in and out, checking them, and changing the river's description."""

@@ -1,1 +1,0 @@
-"""Inflow forecasts of a workspace or a file, and their scores."""

@@ -1,1 +1,0 @@
-"""Starting, keeping, reading and writing a workspace's schedules."""

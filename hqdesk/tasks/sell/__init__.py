@@ -1,1 +1,0 @@
-"""Sell or hold, from its three kinds of input to its words."""

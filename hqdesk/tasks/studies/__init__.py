@@ -1,1 +1,0 @@
-"""The design studies on a workspace or a file, and their saved runs."""

@@ -1,1 +1,0 @@
-"""Judging a workspace's days, and the notes kept on them."""

@@ -1,1 +1,0 @@
-"""A workspace's buffers, its state at any moment, and what it keeps of its watch."""
