@@ -84,7 +84,7 @@ def take(window: Window, name: str, folder: Path) -> Path:
 
 
 def _is_live(window: Window) -> bool:
-    picture = window.context.watch.picture
+    picture = window.context.watch.snapshot
     return picture is not None and picture.live_age_s is not None and picture.live_age_s < 20
 
 

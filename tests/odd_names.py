@@ -9,7 +9,8 @@ from datetime import UTC, datetime, timedelta
 import hqdesk
 from hqdesk.network.file import cascade_text
 from hqdesk.network.peaking_targets import PeakingTargets
-from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE
+from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.notes import Note, save_note
 from tests.cli.strangers import Stranger
 

@@ -15,7 +15,7 @@ from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Conditions, Past, Schedule, simulate
+from hqdesk.simulation.simulator import BoundaryConditions, InitialState, Schedule, simulate
 
 START = int(datetime(2024, 3, 4, tzinfo=UTC).timestamp())
 HUMP = EfficiencyTable((20.0,), (30.0, 50.0, 75.0, 100.0), ((0.80, 0.89, 0.93, 0.88),))
@@ -51,14 +51,14 @@ def run(river, unit_flows, *, inflow=0.0, spill=0.0, below_top=0.5, before=None,
     spills = np.broadcast_to(np.array(spill, float), shape)
     first = cascade.plant_totals(flows)[:, 0] + spills[:, 0] if before is None else before
     level = np.array([each.reservoir.max_level_m for each in cascade.plants]) - below_top
-    past = Past(
+    past = InitialState(
         np.repeat(np.array(first, float)[:, None], river.memory, 1),
         np.repeat(level[:, None], river.memory, 1),
         np.full((shape[0], river.memory), np.nan),
         flows[:, 0] > 0,
     )
     timeline = Timeline(START, river.step_s, steps)
-    conditions = Conditions(
+    conditions = BoundaryConditions(
         timeline,
         past,
         np.broadcast_to(np.array(inflow, float), shape),

@@ -58,7 +58,7 @@ def test_measurements_go_out_and_come_back(river, tmp_path, suffix):
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_a_schedule_goes_out_and_comes_back_to_a_shift_sheet(river, tmp_path, suffix):
     path, sheet = tmp_path / f"{FILE}{suffix}", tmp_path / "sheet.html"
-    hqdesk.run("schedule", river.folder, "--out", path)
+    hqdesk.run("schedule", river.folder, "--out", path, "--start", river.yesterday(), "--days", "1")
     check_cells(path)
     found = hqdesk.run("simulate", river.folder, path, "--shift-sheet", sheet)
     assert [*found["simulated"]["plants"]] == [odd("A"), odd("B")] and not found["notes"]

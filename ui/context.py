@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from hqdesk.network.plant import Plant
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.storage.workspace import Workspace
 
 from .jobs import Jobs
@@ -76,7 +76,7 @@ class Context(QObject):
         self._day = date.min
         self.day_is_chosen = self.plant_is_chosen = False
         self._units = Units.METRIC
-        self.handover: Handover | None = None
+        self.forecast_inputs: ForecastInputs | None = None
         """What waits for the Schedule page, which takes it away."""
         self.offered_plan: OfferedPlan | None = None
         """The same."""
@@ -96,7 +96,7 @@ class Context(QObject):
         """Select its first plant and yesterday. Only `workspace_changed` is sent."""
         self._workspace, self._plant_index, self._day = workspace, 0, workspace.yesterday()
         self.day_is_chosen = self.plant_is_chosen = False
-        self.handover = self.offered_plan = None
+        self.forecast_inputs = self.offered_plan = None
         self.workspace_changed.emit()
 
     @property
@@ -138,8 +138,8 @@ class Context(QObject):
     def show_page(self, key: str) -> None:
         self.page_requested.emit(key)
 
-    def send_to_schedule(self, handover: Handover) -> None:
-        self.handover = handover
+    def send_to_schedule(self, forecast_inputs: ForecastInputs) -> None:
+        self.forecast_inputs = forecast_inputs
         self.show_page("schedule")
         self.handed_over.emit()
 

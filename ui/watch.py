@@ -14,7 +14,8 @@ from .collector import Collector
 from .jobs import Jobs
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture, Session
+    from hqdesk.monitoring.feeds.session import Session
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _JOB = "watch.load"
 _SILENCE_MS = 20_000
@@ -27,21 +28,24 @@ class _Post:
     def __init__(self, ring: Callable[[], None]) -> None:
         self._ring: Callable[[], None] | None = ring
         self._lock = Lock()
-        self._picture: Picture | None = None
+        self._snapshot: Snapshot | None = None
 
-    def put(self, picture: "Picture") -> None:
+    def put(self, snapshot: "Snapshot") -> None:
         with self._lock:
-            if (unseen := self._picture) is not None:
-                complaint, news = picture.complaint or unseen.complaint, picture.news | unseen.news
-                picture = replace(picture, complaint=complaint, news=news)
-            self._picture = picture
+            if (unseen := self._snapshot) is not None:
+                complaint, change = (
+                    snapshot.complaint or unseen.complaint,
+                    snapshot.change | unseen.change,
+                )
+                snapshot = replace(snapshot, complaint=complaint, change=change)
+            self._snapshot = snapshot
             if self._ring is not None:
                 self._ring()
 
-    def take(self) -> "Picture | None":
+    def take(self) -> "Snapshot | None":
         with self._lock:
-            picture, self._picture = self._picture, None
-        return picture
+            snapshot, self._snapshot = self._snapshot, None
+        return snapshot
 
     def close(self) -> None:
         with self._lock:
@@ -49,17 +53,17 @@ class _Post:
 
 
 class Watch(QObject):
-    """`picture` is None until the first has come. From then on, `session` takes commands."""
+    """`snapshot` is None until the first has come. From then on, `session` takes commands."""
 
     changed = Signal()
     complained = Signal(str)
     heard = Signal(object)
-    """The set of `News` of what other programs have stored."""
+    """The set of `ChangeEvent` of what other programs have stored."""
     _posted = Signal()
 
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
-        self.picture: Picture | None = None
+        self.snapshot: Snapshot | None = None
         self.session: Session | None = None
         self._jobs = jobs
         self._post: _Post | None = None
@@ -81,12 +85,12 @@ class Watch(QObject):
         if self._post is not None and self.session is not None:
             self._post.close()
             self._ending.append(self.session)
-        had_picture = self.picture is not None
-        self.picture = self.session = self._post = None
+        had_snapshot = self.snapshot is not None
+        self.snapshot = self.session = self._post = None
         self._ending = [session for session in self._ending if not session.close(wait_s)]
         if not self._ending:
             self._collector.hand_back()
-        if had_picture:
+        if had_snapshot:
             self.changed.emit()
         return not self._ending
 
@@ -100,19 +104,19 @@ class Watch(QObject):
         self.session = make_session(self._workspace, self._post.put)
 
     def _deliver(self) -> None:
-        picture = self._post.take() if self._post else None
-        if picture is not None:
-            self.picture = picture
+        snapshot = self._post.take() if self._post else None
+        if snapshot is not None:
+            self.snapshot = snapshot
             self._silence.start()
             self.changed.emit()
-            if picture.complaint:
-                self.complained.emit(picture.complaint)
-            if picture.news:
-                self.heard.emit(picture.news)
+            if snapshot.complaint:
+                self.complained.emit(snapshot.complaint)
+            if snapshot.change:
+                self.heard.emit(snapshot.change)
 
     def _distrust(self) -> None:
-        if self.picture is not None:
-            self.picture = replace(self.picture, state=None, obstacle=_SILENT, live_age_s=None)
+        if self.snapshot is not None:
+            self.snapshot = replace(self.snapshot, state=None, obstacle=_SILENT, live_age_s=None)
             self.changed.emit()
 
 

@@ -14,13 +14,13 @@ from hqdesk.core.timeline import HOUR
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Delay, Plant
 from hqdesk.simulation.limits import Duties, unit_duties
-from hqdesk.simulation.model import Curve, Experience, PlantModel, PowerModel, TailwaterModel
+from hqdesk.simulation.model import CalibratedRange, Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.simulation.records import Records, gross_head_m
 from hqdesk.simulation.river import River
 from hqdesk.simulation.tailwater import Tailwater
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
-_LEAST_HOURS_OF_EXPERIENCE = 72
+_LEAST_CALIBRATED_H = 72
 
 
 def fit_river(
@@ -120,7 +120,7 @@ def _fit_plant(
         delay or plant.delay or Delay(),
         tailwater,
         power,
-        experience=_experience(records.turbine_flow_m3s[row], records.outflow_m3s[row]),
+        calibrated_range=_calibrated_range(records.turbine_flow_m3s[row], records.outflow_m3s[row]),
         notes=tuple(notes),
     )
 
@@ -140,11 +140,9 @@ def _unmeasured_tailwater(plant: Plant, records: Records, row: int) -> Tailwater
     return TailwaterModel(Curve((0.0,), (level_m,)))
 
 
-def _experience(turbine_flow_m3s: Floats, outflow_m3s: Floats) -> Experience | None:
+def _calibrated_range(turbine_flow_m3s: Floats, outflow_m3s: Floats) -> CalibratedRange | None:
     change = np.abs(np.diff(outflow_m3s))
-    if min(np.isfinite(turbine_flow_m3s).sum(), np.isfinite(change).sum()) < (
-        _LEAST_HOURS_OF_EXPERIENCE
-    ):
+    if min(np.isfinite(turbine_flow_m3s).sum(), np.isfinite(change).sum()) < (_LEAST_CALIBRATED_H):
         return None
     low, high = np.nanquantile(turbine_flow_m3s, [0.005, 0.999]).tolist()
-    return Experience(low, high, float(np.nanquantile(change, 0.995)))
+    return CalibratedRange(low, high, float(np.nanquantile(change, 0.995)))

@@ -10,11 +10,9 @@ MEMORIES_H = (24, 48, 72)
 FREE_RUN_H = 24
 
 
-def free_run_m(
-    reservoir: Reservoir, forebay_m: Floats, surprise_m3s: Floats, step_s: int
-) -> Floats:
-    """The levels at each step's end, had the local inflow been less by `surprise_m3s`."""
-    return reservoir.level_m(reservoir.volume_m3(forebay_m) - np.cumsum(surprise_m3s, -1) * step_s)
+def free_run_m(reservoir: Reservoir, forebay_m: Floats, error_m3s: Floats, step_s: int) -> Floats:
+    """The levels at each step's end, had the local inflow been less by `error_m3s`."""
+    return reservoir.level_m(reservoir.volume_m3(forebay_m) - np.cumsum(error_m3s, -1) * step_s)
 
 
 def level_errors_m(
@@ -28,8 +26,8 @@ def level_errors_m(
     hours = starts[:, None] + np.arange(FREE_RUN_H)
     expected = recent_mean(local_inflow_m3s, memory_h)[starts, None]
     measured = forebay_m[hours + 1]
-    surprise = local_inflow_m3s[hours] - expected
-    return free_run_m(reservoir, measured, surprise, HOUR) - measured
+    forecast_error = local_inflow_m3s[hours] - expected
+    return free_run_m(reservoir, measured, forecast_error, HOUR) - measured
 
 
 def best_memory_h(reservoir: Reservoir, forebay_m: Floats, local_inflow_m3s: Floats) -> int:

@@ -9,7 +9,7 @@ from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import iso_time
-from hqdesk.storage.archive import Note
+from hqdesk.storage.archive import BackupNote
 from hqdesk.storage.backup import back_up
 
 HELP = "Check a workspace and put it into one file. Other programs may go on using it."
@@ -29,5 +29,5 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     )
 
 
-def note_data(note: Note) -> dict[str, Any]:
+def note_data(note: BackupNote) -> dict[str, Any]:
     return {"river": note.river, "created": iso_time(note.created, ZoneInfo("UTC"))}

@@ -14,7 +14,7 @@ from hqdesk.cli.season_source import (
 )
 from hqdesk.core.progress import Progress
 from hqdesk.season.backup_record import demand_of_file, demand_of_workspace
-from hqdesk.season.backup_rule import STATE_NAMES, Comparison, Request, compare_rules
+from hqdesk.season.backup_rule import STATE_NAMES, BackupComparison, BackupRequest, compare_rules
 
 HELP = "Compare a seasonal and a fixed rule for ramping backup against an hourly net demand."
 
@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    request = Request(**given_fields(arguments, Request))
+    request = BackupRequest(**given_fields(arguments, BackupRequest))
     period = arguments.first, arguments.last, progress.part(0.1, 0.3)
     if workspace := workspace_of(arguments.source, progress.part(0, 0.1)):
         record = demand_of_workspace(workspace, *period)
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output(_text(found), _data(found, arguments.tables))
 
 
-def _text(found: Comparison) -> str:
+def _text(found: BackupComparison) -> str:
     record, fleet = found.record, found.fleet
     rows = [
         ["Rule", "Cost", "Backup, MWh", "Unmet, MWh", "Hours short", "Pseudo-R² (25, 50, 75 %)"]
@@ -73,7 +73,7 @@ def _text(found: Comparison) -> str:
     return "\n".join([*lines, "", table(rows)])
 
 
-def _data(found: Comparison, with_tables: bool) -> dict[str, Any]:
+def _data(found: BackupComparison, with_tables: bool) -> dict[str, Any]:
     rules: dict[str, Any] = {"seasonal": None}
     for name, trial in found.trials.items():
         keys = "cost", "backup_mwh", "unmet_mwh", "unmet_hours"

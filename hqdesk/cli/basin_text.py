@@ -10,7 +10,7 @@ from hqdesk.studies.basin.day import BasinDay
 from hqdesk.studies.basin.designs import DESIGNS, term_name
 from hqdesk.studies.basin.factors import FACTORS, metric_flow
 from hqdesk.studies.basin.screening import Screening
-from hqdesk.studies.basin.sizing import LISTED_SHARES, Sizing, reachable_volume
+from hqdesk.studies.basin.sizing import LISTED_SHARES, BasinSizing, reachable_volume
 from hqdesk.studies.basin.workflow import BasinResult
 
 
@@ -63,7 +63,7 @@ def _design(found: Screening) -> list[str]:
     ]
 
 
-def _record(sizing: Sizing) -> list[str]:
+def _record(sizing: BasinSizing) -> list[str]:
     columns = {"All targets": sizing.volume_m3} | {
         f"{words.TARGET_NAMES[name]} alone": each for name, each in sizing.alone_m3.items()
     }

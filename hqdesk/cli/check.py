@@ -8,7 +8,7 @@ from hqdesk.cli.output import Output, table
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import HOUR, iso_time, local_time
 from hqdesk.data.checking import check_history, correct_shift, mark
-from hqdesk.data.checks.finding import Kind
+from hqdesk.data.checks.finding import FindingKind
 from hqdesk.storage.workspace import Workspace
 
 HELP = "List doubtful data. By default in the whole history."
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--mark",
         action="append",
         default=[],
-        choices=[kind.value for kind in Kind if kind is not Kind.GAP],
+        choices=[kind.value for kind in FindingKind if kind is not FindingKind.GAP],
         metavar="KIND",
         help="keep the values of all findings of this kind out of every calculation",
     )
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
     zone, period = workspace.cascade.zone, (arguments.first, arguments.last)
     checked, done = check_history(workspace, *period, progress), []
-    shifts = [finding for finding in checked.findings if finding.kind is Kind.TIME_SHIFT]
+    shifts = [finding for finding in checked.findings if finding.kind is FindingKind.TIME_SHIFT]
     if arguments.correct_shifts and shifts:
         correct_shift(workspace, shifts)
         done.append(f"Time shifts corrected: {len(shifts)}. This can be undone like an import.")
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         done.append(f"Findings marked: {len(chosen)}.")
     marked = {f for f in checked.findings if checked.is_marked(f)} | {*chosen}
 
-    counts: Counter[Kind] = Counter()
+    counts: Counter[FindingKind] = Counter()
     rows = [["Series", "Kind", "From", "To", ""]]
     for finding in checked.findings:
         counts[finding.kind] += 1
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         parts.append(table(rows))
     if len(rows) <= len(checked.findings):
         parts.append(f"The first {_SHOWN_OF_A_KIND} of each kind are shown; --json lists all.")
-    if counts[Kind.TIME_SHIFT]:
+    if counts[FindingKind.TIME_SHIFT]:
         parts.append("--correct-shifts moves the shifted values to their right times.")
     findings = [
         {

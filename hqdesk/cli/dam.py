@@ -9,13 +9,13 @@ from hqdesk.cli.reading import add_table_options, add_time_options, read_options
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
-from hqdesk.studies.dam.design import REPORT_LAYOUTS, Layout
+from hqdesk.studies.dam.design import REPORT_LAYOUTS, DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.results import study_data, study_tables
 from hqdesk.studies.dam.search import Search
 from hqdesk.studies.dam.settings import SIZED, DamSettings
-from hqdesk.studies.dam.study import Comparison
-from hqdesk.studies.dam.workflow import DamStudy, Source, dam_study, open_study, save_study
+from hqdesk.studies.dam.study import DamComparison
+from hqdesk.studies.dam.workflow import DamStudy, FlowSource, dam_study, open_study, save_study
 from hqdesk.studies.export import write_tables
 
 HELP = "Size a dam for a river, compare it with others, and search for its release policies."
@@ -90,21 +90,21 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output("\n\n".join(parts), study_data(study))
 
 
-def _layout(text: str) -> Layout:
+def _layout(text: str) -> DamLayout:
     try:
         name, numbers = text.rsplit("=", 1)
         dead, active, crest, outlets = numbers.split(",")
-        return Layout(name.strip(), float(dead), float(active), float(crest), int(outlets))
+        return DamLayout(name.strip(), float(dead), float(active), float(crest), int(outlets))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a dam such as Low=5,70,74,8") from None
 
 
-def _source(arguments: argparse.Namespace) -> Source:
+def _source(arguments: argparse.Namespace) -> FlowSource:
     if arguments.source.is_dir():
-        return Source(workspace=Workspace.open(arguments.source), plant=arguments.plant)
+        return FlowSource(workspace=Workspace.open(arguments.source), plant=arguments.plant)
     if arguments.plant:
         raise InputError(f"--plant needs a workspace, and {arguments.source} is not one")
-    return Source(arguments.source, read_options(arguments))
+    return FlowSource(arguments.source, read_options(arguments))
 
 
 def _settings(arguments: argparse.Namespace) -> DamSettings:
@@ -115,7 +115,7 @@ def _settings(arguments: argparse.Namespace) -> DamSettings:
     )
 
 
-def _headline(comparison: Comparison) -> str:
+def _headline(comparison: DamComparison) -> str:
     size = comparison.sizing
     return (
         f"{size.target_mw:g} MW from a firm flow of {size.firm_flow_m3s:.2f} m³/s takes "
@@ -123,7 +123,7 @@ def _headline(comparison: Comparison) -> str:
     )
 
 
-def _size_text(comparison: Comparison) -> str:
+def _size_text(comparison: DamComparison) -> str:
     size, site = comparison.sizing, comparison.site
     return (
         f"{_headline(comparison)}\nOutlets of {size.outlet_diameter_m:g} m: {size.min_outlets} "
@@ -133,7 +133,7 @@ def _size_text(comparison: Comparison) -> str:
     )
 
 
-def _alternatives_text(comparison: Comparison) -> str:
+def _alternatives_text(comparison: DamComparison) -> str:
     found = comparison.alternatives.values()
     layouts = [each.dam and each.dam.layout for each in found]
     fillings = [each.filling and f"{each.filling.median_days:.0f}" for each in found]

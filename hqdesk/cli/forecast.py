@@ -13,11 +13,11 @@ from hqdesk.core.progress import Progress
 from hqdesk.data.daily_record import DailyRecord, daily_inflows, record_of_file, record_of_workspace
 from hqdesk.forecast.ahead import MOST_DAYS, scenarios
 from hqdesk.forecast.models import DEFAULT, MODELS
-from hqdesk.forecast.ranking import League, evaluate
+from hqdesk.forecast.ranking import ModelRanking, evaluate
 from hqdesk.forecast.scoring import BANDS
 from hqdesk.forecast.workflow import (
     MOST_CASES,
-    Outlook,
+    InflowForecast,
     figure_decimals,
     forecast_record,
     forecast_river,
@@ -80,7 +80,7 @@ def _forecasts(
         progress.part(0, 0.3),
         progress.part(0.3, 1),
     )
-    outlooks: dict[Any, Outlook]
+    outlooks: dict[Any, InflowForecast]
     if workspace is None:
         record = _record(arguments, None, reading)
         outlooks = {None: forecast_record(record, days, arguments.day, fitting)}
@@ -129,8 +129,8 @@ def _scores(
     record = _record(arguments, workspace, progress.part(0, 0.05))
     models = [MODELS[name] for name in dict.fromkeys(arguments.model)]
     days = arguments.days or (0 if models else MOST_DAYS)
-    league = evaluate(record, models, days, progress.part(0.05, 1))
-    weather = league.series.weather
+    ranking = evaluate(record, models, days, progress.part(0.05, 1))
+    weather = ranking.series.weather
     for model in models:
         if lacking := [name for name in model.needs if name not in weather]:
             warn(f"{model.name} ran without {' or '.join(lacking)}, which the record lacks")
@@ -145,13 +145,13 @@ def _scores(
             "rmse_by_fold": score.by_fold,
             "autocorrelation": score.autocorrelation,
         }
-        for score in league.scores
+        for score in ranking.scores
     ]
-    orders, leads = league.orders, league.leads
+    orders, leads = ranking.orders, ranking.leads
     data = {
         "name": record.title,
         "weather": weather,
-        "folds": [fold.name for fold in league.folds],
+        "folds": [fold.name for fold in ranking.folds],
         "models": entries,
         "orders": orders and {"chosen": orders.chosen._asdict(), "rmse": orders.rmse},
         "leads": leads
@@ -165,11 +165,11 @@ def _scores(
             },
         },
     }
-    return Output(_league_text(record.title, league), data)
+    return Output(_ranking_text(record.title, ranking), data)
 
 
-def _league_text(title: str, league: League) -> str:
-    digits = figure_decimals(league.scores[0].rmse)
+def _ranking_text(title: str, ranking: ModelRanking) -> str:
+    digits = figure_decimals(ranking.scores[0].rmse)
 
     def cells(*values: float, decimals: int = digits) -> list[str | None]:
         return [f"{value:.{decimals}f}" if value == value else None for value in values]
@@ -181,17 +181,17 @@ def _league_text(title: str, league: League) -> str:
             *cells(score.gain_percent, decimals=0),
             *cells(score.autocorrelation[0], decimals=2),
         ]
-        for score in league.scores
+        for score in ranking.scores
     ]
     parts = [
-        f"{title}: one day ahead from {league.series.basis}, {league.method} held out in turn.\n"
+        f"{title}: one day ahead from {ranking.series.basis}, {ranking.method} held out in turn.\n"
         'The median root mean square error in m³/s, and the gain on "tomorrow as today".',
         table([["Model", "All", "High", "Low", "Gain %", "Autocorrelation"], *rows]),
     ]
-    if study := league.orders:
+    if study := ranking.orders:
         chosen = (f"{getattr(study.chosen, name)} of {name}" for name in study.rmse)
         parts.append(f"Past days that a linear model should see: {', '.join(chosen)}.")
-    if leads := league.leads:
+    if leads := ranking.leads:
         errors = zip(leads.rmse, leads.persistence_rmse, leads.seasonal_rmse, strict=True)
         rows = [
             [str(at + 1), *cells(*error), *cells(*leads.covered_percent[:, at], decimals=1)]

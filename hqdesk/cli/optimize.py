@@ -15,8 +15,8 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.library import save_schedule
 from hqdesk.scheduling.optimizing import optimize_plan
-from hqdesk.scheduling.request import Aim, Ending, Request
-from hqdesk.scheduling.results import miss_fields, period_fields
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
+from hqdesk.scheduling.results import period_fields, unmet_target_fields
 from hqdesk.scheduling.text import caveats, optimized_headline
 from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
@@ -28,16 +28,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_schedule_file(parser)
     parser.add_argument(
         "--aim",
-        choices=[aim.value for aim in Aim],
-        default=Aim.LEAST_WATER.value,
+        choices=[objective.value for objective in Objective],
+        default=Objective.LEAST_WATER.value,
         help="the same production with least water (default), the load, or most revenue",
     )
     parser.add_argument("--out", type=Path, metavar="FILE", help="write it as .csv or .xlsx")
     parser.add_argument("--save", type=kept_name, metavar="NAME", help="keep it in the workspace")
     parser.add_argument(
         "--ending",
-        choices=[ending.value for ending in Ending],
-        default=Ending.NO_LOWER.value,
+        choices=[terminal_condition.value for terminal_condition in TerminalCondition],
+        default=TerminalCondition.NO_LOWER.value,
         help="end levels: no lower than in the file (default), by the water's value, as at the "
         "start, or as in the file",
     )
@@ -91,10 +91,15 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     )
     result = optimize_plan(river, plan, request, limited.part(0.1, 1))
     progress.check()
-    before, after, misses, done = result.given, result.outcome, miss_fields(result), []
-    cost, for_revenue = result.buffer_cost_mwh, request.aim is Aim.REVENUE
+    before, after, unmet_targets, done = (
+        result.given,
+        result.outcome,
+        unmet_target_fields(result),
+        [],
+    )
+    cost, for_revenue = result.buffer_cost_mwh, request.objective is Objective.REVENUE
     data = period_fields(workspace, plan.timeline, started.notes) | {
-        "aim": request.aim.value,
+        "aim": request.objective.value,
         "status": result.status,
         "gained_mwh": after.figures.total_mwh - before.figures.total_mwh,
         "water_left_mwh": result.water_left_mwh,
@@ -104,7 +109,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         "buffer_cost_value": cost * result.prices.usual
         if for_revenue and cost is not None
         else None,
-        "misses": misses,
+        "misses": unmet_targets,
         "simulated": risks.fields(before),
         "optimized": risks.fields(after),
         "file": arguments.out,
@@ -115,7 +120,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         export_schedule(workspace, river, after.plan, arguments.out)
         done.append(f"Wrote {arguments.out}.")
     if arguments.save:
-        note = f"{arguments.file.name}, optimized for {request.aim.value}"
+        note = f"{arguments.file.name}, optimized for {request.objective.value}"
         version = save_schedule(workspace, after.plan, arguments.save, note)
         data |= {"name": version.name, "version": version.number}
         done.append(f"Saved as version {version.number} of {version.name}.")
@@ -131,21 +136,23 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     parts = [
         "\n".join(answer),
         common.figures_table({"Simulated": before, "Optimized": after}),
-        "\n".join([common.violations_text(after), *(f"{miss['message']}." for miss in misses)]),
+        "\n".join(
+            [common.violations_text(after), *(f"{unmet['message']}." for unmet in unmet_targets)]
+        ),
         " ".join(done),
     ]
     return Output("\n\n".join(filter(None, parts)), data)
 
 
 def _request(workspace: Workspace, arguments: argparse.Namespace) -> Request:
-    cascade, aim = workspace.cascade, Aim(arguments.aim)
+    cascade, objective = workspace.cascade, Objective(arguments.aim)
     if any(not plant for plant, _ in arguments.end_level):
         raise InputError(f"--end-level needs a plant, as in {cascade.ids[0]}=102.5")
-    if arguments.water_value is not None and aim is not Aim.REVENUE:
+    if arguments.water_value is not None and objective is not Objective.REVENUE:
         raise InputError("--water-value goes with --aim revenue")
     return Request(
-        aim,
-        Ending(arguments.ending),
+        objective,
+        TerminalCondition(arguments.ending),
         arguments.water_value,
         arguments.keep_strategic,
         _by_id(cascade, arguments.end_level),

@@ -9,7 +9,7 @@ from hqdesk.core.timeline import local_time
 from hqdesk.formats.options import ReadOptions
 
 if TYPE_CHECKING:
-    from hqdesk.data.importing import FileSummary
+    from hqdesk.data.import_batch import FileSummary
 
 
 def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:

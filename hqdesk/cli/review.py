@@ -86,7 +86,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output("\n\n".join(filter(None, parts)), fields)
 
 
-def _row(line: wording.Line) -> list[str]:
+def _row(line: wording.ComparisonRow) -> list[str]:
     shown = {"m3": ("million m³", 1e6, 2), "m3/s": ("m³/s", 1, 0), "h": ("h", 1, 2)}
     unit, size, decimals = shown.get(line.unit, (line.unit, 1, 0))
     both = (

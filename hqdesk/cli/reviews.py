@@ -9,7 +9,7 @@ from hqdesk.core.progress import Progress
 from hqdesk.review import series
 from hqdesk.review.causes import Cause
 from hqdesk.review.habits.workflow import CAVEAT, Habits, habit_fields, standing_habits
-from hqdesk.review.trend import State, Trend, days_text, trend_fields
+from hqdesk.review.trend import DayState, Trend, days_text, trend_fields
 from hqdesk.review.workers import serve
 from hqdesk.storage.workspace import Workspace
 
@@ -73,7 +73,7 @@ def _day(trend: Trend, day: date) -> list[object]:
         day,
         None if saved is None else f"{saved:z,.1f}",
         None if share is None else f"{share:z.2f}",
-        trend.repeatable(day, "verdict") if state is State.REVIEWED else why,
+        trend.repeatable(day, "verdict") if state is DayState.REVIEWED else why,
     ]
 
 

@@ -22,7 +22,8 @@ from hqdesk.scheduling.results import outcome_fields
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
 from hqdesk.scheduling.stress import Stress, stress
 from hqdesk.scheduling.text import risk_text
-from hqdesk.scheduling.workflow import Started, past_surprises_m3s, usual_buffers_h
+from hqdesk.scheduling.violations import violation_text
+from hqdesk.scheduling.workflow import Started, past_forecast_errors_m3s, usual_buffers_h
 from hqdesk.storage.workspace import Workspace
 
 _MOST_LISTED = 20
@@ -69,7 +70,7 @@ class Risks:
         self.turbines_only = _turbines_only(workspace, arguments)
         self.usual_buffer_h = usual_buffers_h(workspace, turbines_only=self.turbines_only)
         self.low_ends_h = np.array([*self.usual_buffer_h.values()])
-        self._surprises = past_surprises_m3s(workspace, started.river, started.plan.timeline)
+        self._surprises = past_forecast_errors_m3s(workspace, started.river, started.plan.timeline)
 
     def fields(self, outcome: Outcome) -> dict[str, Any]:
         return outcome_fields(outcome, self.low_ends_h, self._stress(outcome))
@@ -114,7 +115,7 @@ def figures_table(outcomes: dict[str, Outcome]) -> str:
         ("Off the load", [each.load_missed_mwh for each in figures], 1, "MWh"),
         ("Spill", [each.spill_m3 / 1e6 for each in figures], 2, "million m³"),
         ("Unit starts", [each.starts for each in figures], 0, ""),
-        ("Violations", [each.breaches for each in figures], 0, ""),
+        ("Violations", [each.violations for each in figures], 0, ""),
     ):
         if not all(map(math.isnan, values)):
             rows.append([label, *(f"{value:z,.{decimals}f}" for value in values), unit])
@@ -123,7 +124,9 @@ def figures_table(outcomes: dict[str, Outcome]) -> str:
 
 def violations_text(outcome: Outcome) -> str:
     cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
-    lines = [f"  {each.text(cascade, timeline)}" for each in outcome.breaches[:_MOST_LISTED]]
-    if (more := len(outcome.breaches) - len(lines)) > 0:
+    lines = [
+        f"  {violation_text(each, cascade, timeline)}" for each in outcome.violations[:_MOST_LISTED]
+    ]
+    if (more := len(outcome.violations) - len(lines)) > 0:
         lines.append(f"  and {more:,} more, which --json lists")
     return "\n".join(["Violations, the gravest first:", *lines]) if lines else "No limit is broken."

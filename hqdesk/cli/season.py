@@ -18,10 +18,10 @@ from hqdesk.core.timeline import day_text
 from hqdesk.season.chain import FORMS
 from hqdesk.season.objectives import Demand
 from hqdesk.season.record import record_of_file, record_of_workspace
-from hqdesk.season.request import Request, require_within
+from hqdesk.season.request import SeasonRequest, require_within
 from hqdesk.season.reservoir import YEAR
 from hqdesk.season.text import basis_text, check_text
-from hqdesk.season.workflow import Season, season_policy, state_names
+from hqdesk.season.workflow import SeasonResult, season_policy, state_names
 
 HELP = "Work out a reservoir's policy for the year, and this week's release and water value."
 
@@ -30,7 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_source(parser, "weekly or finer inflow")
     add = parser.add_argument
     add("--plant", metavar="ID", help="default: the strategic reservoir that stores most energy")
-    add("--aim", choices=["revenue", "demand"], help="default: revenue, if there are prices")
+    add(
+        "--aim",
+        dest="objective",
+        choices=["revenue", "demand"],
+        help="default: revenue, if there are prices",
+    )
     add("--stored-percent", type=float, metavar="PERCENT", help="how full the reservoir is now")
     add("--demand-mw", type=float, metavar="MW", help="the constant demand to meet")
     add("--backup-mw", type=float, metavar="MW", help="what other plants can give of it")
@@ -49,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    request = Request(**given_fields(arguments, Request))
+    request = SeasonRequest(**given_fields(arguments, SeasonRequest))
     require_within("paths", arguments.paths, 0, 10_000)
     period = arguments.first, arguments.last, progress.part(0.1, 0.3)
     if workspace := workspace_of(arguments.source, progress.part(0, 0.1)):
@@ -74,7 +79,7 @@ def _levels(text: str) -> tuple[float, ...]:
         raise argparse.ArgumentTypeError(f"{text!r} is not percentages such as 10,50,90") from None
 
 
-def _text(season: Season) -> str:
+def _text(season: SeasonResult) -> str:
     now, policy, quantiles = season.now, season.policy, season.model.quantiles
     names, money = state_names(quantiles.levels), season.system.currency
 
@@ -82,7 +87,7 @@ def _text(season: Season) -> str:
         flow = season.flow_m3s(power_mw)
         return f"{power_mw:,.1f} MW" if flow is None else f"{flow:,.1f} m³/s"
 
-    cost, is_demand = policy.solution.cycle_cost, isinstance(season.system.aim, Demand)
+    cost, is_demand = policy.solution.cycle_cost, isinstance(season.system.objective, Demand)
     yearly = f"costs {cost:,.0f}" if is_demand else f"earns {-cost:,.0f}"
     fits = ", ".join(
         f"{fit:.3f} at {100 * level:g} %"
@@ -114,10 +119,10 @@ def _text(season: Season) -> str:
     return "\n".join([*filter(None, lines), "", heading, table(rows)])
 
 
-def _data(season: Season) -> dict[str, Any]:
+def _data(season: SeasonResult) -> dict[str, Any]:
     record, now, policy, system = season.record, season.now, season.policy, season.system
     quantiles, cost = season.model.quantiles, policy.solution.cycle_cost
-    demand = system.aim if isinstance(system.aim, Demand) else None
+    demand = system.objective if isinstance(system.objective, Demand) else None
     curves = quantiles.levels, quantiles.pseudo_r2, quantiles.coefficients, quantiles.at(YEAR)
     keys = "level", "pseudo_r2", "coefficients_mw", "inflow_mw"
     return {
@@ -144,7 +149,7 @@ def _data(season: Season) -> dict[str, Any]:
             "demand_mw": demand and demand.demand_mw,
             "backup_mw": demand and demand.backup_mw,
             "backup_cost_per_mwh": demand and demand.backup_cost,
-            "shortage_cost_per_mwh": system.aim.shortage_cost,
+            "shortage_cost_per_mwh": system.objective.shortage_cost,
         },
         "assumed": [*system.assumed, *["stored_percent"] * now.fill_is_assumed],
         "year": {
@@ -162,7 +167,7 @@ def _data(season: Season) -> dict[str, Any]:
     }
 
 
-def _tables(season: Season) -> dict[str, Any]:
+def _tables(season: SeasonResult) -> dict[str, Any]:
     policy = season.policy
     tables = {
         "stored_percent": 100 * policy.fills,

@@ -9,13 +9,13 @@ from hqdesk.cli.reading import add_table_options, add_time_options, read_options
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
-from hqdesk.trading.decision import Attitude, Policy
+from hqdesk.trading.decision import RiskPreferences, SalesPolicy
 from hqdesk.trading.question import MOST_DAYS, SellRequest
 from hqdesk.trading.text import advice, cautions, comparison, heading, percent, short_day
 from hqdesk.trading.workflow import EXAMPLE, SellStudy, sell_or_hold
 
 HELP = "Find the energy that is left after demand in the next 14 days, and when to sell it."
-_ATTITUDE = {
+_RISK_PREFERENCES = {
     "reliability": ("CHANCE", "with which each limit holds, 0.5 to 0.995 (default: %(default)s)"),
     "risk_aversion": ("WEIGHT", "of the driest fifth of inflows, 0 to 1 (default: %(default)s)"),
     "shortage_factor": ("TIMES", "the day's price that a shortage costs (default: %(default)s)"),
@@ -29,8 +29,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     source.add_argument("source", nargs="?", type=Path, metavar="SOURCE", help=text)
     source.add_argument("--example", action="store_true", help="Grand Coulee, on assumed inputs")
     parser.add_argument("--days", type=int, default=MOST_DAYS, help="2 to 14 (default: 14)")
-    for name, (metavar, text) in _ATTITUDE.items():
-        flag, default = f"--{name.replace('_', '-')}", getattr(Attitude(), name)
+    for name, (metavar, text) in _RISK_PREFERENCES.items():
+        flag, default = f"--{name.replace('_', '-')}", getattr(RiskPreferences(), name)
         parser.add_argument(flag, type=float, default=default, metavar=metavar, help=text)
     parser.add_argument("--demand", type=float, metavar="MW", help="the same on every day")
     parser.add_argument("--market", type=Path, metavar="FILE", help="a table of prices or demand")
@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     if not path.exists():
         raise InputError(f"{path}: there is no such workspace or file")
     request = SellRequest(
-        Attitude(**{name: getattr(arguments, name) for name in _ATTITUDE}),
+        RiskPreferences(**{name: getattr(arguments, name) for name in _RISK_PREFERENCES}),
         arguments.days,
         arguments.demand,
         dict(arguments.end_level),
@@ -133,7 +133,7 @@ def _data(study: SellStudy) -> dict[str, Any]:
         "currency": question.currency or None,
         "price": decision.price,
         "demand_mwh": decision.demand_mwh,
-        **{name: getattr(decision.attitude, name) for name in _ATTITUDE},
+        **{name: getattr(decision.risk_preferences, name) for name in _RISK_PREFERENCES},
         "most_energy_mwh": decision.most.total_mwh,
         "flexibility_mwh": decision.flexibility_mwh,
         "fresh_cases": len(decision.with_option.net),
@@ -144,7 +144,7 @@ def _data(study: SellStudy) -> dict[str, Any]:
     }
 
 
-def _policy(study: SellStudy, policy: Policy) -> dict[str, Any]:
+def _policy(study: SellStudy, policy: SalesPolicy) -> dict[str, Any]:
     plan = policy.operation
     return {
         "sales_mwh": policy.sales_mwh,

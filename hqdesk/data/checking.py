@@ -11,7 +11,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, HOUR, Timeline, day_start
-from hqdesk.data.checks.finding import Finding, Kind
+from hqdesk.data.checks.finding import Finding, FindingKind
 from hqdesk.data.checks.river_checks import check_river, on_steps
 from hqdesk.network.series import river_series
 from hqdesk.storage.history import Changes
@@ -114,7 +114,7 @@ def correct_shift(workspace: Workspace, findings: Sequence[Finding]) -> Changes:
 
     Give all of a series' shifts together: one that is moved alone may land on the next.
     """
-    shifts = [finding for finding in findings if finding.kind is Kind.TIME_SHIFT]
+    shifts = [finding for finding in findings if finding.kind is FindingKind.TIME_SHIFT]
     if not shifts:
         raise InputError("There is no time shift to correct.")
     moved, clear = {}, {}

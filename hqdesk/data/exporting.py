@@ -13,7 +13,8 @@ from hqdesk.core.timeline import day_start
 from hqdesk.formats import limits
 from hqdesk.formats.export import write_measurements
 from hqdesk.formats.pi_writing import write_pi
-from hqdesk.storage.workspace import CASCADE_FILE, HISTORY_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE, HISTORY_FILE
+from hqdesk.storage.workspace import Workspace
 
 _FOREVER = 1 << 40
 

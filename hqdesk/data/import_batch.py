@@ -29,7 +29,7 @@ Origin = Literal["name", "remembered", "options"]
 
 
 @dataclass(frozen=True)
-class Column:
+class ImportedColumn:
     """One series of a file. `name` is its key in the options' `map` and `unit`."""
 
     name: str
@@ -64,7 +64,7 @@ class FileSummary:
     notes: list[str]
     """What was assumed, and which cells and rows were passed over."""
     zone: tzinfo
-    columns: list[Column] = field(default_factory=list)
+    columns: list[ImportedColumn] = field(default_factory=list)
     """Where each column goes, if the file was read for a river."""
 
 
@@ -146,7 +146,7 @@ class Batch:
         if read.spans_s is None and len(read.times) == 1:
             self.lone_stamps[name] = int(read.times[0])
 
-    def _match(self, file: SeriesFile) -> list[Column]:
+    def _match(self, file: SeriesFile) -> list[ImportedColumn]:
         path, sources = file.table.source, file.layout.sources
         if not sources:
             raise InputError(f"{path}: there is no column beside the time")
@@ -183,27 +183,27 @@ class Batch:
             raise Ambiguous(cause, "map", choices, first.name)
         return columns
 
-    def _column(self, file: SeriesFile, source: Source) -> Column:
+    def _column(self, file: SeriesFile, source: Source) -> ImportedColumn:
         path, unit = file.table.source, file.unit_of(source)
         series = self.names.match(source, path, self.options)
         if given_for(self.options.map, source.name, source.heading.text) is not None:
             self.memory.learn_series(source.name, series or "", self._plant_of(source, path))
-            return Column(source.name, unit, series, "options")
+            return ImportedColumn(source.name, unit, series, "options")
         known = self.memory.series(source.name, self._plant_of(source, path))
         if (
             known is not None
             and known != (series or None)
             and known in ("", *self.names.quantities)
         ):
-            return Column(source.name, unit, known or None, "remembered")
-        return Column(source.name, unit, series, "name" if series else None)
+            return ImportedColumn(source.name, unit, known or None, "remembered")
+        return ImportedColumn(source.name, unit, series, "name" if series else None)
 
     def _plant_of(self, source: Source, path: str) -> str:
         """The plant that a column belongs to by its place, since "Flow" may be that of any."""
         texts = source.name, source.heading.group, Path(path).stem
         return next(filter(None, (plant_named_by(self.cascade, text) for text in texts)), "")
 
-    def _with_units(self, file: SeriesFile, columns: list[Column]) -> SeriesFile:
+    def _with_units(self, file: SeriesFile, columns: list[ImportedColumn]) -> SeriesFile:
         """The file with the remembered units among its options. `columns` get the units read."""
         recalled = {}
         for at, (source, column) in enumerate(zip(file.layout.sources, columns, strict=True)):

@@ -6,13 +6,11 @@ from pathlib import Path
 
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import Samples
-from hqdesk.data.import_batch import Batch, Column, FileSummary
+from hqdesk.data.import_batch import Batch, FileSummary
 from hqdesk.data.import_memory import Memory
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.storage.history import Changes
 from hqdesk.storage.workspace import Workspace
-
-__all__ = ["Column", "FileSummary", "Preview", "preview_import"]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import Samples
-from hqdesk.data.import_batch import Batch, FileSummary, SeriesSummary, column_names, summary_of
+from hqdesk.data.import_batch import Batch, FileSummary, column_names, summary_of
 from hqdesk.data.import_memory import Memory
 from hqdesk.formats.headers import require_known
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
@@ -20,15 +20,6 @@ from hqdesk.formats.zones import parse_zone
 from hqdesk.storage.history import Changes
 from hqdesk.storage.workspace import Workspace
 
-__all__ = [
-    "FileSeries",
-    "FileSummary",
-    "ImportSummary",
-    "SeriesSummary",
-    "import_files",
-    "inspect_file",
-    "read_series",
-]
 _NAMES_IN_LABEL = 12
 
 

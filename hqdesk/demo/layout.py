@@ -12,7 +12,7 @@ from hqdesk.core.timeline import HOUR
 from hqdesk.demo.chance import Chance
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.peaking_targets import PeakingTargets
-from hqdesk.network.plant import Delay, Plant, Season
+from hqdesk.network.plant import Delay, Plant, SeasonalLimits
 from hqdesk.network.reservoir import Reservoir
 from hqdesk.network.unit import EfficiencyTable, Unit
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel, UnitFit
@@ -25,7 +25,7 @@ _REACH_FALL_M = 0.6
 
 
 @dataclass(frozen=True)
-class Site:
+class DemoPlant:
     """One row of `resources/demo_river.toml`."""
 
     id: str
@@ -48,11 +48,11 @@ def _document() -> dict[str, Any]:
 
 
 @cache
-def sites() -> dict[str, Site]:
+def sites() -> dict[str, DemoPlant]:
     document = _document()
     lists = {key: ids for key, ids in document.items() if isinstance(ids, list)}
     return {
-        row[0]: Site(
+        row[0]: DemoPlant(
             **dict(zip(document["columns"], row, strict=True)),
             traits=frozenset(key for key, ids in lists.items() if row[0] in ids),
         )
@@ -87,16 +87,16 @@ def _full_cascade() -> Cascade:
     return Cascade(_document()["name"], _document()["timezone"], plants, simulated=True)
 
 
-def _top_level_m(site: Site) -> float:
+def _top_level_m(site: DemoPlant) -> float:
     return _tailwater_m(site) + site.head_m + 0.3 * site.range_m
 
 
-def _tailwater_m(site: Site) -> float:
+def _tailwater_m(site: DemoPlant) -> float:
     """At half the turbines' capacity."""
     return _top_level_m(sites()[site.flows_to]) + _REACH_FALL_M if site.flows_to else _SEA_LEVEL_M
 
 
-def _plant(site: Site) -> Plant:
+def _plant(site: DemoPlant) -> Plant:
     top = round(_top_level_m(site), 1)
     bottom = round(top - site.range_m, 1)
     reservoir = Reservoir(bottom, top, site.area_km2)
@@ -107,7 +107,7 @@ def _plant(site: Site) -> Plant:
         reservoir = Reservoir(
             bottom, top, None, tuple(levels.tolist()), tuple(volume.round().tolist())
         )
-    summer = Season("06-01", "08-31", min_level_m=round(bottom + 0.25 * site.range_m, 2))
+    summer = SeasonalLimits("06-01", "08-31", min_level_m=round(bottom + 0.25 * site.range_m, 2))
     return Plant(
         site.id,
         reservoir,
@@ -124,7 +124,7 @@ def _plant(site: Site) -> Plant:
     )
 
 
-def _unit(site: Site, number: int) -> Unit:
+def _unit(site: DemoPlant, number: int) -> Unit:
     """Kaplan-like curves. The later units of a plant are newer, and a little better."""
     flow = round(site.flow_m3s / site.units, 1)
     heads = site.head_m * np.array([0.8, 1.0, 1.2])

@@ -11,7 +11,13 @@ from hqdesk.demo.layout import sites, true_river
 from hqdesk.demo.operator import availability, load_units, operate
 from hqdesk.demo.world import World, make_world
 from hqdesk.simulation.limits import Limits
-from hqdesk.simulation.simulator import Conditions, Past, Schedule, Simulation, simulate
+from hqdesk.simulation.simulator import (
+    BoundaryConditions,
+    InitialState,
+    Schedule,
+    Simulation,
+    simulate,
+)
 
 
 @dataclass(frozen=True)
@@ -64,12 +70,12 @@ def generate_truth(seed: int, timeline: Timeline, progress: Progress = SILENT) -
             arrivals[below] += river.reaches[row].arrivals(outflow[row])
             mean_flow[below] += mean_flow[row]
 
-    past = Past(
+    past = InitialState(
         np.repeat(outflow[:, :1], river.memory, 1),
         np.repeat(first_level, river.memory, 1),
         np.full((shape[0], river.memory), np.nan),
         unit_flow[:, 0] > 0,
     )
     limits = replace(limits, unit_available=available, unit_must_run=must_run)
-    conditions = Conditions(timeline, past, local_inflow, np.zeros(shape), limits)
+    conditions = BoundaryConditions(timeline, past, local_inflow, np.zeros(shape), limits)
     return Truth(chance, world, simulate(river, conditions, Schedule(unit_flow, spill)))

@@ -15,7 +15,8 @@ from hqdesk.demo.meters import PRICE_UNIT, measure
 from hqdesk.demo.truth import generate_truth
 from hqdesk.network.series import river_series
 from hqdesk.storage.documents import DocumentType
-from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE
+from hqdesk.storage.workspace import Workspace
 
 _SEED = 2016
 _DAYS = 3 * 365 + 1

@@ -10,10 +10,10 @@ from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import day_text
-from hqdesk.forecast.catchment import State
+from hqdesk.forecast.catchment import CatchmentState
 from hqdesk.forecast.own import OwnModel, fit_own, following
 from hqdesk.forecast.ridge import Ridge, fit_ridge
-from hqdesk.forecast.series import Series
+from hqdesk.forecast.series import DailySeries
 
 MOST_DAYS = 14
 LONGEST_SILENCE_DAYS = 30
@@ -79,7 +79,7 @@ class Forecaster:
 
     @classmethod
     def fit(
-        cls, series: Series, leads: int, progress: Progress = SILENT, trees: bool = True
+        cls, series: DailySeries, leads: int, progress: Progress = SILENT, trees: bool = True
     ) -> "Forecaster":
         training = fit_own(series, leads, progress, trees=trees, hold_out_trees=True)
         model, state, origins = training.model, training.state, training.origins
@@ -104,7 +104,9 @@ class Forecaster:
         by_day[origins] = ranks
         return cls(model, log_spread, edges, errors, by_day)
 
-    def predict(self, state: State, origins: Bools, shares: Floats) -> tuple[Floats, Floats]:
+    def predict(
+        self, state: CatchmentState, origins: Bools, shares: Floats
+    ) -> tuple[Floats, Floats]:
         """The expected flows (origins, leads), and their quantiles (origins, shares, leads)."""
         model, unit = self.model, state.unit_m3s[origins]
         expected = model.expected_m3s(state, origins)
@@ -117,7 +119,7 @@ class Forecaster:
 
 
 def forecast(
-    series: Series, days: int = MOST_DAYS, progress: Progress = SILENT, trees: bool = True
+    series: DailySeries, days: int = MOST_DAYS, progress: Progress = SILENT, trees: bool = True
 ) -> Forecast:
     """For the days that follow the series. Without `trees` it is much quicker."""
     known = np.flatnonzero(np.isfinite(series.flow_m3s))

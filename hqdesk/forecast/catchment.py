@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hqdesk.core.arrays import Floats, held
-from hqdesk.forecast.series import YEAR_DAYS, Season, Series
+from hqdesk.forecast.series import YEAR_DAYS, Climatology, DailySeries
 
 _MELT_MM_PER_DEGREE = 3.0
 _DRYING_MM_PER_DEGREE = 0.2
@@ -17,7 +17,7 @@ _BANDS_C = (-3.0, 0.0, 3.0)
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class CatchmentState:
     """Row `t` of each array rests on the days up to and including `t`.
 
     In a gap of the flow, the rows repeat that of the last day before it.
@@ -41,22 +41,22 @@ class Catchment:
 
     low_m3s: float
     size_m3s: float
-    rain: Season | None
-    temperature: Season | None
+    rain: Climatology | None
+    temperature: Climatology | None
 
     @classmethod
-    def of(cls, series: Series) -> "Catchment":
+    def of(cls, series: DailySeries) -> "Catchment":
         series = series.with_usable_weather()
         flow = series.flow_m3s[np.isfinite(series.flow_m3s)]
         # A flow that is found from a water balance can be negative.
         low = min(float(np.quantile(flow, 0.01)), 0.0)
         rain, temperature = (
-            None if values is None else Season.of(values, series.day_of_year)
+            None if values is None else Climatology.of(values, series.day_of_year)
             for values in (series.rain_mm, series.temperature_c)
         )
         return cls(low, float(np.abs(flow - low).mean()) or 1.0, rain, temperature)
 
-    def state(self, series: Series) -> State:
+    def state(self, series: DailySeries) -> CatchmentState:
         flow = held(series.flow_m3s, len(series))
         flow = np.where(np.isnan(flow), self.low_m3s + self.size_m3s, flow)
         level = (flow - self.low_m3s) / self.size_m3s
@@ -97,7 +97,7 @@ class Catchment:
             *waves,
         ]
         more_core, more_shapes, more_unrest = self._weather(series, root)
-        return State(
+        return CatchmentState(
             flow,
             root * self.size_m3s,
             np.column_stack(core + more_core + shapes + more_shapes)[latest],
@@ -105,7 +105,7 @@ class Catchment:
             np.column_stack(unrest + more_unrest)[latest],
         )
 
-    def _weather(self, series: Series, root: Floats) -> tuple[list[Floats], ...]:
+    def _weather(self, series: DailySeries, root: Floats) -> tuple[list[Floats], ...]:
         """More core inputs, shapes and signs of unrest."""
         rain = _filled(series.rain_mm, self.rain, series)
         temperature = _filled(series.temperature_c, self.temperature, series)
@@ -175,7 +175,9 @@ def soil_wetness(water_mm: Floats, drying_mm: Floats) -> Floats:
     return np.array(filled)
 
 
-def _filled(values: Floats | None, season: Season | None, series: Series) -> Floats | None:
+def _filled(
+    values: Floats | None, season: Climatology | None, series: DailySeries
+) -> Floats | None:
     if values is None or season is None:
         return None
     return np.where(np.isnan(values), season.mean[series.day_of_year], values)

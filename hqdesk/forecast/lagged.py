@@ -9,7 +9,7 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats, delayed, held
 from hqdesk.core.errors import Cancelled
 from hqdesk.forecast.scikit import one_thread
-from hqdesk.forecast.series import Season, Series
+from hqdesk.forecast.series import Climatology, DailySeries
 
 Predictor = Callable[[Floats], Floats]
 Learner = Callable[[Floats, Floats], Predictor]
@@ -31,20 +31,20 @@ MOST_ORDERS = Orders(10, 10, 20)
 class Seasons:
     """Of the training days. Weather that they lack has none, and is not used."""
 
-    flow: Season
-    rain: Season | None
-    temperature: Season | None
+    flow: Climatology
+    rain: Climatology | None
+    temperature: Climatology | None
 
     @classmethod
-    def of(cls, series: Series) -> "Seasons":
+    def of(cls, series: DailySeries) -> "Seasons":
         series = series.with_usable_weather()
         rain, temperature = (
-            None if values is None else Season.of(values, series.day_of_year)
+            None if values is None else Climatology.of(values, series.day_of_year)
             for values in (series.rain_mm, series.temperature_c)
         )
-        return cls(Season.of(series.flow_m3s, series.day_of_year), rain, temperature)
+        return cls(Climatology.of(series.flow_m3s, series.day_of_year), rain, temperature)
 
-    def lags(self, series: Series, orders: Orders, ahead: int = 0) -> list[Floats]:
+    def lags(self, series: DailySeries, orders: Orders, ahead: int = 0) -> list[Floats]:
         """For flow, rain and temperature, what each day's forecast sees: (days, order).
 
         The first `ahead` of rain and temperature also show the day itself. In a gap, the flow
@@ -62,28 +62,28 @@ class Seasons:
                 tables.append(_lag_table(standardized, int(at >= ahead), orders[at + 1]))
         return tables
 
-    def targets(self, series: Series) -> tuple[Floats, Bools]:
+    def targets(self, series: DailySeries) -> tuple[Floats, Bools]:
         """The standardized flow, and the days to learn from."""
         flow = self.flow.standardized(series.flow_m3s, series.day_of_year)
         return flow, np.isfinite(flow + delayed(flow, 1))
 
 
 def fit_lagged(
-    training: Series, learner: Learner, orders: Orders | None, ahead: int = 0
-) -> Callable[[Series], Floats]:
+    training: DailySeries, learner: Learner, orders: Orders | None, ahead: int = 0
+) -> Callable[[DailySeries], Floats]:
     """Gives each day's forecast, made the day before. Without `orders`, they are chosen."""
     seasons, used = Seasons.of(training), orders or chosen_orders(training)
     flow, rows = seasons.targets(training)
     predict = learner(np.hstack(seasons.lags(training, used, ahead))[rows], flow[rows])
 
-    def forecasts_m3s(series: Series) -> Floats:
+    def forecasts_m3s(series: DailySeries) -> Floats:
         standardized = predict(np.hstack(seasons.lags(series, used, ahead)))
         return seasons.flow.restored(standardized, series.day_of_year)
 
     return forecasts_m3s
 
 
-def chosen_orders(series: Series) -> Orders:
+def chosen_orders(series: DailySeries) -> Orders:
     """Those of the linear model with the least Bayesian information criterion, one at a time."""
     seasons = Seasons.of(series)
     flow, rows = seasons.targets(series)

@@ -8,18 +8,18 @@ from hqdesk.core.arrays import Floats, delayed, held
 from hqdesk.forecast import lagged
 from hqdesk.forecast.lagged import Learner, Orders, fit_lagged, linear, network
 from hqdesk.forecast.own import fit_own
-from hqdesk.forecast.series import Season, Series
+from hqdesk.forecast.series import Climatology, DailySeries
 
-Fitted = Callable[[Series], Floats]
+Fitted = Callable[[DailySeries], Floats]
 """Gives each day's flow as forecast on the day before."""
 
 
 @dataclass(frozen=True)
-class Model:
+class ForecastModel:
     name: str
     title: str
     description: str
-    fit: Callable[[Series], Fitted]
+    fit: Callable[[DailySeries], Fitted]
     needs: tuple[str, ...] = ()
     """The weather without which it only repeats a simpler model."""
     sees_tomorrow: bool = False
@@ -27,16 +27,16 @@ class Model:
     is_slow: bool = False
 
 
-def _persistence(_training: Series) -> Fitted:
+def _persistence(_training: DailySeries) -> Fitted:
     return lambda series: delayed(held(series.flow_m3s, len(series)), 1)
 
 
-def _seasonal(training: Series) -> Fitted:
-    season = Season.of(training.flow_m3s, training.day_of_year)
+def _seasonal(training: DailySeries) -> Fitted:
+    season = Climatology.of(training.flow_m3s, training.day_of_year)
     return lambda series: season.mean[series.day_of_year]
 
 
-def _own(training: Series) -> Fitted:
+def _own(training: DailySeries) -> Fitted:
     model = fit_own(training).model
     return lambda series: delayed(model.expected_m3s(model.catchment.state(series))[:, 0], 1)
 
@@ -49,32 +49,36 @@ def _lagged(
     orders: Orders,
     needs: tuple[str, ...] = (),
     ahead: int = 0,
-) -> Model:
+) -> ForecastModel:
     seen = ", ".join(f"{days} of {kind}" for kind, days in orders._asdict().items() if days)
     tomorrow = ("", ", and tomorrow's rain", ", and tomorrow's rain and temperature")[ahead]
     fit = partial(fit_lagged, learner=learner, orders=orders, ahead=ahead)
     is_slow = learner not in (linear, lagged.polynomial)
     description = f"{what}. Past days: {seen}{tomorrow}."
-    return Model(name, title, description, fit, needs, bool(ahead), is_slow)
+    return ForecastModel(name, title, description, fit, needs, bool(ahead), is_slow)
 
 
 _RAIN, _WARMTH = ("rain",), ("temperature",)
 _SUM = "A weighted sum of departures from the season's normal"
 _DEEP = "A neural network with three layers of 24"
-DEFAULT = Model(
+DEFAULT = ForecastModel(
     "default",
     "HQ Desk",
     "The model behind the forecast: linear in recent flow, rain, snow and soil wetness, "
     "with trees for what that misses.",
     _own,
 )
-PERSISTENCE = Model("persistence", "Tomorrow as today", "The latest flow, repeated.", _persistence)
+PERSISTENCE = ForecastModel(
+    "persistence", "Tomorrow as today", "The latest flow, repeated.", _persistence
+)
 MODELS = {
     model.name: model
     for model in (
         DEFAULT,
         PERSISTENCE,
-        Model("seasonal", "Seasonal mean", "The mean of 13 days around that date.", _seasonal),
+        ForecastModel(
+            "seasonal", "Seasonal mean", "The mean of 13 days around that date.", _seasonal
+        ),
         _lagged("ar", "Linear, flow alone", _SUM, linear, Orders(4)),
         _lagged(
             "polynomial-ar",
@@ -88,7 +92,7 @@ MODELS = {
             "arx-temperature", "Linear with temperature", _SUM, linear, Orders(4, 0, 15), _WARMTH
         ),
         _lagged("arx", "Linear with weather", _SUM, linear, Orders(4, 3, 15), _RAIN + _WARMTH),
-        Model(
+        ForecastModel(
             "arx-chosen",
             "Linear, chosen memory",
             f"{_SUM}, over as many past days as the training years justify.",
@@ -142,6 +146,6 @@ MODELS = {
 }
 
 
-def models_for(series: Series) -> list[Model]:
+def models_for(series: DailySeries) -> list[ForecastModel]:
     """Those that the series has the weather for."""
     return [model for model in MODELS.values() if {*model.needs} <= {*series.weather}]

@@ -7,9 +7,9 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.forecast.catchment import Catchment, State
+from hqdesk.forecast.catchment import Catchment, CatchmentState
 from hqdesk.forecast.ridge import Ridge, block_folds, fit_ridge
-from hqdesk.forecast.series import LEAST_DAYS, Series
+from hqdesk.forecast.series import LEAST_DAYS, DailySeries
 from hqdesk.forecast.trees import Trees
 
 _DAYS_FOR_TREES = 500
@@ -27,7 +27,7 @@ class OwnModel:
     least_m3s: float
     """Of the training days."""
 
-    def expected_m3s(self, state: State, origins: Bools | slice = slice(None)) -> Floats:
+    def expected_m3s(self, state: CatchmentState, origins: Bools | slice = slice(None)) -> Floats:
         """(origins, leads): the flow expected 1, 2... days after each origin."""
         inputs = state.inputs[origins]
         change = self.linear.predict(inputs)
@@ -36,11 +36,11 @@ class OwnModel:
             change = change + np.outer(first - change[:, 0], self.carried)
         return self.flows_m3s(state, origins, change)
 
-    def flows_m3s(self, state: State, origins: Bools | slice, change: Floats) -> Floats:
+    def flows_m3s(self, state: CatchmentState, origins: Bools | slice, change: Floats) -> Floats:
         flows = state.flow_m3s[origins, None] + change * state.unit_m3s[origins, None]
         return np.maximum(flows, self.floor_m3s(state, origins))
 
-    def floor_m3s(self, state: State, origins: Bools | slice) -> Floats:
+    def floor_m3s(self, state: CatchmentState, origins: Bools | slice) -> Floats:
         """(origins, 1): a little under the least flow known, and none if that is negative."""
         least = np.minimum(state.flow_m3s[origins, None], self.least_m3s)
         return np.where(least < 0, -np.inf, 0.7 * least)
@@ -51,7 +51,7 @@ class Training:
     """A model with what it was fitted on."""
 
     model: OwnModel
-    state: State
+    state: CatchmentState
     origins: Bools
     held_out_m3s: Floats
     """(origins, leads), from fits that left out the origin's block of days."""
@@ -64,7 +64,7 @@ def following(flow_m3s: Floats, leads: int) -> Floats:
 
 
 def fit_own(
-    series: Series,
+    series: DailySeries,
     leads: int = 1,
     progress: Progress = SILENT,
     *,

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.data.daily_record import DailyRecord
-from hqdesk.forecast.models import DEFAULT, Model, models_for
+from hqdesk.forecast.models import DEFAULT, ForecastModel, models_for
 from hqdesk.forecast.scoring import (
     Fold,
     LeadScores,
@@ -18,15 +18,15 @@ from hqdesk.forecast.scoring import (
     score_leads,
     study_orders,
 )
-from hqdesk.forecast.series import Series
+from hqdesk.forecast.series import DailySeries
 from hqdesk.forecast.workflow import series_of
 
 
 @dataclass(frozen=True, eq=False)
-class League:
+class ModelRanking:
     """What has been scored so far."""
 
-    series: Series
+    series: DailySeries
     folds: list[Fold]
     scores: tuple[Score, ...] = ()
     """The best first."""
@@ -34,7 +34,7 @@ class League:
     leads: LeadScores | None = None
 
     @classmethod
-    def of(cls, record: DailyRecord) -> "League":
+    def of(cls, record: DailyRecord) -> "ModelRanking":
         series = series_of(record)
         try:
             return cls(series, folds_of(series))
@@ -42,7 +42,7 @@ class League:
             raise InputError(f"{record.title}: {error}") from None
 
     @property
-    def waiting(self) -> list[Model]:
+    def waiting(self) -> list[ForecastModel]:
         """The models that are still to be scored, the quick ones first."""
         scored = [each.model for each in self.scores]
         left = (model for model in models_for(self.series) if model not in scored)
@@ -54,32 +54,37 @@ class League:
             return f"each of {len(self.folds)} years"
         return f"each of {len(self.folds)} parts of the record"
 
-    def with_models(self, models: Sequence[Model], progress: Progress = SILENT) -> "League":
+    def with_models(
+        self, models: Sequence[ForecastModel], progress: Progress = SILENT
+    ) -> "ModelRanking":
         scores = list(self.scores)
         for model, part in zip(models, _parts(progress, map(_effort, models)), strict=True):
             scores.append(score(self.series, self.folds, model, part))
         return replace(self, scores=tuple(sorted(scores, key=lambda each: each.rmse)))
 
-    def with_orders(self, progress: Progress = SILENT) -> "League":
+    def with_orders(self, progress: Progress = SILENT) -> "ModelRanking":
         return replace(self, orders=study_orders(self.series, self.folds, progress))
 
-    def with_leads(self, days: int, progress: Progress = SILENT) -> "League":
+    def with_leads(self, days: int, progress: Progress = SILENT) -> "ModelRanking":
         return replace(self, leads=score_leads(self.series, self.folds, days, progress))
 
 
 def evaluate(
-    record: DailyRecord, models: Sequence[Model] = (), days: int = 0, progress: Progress = SILENT
-) -> League:
+    record: DailyRecord,
+    models: Sequence[ForecastModel] = (),
+    days: int = 0,
+    progress: Progress = SILENT,
+) -> ModelRanking:
     """Without `models`, all that suit the record and the orders too. With `days`, the leads."""
-    league = League.of(record)
-    chosen = models or league.waiting
+    ranking = ModelRanking.of(record)
+    chosen = models or ranking.waiting
     scoring, leads = _parts(progress, [sum(map(_effort, chosen)), 50 * bool(days)])
-    league = league.with_models(chosen, scoring)
-    league = league if models else league.with_orders()
-    return league.with_leads(days, leads) if days else league
+    ranking = ranking.with_models(chosen, scoring)
+    ranking = ranking if models else ranking.with_orders()
+    return ranking.with_leads(days, leads) if days else ranking
 
 
-def _effort(model: Model) -> float:
+def _effort(model: ForecastModel) -> float:
     return 100 if model is DEFAULT else 30 if model.is_slow else 1
 
 

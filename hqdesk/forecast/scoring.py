@@ -18,9 +18,9 @@ from hqdesk.forecast.lagged import (
     variants,
     with_ones,
 )
-from hqdesk.forecast.models import PERSISTENCE, Model
+from hqdesk.forecast.models import PERSISTENCE, ForecastModel
 from hqdesk.forecast.own import following
-from hqdesk.forecast.series import LEAST_DAYS, Season, Series
+from hqdesk.forecast.series import LEAST_DAYS, Climatology, DailySeries
 
 LAGS = 20
 BANDS = (0.5, 0.8, 0.95)
@@ -40,7 +40,7 @@ class Fold:
 class Score:
     """Each `rmse` is the median, over the folds, of the root mean square error in m³/s."""
 
-    model: Model
+    model: ForecastModel
     rmse: float
     rmse_high: float
     """On days more than two standard deviations above their fold's mean."""
@@ -73,7 +73,7 @@ class LeadScores:
     """(`BANDS`, leads): the days that fell inside each central band."""
 
 
-def folds_of(series: Series) -> list[Fold]:
+def folds_of(series: DailySeries) -> list[Fold]:
     """Calendar years, or four equal parts of a record that has no two years worth scoring."""
     flow = series.flow_m3s
     scorable = np.isfinite(flow + delayed(held(flow, 1), 1))
@@ -91,7 +91,7 @@ def folds_of(series: Series) -> list[Fold]:
 
 
 def score(
-    series: Series, folds: Sequence[Fold], model: Model, progress: Progress = SILENT
+    series: DailySeries, folds: Sequence[Fold], model: ForecastModel, progress: Progress = SILENT
 ) -> Score:
     forecasts = held_out_m3s(series, folds, model, progress)
     errors = forecasts - series.flow_m3s
@@ -104,7 +104,7 @@ def score(
 
 
 def held_out_m3s(
-    series: Series, folds: Sequence[Fold], model: Model, progress: Progress = SILENT
+    series: DailySeries, folds: Sequence[Fold], model: ForecastModel, progress: Progress = SILENT
 ) -> Floats:
     """A fold's model is fitted with its days wiped out, so not even a mean knows of them."""
     forecasts = np.full(len(series), np.nan)
@@ -122,7 +122,9 @@ def autocorrelation(errors: Floats, lags: int = LAGS) -> Floats:
     return sums / (centred @ centred or np.nan)
 
 
-def study_orders(series: Series, folds: Sequence[Fold], progress: Progress = SILENT) -> OrderStudy:
+def study_orders(
+    series: DailySeries, folds: Sequence[Fold], progress: Progress = SILENT
+) -> OrderStudy:
     chosen = chosen_orders(series)
     tried = {
         name: variants(chosen, which, MOST_ORDERS[which])
@@ -150,7 +152,7 @@ def study_orders(series: Series, folds: Sequence[Fold], progress: Progress = SIL
 
 
 def score_leads(
-    series: Series, folds: Sequence[Fold], leads: int, progress: Progress = SILENT
+    series: DailySeries, folds: Sequence[Fold], leads: int, progress: Progress = SILENT
 ) -> LeadScores:
     """Every fourth fold is hidden at a time, from the bands as well as from the forecast."""
     actual = following(series.flow_m3s, leads)
@@ -168,7 +170,7 @@ def score_leads(
         expected[origins], quantiles = fitted.predict(state, origins, shares)
         lower, upper = np.split(quantiles.swapaxes(0, 1), 2)
         inside[:, origins] = (lower <= actual[origins]) & (actual[origins] <= upper)
-        normal = Season.of(training.flow_m3s, series.day_of_year).mean[series.day_of_year]
+        normal = Climatology.of(training.flow_m3s, series.day_of_year).mean[series.day_of_year]
         seasonal[origins] = following(normal, leads)[origins]
         # A day that the model was fitted on tests nothing.
         actual = np.where(origins[:, None] & (following(1.0 * hidden, leads) != 1), np.nan, actual)
@@ -181,7 +183,7 @@ def score_leads(
     return LeadScores(own, plain, usual, 100 * finite_mean(np.where(unscored, np.nan, inside), 1))
 
 
-def _fold_errors(series: Series, errors: Floats, fold: Fold) -> list[float]:
+def _fold_errors(series: DailySeries, errors: Floats, fold: Fold) -> list[float]:
     flow, misses = series.flow_m3s[fold.scored], errors[fold.scored]
     is_high = flow > flow.mean() + 2 * flow.std()
     return [_rmse(each) for each in (misses, misses[is_high], misses[~is_high])]

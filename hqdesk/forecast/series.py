@@ -15,7 +15,7 @@ LEAST_DAYS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class DailySeries:
     """A value for each calendar day from `first_day`, and NaN in gaps."""
 
     first_day: date
@@ -45,24 +45,24 @@ class Series:
     def _dates(self) -> np.ndarray:
         return np.datetime64(self.first_day) + np.arange(len(self))
 
-    def without(self, hidden: Bools) -> "Series":
+    def without(self, hidden: Bools) -> "DailySeries":
         """With a gap on those days."""
         flow, rain, temperature = (
             None if values is None else np.where(hidden, np.nan, values) for values in self._columns
         )
         assert flow is not None
-        return Series(self.first_day, flow, rain, temperature)
+        return DailySeries(self.first_day, flow, rain, temperature)
 
-    def before(self, stop: int) -> "Series":
+    def before(self, stop: int) -> "DailySeries":
         """The first `stop` days, with a gap for those that it does not have."""
         gap = np.full(max(stop - len(self), 0), np.nan)
         flow, rain, temperature = (
             None if values is None else np.append(values[:stop], gap) for values in self._columns
         )
         assert flow is not None
-        return Series(self.first_day, flow, rain, temperature)
+        return DailySeries(self.first_day, flow, rain, temperature)
 
-    def with_usable_weather(self) -> "Series":
+    def with_usable_weather(self) -> "DailySeries":
         """Without weather that is missing on most of the days that have a flow."""
         known = np.isfinite(self.flow_m3s)
         _, rain, temperature = (
@@ -90,14 +90,14 @@ class Series:
 
 
 @dataclass(frozen=True, eq=False)
-class Season:
+class Climatology:
     """The mean and the standard deviation of each day of the year, (365,)."""
 
     mean: Floats
     scale: Floats
 
     @classmethod
-    def of(cls, values: Floats, day_of_year: Ints, window: int = WINDOW_DAYS) -> "Season":
+    def of(cls, values: Floats, day_of_year: Ints, window: int = WINDOW_DAYS) -> "Climatology":
         """Over a window that wraps round the new year. Days never seen follow their neighbours."""
         known = np.isfinite(values)
         if not known.any():

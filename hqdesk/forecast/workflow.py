@@ -18,8 +18,8 @@ from hqdesk.data.daily_record import (
     record_of_plant,
 )
 from hqdesk.forecast.ahead import MOST_DAYS, Forecast, forecast, scenarios
-from hqdesk.forecast.series import YEAR_DAYS, Season, Series
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.forecast.series import YEAR_DAYS, Climatology, DailySeries
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.storage.workspace import Workspace
 
 CASES = 50
@@ -27,9 +27,9 @@ MOST_CASES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class InflowForecast:
     record: DailyRecord
-    known: Series
+    known: DailySeries
     """The part of the record that the forecast rests on."""
     forecast: Forecast
 
@@ -40,10 +40,12 @@ class Outlook:
 
     def normal_m3s(self, first: int, stop: int) -> Floats:
         """The seasonal mean on the same days. Less than two years have none."""
-        days = Series(self.forecast.first_day + timedelta(first), np.full(stop - first, np.nan))
+        days = DailySeries(
+            self.forecast.first_day + timedelta(first), np.full(stop - first, np.nan)
+        )
         if np.isfinite(self.known.flow_m3s).sum() < 1.9 * YEAR_DAYS:
             return days.flow_m3s
-        return Season.of(self.known.flow_m3s, self.known.day_of_year).mean[days.day_of_year]
+        return Climatology.of(self.known.flow_m3s, self.known.day_of_year).mean[days.day_of_year]
 
     @property
     def remarks(self) -> list[str]:
@@ -61,19 +63,19 @@ class Outlook:
 
 
 @dataclass(frozen=True, eq=False)
-class RiverOutlook:
+class RiverForecast:
     """The plants that could be forecast, by id, and why the others could not."""
 
-    plants: dict[str, Outlook]
+    plants: dict[str, InflowForecast]
     failures: list[str]
 
     @property
     def forecasts(self) -> list[Forecast]:
         return [outlook.forecast for outlook in self.plants.values()]
 
-    def handover(self, cases: int = CASES) -> Handover:
+    def forecast_inputs(self, cases: int = CASES) -> ForecastInputs:
         drawn = scenarios(self.forecasts, cases).swapaxes(0, 1)
-        return Handover(
+        return ForecastInputs(
             "the inflow forecast",
             self.forecasts[0].first_day,
             {name: outlook.forecast.expected_m3s for name, outlook in self.plants.items()},
@@ -81,13 +83,13 @@ class RiverOutlook:
         )
 
 
-def series_of(record: DailyRecord) -> Series:
+def series_of(record: DailyRecord) -> DailySeries:
     if record.step_days > 1:
         raise InputError(
             f"{record.title}: a daily forecast needs a flow for each day, "
             f"and this has one for every {record.step_days} days."
         )
-    return Series(record.first_day, record.flow_m3s, record.rain_mm, record.temperature_c)
+    return DailySeries(record.first_day, record.flow_m3s, record.rain_mm, record.temperature_c)
 
 
 def forecast_record(
@@ -97,7 +99,7 @@ def forecast_record(
     progress: Progress = SILENT,
     *,
     trees: bool = True,
-) -> Outlook:
+) -> InflowForecast:
     """From `first_day`, by default the day after the record, knowing only the days before it."""
     if days < 1:
         raise InputError(f"A forecast covers at least one day, not {days}.")
@@ -105,7 +107,7 @@ def forecast_record(
     known = series.before(max((first_day - record.first_day).days, 0)) if first_day else series
     progress.report(0, "Fitting the forecast")
     try:
-        return Outlook(record, known, forecast(known, days, progress, trees))
+        return InflowForecast(record, known, forecast(known, days, progress, trees))
     except InputError as error:
         raise InputError(f"{record.title}: {error}") from None
 
@@ -120,7 +122,7 @@ def forecast_river(
     *,
     natural: bool = False,
     trees: bool = True,
-) -> RiverOutlook:
+) -> RiverForecast:
     """All from the same day. It fails only if no plant can be forecast."""
     first_day = first_day or inflows.first_day + timedelta(inflows.local_m3s.shape[1])
     plants, failures = {}, []
@@ -133,7 +135,7 @@ def forecast_river(
             failures.append(str(error))
     if not plants:
         raise InputError(failures[0] if failures else "Name a plant to forecast.")
-    return RiverOutlook(plants, failures)
+    return RiverForecast(plants, failures)
 
 
 def inflow_scenarios(

@@ -14,7 +14,7 @@ CONTENTS = "README.md"
 
 
 @dataclass(frozen=True)
-class Section:
+class ManualSection:
     """From one heading, of any level, to the next."""
 
     anchor: str
@@ -29,7 +29,7 @@ class Section:
 @dataclass(frozen=True)
 class ManualPage:
     html: str
-    sections: tuple[Section, ...]
+    sections: tuple[ManualSection, ...]
 
     @property
     def title(self) -> str:
@@ -58,7 +58,7 @@ def read_page(file: Path) -> ManualPage:
         used[slug] += 1
         tokens[start].attrSet("id", anchor)
         words = " ".join(" ".join(map(_plain, body)).split())
-        sections.append(Section(anchor, title, words, _links(body), _rows(body)))
+        sections.append(ManualSection(anchor, title, words, _links(body), _rows(body)))
     return ManualPage(markdown.renderer.render(tokens, markdown.options, {}), tuple(sections))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hqdesk.core.schema import stored
-from hqdesk.monitoring.alerts import Finding, Key, Kind, findings
+from hqdesk.monitoring.alerts import AlertCondition, AlertKind, Key, findings
 from hqdesk.monitoring.state import RiverState
 from hqdesk.network.cascade import Cascade
 
@@ -17,7 +17,7 @@ Happening = Literal["raised", "cleared", "acknowledged", "shelved", "unshelved"]
 
 @dataclass(frozen=True)
 class Alert:
-    finding: Finding
+    finding: AlertCondition
     """The latest that was known."""
     since: float
     acknowledged: bool = False
@@ -42,7 +42,7 @@ class LogEntry:
     until: float | None = None
 
 
-class AlertBook:
+class AlarmList:
     def __init__(self, cascade: Cascade, log: Iterable[LogEntry] = ()) -> None:
         """An earlier `log`, the oldest first, restores acknowledgements and shelves."""
         self._cascade = cascade
@@ -57,7 +57,7 @@ class AlertBook:
     @property
     def alerts(self) -> tuple[Alert, ...]:
         """Shelved ones last, and before them the acknowledged; then by urgency."""
-        order = list(Kind)
+        order = list(AlertKind)
         alerts = (replace(a, shelved_until=self._shelves.get(a.key)) for a in self._active.values())
         return tuple(
             sorted(
@@ -133,9 +133,9 @@ class AlertBook:
 
     def _restore(self, entry: LogEntry) -> None:
         ids = self._cascade.ids
-        if entry.kind not in {kind.value for kind in Kind} or entry.plant not in (None, *ids):
+        if entry.kind not in {kind.value for kind in AlertKind} or entry.plant not in (None, *ids):
             return
-        key = Kind(entry.kind), None if entry.plant is None else ids.index(entry.plant)
+        key = AlertKind(entry.kind), None if entry.plant is None else ids.index(entry.plant)
         if entry.happening == "raised":
             self._earlier[key] = entry.time, False
         elif entry.happening == "cleared":
@@ -148,6 +148,6 @@ class AlertBook:
             self._shelves.pop(key, None)
 
 
-def _at_once(finding: Finding | None) -> bool:
+def _at_once(finding: AlertCondition | None) -> bool:
     """A level at its limit is raised without delay; its deadband keeps it from chattering."""
     return finding is not None and finding.kind.is_alarm

@@ -25,7 +25,7 @@ _DATA_HELP = {
 }
 
 
-class Kind(Enum):
+class AlertKind(Enum):
     """The most urgent first."""
 
     LEVEL_HIGH = "level_high"
@@ -39,15 +39,15 @@ class Kind(Enum):
     @property
     def is_alarm(self) -> bool:
         """A limit is reached, as opposed to a warning."""
-        return self in (Kind.LEVEL_HIGH, Kind.LEVEL_LOW)
+        return self in (AlertKind.LEVEL_HIGH, AlertKind.LEVEL_LOW)
 
 
-Key = tuple[Kind, int | None]
+Key = tuple[AlertKind, int | None]
 """A kind and a plant, or None for the whole river."""
 
 
 @dataclass(frozen=True)
-class Words:
+class AlertText:
     cause: str
     time_left: str
     help: str
@@ -57,10 +57,10 @@ class Words:
 
 
 @dataclass(frozen=True)
-class Finding:
+class AlertCondition:
     """A condition, with the figures behind it."""
 
-    kind: Kind
+    kind: AlertKind
     plant: int | None
     name: str = ""
     state: PlantState | None = None
@@ -71,31 +71,31 @@ class Finding:
         """An alarm from a level that is too old to tell of the present."""
         return self.kind.is_alarm and self.state is not None and math.isnan(self.state.forebay_m)
 
-    def words(self, wording: Wording = METRIC) -> Words:
+    def words(self, wording: Wording = METRIC) -> AlertText:
         state, name = self.state, self.name
-        if state is None or self.kind is Kind.DATA:
+        if state is None or self.kind is AlertKind.DATA:
             quality = state.trouble.quality if state and state.trouble else Quality.STALE
-            if self.kind is Kind.FEED:
-                return Words(self.text, "", "Gauges go blank as their data grows stale.")
-            return Words(f"{self.text}.", "The time left is unknown.", _DATA_HELP[quality])
-        if self.kind is Kind.SHORT_BUFFER:
+            if self.kind is AlertKind.FEED:
+                return AlertText(self.text, "", "Gauges go blank as their data grows stale.")
+            return AlertText(f"{self.text}.", "The time left is unknown.", _DATA_HELP[quality])
+        if self.kind is AlertKind.SHORT_BUFFER:
             left, least = buffer_text(state.buffer_h), buffer_text(state.range_h[0])
             more = max(state.surplus_m3 / HOUR + state.inflow_m3s - state.outflow_m3s, 0)
-            return Words(
+            return AlertText(
                 f"{name}: the buffer is short, below {least}.",
                 f"It would overflow {left} after a trip.",
                 f"Let out {wording.flow(more)} more for an hour, or hold back the plants above."
                 if more
                 else "Keep the present outflow: the level is falling.",
             )
-        upper = self.kind in (Kind.LEVEL_HIGH, Kind.FILLING)
+        upper = self.kind in (AlertKind.LEVEL_HIGH, AlertKind.FILLING)
         side, sign = ("upper", 1) if upper else ("lower", -1)
         worsening = sign * state.drift_m3s
         verb = "Raise" if upper else "Cut"
         action = f"{verb} the outflow by {wording.flow(abs(worsening))}"
         if not self.kind.is_alarm:
             hours = state.full_in_h if upper else state.empty_in_h
-            return Words(
+            return AlertText(
                 f"{name}: the level is heading for its {side} limit.",
                 f"It gets there in {duration_text(hours * HOUR)} at present flows.",
                 f"{action} to hold it.",
@@ -111,19 +111,19 @@ class Finding:
         age = duration_text(state.level_age_s)
         if self.is_stale:
             cause = f"{name}: the level was {where} its {side} limit when last read, {age} ago."
-            return Words(cause, "The time left is unknown.", "Read the level by other means.")
+            return AlertText(cause, "The time left is unknown.", "Read the level by other means.")
         read = f"It was read {age} ago. " * (state.level_age_s >= _FRESH_S)
         cause = f"{name}: the level is {where} its {side} limit."
-        return Words(cause, f"{read}No time is left.", cure)
+        return AlertText(cause, f"{read}No time is left.", cure)
 
 
 def findings(
-    cascade: Cascade, state: RiverState, feed_trouble: str, standing: set[Key]
-) -> dict[Key, Finding | None]:
-    """The conditions that hold; those `standing` hold through a deadband. None is unknown."""
-    found: dict[Key, Finding | None] = {}
+    cascade: Cascade, state: RiverState, feed_trouble: str, buffer_status: set[Key]
+) -> dict[Key, AlertCondition | None]:
+    """The conditions that hold; those `buffer_status` hold through a deadband. None is unknown."""
+    found: dict[Key, AlertCondition | None] = {}
     if feed_trouble:
-        found[Kind.FEED, None] = Finding(Kind.FEED, None, text=feed_trouble)
+        found[AlertKind.FEED, None] = AlertCondition(AlertKind.FEED, None, text=feed_trouble)
     troubled = [
         row
         for row, plant in enumerate(state.plants)
@@ -132,28 +132,32 @@ def findings(
     if len(troubled) == len(state.plants) > 1:
         age = f" (the oldest is {duration_text(state.age_s)} old)" if state.age_s > 60 else ""
         text = f"No plant has usable data{age}"
-        found[Kind.DATA, None] = Finding(Kind.DATA, None, text=text)
+        found[AlertKind.DATA, None] = AlertCondition(AlertKind.DATA, None, text=text)
         troubled = []
     for row, plant in enumerate(state.plants):
         if plant.trouble and row in troubled:
-            found[Kind.DATA, row] = Finding(Kind.DATA, row, "", plant, plant.trouble.text)
-        kinds = {kind for kind, place in standing if place == row}
+            found[AlertKind.DATA, row] = AlertCondition(
+                AlertKind.DATA, row, "", plant, plant.trouble.text
+            )
+        kinds = {kind for kind, place in buffer_status if place == row}
         for kind, holds in _conditions(plant, kinds).items():
             if holds is not False:
                 name = cascade.plants[row].label
-                found[kind, row] = Finding(kind, row, name, plant) if holds else None
+                found[kind, row] = AlertCondition(kind, row, name, plant) if holds else None
     return found
 
 
-def _conditions(plant: PlantState, standing: set[Kind]) -> dict[Kind, bool | None]:
-    def below(value: float, kind: Kind, raised: float, cleared: float) -> bool | None:
-        return None if value != value else bool(value < (cleared if kind in standing else raised))
+def _conditions(plant: PlantState, buffer_status: set[AlertKind]) -> dict[AlertKind, bool | None]:
+    def below(value: float, kind: AlertKind, raised: float, cleared: float) -> bool | None:
+        return (
+            None if value != value else bool(value < (cleared if kind in buffer_status else raised))
+        )
 
     low = plant.range_h[0]
     clear = max(low * _BUFFER_DEADBAND, low + _LEAST_BUFFER_DEADBAND_H)
     band = 1e-9, _LEVEL_DEADBAND_M
-    high = below(plant.max_level_m - plant.forebay_m, Kind.LEVEL_HIGH, *band)
-    shallow = below(plant.forebay_m - plant.min_level_m, Kind.LEVEL_LOW, *band)
+    high = below(plant.max_level_m - plant.forebay_m, AlertKind.LEVEL_HIGH, *band)
+    shallow = below(plant.forebay_m - plant.min_level_m, AlertKind.LEVEL_LOW, *band)
     # A level that comes too late to be trusted still must not pass its limit unnoticed.
     if plant.stale_forebay_m >= plant.max_level_m:
         high = True
@@ -161,9 +165,11 @@ def _conditions(plant: PlantState, standing: set[Kind]) -> dict[Kind, bool | Non
         shallow = True
     # A level at its limit says it all, so the warnings that lead up to it give way.
     return {
-        Kind.LEVEL_HIGH: high,
-        Kind.LEVEL_LOW: shallow,
-        Kind.FILLING: not high and below(plant.full_in_h, Kind.FILLING, *_PROJECTED_H),
-        Kind.EMPTYING: not shallow and below(plant.empty_in_h, Kind.EMPTYING, *_PROJECTED_H),
-        Kind.SHORT_BUFFER: not high and below(plant.buffer_h, Kind.SHORT_BUFFER, low, clear),
+        AlertKind.LEVEL_HIGH: high,
+        AlertKind.LEVEL_LOW: shallow,
+        AlertKind.FILLING: not high and below(plant.full_in_h, AlertKind.FILLING, *_PROJECTED_H),
+        AlertKind.EMPTYING: not shallow
+        and below(plant.empty_in_h, AlertKind.EMPTYING, *_PROJECTED_H),
+        AlertKind.SHORT_BUFFER: not high
+        and below(plant.buffer_h, AlertKind.SHORT_BUFFER, low, clear),
     }

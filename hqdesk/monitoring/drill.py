@@ -17,7 +17,7 @@ _SOONER_H = 0.25
 
 
 @dataclass(frozen=True)
-class Event:
+class DrillEvent:
     plant: int
     overflows: bool
     """Otherwise it runs dry: it reaches its lower limit."""
@@ -33,7 +33,7 @@ class Drill:
     plant: int
     stopped_m3s: float
     timeline: Timeline
-    events: tuple[Event, ...]
+    events: tuple[DrillEvent, ...]
     """Those that the trip causes or hastens, in order of time."""
     forebay_m: dict[int, Floats]
     """At the edges, for the plant and those below it as far as they have data."""
@@ -74,7 +74,7 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
             prevented = hours >= hours[-1] - _SOONER_H
             if not prevented[0]:
                 spill = stopped * _SHARES[np.flatnonzero(~prevented)[-1] + 1]
-                events.append(Event(row, overflows, float(hours[0]), spill, float(hours[-1])))
+                events.append(DrillEvent(row, overflows, float(hours[0]), spill, float(hours[-1])))
         reach = river.reaches[row]
         before = np.nan_to_num(outlook.outflow_m3s[row, now - reach.memory : now], nan=held)
         tried = np.vstack([outflow, np.full(timeline.steps, held)])

@@ -14,7 +14,7 @@ from hqdesk.monitoring.inputs import Inputs, Latest, gather
 from hqdesk.monitoring.rhythm import Rhythm
 from hqdesk.monitoring.settings import USUAL_RANGE, WatchSettings
 from hqdesk.monitoring.state import AHEAD_H, PAST_H, PlantState, Quality, RiverState, Trace, Trouble
-from hqdesk.simulation.buffer import CAP_H, Outlook, first_crossing, hours_to_fill
+from hqdesk.simulation.buffer import CAP_H, LiveBuffer, first_crossing, hours_to_fill
 from hqdesk.simulation.buffer_history import expected_inflow_m3s
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.limits import seasonal_limits
@@ -81,7 +81,7 @@ class _Look:
         return known
 
     @cached_property
-    def outlook(self) -> Outlook:
+    def outlook(self) -> LiveBuffer:
         records, now, steps = self.inputs.records, self.now, self.timeline.steps
         rows = range(len(records.forebay_m))
         outflow, present = self._held(records.outflow_m3s), self._at_edges(records.outflow_m3s)
@@ -91,7 +91,7 @@ class _Look:
         local = expected_inflow_m3s(self.river, outflow[:, :now], forebay)
         local = np.pad(local, ((0, 0), (0, steps - now)), "edge")
         volume = np.pad(self.cascade.volumes_m3(forebay), ((0, 0), (0, steps - now)))
-        outlook = Outlook(self.river, outflow, present, local, volume)
+        outlook = LiveBuffer(self.river, outflow, present, local, volume)
 
         self.inflow_ahead = np.vstack([outlook.inflow_ahead_m3s(r, np.array([now])) for r in rows])
         net = self.inflow_ahead[:, : steps - now] - outflow[:, now:]

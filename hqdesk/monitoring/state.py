@@ -6,7 +6,7 @@ from enum import Enum
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import Timeline
 from hqdesk.monitoring.settings import Range
-from hqdesk.simulation.buffer import Outlook
+from hqdesk.simulation.buffer import LiveBuffer
 
 PAST_H = 24
 AHEAD_H = 12
@@ -19,7 +19,7 @@ class Quality(Enum):
     MISSING = "missing"
 
 
-class Standing(Enum):
+class BufferStatus(Enum):
     UNKNOWN = "no data"
     SHORT = "short"
     SUITABLE = "suitable"
@@ -76,13 +76,13 @@ class PlantState:
     """The mean gain in storage until the first of those limits, or over the next hour."""
 
     @property
-    def standing(self) -> Standing:
+    def buffer_status(self) -> BufferStatus:
         low, high = self.range_h
         if self.buffer_h < low:
-            return Standing.SHORT
+            return BufferStatus.SHORT
         if self.buffer_h > high:
-            return Standing.LONG
-        return Standing.SUITABLE if self.buffer_h >= low else Standing.UNKNOWN
+            return BufferStatus.LONG
+        return BufferStatus.SUITABLE if self.buffer_h >= low else BufferStatus.UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,6 @@ class RiverState:
     """Of the oldest forebay or outflow that there is."""
     trace: Trace
     turbines_only: bool
-    outlook: Outlook
+    outlook: LiveBuffer
     edge: int
     """The present in `outlook`."""

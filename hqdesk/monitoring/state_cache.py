@@ -38,7 +38,7 @@ class _Window:
     readings: Mapping[str, Sequence[Reading]] | None = None
 
 
-class Lookout:
+class StateCache:
     """For one thread."""
 
     def __init__(self, workspace: Workspace, progress: Progress = SILENT) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import local_time
 from hqdesk.reporting import colours
-from hqdesk.reporting.drawing import Drawing, Plot, Words, round_scale, stacked, text_width
+from hqdesk.reporting.drawing import Drawing, Plot, TextShape, round_scale, stacked, text_width
 from hqdesk.reporting.units import ReportUnits
 from hqdesk.review.causes import Cause
 from hqdesk.review.ex_post import Review
@@ -53,7 +53,7 @@ def saving_by_day(days: Sequence[date], parts_mwh: Floats) -> Drawing:
         plot.box((place - 0.4, place + 0.4), ends, colour)
     plot.line(plot.x_span, (0, 0), colours.MUTED)
     for place in np.flatnonzero(np.isnan(parts_mwh[0])).tolist():
-        plot.add(Words(plot.x(place), plot.y(0) - 2, "×", "middle"))
+        plot.add(TextShape(plot.x(place), plot.y(0) - 2, "×", "middle"))
     return plot.drawing
 
 

@@ -21,7 +21,7 @@ from hqdesk.simulation.violations import KINDS, Violation
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.flags import Status
-from hqdesk.typicality.reasons import Unit
+from hqdesk.typicality.reasons import SeriesUnit
 from hqdesk.typicality.workflow import metric_unit, survey
 
 MOST_ROWS, _MOST_PEAKING = 5, 9
@@ -108,9 +108,9 @@ def broken_limits(review: Review | None, units: ReportUnits) -> tuple[Tile, Sect
 def atypical_series(
     workspace: Workspace, day: date, units: ReportUnits, progress: Progress
 ) -> Section:
-    def unit(quantity: str) -> Unit:
+    def unit(quantity: str) -> SeriesUnit:
         scale = {"m3/s": units.flow, "m": units.level}.get(PLANT_QUANTITIES[quantity].unit)
-        return Unit(*scale) if scale else metric_unit(quantity)
+        return SeriesUnit(*scale) if scale else metric_unit(quantity)
 
     found = survey(workspace, progress=progress)
     if (row := found.row(day)) is None:

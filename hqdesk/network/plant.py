@@ -24,7 +24,7 @@ from hqdesk.network.validation import (
 
 
 @dataclass(frozen=True)
-class Season(Part):
+class SeasonalLimits(Part):
     """Limits that replace the usual ones each year from `first` to `last` ("MM-DD", included)."""
 
     first: str
@@ -103,7 +103,7 @@ class Plant(Part):
     max_outflow_m3s: NotNegative | None = None
     max_flow_change_m3s_per_h: Positive | None = None
     max_level_change_m_per_h: Positive | None = None
-    seasons: tuple[Season, ...] = ()
+    seasons: tuple[SeasonalLimits, ...] = ()
     delay: Delay | None = None
     """Serves until calibration has fitted one, and wherever the records cannot tell."""
     tailwater: TailwaterSetting = TailwaterSetting()

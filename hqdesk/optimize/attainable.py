@@ -13,7 +13,7 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.progress import Progress
 from hqdesk.optimize.constraints import add_network
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments
 from hqdesk.optimize.problem import Problem
 from hqdesk.optimize.program import ABSENT, Program
@@ -138,7 +138,7 @@ class _Goals:
         limits, none = problem.conditions.limits, np.zeros((len(problem.free), 1))
         plain = replace(problem, spill_cost=None, change_cost_mwh_per_m3s=none[:, 0])
         self.network = network = add_network(program, plain, now, none + np.inf, none)
-        add_linear_turbines(program, network, Point(problem, plant_commitments(now), now))
+        add_linear_turbines(program, network, Iterate(problem, plant_commitments(now), now))
         elastic, found = network.elastic, excesses(now)
 
         broken = {

@@ -14,7 +14,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.pareto import pareto_layers
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.optimize.criteria import level_swing_m, open_steps, starts
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments
 from hqdesk.optimize.problem import Problem
 from hqdesk.optimize.shortfall import shortfall_mwh
@@ -38,7 +38,7 @@ class Weights:
 
 @dataclass(frozen=True, eq=False)
 class _Site:
-    point: Point
+    iterate: Iterate
     worth: Floats
     """By each value function: 0.5 for the starting schedule, and more is better."""
     is_met: bool
@@ -72,27 +72,27 @@ def search(problem: Problem, weights: Weights) -> Iterator[Simulation]:
     produced = start.power_mw[:, :steps].sum() * problem.conditions.timeline.step_h
     scale = np.maximum([_SCALE * produced, -usual[1], -usual[2]], [1e-3, 5, 0.01])
 
-    def site(point: Point) -> _Site:
-        is_met = problem.is_met_by(point.simulation)
-        fine = 0.0 if is_met else shortfall_mwh(problem, point.simulation)
-        gain = (objectives(point.simulation, fine) - usual) / scale
-        return _Site(point, (1 + np.tanh(gain)) / 2, is_met)
+    def site(iterate: Iterate) -> _Site:
+        is_met = problem.is_met_by(iterate.simulation)
+        fine = 0.0 if is_met else shortfall_mwh(problem, iterate.simulation)
+        gain = (objectives(iterate.simulation, fine) - usual) / scale
+        return _Site(iterate, (1 + np.tanh(gain)) / 2, is_met)
 
-    best = site(Point(problem, plant_commitments(start), start))
+    best = site(Iterate(problem, plant_commitments(start), start))
     sites, least_mwh = [best], problem.energy_mwh(start)
     while True:
         found = [
-            site(varied(each.point, draw))
+            site(varied(each.iterate, draw))
             for each, bees in zip(sites, _BEES, strict=False)
             for _ in range(bees)
         ]
-        found += [site(varied(best.point, draw, _SCOUT_MOVES)) for _ in range(_SCOUTS)]
+        found += [site(varied(best.iterate, draw, _SCOUT_MOVES)) for _ in range(_SCOUTS)]
         for each in found:
             better = each.is_met and each.worth @ weight > best.worth @ weight
-            if better and problem.energy_mwh(each.point.simulation) >= least_mwh:
+            if better and problem.energy_mwh(each.iterate.simulation) >= least_mwh:
                 best = each
         sites = _selected(sites + found, weight)
-        yield best.point.simulation
+        yield best.iterate.simulation
 
 
 def _selected(sites: list[_Site], weight: Floats) -> list[_Site]:

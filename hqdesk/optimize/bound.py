@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.optimize.constraints import add_network
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView, plant_commitments
 from hqdesk.optimize.problem import Problem
 from hqdesk.optimize.program import Program
@@ -34,7 +34,7 @@ def energy_bound_mwh(problem: Problem, near: Schedule, progress: Progress = SILE
     now, program = loose.simulate(near), Program()
     no_cost = np.zeros((len(problem.free), 1))
     network = add_network(program, loose, now, no_cost + np.inf, no_cost)
-    for plant in Point(loose, plant_commitments(now), now).plants:
+    for plant in Iterate(loose, plant_commitments(now), now).plants:
         flow, power = _roof(*upper_hulls(*_operating_points(plant)), plant.flow_m3s)
         free, width = problem.free[plant.row], np.diff(flow, axis=0)
         pieces = program.columns(free & (width > 0), 0, 0, width)
@@ -42,7 +42,7 @@ def energy_bound_mwh(problem: Problem, near: Schedule, progress: Progress = SILE
         program.add(network.power_rows, pieces, np.diff(power, axis=0) / np.maximum(width, 1e-9))
         program.add_constant(network.flow_rows[plant.row], flow[0] - plant.flow_m3s)
         program.add_constant(network.power_rows, (power[0] - now.power_mw[plant.row]) * free)
-    solution = program.solve(progress, strained=False)
+    solution = program.solve(progress, uses_slack=False)
     return np.nan if solution is None else problem.energy_mwh(now) - min(solution.cost, 0)
 
 

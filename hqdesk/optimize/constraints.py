@@ -45,7 +45,7 @@ def add_network(
     timeline, limits = problem.conditions.timeline, problem.conditions.limits
     penalty = water_penalty(problem)
 
-    passage = problem.passage_cost_mwh_per_m3[:, None] * timeline.step_s
+    passage = problem.marginal_water_value_mwh_per_m3[:, None] * timeline.step_s
     outflow = program.elastic(
         problem.free,
         passage * problem.is_own,
@@ -105,7 +105,7 @@ def _add_spill(
     step_s, spill = problem.river.step_s, now.schedule.spill_m3s
     may_spill = problem.free & (problem.spill_m3s[1] > problem.spill_m3s[0])
     less, more = np.clip(problem.spill_m3s - spill, -reach_m3s, reach_m3s)
-    cost = (problem.passage_cost_mwh_per_m3[:, None] * step_s * ~problem.is_own)[None]
+    cost = (problem.marginal_water_value_mwh_per_m3[:, None] * step_s * ~problem.is_own)[None]
     edges = np.array([less, more])
     if problem.spill_cost is not None:
         flows, rates = problem.spill_cost.pieces()

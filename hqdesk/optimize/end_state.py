@@ -22,14 +22,14 @@ class EndState:
     """(2, plants), as `water_left_m3` has them. These give way to a load."""
     soft_cost_mwh_per_m3: Floats
     """(plants,): of ending lower, where the floor need not hold."""
-    firm_cost_mwh_per_m3: float
+    hard_cost_mwh_per_m3: float
     floor_holds: Bools
     """(2, plants): a schedule that ends lower does not meet the problem."""
     tolerance_m3: Floats
 
     @property
     def floor_cost_mwh_per_m3(self) -> Floats:
-        return np.where(self.floor_holds, self.firm_cost_mwh_per_m3, self.soft_cost_mwh_per_m3)
+        return np.where(self.floor_holds, self.hard_cost_mwh_per_m3, self.soft_cost_mwh_per_m3)
 
     def off_target_m3(self, simulation: Simulation) -> Floats:
         pool = water_left_m3(simulation, self.end)[0]

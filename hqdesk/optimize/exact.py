@@ -5,7 +5,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.progress import Progress
 from hqdesk.optimize.constraints import Network, add_network
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView
 from hqdesk.optimize.program import ABSENT, Program
 from hqdesk.optimize.steps import arrive, outputs
@@ -14,22 +14,22 @@ _PARTS = 3  # a curve need not be concave, so only points in one part of it may 
 _KNOTS = 6
 
 
-def exact_step(point: Point, progress: Progress) -> Point:
+def exact_step(iterate: Iterate, progress: Progress) -> Iterate:
     """The best commitments and flows together, as a mixed-integer program."""
-    problem, now = point.problem, point.simulation
+    problem, now = iterate.problem, iterate.simulation
     program = Program()
-    no_cost = np.zeros((len(point.plants), 1))
+    no_cost = np.zeros((len(iterate.plants), 1))
     network = add_network(program, problem, now, no_cost + np.inf, no_cost)
     zero = np.zeros(now.power_mw.shape)
     for rows, _, present in outputs(network, now, zero, zero, zero):
         program.add_constant(rows, -present * problem.free)
-    options = [_add_options(program, network, plant, point.chosen) for plant in point.plants]
+    options = [_add_options(program, network, plant, iterate.chosen) for plant in iterate.plants]
     solution = program.solve(progress)
     if solution is None:
-        return point
+        return iterate
     picked = np.array([solution.values[parts].sum(0).argmax(0) for parts, _, _ in options])
     flows = np.array([(solution.values[mix] * flow).sum((0, 1)) for _, mix, flow in options])
-    return arrive(point, network, solution, np.where(problem.free, picked, point.chosen), flows)
+    return arrive(iterate, network, solution, np.where(problem.free, picked, iterate.chosen), flows)
 
 
 def _add_options(
@@ -60,7 +60,7 @@ def _add_options(
 
     # For each unit and step: running now − running before = started − stopped.
     held = (choices.running[chosen[plant.row]].T & ~free).astype(float)
-    before = plant.now.conditions.past.unit_running[plant.units, None]
+    before = plant.now.conditions.initial.unit_running[plant.units, None]
     every = np.ones(held.shape, bool)
     rows = program.rows(every)
     program.add_constant(rows, np.diff(held, prepend=before))

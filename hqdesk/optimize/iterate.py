@@ -13,7 +13,7 @@ from hqdesk.simulation.simulator import Simulation
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Iterate:
     """A simulated schedule, with what the program that led to it found out."""
 
     problem: Problem
@@ -25,7 +25,7 @@ class Point:
     """MWh that one more MW is worth at each step."""
     water_price: Floats | None = None
     """MWh that one more m³/s through the turbines costs, (plants, steps)."""
-    strained: bool = False
+    uses_slack: bool = False
     """The program could not keep every limit."""
     escaped: Bools = field(default_factory=lambda: np.zeros(1, bool))
     """Where the program wanted a flow beyond its commitment's range."""

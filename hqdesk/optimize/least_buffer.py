@@ -128,7 +128,7 @@ def filling_after_m3s(
     The water on its way arrives, and the plants above hold their last flows.
     """
     count = local_inflow_m3s.shape[1]
-    known = now.conditions.past.outflow_m3s.shape[1] + end
+    known = now.conditions.initial.outflow_m3s.shape[1] + end
     released = np.pad(now.whole_outflow_m3s[:, :known], ((0, 0), (0, count)), "edge")
     unstopped = (now.outflow_m3s - now.turbine_flow_m3s)[:, end - 1 : end] * turbines_only
     return now.river.arrivals_m3s(released)[:, known:] + local_inflow_m3s - unstopped

@@ -8,9 +8,9 @@ import numpy as np
 
 from hqdesk.core.arrays import Ints
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.iterate import Point
-from hqdesk.optimize.steps import flow_step
-from hqdesk.optimize.unit_commitment import recommit
+from hqdesk.optimize.iterate import Iterate
+from hqdesk.optimize.steps import slp_step
+from hqdesk.optimize.unit_commitment import unit_commitment
 
 _NUDGE = 0.3
 _STIFFNESS = (0.2, 2.5)
@@ -18,7 +18,7 @@ _LONGEST_H = 9
 _NEAR = 0.002  # of the energy produced: a try that comes so near is worth refining
 
 
-def improvements(best: Point, count: int, progress: Progress) -> list[Point]:
+def local_search(best: Iterate, count: int, progress: Progress) -> list[Iterate]:
     """Each of `count` tries that bettered all before it."""
     draw = np.random.default_rng(0)
     timeline, free = best.problem.conditions.timeline, best.problem.free
@@ -32,33 +32,35 @@ def improvements(best: Point, count: int, progress: Progress) -> list[Point]:
         if chosen.tobytes() in seen:
             continue
         seen.add(chosen.tobytes())
-        tried = flow_step(best, chosen, 0.2, progress)
+        tried = slp_step(best, chosen, 0.2, progress)
         if tried.merit > best.merit - near_mwh:
-            tried = flow_step(tried, tried.chosen, 0.06, progress)
+            tried = slp_step(tried, tried.chosen, 0.06, progress)
             if tried.merit > best.merit:
                 best = tried
                 found.append(tried)
     return found
 
 
-def _nudged(point: Point, window: slice, draw: np.random.Generator) -> Ints:
+def _nudged(iterate: Iterate, window: slice, draw: np.random.Generator) -> Ints:
     """The choice at false prices for water."""
-    nudge = np.ones(point.chosen.shape)
+    nudge = np.ones(iterate.chosen.shape)
     nudge[:, window] += _NUDGE * draw.standard_normal((len(nudge), 1))
-    return recommit(point, np.exp(draw.uniform(*np.log(_STIFFNESS))), point.problem.free, nudge)
+    return unit_commitment(
+        iterate, np.exp(draw.uniform(*np.log(_STIFFNESS))), iterate.problem.free, nudge
+    )
 
 
-def _swapped(point: Point, window: slice, draw: np.random.Generator) -> Ints:
+def _swapped(iterate: Iterate, window: slice, draw: np.random.Generator) -> Ints:
     """One plant gets a unit more or fewer, and another may do the opposite."""
-    chosen = point.chosen.copy()
+    chosen = iterate.chosen.copy()
     change = draw.choice([-1, 1])
     for row in draw.permutation(len(chosen))[: draw.integers(1, 3)]:
-        plant = point.plants[row]
+        plant = iterate.plants[row]
         running = plant.choices.running.astype(int)
         present = running[chosen[row]].T
         miss = np.abs(running.sum(1)[:, None] - present.sum(0) - change)
         distance = np.abs(running[:, :, None] - present).sum(1)
         nearest = (1e3 * plant.misfit_m3s + 3 * miss + distance).argmin(0)
-        chosen[row, window] = np.where(point.problem.free[row], nearest, chosen[row])[window]
+        chosen[row, window] = np.where(iterate.problem.free[row], nearest, chosen[row])[window]
         change = -change
     return chosen

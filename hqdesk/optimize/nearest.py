@@ -6,20 +6,20 @@ from typing import Literal
 
 from hqdesk.core.errors import Cancelled
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments
 from hqdesk.optimize.problem import Problem, Solved, Status
 from hqdesk.optimize.search import (
     by_merit,
     fell_short,
-    mended,
     polished,
+    restore_feasibility,
     rounded,
     then_repaired,
     with_units_kept,
 )
 from hqdesk.optimize.shortfall import shortfall_mwh
-from hqdesk.optimize.steps import flow_step
+from hqdesk.optimize.steps import slp_step
 from hqdesk.simulation.simulator import Simulation
 
 Distance = Literal["far", "near", "fitting"]
@@ -41,28 +41,30 @@ def nearest_best(
     start = problem.simulate(problem.start)
     if progress.should_stop:
         return Solved(start, "stopped")
-    origin, seen = Point(problem, plant_commitments(start), start), [start]
-    found: list[Point] = []
-    finished: list[Point] = []
+    origin, seen = Iterate(problem, plant_commitments(start), start), [start]
+    found: list[Iterate] = []
+    finished: list[Iterate] = []
 
-    def finish(point: Point, newton_steps: Iterable[Point]) -> None:
-        finished.append(point)
-        for step in then_repaired(point, newton_steps, origin, progress):
+    def finish(iterate: Iterate, newton_steps: Iterable[Iterate]) -> None:
+        finished.append(iterate)
+        for step in then_repaired(iterate, newton_steps, origin, progress):
             finished[-1] = step
             seen.append(step.simulation)
 
     status: Status = "stopped"
     try:
         with suppress(Cancelled):
-            for point in _searched(origin, distance, progress.sooner(_SEARCH_SHARE)):
-                found.append(point)
-                seen.append(point.simulation)
+            for iterate in _searched(origin, distance, progress.sooner(_SEARCH_SHARE)):
+                found.append(iterate)
+                seen.append(iterate.simulation)
             status = "complete"
         progress.check()
-        last_steps = mended if status == "stopped" or distance == "fitting" else polished
-        for done, point in enumerate(by_merit(found)[:_MOST_CANDIDATES]):
+        last_steps = (
+            restore_feasibility if status == "stopped" or distance == "fitting" else polished
+        )
+        for done, iterate in enumerate(by_merit(found)[:_MOST_CANDIDATES]):
             progress.report(0.75 + 0.08 * done, "Checking in the simulator")
-            finish(point, last_steps(point, True, progress))
+            finish(iterate, last_steps(iterate, True, progress))
             if (done or problem.is_met_by(seen[-1])) and _good_enough(problem, seen, found):
                 break
         if not _good_enough(problem, seen, found):
@@ -73,23 +75,23 @@ def nearest_best(
             status = "fallback" if status == "complete" and not holds else status
             kept = with_units_kept(origin, progress)
             seen.append(kept.simulation)
-            finish(kept, mended(kept, False, progress))
+            finish(kept, restore_feasibility(kept, False, progress))
             if status == "fallback" and _good_enough(problem, seen, found):
                 status = "complete"
     except Cancelled:
         status = "stopped"
         if found and grace_s and progress.cancel.is_set():
             with suppress(Cancelled):
-                point = (finished or by_merit(found))[0]
-                for step in mended(point, True, Progress().within(grace_s)):
+                iterate = (finished or by_merit(found))[0]
+                for step in restore_feasibility(iterate, True, Progress().within(grace_s)):
                     seen.append(step.simulation)
     return Solved(_best(problem, seen), status)
 
 
-def _searched(origin: Point, distance: Distance, progress: Progress) -> Iterator[Point]:
+def _searched(origin: Iterate, distance: Distance, progress: Progress) -> Iterator[Iterate]:
     if distance == "fitting":
         progress.report(0, "Fitting the flows")
-        yield flow_step(origin, origin.chosen, _FITTING_RADIUS, progress)
+        yield slp_step(origin, origin.chosen, _FITTING_RADIUS, progress)
     else:
         yield from rounded(origin, _RELAXED_RADII[distance], progress.part(0, 0.75))
 
@@ -107,12 +109,12 @@ def _best(problem: Problem, simulations: list[Simulation]) -> Simulation:
 
 
 def _good_enough(
-    problem: Problem, seen: list[Simulation], found: list[Point], share: float = 1.0
+    problem: Problem, seen: list[Simulation], found: list[Iterate], share: float = 1.0
 ) -> bool:
     best = _best(problem, seen)
     if not problem.is_safe(best):
         return False
-    hoped_mwh = max((point.merit for point in found), default=0.0)
+    hoped_mwh = max((iterate.merit for iterate in found), default=0.0)
     before_mwh = _worth_mwh(problem, seen[0])
     gain_mwh = 0.0 if best is seen[0] else problem.value_mwh(best) - before_mwh
     return not fell_short(gain_mwh, share * (hoped_mwh - before_mwh))

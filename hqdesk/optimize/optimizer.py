@@ -11,7 +11,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.optimize.exact import exact_step
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments
 from hqdesk.optimize.problem import Problem, Solved
 from hqdesk.optimize.search import (
@@ -22,7 +22,7 @@ from hqdesk.optimize.search import (
     then_repaired,
     with_units_kept,
 )
-from hqdesk.optimize.steps import flow_step
+from hqdesk.optimize.steps import slp_step
 from hqdesk.simulation.simulator import Schedule, Simulation
 from hqdesk.simulation.violations import excesses
 
@@ -44,11 +44,11 @@ def optimize(
     A large problem's first schedule of whole units goes to `on_draft`, about halfway through.
     """
     start = best = problem.simulate(problem.start)
-    origin = Point(problem, plant_commitments(start), start)
+    origin = Iterate(problem, plant_commitments(start), start)
     hoped_mwh = -np.inf
-    for point, loose in _candidates(origin, progress, on_draft):
+    for iterate, loose in _candidates(origin, progress, on_draft):
         progress.report(0.75, "Checking in the simulator")
-        *_, last = then_repaired(point, polished(point, loose, progress), origin, progress)
+        *_, last = then_repaired(iterate, polished(iterate, loose, progress), origin, progress)
         result, hoped_mwh = last.simulation, max(hoped_mwh, last.merit)
         if (
             problem.is_met_by(result)
@@ -65,22 +65,22 @@ def optimize(
 
 
 def _candidates(
-    origin: Point, progress: Progress, on_draft: Callable[[Schedule], object]
-) -> Iterator[tuple[Point, bool]]:
+    origin: Iterate, progress: Progress, on_draft: Callable[[Schedule], object]
+) -> Iterator[tuple[Iterate, bool]]:
     """The best first, each with whether its commitments may still change."""
     pairs = zip(origin.choices, origin.problem.free, strict=True)
     if sum(choices.allowed[:, free].sum() for choices, free in pairs) <= _MOST_BINARIES:
-        point = origin
+        iterate = origin
         for _ in range(2):  # the heads that the program assumes are those of the point before
-            point = exact_step(point, progress)
-            yield flow_step(point, point.chosen, 0.1, progress), True
+            iterate = exact_step(iterate, progress)
+            yield slp_step(iterate, iterate.chosen, 0.1, progress), True
     large = origin.problem.free.sum() > _SMALL
     radii = _LARGE_RADII if large else _RELAXED_RADII
     first = next(found := rounded(origin, radii, progress.part(0, 0.75)))
     if large:
         on_draft(first.simulation.schedule)
-    for point in by_merit([first, *found])[:_MOST_CANDIDATES]:
-        yield point, True
+    for iterate in by_merit([first, *found])[:_MOST_CANDIDATES]:
+        yield iterate, True
     kept = with_units_kept(origin, progress)
     yield kept, False
     # A limit that was widened to a lopsided loading may be out of reach of any efficient one.

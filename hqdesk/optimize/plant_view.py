@@ -95,7 +95,9 @@ class PlantView:
             return 0.0
         others = problem.conditions.other_outflow_m3s[row] + problem.spill_m3s[0, row]
         lacking = np.maximum(problem.conditions.limits.min_outflow_m3s[row] - others - flow_m3s, 0)
-        rate = problem.spill_cost.usual_mwh_per_m3[row] + problem.passage_cost_mwh_per_m3[row]
+        rate = (
+            problem.spill_cost.usual_mwh_per_m3[row] + problem.marginal_water_value_mwh_per_m3[row]
+        )
         return rate * problem.river.step_s * lacking
 
     def range_of(self, chosen: Ints) -> Floats:

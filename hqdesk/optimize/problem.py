@@ -12,7 +12,7 @@ from hqdesk.optimize.least_buffer import LeastBuffer
 from hqdesk.optimize.spill_cost import SpillCost
 from hqdesk.optimize.tailwater_limits import TailwaterLimits
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Conditions, Schedule, Simulation, simulate
+from hqdesk.simulation.simulator import BoundaryConditions, Schedule, Simulation, simulate
 from hqdesk.simulation.violations import excesses
 
 PRODUCTION_TOLERANCE = 2e-4
@@ -27,7 +27,7 @@ class Problem:
     """
 
     river: River
-    conditions: Conditions
+    conditions: BoundaryConditions
     start: Schedule
     free: Bools
     """(plants, steps): where the schedule may differ from `start`."""
@@ -41,7 +41,7 @@ class Problem:
     """(plants,): the volume that each must let out in the `own_steps`; NaN if any will do."""
     energy_value: Floats
     """(steps,): what a MWh produced then counts for, about 1."""
-    passage_cost_mwh_per_m3: Floats
+    marginal_water_value_mwh_per_m3: Floats
     """(plants,): how much less a m³ is worth once it is past the plant."""
     change_cost_mwh_per_m3s: Floats
     """(plants,): of each change in outflow, so that flows do not flutter for next to nothing."""
@@ -80,7 +80,7 @@ class Problem:
         timeline = self.conditions.timeline
         produced = self.energy_value @ simulation.power_mw.sum(0) * timeline.step_h
         paid = np.where(self.is_own, simulation.outflow_m3s, simulation.schedule.spill_m3s)
-        used = self.passage_cost_mwh_per_m3 @ paid.sum(1) * timeline.step_s
+        used = self.marginal_water_value_mwh_per_m3 @ paid.sum(1) * timeline.step_s
         return float(produced - used)
 
     def value_mwh(self, simulation: Simulation) -> float:

@@ -6,7 +6,7 @@ from scipy.sparse import csc_array
 
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.solver import INTERIOR_POINT, MIXED_INTEGER, SIMPLEX, Model, Solution
+from hqdesk.optimize.solver import INTERIOR_POINT, MIXED_INTEGER, SIMPLEX, MatrixForm, Solution
 
 ABSENT = -1
 """Stands in an array of row or column numbers where there is none."""
@@ -17,7 +17,7 @@ class Program:
 
     def __init__(self) -> None:
         self.coupled = False
-        """As in `Model`."""
+        """As in `MatrixForm`."""
         self._columns: list[Floats] = []
         self._column_count = 0
         self._row_count = 0
@@ -82,19 +82,19 @@ class Program:
         r, v = np.broadcast_arrays(rows, values)
         self._constants.append((r[r != ABSENT], v[r != ABSENT].astype(float)))
 
-    def solve(self, progress: Progress, *, strained: bool = True) -> Solution | None:
+    def solve(self, progress: Progress, *, uses_slack: bool = True) -> Solution | None:
         """None if HiGHS finds no solution.
 
-        Unless it is vast or likely to be `strained`, it is first tried with firm bounds, in half
+        Unless it is vast or likely to be `uses_slack`, it is first tried with firm bounds, in half
         the time.
         """
         model = self.model()
         if self._integers:
             return model.solve(progress, MIXED_INTEGER)
-        firm = None if strained or model.vast else model.solve_firmly(progress)
-        return firm or model.solve(progress, INTERIOR_POINT) or model.solve(progress, SIMPLEX)
+        hard = None if uses_slack or model.large else model.solve_with_hard_bounds(progress)
+        return hard or model.solve(progress, INTERIOR_POINT) or model.solve(progress, SIMPLEX)
 
-    def model(self) -> Model:
+    def model(self) -> MatrixForm:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = csc_array((values, (rows, columns)), (self._row_count, self._column_count))
         rows, values = (np.concatenate(part) for part in zip(*self._constants, strict=True))
@@ -104,7 +104,7 @@ class Program:
             for numbers in parts:
                 marks[numbers] = True
         cost, low, high = np.hstack(self._columns)
-        return Model(cost, low, high, matrix, right_side, slack, integer, self.coupled)
+        return MatrixForm(cost, low, high, matrix, right_side, slack, integer, self.coupled)
 
 
 def lagged(lags: int, steps: int) -> Ints:

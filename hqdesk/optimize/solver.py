@@ -32,7 +32,7 @@ _BRIEF_ROWS = 3000
 """A smaller linear program ends within half a second, and is not interrupted: each of the ten
 thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
 _POLL_S = 0.05
-_VAST_ROWS = 10_000
+_LARGE_ROWS = 10_000
 """A larger coupled program is factorized in METIS's order, which is faster on the slowest of them.
 Firm bounds save it little, and it often needs more iterations than that try is given."""
 
@@ -56,7 +56,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Model:
+class MatrixForm:
     """Minimize cost · x, with matrix · x = right side, and x between low and high."""
 
     cost: Floats
@@ -71,10 +71,10 @@ class Model:
     """At every step, one row binds all the plants together."""
 
     @property
-    def vast(self) -> bool:
-        return self.coupled and len(self.right_side) > _VAST_ROWS
+    def large(self) -> bool:
+        return self.coupled and len(self.right_side) > _LARGE_ROWS
 
-    def solve_firmly(self, progress: Progress) -> Solution | None:
+    def solve_with_hard_bounds(self, progress: Progress) -> Solution | None:
         """Without the slacks. None if the whole program would use any of them."""
         found = replace(
             self, low=np.where(self.slack, 0, self.low), high=np.where(self.slack, 0, self.high)
@@ -92,7 +92,7 @@ class Model:
         if long and self.coupled and options.get("solver") == "ipx":
             for option, value in _LONG.items():  # without HiGHS's extras, the usual method stays
                 highs.setOptionValue(option, value)
-            if self.vast:
+            if self.large:
                 highs.setOptionValue("hipo_ordering", "metis")
 
         _run(highs, progress, long or bool(self.integer.any()))

@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.progress import Progress
 from hqdesk.optimize.constraints import Network, add_network, mwh_per_flow_step
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView
 from hqdesk.optimize.problem import Problem
 from hqdesk.optimize.program import Program
@@ -19,39 +19,39 @@ POLISH_RADIUS = 0.03
 _KNOTS = np.array([-1.0, -0.45, -0.12, 0.0, 0.12, 0.45, 1.0])[:, None]
 _CENTRE = 3
 _ESCAPE_COST = 0.6  # times what the water yields
-_MEND_COST = 0.05  # the same, for water that a Newton step moves
-_DOUBT = 0.05  # the same, for water that no commitment could take
+_RESTORE_COST = 0.05  # the same, for water that a Newton step moves
+_MISFIT_COST = 0.05  # the same, for water that no commitment could take
 _NO_PENALTY_MWH = 0.01
 _START_SHARE = 0.25  # of a start's cost, charged on a relaxed change by one unit's flow
 
 
-def flow_step(
-    point: Point,
+def slp_step(
+    iterate: Iterate,
     chosen: Ints | None,
     radius: float,
     progress: Progress,
     *,
     loose: Bools | bool = True,
-    mend: bool = False,
-) -> Point:
+    restore: bool = False,
+) -> Iterate:
     """The best flows for these commitments, within `radius` of each plant's turbine capacity.
 
-    Without commitments, each plant may mix them within a step. With `mend`, flows move no more
+    Without commitments, each plant may mix them within a step. With `restore`, flows move no more
     than it takes to meet the problem, which is a Newton step on the simulator's errors.
 
     Commitments may not fit together. So where they are `loose`, a flow may leave its commitment's
     range, at a cost far below that of a broken limit, and then gets a commitment that suits it.
     """
-    problem, now = point.problem, point.simulation
+    problem, now = iterate.problem, iterate.simulation
     step_h = problem.conditions.timeline.step_h
     radius_m3s = radius * _capacities_m3s(problem)
-    stiffness = mwh_per_flow_step(problem) * _MEND_COST * mend
+    stiffness = mwh_per_flow_step(problem) * _RESTORE_COST * restore
     program = Program()
-    posed = problem if chosen is not None else _with_start_costs(problem)
-    network = add_network(program, posed, now, radius_m3s, stiffness)
+    relaxed = problem if chosen is not None else _with_start_costs(problem)
+    network = add_network(program, relaxed, now, radius_m3s, stiffness)
     curves = [
         _curve(plant, None if chosen is None else chosen[plant.row], radius_m3s[plant.row, 0])
-        for plant in point.plants
+        for plant in iterate.plants
     ]
     flow, power, reserve = np.moveaxis(np.array(curves), 0, 2)
     width = np.diff(flow, axis=0)
@@ -60,9 +60,9 @@ def flow_step(
         problem.free, np.where(falling, -stiffness, stiffness), -width * falling, width * ~falling
     )
     # In the last small steps, no price may pay for a change of units.
-    share = max(_ESCAPE_COST, 1.05 * problem.stake * (mend or radius <= POLISH_RADIUS))
+    share = max(_ESCAPE_COST, 1.05 * problem.stake * (restore or radius <= POLISH_RADIUS))
     escape_cost = share * mwh_per_flow_step(problem) + stiffness
-    least, most = np.array([plant.whole_range_m3s for plant in point.plants]).swapaxes(0, 1)
+    least, most = np.array([plant.whole_range_m3s for plant in iterate.plants]).swapaxes(0, 1)
     may_escape = problem.free & (chosen is not None) & loose
     escapes = np.array(
         [
@@ -75,9 +75,9 @@ def flow_step(
     for rows, curve, present in outputs(network, now, flow, power, reserve):
         program.add(rows, pieces, _concave_slopes(curve, width))
         program.add_constant(rows, (curve[_CENTRE] - present) * problem.free)
-    solution = program.solve(progress, strained=point.strained)
+    solution = program.solve(progress, uses_slack=iterate.uses_slack)
     if solution is None:
-        return point
+        return iterate
     escaped = solution.values[escapes].sum(0)
     escaped *= np.abs(escaped) > 1e-5 * _capacities_m3s(problem)
     wanted = np.clip(flow[_CENTRE] + solution.values[pieces].sum(0), flow[0], flow[-1]) + escaped
@@ -85,17 +85,17 @@ def flow_step(
     if chosen is not None:
         chosen = chosen.copy()
         for row in np.flatnonzero(escaped.any(1)):
-            chosen[row] = commitments_for(point.plants[row], chosen[row], wanted[row])
-            flows[row] = np.clip(wanted[row], *point.plants[row].range_of(chosen[row]))
-    arrived = arrive(point, network, solution, chosen, flows)
-    doubt = _DOUBT * mwh_per_flow_step(problem) * np.abs(wanted - flows) * problem.free
-    return replace(arrived, merit=arrived.merit - float(doubt.sum()), escaped=escaped != 0)
+            chosen[row] = commitments_for(iterate.plants[row], chosen[row], wanted[row])
+            flows[row] = np.clip(wanted[row], *iterate.plants[row].range_of(chosen[row]))
+    arrived = arrive(iterate, network, solution, chosen, flows)
+    misfit = _MISFIT_COST * mwh_per_flow_step(problem) * np.abs(wanted - flows) * problem.free
+    return replace(arrived, merit=arrived.merit - float(misfit.sum()), escaped=escaped != 0)
 
 
-def add_linear_turbines(program: Program, network: Network, point: Point) -> None:
+def add_linear_turbines(program: Program, network: Network, iterate: Iterate) -> None:
     """Over each plant's whole range, at its present yield: no water can be saved or wasted."""
-    problem, now = point.problem, point.simulation
-    curves = np.array([_curve(plant, None, np.inf) for plant in point.plants])
+    problem, now = iterate.problem, iterate.simulation
+    curves = np.array([_curve(plant, None, np.inf) for plant in iterate.plants])
     flow, _, reserve = np.moveaxis(curves, 0, 2)
     width, rising = np.diff(flow, axis=0), (np.arange(len(flow) - 1) >= _CENTRE)[:, None, None]
     pieces = program.columns(problem.free, 0, -width * ~rising, width * rising)
@@ -149,11 +149,11 @@ def _curve(plant: PlantView, chosen: Ints | None, radius_m3s: float) -> Floats:
 
 
 def arrive(
-    point: Point, network: Network, solution: Solution, chosen: Ints | None, flows_m3s: Floats
-) -> Point:
-    problem, now = point.problem, point.simulation
+    iterate: Iterate, network: Network, solution: Solution, chosen: Ints | None, flows_m3s: Floats
+) -> Iterate:
+    problem, now = iterate.problem, iterate.simulation
     unit_flows = now.schedule.unit_flow_m3s.copy()
-    for plant, flow, free in zip(point.plants, flows_m3s, problem.free, strict=True):
+    for plant, flow, free in zip(iterate.plants, flows_m3s, problem.free, strict=True):
         if chosen is None:
             shared = plant.best_unit_flows_m3s(np.where(flow > 1e-6, flow, 0))
         else:
@@ -171,5 +171,7 @@ def arrive(
     error = usual @ (simulation.power_mw.sum(0) - foreseen)
     merit = problem.value_mwh(simulation) + float(error) - solution.penalty
     water_price = -solution.duals[network.flow_rows]
-    strained = solution.penalty > _NO_PENALTY_MWH
-    return Point(problem, point.choices, simulation, merit, power_price, water_price, strained)
+    uses_slack = solution.penalty > _NO_PENALTY_MWH
+    return Iterate(
+        problem, iterate.choices, simulation, merit, power_price, water_price, uses_slack
+    )

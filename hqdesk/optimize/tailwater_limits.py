@@ -62,5 +62,5 @@ class TailwaterLimits:
 
     def _room_m(self, now: Simulation) -> Floats:
         """How far the level, and then its change, may move: (2, 2, plants, steps)."""
-        change = np.diff(now.tailwater_m, prepend=now.conditions.past.tailwater_m[:, -1:])
+        change = np.diff(now.tailwater_m, prepend=now.conditions.initial.tailwater_m[:, -1:])
         return np.array([self.level_m - now.tailwater_m, self.change_m - np.nan_to_num(change)])

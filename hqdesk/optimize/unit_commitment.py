@@ -6,7 +6,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.optimize.constraints import mwh_per_flow_step
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView
 from hqdesk.simulation.commitment import cheapest_sequence, trace_back
 
@@ -29,7 +29,9 @@ class _Terms(NamedTuple):
     """Spinning reserve beyond what is sold, if any is."""
 
 
-def recommit(point: Point, stiffness: float, free: Bools, nudge: Floats | None = None) -> Ints:
+def unit_commitment(
+    iterate: Iterate, stiffness: float, free: Bools, nudge: Floats | None = None
+) -> Ints:
     """A commitment for each plant and step, changed only where `free`.
 
     Each plant weighs efficiency and starts at the program's prices for power and water. Those
@@ -37,20 +39,20 @@ def recommit(point: Point, stiffness: float, free: Bools, nudge: Floats | None =
     the river's power at a step, and for water that piles up in the plant's reservoir.
     `nudge` (plants, steps) multiplies the water's price, to try what the true one would not.
     """
-    now = point.simulation
-    assert point.power_price is not None
-    assert point.water_price is not None
-    step_h = point.problem.conditions.timeline.step_h
-    price = np.clip(point.power_price, 0.3 * step_h, 3 * step_h)
-    fair = price / step_h * mwh_per_flow_step(point.problem)
-    water = np.clip(point.water_price, 0.8 * fair, 1.15 * fair) * (1 if nudge is None else nudge)
-    chosen = point.chosen.copy()
+    now = iterate.simulation
+    assert iterate.power_price is not None
+    assert iterate.water_price is not None
+    step_h = iterate.problem.conditions.timeline.step_h
+    price = np.clip(iterate.power_price, 0.3 * step_h, 3 * step_h)
+    fair = price / step_h * mwh_per_flow_step(iterate.problem)
+    water = np.clip(iterate.water_price, 0.8 * fair, 1.15 * fair) * (1 if nudge is None else nudge)
+    chosen = iterate.chosen.copy()
     moved_mw = np.zeros(chosen.shape[1])
     sold = now.conditions.limits.reserve_mw
     spare_mw = now.spinning_reserve_mw.sum(0) - sold if sold.any() else None
     for row in now.river.cascade.downstream_order:
         if free[row].any():
-            plant = point.plants[row]
+            plant = iterate.plants[row]
             terms = _Terms(free[row], price, water[row], stiffness, moved_mw, spare_mw)
             chosen[row], power, reserve = _best_path(plant, chosen[row], terms)
             moved_mw += power
@@ -89,7 +91,7 @@ def _switch_costs(plant: PlantView) -> tuple[Floats, Floats]:
     """Between commitments (from, to), and of entering each at the first step."""
     choices, problem = plant.choices, plant.problem
     jumps = _MISFIT_COST * mwh_per_flow_step(problem)[plant.row, 0] * plant.jump_m3s
-    before = problem.conditions.past.unit_running[None, plant.units]
+    before = problem.conditions.initial.unit_running[None, plant.units]
     return choices.start_cost_mwh(choices.running) + jumps, choices.start_cost_mwh(before)[0]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.optimize.constraints import mwh_per_flow_step
 from hqdesk.optimize.criteria import open_steps
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.problem import PRODUCTION_TOLERANCE
 from hqdesk.simulation.simulator import Schedule
 
@@ -14,26 +14,26 @@ _REACH = (0.01, 0.4)
 """Of one unit's flow: the least and the greatest usual move."""
 
 
-def varied(point: Point, draw: np.random.Generator, moves: int = 1) -> Point:
+def varied(iterate: Iterate, draw: np.random.Generator, moves: int = 1) -> Iterate:
     """In each move one plant changes for some hours, and one or all of the others make up."""
-    problem, now = point.problem, point.simulation
+    problem, now = iterate.problem, iterate.simulation
     flow, spill = now.turbine_flow_m3s.copy(), now.schedule.spill_m3s.copy()
-    chosen = point.chosen.copy()
+    chosen = iterate.chosen.copy()
     helps = np.full((len(flow), 1), 1.0 if draw.random() < 0.4 else 0.01)
     helps[draw.integers(len(flow))] = 1
     for _ in range(moves):
         row = int(draw.integers(len(flow)))
-        _move(point, row, flow[row], spill[row], chosen[row], draw)
+        _move(iterate, row, flow[row], spill[row], chosen[row], draw)
         helps[row] = 1e-4
     helps[np.isfinite(problem.release_m3)] *= 1e-4
-    return _repaired(point, flow, spill, chosen, helps)
+    return _repaired(iterate, flow, spill, chosen, helps)
 
 
 def _move(
-    point: Point, row: int, flow: Floats, spill: Floats, chosen: Ints, draw: np.random.Generator
+    iterate: Iterate, row: int, flow: Floats, spill: Floats, chosen: Ints, draw: np.random.Generator
 ) -> None:
     """Changes the plant's three arrays."""
-    problem, plant = point.problem, point.plants[row]
+    problem, plant = iterate.problem, iterate.plants[row]
     steps, choices = open_steps(problem), plant.choices
     length = round(steps ** draw.random())
     first = int(draw.integers(1 - length, steps))
@@ -57,10 +57,12 @@ def _move(
         chosen[window & (plant.misfit_m3s[option] == 0)] = option
 
 
-def _repaired(point: Point, flow: Floats, spill: Floats, chosen: Ints, helps: Floats) -> Point:
+def _repaired(
+    iterate: Iterate, flow: Floats, spill: Floats, chosen: Ints, helps: Floats
+) -> Iterate:
     """`helps` weighs each plant's share in putting the production right."""
-    problem, now = point.problem, point.simulation
-    ranges = np.array([plant.range_of(chosen[plant.row]) for plant in point.plants])
+    problem, now = iterate.problem, iterate.simulation
+    ranges = np.array([plant.range_of(chosen[plant.row]) for plant in iterate.plants])
     low, high = np.where(problem.free, ranges.swapaxes(0, 1), flow)
     mw_per_m3s = mwh_per_flow_step(problem) / problem.conditions.timeline.step_h
     released = np.where(np.isfinite(problem.release_m3), problem.released_m3(now), np.nan)
@@ -76,7 +78,7 @@ def _repaired(point: Point, flow: Floats, spill: Floats, chosen: Ints, helps: Fl
         room = np.where(owed[:, None] > 0, high - flow, flow - low) * problem.is_own
         flow = np.clip(flow + _shared(owed, np.maximum(room, 0).T, 1.0).T, low, high)
         units = now.schedule.unit_flow_m3s.copy()
-        for plant in point.plants:
+        for plant in iterate.plants:
             shared = plant.unit_flows_m3s(chosen[plant.row], flow[plant.row][None])[:, 0]
             np.copyto(units[plant.units], shared, where=problem.free[plant.row])
         simulation = problem.simulate(Schedule(units, spill))
@@ -84,7 +86,7 @@ def _repaired(point: Point, flow: Floats, spill: Floats, chosen: Ints, helps: Fl
         error = np.abs(np.clip(power, *problem.production_mw) - power)
         if (error <= PRODUCTION_TOLERANCE * power)[problem.free.any(0)].all():
             break
-    return Point(problem, point.choices, simulation)
+    return Iterate(problem, iterate.choices, simulation)
 
 
 def _shared(amount: Floats, weight: Floats, gives: Floats | float) -> Floats:

@@ -18,7 +18,7 @@ Ticks = Sequence[tuple[float, str]]
 
 
 @dataclass(frozen=True)
-class Box:
+class Rectangle:
     x: float
     y: float
     width: float
@@ -27,7 +27,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     points: Sequence[tuple[float, float]]
     colour: str
     width: float = 0.5
@@ -35,7 +35,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Words:
+class TextShape:
     x: float
     y: float
     """Of the baseline."""
@@ -52,7 +52,7 @@ class Words:
 class Drawing:
     title: str
     height: float
-    marks: list[Box | Line | Words] = field(default_factory=list)
+    marks: list[Rectangle | Polyline | TextShape] = field(default_factory=list)
     """Later ones lie on top."""
     width: float = WIDTH
 
@@ -61,7 +61,7 @@ class Plot:
     """A drawing with a title, a legend and two scales."""
 
     def __init__(self, title: str, height: float, left: float = 32) -> None:
-        heading = Words(0, 9, title, "start", colours.TEXT, 8, bold=True, room=WIDTH - 15)
+        heading = TextShape(0, 9, title, "start", colours.TEXT, 8, bold=True, room=WIDTH - 15)
         self.drawing = Drawing(title, height, [heading])
         self.add = self.drawing.marks.append
         self.left, self.right, self.top, self.bottom = left, WIDTH - 12, 29.0, height - 13
@@ -80,19 +80,19 @@ class Plot:
         for value, text in ticks:
             x = self.x(value)
             if grid:
-                self.add(Line([(x, self.top), (x, self.bottom)], colours.GRID))
-            self.add(Words(x, self.bottom + 10, text, "middle"))
+                self.add(Polyline([(x, self.top), (x, self.bottom)], colours.GRID))
+            self.add(TextShape(x, self.bottom + 10, text, "middle"))
 
     def y_ticks(self, ticks: Ticks, *, grid: bool = True) -> None:
         for value, text in ticks:
             y = self.y(value)
             if grid:
-                self.add(Line([(self.left, y), (self.right, y)], colours.GRID))
-            self.add(Words(self.left - 4, y + 2.4, text, "end", room=self.left - 4))
+                self.add(Polyline([(self.left, y), (self.right, y)], colours.GRID))
+            self.add(TextShape(self.left - 4, y + 2.4, text, "end", room=self.left - 4))
 
     def box(self, xs: Iterable[float], ys: Iterable[float], colour: str) -> None:
         (left, right), (top, bottom) = sorted(map(self.x, xs)), sorted(map(self.y, ys))
-        self.add(Box(left, top, right - left, bottom - top, colour))
+        self.add(Rectangle(left, top, right - left, bottom - top, colour))
 
     def line(
         self,
@@ -103,16 +103,16 @@ class Plot:
         dashes: tuple[float, ...] = (),
     ) -> None:
         points = list(zip(map(self.x, xs), map(self.y, ys), strict=True))
-        self.add(Line(points, colour, width, dashes))
+        self.add(Polyline(points, colour, width, dashes))
 
     def key(self, label: str, colour: str, dashes: tuple[float, ...] | None = None) -> None:
         """An entry of the legend: a box, or with `dashes` a line."""
         x, width = self._legend_x, 6 if dashes is None else 13
         if dashes is None:
-            self.add(Box(x, 15, width, 6, colour))
+            self.add(Rectangle(x, 15, width, 6, colour))
         else:
-            self.add(Line([(x, 18), (x + width, 18)], colour, 1.2, dashes))
-        self.add(Words(x + width + 3, 20.5, label))
+            self.add(Polyline([(x, 18), (x + width, 18)], colour, 1.2, dashes))
+        self.add(TextShape(x + width + 3, 20.5, label))
         self._legend_x += width + text_width(label) + 9
 
 

@@ -22,7 +22,7 @@ from reportlab.platypus import (
 
 from hqdesk.reporting import colours
 from hqdesk.reporting.content import Report, Section
-from hqdesk.reporting.drawing import Box, Drawing, Line, Words, shortened
+from hqdesk.reporting.drawing import Drawing, Polyline, Rectangle, TextShape, shortened
 from hqdesk.reporting.fonts import Fonts
 
 _MARGIN, _BODY, _SMALL, _PAD = 42.0, 9.0, 7.8, 4.0
@@ -164,8 +164,8 @@ class _Setter:
 
     def _footer(self, canvas: Any, document: Any) -> None:
         canvas.saveState()
-        _write(canvas, self.fonts, Words(_MARGIN, 0, self.report.footer, room=self.width), 24)
-        page = Words(_MARGIN + self.width, 0, f"Page {document.page}", "end")
+        _write(canvas, self.fonts, TextShape(_MARGIN, 0, self.report.footer, room=self.width), 24)
+        page = TextShape(_MARGIN + self.width, 0, f"Page {document.page}", "end")
         _write(canvas, self.fonts, page, 24)
         canvas.restoreState()
 
@@ -186,10 +186,10 @@ class _Abreast(Flowable):  # type: ignore[misc]
             canvas.translate(place * (self.width - drawing.width), 0)
             canvas.setLineJoin(1)
             for mark in drawing.marks:
-                if isinstance(mark, Box):
+                if isinstance(mark, Rectangle):
                     canvas.setFillColor(mark.colour)
                     canvas.rect(mark.x, top - mark.y, mark.width, -mark.height, stroke=0, fill=1)
-                elif isinstance(mark, Line):
+                elif isinstance(mark, Polyline):
                     path = canvas.beginPath()
                     for n, (x, y) in enumerate(mark.points):
                         (path.lineTo if n else path.moveTo)(x, top - y)
@@ -202,7 +202,7 @@ class _Abreast(Flowable):  # type: ignore[misc]
             canvas.restoreState()
 
 
-def _write(canvas: Any, fonts: Fonts, words: Words, top: float) -> None:
+def _write(canvas: Any, fonts: Fonts, words: TextShape, top: float) -> None:
     share = {"start": 0, "middle": 0.5, "end": 1}[words.anchor]
     line = shortened(fonts.readable(words.text), words.room, words.size)
     left = words.x - share * fonts.width(line, words.size, words.bold)

@@ -10,7 +10,7 @@ from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.plan import MOST_DAYS, Plan
 from hqdesk.scheduling.workflow import with_records
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Past, Schedule
+from hqdesk.simulation.simulator import InitialState, Schedule
 from hqdesk.storage.workspace import Workspace
 
 
@@ -40,11 +40,11 @@ def advised_plans(workspace: Workspace, result: DayReview) -> tuple[River, Plan,
 
 def _plan(review: Review, schedule: Schedule) -> Plan:
     given, timeline = review.simulated.conditions, review.timeline
-    limits, past, own = given.limits, given.past, slice(timeline.steps)
+    limits, past, own = given.limits, given.initial, slice(timeline.steps)
     before = slice(-max(review.simulated.river.memory, timeline.steps_in(24)), None)
     return Plan(
         timeline,
-        Past(
+        InitialState(
             past.outflow_m3s[:, before],
             past.forebay_m[:, before],
             past.tailwater_m[:, before],

@@ -12,7 +12,7 @@ from hqdesk.review.causes import Cause, parts_mwh
 from hqdesk.review.ex_post import Review
 from hqdesk.review.model_check import check_model
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Past, Simulation, simulate
+from hqdesk.simulation.simulator import InitialState, Simulation, simulate
 from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
 
 NOTICED_M = 0.02
@@ -113,16 +113,20 @@ def rerun_in(rivers: Sequence[River], run: Simulation) -> list[Simulation]:
 
 
 def _rerun(river: River, run: Simulation) -> Simulation:
-    given, lacking = run.conditions, river.memory - run.conditions.past.outflow_m3s.shape[1]
+    given, lacking = run.conditions, river.memory - run.conditions.initial.outflow_m3s.shape[1]
     outflow, forebay, tailwater = (
         np.pad(values, ((0, 0), (max(lacking, 0), 0)), "edge")
-        for values in (given.past.outflow_m3s, given.past.forebay_m, given.past.tailwater_m)
+        for values in (
+            given.initial.outflow_m3s,
+            given.initial.forebay_m,
+            given.initial.tailwater_m,
+        )
     )
     arrivals = river.arrivals_m3s(np.hstack([outflow, run.outflow_m3s]))[:, outflow.shape[1] :]
     stored = np.diff(river.cascade.volumes_m3(run.forebay_m)) / river.step_s
     conditions = replace(
         given,
-        past=Past(outflow, forebay, tailwater, given.past.unit_running),
+        initial=InitialState(outflow, forebay, tailwater, given.initial.unit_running),
         local_inflow_m3s=stored + run.outflow_m3s - arrivals,
     )
     return simulate(river, conditions, run.schedule)

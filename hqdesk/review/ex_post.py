@@ -181,7 +181,7 @@ def review_window(river: River, period: Timeline) -> Timeline:
     return period.part(-river.memory - inflow, period.steps + _steps_after(river, period, CAP_H))
 
 
-def posed_review(
+def build_review_problem(
     river: River,
     records: Records,
     period: Timeline,
@@ -202,7 +202,7 @@ def posed_review(
         least_buffer=rule.kept_from(simulated),
         margins_m=Margins(simulated, others) if others else None,
     )
-    yields, inferred = problem.passage_cost_mwh_per_m3, run.loading_inferred
+    yields, inferred = problem.marginal_water_value_mwh_per_m3, run.loading_inferred
     return Review(
         period, records, simulated, simulated, yields, inferred, run.bridged, problem, rule, others
     )
@@ -215,8 +215,8 @@ def review_period(
     others: Sequence[River] = (),
     buffer_rule: BufferRule | None = None,
 ) -> Review:
-    posed = posed_review(river, records, period, others, buffer_rule)
-    return posed.with_schedule(hindsight(posed.problem).schedule)
+    unsolved = build_review_problem(river, records, period, others, buffer_rule)
+    return unsolved.with_schedule(hindsight(unsolved.problem).schedule)
 
 
 def hindsight(
@@ -301,7 +301,7 @@ def hindsight_problem(simulated: Simulation, steps: int) -> Problem:
     flow_range = np.array([np.zeros(flow.shape), np.full(flow.shape, np.inf)])
     max_change = conditions.limits.max_flow_change_m3s.copy()
     for row, model in enumerate(river.models):
-        if seen := model.experience:
+        if seen := model.calibrated_range:
             flow_range[0, row] = min(seen.min_turbine_flow_m3s, flow[row].min())
             flow_range[1, row] = max(seen.max_turbine_flow_m3s, flow[row].max())
             one_unit = river.turbines[row].max_flow_m3s.max()
@@ -332,6 +332,6 @@ def hindsight_problem(simulated: Simulation, steps: int) -> Problem:
         production_mw=np.array([production, np.where(inside, production, np.inf)]),
         release_m3=np.where([plant.strategic for plant in plants], release, np.nan),
         energy_value=inside.astype(float),
-        passage_cost_mwh_per_m3=plant_yield,
+        marginal_water_value_mwh_per_m3=plant_yield,
         change_cost_mwh_per_m3s=plant_yield * HOUR * CHANGE_COST_H,
     )

@@ -121,7 +121,7 @@ def within_peaking_targets(problem: Problem, run: Simulation, steps: int) -> Pro
     edges = local_days(timeline.part(0, steps), cascade.zone)[1].tolist()
     flow_band, level_band = np.full((2, 2, *run.outflow_m3s.shape), np.inf) * [[[-1]], [[1]]]
     flow_ramp, level_ramp = np.full((2, *run.outflow_m3s.shape), np.inf)
-    level_change = np.diff(run.tailwater_m, prepend=run.conditions.past.tailwater_m[:, -1:])
+    level_change = np.diff(run.tailwater_m, prepend=run.conditions.initial.tailwater_m[:, -1:])
     for row, plant in enumerate(cascade.plants):
         targets = plant.hydropeaking
         for day in map(slice, edges, edges[1:]):

@@ -58,7 +58,7 @@ class Judged:
 
 
 def judge(
-    posed: Review,
+    unsolved: Review,
     progress: Progress,
     *,
     brief: bool = False,
@@ -72,30 +72,30 @@ def judge(
     bounds: list[Future[float]] = []
     aside = Progress(cancel=progress.cancel)
     with ThreadPoolExecutor(1) as pool:
-        reruns = pool.submit(rerun_in, posed.others, posed.simulated)
+        reruns = pool.submit(rerun_in, unsolved.others, unsolved.simulated)
 
         def scored(solved: Solved, rivers: int | None = None) -> Scored:
-            review = posed.with_schedule(solved.schedule)
+            review = unsolved.with_schedule(solved.schedule)
             return Scored(review, assess(review, reruns.result()[:rivers]), solved.status)
 
         def advised() -> tuple[Advice, Scored]:
-            advice = advise(posed, aside)
+            advice = advise(unsolved, aside)
             return advice, scored(Solved(advice.together), _RIVERS_FOR_ADVICE)
 
         def begin_bound(near: Schedule) -> None:
             if not (brief or bounds):
-                bounds.append(pool.submit(saving_bound_mwh, posed, near, aside))
+                bounds.append(pool.submit(saving_bound_mwh, unsolved, near, aside))
 
         advising = None if brief else pool.submit(advised)
         search = progress.part(0, 0.45 if returning else 0.9)
         if by_bees:
-            solved = Solved(bees_optimize(posed.problem, search))
+            solved = Solved(bees_optimize(unsolved.problem, search))
         else:
-            solved = hindsight(posed.problem, search, begin_bound)
+            solved = hindsight(unsolved.problem, search, begin_bound)
         begin_bound(solved.schedule)
         repeatable = None
         if returning:
-            repeatable = scored(hindsight(returning_problem(posed), progress.part(0.45, 0.9)))
+            repeatable = scored(hindsight(returning_problem(unsolved), progress.part(0.45, 0.9)))
         progress.report(0.9, "Trying other models of the river")
         best = scored(solved)
     advice, together = advising.result() if advising else (None, None)

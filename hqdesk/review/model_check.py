@@ -56,9 +56,9 @@ def check_model(review: Review) -> ModelCheck:
     for row, (plant, model) in enumerate(zip(river.cascade.plants, river.models, strict=True)):
         memory = review.timeline.steps_in(model.inflow_memory_h)
         expected = recent_mean(inflow[row], memory)[review.first]
-        surprise = simulated.conditions.local_inflow_m3s[row, :steps] - expected
+        forecast_error = simulated.conditions.local_inflow_m3s[row, :steps] - expected
         levels = simulated.forebay_m[row, 1 : steps + 1]
-        forebay.append(free_run_m(plant.reservoir, levels, surprise, river.step_s))
+        forebay.append(free_run_m(plant.reservoir, levels, forecast_error, river.step_s))
     return ModelCheck(
         measured.power_mw,
         simulated.power_mw[:, :steps],

@@ -8,7 +8,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.timeline import Timeline
-from hqdesk.review.move_tables import NEVER, PlantTable, Settings
+from hqdesk.review.move_tables import NEVER, PlantSettings, PlantTable
 from hqdesk.review.moves import Leg, Move, Spill
 
 _LONGEST_H = 24
@@ -122,7 +122,7 @@ class PlantLeads:
                 yield self._leads(self._single((1.0,), (np.abs(share) < 0.05,)), even=True)
 
     @cached_property
-    def _settings(self) -> Settings:
+    def _settings(self) -> PlantSettings:
         return self.table.same_flow() if self.spill is None else self.table.steady(self.spill)
 
     @cached_property
@@ -141,7 +141,7 @@ class PlantLeads:
         plant, windows, settings = self.table.plant, self.windows, self._settings
         now, row, first, stop = plant.now, plant.row, windows.first[:, :1], windows.stop
         gain = windows.sums(np.where(self.touched, NEVER, settings.gain_mwh))
-        before = now.conditions.past.unit_running[plant.units].sum()
+        before = now.conditions.initial.unit_running[plant.units].sum()
         count = np.concatenate([[before], now.units_running[row], now.units_running[row, -1:]])
         units = settings.units[:, None, None]
         starts = np.maximum(units - count[first], 0) + np.maximum(count[stop + 1] - units, 0)

@@ -120,7 +120,7 @@ class MoveSearch:
     def _more_starts(self, row: int, during: Bools, units: Floats) -> Floats:
         """If the plant runs so many units in those steps of each move."""
         now = self._now
-        before = now.conditions.past.unit_running[now.river.cascade.unit_rows[row]].sum()
+        before = now.conditions.initial.unit_running[now.river.cascade.unit_rows[row]].sum()
         present = np.append(before, now.units_running[row, : self._steps + 1])
         counts = np.repeat(present[None], len(during), 0)
         counts[:, 1 : self._steps + 1][during] = units

@@ -79,7 +79,7 @@ def volume_room(replayer: Replayer, now: Simulation) -> Floats:
 
 
 @dataclass(frozen=True)
-class Settings:
+class PlantSettings:
     """Ways to run a plant, a row each, with a column for each step of the period."""
 
     units: Ints
@@ -138,7 +138,7 @@ class PlantTable:
         unit = 10.0 ** np.floor(np.log10((high - low) / _FLOWS))
         return np.unique(np.floor(np.linspace(low, high, _FLOWS) / unit) * unit)
 
-    def steady(self, spill: Spill) -> Settings:
+    def steady(self, spill: Spill) -> PlantSettings:
         """Each of `flows_m3s`, on one number of units."""
         flow = self.flows_m3s[:, None] + 0 * self.flow_value_mwh
         power, _, fits = found = self._output(flow, _CLEAR)
@@ -148,7 +148,7 @@ class PlantTable:
         units = self.counts[np.where(fits.any(2), merit, -np.inf).argmax(0)]
         return self._settings(units, flow, found, spill)
 
-    def same_flow(self) -> Settings:
+    def same_flow(self) -> PlantSettings:
         """The present flows on each number of units."""
         counts = np.unique(self.counts)
         flow = np.repeat(self.plant.flow_m3s[None, self._own], len(counts), 0)
@@ -235,7 +235,9 @@ class PlantTable:
             outflow <= limits.max_outflow_m3s[at] + 1e-6
         )
 
-    def _settings(self, units: Ints, flow_m3s: Floats, output: _Output, spill: Spill) -> Settings:
+    def _settings(
+        self, units: Ints, flow_m3s: Floats, output: _Output, spill: Spill
+    ) -> PlantSettings:
         now, at = self.plant.now, (self.plant.row, self._own)
         power, reserve, fits = output
         fits = fits & (self.counts[:, None] == units)[..., None]
@@ -246,7 +248,7 @@ class PlantTable:
         more_reserve = _picked(reserve, best) - now.spinning_reserve_mw[at]
         gain = more_mw * now.conditions.timeline.step_h + self.flow_value_mwh * more_m3s
         gain = np.where(fits.any(0) & self._allowed(more_m3s), gain, NEVER)
-        return Settings(units, flow_m3s[:, 0], more_mw, more_m3s, more_reserve, gain)
+        return PlantSettings(units, flow_m3s[:, 0], more_mw, more_m3s, more_reserve, gain)
 
 
 def _picked(values: Floats, commitment: Ints) -> Floats:

@@ -15,7 +15,7 @@ from hqdesk.review.ex_post import Review
 from hqdesk.review.fairness import newly_missing
 from hqdesk.simulation.commitment import Commitments, cheapest_sequence
 from hqdesk.simulation.limits import Limits
-from hqdesk.simulation.simulator import Conditions, Schedule, Simulation
+from hqdesk.simulation.simulator import BoundaryConditions, Schedule, Simulation
 from hqdesk.simulation.violations import excesses
 
 PRODUCTION_SHARE = 0.004
@@ -175,7 +175,7 @@ class Replayer:
         return any((found[kind] * changed)[:, :steps].any() for kind in _UNIT_RANGES)
 
     @cached_property
-    def _described(self) -> Conditions:
+    def _described(self) -> BoundaryConditions:
         given = self.start.conditions
         return replace(given, limits=Limits.of(self.start.river, given.timeline))
 
@@ -198,7 +198,7 @@ def _best_commitment(plant: PlantView, leg: Leg, flow: Floats, chosen: Ints) -> 
     fits = (choices.allowed[:, span] & (flow >= low - 1e-6) & (flow <= high + 1e-6)).all(1)
     if not (fits := fits & (choices.running.sum(1) == leg.units)).any():
         return None
-    before = plant.now.conditions.past.unit_running[plant.units]
+    before = plant.now.conditions.initial.unit_running[plant.units]
     if leg.first:
         before = choices.running[chosen[leg.first - 1]]
     cost = choices.start_cost_mwh(before[None])[0]
@@ -225,10 +225,10 @@ def _cheapest_commitments(
     choices, problem = plant.choices, plant.problem
     misfit = np.abs(flows_m3s - np.clip(flows_m3s, *plant.ranges_m3s))
     idle = (choices.running.sum(1) == 0)[:, None] & (power_mw > 1e-6)
-    worth = problem.passage_cost_mwh_per_m3[plant.row] * problem.river.step_s
+    worth = problem.marginal_water_value_mwh_per_m3[plant.row] * problem.river.step_s
     cost = worth * (flows_m3s + 100 * misfit) + _FORBIDDEN * (idle | ~choices.allowed)
     other = np.arange(len(choices))[:, None] != present
     cost = np.where(steps, cost + 1e-3 * other, 10 * _FORBIDDEN * other)
-    before = problem.conditions.past.unit_running[None, plant.units]
+    before = problem.conditions.initial.unit_running[None, plant.units]
     switch = choices.start_cost_mwh(choices.running)
     return cheapest_sequence(cost, switch, choices.start_cost_mwh(before)[0])

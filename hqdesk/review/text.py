@@ -24,7 +24,7 @@ FAIRNESS = (
 
 
 @dataclass(frozen=True)
-class Line:
+class ComparisonRow:
     """A row of the comparison. Both columns are NaN in a row that only has a difference."""
 
     label: str
@@ -146,7 +146,7 @@ def figure_text(value: float) -> str:
     return text.replace(",", "\N{NARROW NO-BREAK SPACE}").replace("-", "−")
 
 
-def energy_lines(judged: Judged) -> list[Line]:
+def energy_lines(judged: Judged) -> list[ComparisonRow]:
     """The first three differences add up to the saving.
 
     What is left in the river is counted from the end state as run, or the lakes' contents would
@@ -155,8 +155,8 @@ def energy_lines(judged: Judged) -> list[Line]:
     best, review, returned = judged.best, judged.best.review, judged.repeatable
     run, new = review.account(review.simulated), best.account
 
-    def only(label: str, difference: float, is_total: bool = False) -> Line:
-        return Line(label, "MWh", math.nan, math.nan, difference, is_total)
+    def only(label: str, difference: float, is_total: bool = False) -> ComparisonRow:
+        return ComparisonRow(label, "MWh", math.nan, math.nan, difference, is_total)
 
     return [
         _both("Energy produced", "MWh", run.produced_mwh, new.produced_mwh),
@@ -170,7 +170,7 @@ def energy_lines(judged: Judged) -> list[Line]:
     ]
 
 
-def risk_lines(review: Review) -> list[Line]:
+def risk_lines(review: Review) -> list[ComparisonRow]:
     """What a saving could have been bought with."""
     run, new = review.account(review.simulated), review.account(review.optimized)
     missed = (
@@ -188,8 +188,8 @@ def risk_lines(review: Review) -> list[Line]:
     ]
 
 
-def _both(label: str, unit: str, as_run: float, optimized: float) -> Line:
-    return Line(label, unit, as_run, optimized, optimized - as_run)
+def _both(label: str, unit: str, as_run: float, optimized: float) -> ComparisonRow:
+    return ComparisonRow(label, unit, as_run, optimized, optimized - as_run)
 
 
 def caveats(review: Review) -> list[str]:

@@ -27,7 +27,7 @@ _CHANGES = {
 }
 
 
-class State(Enum):
+class DayState(Enum):
     """The values are those of `reviews --json`."""
 
     REVIEWED = "reviewed"
@@ -56,12 +56,12 @@ class Trend:
     def between(self, first: date, last: date) -> "Trend":
         return Trend(self.cascade, first, last, self.stored)
 
-    def state(self, day: date) -> State:
+    def state(self, day: date) -> DayState:
         if (stored := self.stored.get(day)) is None:
-            return State.NOT_REVIEWED
+            return DayState.NOT_REVIEWED
         if stored.changed:
-            return State.OUT_OF_DATE
-        return State.REFUSED if "refusal" in stored.fields else State.REVIEWED
+            return DayState.OUT_OF_DATE
+        return DayState.REFUSED if "refusal" in stored.fields else DayState.REVIEWED
 
     def field(self, day: date, key: str) -> Any:
         return self.stored[day].fields.get(key) if day in self.stored else None
@@ -73,21 +73,21 @@ class Trend:
 
     def reason(self, day: date) -> str:
         """Why the day has no figure that counts; empty if it has."""
-        if self.state(day) is State.OUT_OF_DATE:
+        if self.state(day) is DayState.OUT_OF_DATE:
             parts = _changes(self.stored[day].changed)
             return f"{parts[0].upper()}{parts[1:]} changed after it was reviewed."
         return self.field(day, "refusal") or ""
 
-    def having(self, *states: State) -> list[date]:
+    def having(self, *states: DayState) -> list[date]:
         return [day for day in self.days if self.state(day) in states]
 
     @property
     def due(self) -> list[date]:
-        return self.having(State.NOT_REVIEWED, State.OUT_OF_DATE)
+        return self.having(DayState.NOT_REVIEWED, DayState.OUT_OF_DATE)
 
     @cached_property
     def counted(self) -> Bools:
-        return np.array([self.state(day) is State.REVIEWED for day in self.days], bool)
+        return np.array([self.state(day) is DayState.REVIEWED for day in self.days], bool)
 
     @cached_property
     def confirmed(self) -> Bools:
@@ -148,14 +148,14 @@ class Trend:
                 f"Confirmed on {self.confirmed.sum()} of {days_text(count)}."
             )
         if poor := sum(
-            self.repeatable(day, "status") == "fallback" for day in self.having(State.REVIEWED)
+            self.repeatable(day, "status") == "fallback" for day in self.having(DayState.REVIEWED)
         ):
             parts.append(f"On {days_text(poor)} the search fell back on a poorer schedule.")
-        stale = (self.stored[day].changed for day in self.having(State.OUT_OF_DATE))
+        stale = (self.stored[day].changed for day in self.having(DayState.OUT_OF_DATE))
         words = {
-            State.REFUSED: "that cannot be reviewed",
-            State.OUT_OF_DATE: f"out of date ({_changes(set().union(*stale))} changed)",
-            State.NOT_REVIEWED: "not reviewed yet",
+            DayState.REFUSED: "that cannot be reviewed",
+            DayState.OUT_OF_DATE: f"out of date ({_changes(set().union(*stale))} changed)",
+            DayState.NOT_REVIEWED: "not reviewed yet",
         }
         left = [
             f"{days_text(count)} {text}"

@@ -24,7 +24,8 @@ from hqdesk.core.paths import package_folder
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.network.file import cascade_text, parse_cascade
 from hqdesk.storage.database import Database
-from hqdesk.storage.workspace import HISTORY_FILE, Workspace
+from hqdesk.storage.folder import HISTORY_FILE
+from hqdesk.storage.workspace import Workspace
 from hqdesk.version import VERSION
 
 Task = Callable[[Workspace, date, Progress], None]

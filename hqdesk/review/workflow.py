@@ -15,7 +15,7 @@ from hqdesk.monitoring.buffers import suitable_ranges
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.review.advice import Advice
 from hqdesk.review.assessment import Assessment
-from hqdesk.review.ex_post import Review, posed_review
+from hqdesk.review.ex_post import Review, build_review_problem
 from hqdesk.review.fairness import BufferRule
 from hqdesk.review.judging import Judged, judge
 from hqdesk.review.results import review_fields
@@ -83,9 +83,11 @@ def review_day(
     river, others = _rivers(workspace, calibration, progress.part(0.15, 0.3))
     basis, records, recent = review_basis(workspace, river, period)
     river = recent_tailwaters(river, recent)
-    posed = posed_review(river, records, period, others, buffer_rule(workspace))
+    unsolved = build_review_problem(river, records, period, others, buffer_rule(workspace))
     returning = hours is None and not by_bees
-    judged = judge(posed, progress.part(0.3, 1), brief=brief, returning=returning, by_bees=by_bees)
+    judged = judge(
+        unsolved, progress.part(0.3, 1), brief=brief, returning=returning, by_bees=by_bees
+    )
     result = DayReview(day, hours, calibration, judged)
     if by_bees:
         return result

@@ -13,7 +13,7 @@ from hqdesk.core.units import METRIC, Wording
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.daily_targets import day_means, with_daily_targets
 from hqdesk.scheduling.edits import edited
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.scheduling.lines import Change, Field, Line
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.hydropeaking import local_days
@@ -37,12 +37,13 @@ class Taken:
         return " ".join([took if self.things else f"Took nothing from {source}.", *self.remarks])
 
 
-def handed_days(handover: Handover, zone: ZoneInfo) -> Timeline:
+def handed_days(forecast_inputs: ForecastInputs, zone: ZoneInfo) -> Timeline:
     """The days for which it has values, as hours. It has no steps if there is only a price."""
     count = max(
-        (np.shape(each)[-1] for table in _tables(handover) for each in table.values()), default=0
+        (np.shape(each)[-1] for table in _tables(forecast_inputs) for each in table.values()),
+        default=0,
     )
-    first = handover.first_day
+    first = forecast_inputs.first_day
     return Timeline.of_days(first, first + timedelta(count - 1), zone)
 
 
@@ -50,17 +51,23 @@ def shared_h(one: Timeline, other: Timeline) -> float:
     return max(min(one.end, other.end) - max(one.start, other.start), 0) / HOUR
 
 
-def taken(river: River, plan: Plan, handover: Handover, wording: Wording = METRIC) -> Taken:
+def taken(
+    river: River, plan: Plan, forecast_inputs: ForecastInputs, wording: Wording = METRIC
+) -> Taken:
     """On the days that both have. Of a day that the plan has in part, it takes that share."""
     cascade = river.cascade
     days, edges = local_days(plan.timeline, cascade.zone)
     inflow, flow, energy = (
-        _on_days(cascade, table, handover.first_day, days)
-        for table in (handover.local_inflow_m3s, handover.turbine_flow_m3s, handover.energy_mwh)
+        _on_days(cascade, table, forecast_inputs.first_day, days)
+        for table in (
+            forecast_inputs.local_inflow_m3s,
+            forecast_inputs.turbine_flow_m3s,
+            forecast_inputs.energy_mwh,
+        )
     )
-    result = Taken(plan, [], _about_the_fit(cascade, plan.timeline, handover))
+    result = Taken(plan, [], _about_the_fit(cascade, plan.timeline, forecast_inputs))
     result = _with_inflows(river, result, days, edges, inflow)
-    result = _with_cases(cascade, result, handover, days, edges)
+    result = _with_cases(cascade, result, forecast_inputs, days, edges)
     hours = [Timeline.of_days(day, day, cascade.zone, 900).steps / 4 for day in days]
     flow, power = (
         np.maximum(flow, 0),
@@ -75,11 +82,11 @@ def taken(river: River, plan: Plan, handover: Handover, wording: Wording = METRI
             [*result.things, f"the daily {kind} {_where(cascade, days, given)}"],
             result.remarks + _about_targets(river, plan, new, flow, power, wording),
         )
-    return _with_water_value(result, handover, days[-1])
+    return _with_water_value(result, forecast_inputs, days[-1])
 
 
-def _tables(handover: Handover) -> list[dict[str, Floats]]:
-    return [table for table in vars(handover).values() if isinstance(table, dict)]
+def _tables(forecast_inputs: ForecastInputs) -> list[dict[str, Floats]]:
+    return [table for table in vars(forecast_inputs).values() if isinstance(table, dict)]
 
 
 def _aligned(values: Floats, first: date, days: Sequence[date]) -> Floats:
@@ -112,29 +119,35 @@ def _with_inflows(
 
 
 def _with_cases(
-    cascade: Cascade, before: Taken, handover: Handover, days: Sequence[date], edges: Ints
+    cascade: Cascade,
+    before: Taken,
+    forecast_inputs: ForecastInputs,
+    days: Sequence[date],
+    edges: Ints,
 ) -> Taken:
     plan, found = before.plan, {}
     for name, expected in zip(cascade.ids, day_means(plan.local_inflow_m3s, edges), strict=True):
-        cases = np.atleast_2d(handover.inflow_cases_m3s.get(name, np.empty(0)))
-        if np.isfinite(cases := _aligned(cases, handover.first_day, days)).any():
+        cases = np.atleast_2d(forecast_inputs.inflow_cases_m3s.get(name, np.empty(0)))
+        if np.isfinite(cases := _aligned(cases, forecast_inputs.first_day, days)).any():
             found[name] = cases - expected
     if not found:
         return before
-    terms = replace(plan.terms, inflow_surprises_m3s=plan.terms.inflow_surprises_m3s | found)
+    terms = replace(plan.terms, forecast_errors_m3s=plan.terms.forecast_errors_m3s | found)
     count = max(map(len, found.values()))
     thing = f"{count} scenario{'s' * (count != 1)} for the stress test"
     return Taken(replace(plan, terms=terms), [*before.things, thing], before.remarks)
 
 
-def _with_water_value(before: Taken, handover: Handover, last_day: date) -> Taken:
-    plan, value, remarks = before.plan, handover.water_value, list(before.remarks)
+def _with_water_value(before: Taken, forecast_inputs: ForecastInputs, last_day: date) -> Taken:
+    plan, value, remarks = before.plan, forecast_inputs.water_value, list(before.remarks)
     if value is None:
         return before
     if not 0 <= value < np.inf:
         return replace(before, remarks=[*remarks, "Its water value is not a price of 0 or more."])
-    if abs((last_day - handover.first_day).days) > _VALUE_LASTS_DAYS:
-        remarks.append(f"That value is for {day_text(handover.first_day)}, far from this schedule.")
+    if abs((last_day - forecast_inputs.first_day).days) > _VALUE_LASTS_DAYS:
+        remarks.append(
+            f"That value is for {day_text(forecast_inputs.first_day)}, far from this schedule."
+        )
     lacking = ", which needs a price for every step" * bool(np.isnan(plan.price).any())
     remarks.append(f"The value counts when you optimize for revenue{lacking}.")
     return Taken(
@@ -157,8 +170,10 @@ def _period(first: date, last: date, year: bool = False) -> str:
     return " to ".join(dict.fromkeys(texts))
 
 
-def _about_the_fit(cascade: Cascade, timeline: Timeline, handover: Handover) -> list[str]:
-    own, remarks = handed_days(handover, cascade.zone), []
+def _about_the_fit(
+    cascade: Cascade, timeline: Timeline, forecast_inputs: ForecastInputs
+) -> list[str]:
+    own, remarks = handed_days(forecast_inputs, cascade.zone), []
     other_h = (timeline.end - timeline.start) / HOUR - shared_h(own, timeline)
     if own.steps and not shared_h(own, timeline):
         days = local_days(own, cascade.zone)[0]
@@ -166,7 +181,7 @@ def _about_the_fit(cascade: Cascade, timeline: Timeline, handover: Handover) -> 
         remarks.append(f"It is for {period}, and this schedule has none of that time.")
     elif own.steps and other_h:
         remarks.append(f"It does not cover the schedule's other {other_h:g} h.")
-    names = {name for table in _tables(handover) for name in table}
+    names = {name for table in _tables(forecast_inputs) for name in table}
     if unknown := sorted(names - {*cascade.ids}):
         remarks.append(f"This river has no plant {', '.join(unknown)}.")
     return remarks

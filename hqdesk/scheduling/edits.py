@@ -70,7 +70,7 @@ def edited(
             _refuse(line, steps, out, "This unit is out of service then.")
     tables["unit_must_run"] &= tables["unit_available"]  # an outage ends a duty
     series = {name: tables[name].reshape(values.shape) for name, values in plan.series.items()}
-    new = Plan(plan.timeline, plan.past, **series, terms=plan.terms)
+    new = Plan(plan.timeline, plan.initial, **series, terms=plan.terms)
     if any(change.line.field is Field.LOAD for change in changes):
         new = replace(new, terms=replace(plan.terms, load_assumed=False))
 
@@ -97,14 +97,14 @@ def edited(
 def with_start_level(river: River, plan: Plan, row: int, level_m: float) -> Plan:
     """The levels before the start move with it."""
     _check_level(river, Line(Field.MAX_LEVEL, row), np.zeros(1, int), np.array([level_m]))
-    levels = plan.past.forebay_m.copy()
+    levels = plan.initial.forebay_m.copy()
     levels[row] += level_m - levels[row, -1]
-    return replace(plan, past=replace(plan.past, forebay_m=levels))
+    return replace(plan, initial=replace(plan.initial, forebay_m=levels))
 
 
 def water_on_its_way_m3(river: River, plan: Plan) -> Floats:
     """From each plant to the next at the start; NaN for the last."""
-    triples = zip(river.reaches, plan.past.outflow_m3s, river.cascade.below, strict=True)
+    triples = zip(river.reaches, plan.initial.outflow_m3s, river.cascade.below, strict=True)
     return np.array(
         [
             np.nan if below is None else reach.on_the_way_m3(flow)[-1]
@@ -115,7 +115,7 @@ def water_on_its_way_m3(river: River, plan: Plan) -> Floats:
 
 def with_water_on_its_way(river: River, plan: Plan, row: int, volume_m3: float) -> Plan:
     """The releases before the start are scaled to it, or made steady if there were none."""
-    reach, flows = river.reaches[row], plan.past.outflow_m3s.copy()
+    reach, flows = river.reaches[row], plan.initial.outflow_m3s.copy()
     most = _MOST_CAPACITIES * river.cascade.plants[row].max_turbine_flow_m3s
     room = reach.on_the_way_m3(np.full(flows.shape[1], most))[-1]
     if river.cascade.below[row] is None or room < 1:
@@ -126,9 +126,9 @@ def with_water_on_its_way(river: River, plan: Plan, row: int, volume_m3: float) 
         flows[row] = 1.0
     for _ in range(20):  # a fuller river is faster
         flows[row] *= volume_m3 / max(reach.on_the_way_m3(flows[row])[-1], 1e-9)
-    tailwater = plan.past.tailwater_m.copy()
+    tailwater = plan.initial.tailwater_m.copy()
     tailwater[row] = np.nan
-    return replace(plan, past=replace(plan.past, outflow_m3s=flows, tailwater_m=tailwater))
+    return replace(plan, initial=replace(plan.initial, outflow_m3s=flows, tailwater_m=tailwater))
 
 
 def adopted(plan: Plan, other: Plan, river: River, where: Bools | None = None) -> Plan:

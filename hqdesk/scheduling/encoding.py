@@ -13,12 +13,12 @@ from hqdesk.core.schema import from_stored, plain, stored_fields
 from hqdesk.core.timeline import DAY, Timeline
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.buffer import CAP_H
 from hqdesk.simulation.hydropeaking import local_days
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Past
+from hqdesk.simulation.simulator import InitialState
 
 FORMAT = 1
 _LAST_TIME, _LONGEST_S = 10**10, 31 * DAY
@@ -41,7 +41,7 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
         "timeline": plain(plan.timeline),
         "plants": cascade.ids,
         "units": _unit_names(cascade),
-        "past": packed(stored_fields(plan.past)),
+        "past": packed(stored_fields(plan.initial)),
         "series": packed(series),
         "terms": {
             "keeps_peaking": terms.keeps_peaking,
@@ -49,7 +49,7 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
             "keeps_release": terms.keeps_release,
             "water_value": terms.water_value,
         },
-        "inflow_surprises_m3s": packed(terms.inflow_surprises_m3s),
+        "inflow_surprises_m3s": packed(terms.forecast_errors_m3s),
         "energy_equivalent_kwh_per_m3": terms.energy_equivalent_kwh_per_m3,
         "request": terms.request and _request_data(terms.request),
         "notes": list(terms.notes),
@@ -58,8 +58,8 @@ def plan_data(cascade: Cascade, plan: Plan) -> dict[str, Any]:
 
 def _request_data(request: Request) -> dict[str, Any]:
     return {
-        "aim": request.aim.value,
-        "ending": request.ending.value,
+        "aim": request.objective.value,
+        "ending": request.terminal_condition.value,
         "water_value": request.water_value,
         "keep_strategic": request.keep_strategic,
         "end_level_m": request.end_level_m,
@@ -74,8 +74,8 @@ def _request(cascade: Cascade, data: dict[str, Any]) -> Request:
     )
     _require(all(0 <= hours <= CAP_H for hours in buffers.values()))
     value = None if data["water_value"] is None else float(data["water_value"])
-    aim, ending = Aim(data["aim"]), Ending(data["ending"])
-    return Request(aim, ending, value, data["keep_strategic"], levels, buffers)
+    objective, terminal_condition = Objective(data["aim"]), TerminalCondition(data["ending"])
+    return Request(objective, terminal_condition, value, data["keep_strategic"], levels, buffers)
 
 
 def stored_timeline(data: dict[str, Any]) -> Timeline:
@@ -140,26 +140,27 @@ def _plan(river: River, data: dict[str, Any]) -> Plan:
     past = {name: np.pad(values, lacking, "edge") for name, values in past.items()}
     series = {name: unpacked(name, text) for name, text in data["series"].items()}
     days = len(local_days(timeline, cascade.zone)[0])
-    surprises = {
+    errors = {
         name: values.reshape(-1, days)
         for name, text in data.get("inflow_surprises_m3s", {}).items()
         if not len(values := _numbers(text)) % days  # the river's time zone may have been changed
     }
     equivalent = data.get("energy_equivalent_kwh_per_m3")
     given = data.get("terms", {})
+    _require(given.keys() <= {"keeps_peaking", "load_assumed", "keeps_release", "water_value"})
     terms = Terms(
         keeps_peaking=given.get("keeps_peaking", False),
         load_assumed=given.get("load_assumed", False),
         keeps_release=given.get("keeps_release", False),
         water_value=given.get("water_value"),
-        inflow_surprises_m3s=surprises,
+        forecast_errors_m3s=errors,
         energy_equivalent_kwh_per_m3={
             name: float(equivalent[name]) for name in cascade.ids if equivalent
         },
         request=_request(cascade, data["request"]) if data.get("request") else None,
         notes=tuple(map(str, data.get("notes", ()))),
     )
-    state = from_stored(Past, past | {"unit_running": running})
+    state = from_stored(InitialState, past | {"unit_running": running})
     return from_stored(Plan, series | {"timeline": timeline, "past": state, "terms": terms})
 
 

@@ -7,7 +7,7 @@ from hqdesk.core.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Handover:
+class ForecastInputs:
     """Dictionaries are by plant id. Arrays have a value for each local day from `first_day`."""
 
     source: str

@@ -7,7 +7,7 @@ import numpy as np
 
 from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.scheduling.plan import Plan
-from hqdesk.simulation.simulator import Past
+from hqdesk.simulation.simulator import InitialState
 
 _STRICTEST: dict[str, Callable[..., np.ndarray]] = {
     "min_level_m": np.max,
@@ -30,7 +30,7 @@ def hourly(plan: Plan) -> Plan:
         for name, values in whole.series.items()
     }
     series["unit_must_run"] &= series["unit_available"]
-    past = plan.past
+    past = plan.initial
     padding = (0, 0), (-past.outflow_m3s.shape[1] % count + 2 * count, 0)
     flow, forebay, tailwater = (
         np.pad(values, padding, "edge").reshape(len(values), -1, count)
@@ -38,7 +38,7 @@ def hourly(plan: Plan) -> Plan:
     )
     return Plan(
         Timeline(plan.timeline.start, HOUR, whole.timeline.steps // count),
-        Past(flow.mean(2), forebay[..., -1], tailwater[..., -1], past.unit_running),
+        InitialState(flow.mean(2), forebay[..., -1], tailwater[..., -1], past.unit_running),
         **series,
         terms=replace(plan.terms, as_run=None),
     )

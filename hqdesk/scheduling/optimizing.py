@@ -23,8 +23,8 @@ from hqdesk.scheduling.peaking import Swings
 from hqdesk.scheduling.peaking_limits import limited_around_start, loosely_limited, within_targets
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.prices import Prices, prices_for
-from hqdesk.scheduling.problem import keeps_release, posed
-from hqdesk.scheduling.request import Aim, Request
+from hqdesk.scheduling.problem import build_problem, keeps_release
+from hqdesk.scheduling.request import Objective, Request
 from hqdesk.scheduling.safety import Safety
 from hqdesk.simulation.river import River
 
@@ -36,7 +36,7 @@ _SOME_SPILL_M3S = 0.05
 
 
 @dataclass(frozen=True)
-class Miss:
+class UnmetTarget:
     """A part of the request, other than a limit or the load, that could not be met."""
 
     kind: Literal["end_level", "release", "production"]
@@ -62,7 +62,7 @@ class Optimized:
     given: Outcome
     outcome: Outcome
     """Its breaches are the limits, loads and buffers that could not be met."""
-    misses: tuple[Miss, ...]
+    unmet_targets: tuple[UnmetTarget, ...]
     status: Status
     prices: Prices
     buffer_cost_mwh: float | None = None
@@ -81,7 +81,7 @@ class Optimized:
     def gain(self) -> float:
         """With the water left: in the prices' currency for revenue, and otherwise in MWh."""
         was, now = self.given.figures, self.outcome.figures
-        if self.request.aim is Aim.REVENUE:
+        if self.request.objective is Objective.REVENUE:
             return now.revenue - was.revenue + self.water_value * self.water_left_mwh
         return now.total_mwh - was.total_mwh
 
@@ -126,7 +126,7 @@ def optimize_plan(
 def _optimized(
     river: River, plan: Plan, request: Request, progress: Progress, grace_s: float
 ) -> Optimized:
-    only, with_load = request.turbines_only, request.aim is Aim.LOAD
+    only, with_load = request.turbines_only, request.objective is Objective.LOAD
     given = evaluate(river, plan, turbines_only=only)
     prices = prices_for(given, request)
     # At a negative price a full pool may spill instead. Which are full is known only afterwards.
@@ -141,7 +141,7 @@ def _optimized(
         if not (bypass & spills & ~full).any():
             break
         bypass = bypass & spills & full & (left > 1)
-    if request.aim is Aim.REVENUE and plan.terms.load_assumed:
+    if request.objective is Objective.REVENUE and plan.terms.load_assumed:
         outcome = replace(outcome, plan=outcome.plan.with_own_load(river))
     return Optimized(
         request, given, outcome, _misses(given, outcome, request), found.status, prices
@@ -157,7 +157,7 @@ def _searched(
     grace_s: float,
 ) -> _Found:
     """If that falls back, it is tried again without lengthening the buffers that are too short."""
-    problem, wishes = posed(given, request, prices, bypass)
+    problem, wishes = build_problem(given, request, prices, bypass)
     rough, river = None, given.simulation.river
     if river.step_s < HOUR and problem.free.sum() > _MOST_FINE_CELLS:
         # A program's time grows much faster than its steps, so the search is done on hours.
@@ -234,18 +234,20 @@ def _is_full(outcome: Outcome, request: Request) -> Bools:
     return at_limit | (outcome.buffer_h[:, 1:] < 1.02 * least_h[:, None])
 
 
-def _misses(given: Outcome, outcome: Outcome, request: Request) -> tuple[Miss, ...]:
+def _misses(given: Outcome, outcome: Outcome, request: Request) -> tuple[UnmetTarget, ...]:
     was, now, cascade = given.simulation, outcome.simulation, given.simulation.river.cascade
     levels = now.forebay_m[:, -1] - request.end_levels_m(cascade, was.forebay_m)
-    misses = [
-        Miss("end_level", row, off) for row, off in enumerate(levels.tolist()) if abs(off) > 0.005
+    unmet_targets = [
+        UnmetTarget("end_level", row, off)
+        for row, off in enumerate(levels.tolist())
+        if abs(off) > 0.005
     ]
     before, more = was.outflow_m3s.mean(1), (now.outflow_m3s - was.outflow_m3s).mean(1)
     kept = keeps_release(given.plan, request, cascade)
     for row in np.flatnonzero(kept & (np.abs(more) > 1e-4 * before + 0.005)).tolist():
-        misses.append(Miss("release", row, float(more[row])))
+        unmet_targets.append(UnmetTarget("release", row, float(more[row])))
     power = was.power_mw.sum(0)
     off = now.power_mw.sum(0) - power
-    if request.aim is Aim.LEAST_WATER and (np.abs(off) > 5e-4 * power + 0.05).any():
-        misses.append(Miss("production", None, float(off[np.abs(off).argmax()])))
-    return tuple(misses)
+    if request.objective is Objective.LEAST_WATER and (np.abs(off) > 5e-4 * power + 0.05).any():
+        unmet_targets.append(UnmetTarget("production", None, float(off[np.abs(off).argmax()])))
+    return tuple(unmet_targets)

@@ -8,10 +8,11 @@ from hqdesk.core.arrays import Floats
 from hqdesk.optimize.least_buffer import filling_after_m3s
 from hqdesk.scheduling.edits import water_on_its_way_m3
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.violations import Breach, breaches
+from hqdesk.scheduling.violations import plan_violations
 from hqdesk.simulation.buffer import CAP_H, hindsight_buffer_h
 from hqdesk.simulation.river import River
 from hqdesk.simulation.simulator import Simulation
+from hqdesk.simulation.violations import Violation
 from hqdesk.simulation.water_value import energy_left_mwh, water_value_mwh_per_m3
 
 
@@ -29,7 +30,7 @@ class Figures:
     load_missed_mwh: float
     """Too much and too little both count."""
     shortest_buffer_h: float
-    breaches: int
+    violations: int
 
     @property
     def total_mwh(self) -> float:
@@ -46,7 +47,7 @@ class Outcome:
     """Spinning, of the whole river: (steps,), as are the regulating capacities."""
     up_regulation_mw: Floats
     down_regulation_mw: Floats
-    breaches: list[Breach]
+    violations: list[Violation]
     figures: Figures
 
 
@@ -74,7 +75,7 @@ def evaluate(
     )
     buffer_h = hindsight_buffer_h(over, returned, timeline.step_s)[:, : timeline.steps + 1]
     with_load = not plan.terms.load_assumed if with_load is None else with_load
-    found = breaches(plan, now, buffer_h, with_load, saved_mw)
+    found = plan_violations(plan, now, buffer_h, with_load, saved_mw)
     power = now.power_mw.sum(0)
     figures = Figures(
         float(power.sum() * timeline.step_h),

@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats, bridge_gaps, runs
 from hqdesk.core.timeline import day_start, local_time
 from hqdesk.simulation.hydropeaking import Missed, Peaking, is_past, peaking
 from hqdesk.simulation.simulator import Simulation
-from hqdesk.simulation.violations import Kind, Violation
+from hqdesk.simulation.violations import Violation, ViolationKind
 
 _SOME = 1e-9
 _KINDS = {
@@ -27,7 +27,7 @@ _KINDS = {
 }
 KIND_OF_TARGET = {target: f"peaking_{name}" for target, (name, _, _) in _KINDS.items()}
 PEAKING_KINDS = {
-    f"peaking_{name}": Kind(words, unit, _SOME) for name, words, unit in _KINDS.values()
+    f"peaking_{name}": ViolationKind(words, unit, _SOME) for name, words, unit in _KINDS.values()
 }
 DAILY = ("max_surge_ratio", "max_flow_range_m3s", "max_relative_range", "max_level_range_m")
 """The targets that bound a whole day, and not each step."""
@@ -46,7 +46,7 @@ class Swings(NamedTuple):
 
     @classmethod
     def of(cls, now: Simulation, steps: int | None = None) -> "Swings":
-        cascade, past, timeline = now.river.cascade, now.conditions.past, now.conditions.timeline
+        cascade, past, timeline = now.river.cascade, now.conditions.initial, now.conditions.timeline
         steps, known = timeline.steps if steps is None else steps, past.outflow_m3s.shape[1]
         midnight = day_start(local_time(timeline.start, cascade.zone).date(), cascade.zone)
         lead = min((timeline.start - midnight) // timeline.step_s, known)

@@ -12,7 +12,13 @@ from hqdesk.core.timeline import Timeline
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Conditions, Past, Schedule, Simulation, simulate
+from hqdesk.simulation.simulator import (
+    BoundaryConditions,
+    InitialState,
+    Schedule,
+    Simulation,
+    simulate,
+)
 from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
 
 MOST_DAYS = 7
@@ -26,7 +32,7 @@ def described_limits(river: River, timeline: Timeline) -> Limits:
 
 
 @stored(
-    "timeline past unit_flow_m3s spill_m3s local_inflow_m3s other_outflow_m3s min_level_m "
+    "timeline past=initial unit_flow_m3s spill_m3s local_inflow_m3s other_outflow_m3s min_level_m "
     "max_level_m min_outflow_m3s max_outflow_m3s locked unit_available unit_must_run reserve_mw "
     "price load_mw terms"
 )
@@ -35,7 +41,7 @@ class Plan:
     """(plants, steps); (units, steps) for `unit_` fields; (steps,) for the last three series."""
 
     timeline: Timeline
-    past: Past
+    initial: InitialState
     unit_flow_m3s: Floats
     spill_m3s: Floats
     local_inflow_m3s: Floats
@@ -63,11 +69,11 @@ class Plan:
     def schedule(self) -> Schedule:
         return Schedule(self.unit_flow_m3s, self.spill_m3s)
 
-    def conditions(self, river: River) -> Conditions:
+    def conditions(self, river: River) -> BoundaryConditions:
         own = {name: v for name, v in self.series.items() if name in Limits.__dataclass_fields__}
         limits = replace(described_limits(river, self.timeline), **own)
-        return Conditions(
-            self.timeline, self.past, self.local_inflow_m3s, self.other_outflow_m3s, limits
+        return BoundaryConditions(
+            self.timeline, self.initial, self.local_inflow_m3s, self.other_outflow_m3s, limits
         )
 
     def simulate(self, river: River) -> Simulation:
@@ -113,14 +119,14 @@ class Plan:
         longer["local_inflow_m3s"][:, self.timeline.steps :] = self.later_inflow_m3s(steps)
         return Plan(
             self.timeline.part(0, self.timeline.steps + steps),
-            self.past,
+            self.initial,
             **longer,
             terms=self.terms,
         )
 
     def from_step(self, river: River, first: int) -> "Plan":
         """Its later part, starting from the state that the steps before it lead to."""
-        now, past = self.simulate(river), self.past
+        now, past = self.simulate(river), self.initial
         known = past.outflow_m3s.shape[1]
         outflow, forebay, tailwater = (
             np.hstack([before, values[:, :first]])[:, -known:]
@@ -132,7 +138,7 @@ class Plan:
         )
         return Plan(
             self.timeline.part(first, self.timeline.steps),
-            Past(outflow, forebay, tailwater, now.unit_running[:, first - 1]),
+            InitialState(outflow, forebay, tailwater, now.unit_running[:, first - 1]),
             **{name: values[..., first:] for name, values in self.series.items()},
             terms=replace(self.terms, as_run=None),
         )
@@ -150,7 +156,7 @@ class Plan:
         return self.timeline == other.timeline and all(np.array_equal(*pair) for pair in pairs)
 
     def same_as(self, other: "Plan") -> bool:
-        mine, theirs = (plan.series | vars(plan.past) for plan in (self, other))
+        mine, theirs = (plan.series | vars(plan.initial) for plan in (self, other))
         return (
             self.timeline == other.timeline
             and self.terms.same_as(other.terms)

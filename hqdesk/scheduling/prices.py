@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import time_text
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 
 _MOST_VALUE = 7.0  # times the usual price
 _LEAST_VALUE = 0.01  # of a middling price: water is never worth nothing
@@ -33,7 +33,7 @@ class Prices:
 
 def prices_for(start: Outcome, request: Request) -> Prices:
     plan = start.plan
-    if request.aim is not Aim.REVENUE:
+    if request.objective is not Objective.REVENUE:
         return Prices(1.0, np.ones(plan.timeline.steps), 1.0)
     if np.isnan(plan.price).any():
         zone = start.simulation.river.cascade.zone
@@ -47,7 +47,11 @@ def prices_for(start: Outcome, request: Request) -> Prices:
     if given is not None:
         return Prices(usual, plan.price / usual, given / usual, True)
     mean = float(plan.price.mean())
-    left = mean if request.ending is Ending.VALUE else _CLEARLY * min(mean, _marginal_price(start))
+    left = (
+        mean
+        if request.terminal_condition is TerminalCondition.VALUE
+        else _CLEARLY * min(mean, _marginal_price(start))
+    )
     least = _LEAST_VALUE * (float(np.median(size)) or usual)
     return Prices(usual, plan.price / usual, max(left, least) / usual)
 

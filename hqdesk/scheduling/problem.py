@@ -16,7 +16,7 @@ from hqdesk.optimize.spill_cost import SpillCost
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.prices import Prices
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.violations import widened_to
@@ -33,7 +33,7 @@ _LOAD_STAKE = 0.25  # stands for the spread of prices, where there are none
 _SOONER = 0.03  # spill costs so much more at the start than at the end
 
 
-def posed(
+def build_problem(
     start: Outcome, request: Request, prices: Prices, may_bypass: Bools | bool = False
 ) -> tuple[Problem, Wishes]:
     """The problem goes on after the plan, freely, so that no trouble is left for those hours.
@@ -54,15 +54,15 @@ def posed(
 
     strategic = keeps_release(plan, request, cascade)
     production = {
-        Aim.LEAST_WATER: held.power_mw.sum(0),
-        Aim.LOAD: longer.load_mw,
-        Aim.REVENUE: np.full(len(inside), np.nan),
-    }[request.aim]
-    if request.aim is Aim.LOAD and np.isnan(production[inside]).all():
+        Objective.LEAST_WATER: held.power_mw.sum(0),
+        Objective.LOAD: longer.load_mw,
+        Objective.REVENUE: np.full(len(inside), np.nan),
+    }[request.objective]
+    if request.objective is Objective.LOAD and np.isnan(production[inside]).all():
         raise InputError("There is no load to meet. Enter one first.")
     given = inside & np.isfinite(production) & (place >= plan.steps_begun(request.now))
     plant_yield = plan.plant_yield_mwh_per_m3(river)
-    stake = max(prices.spread, 1) if request.aim is Aim.REVENUE else _LOAD_STAKE
+    stake = max(prices.spread, 1) if request.objective is Objective.REVENUE else _LOAD_STAKE
     anything = np.array([np.zeros(free.shape), np.full(free.shape, np.inf)])
     spill = np.array([longer.ordered_spill_m3s(river), anything[1]])
 
@@ -91,7 +91,7 @@ def posed(
         production_mw=np.array([np.where(given, production, end) for end in (-np.inf, np.inf)]),
         release_m3=np.where(strategic, held.outflow_m3s[:, :steps].sum(1) * river.step_s, np.nan),
         energy_value=np.pad(prices.energy, (0, len(inside) - steps)),
-        passage_cost_mwh_per_m3=plant_yield * prices.water,
+        marginal_water_value_mwh_per_m3=plant_yield * prices.water,
         change_cost_mwh_per_m3s=plant_yield * HOUR * CHANGE_COST_H,
         own_steps=slice(steps),
         production_penalty=_LOAD_PENALTY,
@@ -104,7 +104,7 @@ def posed(
 
 
 def keeps_strategic(plan: Plan, request: Request) -> bool:
-    usually = request.aim is Aim.LEAST_WATER or plan.terms.keeps_release
+    usually = request.objective is Objective.LEAST_WATER or plan.terms.keeps_release
     return usually if request.keep_strategic is None else request.keep_strategic
 
 
@@ -175,20 +175,20 @@ def _end_state(
     filling = np.maximum(now.inflow_m3s[:, -now.conditions.timeline.steps_in(3) :].max(1), 0)
     safe_m3 = volumes(high) - 1.1 * buffer_steps * filling * now.river.step_s
     floor = np.where(left[0] > volumes(high), left - left[0] + safe_m3, left)
-    unaimed = request.ending is Ending.NO_LOWER and not prices.water_given
+    unaimed = request.terminal_condition is TerminalCondition.NO_LOWER and not prices.water_given
     fed = np.array([bool(feeders) for feeders in cascade.above])
-    as_planned = request.ending is Ending.PLAN and not request.end_level_m
+    as_planned = request.terminal_condition is TerminalCondition.PLAN and not request.end_level_m
     bounded = np.array([~aimed & unaimed, fed & (~aimed & unaimed | as_planned)])
 
     plant_yield = start.plan.plant_yield_mwh_per_m3(now.river)
     worth = water_value_mwh_per_m3(cascade, plant_yield)
     soft, firm = 1.2 * stake * worth, 2 * stake * float(worth.max())  # less and more than spill
-    if request.aim is not Aim.REVENUE:
+    if request.objective is not Objective.REVENUE:
         soft = np.minimum(soft, _LOAD_PENALTY / 4 * plant_yield)
         firm += float(plant_yield.max())
     level = now.forebay_m[:, -1]
     tolerance = volumes(level + _END_TOLERANCE_M) - volumes(level)
-    holds = bounded & (request.aim is not Aim.LOAD)
+    holds = bounded & (request.objective is not Objective.LOAD)
     return EndState(steps, target, np.where(bounded, floor, -np.inf), soft, firm, holds, tolerance)
 
 

@@ -11,14 +11,14 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.buffer import CAP_H
 
 
-class Aim(Enum):
+class Objective(Enum):
     LEAST_WATER = "water"
     """The plan's own production in every step."""
     LOAD = "load"
     REVENUE = "revenue"
 
 
-class Ending(Enum):
+class TerminalCondition(Enum):
     """What holds the levels at the end."""
 
     NO_LOWER = "no-lower"
@@ -34,15 +34,15 @@ class Ending(Enum):
 
 @dataclass(frozen=True)
 class Request:
-    aim: Aim = Aim.LEAST_WATER
-    ending: Ending = Ending.NO_LOWER
+    objective: Objective = Objective.LEAST_WATER
+    terminal_condition: TerminalCondition = TerminalCondition.NO_LOWER
     water_value: float | None = None
     """For revenue: the price of a MWh left in the river."""
     keep_strategic: bool | None = None
     """Strategic reservoirs release what they do in the plan. By default for least water, and
     where the plan follows daily targets."""
     end_level_m: dict[str, float] = field(default_factory=dict)
-    """By plant id: a target that replaces what `ending` says."""
+    """By plant id: a target that replaces what `terminal_condition` says."""
     least_buffer_h: dict[str, float] = field(default_factory=dict)
     """By plant id: a limit, which replaces the usual buffer. 0 asks for none."""
     turbines_only: bool = field(default=False, compare=False)
@@ -66,9 +66,10 @@ class Request:
 
     def end_levels_m(self, cascade: Cascade, forebay_m: Floats) -> Floats:
         """The targets, given the plan's own levels; NaN for none."""
-        usual = {Ending.START: forebay_m[:, 0], Ending.PLAN: forebay_m[:, -1]}.get(
-            self.ending, np.nan
-        )
+        usual = {
+            TerminalCondition.START: forebay_m[:, 0],
+            TerminalCondition.PLAN: forebay_m[:, -1],
+        }.get(self.terminal_condition, np.nan)
         own = _by_plant(cascade, self.end_level_m, np.nan)
         if np.isinf(own).any():
             raise InputError("A level to end at must be a number.")

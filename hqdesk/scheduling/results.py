@@ -9,11 +9,12 @@ from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.peaking import Swings
 from hqdesk.scheduling.stress import Stress
 from hqdesk.scheduling.text import Shortest, hours_under_range
-from hqdesk.scheduling.violations import BREACH_KINDS, Breach
+from hqdesk.scheduling.violations import VIOLATION_KINDS, violation_text
 from hqdesk.simulation.results import peaking_fields, plant_fields
+from hqdesk.simulation.violations import Violation
 from hqdesk.storage.workspace import Workspace
 
-_MISS_UNITS = {"end_level": "m", "release": "m3/s", "production": "MW"}
+_TARGET_UNITS = {"end_level": "m", "release": "m3/s", "production": "MW"}
 
 
 def period_fields(workspace: Workspace, timeline: Timeline, notes: list[str]) -> dict[str, Any]:
@@ -48,35 +49,35 @@ def outcome_fields(outcome: Outcome, usual_buffer_h: Floats, tried: Stress) -> d
         "hours_under_range": hours_under_range(outcome, usual_buffer_h),
         "limit_chance": chance,
         "limit_chance_plant": None if plant is None else cascade.ids[plant],
-        "violations": [_violation(outcome, breach) for breach in outcome.breaches],
+        "violations": [_violation(outcome, violation) for violation in outcome.violations],
         "plants": plants,
         "hydropeaking": peaking_fields(now.river.cascade, Swings.of(now).peaking),
     }
 
 
-def miss_fields(optimized: Optimized) -> list[dict[str, Any]]:
+def unmet_target_fields(optimized: Optimized) -> list[dict[str, Any]]:
     cascade = optimized.outcome.simulation.river.cascade
     return [
         {
-            "kind": miss.kind,
-            "plant": None if miss.plant is None else cascade.ids[miss.plant],
-            "amount": miss.amount,
-            "amount_unit": _MISS_UNITS[miss.kind],
-            "message": miss.text(cascade),
+            "kind": unmet.kind,
+            "plant": None if unmet.plant is None else cascade.ids[unmet.plant],
+            "amount": unmet.amount,
+            "amount_unit": _TARGET_UNITS[unmet.kind],
+            "message": unmet.text(cascade),
         }
-        for miss in optimized.misses
+        for unmet in optimized.unmet_targets
     ]
 
 
-def _violation(outcome: Outcome, breach: Breach) -> dict[str, Any]:
+def _violation(outcome: Outcome, violation: Violation) -> dict[str, Any]:
     cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
     return {
-        "kind": breach.kind,
-        "plant": None if breach.plant is None else cascade.ids[breach.plant],
-        "unit": None if breach.unit is None else cascade.units[breach.unit][1].id,
-        "from": iso_time(timeline.edges[breach.first_step], cascade.zone),
-        "to": iso_time(timeline.edges[breach.stop_step], cascade.zone),
-        "amount": breach.amount,
-        "amount_unit": BREACH_KINDS[breach.kind].unit,
-        "message": breach.text(cascade, timeline),
+        "kind": violation.kind,
+        "plant": None if violation.plant is None else cascade.ids[violation.plant],
+        "unit": None if violation.unit is None else cascade.units[violation.unit][1].id,
+        "from": iso_time(timeline.edges[violation.first_step], cascade.zone),
+        "to": iso_time(timeline.edges[violation.stop_step], cascade.zone),
+        "amount": violation.amount,
+        "amount_unit": VIOLATION_KINDS[violation.kind].unit,
+        "message": violation_text(violation, cascade, timeline),
     }

@@ -30,12 +30,14 @@ class Safety:
     """Summed over the steps. None unless the given schedule meets the request itself."""
 
     @classmethod
-    def of(cls, given: Simulation, posed: Problem, found: Attainable, on_target: bool) -> "Safety":
+    def of(
+        cls, given: Simulation, requested: Problem, found: Attainable, on_target: bool
+    ) -> "Safety":
         """`given` is the plan over the steps of the problem, and `found` what that allows.
 
         Unless it is `on_target` for hydropeaking, its production and its spill may have to change.
         """
-        own, most = posed.own_steps, {}
+        own, most = requested.own_steps, {}
         for kind, excess in excesses(given).items():
             excess = excess[:, own]
             if kind != "reserve" and not kind.startswith("unit_"):
@@ -43,23 +45,23 @@ class Safety:
                 excess = np.where(found.relaxed.get(kind, worst[:, 0] < 0)[:, None], np.inf, worst)
             most[kind] = np.maximum(1.01 * excess, 0.9 * NOTICED[kind])
         # A pool that starts under its minimum may stay there.
-        as_posed = excesses(replace(given, conditions=posed.conditions))
+        as_requested = excesses(replace(given, conditions=requested.conditions))
         sound = all(
             excess[:, own].max() < NOTICED[kind]
-            for kind, excess in as_posed.items()
+            for kind, excess in as_requested.items()
             if kind not in _OF_WEAR
         )
-        rule, end = posed.least_buffer, found.problem.end_state
-        meets = sound and on_target and _produces(posed, given)
+        rule, end = requested.least_buffer, found.problem.end_state
+        meets = sound and on_target and _produces(requested, given)
         if rule is not None and found.problem.least_buffer is not None:
             had: Bools = rule.excess_m3(given) <= 1
             meets &= bool(had.all())
             allowance = found.problem.least_buffer.allowance_m3
             rule = replace(rule, steps=rule.steps * had, allowance_m3=allowance)
-        if end is not None and posed.end_state is not None:
-            meets &= bool((posed.end_state.off_target_m3(given) <= end.tolerance_m3).all())
+        if end is not None and requested.end_state is not None:
+            meets &= bool((requested.end_state.off_target_m3(given) <= end.tolerance_m3).all())
             end = replace(end, floor_holds=end.floor_holds & meets)
-        problem = replace(posed, least_buffer=rule, end_state=end)
+        problem = replace(requested, least_buffer=rule, end_state=end)
         spill = float(given.schedule.spill_m3s[:, own].sum()) if meets else None
         return cls(given.conditions.limits, most, problem, spill)
 

@@ -90,7 +90,7 @@ def _shared(now: Simulation, row: int, flow_m3s: Floats, reserve_price: float) -
     span = slice(max(changed[0] - 1, 0), changed[-1] + 2)
     kept = np.isnan(flow_m3s[span])
     present = unit_bands(now, units)[:, span]
-    was_running = now.conditions.past.unit_running[units]
+    was_running = now.conditions.initial.unit_running[units]
     choices = Commitments.of(
         turbines,
         limits.unit_available[units, span],

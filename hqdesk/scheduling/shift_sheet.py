@@ -16,6 +16,7 @@ from hqdesk.core.arrays import Bools, Floats, runs
 from hqdesk.core.timeline import day_text, local_time
 from hqdesk.core.units import METRIC, Wording
 from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.violations import violation_text
 from hqdesk.simulation.buffer import buffer_text
 from hqdesk.storage.workspace import Workspace
 
@@ -173,7 +174,7 @@ def _plant(outcome: Outcome, row: int, units: _Units) -> _Plant:
     capacity = plant.max_turbine_flow_m3s / units.flow_m3s
     decimals = 0 if capacity >= 100 and units is _METRIC else 1 if capacity >= 10 else 2
     flow, spill = (each[row] / units.flow_m3s for each in (now.turbine_flow_m3s, plan.spill_m3s))
-    running = np.column_stack([plan.past.unit_running[own], now.unit_running[own]])
+    running = np.column_stack([plan.initial.unit_running[own], now.unit_running[own]])
     # Of the step before the start, only the whole outflow and the running units are known.
     more_units = running[:, 1].sum() - running[:, 0].sum()
     at_start = more_units * capacity if spill[0] else now.flow_change_m3s[row, 0] / units.flow_m3s
@@ -185,10 +186,10 @@ def _plant(outcome: Outcome, row: int, units: _Units) -> _Plant:
         )
     )
     bad_level, bad_flow = np.zeros((2, len(flow)), bool)
-    for breach in outcome.breaches:
-        if breach.plant == row:
-            marked = bad_level if breach.kind.startswith(("level", "buffer")) else bad_flow
-            marked[breach.first_step : breach.stop_step] = True
+    for violation in outcome.violations:
+        if violation.plant == row:
+            marked = bad_level if violation.kind.startswith(("level", "buffer")) else bad_flow
+            marked[violation.first_step : violation.stop_step] = True
     return _Plant(
         plant.label,
         [unit.id for unit in plant.units],
@@ -214,7 +215,7 @@ def _figures(outcome: Outcome) -> str:
             ("Production", f"{figures.produced_mwh:,.0f} MWh"),
             ("Unit starts", f"{figures.starts:,}"),
             ("Shortest buffer", buffer_text(figures.shortest_buffer_h)),
-            ("Open violations", f"{len(outcome.breaches):,}"),
+            ("Open violations", f"{len(outcome.violations):,}"),
         )
     )
     return f'<table width="100%" cellspacing="0"><tr>{cells}</tr></table>'
@@ -224,10 +225,10 @@ def _violations(outcome: Outcome, units: _Units) -> str:
     cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
     lines = [
         f'<p class="key"><span class="bad">!</span> '
-        f"{escape(breach.text(cascade, timeline, units.wording))}</p>"
-        for breach in outcome.breaches[:_MOST_VIOLATIONS]
+        f"{escape(violation_text(violation, cascade, timeline, units.wording))}</p>"
+        for violation in outcome.violations[:_MOST_VIOLATIONS]
     ]
-    if (more := len(outcome.breaches) - len(lines)) > 0:
+    if (more := len(outcome.violations) - len(lines)) > 0:
         lines.append(f'<p class="key"><b>And {more:,} later ones.</b></p>')
     return "<h2>Open violations</h2>" + "\n".join(lines) if lines else ""
 

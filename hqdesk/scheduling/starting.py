@@ -19,7 +19,7 @@ from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.replay import AsRun, check_gaps, replay
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Past, simulate
+from hqdesk.simulation.simulator import InitialState, simulate
 from hqdesk.simulation.violations import excesses
 from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
 
@@ -95,7 +95,7 @@ def first_plan(
         np.array([bridge_gaps(row) for row in table])
         for table in (records.outflow_m3s, records.forebay_m)
     )
-    past = Past(
+    past = InitialState(
         outflow[:, earlier],
         forebay[:, 1:][:, earlier],
         records.tailwater_m[:, 1:][:, earlier],
@@ -181,13 +181,13 @@ def _same_time_before(timeline: Timeline, river: River) -> Ints:
 
 def _run_of_river(river: River, plan: Plan) -> Plan:
     """Ordered spill stays. What the turbines cannot take is spilled, and too little is saved up."""
-    cascade, known = river.cascade, plan.past.outflow_m3s.shape[1]
+    cascade, known = river.cascade, plan.initial.outflow_m3s.shape[1]
     inflow, capacity = plan.local_inflow_m3s.copy(), 0.97 * river.capacity_m3s(plan.unit_available)
     flow, spill = np.zeros((2, *inflow.shape))
     for row in cascade.downstream_order:
         plant, turbines = cascade.plants[row], river.turbines[row]
         smooth = trailing_mean(inflow[row], plan.timeline.steps_in(_SMOOTH_H))
-        passing = plan.past.outflow_m3s[row].mean() if plant.strategic else smooth
+        passing = plan.initial.outflow_m3s[row].mean() if plant.strategic else smooth
         ordered = plan.spill_m3s[row] * (plant.spill == "ordered")
         passing = np.maximum(passing, plan.min_outflow_m3s[row]) - plan.other_outflow_m3s[row]
         least, owed = turbines.min_flow_m3s.min(), 0.0
@@ -199,7 +199,7 @@ def _run_of_river(river: River, plan: Plan) -> Plan:
             spill[row, step], owed = ordered[step] + excess, owed - excess
         if (below := cascade.below[row]) is not None:
             outflow = flow[row] + spill[row] + plan.other_outflow_m3s[row]
-            whole = np.append(plan.past.outflow_m3s[row], outflow)
+            whole = np.append(plan.initial.outflow_m3s[row], outflow)
             inflow[below] += river.reaches[row].arrivals(whole)[known:]
     return with_plant_flows(river, replace(plan, spill_m3s=spill), flow)
 

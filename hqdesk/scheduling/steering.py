@@ -101,7 +101,7 @@ def _with_plant_steered(
     wanted, spill = _least_change(plan, now, row, ahead, buffer_h, ranges, progress)
 
     flow, owed, rest = now.turbine_flow_m3s[row].copy(), 0.0, spill + plan.other_outflow_m3s[row]
-    before = np.append(plan.past.outflow_m3s[row, -1], now.outflow_m3s[row])[ahead.argmax()]
+    before = np.append(plan.initial.outflow_m3s[row, -1], now.outflow_m3s[row])[ahead.argmax()]
     for step in np.flatnonzero(ahead).tolist():
         # The nearest flow that some units can take; the following steps make up the difference.
         ramp = limits.max_flow_change_m3s[row, step] * 0.999

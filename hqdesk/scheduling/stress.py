@@ -28,7 +28,7 @@ class StressCase:
 
 @dataclass(frozen=True)
 class Stress:
-    surprises: Ints
+    forecast_errors: Ints
     """(plants,): how many past periods each chance rests on. With 0 it is only yes or no."""
     cases: tuple[StressCase, ...]
     """Drier, as expected, and wetter."""
@@ -38,11 +38,11 @@ class Stress:
     @property
     def likeliest(self) -> tuple[int | None, float]:
         """As expected, the plant most likely to pass a limit; None if there are no surprises."""
-        chance = np.where(self.surprises > 0, self.cases[1].chance_outside, -1)
+        chance = np.where(self.forecast_errors > 0, self.cases[1].chance_outside, -1)
         return (int(chance.argmax()), float(chance.max())) if chance.max() >= 0 else (None, np.nan)
 
 
-def surprises_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: int) -> list[Floats]:
+def errors_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: int) -> list[Floats]:
     """For each plant, (cases, steps): what came after each start, less what was expected then."""
     found = []
     for inflow, model in zip(local_inflow_m3s, river.models, strict=True):
@@ -55,7 +55,7 @@ def surprises_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: i
 
 def stress(
     now: Simulation,
-    surprises: list[Floats],
+    forecast_errors: list[Floats],
     percent: float,
     forecast_m3s: Mapping[str, Floats] | None = None,
 ) -> Stress:
@@ -64,7 +64,7 @@ def stress(
     A forecast's surprises, as in `Terms`, replace those of the past on the days that they reach.
     """
     river, limits = now.river, now.conditions.limits
-    enough = [each if len(each) >= LEAST_CASES else None for each in surprises]
+    enough = [each if len(each) >= LEAST_CASES else None for each in forecast_errors]
     lengths = np.diff(local_days(now.conditions.timeline, river.cascade.zone)[1])
     forecast = {river.cascade.ids.index(name): each for name, each in (forecast_m3s or {}).items()}
     for row, by_day in forecast.items():
@@ -75,9 +75,11 @@ def stress(
     cases = []
     for wetter in (-percent, 0.0, percent):
         chances, bands = [], []
-        for row, (plant, surprise) in enumerate(zip(river.cascade.plants, enough, strict=True)):
+        for row, (plant, forecast_error) in enumerate(
+            zip(river.cascade.plants, enough, strict=True)
+        ):
             more = wetter / 100 * np.abs(now.conditions.local_inflow_m3s[row])
-            more = np.atleast_2d(more if surprise is None else more + surprise)
+            more = np.atleast_2d(more if forecast_error is None else more + forecast_error)
             gained = np.pad(np.cumsum(more, 1), ((0, 0), (1, 0))) * river.step_s
             level = plant.reservoir.level_m(plant.reservoir.volume_m3(now.forebay_m[row]) + gained)
             high = (level[:, 1:] > limits.max_level_m[row] + _NOTICED_M).any(1)

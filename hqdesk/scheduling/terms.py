@@ -19,7 +19,7 @@ class Terms:
     """Its releases follow daily targets, so by default the optimizer keeps the strategic ones."""
     water_value: float | None = None
     """The price of a MWh left in the river, if an outlook gave one."""
-    inflow_surprises_m3s: dict[str, Floats] = field(default_factory=dict)
+    forecast_errors_m3s: dict[str, Floats] = field(default_factory=dict)
     """By plant id, (cases, the plan's local days): a forecast's scenarios less its expected
     inflow. NaN on the days that it does not reach."""
     energy_equivalent_kwh_per_m3: dict[str, float] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Terms:
         return {name: getattr(self, name) for name in names}
 
     def same_as(self, other: "Terms") -> bool:
-        mine, theirs = self.inflow_surprises_m3s, other.inflow_surprises_m3s
+        mine, theirs = self.forecast_errors_m3s, other.forecast_errors_m3s
         return mine.keys() == theirs.keys() and (
             self.settings == other.settings
             and (self.request or Request()) == (other.request or Request())

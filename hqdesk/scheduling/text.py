@@ -9,8 +9,9 @@ from hqdesk.core.timeline import local_time
 from hqdesk.core.units import METRIC, Wording
 from hqdesk.scheduling.optimizing import Optimized
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.request import Aim, Ending
+from hqdesk.scheduling.request import Objective, TerminalCondition
 from hqdesk.scheduling.stress import Stress
+from hqdesk.scheduling.violations import violation_text
 from hqdesk.simulation.buffer import buffer_text
 from hqdesk.simulation.hydropeaking_text import plant_names
 
@@ -54,10 +55,12 @@ def hours_under_range(outcome: Outcome, usual_buffer_h: Floats) -> float:
 def dangers(outcome: Outcome, usual_buffer_h: Floats, wording: Wording = METRIC) -> list[str]:
     """The worst violation, or else a buffer under its range; and any spill."""
     cascade, plan, found = outcome.simulation.river.cascade, outcome.plan, []
-    if outcome.breaches:
-        more = len(outcome.breaches) - 1
+    if outcome.violations:
+        more = len(outcome.violations) - 1
         others = f", and {more:,} more violation{'s' * (more > 1)}" * (more > 0)
-        found.append(f"{outcome.breaches[0].text(cascade, plan.timeline, wording)}{others}.")
+        found.append(
+            f"{violation_text(outcome.violations[0], cascade, plan.timeline, wording)}{others}."
+        )
     elif hours_under_range(outcome, usual_buffer_h):
         worst = Shortest.of(outcome.buffer_h, usual_buffer_h)
         found.append(f"A buffer is under its range: {worst.text(outcome)}.")
@@ -78,16 +81,16 @@ def optimized_headline(result: Optimized, currency: str = "", wording: Wording =
     outcome, cascade = result.outcome, result.given.simulation.river.cascade
     usual = np.array([result.request.usual_buffer_h.get(name, 0.0) for name in cascade.ids])
     found = dangers(outcome, usual, wording)
-    for miss in result.misses[:1]:
-        found.insert(bool(outcome.breaches), f"{miss.text(cascade, wording)}.")
-    if _is_sound(outcome, usual) and not result.misses:
-        load = " and meets the load" * (result.request.aim is Aim.LOAD)
+    for unmet in result.unmet_targets[:1]:
+        found.insert(bool(outcome.violations), f"{unmet.text(cascade, wording)}.")
+    if _is_sound(outcome, usual) and not result.unmet_targets:
+        load = " and meets the load" * (result.request.objective is Objective.LOAD)
         found.append(f"Keeps every limit{load}.")
     return " ".join([*found, _gain_text(result, f" {currency}".rstrip(), wording)])
 
 
 def _is_sound(outcome: Outcome, usual_buffer_h: Floats) -> bool:
-    return not (outcome.breaches or hours_under_range(outcome, usual_buffer_h))
+    return not (outcome.violations or hours_under_range(outcome, usual_buffer_h))
 
 
 def _gain_text(result: Optimized, money: str, wording: Wording) -> str:
@@ -95,7 +98,7 @@ def _gain_text(result: Optimized, money: str, wording: Wording) -> str:
     gain, left = result.gain, result.water_left_mwh
     if result.outcome.plan.same_flows_as(result.given.plan):
         return "Nothing is changed."
-    for_revenue = result.request.aim is Aim.REVENUE
+    for_revenue = result.request.objective is Objective.REVENUE
     decimals = int(abs(gain) < 100 and not for_revenue)
 
     def signed(value: float) -> str:
@@ -118,15 +121,15 @@ def _drawn_down_m(result: Optimized) -> Floats:
     return lower * (was <= result.given.plan.max_level_m[:, -1])
 
 
-def _below_experience(result: Optimized) -> list[int]:
+def _below_calibrated_range(result: Optimized) -> list[int]:
     was, now = result.given.simulation, result.outcome.simulation
     return [
         row
         for row, model in enumerate(now.river.models)
-        if model.experience is not None
+        if model.calibrated_range is not None
         and not result.given.plan.min_outflow_m3s[row].any()
         and now.outflow_m3s[row].min()
-        < _UNSEEN * min(model.experience.min_turbine_flow_m3s, was.outflow_m3s[row].min())
+        < _UNSEEN * min(model.calibrated_range.min_turbine_flow_m3s, was.outflow_m3s[row].min())
     ]
 
 
@@ -134,11 +137,14 @@ def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) ->
     notes = [_STATUS[result.status]] if result.status in _STATUS else []
     request, cascade = result.request, result.given.simulation.river.cascade
     lower = _drawn_down_m(result)
-    if request.ending in (Ending.NO_LOWER, Ending.VALUE) and lower.max() > _LOWER_M:
+    if (
+        request.terminal_condition in (TerminalCondition.NO_LOWER, TerminalCondition.VALUE)
+        and lower.max() > _LOWER_M
+    ):
         count, name = int((lower > _LOWER_M).sum()) - 1, cascade.plants[lower.argmax()].label
         others = f", and {count} other{'s' * (count > 1)} lower too" * (count > 0)
         notes.append(f"{name} ends {wording.height(lower.max())} lower than it did{others}.")
-    if rows := _below_experience(result):
+    if rows := _below_calibrated_range(result):
         notes.append(
             f"It runs {plant_names(cascade, rows)} on less water than the records have ever shown. "
             "If the river needs a least outflow there, enter it under Limits."
@@ -147,7 +153,7 @@ def caveats(result: Optimized, currency: str = "", wording: Wording = METRIC) ->
         until = local_time(result.given.plan.timeline.edges[begun], cascade.zone)
         notes.append(f"The schedule is under way, so nothing changes before {until:%H:%M}.")
     cost, unit, decimals = result.buffer_cost_mwh, " MWh", 1
-    if request.aim is Aim.REVENUE:
+    if request.objective is Objective.REVENUE:
         unit, decimals = f" {currency}".rstrip(), 0
         value = wording.number(result.water_value, 2, False)
         notes.append(f"Water left counts at {value}{unit} per MWh.")

@@ -1,7 +1,7 @@
 """What is wrong with a plan: which limit, where, when and by how much."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,18 +14,18 @@ from hqdesk.scheduling.lines import Field, Line
 from hqdesk.scheduling.peaking import DAILY, KIND_OF_TARGET, PEAKING_KINDS, Swings
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.simulator import Simulation
-from hqdesk.simulation.violations import KINDS, NOTICED, Kind, Violation, violations
+from hqdesk.simulation.violations import KINDS, NOTICED, Violation, ViolationKind, violations
 
 _LOAD_SHARE = 5e-4
 _SAVED_SHARE = 5e-3  # an edit elsewhere moves the heads a little
-BREACH_KINDS = (
+VIOLATION_KINDS = (
     KINDS
     | PEAKING_KINDS
     | {
-        "load_short": Kind("power short of the load", "MW", 0.05),
-        "load_over": Kind("power above the load", "MW", 0.05),
-        "production_lost": Kind("power short of the saved schedule", "MW", 0.05),
-        "buffer": Kind("buffer shorter than required", "h", 1 / 60),
+        "load_short": ViolationKind("power short of the load", "MW", 0.05),
+        "load_over": ViolationKind("power above the load", "MW", 0.05),
+        "production_lost": ViolationKind("power short of the saved schedule", "MW", 0.05),
+        "buffer": ViolationKind("buffer shorter than required", "h", 1 / 60),
     }
 )
 _OF_A_DAY = {KIND_OF_TARGET[target] for target in DAILY}
@@ -38,57 +38,55 @@ _BY_CONSEQUENCE = (
 """People and the river first, then what is sold, and last the wear of the units."""
 
 
-@dataclass(frozen=True)
-class Breach(Violation):
-    @property
-    def line(self) -> Line:
-        """The cells to go to."""
-        if self.unit is not None:
-            return Line(Field.UNIT_FLOW, self.unit)
-        if self.plant is not None:
-            return Line(Field.FLOW, self.plant)
-        return Line(Field.RESERVE if self.kind == "reserve" else Field.LOAD)
-
-    def text(self, cascade: Cascade, timeline: Timeline, wording: Wording = METRIC) -> str:
-        """For instance "Usva: level above its maximum by up to 12 cm, Tue 14:00 to 17:00"."""
-        kind = BREACH_KINDS[self.kind]
-        where = "Whole river" if self.plant is None else cascade.plants[self.plant].label
-        if self.unit is not None:
-            where += f", unit {cascade.units[self.unit][1].id}"
-        writers: dict[str, Callable[[float], str]] = {
-            "m": wording.height,
-            "m3/s": wording.flow,
-            "MW": lambda power: f"{power:.1f} MW",
-            "h": lambda hours: duration_text(hours * HOUR),
-            "m/h": lambda rate: f"{wording.height(rate)} an hour",
-            "m3/s/h": lambda rate: f"{wording.flow(rate)} an hour",
-            "": lambda ratio: f"{ratio:.2f}",
-        }
-        amount = never_zero(writers[kind.unit](self.amount))
-        several = self.stop_step - self.first_step > 1 and self.kind not in _OF_A_DAY
-        by = f" by{' up to' * (several and amount[0].isdigit())} {amount}" if kind.tolerance else ""
-        if self.amount == np.inf:
-            by = " as the flow stops"
-        first, last = (
-            local_time(timeline.start + step * timeline.step_s, cascade.zone)
-            for step in (self.first_step, self.stop_step)
-        )
-        until = (
-            f"{last:%H:%M}" if last.date() == first.date() else f"{last:%a} {last.day} {last:%H:%M}"
-        )
-        return f"{where}: {kind.words}{by}, {first:%a} {first.day} {first:%b %H:%M} to {until}"
+def violation_line(violation: Violation) -> Line:
+    """The cells to go to."""
+    if violation.unit is not None:
+        return Line(Field.UNIT_FLOW, violation.unit)
+    if violation.plant is not None:
+        return Line(Field.FLOW, violation.plant)
+    return Line(Field.RESERVE if violation.kind == "reserve" else Field.LOAD)
 
 
-def breaches(
+def violation_text(
+    violation: Violation, cascade: Cascade, timeline: Timeline, wording: Wording = METRIC
+) -> str:
+    """For instance "Usva: level above its maximum by up to 12 cm, Tue 14:00 to 17:00"."""
+    kind = VIOLATION_KINDS[violation.kind]
+    where = "Whole river" if violation.plant is None else cascade.plants[violation.plant].label
+    if violation.unit is not None:
+        where += f", unit {cascade.units[violation.unit][1].id}"
+    writers: dict[str, Callable[[float], str]] = {
+        "m": wording.height,
+        "m3/s": wording.flow,
+        "MW": lambda power: f"{power:.1f} MW",
+        "h": lambda hours: duration_text(hours * HOUR),
+        "m/h": lambda rate: f"{wording.height(rate)} an hour",
+        "m3/s/h": lambda rate: f"{wording.flow(rate)} an hour",
+        "": lambda ratio: f"{ratio:.2f}",
+    }
+    amount = never_zero(writers[kind.unit](violation.amount))
+    several = violation.stop_step - violation.first_step > 1 and violation.kind not in _OF_A_DAY
+    by = f" by{' up to' * (several and amount[0].isdigit())} {amount}" if kind.tolerance else ""
+    if violation.amount == np.inf:
+        by = " as the flow stops"
+    first, last = (
+        local_time(timeline.start + step * timeline.step_s, cascade.zone)
+        for step in (violation.first_step, violation.stop_step)
+    )
+    until = f"{last:%H:%M}" if last.date() == first.date() else f"{last:%a} {last.day} {last:%H:%M}"
+    return f"{where}: {kind.words}{by}, {first:%a} {first.day} {first:%b %H:%M} to {until}"
+
+
+def plan_violations(
     plan: Plan, now: Simulation, buffer_h: Floats, with_load: bool, saved_mw: Floats | None
-) -> list[Breach]:
+) -> list[Violation]:
     """The gravest first."""
     if plan.terms.as_run is not None:
         limits = plan.terms.as_run.limits_for(now)
         now = replace(now, conditions=replace(now.conditions, limits=limits))
-    found = [Breach(**vars(each)) for each in violations(now) if each.amount > NOTICED[each.kind]]
+    found = [each for each in violations(now) if each.amount > NOTICED[each.kind]]
     if plan.terms.keeps_peaking:
-        found += [Breach(**vars(each)) for each in Swings.of(now).violations()]
+        found += Swings.of(now).violations()
     miss = now.power_mw.sum(0) - plan.load_mw
     miss = np.where(np.abs(miss) > _LOAD_SHARE * plan.load_mw, miss, 0) * with_load
     excesses: list[tuple[str, int | None, Floats]] = [
@@ -104,6 +102,6 @@ def breaches(
         short = request.least_buffers_h(now.river.cascade)[:, None] - buffer_h[:, 1:]
         excesses += [("buffer", row, hours) for row, hours in enumerate(short)]
     for kind, plant, excess in excesses:
-        for first, stop in runs(excess > BREACH_KINDS[kind].tolerance):
-            found.append(Breach(kind, plant, None, first, stop, float(excess[first:stop].max())))
+        for first, stop in runs(excess > VIOLATION_KINDS[kind].tolerance):
+            found.append(Violation(kind, plant, None, first, stop, float(excess[first:stop].max())))
     return sorted(found, key=lambda b: (_BY_CONSEQUENCE.index(b.kind), -b.amount, b.first_step))

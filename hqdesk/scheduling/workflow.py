@@ -18,7 +18,7 @@ from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.network.series import watched_series
 from hqdesk.scheduling.plan import MOST_DAYS, Plan
 from hqdesk.scheduling.starting import Pattern, first_plan
-from hqdesk.scheduling.stress import surprises_m3s
+from hqdesk.scheduling.stress import errors_m3s
 from hqdesk.simulation.replay import AsRun
 from hqdesk.simulation.river import River
 from hqdesk.simulation.turbines import YEAR_S
@@ -132,7 +132,7 @@ def with_records(workspace: Workspace, river: River, plan: Plan) -> Plan:
     return plan.valued(river).with_terms(as_run=as_run)
 
 
-def past_surprises_m3s(
+def past_forecast_errors_m3s(
     workspace: Workspace, river: River, timeline: Timeline, progress: Progress = SILENT
 ) -> list[Floats]:
     """For the stress test: those after the same time of day, in this season of recent years."""
@@ -151,5 +151,5 @@ def past_surprises_m3s(
     # The plan's own period must not vouch for itself.
     starts = starts[in_season & (np.abs(apart_s) >= timeline.end - timeline.start)]
     inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
-    found = surprises_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
+    found = errors_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
     return [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]

@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.season.fourier import Basis, Times
-from hqdesk.season.model import Model, fit_model
+from hqdesk.season.model import PeriodicModel, fit_model
 from hqdesk.season.process import Process, value_iteration
 
 DAYS, HOURS = 365, 24
@@ -40,7 +40,7 @@ class Fleet:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    model: Model
+    model: PeriodicModel
     ramps: Ints
     """-1, 0 or 1 for the next hour: (days, hours, states, outputs). A fixed rule has one day."""
 
@@ -60,7 +60,7 @@ class Rule:
         return output * fleet.ramp_mw
 
 
-def backup_process(fleet: Fleet, model: Model, cycle: Times) -> Process:
+def backup_process(fleet: Fleet, model: PeriodicModel, cycle: Times) -> Process:
     outputs, hours, states = fleet.outputs_mw, len(cycle.year), len(model.places)
     cost = fleet.cost(outputs, model.excess(cycle, outputs))
     return Process(

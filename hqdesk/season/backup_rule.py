@@ -29,7 +29,7 @@ _RESAMPLES, _RUN_WEEKS = 2000, 4
 
 
 @dataclass(frozen=True)
-class Request:
+class BackupRequest:
     capacity_mw: float | None = None
     """By default, the highest demand of the fitted hours, rounded up."""
     steps: int = USUAL_STEPS
@@ -48,7 +48,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class BackupTrial:
     """A way of running the backup. Arrays are for each hour, and NaN unless it is held out."""
 
     output_mw: Floats
@@ -73,7 +73,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class BackupComparison:
     record: DemandRecord
     fleet: Fleet
     held_out: Bools
@@ -81,7 +81,7 @@ class Comparison:
     """Every fourth week is held out, and not the record's end."""
     rules: dict[str, Rule]
     """ "fixed", after "seasonal" if the record goes round the year."""
-    trials: dict[str, Trial]
+    trials: dict[str, BackupTrial]
     """Of each rule, and of "foresight"."""
     saved_percent: float
     """By the seasonal rule, of the fixed one's cost. NaN without a seasonal rule."""
@@ -114,8 +114,8 @@ class Comparison:
 
 
 def compare_rules(
-    record: DemandRecord, request: Request, progress: Progress = SILENT
-) -> Comparison:
+    record: DemandRecord, request: BackupRequest, progress: Progress = SILENT
+) -> BackupComparison:
     times, demand = record.times, record.demand_mw
     held_out, by_weeks = _held_out(record)
     fitted, tried = np.where(held_out, np.nan, demand), np.where(held_out, demand, np.nan)
@@ -130,12 +130,12 @@ def compare_rules(
     trials = {}
     for name, output in (outputs | {"foresight": with_foresight(fleet, tried, progress)}).items():
         unmet = np.maximum(tried - output, 0)
-        trials[name] = Trial(output, unmet, fleet.cost(output, unmet))
+        trials[name] = BackupTrial(output, unmet, fleet.cost(output, unmet))
     saved, interval = math.nan, (math.nan, math.nan)
     if "seasonal" in rules and trials["fixed"].cost > 0:
         saved = 100 * (1 - trials["seasonal"].cost / trials["fixed"].cost)
         interval = _interval(trials["seasonal"], trials["fixed"], np.flatnonzero(held_out))
-    return Comparison(record, fleet, held_out, by_weeks, rules, trials, saved, interval)
+    return BackupComparison(record, fleet, held_out, by_weeks, rules, trials, saved, interval)
 
 
 def _held_out(record: DemandRecord) -> tuple[Bools, bool]:
@@ -154,7 +154,7 @@ def _held_out(record: DemandRecord) -> tuple[Bools, bool]:
     return known & (rank // WEEK_H % 4 == 3), True
 
 
-def _fleet(title: str, request: Request, peak_mw: float) -> Fleet:
+def _fleet(title: str, request: BackupRequest, peak_mw: float) -> Fleet:
     if request.capacity_mw is not None:
         ramp = request.capacity_mw / request.steps
     elif peak_mw > 0:
@@ -165,7 +165,7 @@ def _fleet(title: str, request: Request, peak_mw: float) -> Fleet:
     return Fleet(ramp, request.steps, request.backup_cost, request.shortage_cost)
 
 
-def _interval(seasonal: Trial, fixed: Trial, hours: Ints) -> tuple[float, float]:
+def _interval(seasonal: BackupTrial, fixed: BackupTrial, hours: Ints) -> tuple[float, float]:
     """90 % of the savings in resamples. Weeks are drawn in runs, as each resembles the last."""
     week = np.arange(len(hours)) // WEEK_H
     costs = np.array([np.bincount(week, trial.hourly_cost[hours]) for trial in (seasonal, fixed)])

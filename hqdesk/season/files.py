@@ -25,7 +25,7 @@ _MOST_YEARS = 200
 
 
 @dataclass(frozen=True)
-class Role:
+class SeriesRole:
     name: str
     """What `--map` calls it."""
     quantities: tuple[str, ...]
@@ -33,16 +33,16 @@ class Role:
     """For its column's name, the most telling first."""
 
 
-INFLOW = Role(
+INFLOW = SeriesRole(
     "inflow",
     ("power", "outflow"),
     ("inflow|flowin|zufluss|tilsig|apport", "flow|discharge|runoff|abfluss|d[eé]bit|^q$"),
 )
-DEMAND = Role("demand", ("power",), ("net.*(demand|load)|residual", "demand|load"))
+DEMAND = SeriesRole("demand", ("power",), ("net.*(demand|load)|residual", "demand|load"))
 
 
 @dataclass(frozen=True, eq=False)
-class FileSeries:
+class SourceSeries:
     title: str
     samples: Samples
     unit: str
@@ -60,7 +60,7 @@ class FileSeries:
     def midnight(self, day: date) -> int:
         return int(datetime.combine(day, time(), self.zone).timestamp())
 
-    def within(self, first: date | None, last: date | None) -> "FileSeries":
+    def within(self, first: date | None, last: date | None) -> "SourceSeries":
         start = self.midnight(first) if first else -(2**62)
         end = self.midnight(last + timedelta(days=1)) if last else 2**62
         if not len(samples := self.samples.between(start, end)):
@@ -68,7 +68,9 @@ class FileSeries:
         return replace(self, samples=samples)
 
 
-def read_role(path: str | Path, role: Role, options: ReadOptions, progress: Progress) -> FileSeries:
+def read_role(
+    path: str | Path, role: SeriesRole, options: ReadOptions, progress: Progress
+) -> SourceSeries:
     """The column is told by its name and unit, or by `options.map`."""
     try:
         return _series_in(read_series_file(path, UTC, options, progress), role)
@@ -81,7 +83,7 @@ def read_role(path: str | Path, role: Role, options: ReadOptions, progress: Prog
     return _series_in(file, role)
 
 
-def _series_in(file: SeriesFile, role: Role) -> FileSeries:
+def _series_in(file: SeriesFile, role: SeriesRole) -> SourceSeries:
     name, source = file.table.source, _column(file, role)
     if (quantity := _quantity(file, source, role)) is None:
         units = [units_of(PLANT_QUANTITIES[each].unit)[:2] for each in role.quantities]
@@ -99,10 +101,10 @@ def _series_in(file: SeriesFile, role: Role) -> FileSeries:
     # Whole dates mean the same in every zone.
     idle = ("the stamps name no zone", "a date was taken") if samples.spans_s.min() >= DAY else ()
     notes = tuple(note for note in file.table.notes if not note.startswith(idle))
-    return FileSeries(Path(name).name, samples, unit, file.zone, notes)
+    return SourceSeries(Path(name).name, samples, unit, file.zone, notes)
 
 
-def _quantity(file: SeriesFile, source: Source, role: Role) -> str | None:
+def _quantity(file: SeriesFile, source: Source, role: SeriesRole) -> str | None:
     unit = find_unit(unit_given(file.options, source, role.name) or source.unit)
     fitting = (
         name for name in role.quantities if unit and is_unit_of(unit, PLANT_QUANTITIES[name])
@@ -110,7 +112,7 @@ def _quantity(file: SeriesFile, source: Source, role: Role) -> str | None:
     return next(fitting, None)
 
 
-def _column(file: SeriesFile, role: Role) -> Source:
+def _column(file: SeriesFile, role: SeriesRole) -> Source:
     name, options = file.table.source, file.options
     require_known("--map", options.map, column_names(file))
     require_known("--unit", options.unit, {*column_names(file), role.name})

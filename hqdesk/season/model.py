@@ -13,7 +13,7 @@ from hqdesk.season.quantiles import Quantiles, fit_quantiles
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class PeriodicModel:
     quantiles: Quantiles
     moves: Moves
     chain: Chain
@@ -79,7 +79,7 @@ def fit_model(
     basis: Basis,
     form: Form,
     progress: Progress = SILENT,
-) -> Model:
+) -> PeriodicModel:
     """From values on even steps, with NaN in the gaps."""
     quantiles = fit_quantiles(times, values, levels, basis, progress.part(0, 0.85))
     states = quantiles.states(times, values)
@@ -94,7 +94,7 @@ def fit_model(
     for state, (origin, scale) in enumerate(zip(origins, scales, strict=True)):
         inside = (states == state) & (scale > 1e-6 * scale.max())
         places.append(_places((values - origin)[inside], scale[inside]))
-    return Model(quantiles, moves, chain, is_ratio, tuple(places))
+    return PeriodicModel(quantiles, moves, chain, is_ratio, tuple(places))
 
 
 def _places(offsets: Floats, scales: Floats) -> Floats:

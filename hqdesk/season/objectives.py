@@ -52,7 +52,7 @@ class Demand:
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class MarketObjective:
     """Earn the most. The least release runs all week, and the rest in the dearest hours first."""
 
     prices: Floats
@@ -84,7 +84,7 @@ class Market:
         return self.shortage_cost * short - revenue
 
 
-Aim = Demand | Market
+Objective = Demand | MarketObjective
 
 
 def usual_prices(year_shares: Floats, hourly: Floats, cycle: Times) -> Floats:

@@ -6,19 +6,25 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.season.model import Model
-from hqdesk.season.objectives import Aim
-from hqdesk.season.process import Process, Solution, long_run_shares, shares_ahead, value_iteration
-from hqdesk.season.reservoir import WEEK_H, WEEKS, YEAR, Grid, Lake, lake_grid, lake_process
+from hqdesk.season.model import PeriodicModel
+from hqdesk.season.objectives import Objective
+from hqdesk.season.process import (
+    Process,
+    ProcessSolution,
+    long_run_shares,
+    shares_ahead,
+    value_iteration,
+)
+from hqdesk.season.reservoir import WEEK_H, WEEKS, YEAR, Lake, StorageGrid, lake_grid, lake_process
 
 
 @dataclass(frozen=True, eq=False)
 class Policy:
     """Arrays are (weeks, inflow states, storage levels), at the week's start."""
 
-    grid: Grid
+    grid: StorageGrid
     process: Process
-    solution: Solution
+    solution: ProcessSolution
     release_mw: Floats
     """The mean of what then goes through the turbines."""
     water_value: Floats
@@ -55,10 +61,14 @@ class Policy:
 
 
 def best_policy(
-    lake: Lake, aim: Aim, model: Model, steps: int | None = None, progress: Progress = SILENT
+    lake: Lake,
+    objective: Objective,
+    model: PeriodicModel,
+    steps: int | None = None,
+    progress: Progress = SILENT,
 ) -> Policy:
-    grid = lake_grid(lake, aim, model, steps)
-    process = lake_process(lake, aim, model, grid, progress.part(0, 0.2))
+    grid = lake_grid(lake, objective, model, steps)
+    process = lake_process(lake, objective, model, grid, progress.part(0, 0.2))
     solution = value_iteration(process, progress.part(0.2, 0.8))
     shares = long_run_shares(process, solution.policy, progress)
     outflow, release, short = np.empty((3, *shares.shape))
@@ -68,8 +78,8 @@ def best_policy(
         leaving = grid.block_mw * grid.outflows(week, releases).astype(float)
         chance, turbines = grid.chance[week, :, None, :], lake.turbines_mw[week]
         outflow[week] = (chance * leaving.clip(0)).sum(-1)
-        release[week] = (chance * aim.generated_mw(meant, leaving, turbines)).sum(-1)
-        lacking = aim.short_mw(meant, leaving, turbines, lake.least_release_mw[week])
+        release[week] = (chance * objective.generated_mw(meant, leaving, turbines)).sum(-1)
+        lacking = objective.short_mw(meant, leaving, turbines, lake.least_release_mw[week])
         short[week] = (chance * lacking).sum(-1)
     inflow = model.means(YEAR)
     beyond_blocks = inflow - grid.chance @ grid.inflows * grid.block_mw

@@ -48,7 +48,7 @@ class Process:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class ProcessSolution:
     cycle_cost: float
     """The least mean cost of a cycle, in the long run."""
     policy: Ints
@@ -83,7 +83,7 @@ class _Guesses:
         return start + change - (ends @ blend).reshape(start.shape)
 
 
-def value_iteration(process: Process, progress: Progress = SILENT) -> Solution:
+def value_iteration(process: Process, progress: Progress = SILENT) -> ProcessSolution:
     """Work back through the cycle until one more adds the same cost to every state.
 
     The least and the most that it adds bound the optimum from both sides (Odoni).
@@ -99,7 +99,7 @@ def value_iteration(process: Process, progress: Progress = SILENT) -> Solution:
         gap, enough = np.ptp(added), _TOLERANCE * np.abs(added).max() + 1e-13 * np.ptp(later)
         if gap <= enough:
             policy = _best_actions(process, values, end)
-            return Solution(float(added.min() + gap / 2), policy, values, cycle)
+            return ProcessSolution(float(added.min() + gap / 2), policy, values, cycle)
         first_gap = max(first_gap, gap)
         done = np.log(first_gap / gap) / np.log(first_gap / max(enough, 1e-300))
         progress.report(done, "Working out the policy")

@@ -6,7 +6,7 @@ from scipy.sparse import coo_array, csc_array
 from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.optimize.solver import Model
+from hqdesk.optimize.solver import MatrixForm
 from hqdesk.season.process import Process
 
 _MOST_ENTRIES = 20_000_000
@@ -29,7 +29,9 @@ def linear_program(
     right, scale = np.zeros(matrix.shape[0]), float(np.abs(cost).mean()) or 1.0
     right[0] = 1
     none = np.zeros(len(cost), bool)
-    model = Model(cost / scale, 0 * cost, np.full(len(cost), np.inf), matrix, right, none, none)
+    model = MatrixForm(
+        cost / scale, 0 * cost, np.full(len(cost), np.inf), matrix, right, none, none
+    )
     progress.report(0, "Solving the linear program")
     if (found := model.solve(progress, _OPTIONS | {"time_limit": float(limit_s)})) is None:
         return None

@@ -28,7 +28,7 @@ _WEEK_S = 7 * DAY
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class ReservoirFacts:
     """What a workspace knows of the reservoir. Weekly arrays match the record's."""
 
     plant: Plant
@@ -56,7 +56,7 @@ class WeeklyRecord:
     recent: float
     """The mean inflow of the last seven days, or NaN."""
     notes: tuple[str, ...] = ()
-    site: Site | None = None
+    site: ReservoirFacts | None = None
     simulated: bool = False
 
     @property
@@ -157,7 +157,9 @@ def record_of_workspace(
     fill_now = np.append(np.nan, lately[np.isfinite(lately)])[-1]
     prices = records.price.reshape(-1, WEEK_H)
     lake = _lake(cascade, row, rate)
-    site = Site(plant, lake, rate, fills[:-1:WEEK_H], fill_now, prices, currency(workspace))
+    site = ReservoirFacts(
+        plant, lake, rate, fills[:-1:WEEK_H], fill_now, prices, currency(workspace)
+    )
     title = f"{plant.label}, {cascade.title}"
     return WeeklyRecord(
         title, monday, inflow, True, last, recent, tuple(notes), site, cascade.simulated

@@ -9,7 +9,7 @@ import numpy as np
 from hqdesk.core.arrays import finite_mean
 from hqdesk.core.errors import InputError
 from hqdesk.season.chain import Form
-from hqdesk.season.objectives import Aim, Demand, Market, usual_prices
+from hqdesk.season.objectives import Demand, MarketObjective, Objective, usual_prices
 from hqdesk.season.quantiles import longest_gap
 from hqdesk.season.record import WeeklyRecord
 from hqdesk.season.reservoir import MOST_STEPS, USUAL_STEPS, WEEK_H, YEAR, Lake
@@ -25,10 +25,10 @@ _INFLOW_BLOCKS, _DEMAND_BLOCKS, _BACKUP_BLOCKS, _TURBINE_BLOCKS = 9.5, 14, 8, 15
 
 
 @dataclass(frozen=True)
-class Request:
+class SeasonRequest:
     """None is what the workspace says, or else the paper's system scaled to the inflow."""
 
-    aim: Literal["demand", "revenue"] | None = None
+    objective: Literal["demand", "revenue"] | None = None
     demand_mw: float | None = None
     backup_mw: float | None = None
     backup_cost: float | None = None
@@ -58,9 +58,9 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class SeasonSystem:
     lake: Lake
-    aim: Aim
+    objective: Objective
     mw_per_unit: float
     """What the record's inflow is multiplied by."""
     currency: str
@@ -80,7 +80,7 @@ def round_figure(value: float) -> float:
     return float(figures[np.abs(np.log(figures / value)).argmin()])
 
 
-def system_of(record: WeeklyRecord, request: Request) -> System:
+def system_of(record: WeeklyRecord, request: SeasonRequest) -> SeasonSystem:
     site, assumed = record.site, []
 
     def figure(name: str, otherwise: float) -> float:
@@ -111,25 +111,25 @@ def system_of(record: WeeklyRecord, request: Request) -> System:
 
     of_demand = ("demand_mw", "backup_mw", "backup_cost")
     has_demand = any(getattr(request, name) is not None for name in of_demand)
-    aim: Aim | None = None
-    if request.aim == "revenue" or (request.aim is None and not has_demand):
-        aim = _market(record, request.shortage_cost or penalty)
-    if request.aim == "revenue":
+    objective: Objective | None = None
+    if request.objective == "revenue" or (request.objective is None and not has_demand):
+        objective = _market(record, request.shortage_cost or penalty)
+    if request.objective == "revenue":
         _refuse(request, of_demand, "the aim is revenue")
-        if aim is None:
+        if objective is None:
             raise InputError(
                 "Revenue needs a workspace with prices from all round the year. "
                 "Import them, or aim to meet a demand."
             )
-    if aim is None:
+    if objective is None:
         demand = figure("demand_mw", _DEMAND_BLOCKS * block)
         # Enough that a lake with small turbines is not short in every week.
         least_backup = demand - float(lake.turbines_mw.min())
         backup = figure("backup_mw", max(demand * _BACKUP_BLOCKS / _DEMAND_BLOCKS, least_backup))
         cost = figure("backup_cost", usual_cost)
-        aim = Demand(demand, backup, cost, figure("shortage_cost", max(penalty, cost)))
-        require_dearer(aim.shortage_cost, cost)
-    return System(lake, aim, rate, costs_in, tuple(assumed))
+        objective = Demand(demand, backup, cost, figure("shortage_cost", max(penalty, cost)))
+        require_dearer(objective.shortage_cost, cost)
+    return SeasonSystem(lake, objective, rate, costs_in, tuple(assumed))
 
 
 def require_dearer(shortage_cost: float, backup_cost: float) -> None:
@@ -139,17 +139,17 @@ def require_dearer(shortage_cost: float, backup_cost: float) -> None:
         )
 
 
-def _market(record: WeeklyRecord, shortage_cost: float) -> Market | None:
+def _market(record: WeeklyRecord, shortage_cost: float) -> MarketObjective | None:
     if record.site is None:
         return None
     priced = np.isfinite(record.site.prices).mean(1) >= 0.5
     shares = record.times.year[priced]
     if longest_gap(shares) > LONGEST_GAP:
         return None
-    return Market(usual_prices(shares, record.site.prices[priced], YEAR), shortage_cost)
+    return MarketObjective(usual_prices(shares, record.site.prices[priced], YEAR), shortage_cost)
 
 
-def _refuse(request: Request, names: tuple[str, ...], reason: str) -> None:
+def _refuse(request: SeasonRequest, names: tuple[str, ...], reason: str) -> None:
     for name in names:
         if getattr(request, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} does not apply: {reason}")

@@ -12,8 +12,8 @@ from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.season.fourier import Times
-from hqdesk.season.model import Model
-from hqdesk.season.objectives import Aim
+from hqdesk.season.model import PeriodicModel
+from hqdesk.season.objectives import Objective
 from hqdesk.season.process import Process
 
 WEEKS, WEEK_H = 52, 168
@@ -41,7 +41,7 @@ class Lake:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class StorageGrid:
     """Storage, inflow and release in whole blocks of `block_mw` for a week."""
 
     block_mw: float
@@ -68,10 +68,14 @@ class Grid:
         return releases[..., None].clip(water - self.limits[week, 1], water - self.limits[week, 0])
 
 
-def lake_grid(lake: Lake, aim: Aim, model: Model, steps: int | None = None) -> Grid:
-    least, most = aim.release_range_mw(lake.turbines_mw, lake.least_release_mw)
+def lake_grid(
+    lake: Lake, objective: Objective, model: PeriodicModel, steps: int | None = None
+) -> StorageGrid:
+    least, most = objective.release_range_mw(lake.turbines_mw, lake.least_release_mw)
     mean_mw = float((model.means(YEAR) @ model.quantiles.shares).mean())
-    block, steps, split = _cut(lake.storage_mwh / WEEK_H, max(most, mean_mw), aim.fineness, steps)
+    block, steps, split = _cut(
+        lake.storage_mwh / WEEK_H, max(most, mean_mw), objective.fineness, steps
+    )
     releases = np.arange(math.floor(least / block + 1e-9), math.ceil(most / block - 1e-9) + 1)
     # More than fills the lake and the turbines is spilled, however much it is.
     flood = steps * split + releases[-1]
@@ -82,11 +86,15 @@ def lake_grid(lake: Lake, aim: Aim, model: Model, steps: int | None = None) -> G
     kept = slice(used[0], used[-1] + 1)
     chance = chance[..., kept] / chance[..., kept].sum(-1, keepdims=True)
     limits = split * np.rint(steps * np.array([lake.least_share, lake.most_share]).T).astype(int)
-    return Grid(block, split * np.arange(steps + 1), releases, inflows[kept], chance, limits)
+    return StorageGrid(block, split * np.arange(steps + 1), releases, inflows[kept], chance, limits)
 
 
 def lake_process(
-    lake: Lake, aim: Aim, model: Model, grid: Grid, progress: Progress = SILENT
+    lake: Lake,
+    objective: Objective,
+    model: PeriodicModel,
+    grid: StorageGrid,
+    progress: Progress = SILENT,
 ) -> Process:
     """The release is chosen knowing the week's inflow state, but not the inflow itself."""
     levels, releases, inflows = grid.levels, grid.releases, grid.inflows
@@ -98,7 +106,7 @@ def lake_process(
     for week in range(WEEKS):
         progress.report(week / WEEKS, "Working out the policy")
         turbines, duty = lake.turbines_mw[week], lake.least_release_mw[week]
-        hourly = aim.hourly_cost(week, meant_mw, outflow_mw, turbines, duty)
+        hourly = objective.hourly_cost(week, meant_mw, outflow_mw, turbines, duty)
         leaving = grid.outflows(week, releases[:, None]) - outflows[0]
         priced = np.broadcast_to(hourly, (len(releases), len(outflows)))[actions, leaving]
         cost[week] = WEEK_H * (priced @ grid.chance[week].T).T

@@ -1,23 +1,23 @@
 """Sentences about a season policy, for the command line and the window."""
 
 from hqdesk.season.objectives import Demand
-from hqdesk.season.workflow import CHECK_LIMIT_S, Season
+from hqdesk.season.workflow import CHECK_LIMIT_S, SeasonResult
 
 
-def basis_text(season: Season) -> str:
+def basis_text(season: SeasonResult) -> str:
     """The system that the policy is for, with each made-up figure marked."""
     system, site = season.system, season.record.site
-    aim, lake = system.aim, system.lake
-    if not isinstance(aim, Demand):
+    objective, lake = system.objective, system.lake
+    if not isinstance(objective, Demand):
         return (
             "The policy earns the most at the season's usual prices, "
             f"from {_figure(lake.storage_mwh / 1000)} GWh of storage here and at the plants below."
         )
     parts = {
-        "demand_mw": f"demand {_figure(aim.demand_mw)} MW",
-        "backup_mw": f"backup {_figure(aim.backup_mw)} MW",
-        "backup_cost": f"backup cost {_figure(aim.backup_cost)}",
-        "shortage_cost": f"shortage cost {_figure(aim.shortage_cost)}",
+        "demand_mw": f"demand {_figure(objective.demand_mw)} MW",
+        "backup_mw": f"backup {_figure(objective.backup_mw)} MW",
+        "backup_cost": f"backup cost {_figure(objective.backup_cost)}",
+        "shortage_cost": f"shortage cost {_figure(objective.shortage_cost)}",
     }
     if site is None:
         parts["storage_gwh"] = f"storage {_figure(lake.storage_mwh / 1000)} GWh"
@@ -31,7 +31,7 @@ def basis_text(season: Season) -> str:
     return " ".join(sentences)
 
 
-def check_text(season: Season) -> str:
+def check_text(season: SeasonResult) -> str:
     """What the linear program found, or nothing if it was not asked for."""
     if not season.request.check:
         return ""

@@ -10,15 +10,15 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import day_text
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.season.chain import FORMS, Form, fit_chain
 from hqdesk.season.fourier import Basis, Times
-from hqdesk.season.model import Model, fit_model
+from hqdesk.season.model import PeriodicModel, fit_model
 from hqdesk.season.objectives import Demand
 from hqdesk.season.policy import Policy, best_policy
 from hqdesk.season.quantiles import best_harmonics, longest_gap
 from hqdesk.season.record import WeeklyRecord, week_of
-from hqdesk.season.request import LONGEST_GAP, Request, System, system_of
+from hqdesk.season.request import LONGEST_GAP, SeasonRequest, SeasonSystem, system_of
 from hqdesk.season.reservoir import WEEK_H, WEEKS
 
 _LEAST_WEEKS, _AMPLE_YEARS, _WILD = 48, 10, 30
@@ -39,11 +39,11 @@ class ThisWeek:
 
 
 @dataclass(frozen=True, eq=False)
-class Season:
+class SeasonResult:
     record: WeeklyRecord
-    request: Request
-    system: System
-    model: Model
+    request: SeasonRequest
+    system: SeasonSystem
+    model: PeriodicModel
     """Of the inflow in MW."""
     likelihoods: dict[Form, float]
     """The log-likelihood of the record's moves under each form of chain."""
@@ -65,13 +65,13 @@ class Season:
         times = Times.annual((self.now.week + 0.5 + np.arange(WEEKS)) / WEEKS)
         return self.model.sample_paths(times, count, self.now.state)
 
-    def handover(self) -> Handover | None:
+    def forecast_inputs(self) -> ForecastInputs | None:
         """The water value, and the release from this week's Monday to six days from now."""
         if (site := self.record.site) is None:
             return None
         past = self.record.today.weekday()
         flow = np.full(past + 7, self.now.release_mw / site.mw_per_m3s)
-        return Handover(
+        return ForecastInputs(
             "the season policy",
             self.record.today - timedelta(days=past),
             water_value=self.now.water_value,
@@ -79,7 +79,9 @@ class Season:
         )
 
 
-def season_policy(record: WeeklyRecord, request: Request, progress: Progress = SILENT) -> Season:
+def season_policy(
+    record: WeeklyRecord, request: SeasonRequest, progress: Progress = SILENT
+) -> SeasonResult:
     times, known = record.times, np.isfinite(record.inflow)
     _require_a_year(record, times.year[known])
     system = system_of(record, request)
@@ -97,12 +99,12 @@ def season_policy(record: WeeklyRecord, request: Request, progress: Progress = S
         chain = model.chain if form == request.chain else fit_chain(model.moves, shares, form)
         likelihoods[form] = chain.log_likelihood(model.moves)
     policy = best_policy(
-        system.lake, system.aim, model, request.storage_steps, progress.part(0.3, 0.9)
+        system.lake, system.objective, model, request.storage_steps, progress.part(0.3, 0.9)
     )
     backup = None
-    if isinstance(system.aim, Demand):
+    if isinstance(system.objective, Demand):
         weeks = zip(policy.meant_mw, system.lake.turbines_mw, strict=True)
-        backup = np.array([system.aim.ordered_mw(*week) for week in weeks])
+        backup = np.array([system.objective.ordered_mw(*week) for week in weeks])
     now = _this_week(record, request, system, model, policy, backup)
     program_cost = None
     if request.check:
@@ -112,7 +114,7 @@ def season_policy(record: WeeklyRecord, request: Request, progress: Progress = S
         program_cost = solved[0] if solved else None
     ahead = policy.storage_ahead(now.week, now.state, now.fill)
     cautions = _cautions(record, system, policy)
-    return Season(
+    return SeasonResult(
         record,
         request,
         system,
@@ -149,9 +151,9 @@ def _require_a_year(record: WeeklyRecord, year_shares: Floats) -> None:
 
 def _this_week(
     record: WeeklyRecord,
-    request: Request,
-    system: System,
-    model: Model,
+    request: SeasonRequest,
+    system: SeasonSystem,
+    model: PeriodicModel,
     policy: Policy,
     backup_mw: Floats | None,
 ) -> ThisWeek:
@@ -173,7 +175,7 @@ def _this_week(
     return ThisWeek(week, state, inflow_mw, float(fill), is_assumed, release, value, backup)
 
 
-def _cautions(record: WeeklyRecord, system: System, policy: Policy) -> tuple[str, ...]:
+def _cautions(record: WeeklyRecord, system: SeasonSystem, policy: Policy) -> tuple[str, ...]:
     cautions, known = [], np.flatnonzero(np.isfinite(record.inflow))
     if np.isnan(record.recent):
         monday = record.monday + timedelta(weeks=int(known[-1]))

@@ -42,7 +42,7 @@ def hindsight_buffer_h(over_m3: Floats, returned_m3s: Floats, step_s: int) -> Fl
 
 
 @dataclass(frozen=True)
-class Outlook:
+class LiveBuffer:
     """What is known at each edge of a timeline, from that time and before: (plants, steps + 1)."""
 
     river: River

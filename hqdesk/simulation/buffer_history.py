@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats, bridge_gaps, held, recent_mean
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.network.cascade import Cascade
-from hqdesk.simulation.buffer import CAP_H, Outlook, hindsight_buffer_h
+from hqdesk.simulation.buffer import CAP_H, LiveBuffer, hindsight_buffer_h
 from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.replay import LONGEST_GAP_H
@@ -55,7 +55,7 @@ def live_buffers_h(
         np.pad(flow, ((0, 0), (1, 0)), constant_values=np.nan)
         for flow in (records.outflow_m3s, records.turbine_flow_m3s)
     )
-    outlook = Outlook(
+    outlook = LiveBuffer(
         river,
         records.outflow_m3s,
         present,

@@ -191,7 +191,7 @@ def peaking(
 
 def simulated_peaking(simulation: Simulation, steps: int | None = None) -> Peaking:
     """Of the first `steps` steps, or of all."""
-    cascade, past = simulation.river.cascade, simulation.conditions.past
+    cascade, past = simulation.river.cascade, simulation.conditions.initial
     timeline = simulation.conditions.timeline
     return peaking(
         timeline if steps is None else timeline.part(0, steps),

@@ -57,7 +57,7 @@ class PowerModel:
 
 @stored("min_turbine_flow_m3s max_turbine_flow_m3s max_flow_change_m3s_per_h")
 @dataclass(frozen=True)
-class Experience:
+class CalibratedRange:
     """The range of operation that the records cover, and so the model can speak for."""
 
     min_turbine_flow_m3s: float
@@ -65,7 +65,7 @@ class Experience:
     max_flow_change_m3s_per_h: float
 
 
-@stored("delay tailwater power inflow_memory_h experience notes")
+@stored("delay tailwater power inflow_memory_h experience=calibrated_range notes")
 @dataclass(frozen=True)
 class PlantModel:
     delay: Delay
@@ -73,6 +73,6 @@ class PlantModel:
     power: PowerModel
     inflow_memory_h: int = 48
     """Local inflow is best foreseen by its mean over so many past hours."""
-    experience: Experience | None = None
+    calibrated_range: CalibratedRange | None = None
     notes: tuple[str, ...] = ()
     """What could not be fitted, and what serves in its place."""

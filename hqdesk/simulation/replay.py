@@ -13,8 +13,8 @@ from hqdesk.simulation.loading import measured_loading_m3s, recorded_loading_m3s
 from hqdesk.simulation.records import Records, gross_head_m
 from hqdesk.simulation.river import River
 from hqdesk.simulation.simulator import (
-    Conditions,
-    Past,
+    BoundaryConditions,
+    InitialState,
     Schedule,
     Simulation,
     power_factor,
@@ -77,7 +77,7 @@ class AsRun:
 
 @dataclass(frozen=True)
 class Replay:
-    conditions: Conditions
+    conditions: BoundaryConditions
     schedule: Schedule
     loading_inferred: Bools
     """(plants,): the records do not say, at every required step, which units ran."""
@@ -104,13 +104,13 @@ def replay(river: River, records: Records, first: int, required: int) -> Replay:
     )
     local_inflow = river.local_inflow_m3s(outflow, forebay)
     ahead = records.part(first, records.timeline.steps)
-    past = Past(
+    past = InitialState(
         outflow[:, :first],
         forebay[:, 1 : first + 1],
         records.tailwater_m[:, 1 : first + 1],
         np.zeros(len(river.cascade.units), bool),
     )
-    conditions = Conditions(
+    conditions = BoundaryConditions(
         ahead.timeline,
         past,
         local_inflow[:, first:],
@@ -127,7 +127,7 @@ def replay(river: River, records: Records, first: int, required: int) -> Replay:
         and np.isnan(recorded_loading_m3s(ahead.unit_flow_m3s[rows, :required], turbines)).any()
         for turbines, rows in zip(river.turbines, river.cascade.unit_rows, strict=True)
     ]
-    conditions = replace(conditions, past=past, other_outflow_m3s=other[:, first:])
+    conditions = replace(conditions, initial=past, other_outflow_m3s=other[:, first:])
     schedule = Schedule(unit_flow[:, first:], spill[:, first:])
     limits = AsRun.of(river, ahead).limits_for(simulate(river, conditions, schedule))
     return Replay(replace(conditions, limits=limits), schedule, np.array(inferred), bridged)

@@ -25,7 +25,7 @@ class Schedule:
 
 @stored("outflow_m3s forebay_m tailwater_m unit_running")
 @dataclass(frozen=True)
-class Past:
+class InitialState:
     """The steps before a schedule, at least `River.memory` of them, as (plants, past steps).
 
     Levels are at each step's end, so the last ones are where the schedule starts.
@@ -40,11 +40,11 @@ class Past:
 
 
 @dataclass(frozen=True)
-class Conditions:
+class BoundaryConditions:
     """What the operator does not decide."""
 
     timeline: Timeline
-    past: Past
+    initial: InitialState
     local_inflow_m3s: Floats
     other_outflow_m3s: Floats
     """Through locks, fish ladders and leaks."""
@@ -56,7 +56,7 @@ class Simulation:
     """Arrays of (plants, steps), or (units, steps) for `unit_` fields."""
 
     river: River
-    conditions: Conditions
+    conditions: BoundaryConditions
     schedule: Schedule
     turbine_flow_m3s: Floats
     outflow_m3s: Floats
@@ -84,17 +84,17 @@ class Simulation:
 
     @property
     def unit_starts(self) -> Bools:
-        running = np.column_stack([self.conditions.past.unit_running, self.unit_running])
+        running = np.column_stack([self.conditions.initial.unit_running, self.unit_running])
         return running[:, 1:] & ~running[:, :-1]
 
     @property
     def whole_outflow_m3s(self) -> Floats:
         """The past's outflow followed by the schedule's."""
-        return np.hstack([self.conditions.past.outflow_m3s, self.outflow_m3s])
+        return np.hstack([self.conditions.initial.outflow_m3s, self.outflow_m3s])
 
     @property
     def flow_change_m3s(self) -> Floats:
-        return np.diff(self.outflow_m3s, prepend=self.conditions.past.outflow_m3s[:, -1:])
+        return np.diff(self.outflow_m3s, prepend=self.conditions.initial.outflow_m3s[:, -1:])
 
     @cached_property
     def unit_most_mw(self) -> Floats:
@@ -160,7 +160,7 @@ class Simulation:
         return np.divide(self.power_mw, self.turbine_flow_m3s, out=at_full, where=running)
 
 
-def simulate(river: River, conditions: Conditions, schedule: Schedule) -> Simulation:
+def simulate(river: River, conditions: BoundaryConditions, schedule: Schedule) -> Simulation:
     """Run a schedule as it is written. A level past its limit is a violation, not a spill."""
     cascade, timeline = river.cascade, conditions.timeline
     turbine_flow = cascade.plant_totals(schedule.unit_flow_m3s)
@@ -192,10 +192,10 @@ def simulate(river: River, conditions: Conditions, schedule: Schedule) -> Simula
 
 
 def simulate_water(
-    river: River, conditions: Conditions, outflow_m3s: Floats
+    river: River, conditions: BoundaryConditions, outflow_m3s: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Inflow, forebay and tailwater, which do not depend on how the units are loaded."""
-    past = conditions.past
+    past = conditions.initial
     known = past.outflow_m3s.shape[1]
     if known < river.memory or conditions.timeline.step_s != river.step_s:
         raise ValueError("the conditions do not fit the river's time step or memory")

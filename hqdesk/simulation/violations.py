@@ -10,7 +10,7 @@ from hqdesk.simulation.simulator import Simulation
 
 
 @dataclass(frozen=True)
-class Kind:
+class ViolationKind:
     words: str
     unit: str
     tolerance: float
@@ -18,21 +18,21 @@ class Kind:
 
 
 KINDS = {
-    "level_high": Kind("level above its maximum", "m", 1e-5),
-    "level_low": Kind("level below its minimum", "m", 1e-5),
-    "level_change": Kind("level changes too fast", "m", 1e-5),
-    "outflow_high": Kind("outflow above its maximum", "m3/s", 1e-4),
-    "outflow_low": Kind("outflow below its minimum", "m3/s", 1e-4),
-    "flow_change": Kind("outflow changes too fast", "m3/s", 1e-4),
-    "unit_flow_high": Kind("flow above the unit's maximum", "m3/s", 1e-4),
-    "unit_flow_low": Kind("flow below the unit's minimum", "m3/s", 1e-4),
-    "unit_rough_zone": Kind("running in a rough zone", "m3/s", 1e-4),
-    "unit_power_high": Kind("power above the unit's maximum", "MW", 1e-3),
-    "unit_power_low": Kind("power below the unit's minimum", "MW", 1e-3),
-    "unit_no_head": Kind("running with no head", "m3/s", 0.0),
-    "unit_unavailable": Kind("running during an outage", "m3/s", 0.0),
-    "unit_must_run": Kind("stopped while it must run", "m3/s", 0.0),
-    "reserve": Kind("spinning reserve short of what is sold", "MW", 1e-3),
+    "level_high": ViolationKind("level above its maximum", "m", 1e-5),
+    "level_low": ViolationKind("level below its minimum", "m", 1e-5),
+    "level_change": ViolationKind("level changes too fast", "m", 1e-5),
+    "outflow_high": ViolationKind("outflow above its maximum", "m3/s", 1e-4),
+    "outflow_low": ViolationKind("outflow below its minimum", "m3/s", 1e-4),
+    "flow_change": ViolationKind("outflow changes too fast", "m3/s", 1e-4),
+    "unit_flow_high": ViolationKind("flow above the unit's maximum", "m3/s", 1e-4),
+    "unit_flow_low": ViolationKind("flow below the unit's minimum", "m3/s", 1e-4),
+    "unit_rough_zone": ViolationKind("running in a rough zone", "m3/s", 1e-4),
+    "unit_power_high": ViolationKind("power above the unit's maximum", "MW", 1e-3),
+    "unit_power_low": ViolationKind("power below the unit's minimum", "MW", 1e-3),
+    "unit_no_head": ViolationKind("running with no head", "m3/s", 0.0),
+    "unit_unavailable": ViolationKind("running during an outage", "m3/s", 0.0),
+    "unit_must_run": ViolationKind("stopped while it must run", "m3/s", 0.0),
+    "reserve": ViolationKind("spinning reserve short of what is sold", "MW", 1e-3),
 }
 NOTICED = {name: {"m": 5e-4, "m3/s": 0.01, "MW": 0.02}[kind.unit] for name, kind in KINDS.items()}
 """Less than this is neither shown nor measurable."""

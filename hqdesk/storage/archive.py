@@ -35,7 +35,7 @@ _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueErro
 
 @stored("river created program_version")
 @dataclass(frozen=True)
-class Note:
+class BackupNote:
     river: str
     """Its title, which says if the data is simulated."""
     created: int
@@ -48,7 +48,9 @@ def loose_files(folder: Path) -> list[str]:
     return sorted(filter(_LOOSE_FILE.fullmatch, (f"{p.parent.name}/{p.name}" for p in found)))
 
 
-def write_archive(path: Path, note: Note, files: Mapping[str, Path], progress: Progress) -> None:
+def write_archive(
+    path: Path, note: BackupNote, files: Mapping[str, Path], progress: Progress
+) -> None:
     """It replaces `path` only once it has been read back."""
     with replacing(path) as draft:
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -63,12 +65,12 @@ def write_archive(path: Path, note: Note, files: Mapping[str, Path], progress: P
                 raise InputError(f"{path}: the disk did not keep what was written. Try another.")
 
 
-def read_note(path: Path) -> Note:
+def read_note(path: Path) -> BackupNote:
     with _opened(path, path) as archive:
         return _note(archive, path)
 
 
-def unpack_archive(path: Path, place: Path, progress: Progress) -> Note:
+def unpack_archive(path: Path, place: Path, progress: Progress) -> BackupNote:
     """Only names that a backup can have are accepted, so nothing lands outside `place`."""
     with _opened(path, path) as archive:
         note = _note(archive, path)
@@ -112,7 +114,7 @@ def _opened(path: Path, shown: Path) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{shown}: it is damaged, or is not an HQ Desk backup") from None
 
 
-def _note(archive: zipfile.ZipFile, path: Path) -> Note:
+def _note(archive: zipfile.ZipFile, path: Path) -> BackupNote:
     try:
         with archive.open(_NOTE) as stream:
             fields = json.loads(stream.read(_MOST_NOTE_BYTES))
@@ -120,7 +122,7 @@ def _note(archive: zipfile.ZipFile, path: Path) -> Note:
             raise newer_format(path, fields["format"], FORMAT)
         if 0 <= fields["created"] < _LAST_TIME:
             river, version = str(fields["river"]), str(fields["program_version"])
-            return Note(river, int(fields["created"]), version)
+            return BackupNote(river, int(fields["created"]), version)
     except (KeyError, TypeError):
         pass
     raise InputError(f"{path}: it is not an HQ Desk backup")

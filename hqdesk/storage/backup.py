@@ -10,7 +10,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.files import scratch_folder, told_plainly
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.storage import database as history_file
-from hqdesk.storage.archive import Note, loose_files, write_archive
+from hqdesk.storage.archive import BackupNote, loose_files, write_archive
 from hqdesk.storage.database import Database
 from hqdesk.storage.documents import Documents
 from hqdesk.storage.errors import Damaged
@@ -24,7 +24,7 @@ from hqdesk.version import VERSION
 @dataclass(frozen=True)
 class Backup:
     path: Path
-    note: Note
+    note: BackupNote
     size_bytes: int
 
 
@@ -45,7 +45,7 @@ def back_up(
     with scratch_folder() as copy:
         # On the local disk first, so that writers need not wait for a slow stick or network.
         progress.report(0, "Copying the workspace")
-        note = Note(cascade.title, int(time.time()), VERSION)
+        note = BackupNote(cascade.title, int(time.time()), VERSION)
         _copy_files(folder, copy, refusal)
         try:
             verify_history(Database(copy / HISTORY_FILE), progress.part(0.1, 0.5))

@@ -10,7 +10,7 @@ from hqdesk.storage.migration import described_river
 from hqdesk.storage.workspace import Workspace
 
 
-class News(Enum):
+class ChangeEvent(Enum):
     SAMPLES = auto()
     """A feed has stored measurements."""
     DATA = auto()
@@ -24,15 +24,15 @@ class News(Enum):
 
 
 _TOPICS = {
-    revisions.SAMPLES: News.SAMPLES,
-    revisions.IMPORTS: News.DATA,
-    revisions.RESTORED: News.RESTORED,
-    "marks": News.DATA,
-    "calibration": News.DATA,
-    "review": News.REVIEWS,
-    "schedule version": News.SCHEDULES,
-    "alerts": News.ALERTS,
-    "watch": News.WATCH_SETTINGS,
+    revisions.SAMPLES: ChangeEvent.SAMPLES,
+    revisions.IMPORTS: ChangeEvent.DATA,
+    revisions.RESTORED: ChangeEvent.RESTORED,
+    "marks": ChangeEvent.DATA,
+    "calibration": ChangeEvent.DATA,
+    "review": ChangeEvent.REVIEWS,
+    "schedule version": ChangeEvent.SCHEDULES,
+    "alerts": ChangeEvent.ALERTS,
+    "watch": ChangeEvent.WATCH_SETTINGS,
 }
 
 
@@ -43,10 +43,10 @@ class Follower:
         self._workspace, self._cascade, self._text = workspace, workspace.cascade, ""
         self._seen = workspace.database.revisions_when_opened
 
-    def news(self) -> frozenset[News]:
+    def change(self) -> frozenset[ChangeEvent]:
         """Since it was last asked, or else since the workspace was opened."""
         latest = self._workspace.database.revisions_by_others()
-        found = {news for at, news in _TOPICS.items() if latest.get(at) != self._seen.get(at)}
+        found = {change for at, change in _TOPICS.items() if latest.get(at) != self._seen.get(at)}
         self._seen = latest
         with suppress(InputError):  # an editor may be halfway through saving it
             if (text := description_text(self._workspace.folder)) != self._text:
@@ -54,5 +54,5 @@ class Follower:
                 cascade = described_river(self._workspace.folder, text)
                 if cascade != self._cascade:
                     self._cascade = cascade
-                    found.add(News.DESCRIPTION)
+                    found.add(ChangeEvent.DESCRIPTION)
         return frozenset(found)

@@ -116,7 +116,7 @@ class History:
                 is_all = span is None and len(merge.fresh) == len(new)
                 altered = claimed if is_all else undo.cover_of(merge.fresh)
                 displaced = old.take(merge.is_cleared | undo.touching(old, altered))
-                traces.append(undo.Trace.of(name, unit, claimed, altered, displaced))
+                traces.append(undo.UndoRecord.of(name, unit, claimed, altered, displaced))
             if changes.added or changes.changed or changes.removed:
                 if label is not None:
                     undo.record(connection, label, astuple(changes), traces)

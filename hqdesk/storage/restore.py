@@ -11,7 +11,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.files import replacing, scratch_folder, told_plainly
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.storage import revisions
-from hqdesk.storage.archive import Note, loose_files, unpack_archive
+from hqdesk.storage.archive import BackupNote, loose_files, unpack_archive
 from hqdesk.storage.backup import verify_history
 from hqdesk.storage.database import SIDE_FILES, Database
 from hqdesk.storage.errors import Damaged
@@ -31,7 +31,7 @@ _PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL)
 @dataclass(frozen=True)
 class Restored:
     folder: Path
-    note: Note
+    note: BackupNote
     kept: Path | None
     """The folder with the files that were replaced, if there were any."""
 

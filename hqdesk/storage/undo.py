@@ -50,7 +50,7 @@ _SCHEMA = (
 
 @stored("name unit first last claimed altered displaced")
 @dataclass(frozen=True)
-class Trace:
+class UndoRecord:
     """What one write did to one series."""
 
     name: str
@@ -64,7 +64,7 @@ class Trace:
     @classmethod
     def of(
         cls, name: str, unit: str, claimed: Samples, altered: Samples, displaced: Samples
-    ) -> "Trace":
+    ) -> "UndoRecord":
         """`claimed` and `altered` are covers."""
         packed = pack(claimed)
         same = packed if altered is claimed else pack(altered)
@@ -110,7 +110,7 @@ def reach(*parts: Samples) -> tuple[int, int]:
 
 
 def record(
-    connection: sqlite3.Connection, label: str, counts: tuple[int, ...], traces: list[Trace]
+    connection: sqlite3.Connection, label: str, counts: tuple[int, ...], traces: list[UndoRecord]
 ) -> None:
     for statement in _SCHEMA:
         connection.execute(statement)
@@ -166,13 +166,13 @@ def follow(
             )
 
 
-def traces_to_undo(connection: sqlite3.Connection, write: int) -> list[Trace]:
+def traces_to_undo(connection: sqlite3.Connection, write: int) -> list[UndoRecord]:
     """Refuses if undoing them would take away anything of a later labelled write."""
     labels = {row[0]: row[2] for row in writes(connection)}
     if write not in labels:
         raise InputError(f"there is no import {write} to undo: it is undone already, or too old")
     rows = connection.execute("SELECT * FROM undo_series WHERE write = ?", (write,))
-    traces = [Trace(*row[1:]) for row in rows]
+    traces = [UndoRecord(*row[1:]) for row in rows]
     for trace in traces:
         for other, later in _overlapping(connection, trace.name, trace.first, trace.last, write):
             if touching(unpack(later.claimed), trace.footprint()).any():
@@ -194,13 +194,13 @@ def verify(connection: sqlite3.Connection) -> None:
 
 def _overlapping(
     connection: sqlite3.Connection, name: str, first: int, last: int, after: int = 0
-) -> list[tuple[int, Trace]]:
+) -> list[tuple[int, UndoRecord]]:
     rows = connection.execute(
         "SELECT * FROM undo_series WHERE name = ? AND write > ? AND first < ? AND last > ? "
         "ORDER BY write DESC",
         (name, after, last, first),
     )
-    return [(row[0], Trace(*row[1:])) for row in rows]
+    return [(row[0], UndoRecord(*row[1:])) for row in rows]
 
 
 def _is_kept(connection: sqlite3.Connection) -> bool:

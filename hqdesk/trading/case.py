@@ -43,7 +43,7 @@ class PlantOutlook(Part):
 
 
 @dataclass(frozen=True)
-class Outlook(Part):
+class CaseOutlook(Part):
     plants: dict[str, PlantOutlook]
     first_day: Annotated[date, Strict(), Ge(date(1800, 1, 1)), Le(date(2199, 1, 1))] | None = None
     price: tuple[_Number, ...] = ()
@@ -68,7 +68,7 @@ def case_question(path: Path, request: SellRequest, encoding: str | None = None)
 
 
 def described_question(
-    cascade: Cascade, outlook: Outlook, request: SellRequest, source: str
+    cascade: Cascade, outlook: CaseOutlook, request: SellRequest, source: str
 ) -> Question:
     """The outlook has every plant, and lists of one length."""
     plants = [outlook.plants[name] for name in cascade.ids]
@@ -107,11 +107,11 @@ def described_question(
     )
 
 
-def _outlook(fields: Any, cascade: Cascade, path: Path) -> Outlook:
+def _outlook(fields: Any, cascade: Cascade, path: Path) -> CaseOutlook:
     if fields is None:
         raise InputError(f"{path}: there is no [outlook] table. For a workspace, name its folder.")
     try:
-        outlook = TypeAdapter(Outlook).validate_python(fields)
+        outlook = TypeAdapter(CaseOutlook).validate_python(fields)
     except ValidationError as error:
         wrong = error.errors()[0]
         place = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in wrong["loc"])

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats
-from hqdesk.trading.system import Operation, System
+from hqdesk.trading.system import DailyOperation, System
 
-_ROOM_FOR_SURPRISES = 0.6  # of a reservoir's range; the rest is for moving energy between days
+_ROOM_FOR_ERRORS = 0.6  # of a reservoir's range; the rest is for moving energy between days
 _DRY_PART = 0.7  # of that room, where both do not fit: a surplus can be sold, a deficit costs
 _SAMPLING_ERRORS = 2.0
 _SLACK = 1e-4  # of a limit's scale: what the solver's tolerance may leave
 
 
 @dataclass(frozen=True, eq=False)
-class Margins:
+class ChanceMargins:
     stored_share: Floats
     """Of a deficit and of a surplus that reaches each reservoir, (plants, 2)."""
     water: Floats
@@ -37,33 +37,33 @@ class Reliability:
     """The share that keep every limit on every day."""
 
 
-def margins(system: System, surprise_m3s: Floats, reliability: float) -> Margins:
+def margins(system: System, error_m3s: Floats, reliability: float) -> ChanceMargins:
     """From surprises of shape (cases, plants, days)."""
     # A sample's quantile is too small every other time. This one seldom is.
-    error = np.sqrt(reliability * (1 - reliability) / len(surprise_m3s))
+    error = np.sqrt(reliability * (1 - reliability) / len(error_m3s))
     level = min(reliability + _SAMPLING_ERRORS * error, 1.0)
 
     def tails(strays: Floats) -> Floats:
         low, high = np.quantile(strays, [1 - level, level], axis=0)
         return np.maximum([-low, high], 0)
 
-    reaching = surprise_m3s.copy()
+    reaching = error_m3s.copy()
     shares = np.ones((len(system.stations), 2))
-    water, outflow = np.zeros((2, 2, *surprise_m3s.shape[1:]))
+    water, outflow = np.zeros((2, 2, *error_m3s.shape[1:]))
     for row in system.order:
         low, high = system.stations[row].bounds
         dry, wet = tails(np.cumsum(reaching[:, row] * system.span, 1))
-        room = _ROOM_FOR_SURPRISES * (high - low)
+        room = _ROOM_FOR_ERRORS * (high - low)
         shares[row, 0] = _fitting_share(dry, np.maximum(_DRY_PART * room, room - wet))
         shares[row, 1] = _fitting_share(wet, room - shares[row, 0] * dry)
         stored, passed = _take_in(system, row, shares[row], reaching)
         water[:, row], outflow[:, row] = tails(stored), tails(passed)
-    return Margins(shares, water, outflow)
+    return ChanceMargins(shares, water, outflow)
 
 
-def strays(system: System, stored_share: Floats, surprise_m3s: Floats) -> tuple[Floats, Floats]:
+def strays(system: System, stored_share: Floats, error_m3s: Floats) -> tuple[Floats, Floats]:
     """How far the water and the outflow are from the plan in each case."""
-    reaching = surprise_m3s.copy()
+    reaching = error_m3s.copy()
     water, outflow = np.empty((2, *reaching.shape))
     for row in system.order:
         water[:, row], outflow[:, row] = _take_in(system, row, stored_share[row], reaching)
@@ -89,11 +89,11 @@ def within(value: Floats, low: Floats, high: Floats, scale: float) -> Bools:
 
 
 def achieved(
-    system: System, plan: Operation, stored_share: Floats, surprise_m3s: Floats
+    system: System, plan: DailyOperation, stored_share: Floats, error_m3s: Floats
 ) -> Reliability:
     """How often the limits hold when nobody steps in to protect them."""
-    more_water, more_outflow = strays(system, stored_share, surprise_m3s)
-    weakest, name, together = 1.0, "", np.ones(len(surprise_m3s), bool)
+    more_water, more_outflow = strays(system, stored_share, error_m3s)
+    weakest, name, together = 1.0, "", np.ones(len(error_m3s), bool)
     for row, station in enumerate(system.stations):
         water = plan.water[row] + more_water[:, row]
         outflow = plan.outflow_m3s[row] + more_outflow[:, row]

@@ -11,7 +11,7 @@ from hqdesk.trading.chance import Reliability, achieved, margins
 from hqdesk.trading.linear import Setting
 from hqdesk.trading.option import Lattice, Worth, cautious_weights
 from hqdesk.trading.stages import TOLERANCE_MWH, Allocation, allocate, most_energy
-from hqdesk.trading.system import Operation, System
+from hqdesk.trading.system import DailyOperation, System
 from hqdesk.trading.trial import live_through, spare_mwh
 
 ASSUMED_DEMAND = 0.8
@@ -23,7 +23,7 @@ _BAND = (0.1, 0.5, 0.9)
 
 
 @dataclass(frozen=True)
-class Attitude:
+class RiskPreferences:
     reliability: float = 0.9
     """The chance with which each limit is to hold on each day."""
     risk_aversion: float = 0.2
@@ -45,7 +45,7 @@ class Attitude:
 
 
 @dataclass(frozen=True, eq=False)
-class Policy:
+class SalesPolicy:
     """A plan, by day, and how it fared, by fresh case."""
 
     allocation: Allocation
@@ -73,7 +73,7 @@ class Policy:
     """That each day's sale can be made in full; NaN where none is planned."""
 
     @property
-    def operation(self) -> Operation:
+    def operation(self) -> DailyOperation:
         return self.allocation.operation
 
     @property
@@ -97,17 +97,17 @@ class Policy:
 @dataclass(frozen=True, eq=False)
 class Decision:
     setting: Setting
-    attitude: Attitude
+    risk_preferences: RiskPreferences
     """With the water value that was used."""
     price: Floats
     demand_mwh: Floats
-    most: Operation
+    most: DailyOperation
     """Stage 1."""
     flexibility_band_mwh: Floats
     """All that could have been sold by each day in a dry, a middling and a wet case: (3, days)."""
     worth: Worth
-    with_option: Policy
-    without_option: Policy
+    with_option: SalesPolicy
+    without_option: SalesPolicy
 
     @property
     def flexibility_mwh(self) -> Floats:
@@ -127,13 +127,15 @@ def decide(
     fresh_m3s: Floats,
     price: Floats,
     demand_mwh: Floats | None,
-    attitude: Attitude,
+    risk_preferences: RiskPreferences,
     progress: Progress = SILENT,
 ) -> Decision:
     """Local inflows are (cases, plants, days). No plan sees the fresh ones."""
     expected = planning_m3s.mean(0)
-    surprise, fresh_surprise = planning_m3s - expected, fresh_m3s - expected
-    setting = Setting(system, expected, margins(system, surprise, attitude.reliability))
+    forecast_error, fresh_surprise = planning_m3s - expected, fresh_m3s - expected
+    setting = Setting(
+        system, expected, margins(system, forecast_error, risk_preferences.reliability)
+    )
     progress.report(0, "Finding the most energy")
     if demand_mwh is None:
         unbound = most_energy(setting, np.zeros(system.days), progress, roughly=True).total_mwh
@@ -141,27 +143,27 @@ def decide(
     demand = demand_mwh
     most = most_energy(setting, demand, progress)
 
-    water_value = attitude.water_value
+    water_value = risk_preferences.water_value
     if water_value is None:
         water_value = _USUAL_WATER_VALUE * max(float(price.min()), 0)
-    dear = shortage_price(price, attitude.shortage_factor)
+    dear = shortage_price(price, risk_preferences.shortage_factor)
     flexible = np.maximum(most.total_mwh - demand, 0)
-    paths = flexibility_paths_mwh(setting, most, flexible, surprise)
-    lattice = Lattice.of(paths, cautious_weights(paths[:, -1], attitude.risk_aversion))
+    paths = flexibility_paths_mwh(setting, most, flexible, forecast_error)
+    lattice = Lattice.of(paths, cautious_weights(paths[:, -1], risk_preferences.risk_aversion))
     edges = np.linspace(0, flexible.sum() + _tolerance_mwh(system) / 10, _SLICES + 1)
     optional = Worth.with_option(lattice, price, dear, water_value, edges)
     shares = setting.margins.stored_share
 
-    def policy(worth: Worth, progress: Progress) -> Policy:
+    def policy(worth: Worth, progress: Progress) -> SalesPolicy:
         progress.report(0, "Choosing the days to sell on")
         found = allocate(setting, most, demand, worth, water_value, progress)
         beyond = _rounded(found.target_mwh - demand, system)
-        lived = live_through(
+        out_of_sample = live_through(
             setting, found.operation, demand, price, fresh_m3s, progress.part(0.5, 1)
         )
-        over = _rounded(lived.energy_mwh - demand, system)
+        over = _rounded(out_of_sample.energy_mwh - demand, system)
         sales, sold, short = np.maximum(beyond, 0), np.maximum(over, 0), np.maximum(-over, 0)
-        return Policy(
+        return SalesPolicy(
             found,
             sales,
             np.maximum(-beyond, 0),
@@ -169,17 +171,17 @@ def decide(
             sold,
             short,
             sold @ price - short @ dear,
-            water_value * lived.left_mwh,
-            np.quantile(lived.level_m, _BAND, axis=0),
+            water_value * out_of_sample.left_mwh,
+            np.quantile(out_of_sample.level_m, _BAND, axis=0),
             achieved(system, found.operation, shares, fresh_surprise),
-            achieved(system, found.operation, shares, surprise),
-            float(lived.kept.mean()),
+            achieved(system, found.operation, shares, forecast_error),
+            float(out_of_sample.kept.mean()),
             np.where(sales > 0, (_rounded(sold - sales, system) >= 0).mean(0), np.nan),
         )
 
     return Decision(
         setting,
-        replace(attitude, water_value=water_value),
+        replace(risk_preferences, water_value=water_value),
         price,
         demand,
         most,
@@ -196,12 +198,12 @@ def shortage_price(price: Floats, factor: float) -> Floats:
 
 
 def flexibility_paths_mwh(
-    setting: Setting, most: Operation, flexible_mwh: Floats, surprise_m3s: Floats
+    setting: Setting, most: DailyOperation, flexible_mwh: Floats, error_m3s: Floats
 ) -> Floats:
     """All that could have been sold by each day, as it looks on that day: (cases, days)."""
     held, _ = setting.system.worth(setting.plant_yield)
     expected = np.cumsum(flexible_mwh) + spare_mwh(setting, most, flexible_mwh)
-    return expected + np.cumsum(held @ surprise_m3s * setting.system.span, 1)
+    return expected + np.cumsum(held @ error_m3s * setting.system.span, 1)
 
 
 def _rounded(energy_mwh: Floats, system: System) -> Floats:

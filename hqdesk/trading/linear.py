@@ -11,8 +11,8 @@ from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import DAY
 from hqdesk.optimize.program import Program
 from hqdesk.optimize.solver import SIMPLEX
-from hqdesk.trading.chance import Margins
-from hqdesk.trading.system import Operation, System
+from hqdesk.trading.chance import ChanceMargins
+from hqdesk.trading.system import DailyOperation, System
 
 # Costs are in MWh. A limit comes before its margin, and a margin before the demand.
 UNMET_COST = 10.0
@@ -30,13 +30,13 @@ class Setting:
     system: System
     local_m3s: Floats
     """The expected inflow, (plants, days)."""
-    margins: Margins
+    margins: ChanceMargins
 
-    def run(self, turbine_m3s: Floats, spill_m3s: Floats) -> Operation:
+    def run(self, turbine_m3s: Floats, spill_m3s: Floats) -> DailyOperation:
         return self.system.operate(self.local_m3s, turbine_m3s, spill_m3s)
 
     @cached_property
-    def passing(self) -> Operation:
+    def passing(self) -> DailyOperation:
         """Every plant passes what comes in, as far as it can."""
         system = self.system
         flow = np.maximum(system.natural_m3s(self.local_m3s) - system.table("bypass_m3s"), 0)
@@ -86,7 +86,7 @@ class Linear:
     def __init__(
         self,
         setting: Setting,
-        now: Operation,
+        now: DailyOperation,
         reach: float,
         left_worth: float = 0.0,
         flowing_worth: float = 0.0,
@@ -129,10 +129,12 @@ class Linear:
         program.add(self.energy, self._power(slopes, water), system.hours)
         program.add_constant(self.energy, now.total_mwh)
 
-    def solve(self, progress: Progress, *, at_vertex: bool = False) -> tuple[Operation, Floats]:
+    def solve(
+        self, progress: Progress, *, at_vertex: bool = False
+    ) -> tuple[DailyOperation, Floats]:
         """The new releases, run on the river itself, and the value of every column."""
         found = self.program.model().solve(progress, SIMPLEX) if at_vertex else None
-        found = found or self.program.solve(progress, strained=False)
+        found = found or self.program.solve(progress, uses_slack=False)
         if found is None:
             raise RuntimeError("the solver found no releases, though every limit is elastic")
         turbine = self._now.turbine_m3s + found.values[self._turbine].sum(-1)

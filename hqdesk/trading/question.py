@@ -11,7 +11,7 @@ from hqdesk.core.arrays import Floats, finite_mean
 from hqdesk.core.errors import InputError
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.trading.assumed import USUAL_SPREAD, assumed_cases_m3s
-from hqdesk.trading.decision import Attitude
+from hqdesk.trading.decision import RiskPreferences
 from hqdesk.trading.system import System
 
 MOST_DAYS = 14
@@ -23,7 +23,7 @@ _LATEST_DAYS = 5
 
 @dataclass(frozen=True)
 class SellRequest:
-    attitude: Attitude = field(default_factory=Attitude)
+    risk_preferences: RiskPreferences = field(default_factory=RiskPreferences)
     days: int = MOST_DAYS
     """A file that covers fewer is taken as far as it goes."""
     demand_mw: float | None = None

@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats, polyline
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.trading.linear import UNMET_COST, Linear, Setting, falling
 from hqdesk.trading.option import Worth
-from hqdesk.trading.system import Operation
+from hqdesk.trading.system import DailyOperation
 
 TOLERANCE_MWH = 1.0
 """How close to each day's target the releases must come."""
@@ -26,7 +26,7 @@ class Allocation:
     """The upper level's target for each day, and the lower level's releases."""
 
     target_mwh: Floats
-    operation: Operation
+    operation: DailyOperation
 
     @property
     def deviation_mwh(self) -> float:
@@ -35,7 +35,7 @@ class Allocation:
 
 def most_energy(
     setting: Setting, demand_mwh: Floats, progress: Progress = SILENT, *, roughly: bool = False
-) -> Operation:
+) -> DailyOperation:
     """The releases that give the most energy, and on each day the demand if they can."""
     now, days = setting.passing, np.ones(len(demand_mwh), bool)
     for reach in _REACHES[: 2 if roughly else -1]:
@@ -51,7 +51,7 @@ def most_energy(
 
 def allocate(
     setting: Setting,
-    start: Operation,
+    start: DailyOperation,
     demand_mwh: Floats,
     worth: Worth,
     water_value: float,
@@ -70,8 +70,8 @@ def allocate(
 
 
 def deliver(
-    setting: Setting, start: Operation, target_mwh: Floats, progress: Progress = SILENT
-) -> Operation:
+    setting: Setting, start: DailyOperation, target_mwh: Floats, progress: Progress = SILENT
+) -> DailyOperation:
     """The lower level: from `start`, releases within the limits that come nearest the targets."""
     now, days = start, np.ones(len(target_mwh), bool)
     capacity = setting.system.table("max_power_mw").sum() * 24
@@ -89,13 +89,13 @@ def deliver(
 
 def _upper(
     setting: Setting,
-    now: Operation,
+    now: DailyOperation,
     reach: float,
     demand_mwh: Floats,
     worth: Worth,
     water_value: float,
     progress: Progress,
-) -> tuple[Floats, Operation]:
+) -> tuple[Floats, DailyOperation]:
     """One round of the upper level, which sees the river through its linear model.
 
     Day t's sale gains `gain[t](sold by t) - gain[t](sold by t - 1)`. Regrouped, the objective is a

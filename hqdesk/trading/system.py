@@ -88,7 +88,7 @@ class Station:
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class DailyOperation:
     """Releases and what they give. Arrays are (plants, days)."""
 
     turbine_m3s: Floats
@@ -176,7 +176,7 @@ class System:
                 flow[below] += flow[row] @ self.routing[row]
         return flow
 
-    def operate(self, local_m3s: Floats, turbine_m3s: Floats, spill_m3s: Floats) -> Operation:
+    def operate(self, local_m3s: Floats, turbine_m3s: Floats, spill_m3s: Floats) -> DailyOperation:
         """Run releases as they are written: a limit that is passed stays passed."""
         outflow = turbine_m3s + spill_m3s + self.table("bypass_m3s")
         inflow = local_m3s + self.earlier_m3s
@@ -190,4 +190,6 @@ class System:
             level[row] = station.start_level_m, *station.level_m(water[row])
             head[row] = station.head_m((level[row, :-1] + level[row, 1:]) / 2, outflow[row])
             power[row] = station.power_mw(turbine_m3s[row], head[row])
-        return Operation(turbine_m3s, spill_m3s, outflow, water, level, head, power * self.hours)
+        return DailyOperation(
+            turbine_m3s, spill_m3s, outflow, water, level, head, power * self.hours
+        )

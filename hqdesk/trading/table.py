@@ -17,7 +17,7 @@ from hqdesk.network.plant import Plant, TailwaterSetting
 from hqdesk.network.reservoir import Reservoir
 from hqdesk.network.unit import Unit
 from hqdesk.simulation.turbines import MW_PER_M3S_M
-from hqdesk.trading.case import Outlook, PlantOutlook, described_question
+from hqdesk.trading.case import CaseOutlook, PlantOutlook, described_question
 from hqdesk.trading.market import ROLES, market_of_file
 from hqdesk.trading.question import Question, SellRequest, distinct, lasting_cases
 
@@ -53,7 +53,7 @@ def table_question(
         expected, notes = cases.mean(0)[0], [note]
     cascade, start = _assumed_river(path.name, mean), sum(_LEVELS_M) / 2
     plant = PlantOutlook(start, tuple(expected), end_min_level_m=start - 0.5)
-    outlook = Outlook({cascade.ids[0]: plant}, first_day, assumed=tuple(assumed))
+    outlook = CaseOutlook({cascade.ids[0]: plant}, first_day, assumed=tuple(assumed))
     question = described_question(cascade, outlook, request, str(path))
     market = market_of_file(path, options, first_day, question.system.days, cascade.zone)
     sizes = (
@@ -76,9 +76,9 @@ def table_question(
 
 def _forecast_cases(record: DailyRecord, request: SellRequest, progress: Progress) -> Floats:
     from hqdesk.forecast.ahead import forecast, scenarios
-    from hqdesk.forecast.series import Series
+    from hqdesk.forecast.series import DailySeries
 
-    series = Series(record.first_day, record.flow_m3s, record.rain_mm, record.temperature_c)
+    series = DailySeries(record.first_day, record.flow_m3s, record.rain_mm, record.temperature_c)
     found = forecast(series, request.days, progress, trees=False)
     return distinct(scenarios([found], 2 * request.cases, request.seed))
 

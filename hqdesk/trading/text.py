@@ -78,7 +78,7 @@ def comparison(study: SellStudy, number: Number) -> str:
 def cautions(study: SellStudy) -> list[str]:
     """What keeps the plan from being what was asked for."""
     decision, found = study.decision, []
-    policy, asked = decision.with_option, decision.attitude.reliability
+    policy, asked = decision.with_option, decision.risk_preferences.reliability
     if policy.planned_reliability.weakest < asked - _NEAR:
         found.append(
             f"No plan was found with a reliability of {percent(asked)}: "

@@ -8,13 +8,13 @@ from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.trading.chance import within
 from hqdesk.trading.linear import Setting
-from hqdesk.trading.system import Operation
+from hqdesk.trading.system import DailyOperation
 
 _FURTHEST = 9.0  # sinh of it takes every reservoir to its limit
 
 
 @dataclass(frozen=True, eq=False)
-class Lived:
+class OutOfSampleResult:
     energy_mwh: Floats
     """(cases, days)"""
     level_m: Floats
@@ -25,7 +25,7 @@ class Lived:
     """No level and no outflow was outside its limits on any day, (cases,)."""
 
 
-def spare_mwh(setting: Setting, plan: Operation, sales_mwh: Floats) -> Floats:
+def spare_mwh(setting: Setting, plan: DailyOperation, sales_mwh: Floats) -> Floats:
     """How much less the river could hold after each day, if all later sales were given up.
 
     With less than that, the expected inflow no longer covers the demand and the lowest levels.
@@ -38,12 +38,12 @@ def spare_mwh(setting: Setting, plan: Operation, sales_mwh: Floats) -> Floats:
 
 def live_through(
     setting: Setting,
-    plan: Operation,
+    plan: DailyOperation,
     demand_mwh: Floats,
     price: Floats,
     cases_m3s: Floats,
     progress: Progress = SILENT,
-) -> Lived:
+) -> OutOfSampleResult:
     """Each day produces the demand and the planned sale, knowing only that day's inflow.
 
     It produces less when the river would otherwise fall short of what `spare_mwh` allows, and more
@@ -57,14 +57,16 @@ def live_through(
         progress.report(day / setting.system.days, "Trying the plans on fresh inflows")
         energy.append(river.pass_day(day, demand_mwh[day] + sales[day], spare[day]))
         levels.append(river.level_m.T)
-    return Lived(np.stack(energy, -1), np.stack(levels, -1), river.left_mwh(), river.kept)
+    return OutOfSampleResult(
+        np.stack(energy, -1), np.stack(levels, -1), river.left_mwh(), river.kept
+    )
 
 
 class _Cases:
     """The state of the river in every case. Arrays have the cases along the last axis."""
 
     def __init__(
-        self, setting: Setting, plan: Operation, cases_m3s: Floats, wasted: Floats
+        self, setting: Setting, plan: DailyOperation, cases_m3s: Floats, wasted: Floats
     ) -> None:
         self._system = system = setting.system
         self._plan, count = plan, len(cases_m3s)

@@ -11,7 +11,7 @@ from hqdesk.core.paths import resource
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.data.daily_record import daily_inflows
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.storage.workspace import Workspace
 from hqdesk.trading.case import case_question
 from hqdesk.trading.decision import ASSUMED_DEMAND, Decision, decide
@@ -36,11 +36,11 @@ class SellStudy:
         names = f"{', '.join(others)} and {last}" if others else last
         return f"{self.question.title}, with assumed {names}" if names else self.question.title
 
-    def handover(self) -> Handover:
+    def forecast_inputs(self) -> ForecastInputs:
         """The daily targets of the plan with the option term, and the inflows that they assume."""
         plan, setting = self.decision.with_option.operation, self.decision.setting
         ids = [station.id for station in setting.system.stations]
-        return Handover(
+        return ForecastInputs(
             "the sell-or-hold targets",
             self.question.first_day,
             local_inflow_m3s=dict(zip(ids, setting.local_m3s, strict=True)),
@@ -81,7 +81,9 @@ def answer(question: Question, request: SellRequest, progress: Progress = SILENT
     demand = None if question.demand_mw is None else question.demand_mw * system.hours
     most = max(_PLANT_CASES // len(system.stations), _FEWEST_CASES)
     planning, fresh = np.array_split(cases[: 2 * most], 2)
-    decision = decide(system, planning, fresh, question.price, demand, request.attitude, progress)
+    decision = decide(
+        system, planning, fresh, question.price, demand, request.risk_preferences, progress
+    )
     return SellStudy(question, decision)
 
 

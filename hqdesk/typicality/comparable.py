@@ -22,7 +22,7 @@ Kinds = Literal["weekend", "weekday", "none"]
 
 @stored("one_in season_days kinds")
 @dataclass(frozen=True)
-class Settings:
+class TypicalitySettings:
     one_in: int = 20
     """Flag about one day in this many."""
     season_days: int = 30
@@ -56,7 +56,7 @@ class Comparable:
     count: Ints
 
     @classmethod
-    def of(cls, dates: np.ndarray, reference: Bools, settings: Settings) -> "Comparable":
+    def of(cls, dates: np.ndarray, reference: Bools, settings: TypicalitySettings) -> "Comparable":
         season, weekday = days_of_year(dates), weekdays(dates)
         kind = {"weekend": weekday // 5, "weekday": weekday, "none": 0 * weekday}[settings.kinds]
         table = np.zeros((8, _YEAR), np.int64)  # by kind, and last of any kind

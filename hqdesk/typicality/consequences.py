@@ -21,7 +21,7 @@ from hqdesk.simulation.buffer_history import hindsight_buffers_h
 from hqdesk.simulation.records import Records
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.days import Clock
+from hqdesk.typicality.days import DayClock
 from hqdesk.typicality.measured_days import load_days
 
 _LEAST_COVER = 0.75
@@ -116,7 +116,7 @@ def consequences(
     """Of days that the history covers. An unfinished day counts as far as it is measured."""
     cascade, settings = workspace.cascade, load_watch_settings(workspace)
     ranges = suitable_ranges(workspace, turbines_only=settings.turbines_only)
-    clock = Clock.of(first, last, cascade.zone, cascade.step_s)
+    clock = DayClock.of(first, last, cascade.zone, cascade.step_s)
     timeline, end = clock.timeline, (workspace.measured_span() or (0, 0))[1]
     margin = timeline.steps_in(_MARGIN_H)
     longer = timeline.part(-margin, timeline.steps + timeline.steps_in(CAP_H) + margin)
@@ -161,7 +161,7 @@ def losses(
     return found
 
 
-def _margins_m(workspace: Workspace, clock: Clock, row: int, end: int) -> Floats:
+def _margins_m(workspace: Workspace, clock: DayClock, row: int, end: int) -> Floats:
     """From the curves that are drawn: the model's screening drops a level far below its limits."""
     days = load_days(workspace, clock, workspace.cascade.plants[row], ("forebay",))["forebay"][0]
     low, high = days.scale.limits[:, :, None]
@@ -190,7 +190,7 @@ def _held(records: Records, end: int) -> Records:
 
 
 def _daily(
-    figure: Callable[..., tuple[float, ...]], clock: Clock, counted: Bools, *series: Floats
+    figure: Callable[..., tuple[float, ...]], clock: DayClock, counted: Bools, *series: Floats
 ) -> Floats:
     """(figures, days), from the `counted` steps of each day. NaN where too few are known."""
     starts: Ints = np.searchsorted(clock.day, np.arange(clock.count + 1))

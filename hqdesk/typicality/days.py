@@ -17,7 +17,7 @@ _FEW_RUNS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class DayClock:
     """Where each edge of a timeline of whole local days falls."""
 
     first: date
@@ -28,7 +28,7 @@ class Clock:
     """Steps since midnight by the clock, which may skip or repeat some."""
 
     @classmethod
-    def of(cls, first: date, last: date, zone: ZoneInfo, step_s: int = HOUR) -> "Clock":
+    def of(cls, first: date, last: date, zone: ZoneInfo, step_s: int = HOUR) -> "DayClock":
         timeline, count = Timeline.of_days(first, last, zone, step_s), (last - first).days + 1
         starts = np.array([day_start(first + timedelta(n), zone) for n in range(count + 1)])
         edges = timeline.edges
@@ -41,7 +41,7 @@ class Clock:
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class SeriesScale:
     """What the river's description says of a series."""
 
     size: float
@@ -64,7 +64,7 @@ class Days:
     missing_h: Floats
     stuck_h: Floats
     """The whole length of the longest stuck run that spoils each day, or 0."""
-    scale: Scale
+    scale: SeriesScale
     may_rest: bool
 
     def __len__(self) -> int:
@@ -106,9 +106,9 @@ class Days:
 
 
 def lay_days(
-    clock: Clock,
+    clock: DayClock,
     values: Floats,
-    scale: Scale | None = None,
+    scale: SeriesScale | None = None,
     *,
     may_rest: bool = False,
     until_h: int = 24,
@@ -161,10 +161,10 @@ def unfinished(days: Days, until_h: float) -> Days:
     return replace(days, curves=curves, missing_h=missing_h)
 
 
-def _own_scale(values: Floats, is_level: bool, count: int) -> Scale:
+def _own_scale(values: Floats, is_level: bool, count: int) -> SeriesScale:
     low, high = np.quantile(values, [0.05, 0.95]) if len(values) else (0, 0)
     size = max(float(high - low * is_level), 1e-3)
-    return Scale(size, np.tile([[-np.inf], [np.inf]], count))
+    return SeriesScale(size, np.tile([[-np.inf], [np.inf]], count))
 
 
 def stuck_runs_h(values: Floats, step_h: float, is_level: bool) -> Floats:

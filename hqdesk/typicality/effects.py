@@ -9,7 +9,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.consequences import Consequence, Consequences, Loss, consequences, losses
 from hqdesk.typicality.events import Event
-from hqdesk.typicality.text import METRIC, Amounts, Line, consequence_lines, summary
+from hqdesk.typicality.text import METRIC, Amounts, ConsequenceRow, consequence_lines, summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Effects:
     def loss(self, day: date) -> Loss:
         return self.losses.get(day, Loss())
 
-    def lines(self, event: Event, amounts: Amounts = METRIC) -> list[Line]:
+    def lines(self, event: Event, amounts: Amounts = METRIC) -> list[ConsequenceRow]:
         """Plants are named if there are several."""
         table, found = self._of(event)
         cascade = table.cascade if len(set(event.plants)) > 1 else None

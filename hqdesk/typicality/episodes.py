@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hqdesk.core.arrays import Bools, Floats, Ints, finite_mean, runs
-from hqdesk.typicality.comparable import Settings
-from hqdesk.typicality.days import Days, Scale
+from hqdesk.typicality.comparable import TypicalitySettings
+from hqdesk.typicality.days import Days, SeriesScale
 
 LEAST_EPISODE_DAYS = 3
 """Fewer far days are left to the ranking, unless a level is well outside its limits."""
@@ -61,7 +61,7 @@ class Episode:
         return slice(self.first, self.last + 1)
 
 
-def departures(days: Days, reference: Bools, settings: Settings) -> Departures:
+def departures(days: Days, reference: Bools, settings: TypicalitySettings) -> Departures:
     """Only `reference` days tell what is usual.
 
     The strongest long episode is taken out of the reference first, so that it neither hides the
@@ -119,7 +119,7 @@ def lasting_days(distance: Floats, judged: Bools) -> Bools:
     return lasting & (distance != 0)
 
 
-def _past_limits(means: Floats, scale: Scale) -> Floats:
+def _past_limits(means: Floats, scale: SeriesScale) -> Floats:
     """A level well outside its limits is grave in any season, unless it is hardly ever inside."""
     low, high = scale.limits
     past = np.nan_to_num(means - np.clip(means, low, high)) / (_LEVEL_SHARE * scale.size)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hqdesk.typicality.episodes import Episode
 from hqdesk.typicality.flags import Verdicts
-from hqdesk.typicality.reasons import Unit, episode_text
+from hqdesk.typicality.reasons import SeriesUnit, episode_text
 from hqdesk.typicality.workflow import NOUNS, SUMMARIZED, Key, Survey
 
 
@@ -61,7 +61,7 @@ def series_episodes(survey: Survey, key: Key | None = None) -> list[Event]:
     return sorted(found, key=lambda event: event.last, reverse=True)
 
 
-def headed_reason(survey: Survey, event: Event, unit: Callable[[str], Unit]) -> str:
+def headed_reason(survey: Survey, event: Event, unit: Callable[[str], SeriesUnit]) -> str:
     """The plant, and what its series did over the whole of an episode or on the day."""
     key = event.keys[0]
     if not event.is_episode:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.typicality.comparable import LEAST_DAYS, Comparable, Settings
+from hqdesk.typicality.comparable import LEAST_DAYS, Comparable, TypicalitySettings
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.episodes import (
     GRAVE,
@@ -159,7 +159,10 @@ def days_needed(one_in: int) -> int:
 
 
 def judge(
-    days: Days, settings: Settings, excluded: Bools | None = None, progress: Progress = SILENT
+    days: Days,
+    settings: TypicalitySettings,
+    excluded: Bools | None = None,
+    progress: Progress = SILENT,
 ) -> Judgement:
     """An `excluded` day is judged, but no other day is measured against it.
 

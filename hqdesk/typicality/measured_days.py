@@ -14,7 +14,7 @@ from hqdesk.network.series import PLANT_QUANTITIES
 from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.storage.measurements import load_records, load_series, measured_period
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.days import Clock, Days, Scale, lay_days, unfinished
+from hqdesk.typicality.days import DayClock, Days, SeriesScale, lay_days, unfinished
 
 LEAST_HOURS = 4
 """An unfinished day is judged from this hour on."""
@@ -22,13 +22,13 @@ _FLOWS = ("outflow", "turbine_flow", "spill")
 _LEAST_RANGE_M, _TAILWATER_RANGE_M, _GRADUAL_M = 0.2, 2.0, 1.0
 
 
-def history_clock(workspace: Workspace) -> Clock:
+def history_clock(workspace: Workspace) -> DayClock:
     cascade = workspace.cascade
-    return Clock.of(*measured_period(workspace), cascade.zone, cascade.step_s)
+    return DayClock.of(*measured_period(workspace), cascade.zone, cascade.step_s)
 
 
 def load_days(
-    workspace: Workspace, clock: Clock, plant: Plant, quantities: tuple[str, ...]
+    workspace: Workspace, clock: DayClock, plant: Plant, quantities: tuple[str, ...]
 ) -> dict[str, tuple[Days, Days | None]]:
     """As measured, less what cannot be true: whole days, and days up to the last one's hour.
 
@@ -66,7 +66,7 @@ def load_days(
     return found
 
 
-def measured_until_h(workspace: Workspace, clock: Clock) -> int:
+def measured_until_h(workspace: Workspace, clock: DayClock) -> int:
     """The last full hour of the clock's last day that the history reaches."""
     span = workspace.measured_span()
     if span is None or span[1] >= clock.timeline.end:
@@ -74,7 +74,7 @@ def measured_until_h(workspace: Workspace, clock: Clock) -> int:
     return local_time(span[1], workspace.cascade.zone).hour
 
 
-def _own_end_h(clock: Clock, values: Floats, until_h: int) -> int:
+def _own_end_h(clock: DayClock, values: Floats, until_h: int) -> int:
     """A series that is up to an hour behind the rest is cut off earlier, and not bridged."""
     is_level, size = len(values) > clock.timeline.steps, len(values)
     slots = clock.slot[:size][(clock.day[:size] == clock.count - 1) & np.isfinite(values)]
@@ -82,19 +82,19 @@ def _own_end_h(clock: Clock, values: Floats, until_h: int) -> int:
     return until_h if reaches else max(until_h - 1, 0)
 
 
-def _scales(workspace: Workspace, clock: Clock, plant: Plant) -> dict[str, Scale]:
+def _scales(workspace: Workspace, clock: DayClock, plant: Plant) -> dict[str, SeriesScale]:
     noons = clock.timeline.start + 12 * HOUR + DAY * np.arange(clock.count)
     limits = seasonal_limits(_alone(workspace, plant), noons)[:, 0]
     levels, outflows = limits[:2], np.where(limits[2:] > 0, limits[2:], -np.inf)
     pool, flow = plant.reservoir, plant.max_turbine_flow_m3s
 
-    def up_to(size: float, most: float) -> Scale:
-        return Scale(size, np.tile([[-np.inf], [most]], clock.count))
+    def up_to(size: float, most: float) -> SeriesScale:
+        return SeriesScale(size, np.tile([[-np.inf], [most]], clock.count))
 
     return {
-        "forebay": Scale(max(pool.max_level_m - pool.min_level_m, _LEAST_RANGE_M), levels),
+        "forebay": SeriesScale(max(pool.max_level_m - pool.min_level_m, _LEAST_RANGE_M), levels),
         "tailwater": up_to(_TAILWATER_RANGE_M, np.inf),
-        "outflow": Scale(flow, outflows),
+        "outflow": SeriesScale(flow, outflows),
         "turbine_flow": up_to(flow, flow),
         "spill": up_to(flow, np.inf),
         "power": up_to(plant.capacity_mw, plant.capacity_mw),
@@ -131,7 +131,7 @@ def _possible_mean(plant: Plant, quantity: str, values: Floats) -> Floats:
     return np.where((values < -0.02 * scale) | (values > most * scale), np.nan, values)
 
 
-def _derived(workspace: Workspace, clock: Clock, plant: Plant, quantity: str) -> Floats:
+def _derived(workspace: Workspace, clock: DayClock, plant: Plant, quantity: str) -> Floats:
     names = [f"{plant.id}.{each}" for each in (*_FLOWS, "power", "forebay")]
     names += [
         f"{plant.id}.{u.id}.{each}" for u in plant.units for each in ("turbine_flow", "power")

@@ -6,7 +6,7 @@ from datetime import date
 from hqdesk.core.schema import stored
 from hqdesk.storage.documents import DocumentType
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.comparable import TypicalitySettings
 
 WHOLE_RIVER = ""
 
@@ -23,15 +23,15 @@ class Note:
 
 
 Notes = dict[tuple[str, date], Note]
-_SETTINGS = DocumentType[Settings]("typicality", Settings, format=1)
+_SETTINGS = DocumentType[TypicalitySettings]("typicality", TypicalitySettings, format=1)
 _NOTE = DocumentType[Note]("day_note", Note, format=1)
 
 
-def load_settings(workspace: Workspace) -> Settings:
-    return _SETTINGS.latest(workspace.documents) or Settings()
+def load_settings(workspace: Workspace) -> TypicalitySettings:
+    return _SETTINGS.latest(workspace.documents) or TypicalitySettings()
 
 
-def save_settings(workspace: Workspace, settings: Settings) -> None:
+def save_settings(workspace: Workspace, settings: TypicalitySettings) -> None:
     _SETTINGS.add(workspace.documents, settings)
 
 

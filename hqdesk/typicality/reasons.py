@@ -12,7 +12,7 @@ _MOST_DECIMALS = 4
 
 
 @dataclass(frozen=True)
-class Unit:
+class SeriesUnit:
     """How a series is written. `size` is the unit in SI."""
 
     symbol: str
@@ -25,7 +25,7 @@ class Unit:
         return f"−{text}" if rounded < 0 else text
 
 
-def reasons(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
+def reasons(judgement: Judgement, row: int, noun: str, unit: SeriesUnit) -> list[str]:
     """The oddest trait first; nothing for an ordinary day. `noun` is "Level" or "Outflow", say."""
     status = judgement.status(row)
     if status is Status.ORDINARY:
@@ -38,7 +38,7 @@ def reasons(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
     return odd_traits(judgement, row, noun, unit)
 
 
-def odd_traits(judgement: Judgement, row: int, noun: str, unit: Unit) -> list[str]:
+def odd_traits(judgement: Judgement, row: int, noun: str, unit: SeriesUnit) -> list[str]:
     """Of a judged day: how far it is from its season, its oddest trait, and those nearly as odd."""
     if not judgement.far[row]:
         return _odd_traits(judgement.on(row), row, noun, unit)
@@ -55,14 +55,14 @@ def side_text(judgement: Judgement, row: int) -> str:
     return f"far {'above' if judgement.far[row] > 0 else 'below'} {norm}"
 
 
-def episode_text(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
+def episode_text(judgement: Judgement, row: int, noun: str, unit: SeriesUnit) -> str:
     """A whole episode in short, with the figures of one of its days."""
     day = short_day_text(judgement.days.day(row))
     averaged, usual = _against_usual(judgement.on(row), row, unit)
     return f"{noun} was {side_text(judgement, row)}. On {day} it averaged {averaged}{usual}."
 
 
-def _departure(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
+def _departure(judgement: Judgement, row: int, noun: str, unit: SeriesUnit) -> str:
     averaged, usual = _against_usual(judgement.on(row), row, unit)
     since = ""
     if (episode := judgement.episode(row)) and row > episode.first:
@@ -71,7 +71,7 @@ def _departure(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
     return f"{noun} {verb} {side_text(judgement, row)}{since}: it averaged {averaged}{usual}."
 
 
-def _against_usual(judgement: Judgement, row: int, unit: Unit) -> tuple[str, str]:
+def _against_usual(judgement: Judgement, row: int, unit: SeriesUnit) -> tuple[str, str]:
     mean, (low, high) = judgement.traits[Trait.MEAN, row], judgement.departures.usual[:, row]
     if np.isnan(low):
         return _figures(unit, mean, mean, mean, unsigned=False)[0], ""
@@ -81,7 +81,7 @@ def _against_usual(judgement: Judgement, row: int, unit: Unit) -> tuple[str, str
 
 
 def _odd_traits(
-    judgement: Judgement, row: int, noun: str, unit: Unit, without: Trait | None = None
+    judgement: Judgement, row: int, noun: str, unit: SeriesUnit, without: Trait | None = None
 ) -> list[str]:
     oddness = judgement.oddness[:, row]
     if without is not None:
@@ -133,7 +133,7 @@ def _problems(judgement: Judgement, row: int, noun: str) -> list[str]:
     return found
 
 
-def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: Unit) -> str:
+def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: SeriesUnit) -> str:
     days, value = judgement.days, judgement.traits[trait, row]
     low, _, high = judgement.usual[:, trait, row]
     if trait in RHYTHMS:
@@ -171,7 +171,7 @@ def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: Uni
     )
 
 
-def _rhythm(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
+def _rhythm(judgement: Judgement, row: int, noun: str, unit: SeriesUnit) -> str:
     """Tells of the stretch, of three hours or more, over which the day differed most."""
     days = judgement.days
     own, others = days.curves[row], days.curves[judgement.comparable.rows(row)]
@@ -191,7 +191,9 @@ def _rhythm(judgement: Judgement, row: int, noun: str, unit: Unit) -> str:
     )
 
 
-def _figures(unit: Unit, value: float, low: float, high: float, unsigned: bool) -> tuple[str, str]:
+def _figures(
+    unit: SeriesUnit, value: float, low: float, high: float, unsigned: bool
+) -> tuple[str, str]:
     """The day's amount and the usual range, with enough decimals to tell them apart."""
     more = 0
     while more + unit.decimals < _MOST_DECIMALS and any(

@@ -9,12 +9,12 @@ from hqdesk.core.timeline import short_day_text
 from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.buffer import CAP_H, buffer_text
 from hqdesk.typicality.consequences import Consequence, Loss, Worst
-from hqdesk.typicality.reasons import Unit, clock_text
+from hqdesk.typicality.reasons import SeriesUnit, clock_text
 
 _UNKNOWN = "unknown"
 _AT_LIMIT_M = 0.005
 _LEAST_SPILL_SHARE = 0.005
-_ENERGY = Unit("MWh", 1, 0)
+_ENERGY = SeriesUnit("MWh", 1, 0)
 _NO_LOSS = {
     "not reviewed": "not reviewed yet",
     "out of date": "its review is out of date",
@@ -23,14 +23,14 @@ _NO_LOSS = {
 
 
 class Amounts(NamedTuple):
-    level: Unit = Unit("m", 1, 2)
-    volume: Unit = Unit("million m³", 1e6, 2)
+    level: SeriesUnit = SeriesUnit("m", 1, 2)
+    volume: SeriesUnit = SeriesUnit("million m³", 1e6, 2)
 
 
 METRIC = Amounts()
 
 
-class Line(NamedTuple):
+class ConsequenceRow(NamedTuple):
     title: str
     text: str
     matters: bool = False
@@ -48,7 +48,7 @@ def consequence_lines(
     losses: Sequence[Loss],
     amounts: Amounts,
     cascade: Cascade | None = None,
-) -> list[Line]:
+) -> list[ConsequenceRow]:
     """Level, buffer, spill and loss. `losses` has one for each day; a `cascade` names plants."""
 
     def where(worst: Worst) -> str:
@@ -65,7 +65,7 @@ def consequence_lines(
     ]
 
 
-def verdict(lines: Sequence[Line]) -> str:
+def verdict(lines: Sequence[ConsequenceRow]) -> str:
     """Whether it mattered, in a few words. What is unknown never counts as safe."""
     level, buffer = lines[:2]
     if level.matters or buffer.matters:
@@ -76,53 +76,55 @@ def verdict(lines: Sequence[Line]) -> str:
     return "No limit was reached, and no buffer was short."
 
 
-def summary(lines: Sequence[Line]) -> str:
+def summary(lines: Sequence[ConsequenceRow]) -> str:
     """All in one line, with what mattered first."""
     ordered = sorted(lines, key=lambda line: not line.matters)
     return " ".join(f"{line.title}: {line.text}." for line in ordered)
 
 
-def _amount(unit: Unit, value: float) -> str:
+def _amount(unit: SeriesUnit, value: float) -> str:
     """With one more decimal, or two, where it would read as zero."""
     more = next((n for n in (0, 1) if round(value / unit.size, unit.decimals + n)), 2)
     return f"{unit.number(value, more if value else 0)}\N{NO-BREAK SPACE}{unit.symbol}"
 
 
-def _level(found: Consequence, unit: Unit, where: Callable[[Worst], str]) -> Line:
+def _level(found: Consequence, unit: SeriesUnit, where: Callable[[Worst], str]) -> ConsequenceRow:
     if (margin := found.margin_m) is None:
-        return Line("Level", _UNKNOWN)
+        return ConsequenceRow("Level", _UNKNOWN)
     how = "at"
     if abs(margin.value) >= _AT_LIMIT_M:
         beyond = "over" if found.limit == "upper" else "under"
         how = f"{_amount(unit, abs(margin.value))} {beyond if margin.value < 0 else 'from'}"
     text = f"{how} its {found.limit} limit{where(margin)}"
-    return Line("Level", text, margin.value < _AT_LIMIT_M)
+    return ConsequenceRow("Level", text, margin.value < _AT_LIMIT_M)
 
 
-def _buffer(found: Consequence, where: Callable[[Worst], str]) -> Line:
+def _buffer(found: Consequence, where: Callable[[Worst], str]) -> ConsequenceRow:
     if (buffer := found.buffer_h) is None:
-        return Line("Shortest buffer", _UNKNOWN)
+        return ConsequenceRow("Shortest buffer", _UNKNOWN)
     text = buffer_text(buffer.value) + where(buffer) * (buffer.value < CAP_H)
     is_short = buffer.value < found.least_buffer_h
     text += f" (should be {buffer_text(found.least_buffer_h)})" * is_short
-    return Line("Shortest buffer", text, is_short)
+    return ConsequenceRow("Shortest buffer", text, is_short)
 
 
-def _spill(found: Consequence, unit: Unit) -> Line:
+def _spill(found: Consequence, unit: SeriesUnit) -> ConsequenceRow:
     if math.isnan(found.spill_m3):
-        return Line("Spill", _UNKNOWN)
+        return ConsequenceRow("Spill", _UNKNOWN)
     if found.spill_m3 < 1:
-        return Line("Spill", "none")
+        return ConsequenceRow("Spill", "none")
     share = min(found.spill_m3 / max(found.outflow_m3, 1), 1)
     of_outflow = f", {100 * share:.0f} % of the outflow" * (share >= _LEAST_SPILL_SHARE)
-    return Line("Spill", _amount(unit, found.spill_m3) + of_outflow)
+    return ConsequenceRow("Spill", _amount(unit, found.spill_m3) + of_outflow)
 
 
-def _loss(losses: Sequence[Loss]) -> Line:
+def _loss(losses: Sequence[Loss]) -> ConsequenceRow:
     title, reviewed = "Review's loss", [each for each in losses if each.state == "reviewed"]
     if not reviewed:
-        return Line(title, _NO_LOSS[losses[0].state if len(losses) == 1 else "not reviewed"])
+        return ConsequenceRow(
+            title, _NO_LOSS[losses[0].state if len(losses) == 1 else "not reviewed"]
+        )
     total = f"{_amount(_ENERGY, sum(each.mwh for each in reviewed))} on the whole river"
     if len(losses) == 1:
-        return Line(title, f"{total}, {reviewed[0].verdict}")
-    return Line(title, f"{total}, with {len(reviewed)} of {len(losses)} days reviewed")
+        return ConsequenceRow(title, f"{total}, {reviewed[0].verdict}")
+    return ConsequenceRow(title, f"{total}, with {len(reviewed)} of {len(losses)} days reviewed")

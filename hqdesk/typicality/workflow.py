@@ -13,12 +13,12 @@ from hqdesk.core.timeline import day_text, local_time, short_day_text
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.series import PLANT_QUANTITIES
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.comparable import Settings
-from hqdesk.typicality.days import Clock
+from hqdesk.typicality.comparable import TypicalitySettings
+from hqdesk.typicality.days import DayClock
 from hqdesk.typicality.flags import Judgement, Status, Verdicts, days_needed, judge, with_last_day
 from hqdesk.typicality.measured_days import LEAST_HOURS, history_clock, load_days, measured_until_h
 from hqdesk.typicality.notes import WHOLE_RIVER, Notes, last_change, load_notes, load_settings
-from hqdesk.typicality.reasons import Unit, odd_traits, reasons, side_text
+from hqdesk.typicality.reasons import SeriesUnit, odd_traits, reasons, side_text
 from hqdesk.typicality.summary import summarize
 
 SUMMARIZED = ("outflow", "forebay")
@@ -33,11 +33,15 @@ NOUNS = {
 }
 Key = tuple[str, str]
 """A plant's id and a quantity."""
-_METRIC = {"m3/s": Unit("m³/s", 1, 0), "m": Unit("m", 1, 2), "MW": Unit("MW", 1, 1)}
+_METRIC = {
+    "m3/s": SeriesUnit("m³/s", 1, 0),
+    "m": SeriesUnit("m", 1, 2),
+    "MW": SeriesUnit("MW", 1, 1),
+}
 _TOO_EARLY = f"The day has only begun. It is judged from {LEAST_HOURS:02d}:00 on."
 
 
-def metric_unit(quantity: str) -> Unit:
+def metric_unit(quantity: str) -> SeriesUnit:
     return _METRIC[PLANT_QUANTITIES[quantity].unit]
 
 
@@ -53,7 +57,7 @@ class Survey:
     """The hour up to which the day after it is measured; 24 if there is no such day."""
     state: object
     """What `survey_state` was when the survey began."""
-    settings: Settings
+    settings: TypicalitySettings
     notes: Notes
     series: dict[Key, Judgement]
     river: Verdicts
@@ -78,12 +82,16 @@ class Survey:
         plant = self.cascade.plants[self.cascade.ids.index(key[0])]
         return f"{plant.label} {NOUNS[key[1]].lower()}"
 
-    def reasons(self, key: Key, row: int, unit: Callable[[str], Unit] = metric_unit) -> list[str]:
+    def reasons(
+        self, key: Key, row: int, unit: Callable[[str], SeriesUnit] = metric_unit
+    ) -> list[str]:
         if self.too_early(row):
             return [_TOO_EARLY]
         return reasons(self.series[key], row, NOUNS[key[1]], unit(key[1]))
 
-    def headed_reason(self, key: Key, row: int, unit: Callable[[str], Unit] = metric_unit) -> str:
+    def headed_reason(
+        self, key: Key, row: int, unit: Callable[[str], SeriesUnit] = metric_unit
+    ) -> str:
         """The plant, and its oddest trait even if that is not enough for a flag of its own."""
         plant = self.cascade.plants[self.cascade.ids.index(key[0])]
         return f"{plant.label}: {odd_traits(self.series[key], row, NOUNS[key[1]], unit(key[1]))[0]}"
@@ -156,7 +164,7 @@ class Survey:
 
 def survey(
     workspace: Workspace,
-    settings: Settings | None = None,
+    settings: TypicalitySettings | None = None,
     quantities: Sequence[str] = (),
     progress: Progress = SILENT,
     *,
@@ -219,7 +227,7 @@ def series_key(cascade: Cascade, name: str) -> Key:
     return plant, quantity
 
 
-def _excluded(notes: Notes, clock: Clock, plant: str) -> Bools:
+def _excluded(notes: Notes, clock: DayClock, plant: str) -> Bools:
     excluded = np.zeros(clock.count, bool)
     for note in notes.values():
         row = (note.day - clock.first).days

@@ -15,7 +15,7 @@ from hqdesk.studies.dam.policy import EXTREMES, tidy
 from hqdesk.studies.dam.reservoir import operate
 from hqdesk.studies.dam.search import policy_costs
 from hqdesk.studies.dam.settings import DamSettings
-from hqdesk.studies.dam.workflow import Source, searched_study, sized_study
+from hqdesk.studies.dam.workflow import FlowSource, searched_study, sized_study
 from tests.benchmarks.records import columbia_folder
 
 SETTINGS = DamSettings(left_out_years=0)
@@ -32,7 +32,7 @@ def timed(work):
 
 
 def speed():
-    source = Source(columbia_folder().parent / "doubs/chatelot.csv")
+    source = FlowSource(columbia_folder().parent / "doubs/chatelot.csv")
     study, wall, cpu = timed(lambda: sized_study(source, SETTINGS))
     print(f"Reading, sizing and six alternatives: {wall:.1f} s ({cpu:.1f} s of CPU)")
     _, wall, cpu = timed(lambda: searched_study(study, SETTINGS))

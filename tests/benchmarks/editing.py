@@ -49,7 +49,7 @@ def edit_ms(desk, random):
     grid.field.setModified(True)
     pause(0.08)
     loop = QEventLoop()
-    desk.editor.lane.drained.connect(loop.quit)
+    desk.editor.queue.drained.connect(loop.quit)
     began, cpu_before = time.perf_counter(), time.process_time()
     QTest.keyClick(grid.field, Qt.Key.Key_Return)
     loop.exec()

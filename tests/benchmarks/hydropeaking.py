@@ -20,7 +20,7 @@ from hqdesk.network.peaking_targets import PeakingTargets
 from hqdesk.review.peaking import measured_days
 from hqdesk.scheduling.optimizing import optimize_plan
 from hqdesk.scheduling.peaking import Swings
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import days_from, start_schedule
 from hqdesk.storage.measurements import measured_period
@@ -55,9 +55,11 @@ def searched(river, plan, request):
     began = time.process_time()
     outcome = optimize_plan(river, plan, request).outcome
     seconds, figures = time.process_time() - began, outcome.figures
-    others = sum(not each.kind.startswith("peaking") for each in outcome.breaches)
+    others = sum(not each.kind.startswith("peaking") for each in outcome.violations)
     made = (
-        figures.revenue / plan.price.mean() if request.aim is Aim.REVENUE else figures.produced_mwh
+        figures.revenue / plan.price.mean()
+        if request.objective is Objective.REVENUE
+        else figures.produced_mwh
     )
     return (
         len(Swings.of(outcome.simulation).violations()),
@@ -86,9 +88,13 @@ def main():
             print(f"{day}: {error}")
             continue
         plan = started.plan
-        aim = Aim.REVENUE if np.isfinite(plan.price).all() else Aim.LEAST_WATER
+        objective = Objective.REVENUE if np.isfinite(plan.price).all() else Objective.LEAST_WATER
         free, kept = (
-            searched(started.river, plan.keeping_peaking(wanted), Request(aim, Ending.PLAN))
+            searched(
+                started.river,
+                plan.keeping_peaking(wanted),
+                Request(objective, TerminalCondition.PLAN),
+            )
             for wanted in (False, True)
         )
         rows.append((free[0], kept[0], kept[3] / free[3], 100 * (1 - kept[2] / free[2])))

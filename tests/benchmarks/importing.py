@@ -30,7 +30,8 @@ from hqdesk.network.plant import Plant
 from hqdesk.network.reservoir import Reservoir
 from hqdesk.network.series import PLANT_QUANTITIES
 from hqdesk.network.unit import Unit
-from hqdesk.storage.workspace import HISTORY_FILE, Workspace
+from hqdesk.storage.folder import HISTORY_FILE
+from hqdesk.storage.workspace import Workspace
 
 PLANTS = [f"P{number:02}" for number in range(16)]
 

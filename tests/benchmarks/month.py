@@ -109,7 +109,7 @@ def live(rig, plant, days, every_s):
     for day in range(1, days + 1):
         for seconds in range(0, DAY, every_s):
             plant.step(rig, every_s)
-            alerts = context.watch.picture.live_alerts
+            alerts = context.watch.snapshot.live_alerts
             most_alerts = max(most_alerts, len(alerts))
             for alert in alerts:
                 context.watch.session.acknowledge(alert.key)

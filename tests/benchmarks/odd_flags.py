@@ -11,7 +11,8 @@ from collections import Counter
 from pathlib import Path
 
 import hqdesk
-from hqdesk.cli import _parser, use_one_thread
+from hqdesk.cli import _parser
+from hqdesk.core.blas import use_one_thread
 from tests.benchmarks.fuzzing import attempt, limit_memory, stop_slow_attempts
 from tests.cli.test_promises import script
 

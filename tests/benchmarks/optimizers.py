@@ -26,11 +26,11 @@ import numpy as np  # noqa: E402
 from hqdesk.core.progress import SILENT  # noqa: E402
 from hqdesk.optimize import bees  # noqa: E402
 from hqdesk.optimize.bound import energy_bound_mwh  # noqa: E402
-from hqdesk.optimize.iterate import Point  # noqa: E402
+from hqdesk.optimize.iterate import Iterate  # noqa: E402
 from hqdesk.optimize.optimizer import optimize  # noqa: E402
 from hqdesk.optimize.plant_view import plant_commitments  # noqa: E402
 from hqdesk.optimize.search import polished, then_repaired  # noqa: E402
-from hqdesk.optimize.steps import flow_step  # noqa: E402
+from hqdesk.optimize.steps import slp_step  # noqa: E402
 from hqdesk.review.ex_post import hindsight_problem  # noqa: E402
 from hqdesk.review.workflow import review_day  # noqa: E402
 from hqdesk.simulation.loading import best_loading_m3s  # noqa: E402
@@ -47,12 +47,12 @@ def own(problem, _seconds):
 
 def good_start(origin):
     """The flows that would be best with parts of units, on the units that pay for their starts."""
-    point = origin
+    iterate = origin
     for radius in (0.5, 0.2):
-        point = flow_step(point, None, radius, SILENT)
-    schedule, problem = point.simulation.schedule, origin.problem
+        iterate = slp_step(iterate, None, radius, SILENT)
+    schedule, problem = iterate.simulation.schedule, origin.problem
     flows, step_h = schedule.unit_flow_m3s.copy(), problem.conditions.timeline.step_h
-    for plant, free in zip(point.plants, problem.free, strict=True):
+    for plant, free in zip(iterate.plants, problem.free, strict=True):
         loaded = best_loading_m3s(plant.choices, plant.flow_m3s, plant.bands_m3s, step_h)
         np.copyto(flows[plant.units], loaded, where=free)
     return problem.simulate(replace(schedule, unit_flow_m3s=flows))
@@ -60,7 +60,7 @@ def good_start(origin):
 
 def program(problem, seconds, near=None, rounds=ROUNDS):
     start = problem.simulate(problem.start)
-    origin = Point(problem, plant_commitments(start), start)
+    origin = Iterate(problem, plant_commitments(start), start)
     near, found, used = near or good_start(origin), [], 0.0
     for left in range(rounds, 0, -1):
         began = time.process_time()
@@ -68,7 +68,7 @@ def program(problem, seconds, near=None, rounds=ROUNDS):
         before, used = used, used + time.process_time() - began
         for at, schedule in solutions[-2:]:
             near = problem.simulate(schedule)
-            raw = Point(problem, plant_commitments(near), near)
+            raw = Iterate(problem, plant_commitments(near), near)
             *_, last = then_repaired(
                 raw, polished(raw, True, SILENT), replace(origin, choices=raw.choices), SILENT
             )

@@ -11,7 +11,7 @@ from threading import Event, Timer
 
 from hqdesk.core.progress import Progress
 from hqdesk.scheduling.optimizing import optimize_plan
-from hqdesk.scheduling.request import Aim, Request
+from hqdesk.scheduling.request import Objective, Request
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import days_from, start_schedule, usual_buffers_h
 from tests.benchmarks import records
@@ -34,13 +34,16 @@ def main():
             begun = start_schedule(demo, timeline, Pattern.YESTERDAY)
             once = min(timeit.repeat(partial(begun.plan.simulate, begun.river), number=1))
             print(f"{days} days at {step_s // 60} min:")
-            for aim in (Aim.LEAST_WATER, Aim.REVENUE):
+            for objective in (Objective.LEAST_WATER, Objective.REVENUE):
                 began = time.perf_counter()
-                result = optimize_plan(begun.river, begun.plan, Request(aim, usual_buffer_h=usual))
+                result = optimize_plan(
+                    begun.river, begun.plan, Request(objective, usual_buffer_h=usual)
+                )
                 seconds = time.perf_counter() - began
-                unmet = len(result.outcome.breaches) + len(result.misses)
+                unmet = len(result.outcome.violations) + len(result.unmet_targets)
                 print(
-                    f"  {aim.value}: {seconds:.1f} s, {seconds / once:.0f} runs, {unmet} unmet",
+                    f"  {objective.value}: {seconds:.1f} s, {seconds / once:.0f} runs,",
+                    f"{unmet} unmet",
                     result.status,
                     flush=True,
                 )

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from hqdesk.scheduling.optimizing import optimize_plan
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import days_from, start_schedule, usual_buffers_h
 from hqdesk.storage.workspace import Workspace
@@ -60,7 +60,9 @@ def cases(workspace, year, count):
         draw = np.random.default_rng(number)
         pattern = [Pattern.AS_RUN, Pattern.YESTERDAY, Pattern.HOLD, Pattern.AS_RUN][number % 4]
         river, first = begun(workspace, start, 1, pattern)
-        for turn, aim in enumerate([Aim.LEAST_WATER, Aim.LOAD, *[Aim.REVENUE] * 4]):
+        for turn, objective in enumerate(
+            [Objective.LEAST_WATER, Objective.LOAD, *[Objective.REVENUE] * 4]
+        ):
             shape = PRICE_SHAPES[(number + turn) % len(PRICE_SHAPES)]
             plan = replace(first, price=prices(shape, first.timeline.steps, draw))
             plan = replace(plan, load_mw=plan.load_mw * draw.uniform(0.9, 1.1))
@@ -73,10 +75,12 @@ def cases(workspace, year, count):
                 available[draw.integers(len(available)), 8:] = False
                 must_run = plan.unit_must_run & available
                 plan = replace(plan, unit_available=available, unit_must_run=must_run)
-            ending = [*[Ending.NO_LOWER] * 4, *Ending][draw.integers(8)]
+            terminal_condition = [*[TerminalCondition.NO_LOWER] * 4, *TerminalCondition][
+                draw.integers(8)
+            ]
             value = draw.choice([0.0, 30.0, 200.0]) if turn == 5 and draw.random() < 0.5 else None
             now = plan.timeline.edges[draw.integers(8)] if draw.random() < 0.2 else None
-            request = Request(aim, ending, value, usual_buffer_h=usual, now=now)
+            request = Request(objective, terminal_condition, value, usual_buffer_h=usual, now=now)
             yield f"{number}.{turn} {pattern.value} {shape}", river, plan, request
 
 
@@ -87,7 +91,14 @@ def sweep(named_cases):
         broken = broken_rules(result)
         counts.update(["cases", result.status, *broken, *["broke a rule"] * bool(broken)])
         if broken or result.status != "complete":
-            print(name, request.aim.value, request.ending.value, result.status, *broken, flush=True)
+            print(
+                name,
+                request.objective.value,
+                request.terminal_condition.value,
+                result.status,
+                *broken,
+                flush=True,
+            )
     print(f"{counts['broke a rule']} of {counts['cases']} broke a rule:", dict(counts))
 
 
@@ -98,20 +109,20 @@ def horizon(workspace, year, count):
         river, plan = begun(workspace, start, 2)
         day = prices(("daily", "spiky")[number % 2], 24, np.random.default_rng(number))
         plan = replace(plan, price=np.resize(day, plan.timeline.steps))
-        found = in_two_parts(river, plan, 24, Request(Aim.REVENUE, usual_buffer_h=usual))
+        found = in_two_parts(river, plan, 24, Request(Objective.REVENUE, usual_buffer_h=usual))
         whole, first, after, otherwise = (each.outcome for each in found)
         spill = [each.plan.spill_m3s[:, :24].sum() * 3600 / 1e6 for each in (first, whole)]
         price = found[0].water_value
         worth = [e.outcome.figures.revenue + price * e.outcome.figures.stored_mwh for e in found]
         later = after.figures.revenue / otherwise.figures.revenue - 1
         both = (worth[1] + worth[2] - worth[0]) / whole.figures.revenue
-        rows.append([*spill, 100 * later, 100 * both, after.figures.breaches])
+        rows.append([*spill, 100 * later, 100 * both, after.figures.violations])
         print(np.round(rows[-1], 2), flush=True)
-    alone, together, later, both, breaches = np.array(rows).T
+    alone, together, later, both, violations = np.array(rows).T
     print(f"Spill on the first day, million m³: {alone.sum():.1f} alone, {together.sum():.1f}.")
     print(f"The second day earns {later.min():+.1f} to {later.max():+.1f} % for it.")
     print(f"Day by day, with water: {both.min():+.1f} to {both.max():+.1f} % beside both at once.")
-    print(f"Violations on the second day: {breaches.sum():g}.")
+    print(f"Violations on the second day: {violations.sum():g}.")
 
 
 def main():

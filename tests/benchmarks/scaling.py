@@ -52,11 +52,11 @@ def main():
     print("plants hours minutes  seconds  saving %  size and time beside the first")
     first = None
     for case in CASES:
-        posed, began = problem(*case), time.process_time()
-        best, seconds = optimize(posed).simulation, time.process_time() - began
-        start, size = posed.simulate(posed.start), posed.free.sum()
-        produced = (start.power_mw * posed.free).sum() * posed.conditions.timeline.step_h
-        saved = 100 * (posed.energy_mwh(best) - posed.energy_mwh(start)) / produced
+        built, began = problem(*case), time.process_time()
+        best, seconds = optimize(built).simulation, time.process_time() - began
+        start, size = built.simulate(built.start), built.free.sum()
+        produced = (start.power_mw * built.free).sum() * built.conditions.timeline.step_h
+        saved = 100 * (built.energy_mwh(best) - built.energy_mwh(start)) / produced
         first = first or (size, seconds)
         growth = f"{size / first[0]:5.1f} {seconds / first[1]:5.1f}"
         print(*(f"{each:6}" for each in case), f"{seconds:8.1f} {saved:9.2f} ", growth, flush=True)

@@ -20,7 +20,7 @@ from hqdesk.season.process import value_iteration
 from hqdesk.season.program import linear_program
 from hqdesk.season.quantiles import fit_quantiles
 from hqdesk.season.record import record_of_file, record_of_workspace
-from hqdesk.season.request import Request
+from hqdesk.season.request import SeasonRequest
 from hqdesk.season.workflow import season_policy
 from tests.benchmarks import records
 from tests.season.made_up import net_demand
@@ -33,7 +33,7 @@ def timed(work, *arguments):
 
 
 def waitaki(record):
-    season, whole_s = timed(season_policy, record, Request())
+    season, whole_s = timed(season_policy, record, SeasonRequest())
     process = season.policy.process
     solution, iteration_s = timed(value_iteration, process)
     print(
@@ -43,7 +43,7 @@ def waitaki(record):
         f"recorded {np.nanmean(record.inflow):.1f}"
     )
     for steps in (3, 5, 8):
-        small = season_policy(record, Request(storage_steps=steps)).policy.process
+        small = season_policy(record, SeasonRequest(storage_steps=steps)).policy.process
         (ours, ours_s), (theirs, theirs_s) = (
             timed(f, small) for f in (value_iteration, linear_program)
         )
@@ -81,7 +81,7 @@ def against_statsmodels(name, times, values, levels, basis):
 
 
 def backup(record):
-    found, seconds = timed(backup_rule.compare_rules, record, backup_rule.Request())
+    found, seconds = timed(backup_rule.compare_rules, record, backup_rule.SeasonRequest())
     unmet = ", ".join(f"{name} {trial.unmet_mwh:,.0f}" for name, trial in found.trials.items())
     low, high = found.saved_interval_percent
     print(
@@ -99,7 +99,7 @@ def main():
             records.demo(Path(folder, "demo")),
             records.columbia(Path(folder, "Columbia")),
         )
-        _, seconds = timed(lambda: season_policy(record_of_workspace(demo), Request()))
+        _, seconds = timed(lambda: season_policy(record_of_workspace(demo), SeasonRequest()))
         print(f"Season policy of the demo, with reading: {seconds:.1f} s")
         simulated, real = map(demand_of_workspace, (demo, columbia))
     against_statsmodels("Columbia", real.times, real.demand_mw, (0.25, 0.5, 0.75), Basis(2, 2))

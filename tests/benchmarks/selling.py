@@ -17,8 +17,8 @@ import hqdesk
 from hqdesk.core.arrays import bridge_gaps
 from hqdesk.data.daily_record import daily_inflows
 from hqdesk.forecast.ahead import forecast, scenarios
-from hqdesk.forecast.series import Series
-from hqdesk.trading.decision import Attitude, shortage_price
+from hqdesk.forecast.series import DailySeries
+from hqdesk.trading.decision import RiskPreferences, shortage_price
 from hqdesk.trading.from_workspace import stored_market, workspace_system
 from hqdesk.trading.question import Question, SellRequest, distinct
 from hqdesk.trading.stages import most_energy
@@ -92,7 +92,10 @@ def example():
         {"reliability": 0.75},
         {"reliability": 0.99},
     ):
-        print(f"  {change}: {scores(answer(question, SellRequest(Attitude(**change))).decision)}")
+        print(
+            f"  {change}:",
+            scores(answer(question, SellRequest(RiskPreferences(**change))).decision),
+        )
 
 
 def seasons(workspace):
@@ -100,7 +103,9 @@ def seasons(workspace):
     for month in range(1, 13):
         first = date(2015, month, 10)
         known = (first - inflows.first_day).days
-        past = (Series(inflows.first_day, row[:known], None, None) for row in inflows.local_m3s)
+        past = (
+            DailySeries(inflows.first_day, row[:known], None, None) for row in inflows.local_m3s
+        )
         cases = distinct(scenarios([forecast(each, trees=False) for each in past], 4000))
         system, _ = workspace_system(workspace, first, cases.mean(0))
         price = stored_market(workspace, first, 14).price
@@ -109,13 +114,13 @@ def seasons(workspace):
         real = np.array([bridge_gaps(row)[known : known + 14] for row in inflows.local_m3s])
         nets = []
         for policy in (found.without_option, found.with_option):
-            lived = live_through(
+            out_of_sample = live_through(
                 found.setting, policy.operation, found.demand_mwh, price, real[None]
             )
-            over = lived.energy_mwh[0] - found.demand_mwh
+            over = out_of_sample.energy_mwh[0] - found.demand_mwh
             paid = over @ np.where(over > 0, price, shortage_price(price, 2))
-            nets.append(paid + found.attitude.water_value * lived.left_mwh[0])
-        kept += int(lived.kept[0])
+            nets.append(paid + found.risk_preferences.water_value * out_of_sample.left_mwh[0])
+        kept += int(out_of_sample.kept[0])
         gains.append(nets[1] - nets[0])
         print(f"{first}: {scores(found)}; on the measured inflow {gains[-1]:+,.0f}", flush=True)
     print(

@@ -15,8 +15,8 @@ import numpy as np
 
 from hqdesk.storage.measurements import load_series
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.comparable import Settings
-from hqdesk.typicality.days import Clock, lay_days
+from hqdesk.typicality.comparable import TypicalitySettings
+from hqdesk.typicality.days import DayClock, lay_days
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth, modified_band_depth
 from hqdesk.typicality.flags import judge
 from hqdesk.typicality.measured_days import history_clock
@@ -69,7 +69,7 @@ def episodes(found, history_days, length):
     for quantity, changes in PLANTED.items():
         series = [each.days for key, each in found.series.items() if key[1] == quantity]
         series = [last_days(days, min(history_days, len(days))) for days in series]
-        plain = [judge(days, Settings()).flagged for days in series]
+        plain = [judge(days, TypicalitySettings()).flagged for days in series]
         for name, change in changes.items():
             table = []
             for seed, days in enumerate(series):
@@ -79,7 +79,7 @@ def episodes(found, history_days, length):
                 if quantity == "forebay":
                     under = days.scale.limits[0].min() - 3 - np.nanmean(days.means[inside])
                     how = {"shift": change * days.scale.size if change else under}
-                judged = judge(plant_episode(days, inside, **how), Settings())
+                judged = judge(plant_episode(days, inside, **how), TypicalitySettings())
                 pieces = sum(inside[each.rows].any() for each in judged.episodes)
                 own, others = days.sound & inside, days.sound & ~inside
                 shares = (
@@ -108,8 +108,10 @@ def so_far(workspace):
             rows = np.random.default_rng([10, seed]).choice(np.flatnonzero(days.sound), 10, False)
             curves, whole = days.curves.copy(), lay_days(clock, flow).curves
             curves[rows, -2] += 2 * np.nanmedian(np.ptp(whole, axis=1))
-            spiked = judge(replace(days, curves=curves), Settings()).flagged[rows]
-            table.append([judge(days, Settings()).flagged[days.sound].mean(), spiked.mean()])
+            spiked = judge(replace(days, curves=curves), TypicalitySettings()).flagged[rows]
+            table.append(
+                [judge(days, TypicalitySettings()).flagged[days.sound].mean(), spiked.mean()]
+            )
         flagged, spikes = np.mean(table, 0)
         print(f"outflow until {until_h}:00: {flagged:.1%} flagged; {spikes:.0%} of spikes found")
 
@@ -143,7 +145,7 @@ def planted(found, sizes):
             days, rows = plant_odd_days(each.days, np.random.default_rng([7, seed]), size)
             others = days.sound.copy()
             others[np.concatenate(list(rows.values()))] = False
-            flags = {"HQ Desk": judge(days, Settings()).flagged}
+            flags = {"HQ Desk": judge(days, TypicalitySettings()).flagged}
             for name, detect in peers.items():
                 flags[name] = np.zeros(len(days), bool)
                 flags[name][days.sound] = detect(days.curves[days.sound])
@@ -163,7 +165,9 @@ def mirrored(found):
         rows = np.random.default_rng([8, seed]).choice(np.flatnonzero(each.sound), 20, False)
         curves = each.days.curves.copy()
         curves[rows] = 2 * curves[rows].mean(1, keepdims=True) - curves[rows]
-        shares[key[1]] += [judge(replace(each.days, curves=curves), Settings()).flagged[rows]]
+        shares[key[1]] += [
+            judge(replace(each.days, curves=curves), TypicalitySettings()).flagged[rows]
+        ]
     for quantity, table in shares.items():
         print(f"mirrored, {quantity}, HQ Desk: {100 * np.mean(table):.0f} %")
 
@@ -171,7 +175,7 @@ def mirrored(found):
 def made_up(count, seed=0):
     """Hardly any two readings tie, which is the slowest case."""
     first = date(1920, 1, 1)
-    clock = Clock.of(first, first + timedelta(count - 1), ZoneInfo("UTC"))
+    clock = DayClock.of(first, first + timedelta(count - 1), ZoneInfo("UTC"))
     noise = np.random.default_rng(seed).normal(size=(count, 24)).cumsum(1).ravel()
     return clock, 100 + 20 * np.sin(clock.slot[:-1] * np.pi / 12) + noise
 
@@ -181,7 +185,7 @@ def univariate(count):
 
     def work():
         days = lay_days(clock, values)
-        return judge(days, Settings()), [depth(kind, days.curves) for kind in Depth]
+        return judge(days, TypicalitySettings()), [depth(kind, days.curves) for kind in Depth]
 
     return work
 
@@ -237,10 +241,10 @@ def main():
             make = demo if arguments.part in ("speed", "memory") else columbia
             workspace = make(Path(folder) / "river")
         if arguments.part == "rates":
-            rates(survey(workspace, Settings(), QUANTITIES))
+            rates(survey(workspace, TypicalitySettings(), QUANTITIES))
             so_far(workspace)
         elif arguments.part == "episodes":
-            found = survey(workspace, Settings(), QUANTITIES)
+            found = survey(workspace, TypicalitySettings(), QUANTITIES)
             for history_days, length in (
                 (1200, 270),
                 (1200, 30),
@@ -250,7 +254,7 @@ def main():
             ):
                 episodes(found, history_days, length)
         elif arguments.part == "planted":
-            found = survey(workspace, Settings())
+            found = survey(workspace, TypicalitySettings())
             planted(found, arguments.sizes)
             mirrored(found)
         elif arguments.part == "speed":

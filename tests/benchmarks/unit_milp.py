@@ -10,7 +10,7 @@ import numpy as np
 
 from hqdesk.optimize.bound import upper_hulls
 from hqdesk.optimize.constraints import add_network
-from hqdesk.optimize.iterate import Point
+from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments, unit_bands
 from hqdesk.optimize.program import ABSENT, Program
 from hqdesk.optimize.steps import outputs
@@ -30,7 +30,7 @@ def incumbents(problem, near, seconds):
     network = add_network(program, problem, now, none + np.inf, none)
     for rows, _, present in outputs(network, now, zero, zero, zero):
         program.add_constant(rows, -present * problem.free)
-    plants = Point(problem, plant_commitments(now), now).plants
+    plants = Iterate(problem, plant_commitments(now), now).plants
     parts = [add_units(program, network, plant) for plant in plants]
 
     model = program.model()
@@ -85,7 +85,7 @@ def add_units(program, network, plant):
     held = (now.unit_running[plant.units] & ~free).astype(float)
     every = np.ones(held.shape, bool)
     rows = program.rows(every)
-    before = now.conditions.past.unit_running[plant.units, None]
+    before = now.conditions.initial.unit_running[plant.units, None]
     program.add_constant(rows, np.diff(held, prepend=before))
     program.add(rows[:, None], on, 1)
     program.add(rows[:, None], on, -1, lag=1)

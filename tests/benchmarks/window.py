@@ -72,7 +72,7 @@ class Samples:
             if stop.wait(_EVERY_S):
                 return
 
-    def note_picture(self, state):
+    def note_snapshot(self, state):
         if state is not None and (sent := self.sent.get(round(state.plants[0].forebay_m, 7))):
             self.worked_out.append(time.perf_counter() - sent)
 
@@ -112,15 +112,15 @@ def measure(workspace, seconds):
     paint = gauges.set_faces
 
     def timed_paint(faces):
-        samples.note_picture(watch.picture.state)
+        samples.note_snapshot(watch.snapshot.state)
         paint(faces)
-        samples.note_paint(watch.picture.state)
+        samples.note_paint(watch.snapshot.state)
 
     gauges.set_faces = timed_paint
     hqdesk.monitoring.feeds.session.make_feed = lambda *_: samples
-    watch.session.use_feed(watch.picture.feed)
+    watch.session.use_feed(watch.snapshot.feed)
     stalls.over(30, until=lambda: len(samples.delays) > 3)
-    assert samples.delays, f"no sample reached the gauges: {watch.picture.obstacle}"
+    assert samples.delays, f"no sample reached the gauges: {watch.snapshot.obstacle}"
 
     def phase(name, step=lambda: None):
         samples.delays.clear()

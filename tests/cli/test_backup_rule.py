@@ -7,7 +7,7 @@ import hqdesk
 from hqdesk.cli import main
 from hqdesk.core.errors import InputError
 from hqdesk.season.backup_record import DemandRecord, demand_of_file, demand_of_workspace
-from hqdesk.season.backup_rule import Request, compare_rules
+from hqdesk.season.backup_rule import BackupRequest, compare_rules
 from tests.season.made_up import hourly_file, lake_workspace, net_demand
 
 
@@ -27,10 +27,10 @@ def test_the_seasonal_rule_wins_on_a_held_out_year_where_seasons_matter(tmp_path
 
 def test_held_out_hours_have_no_say_in_the_rule(tmp_path):
     record = demand_of_file(hourly_file(tmp_path, net_demand(8 * 168)))
-    one = compare_rules(record, Request())
+    one = compare_rules(record, BackupRequest())
     assert np.flatnonzero(one.held_out)[[0, 168]].tolist() == [3 * 168, 7 * 168]
     changed = DemandRecord("", record.start, record.zone, record.demand_mw + 900 * one.held_out)
-    other = compare_rules(changed, Request())
+    other = compare_rules(changed, BackupRequest())
     assert other.fleet == one.fleet
     assert (other.rules["fixed"].ramps == one.rules["fixed"].ramps).all()
     assert other.trials["fixed"].unmet_mwh > 10 * one.trials["fixed"].unmet_mwh

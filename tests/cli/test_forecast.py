@@ -6,7 +6,7 @@ import pytest
 import hqdesk
 from hqdesk.cli import main
 from hqdesk.forecast import lagged
-from hqdesk.forecast.series import Series
+from hqdesk.forecast.series import DailySeries
 from tests.forecast.catchments import FIRST, catchment, make_river, write_record
 
 SERIES = catchment(300)
@@ -28,7 +28,7 @@ def test_the_default_model_is_scored_alone_on_request(file):
 
 def test_the_league_of_a_record_without_weather(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(lagged, "_NETWORK_STEPS", 3)
-    file = write_record(tmp_path / "flow.csv", Series(FIRST, SERIES.flow_m3s))
+    file = write_record(tmp_path / "flow.csv", DailySeries(FIRST, SERIES.flow_m3s))
     assert main(["forecast", str(file), "--evaluate", "--days", "2", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     errors = {model["name"]: model["rmse"] for model in result["models"]}

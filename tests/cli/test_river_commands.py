@@ -16,7 +16,8 @@ from hqdesk.demo.workflow import demo_origin, open_demo
 from hqdesk.network.file import cascade_text
 from hqdesk.optimize.bees import bees_optimize
 from hqdesk.review.workflow import review_day
-from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE
+from hqdesk.storage.workspace import Workspace
 from tests.benchmarks.verdicts import planted_review, true_saving_mwh
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()

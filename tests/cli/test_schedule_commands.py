@@ -8,7 +8,7 @@ import hqdesk
 from hqdesk.cli import main, optimize
 from hqdesk.core.timeline import Timeline
 from hqdesk.demo.workflow import open_demo
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
 
@@ -125,7 +125,9 @@ def test_flags_make_the_request_and_ctrl_c_writes_nothing(demo, own, monkeypatch
         False,
     )
     buffers = asked[0].least_buffer_h
-    assert asked == [Request(Aim.REVENUE, Ending.START, 40, True, {"KUU": 199.5}, buffers, True)]
+    assert asked == [
+        Request(Objective.REVENUE, TerminalCondition.START, 40, True, {"KUU": 199.5}, buffers, True)
+    ]
     assert (buffers["ROU"], buffers["KUU"], len(buffers)) == (2, 0.5, 16)
 
 

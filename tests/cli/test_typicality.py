@@ -9,7 +9,7 @@ from hqdesk.cli import main
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import day_start
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.notes import Note, load_notes, load_settings, save_note, save_settings
 from tests.typicality.river import GAP, LAST, ODD, STUCK, cut_off, draw_down, make_river
 
@@ -119,7 +119,7 @@ def test_a_day_that_has_hardly_begun_is_not_judged(river):
 
 
 def test_flags_override_the_stored_settings(river):
-    save_settings(river, Settings(one_in=10))
+    save_settings(river, TypicalitySettings(one_in=10))
     for words, count in (((), 12), (("--one-in", 40, "--kinds", "none", "--season-days", 9), 3)):
         days = judged(river, "--series", "P1.outflow", *words)
         assert sum(day["flagged"] for day in days.values()) == count
@@ -140,7 +140,7 @@ def test_documents_of_the_first_format_open(river):
     stored = {"format": 1, "one_in": 50, "season_days": 45, "kinds": "none", "later": 1}
     river.documents.add("typicality", "", json.dumps(stored))
     assert load_notes(river) == {("P1", ODD): Note(ODD, "P1", "Ice", True)}
-    assert load_settings(river) == Settings(50, 45, "none")
+    assert load_settings(river) == TypicalitySettings(50, 45, "none")
 
 
 def test_too_little_history_is_said(tmp_path, capsys):

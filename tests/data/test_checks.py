@@ -10,7 +10,7 @@ from hqdesk.calibration.workflow import current_calibration
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.data import checking
-from hqdesk.data.checks.finding import Kind
+from hqdesk.data.checks.finding import FindingKind
 from hqdesk.data.checks.river_checks import check_river
 from hqdesk.data.import_history import imports, undo_import
 from hqdesk.demo.layout import described_cascade
@@ -52,26 +52,38 @@ def test_sound_data_gives_no_finding(sound):
 @pytest.mark.parametrize(
     ("name", "where", "change", "kind", "words"),
     [
-        ("USV.power", slice(100, 105), np.nan, Kind.GAP, "5 h"),
-        ("USV.forebay", slice(100, 102), 0.0, Kind.IMPOSSIBLE_LEVEL, "0.00 m"),
-        ("USV.tailwater", slice(100, 101), -999.0, Kind.IMPOSSIBLE_LEVEL, "-999"),
-        ("USV.forebay", slice(100, 101), lambda v: v - 1.5, Kind.SPIKE, "so fast"),
-        ("USV.spill", slice(100, 101), -999.0, Kind.IMPOSSIBLE_VALUE, "-999"),
-        ("USV.power", slice(100, 103), 0.0, Kind.FLOW_WITHOUT_POWER, "No power"),
-        ("USV.turbine_flow", slice(100, 103), 0.0, Kind.POWER_WITHOUT_FLOW, "No flow"),
-        ("USV.power", slice(100, 103), lambda v: 1.4 * v, Kind.IMPOSSIBLE_EFFICIENCY, "efficiency"),
+        ("USV.power", slice(100, 105), np.nan, FindingKind.GAP, "5 h"),
+        ("USV.forebay", slice(100, 102), 0.0, FindingKind.IMPOSSIBLE_LEVEL, "0.00 m"),
+        ("USV.tailwater", slice(100, 101), -999.0, FindingKind.IMPOSSIBLE_LEVEL, "-999"),
+        ("USV.forebay", slice(100, 101), lambda v: v - 1.5, FindingKind.SPIKE, "so fast"),
+        ("USV.spill", slice(100, 101), -999.0, FindingKind.IMPOSSIBLE_VALUE, "-999"),
+        ("USV.power", slice(100, 103), 0.0, FindingKind.FLOW_WITHOUT_POWER, "No power"),
+        ("USV.turbine_flow", slice(100, 103), 0.0, FindingKind.POWER_WITHOUT_FLOW, "No flow"),
+        (
+            "USV.power",
+            slice(100, 103),
+            lambda v: 1.4 * v,
+            FindingKind.IMPOSSIBLE_EFFICIENCY,
+            "efficiency",
+        ),
         (
             "USV.outflow",
             slice(100, 103),
             lambda v: 2 * v,
-            Kind.METERS_DISAGREE,
+            FindingKind.METERS_DISAGREE,
             "turbines and spill",
         ),
-        ("USV.forebay", slice(240, 408), lambda v: v / 0.3048, Kind.WRONG_UNIT, "feet"),
-        ("USV.power", WEEK, lambda v: 1000 * v, Kind.WRONG_UNIT, "kilowatts"),
-        ("USV.turbine_flow", WEEK, lambda v: 35.31 * v, Kind.WRONG_UNIT, "like cubic feet"),
-        ("USV.turbine_flow", WEEK, lambda v: v / 28.32, Kind.WRONG_UNIT, "thousands of cubic"),
-        ("USV.outflow", WEEK, lambda v: v / 28.32, Kind.WRONG_UNIT, "thousands of cubic"),
+        ("USV.forebay", slice(240, 408), lambda v: v / 0.3048, FindingKind.WRONG_UNIT, "feet"),
+        ("USV.power", WEEK, lambda v: 1000 * v, FindingKind.WRONG_UNIT, "kilowatts"),
+        ("USV.turbine_flow", WEEK, lambda v: 35.31 * v, FindingKind.WRONG_UNIT, "like cubic feet"),
+        (
+            "USV.turbine_flow",
+            WEEK,
+            lambda v: v / 28.32,
+            FindingKind.WRONG_UNIT,
+            "thousands of cubic",
+        ),
+        ("USV.outflow", WEEK, lambda v: v / 28.32, FindingKind.WRONG_UNIT, "thousands of cubic"),
     ],
 )
 def test_a_planted_fault_is_found_once_and_where_it_is(sound, name, where, change, kind, words):
@@ -86,7 +98,7 @@ def test_a_stuck_sensor(sound, quantity):
     name = f"KUU.{quantity}"
     first = 240 + np.argmax(sound[name].values[240:] > 0)
     findings = found(spoilt(sound, name, slice(first, first + 72), lambda v: v[0]))
-    assert [(f.series, f.end) for f in findings if f.kind is Kind.STUCK] == [
+    assert [(f.series, f.end) for f in findings if f.kind is FindingKind.STUCK] == [
         (name, DAYS.edges[first + 72])
     ]
 
@@ -96,7 +108,7 @@ def test_water_that_vanishes_between_two_plants(sound):
     for quantity in ("outflow", "turbine_flow", "power"):
         series = spoilt(series, f"USV.{quantity}", slice(168, 336), lambda v: 0.75 * v)
     (finding,) = found(series)
-    assert (finding.series, finding.kind) == ("USV.outflow", Kind.METERS_DISAGREE)
+    assert (finding.series, finding.kind) == ("USV.outflow", FindingKind.METERS_DISAGREE)
     assert "of the water from Pyry" in finding.message
 
 
@@ -118,10 +130,12 @@ def shifted(samples, hours):
 def test_a_shifted_series_is_named_with_its_lag(sound, quantity, hours):
     name = f"TYV.{quantity}"
     findings = [
-        f for f in found(sound | {name: shifted(sound[name], hours)}) if f.kind is not Kind.GAP
+        f
+        for f in found(sound | {name: shifted(sound[name], hours)})
+        if f.kind is not FindingKind.GAP
     ]
     assert [(f.series, f.kind, f.late_s) for f in findings] == [
-        (name, Kind.TIME_SHIFT, hours * HOUR)
+        (name, FindingKind.TIME_SHIFT, hours * HOUR)
     ]
 
 

@@ -48,7 +48,7 @@ from hqdesk.storage.marks import Mark, store_marks, stored_marks
 from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.runs import saved_runs
 from hqdesk.typicality import notes as typicality_notes
-from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.comparable import TypicalitySettings
 from tests.chains import LAST, chain
 from tests.studies.dam.sites import flows, write_flows
 
@@ -96,7 +96,7 @@ def make(folder, scratch):
         library.save_schedule(workspace, plan, name, note)
     library.remove_schedule(workspace, "Gone")
     library.keep_draft(workspace, "0123abcd", plan, "Unsaved")
-    typicality_notes.save_settings(workspace, Settings(one_in=50))
+    typicality_notes.save_settings(workspace, TypicalitySettings(one_in=50))
     typicality_notes.save_note(workspace, typicality_notes.Note(LAST, "P0", "Ice", True))
     watching.save_watch_settings(workspace, WatchSettings({"P0": (1.5, 6.0)}, True, 900.0))
     watching.add_to_alert_log(

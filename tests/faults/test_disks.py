@@ -58,8 +58,8 @@ def test_room_that_ends_in_the_middle_of_a_commit_changes_nothing(folder, expect
     size = workspace.database.path.stat().st_size
     with no_file_beyond(size + 8192), pytest.raises(InputError, match="is full"):
         workspace.documents.add("marks", "", " " * 50_000 + "[]")
-    assert stored(workspace) == expected
     assert workspace.database.path.stat().st_size == size
+    assert stored(workspace) == expected
 
 
 def test_a_full_disk_is_called_so(folder, monkeypatch):

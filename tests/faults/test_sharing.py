@@ -14,12 +14,12 @@ from hqdesk.data import describing
 from hqdesk.data.describing import ChangedOnDisk, read_description, save_description
 from hqdesk.data.importing import import_files
 from hqdesk.monitoring.alarm_list import LogEntry
-from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.feeds import session as session_module
 from hqdesk.monitoring.feeds.session import Session
 from hqdesk.monitoring.workflow import add_to_alert_log
 from hqdesk.scheduling import library
-from hqdesk.storage.following import Follower, News
+from hqdesk.storage.following import ChangeEvent, Follower
 from hqdesk.storage.restore import restore
 from hqdesk.storage.workspace import Workspace
 from tests.chains import LAST, set_level
@@ -31,19 +31,19 @@ def test_only_what_others_store_is_news(folder, tmp_path):
     mine = Workspace.open(folder)
     follower = Follower(mine)
     import_files(mine, [price_file(tmp_path, "mine.csv", 1)])
-    assert not follower.news()
+    assert not follower.change()
     hqdesk.run("import", folder, price_file(tmp_path, "nightly.csv", 2))
     import_files(mine, [price_file(tmp_path, "mine.csv", 3)])  # must not hide the other's
-    assert (follower.news(), follower.news()) == ({News.DATA}, set())
+    assert (follower.change(), follower.change()) == ({ChangeEvent.DATA}, set())
     hqdesk.run("import", folder, tmp_path / "mine.csv")  # which changes nothing
     description = folder / "cascade.toml"
     description.write_bytes(description.read_bytes() + b"# a remark\n")
-    assert not follower.news()
+    assert not follower.change()
     set_level(Workspace.open(folder), LAST, 21.5)
     description.write_bytes(description.read_bytes().replace(b"Sample", b"Other"))
-    assert follower.news() == {News.SAMPLES, News.DESCRIPTION}
+    assert follower.change() == {ChangeEvent.SAMPLES, ChangeEvent.DESCRIPTION}
     restore(folder, FORMAT_1)
-    assert News.RESTORED in follower.news()
+    assert ChangeEvent.RESTORED in follower.change()
 
 
 def test_of_two_descriptions_saved_at_once_one_is_refused(folder, monkeypatch):
@@ -85,13 +85,13 @@ def test_a_read_only_watch_follows_the_desk_and_stores_nothing(folder, monkeypat
     session = Session(Workspace.open(folder, read_only=True), pictures.put, lambda: now)
 
     def until(condition):
-        while not condition(picture := pictures.get(timeout=30)):
+        while not condition(snapshot := pictures.get(timeout=30)):
             assert time.monotonic() < deadline
-        return picture
+        return snapshot
 
-    deadline, high = time.monotonic() + 40, (Kind.LEVEL_HIGH, 0)
+    deadline, high = time.monotonic() + 40, (AlertKind.LEVEL_HIGH, 0)
     try:
-        assert until(lambda picture: picture.state).replay is None
+        assert until(lambda snapshot: snapshot.state).replay is None
         set_level(desk, LAST, 22.01, hours=(11, 12))
         assert not until(lambda p: p.alerts and p.alerts[0].key == high).alerts[0].acknowledged
         add_to_alert_log(desk, [LogEntry(now, "acknowledged", "level_high", "P0", "")])
@@ -99,9 +99,9 @@ def test_a_read_only_watch_follows_the_desk_and_stores_nothing(folder, monkeypat
         before = files_of(folder)
         session.start_replay()
         session.shelve(high, 900)
-        picture = until(lambda picture: picture.complaint)
-        assert "read-only" in picture.complaint
-        assert not any(alert.shelved_until for alert in picture.live_alerts)
+        snapshot = until(lambda snapshot: snapshot.complaint)
+        assert "read-only" in snapshot.complaint
+        assert not any(alert.shelved_until for alert in snapshot.live_alerts)
     finally:
         assert session.close(30)
     assert files_of(folder) == before

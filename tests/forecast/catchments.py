@@ -6,7 +6,7 @@ import numpy as np
 
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, Timeline
-from hqdesk.forecast.series import Series
+from hqdesk.forecast.series import DailySeries
 from hqdesk.network.cascade import Cascade
 from hqdesk.storage.workspace import Workspace
 from tests.rivers import plant
@@ -30,7 +30,7 @@ def catchment(days=1096, seed=0, warmth_c=7.0, draining_days=4.0):
         soil = min(soil + (water - runoff - 0.25 * max(warmth, 0) * soil) / 90, 1)
         quick += 0.7 * runoff - quick / draining_days
         slow += 0.3 * runoff - slow / 60
-    return Series(FIRST, np.array(flow) * random.lognormal(0, 0.02, days), rain, temperature)
+    return DailySeries(FIRST, np.array(flow) * random.lognormal(0, 0.02, days), rain, temperature)
 
 
 def write_record(path, series):

@@ -8,7 +8,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.forecast import own
 from hqdesk.forecast.ahead import forecast, scenarios
 from hqdesk.forecast.scoring import folds_of, score_leads
-from hqdesk.forecast.series import Series
+from hqdesk.forecast.series import DailySeries
 from tests.forecast.catchments import FIRST, catchment
 
 SERIES = catchment()
@@ -22,7 +22,7 @@ def drifting(seed, days=3000):
 
 def test_a_known_process_gets_its_own_mean_and_spread():
     flow, leads = drifting(0), np.arange(1, 8)
-    found = forecast(Series(FIRST, flow), 7, trees=False)
+    found = forecast(DailySeries(FIRST, flow), 7, trees=False)
     assert found.first_day == FIRST + timedelta(3000)
     assert found.expected_m3s == pytest.approx(flow[-1] * 0.8**leads, abs=0.5)
     deviation = np.sqrt((1 - 0.64**leads) / 0.36)
@@ -40,7 +40,7 @@ def test_the_bands_hold_their_share_of_hidden_days(monkeypatch):
 def test_scenarios_follow_the_fan_and_hang_together_between_days_and_places():
     shared = drifting(1)
     flows = shared, 10 * (shared + 0.5 * drifting(2)), drifting(3)
-    forecasts = [forecast(Series(FIRST, flow), 5, trees=False) for flow in flows]
+    forecasts = [forecast(DailySeries(FIRST, flow), 5, trees=False) for flow in flows]
     cases = scenarios(forecasts, 2000, seed=4)
     low, high = forecasts[1].band_m3s(0.8)
     assert ((cases[:, 1] > low) & (cases[:, 1] < high)).mean(0) == pytest.approx(0.8, abs=0.03)
@@ -52,8 +52,8 @@ def test_scenarios_follow_the_fan_and_hang_together_between_days_and_places():
 
 def test_places_with_unlike_records_are_matched_by_date():
     flow = drifting(1, 900)
-    late = Series(FIRST + timedelta(300), np.append(flow[300:-2], [np.nan, np.nan]))
-    pair = [forecast(each, 5, trees=False) for each in (Series(FIRST, flow), late)]
+    late = DailySeries(FIRST + timedelta(300), np.append(flow[300:-2], [np.nan, np.nan]))
+    pair = [forecast(each, 5, trees=False) for each in (DailySeries(FIRST, flow), late)]
     assert pair[0].first_day == pair[1].first_day
     assert np.corrcoef(scenarios(pair, 500)[:, :, 4].T)[0, 1] > 0.85
 

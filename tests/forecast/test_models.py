@@ -11,11 +11,11 @@ from hqdesk.data.daily_record import record_of_file
 from hqdesk.forecast import lagged, own
 from hqdesk.forecast.catchment import fading, snow_and_water
 from hqdesk.forecast.lagged import Orders, chosen_orders
-from hqdesk.forecast.models import DEFAULT, MODELS, PERSISTENCE, Model, models_for
+from hqdesk.forecast.models import DEFAULT, MODELS, PERSISTENCE, ForecastModel, models_for
 from hqdesk.forecast.ranking import evaluate
 from hqdesk.forecast.ridge import block_folds, fit_ridge
 from hqdesk.forecast.scoring import autocorrelation, folds_of, held_out_m3s, score, study_orders
-from hqdesk.forecast.series import Season, Series
+from hqdesk.forecast.series import Climatology, DailySeries
 from tests.forecast.catchments import FIRST, catchment
 
 SERIES = catchment()
@@ -24,19 +24,19 @@ SERIES = catchment()
 def test_the_seasonal_window_wraps_round_the_new_year():
     days, values = np.arange(730) % 365, np.zeros(730)
     values[364] = 26
-    mean = Season.of(values, days).mean
+    mean = Climatology.of(values, days).mean
     assert np.flatnonzero(mean).tolist() == [*range(6), *range(358, 365)]
     assert mean[5] == pytest.approx(1)
 
 
 def test_the_seasonal_scale_is_the_deviation_from_the_seasonal_mean():
-    season = Season.of(np.repeat([7.0, 13.0], 365), np.arange(730) % 365)
+    season = Climatology.of(np.repeat([7.0, 13.0], 365), np.arange(730) % 365)
     assert (season.mean, season.scale) == (pytest.approx(10), pytest.approx(3))
 
 
 @pytest.mark.parametrize(("year", "days"), [(2000, [58, 58, 59]), (1900, [58, 59, 60])])
 def test_a_leap_day_does_not_shift_the_season(year, days):
-    assert Series(date(year, 2, 28), np.zeros(3)).day_of_year.tolist() == days
+    assert DailySeries(date(year, 2, 28), np.zeros(3)).day_of_year.tolist() == days
 
 
 def test_snow_lies_until_it_melts():
@@ -101,9 +101,9 @@ def test_no_model_sees_the_future(name, monkeypatch):
 def test_scores_are_medians_of_the_years_and_tell_high_days_apart():
     flow = np.full(1096, 10.0)
     flow[[100, 500, 900]] += [10, 30, 80]
-    series = Series(FIRST, flow)
+    series = DailySeries(FIRST, flow)
     found = score(
-        series, folds_of(series), Model("ten", "", "", lambda _: lambda s: s.years * 0 + 10)
+        series, folds_of(series), ForecastModel("ten", "", "", lambda _: lambda s: s.years * 0 + 10)
     )
     assert (found.rmse, found.rmse_high, found.rmse_low) == pytest.approx((30 / 366**0.5, 30, 0))
     assert found.gain_percent == pytest.approx(100 - 100 / 2**0.5)
@@ -120,11 +120,11 @@ def test_the_true_orders_are_found_and_longer_ones_gain_nothing():
     rain, warmth, flow = random.normal(size=(3, 3650))
     for day in range(3, len(flow)):
         flow[day] = 1.1 * flow[day - 1] - 0.4 * flow[day - 2] + 0.3 * rain[day - 3] + flow[day]
-    series = Series(FIRST, flow, rain, warmth)
+    series = DailySeries(FIRST, flow, rain, warmth)
     assert chosen_orders(series) == Orders(2, 3, 0)
     folds = folds_of(series)[:3]
     errors = study_orders(series, folds).rmse["rain"]
-    direct = Model("", "", "", lambda s: lagged.fit_lagged(s, lagged.linear, Orders(2, 3)))
+    direct = ForecastModel("", "", "", lambda s: lagged.fit_lagged(s, lagged.linear, Orders(2, 3)))
     assert errors[3] == pytest.approx(score(series, folds, direct).rmse)
     assert errors[2] > 1.01 * errors[3] and errors[10] > 0.99 * errors[3]
 
@@ -145,7 +145,7 @@ def test_networks_and_trees_learn(name, monkeypatch):
 
 
 def test_without_weather_or_with_hardly_any_the_flow_serves_alone():
-    alone = Series(FIRST, SERIES.flow_m3s[:300])
+    alone = DailySeries(FIRST, SERIES.flow_m3s[:300])
     sparse = replace(alone, rain_mm=np.where(np.arange(300) < 30, 1.0, np.nan))
     assert not any(model.needs for model in models_for(sparse))
     folds = folds_of(alone)
@@ -170,7 +170,7 @@ def test_scoring_can_be_cancelled():
 def test_the_doubs_gives_the_reference_scores(real_data):
     record = record_of_file(real_data / "doubs/chatelot.csv")
     assert np.isnan(record.flow_m3s).sum() == 5  # 29 February
-    league = evaluate(record, [MODELS[name] for name in ("seasonal", "persistence", "ar", "arx")])
-    found = np.array([(each.rmse, each.rmse_high) for each in league.scores])
+    ranking = evaluate(record, [MODELS[name] for name in ("seasonal", "persistence", "ar", "arx")])
+    found = np.array([(each.rmse, each.rmse_high) for each in ranking.scores])
     expected = np.array([(5.70, 14.37), (6.95, 17.20), (9.89, 26.18), (33.25, 98.61)])
     assert found == pytest.approx(expected, rel=0.01)

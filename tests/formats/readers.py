@@ -28,7 +28,8 @@ from hqdesk.season.backup_record import demand_of_file
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.simulation.river import River
-from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE
+from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.basin import source as basin_record
 from hqdesk.trading.question import SellRequest
 from hqdesk.trading.workflow import EXAMPLE, pose

@@ -1,8 +1,9 @@
 import pytest
 
 from hqdesk.core.errors import InputError
+from hqdesk.data.import_batch import ImportedColumn
 from hqdesk.data.import_history import imports, undo_import
-from hqdesk.data.import_preview import Column, preview_import
+from hqdesk.data.import_preview import preview_import
 from hqdesk.data.importing import import_files
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.storage.history import Changes
@@ -25,10 +26,10 @@ def test_a_preview_tells_what_the_import_then_does(new_river, write, stored):
     )
     preview = preview_import(river, [path], ANSWERS)
     assert preview.files[0].columns == [
-        Column("UP.power", "kW", "UP.power", "name"),
-        Column("FT1", "l/s", "UP.spill", "options"),
-        Column("LOW_HW", "m", None, None, "LOW.forebay"),
-        Column("memo", "", None, "options"),
+        ImportedColumn("UP.power", "kW", "UP.power", "name"),
+        ImportedColumn("FT1", "l/s", "UP.spill", "options"),
+        ImportedColumn("LOW_HW", "m", None, None, "LOW.forebay"),
+        ImportedColumn("memo", "", None, "options"),
     ]
     assert preview.series["UP.spill"].values.tolist() == [0.5] * 3
     assert preview.changes_by_series == {"UP.power": Changes(1, 1, 1), "UP.spill": Changes(3)}
@@ -68,7 +69,7 @@ def test_answers_are_remembered_only_after_an_import_that_succeeds(new_river, wr
     import_files(river, [path], ANSWERS)
     again = import_files(river, [path])
     assert again.changes == Changes(unchanged=1)
-    assert again.files[0].columns[0] == Column("FT1", "l/s", "UP.spill", "remembered")
+    assert again.files[0].columns[0] == ImportedColumn("FT1", "l/s", "UP.spill", "remembered")
     assert sum("remembered" in note for note in again.files[0].notes) == 3
     with_unit = preview_import(river, [write(hourly("FT1 [m3/s]", 500))])
     assert with_unit.series["UP.spill"].values.tolist() == [500]

@@ -1,22 +1,22 @@
 import numpy as np
 import pytest
 
-from hqdesk.monitoring.alarm_list import AlertBook
-from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.alarm_list import AlarmList
+from hqdesk.monitoring.alerts import AlertKind
 
-SHORT = Kind.SHORT_BUFFER, 2
-
-
-@pytest.fixture
-def book(steady):
-    return AlertBook(steady.cascade)
+SHORT = AlertKind.SHORT_BUFFER, 2
 
 
 @pytest.fixture
-def show(steady, book):
+def alarms(steady):
+    return AlarmList(steady.cascade)
+
+
+@pytest.fixture
+def show(steady, alarms):
     """Tell a book of C's level so many seconds on. Its buffer is short above 99.8 m."""
 
-    def show(after_s, level, to=book, **live):
+    def show(after_s, level, to=alarms, **live):
         state = steady.look(after_s, {"C_forebay": level, **live}, ranges={"C": (2.0, 6.0)})
         to.update(state)
         return [alert.key for alert in to.alerts]
@@ -24,32 +24,32 @@ def show(steady, book):
     return show
 
 
-def happenings(book):
-    return [entry.happening for entry in book.take_entries()]
+def happenings(alarms):
+    return [entry.happening for entry in alarms.take_entries()]
 
 
-def test_a_brief_excursion_raises_nothing(show, book):
+def test_a_brief_excursion_raises_nothing(show, alarms):
     assert [show(t, level) for t, level in ((0, 99.85), (20, 99.7), (40, 99.85), (60, 99.85))] == [
         []
     ] * 4
     assert show(70, 99.85) == [SHORT]
-    assert happenings(book) == ["raised"]
+    assert happenings(alarms) == ["raised"]
 
 
-def test_a_level_that_hovers_at_the_threshold_does_not_chatter(show, book):
+def test_a_level_that_hovers_at_the_threshold_does_not_chatter(show, alarms):
     for turn in range(8):
         show(60 * turn, 99.81 if turn < 2 or turn % 4 > 1 else 99.785)
-    assert happenings(book) == ["raised"]
+    assert happenings(alarms) == ["raised"]
     assert (show(600, 99.7), show(640, 99.7)) == ([SHORT], [])
-    assert happenings(book) == ["cleared"]
+    assert happenings(alarms) == ["cleared"]
 
 
-def test_each_says_its_cause_the_time_left_and_what_helps(steady, book):
+def test_each_says_its_cause_the_time_left_and_what_helps(steady, alarms):
     live = {"A_outflow": 20.0, "A_turbine_flow": 0.0, "A_forebay": 99.96, "C_forebay": 98.95}
     steady.stored["C.forebay"].values[:] = 98.95
     steady.stored["A.forebay"].values[:] = 99.96
-    book.update(steady.look(0, live), delay_s=0)
-    assert [str(alert.finding.words()) for alert in book.alerts] == [
+    alarms.update(steady.look(0, live), delay_s=0)
+    assert [str(alert.finding.words()) for alert in alarms.alerts] == [
         "C: the level is 5 cm past its lower limit. No time is left. Cut the outflow to turn it.",
         "A: the level is heading for its upper limit. It gets there in 30 min at present flows. "
         "Raise the outflow by 80 m³/s to hold it.",
@@ -59,38 +59,44 @@ def test_each_says_its_cause_the_time_left_and_what_helps(steady, book):
 
 
 def test_a_limit_is_raised_at_once_and_alone(show):
-    assert show(0, 100.0) == [(Kind.LEVEL_HIGH, 2)]
-    assert show(60, 99.99) == show(120, 99.99) == [(Kind.LEVEL_HIGH, 2)]
+    assert show(0, 100.0) == [(AlertKind.LEVEL_HIGH, 2)]
+    assert show(60, 99.99) == show(120, 99.99) == [(AlertKind.LEVEL_HIGH, 2)]
 
 
-def test_bad_data_does_not_clear_an_alert(show, book):
+def test_bad_data_does_not_clear_an_alert(show, alarms):
     show(0, 99.85), show(40, 99.85), show(80, np.nan)
-    assert show(200, np.nan) == [SHORT, (Kind.DATA, 2)]
-    assert book.alerts[0].unconfirmed
+    assert show(200, np.nan) == [SHORT, (AlertKind.DATA, 2)]
+    assert alarms.alerts[0].unconfirmed
 
 
-def test_a_dead_river_and_its_feed_are_one_alert_each(steady, book):
-    book.update(steady.look(9000), "The server does not answer.", delay_s=0)
-    assert [alert.key for alert in book.alerts] == [(Kind.DATA, None), (Kind.FEED, None)]
-    assert "2 h 30 min old" in book.alerts[0].finding.words().cause
+def test_a_dead_river_and_its_feed_are_one_alert_each(steady, alarms):
+    alarms.update(steady.look(9000), "The server does not answer.", delay_s=0)
+    assert [alert.key for alert in alarms.alerts] == [
+        (AlertKind.DATA, None),
+        (AlertKind.FEED, None),
+    ]
+    assert "2 h 30 min old" in alarms.alerts[0].finding.words().cause
 
 
-def test_a_shelf_runs_out_and_asks_for_attention_again(steady, show, book):
+def test_a_shelf_runs_out_and_asks_for_attention_again(steady, show, alarms):
     show(0, 99.85), show(40, 99.85)
-    book.acknowledge(SHORT, steady.now + 50)
-    book.shelve(SHORT, steady.now + 60, 600)
+    alarms.acknowledge(SHORT, steady.now + 50)
+    alarms.shelve(SHORT, steady.now + 60, 600)
     show(600, 99.85)
-    assert (book.alerts[0].acknowledged, book.alerts[0].shelved_until) == (True, steady.now + 660)
+    assert (alarms.alerts[0].acknowledged, alarms.alerts[0].shelved_until) == (
+        True,
+        steady.now + 660,
+    )
     show(700, 99.85)
-    assert (book.alerts[0].acknowledged, book.alerts[0].shelved_until) == (False, None)
-    assert happenings(book) == ["raised", "acknowledged", "shelved", "unshelved"]
+    assert (alarms.alerts[0].acknowledged, alarms.alerts[0].shelved_until) == (False, None)
+    assert happenings(alarms) == ["raised", "acknowledged", "shelved", "unshelved"]
 
 
-def test_a_restart_resumes_from_the_log(steady, show, book):
+def test_a_restart_resumes_from_the_log(steady, show, alarms):
     show(0, 99.85), show(40, 99.85)
-    book.acknowledge(SHORT, steady.now + 50)
-    log = book.take_entries()
-    still, passed = AlertBook(steady.cascade, log), AlertBook(steady.cascade, log)
+    alarms.acknowledge(SHORT, steady.now + 50)
+    log = alarms.take_entries()
+    still, passed = AlarmList(steady.cascade, log), AlarmList(steady.cascade, log)
     assert show(100, 99.85, still) == [SHORT]
     assert (still.alerts[0].acknowledged, still.alerts[0].since) == (True, steady.now + 40)
     assert happenings(still) == []

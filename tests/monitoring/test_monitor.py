@@ -8,7 +8,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.readings import Reading
 from hqdesk.monitoring.drill import trip_drill
 from hqdesk.monitoring.settings import USUAL_RANGE, WatchSettings, proposed_range
-from hqdesk.monitoring.state import Quality, Standing
+from hqdesk.monitoring.state import BufferStatus, Quality
 from hqdesk.simulation.buffer import buffer_text
 
 
@@ -20,7 +20,7 @@ def test_a_steady_river_by_hand(steady):
     middle = state.plants[1]
     assert (middle.trend_h, middle.drift_m3s) == pytest.approx((0, 0), abs=1e-6)
     assert (middle.units_running, middle.units_inferred, middle.travel_h) == (1, True, 2)
-    assert middle.standing is Standing.SUITABLE
+    assert middle.buffer_status is BufferStatus.SUITABLE
     assert_allclose(state.trace.buffer_h, 3)
     assert_allclose(state.trace.forebay_m, 99.7)
     assert state.trace.timeline.edges[[0, state.trace.now, -1]].tolist() == [
@@ -39,8 +39,8 @@ def test_a_change_above_arrives_after_its_delay(steady):
 
 def test_ranges_give_the_standing_its_cost_and_its_cure(steady):
     short, long, _ = steady.look(ranges={"A": (4.0, 8.0), "B": (0.5, 1.0)}).plants
-    assert (short.standing, short.surplus_m3) == (Standing.SHORT, pytest.approx(360_000))
-    assert long.standing is Standing.LONG
+    assert (short.buffer_status, short.surplus_m3) == (BufferStatus.SHORT, pytest.approx(360_000))
+    assert long.buffer_status is BufferStatus.LONG
     assert long.lost_mwh_per_day == pytest.approx(0.2 * 80 * 9.81e-3 * 0.9 * 24)
 
 
@@ -81,7 +81,7 @@ def test_bad_input_never_gives_a_healthy_gauge(steady, live, quality, text, blan
         k: replace(v, time=steady.now) if isinstance(v, Reading) else v for k, v in live.items()
     }
     for row, plant in enumerate(steady.look(300, live=live).plants):
-        assert (plant.standing is Standing.UNKNOWN) == (row in blank)
+        assert (plant.buffer_status is BufferStatus.UNKNOWN) == (row in blank)
         if row in blank:
             assert (plant.trouble.quality, plant.trouble.text) == (quality, text)
             assert np.isnan([plant.buffer_h, plant.drain_h, plant.lost_mwh_per_day]).all()

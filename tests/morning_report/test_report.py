@@ -16,7 +16,7 @@ from hqdesk.morning_report import plots
 from hqdesk.morning_report.workflow import write_report
 from hqdesk.network.peaking_targets import PeakingTargets
 from hqdesk.reporting import fonts
-from hqdesk.reporting.drawing import Box, Words, round_scale, stacked
+from hqdesk.reporting.drawing import Rectangle, TextShape, round_scale, stacked
 from hqdesk.reporting.right_to_left import visual_order
 from hqdesk.reporting.units import UNITS
 from hqdesk.review.habits.workflow import standing_habits
@@ -146,8 +146,8 @@ def test_forty_plants_share_sixteen_bars_and_lose_nothing():
     parts = np.zeros((4, 40))
     parts[0] = np.arange(1, 41)
     marks = plots.saving_by_plant([f"P{n}" for n in range(1, 41)], parts).marks
-    names = [m.text for m in marks if isinstance(m, Words) and m.anchor == "end"]
-    widths = [m.width for m in marks if isinstance(m, Box) and m.y > 25]
+    names = [m.text for m in marks if isinstance(m, TextShape) and m.anchor == "end"]
+    widths = [m.width for m in marks if isinstance(m, Rectangle) and m.y > 25]
     assert (names[0], names[-1], len(names)) == ("P40", "25 others", 16)
     assert widths[-1] / widths[0] == pytest.approx(325 / 40)
 

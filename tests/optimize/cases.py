@@ -37,7 +37,7 @@ def exhaustive_value(problem, start):
         efficiency = np.interp(flow / np.maximum(count, 1), HUMP.flow_m3s, HUMP.values[0])
         return 9.81e-3 * flow * efficiency * (level + (inflow - flow) * mm / 2 - bed - SLOPE * flow)
 
-    limits, past = problem.conditions.limits, problem.conditions.past
+    limits, past = problem.conditions.limits, problem.conditions.initial
     levels, flows = [99.7, 69.7], list(past.outflow_m3s[:, -1])
     counts = past.unit_running.reshape(2, 2).sum(1)
     value = np.zeros(picks.shape[1])
@@ -54,7 +54,7 @@ def exhaustive_value(problem, start):
             levels[row] = levels[row] + (inflows[row] - flow) * mm
             value[levels[row] > limits.max_level_m[row, step]] = -np.inf
             value[levels[row] < limits.min_level_m[row, step]] = -np.inf
-            value -= problem.passage_cost_mwh_per_m3[row] * flow * 3600
+            value -= problem.marginal_water_value_mwh_per_m3[row] * flow * 3600
             value -= problem.change_cost_mwh_per_m3s[row] * np.abs(flow - flows[row])
             value -= start.river.start_cost_mwh[0] * np.maximum(count - counts[row], 0)
         flows, counts = [flow_a, flow_b], [at_a, at_b]

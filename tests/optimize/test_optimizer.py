@@ -102,7 +102,7 @@ def test_a_last_small_miss_is_repaired_and_not_thrown_away(monkeypatch):
     before = problem.value_mwh(problem.simulate(problem.start))
     monkeypatch.setattr(search, "_MOST_TRIES", 4)
     usual = problem.value_mwh(optimizer.optimize(problem).simulation) - before
-    monkeypatch.setattr(search, "_MEND_RADII", ())
+    monkeypatch.setattr(search, "_RESTORE_RADII", ())
     monkeypatch.setattr(search, "POLISH_RADIUS", 0.3)
     repaired = optimizer.optimize(problem)
     assert repaired.status == "complete"

@@ -24,21 +24,21 @@ def one_bound(least, penalty):
 
 @pytest.mark.parametrize("brief_rows", [0, 100])
 @pytest.mark.parametrize(("least", "penalty", "x"), [(0, 5, 4), (0, 2, 10), (6, 5, 6)])
-def test_trying_firm_bounds_first_changes_nothing(
+def test_trying_hard_bounds_first_changes_nothing(
     least, penalty, x, brief_rows, monkeypatch, capfd
 ):
     monkeypatch.setattr(solver, "_BRIEF_ROWS", brief_rows)
     program, columns = one_bound(least, penalty)
-    found = program.solve(SILENT, strained=False)
+    found = program.solve(SILENT, uses_slack=False)
     assert found.values[columns].sum() == pytest.approx(x, abs=1e-4)
     assert found.penalty == pytest.approx(penalty * (x - 4), abs=1e-3)
     assert found.cost == pytest.approx(penalty * (x - 4) - 3 * x, abs=1e-3)
     assert capfd.readouterr().out == ""
 
 
-def test_a_vast_program_is_solved_once_and_alike_each_time(monkeypatch):
+def test_a_large_program_is_solved_once_and_alike_each_time(monkeypatch):
     monkeypatch.setattr(solver, "_BRIEF_ROWS", 0)
-    monkeypatch.setattr(solver, "_VAST_ROWS", 0)
+    monkeypatch.setattr(solver, "_LARGE_ROWS", 0)
     orderings, run = [], solver.QuietHighs.run
 
     def noted(highs):
@@ -47,7 +47,7 @@ def test_a_vast_program_is_solved_once_and_alike_each_time(monkeypatch):
 
     monkeypatch.setattr(solver.QuietHighs, "run", noted)
     program, columns = one_bound(0, 2)
-    first, second = (program.solve(SILENT, strained=False) for _ in range(2))
+    first, second = (program.solve(SILENT, uses_slack=False) for _ in range(2))
     assert first.values[columns].sum() == pytest.approx(10, abs=1e-4)
     assert first.values.tolist() == second.values.tolist()
     assert orderings == ["metis", "metis"]

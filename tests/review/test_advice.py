@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from hqdesk.core.timeline import HOUR
 from hqdesk.network.plant import Delay
 from hqdesk.review.advice import Advised, advise
-from hqdesk.review.ex_post import posed_review
+from hqdesk.review.ex_post import build_review_problem
 from hqdesk.review.fairness import BufferRule
 from hqdesk.review.move_tables import head_value_mwh
 from hqdesk.review.moves import Leg, Move, Replayer, Spill
@@ -20,15 +20,15 @@ from tests.review.test_ex_post import DAY, HOURS, YIELD, pair, planted_spill, st
 from tests.rivers import HUMP, metered, plant, river, run, unit
 
 
-def posed(simulation, least_buffer_h=0.0, units=True, hours=DAY):
+def review_problem(simulation, least_buffer_h=0.0, units=True, hours=DAY):
     records, per_hour = metered(simulation, units=units), HOUR // simulation.river.step_s
     period = records.timeline.part(hours.start * per_hour, hours.stop * per_hour)
     rule = BufferRule(np.full(len(simulation.outflow_m3s), least_buffer_h))
-    return posed_review(simulation.river, records, period, (), rule)
+    return build_review_problem(simulation.river, records, period, (), rule)
 
 
 def test_perfect_operation_gets_no_advice():
-    advice = advise(posed(steady(pair())))
+    advice = advise(review_problem(steady(pair())))
     assert (advice.moves, advice.gain_mwh) == ((), 0)
 
 
@@ -37,7 +37,7 @@ def test_a_lone_plant_keeps_its_power_on_fewer_units():
     second = np.zeros(HOURS)
     second[66:72] = 37.5
     units = tuple(unit(name, efficiency=HUMP, start_cost_mwh=0.01) for name in "12")
-    review = posed(run(river(plant("A", units=units)), [75 - second, second], inflow=75.0))
+    review = review_problem(run(river(plant("A", units=units)), [75 - second, second], inflow=75.0))
     (only,) = advise(review).moves
     assert only.move == Move(0, (Leg(6, 12, 1, None),), Spill.AS_RUN, 0)
     spared_m3s = 75 * (1 - 0.83375 / 0.9189)
@@ -46,7 +46,7 @@ def test_a_lone_plant_keeps_its_power_on_fewer_units():
 
 
 def test_a_planted_spill_is_taken_through_the_turbines():
-    advice = advise(posed(steady(pair(), spill=planted_spill(), below_top=0.05)))
+    advice = advise(review_problem(steady(pair(), spill=planted_spill(), below_top=0.05)))
     assert advice.together.schedule.spill_m3s[:, :24].sum() == 0
     assert advice.gain_mwh > 0.9 * 40 * YIELD
 
@@ -58,7 +58,9 @@ def test_a_strategic_plant_evens_its_flow_and_releases_the_same():
     steep = TailwaterModel(Curve((0.0, 100.0), (80.0, 82.0)))
     flows = np.array([np.full(HOURS, 65.0), np.full(HOURS, 200.0)])
     flows[0, 60:65], flows[0, 65:75] = 35, 80
-    review = posed(run(river(upper, lower, tailwaters={"A": steep}), flows, inflow=[[65], [135]]))
+    review = review_problem(
+        run(river(upper, lower, tailwaters={"A": steep}), flows, inflow=[[65], [135]])
+    )
     advice = advise(review)
     assert (advice.moves[0].move.plant, advice.moves[0].move.partner) == (0, 1)
     assert np.ptp(advice.together.outflow_m3s[0, :15]) < 25
@@ -108,7 +110,7 @@ def random_river(draw, step_s):
 def test_on_any_river_each_move_is_safe_alone_and_all_are_together(seed):
     draw = np.random.default_rng(seed)
     simulation = random_river(draw, (HOUR, HOUR, 900)[seed % 3])
-    review = posed(simulation, least_buffer_h=2.0, units=seed % 4 != 3)
+    review = review_problem(simulation, least_buffer_h=2.0, units=seed % 4 != 3)
     advice, was, steps = advise(review), review.simulated, review.timeline.steps
     strategic = [each.strategic for each in was.river.cascade.plants]
     assert len(advice.moves) <= 5
@@ -139,7 +141,7 @@ def test_a_move_that_passes_a_limit_or_a_buffer_is_refused():
 
     def replayed(below_top, least_buffer_h):
         below_top = np.array([below_top, 0.5])
-        replayer = Replayer(posed(steady(pair(), below_top=below_top), least_buffer_h))
+        replayer = Replayer(review_problem(steady(pair(), below_top=below_top), least_buffer_h))
         return replayer.replay(move, replayer.start, replayer.review.problem.free & False)
 
     assert replayed(0.17, 0) is None and replayed(0.32, 2) is None
@@ -147,7 +149,7 @@ def test_a_move_that_passes_a_limit_or_a_buffer_is_refused():
 
 
 def test_a_move_may_not_set_a_flow_that_only_the_real_days_violation_allows():
-    replayer = Replayer(posed(steady(pair(), (25, 0, 75, 0), below_top=0.5)))
+    replayer = Replayer(review_problem(steady(pair(), (25, 0, 75, 0), below_top=0.5)))
     none = replayer.review.problem.free & False
     low, fit = (Move(0, (Leg(0, 2, 1, flow),), Spill.AS_RUN, 1) for flow in (28.0, 31.0))
     assert replayer.replay(low, replayer.start, none) is None
@@ -155,7 +157,7 @@ def test_a_move_may_not_set_a_flow_that_only_the_real_days_violation_allows():
 
 
 def test_an_order_in_words():
-    review = posed(steady(pair(), below_top=0.5))
+    review = review_problem(steady(pair(), below_top=0.5))
     replayer = Replayer(review)
     move = Move(0, (Leg(0, 6, 1, 45.0), Leg(6, 12, 1, 100.0)), Spill.AS_RUN, 1)
     alone = replayer.replay(move, replayer.start, review.problem.free & False)

@@ -15,7 +15,7 @@ from hqdesk.review.fairness import with_buffers_as_margins
 from hqdesk.review.judging import Scored
 from hqdesk.simulation.hydropeaking import simulated_peaking
 from hqdesk.simulation.simulator import Schedule, simulate
-from tests.review.test_advice import posed, random_river
+from tests.review.test_advice import random_river, review_problem
 from tests.review.test_ex_post import DAY, HOURS, pair, steady
 from tests.rivers import HUMP, plant, river, run, unit
 
@@ -33,7 +33,7 @@ def test_a_buffer_is_kept_at_its_least_or_as_it_was():
     """75 m³/s fill 7.5 cm in an hour, so pools 60 cm down have 8 hours."""
     two = river(plant("A", "B"), plant("B", top=70.0))
     simulation = run(two, np.full((2, HOURS), 75.0), inflow=[[75], [0]], below_top=0.6)
-    bold, fair, stuck = (solved(posed(simulation, hours)) for hours in (0, 4, 10))
+    bold, fair, stuck = (solved(review_problem(simulation, hours)) for hours in (0, 4, 10))
     assert_allclose(fair.buffer_h(fair.simulated), 8)
     assert bold.account(bold.optimized).shortest_buffer_h < 3.5
     assert fair.account(fair.optimized).shortest_buffer_h == pytest.approx(4, abs=0.1)
@@ -44,14 +44,14 @@ def test_a_buffer_is_kept_at_its_least_or_as_it_was():
 
 def test_a_buffer_as_a_margin_is_room_for_its_inflow_from_the_first_step_on():
     """Two hours of 75 m³/s take 15 cm, and B leaves room for 3 % of A's 200 m³/s more."""
-    review = posed(steady(pair(), below_top=0.6), 2.0)
+    review = review_problem(steady(pair(), below_top=0.6), 2.0)
     _, above_m = with_buffers_as_margins(review.problem).margins_m(review.simulated)
     assert_allclose(above_m[:, :24], [[0.15] * 24, [0.162] * 24])
 
 
 @pytest.mark.parametrize("seed", [1, 4])
 def test_buffers_as_margins_give_what_their_own_rows_give(seed):
-    problem = posed(random_river(np.random.default_rng(seed), 3600), 1.0).problem
+    problem = review_problem(random_river(np.random.default_rng(seed), 3600), 1.0).problem
     start = problem.value_mwh(problem.simulate(problem.start))
     exact, quick = (optimize(p).simulation for p in (problem, with_buffers_as_margins(problem)))
     assert problem.is_met_by(quick)
@@ -76,7 +76,7 @@ def test_hydropeaking_targets_that_were_kept_stay_kept(targets):
 
     def optimized(given):
         two = river(plant("A", "B", units=units, hydropeaking=given), lower, slope=0.001)
-        review = solved(posed(steady(two, (55, 55, 55, 55), below_top=0.5)))
+        review = solved(review_problem(steady(two, (55, 55, 55, 55), below_top=0.5)))
         judged_by = river(replace(two.cascade.plants[0], hydropeaking=targets), lower, slope=0.001)
         again = simulate(judged_by, review.simulated.conditions, review.optimized.schedule)
         return review.saved_mwh, simulated_peaking(again, 24).missed()
@@ -91,7 +91,7 @@ def test_a_relative_range_is_not_missed_through_a_lower_mean_flow(monkeypatch):
     upper = plant("A", "B", area=0.5, hydropeaking=PeakingTargets(max_relative_range=0.3))
     flow = np.where(np.arange(HOURS) % 24 < 12, 60.0, 80.0)
     two = river(upper, plant("B", top=70.0, area=36.0))
-    review = posed(run(two, [flow, 0 * flow + 70], inflow=[[70], [0]], below_top=0.9))
+    review = review_problem(run(two, [flow, 0 * flow + 70], inflow=[[70], [0]], below_top=0.9))
     assert not simulated_peaking(review.simulated, 24).missed()
     lowered = replace(review.simulated, outflow_m3s=np.minimum(review.simulated.outflow_m3s, 60))
     lowered.outflow_m3s[0, 5] = 80
@@ -104,7 +104,7 @@ def test_a_relative_range_is_not_missed_through_a_lower_mean_flow(monkeypatch):
 
 
 def test_starts_pushed_past_the_end_are_counted_and_paid_for():
-    review = posed(steady(pair(), (40, 40, 75, 0), below_top=0.5))
+    review = review_problem(steady(pair(), (40, 40, 75, 0), below_top=0.5))
     flows = review.simulated.schedule.unit_flow_m3s.copy()
     flows[:2, :24] = [[80], [0]]
     review = review.with_schedule(replace(review.simulated.schedule, unit_flow_m3s=flows))
@@ -118,7 +118,7 @@ def test_days_that_return_the_river_add_up_as_one_schedule():
     simulation = random_river(np.random.default_rng(2), 3600)
     flows, gains = simulation.schedule.unit_flow_m3s.copy(), []
     for hours in (slice(36, 60), DAY):
-        review = posed(simulation, hours=hours)
+        review = review_problem(simulation, hours=hours)
         returned = solved(review, returning_problem(review))
         flows[:, hours] = returned.optimized.schedule.unit_flow_m3s[:, :24]
         gains.append(returned.saved_mwh)
@@ -143,7 +143,7 @@ def rivers_with_droops(*shares):
 def test_the_saving_is_the_other_models_and_one_stray_fit_moves_nothing():
     second = np.zeros(HOURS)
     second[66:72] = 37.5
-    review = posed(steady(pair(), (75, 0, 75 - second, second), below_top=0.5))
+    review = review_problem(steady(pair(), (75, 0, 75 - second, second), below_top=0.5))
     flows = review.simulated.schedule.unit_flow_m3s.copy()
     flows[2:, 6:12] = [[75], [0]]
     review = review.with_schedule(replace(review.simulated.schedule, unit_flow_m3s=flows))

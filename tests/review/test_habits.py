@@ -6,7 +6,7 @@ import pytest
 from hqdesk.network.plant import Delay
 from hqdesk.review.fairness import BufferRule
 from hqdesk.review.habits.finding import find_habits
-from hqdesk.review.habits.habit import Days, Kind, When
+from hqdesk.review.habits.habit import HabitKind, RecordedDays, When
 from hqdesk.simulation.model import Curve, TailwaterModel
 from hqdesk.simulation.simulator import Schedule, simulate
 from tests.rivers import HUMP, metered, plant, river, run, unit
@@ -19,7 +19,9 @@ CLOCK = np.arange(STEPS) % 24
 def habits(simulation, least_buffer_h=0.0, days=DAYS, records=None):
     records = records or metered(simulation)
     rule = BufferRule(np.full(len(simulation.outflow_m3s), least_buffer_h))
-    found = find_habits(Days(simulation.river, records, records.timeline.part(0, 24 * days)), rule)
+    found = find_habits(
+        RecordedDays(simulation.river, records, records.timeline.part(0, 24 * days)), rule
+    )
     return {(each.kind, each.plant): each for each in found}
 
 
@@ -40,7 +42,7 @@ def test_a_low_pool_is_worth_its_head_less_the_backwater_and_costs_buffer():
     low = at([0.5, 0.62])
     (found,) = habits(low, least_buffer_h=4).values()
     # Four hours of 75 m³/s take 30 cm, which leaves 32.
-    assert (found.kind, found.plant, found.when) == (Kind.LOW_POOL, 1, When.ALWAYS)
+    assert (found.kind, found.plant, found.when) == (HabitKind.LOW_POOL, 1, When.ALWAYS)
     assert (found.amount, found.days) == (pytest.approx(0.3), DAYS)
     assert found.gain_mwh == pytest.approx(more_mwh(low, at([0.5, 0.32])), rel=1e-3)
     assert found.yearly_mwh == pytest.approx(found.gain_mwh * 365 / DAYS)
@@ -57,7 +59,7 @@ def test_a_pool_that_is_low_only_at_night_gains_what_the_simulator_says():
         flow = 65 + 100 * metres * np.diff(dip)
         return run(lone, [flow], inflow=65.0, below_top=0.12 + metres)
 
-    found = habits(dipping(0.5))[Kind.LOW_POOL, 0]
+    found = habits(dipping(0.5))[HabitKind.LOW_POOL, 0]
     assert (found.when, found.amount) == (When.NIGHT, pytest.approx(0.5))
     # It charges for a partner's change of flow, and takes no credit for evening its own.
     assert 0.8 < found.gain_mwh / more_mwh(dipping(0.5), dipping(0.0)) <= 1.02
@@ -68,7 +70,7 @@ def test_a_unit_too_many_at_night_unless_the_reserve_needed_it():
     lone, second = river(plant("A", units=units)), 37.5 * (CLOCK < 6)
     was = run(lone, [75 - second, second], inflow=75.0, below_top=0.05)
     (found,) = habits(was).values()
-    assert (found.kind, found.when, found.units) == (Kind.TOO_MANY_UNITS, When.NIGHT, (2, 1))
+    assert (found.kind, found.when, found.units) == (HabitKind.TOO_MANY_UNITS, When.NIGHT, (2, 1))
     one = simulate(
         lone, was.conditions, Schedule(np.array([75 + 0 * second, 0 * second]), 0 * second[None])
     )
@@ -88,7 +90,11 @@ def test_spill_is_a_habit_if_it_recurs_and_was_not_ordered(spill, days, found):
     seen = [*habits(was).values()]
     assert len(seen) == found
     for habit in seen:  # the unit has room for 24 of the 40 m³/s
-        assert (habit.kind, habit.days, habit.amount) == (Kind.NEEDLESS_SPILL, 8, pytest.approx(24))
+        assert (habit.kind, habit.days, habit.amount) == (
+            HabitKind.NEEDLESS_SPILL,
+            8,
+            pytest.approx(24),
+        )
         assert habit.gain_mwh == pytest.approx(8 * 24 * 9.81e-3 * 0.9 * 19.95)
 
 
@@ -96,6 +102,6 @@ def test_days_with_gaps_are_not_counted():
     low = run(river(plant("A")), [np.full(STEPS, 75.0)], inflow=75.0, below_top=0.62)
     records = metered(low)
     records.forebay_m[0, 30:65] = np.nan
-    whole, gappy = (habits(low, records=each)[Kind.LOW_POOL, 0] for each in (None, records))
+    whole, gappy = (habits(low, records=each)[HabitKind.LOW_POOL, 0] for each in (None, records))
     assert (gappy.days, gappy.known_days) == (DAYS - 2, DAYS - 2)
     assert gappy.yearly_mwh == pytest.approx(whole.yearly_mwh)

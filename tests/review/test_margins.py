@@ -10,7 +10,7 @@ from hqdesk.optimize import search
 from hqdesk.optimize.optimizer import optimize
 from hqdesk.review.advice import advise
 from hqdesk.review.alternatives import alternatives
-from hqdesk.review.ex_post import posed_review, review_period, saving_bound_mwh
+from hqdesk.review.ex_post import build_review_problem, review_period, saving_bound_mwh
 from hqdesk.review.judging import judge
 from hqdesk.review.margins import Margins
 from tests.review.test_ex_post import DAY, HOURS, assessed, pair, review, steady
@@ -60,13 +60,15 @@ def test_work_done_beside_the_optimizer_gives_what_it_would_afterwards():
     flows = np.full((7, HOURS), 70.0)
     records = metered(run(chain, flows, inflow=[[70]] + [[0]] * 6))
     others = members(chain, [dict(zip(names, chain.models, strict=True))])
-    posed = posed_review(chain, records, records.timeline.part(DAY.start, DAY.stop), others)
+    unsolved = build_review_problem(
+        chain, records, records.timeline.part(DAY.start, DAY.stop), others
+    )
     drafts = []
-    alone = posed.with_schedule(optimize(posed.problem, on_draft=drafts.append).schedule)
-    judged = judge(posed, SILENT)
+    alone = unsolved.with_schedule(optimize(unsolved.problem, on_draft=drafts.append).schedule)
+    judged = judge(unsolved, SILENT)
     assert len(drafts) == 1 and judged.best.review.saved_mwh == alone.saved_mwh > 1
     assert judged.best.saved_mwh == assessed(alone, others).saved_mwh
-    assert judged.advice.gain_mwh == advise(posed).gain_mwh
+    assert judged.advice.gain_mwh == advise(unsolved).gain_mwh
     assert judged.bound_mwh == saving_bound_mwh(alone, drafts[0]) > alone.saved_mwh
 
 

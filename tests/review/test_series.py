@@ -25,7 +25,7 @@ from hqdesk.review import store as review_store
 from hqdesk.review import workers as review_series_workers
 from hqdesk.review import workflow as review
 from hqdesk.review.series import review_days, series_period, stored_trend
-from hqdesk.review.trend import State
+from hqdesk.review.trend import DayState
 from hqdesk.storage.workspace import Workspace
 from tests.chains import LAST, chain, lose_level, set_level
 
@@ -120,7 +120,7 @@ def test_new_data_outdates_only_the_days_that_rest_on_it(done):
 def test_a_filled_gap_is_tried_again(done):
     set_level(done, GAP, 21.2, range(5, 13))
     trend, count = review_days(done, GAP, GAP)
-    assert (count, trend.state(GAP)) == (1, State.REVIEWED)
+    assert (count, trend.state(GAP)) == (1, DayState.REVIEWED)
 
 
 def test_limits_outdate_but_names_and_outages_at_other_times_do_not(done):
@@ -163,11 +163,11 @@ def test_a_new_model_or_program_outdates_all(done, monkeypatch):
 
 
 def test_data_that_comes_during_a_review_outdates_it(fresh, monkeypatch):
-    pose = review.posed_review
+    pose = review.build_review_problem
     monkeypatch.setattr(
-        review, "posed_review", lambda *a: set_level(fresh, EARLY, 21.1) or pose(*a)
+        review, "build_review_problem", lambda *a: set_level(fresh, EARLY, 21.1) or pose(*a)
     )
-    assert review_days(fresh, EARLY, EARLY)[0].state(EARLY) is State.OUT_OF_DATE
+    assert review_days(fresh, EARLY, EARLY)[0].state(EARLY) is DayState.OUT_OF_DATE
 
 
 def test_older_and_newer_formats(done):

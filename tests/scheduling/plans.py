@@ -27,7 +27,7 @@ def steady_plan(two, steps=12, **fields):
     given, limits = now.conditions, now.conditions.limits
     plan = Plan(
         given.timeline,
-        given.past,
+        given.initial,
         now.schedule.unit_flow_m3s,
         np.zeros((2, steps)),
         given.local_inflow_m3s.copy(),

@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.progress import SILENT
 from hqdesk.network.plant import Delay
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.sharing import with_plant_flows
 from hqdesk.scheduling.steering import steered
 from tests.rivers import HUMP, plant, river, run, unit
@@ -76,7 +76,7 @@ def random_plan(made, draw, steps, shape):
     given, limits = now.conditions, now.conditions.limits
     plan = Plan(
         given.timeline,
-        given.past,
+        given.initial,
         now.schedule.unit_flow_m3s,
         np.zeros((count, steps)),
         given.local_inflow_m3s.copy(),
@@ -109,12 +109,27 @@ def random_plan(made, draw, steps, shape):
 
 
 def random_request(plan, ids, draw):
-    aim = [Aim.LEAST_WATER, Aim.LOAD, Aim.REVENUE, Aim.REVENUE, Aim.REVENUE][draw.integers(5)]
-    ending = [Ending.NO_LOWER, Ending.NO_LOWER, Ending.NO_LOWER, *Ending][draw.integers(7)]
-    value = draw.choice([0.0, 30.0, 200.0]) if aim is Aim.REVENUE and draw.random() < 0.2 else None
+    objective = [
+        Objective.LEAST_WATER,
+        Objective.LOAD,
+        Objective.REVENUE,
+        Objective.REVENUE,
+        Objective.REVENUE,
+    ][draw.integers(5)]
+    terminal_condition = [
+        TerminalCondition.NO_LOWER,
+        TerminalCondition.NO_LOWER,
+        TerminalCondition.NO_LOWER,
+        *TerminalCondition,
+    ][draw.integers(7)]
+    value = (
+        draw.choice([0.0, 30.0, 200.0])
+        if objective is Objective.REVENUE and draw.random() < 0.2
+        else None
+    )
     usual = {name: draw.choice([0.25, 1.0, 2.0]) for name in ids}
     now = plan.timeline.edges[2] + 60 if draw.random() < 0.2 else None
-    return Request(aim, ending, value, usual_buffer_h=usual, now=now)
+    return Request(objective, terminal_condition, value, usual_buffer_h=usual, now=now)
 
 
 def random_case(seed, steps=12):

@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.progress import SILENT
 from hqdesk.scheduling.optimizing import _optimized
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.request import Aim, Ending
+from hqdesk.scheduling.request import Objective, TerminalCondition
 
 OF_WATER = ("level_high", "level_low", "outflow_low", "outflow_high", "flow_change", "level_change")
 
@@ -21,12 +21,12 @@ def broken_rules(result):
     request, given, found = result.request, result.given, result.outcome
     was, now, plan = given.simulation, found.simulation, given.plan
     low_h = np.array([request.usual_buffer_h.get(name, 0) for name in was.river.cascade.ids])
-    had = {(each.kind, each.plant) for each in given.breaches}
+    had = {(each.kind, each.plant) for each in given.violations}
     bottom = np.minimum(plan.min_level_m, was.forebay_m[:, :1])
     overdrawn = np.flatnonzero((was.forebay_m[:, 1:] < bottom).any(1))
     had |= {("outflow_low", row) for row in overdrawn}  # it kept that with water it did not have
     sound = not any(kind in (*OF_WATER, "reserve", "unit_unavailable") for kind, _ in had)
-    new = {(each.kind, each.plant) for each in found.breaches if each.kind[:5] != "load_"} - had
+    new = {(each.kind, each.plant) for each in found.violations if each.kind[:5] != "load_"} - had
     broken = {f"new {kind}" for kind, _ in new}
 
     begun = plan.steps_begun(request.now)
@@ -36,21 +36,33 @@ def broken_rules(result):
     if not sound:
         return broken
     shorter = plant_hours_under(found, low_h) > plant_hours_under(given, low_h)
-    if shorter and request.ending is not Ending.START:  # a level asked for goes first
+    if (
+        shorter and request.terminal_condition is not TerminalCondition.START
+    ):  # a level asked for goes first
         broken.add("buffer")
-    if request.aim is Aim.LOAD:
+    if request.objective is Objective.LOAD:
         return broken
     full = (now.forebay_m[:, 1:] > plan.max_level_m - 0.01) | (
         found.buffer_h[:, 1:] < 1.03 * low_h[:, None]
     )
-    excused = full & (plan.price < 0) & (request.aim is Aim.REVENUE)
+    excused = full & (plan.price < 0) & (request.objective is Objective.REVENUE)
     more = (found.plan.spill_m3s * ~excused).sum() - 1.001 * plan.spill_m3s.sum()
-    if more > 0.5 and request.ending is not Ending.START:  # which may take spill to get back
+    if (
+        more > 0.5 and request.terminal_condition is not TerminalCondition.START
+    ):  # which may take spill to get back
         broken.add("spill")
     lower = (now.forebay_m[:, -1] < was.forebay_m[:, -1] - 0.005).any()
-    if lower and request.ending is Ending.NO_LOWER and request.water_value is None:
+    if (
+        lower
+        and request.terminal_condition is TerminalCondition.NO_LOWER
+        and request.water_value is None
+    ):
         broken.add("drawdown")
-    if request.aim is Aim.LEAST_WATER and request.ending is not Ending.START and result.misses:
+    if (
+        request.objective is Objective.LEAST_WATER
+        and request.terminal_condition is not TerminalCondition.START
+        and result.unmet_targets
+    ):
         broken.add("production")
     return broken
 
@@ -58,7 +70,7 @@ def broken_rules(result):
 def first_steps(plan, steps):
     series = {name: values[..., :steps] for name, values in plan.series.items()}
     terms = replace(plan.terms, as_run=None)
-    return Plan(plan.timeline.part(0, steps), plan.past, **series, terms=terms)
+    return Plan(plan.timeline.part(0, steps), plan.initial, **series, terms=terms)
 
 
 def optimized_once(river, plan, request):

@@ -8,12 +8,12 @@ from hqdesk.core.timeline import HOUR, Timeline, day_start
 from hqdesk.scheduling.apply_forecast import taken
 from hqdesk.scheduling.daily_targets import _spread, day_means
 from hqdesk.scheduling.encoding import plan_data, plan_from_data
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.prices import prices_for
-from hqdesk.scheduling.problem import posed
-from hqdesk.scheduling.request import Aim, Request
+from hqdesk.scheduling.problem import build_problem
+from hqdesk.scheduling.request import Objective, Request
 from hqdesk.scheduling.stress import stress
 from hqdesk.simulation.hydropeaking import local_days
 from tests.scheduling.plans import enter, steady_plan, two_plants
@@ -36,7 +36,7 @@ def given(days_later=0, **parts):
         for name, part in parts.items()
         if isinstance(part, dict)
     }
-    return Handover("the test", FIRST + timedelta(days_later), **parts | arrays)
+    return ForecastInputs("the test", FIRST + timedelta(days_later), **parts | arrays)
 
 
 def test_inflows_go_to_their_local_days_and_gaps_change_nothing():
@@ -60,13 +60,13 @@ def test_days_that_overlap_in_part_or_not_at_all():
 
 def test_scenarios_are_the_stress_cases_and_are_saved():
     cases = [[75, 75]] * 3 + [[75, 675]]
-    handover = given(local_inflow_m3s={"A": [75, 75]}, inflow_cases_m3s={"A": cases})
-    plan = taken(TWO, evening_plan(), replace(handover, water_value=31.5)).plan
+    forecast_inputs = given(local_inflow_m3s={"A": [75, 75]}, inflow_cases_m3s={"A": cases})
+    plan = taken(TWO, evening_plan(), replace(forecast_inputs, water_value=31.5)).plan
     stored = plan_from_data(TWO, plan_data(TWO.cascade, plan))
     assert stored.same_as(plan) and not stored.same_as(evening_plan())
     none = [np.zeros((0, 36))] * 2
-    found = stress(stored.simulate(TWO), none, 0, stored.terms.inflow_surprises_m3s)
-    assert (found.surprises.tolist(), found.forecast) == ([4, 0], {0})
+    found = stress(stored.simulate(TWO), none, 0, stored.terms.forecast_errors_m3s)
+    assert (found.forecast_errors.tolist(), found.forecast) == ([4, 0], {0})
     assert found.cases[1].chance_high.tolist() == [0.25, 0]
 
 
@@ -74,9 +74,9 @@ def test_the_water_value_is_the_optimizers_unless_another_is_asked_for():
     plan = taken(TWO, evening_plan(price=np.full(36, 20.0)), given(water_value=30.0)).plan
     start, worth = evaluate(TWO, plan), plan.plant_yield_mwh_per_m3(TWO)
     for asked, times in ((None, 1.5), (10, 0.5), (0, 0)):
-        request = Request(Aim.REVENUE, water_value=asked)
-        problem, _ = posed(start, request, prices_for(start, request))
-        assert problem.passage_cost_mwh_per_m3 == pytest.approx(times * worth)
+        request = Request(Objective.REVENUE, water_value=asked)
+        problem, _ = build_problem(start, request, prices_for(start, request))
+        assert problem.marginal_water_value_mwh_per_m3 == pytest.approx(times * worth)
     for wrong in (np.nan, -1.0):
         assert not taken(TWO, plan, given(water_value=wrong)).things
 

@@ -15,6 +15,7 @@ from hqdesk.scheduling.edits import (
 )
 from hqdesk.scheduling.lines import Change, Field, Line
 from hqdesk.scheduling.outcome import evaluate
+from hqdesk.scheduling.violations import violation_line, violation_text
 from tests.scheduling.plans import enter, steady_plan, two_plants
 
 TWO = two_plants()
@@ -132,13 +133,13 @@ def test_the_figures_by_hand(plan):
     assert (spilt.spill_m3, spilt.stored_mwh) == pytest.approx((360_000, -100 * MW / 75), rel=0.01)
 
 
-def test_breaches_in_plain_words(plan):
+def test_violations_in_plain_words(plan):
     plan = enter(TWO, enter(TWO, plan, Field.FLOW, 0, range(9), 0), Field.LOAD, 0, 0, 20)
-    breaches = evaluate(TWO, enter(TWO, plan, Field.UNIT_FLOW, 3, 11, 10)).breaches
-    assert [each.text(TWO.cascade, plan.timeline) for each in breaches] == [
+    violations = evaluate(TWO, enter(TWO, plan, Field.UNIT_FLOW, 3, 11, 10)).violations
+    assert [violation_text(each, TWO.cascade, plan.timeline) for each in violations] == [
         "A: level above its maximum by up to 17 cm, Mon 4 Mar 06:00 to 12:00",
         "B: level below its minimum by up to 19 cm, Mon 4 Mar 08:00 to 12:00",
         "Whole river: power short of the load by 6.7 MW, Mon 4 Mar 00:00 to 01:00",
         "B, unit 2: flow below the unit's minimum by 20 m³/s, Mon 4 Mar 11:00 to 12:00",
     ]
-    assert breaches[-1].line == Line(Field.UNIT_FLOW, 3)
+    assert violation_line(violations[-1]) == Line(Field.UNIT_FLOW, 3)

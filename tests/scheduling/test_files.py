@@ -21,6 +21,7 @@ from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.terms import Terms
+from hqdesk.scheduling.violations import violation_text
 from hqdesk.scheduling.workflow import days_from, start_schedule
 
 NOW = datetime(2024, 4, 2, 9, tzinfo=UTC).timestamp()
@@ -112,7 +113,7 @@ def test_an_export_survives_a_spreadsheet_with_15_digits_and_decimal_commas(read
             if re.fullmatch(r"-?\d+\.\d+(e.*)?", cell):
                 row[name] = f"{float(cell):.15g}".replace(".", ",")
     found = read(text_of(rows, ";"), "cp1252")
-    mine, theirs = (plan.series | vars(plan.past) for plan in (found.plan, started.plan))
+    mine, theirs = (plan.series | vars(plan.initial) for plan in (found.plan, started.plan))
     for name, values in theirs.items():
         np.testing.assert_allclose(mine[name], values.astype(float), 1e-14, err_msg=name)
     assert found.notes == []
@@ -320,6 +321,6 @@ def test_the_shift_sheet_shows_orders_and_violations_and_keeps_text_as_text(demo
     for text in ("<img src=x>", "<script>a & b</script>", "simulated data", "Thursday 28 March"):
         assert text in sheet.text
     assert re.search(r"\|09:00\|0\.0\|(! )?▼0\|0 −G", sheet.text)
-    assert outcome.breaches[0].text(demo.cascade, found.plan.timeline) in sheet.text
+    assert violation_text(outcome.violations[0], demo.cascade, found.plan.timeline) in sheet.text
     us = Sheet(shift_sheet_html(demo, outcome, "Thursday", us_units=True)).text
     assert ("m³/s" in us, "2.83" in us) == (False, True)

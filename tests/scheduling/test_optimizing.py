@@ -13,7 +13,7 @@ from hqdesk.scheduling.edits import with_start_level
 from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.optimizing import optimize_plan
 from hqdesk.scheduling.outcome import evaluate
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from tests.rivers import plant, river, unit
 from tests.scheduling.plans import enter, steady_plan, two_plants
 
@@ -33,16 +33,16 @@ def test_the_same_production_from_less_water(step_s):
     before, result = evaluate(two, plan), optimize_plan(two, plan, Request())
     assert_allclose(power(result), before.simulation.power_mw.sum(0), rtol=5e-4)
     assert result.outcome.figures.stored_mwh > before.figures.stored_mwh + 0.1
-    assert (result.outcome.breaches, result.misses, result.status) == ([], (), "complete")
+    assert (result.outcome.violations, result.unmet_targets, result.status) == ([], (), "complete")
 
 
 def test_a_load_is_met_and_locks_stay():
     load = 26 + 12 * np.sin(np.arange(12) / 2)
     plan = enter(TWO, steady_plan(TWO, load_mw=load), Field.LOCKED, 1, range(3, 8), 1)
-    result = optimize_plan(TWO, plan, Request(Aim.LOAD))
+    result = optimize_plan(TWO, plan, Request(Objective.LOAD))
     assert_allclose(power(result), load, rtol=5e-4)
     assert_array_equal(result.outcome.plan.unit_flow_m3s[2:, 3:8], plan.unit_flow_m3s[2:, 3:8])
-    assert result.outcome.breaches == []
+    assert result.outcome.violations == []
 
 
 def test_quarter_hours_are_searched_by_the_hour_and_then_fitted(monkeypatch):
@@ -50,10 +50,10 @@ def test_quarter_hours_are_searched_by_the_hour_and_then_fitted(monkeypatch):
     two = two_plants(900)
     load = 26 + 10 * np.sin(np.arange(30) / 5) + np.arange(30) % 2
     plan = enter(two, steady_plan(two, 30, load_mw=load), Field.LOCKED, 1, [9], 1)
-    result = optimize_plan(two, plan, Request(Aim.LOAD))
+    result = optimize_plan(two, plan, Request(Objective.LOAD))
     assert_allclose(power(result), load, rtol=5e-4)
     assert result.outcome.plan.unit_flow_m3s[2:, 9].tolist() == [75, 0]
-    assert result.outcome.breaches == []
+    assert result.outcome.violations == []
 
 
 def test_revenue_is_that_of_an_independent_linear_program():
@@ -70,7 +70,7 @@ def test_revenue_is_that_of_an_independent_linear_program():
     best = linprog(
         -gain, np.vstack([drawn, -drawn]), np.append(room + inflow, room - inflow), bounds=(0, 200)
     )
-    result = optimize_plan(two, plan, Request(Aim.REVENUE, water_value=40.0))
+    result = optimize_plan(two, plan, Request(Objective.REVENUE, water_value=40.0))
     assert gain @ result.outcome.simulation.turbine_flow_m3s.ravel() == pytest.approx(
         -best.fun, rel=0.01
     )
@@ -79,11 +79,11 @@ def test_revenue_is_that_of_an_independent_linear_program():
 def test_the_water_left_follows_its_value_or_its_target():
     plan = steady_plan(TWO, price=PRICE)
     cheap, dear, target = (
-        optimize_plan(TWO, plan, Request(Aim.REVENUE, **options)).outcome
+        optimize_plan(TWO, plan, Request(Objective.REVENUE, **options)).outcome
         for options in (
             {"water_value": 5.0},
             {"water_value": 80.0},
-            {"ending": Ending.START, "end_level_m": {"B": 69.8}},
+            {"terminal_condition": TerminalCondition.START, "end_level_m": {"B": 69.8}},
         )
     )
     assert cheap.figures.stored_mwh < -100 < 100 < dear.figures.stored_mwh
@@ -93,57 +93,59 @@ def test_the_water_left_follows_its_value_or_its_target():
 
 def test_nothing_is_sold_at_a_negative_price():
     price = np.where(PRICE < 23, -30, PRICE)
-    result = optimize_plan(TWO, steady_plan(TWO, price=price), Request(Aim.REVENUE))
+    result = optimize_plan(TWO, steady_plan(TWO, price=price), Request(Objective.REVENUE))
     assert_array_equal(power(result)[price < 0], 0)
 
 
 @pytest.mark.parametrize("turbines_only", [False, True])
 def test_a_least_buffer_is_kept_at_a_cost(turbines_only):
     plan = with_start_level(TWO, steady_plan(TWO, 24, price=np.tile(PRICE, 2)), 0, 99.6)
-    asked = Request(Aim.REVENUE, water_value=70.0, turbines_only=turbines_only)
+    asked = Request(Objective.REVENUE, water_value=70.0, turbines_only=turbines_only)
     free = optimize_plan(TWO, plan, asked)
     safe = optimize_plan(TWO, plan, replace(asked, least_buffer_h={"A": 3.5}))
     assert free.outcome.buffer_h[0, :20].min() < 1
     assert safe.outcome.buffer_h[0, :20].min() == pytest.approx(3.5, abs=0.02)
-    assert (free.buffer_cost_mwh, safe.outcome.breaches) == (None, [])
+    assert (free.buffer_cost_mwh, safe.outcome.violations) == (None, [])
     assert safe.buffer_cost_mwh > 1
 
 
 def test_an_impossible_load_keeps_the_limits_and_says_how_short_it_is():
     load = np.where(np.arange(12) == 5, 100.0, 26.0)
-    result = optimize_plan(TWO, steady_plan(TWO, load_mw=load), Request(Aim.LOAD))
-    (breach,) = result.outcome.breaches
-    assert (breach.kind, breach.first_step, breach.stop_step) == ("load_short", 5, 6)
-    assert breach.amount == pytest.approx(100 - 9.81e-3 * 400 * 0.88 * 19.6, abs=1)
+    result = optimize_plan(TWO, steady_plan(TWO, load_mw=load), Request(Objective.LOAD))
+    (violation,) = result.outcome.violations
+    assert (violation.kind, violation.first_step, violation.stop_step) == ("load_short", 5, 6)
+    assert violation.amount == pytest.approx(100 - 9.81e-3 * 400 * 0.88 * 19.6, abs=1)
 
 
 def test_a_flood_is_spilled_unless_a_limit_forbids_it():
     plan = enter(TWO, steady_plan(TWO, price=PRICE), Field.LOCAL_INFLOW, 0, range(12), 700)
-    assert optimize_plan(TWO, plan, Request(Aim.REVENUE)).outcome.breaches == []
+    assert optimize_plan(TWO, plan, Request(Objective.REVENUE)).outcome.violations == []
     capped = enter(TWO, plan, Field.MAX_OUTFLOW, 0, range(12), 500)
-    breaches = optimize_plan(TWO, capped, Request(Aim.REVENUE)).outcome.breaches
-    assert {(each.plant, each.kind) for each in breaches} <= {
+    violations = optimize_plan(TWO, capped, Request(Objective.REVENUE)).outcome.violations
+    assert {(each.plant, each.kind) for each in violations} <= {
         (0, "level_high"),
         (0, "outflow_high"),
     }
-    assert breaches
+    assert violations
 
 
 def test_an_unreachable_target_and_production_are_told():
     plan = enter(TWO, steady_plan(TWO, 4, price=PRICE[:4]), Field.LOCKED, 1, [0], 1)
-    (miss,) = optimize_plan(TWO, plan, Request(Aim.REVENUE, end_level_m={"A": 100.0})).misses
-    assert miss.text(TWO.cascade) == "A ends 20 cm below its target"
+    (unmet,) = optimize_plan(
+        TWO, plan, Request(Objective.REVENUE, end_level_m={"A": 100.0})
+    ).unmet_targets
+    assert unmet.text(TWO.cascade) == "A ends 20 cm below its target"
     greedy = steady_plan(TWO)
     for row in (0, 1):
         greedy = enter(TWO, greedy, Field.FLOW, row, range(12), 200)
     result = optimize_plan(TWO, greedy, Request())
-    assert (result.misses[0].kind, result.outcome.breaches) == ("production", [])
+    assert (result.unmet_targets[0].kind, result.outcome.violations) == ("production", [])
 
 
 def test_a_start_outside_the_limits_is_steered_back():
     plan = with_start_level(TWO, steady_plan(TWO), 0, 100.15)
     result = optimize_plan(TWO, plan, Request())
-    assert result.misses == ()
+    assert result.unmet_targets == ()
     assert result.outcome.simulation.forebay_m[0, 6:].max() <= 100 + 1e-4
 
 
@@ -152,7 +154,7 @@ def test_a_strategic_release_is_kept_when_asked():
     plan = steady_plan(two, price=PRICE)
     for keep, same in ((True, True), (None, False)):
         result = optimize_plan(
-            two, plan, Request(Aim.REVENUE, water_value=5.0, keep_strategic=keep)
+            two, plan, Request(Objective.REVENUE, water_value=5.0, keep_strategic=keep)
         )
         assert (float(result.outcome.simulation.outflow_m3s[0].mean()) == pytest.approx(75)) is same
 
@@ -161,16 +163,16 @@ def test_a_strategic_release_is_kept_when_asked():
 def test_a_cancel_keeps_the_best_so_far(after, improved):
     plan, cancel = steady_plan(TWO, price=PRICE), Event()
     progress = Progress(lambda share, _: share >= after and cancel.set(), cancel)
-    result = optimize_plan(TWO, plan, Request(Aim.REVENUE), progress)
-    assert (result.status, result.outcome.breaches) == ("stopped", [])
+    result = optimize_plan(TWO, plan, Request(Objective.REVENUE), progress)
+    assert (result.status, result.outcome.violations) == ("stopped", [])
     assert result.outcome.plan.same_flows_as(plan) is not improved
 
 
 @pytest.mark.parametrize(
     ("asked", "cause"),
     [
-        (Request(Aim.LOAD), "no load"),
-        (Request(Aim.REVENUE), "none at 4 Mar 00:00"),
+        (Request(Objective.LOAD), "no load"),
+        (Request(Objective.REVENUE), "none at 4 Mar 00:00"),
         (Request(least_buffer_h={"X": 1}), "no plant 'X'"),
         (Request(least_buffer_h={"A": 30}), "from 0 to 24"),
     ],

@@ -12,7 +12,8 @@ from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.optimizing import optimize_plan
 from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.peaking import Swings
-from hqdesk.scheduling.request import Aim, Request
+from hqdesk.scheduling.request import Objective, Request
+from hqdesk.scheduling.violations import violation_text
 from tests.scheduling.plans import enter, steady_plan, two_plants
 
 
@@ -28,7 +29,7 @@ def gentle(hour=0, **targets):
 
 
 def listed(river, plan):
-    return [(b.kind, b.first_step, b.stop_step, b.amount) for b in evaluate(river, plan).breaches]
+    return [(b.kind, b.first_step, b.stop_step, b.amount) for b in evaluate(river, plan).violations]
 
 
 def test_targets_are_violations_only_when_they_are_taken_as_limits():
@@ -41,18 +42,18 @@ def test_targets_are_violations_only_when_they_are_taken_as_limits():
     ]
     assert listed(river, plan.keeping_peaking(False)) == []
     assert plan_from_data(river, plan_data(river.cascade, plan)).terms.keeps_peaking
-    breaches = evaluate(river, enter(river, plan, Field.FLOW, 0, 5, 0)).breaches
-    stopped = next(each for each in breaches if each.kind == "peaking_surge_ratio")
-    assert "A: surge ratio above its target as the flow stops" in stopped.text(
-        river.cascade, plan.timeline
+    violations = evaluate(river, enter(river, plan, Field.FLOW, 0, 5, 0)).violations
+    stopped = next(each for each in violations if each.kind == "peaking_surge_ratio")
+    assert "A: surge ratio above its target as the flow stops" in violation_text(
+        stopped, river.cascade, plan.timeline
     )
 
 
 def test_the_hours_since_midnight_count_but_are_not_held_against_the_schedule():
     river, plan = gentle(2, max_surge_ratio=2)
-    flows = plan.past.outflow_m3s.copy()
+    flows = plan.initial.outflow_m3s.copy()
     flows[0, -2] = 30
-    plan = replace(plan, past=replace(plan.past, outflow_m3s=flows))
+    plan = replace(plan, initial=replace(plan.initial, outflow_m3s=flows))
     found = Swings.of(plan.simulate(river)).peaking
     assert (found.known_h[0, 0], found.surge_ratio[0, 0]) == (10, 2.5)
     assert listed(river, plan) == []
@@ -73,9 +74,9 @@ def test_the_optimizer_keeps_them_and_still_follows_the_price(targets, monkeypat
     monkeypatch.setattr(search, "_MOST_TRIES", 0)  # they only polish, and take most of the time
     river, plan = gentle(2, **targets)
     plan = enter(river, plan, Field.LOCKED, 0, 6, 1)
-    kept = optimize_plan(river, plan, Request(Aim.REVENUE)).outcome
+    kept = optimize_plan(river, plan, Request(Objective.REVENUE)).outcome
     flow = kept.simulation.outflow_m3s[0]
-    assert kept.breaches == [] and flow[6] == 75 and flow[2] > flow[5] + 10
+    assert kept.violations == [] and flow[6] == 75 and flow[2] > flow[5] + 10
     whole = np.append([75, 75], flow)
     figures = {
         "max_surge_ratio": whole.max() / whole.min(),
@@ -90,8 +91,8 @@ def test_the_optimizer_keeps_them_and_still_follows_the_price(targets, monkeypat
 def test_a_target_that_would_empty_the_pool_gives_way_and_is_listed(monkeypatch):
     monkeypatch.setattr(search, "_MOST_TRIES", 0)
     river, plan = gentle(min_flow_m3s=190)
-    plan = replace(plan, min_level_m=np.repeat(plan.past.forebay_m[:, -1:] - 0.05, 8, 1))
-    found = optimize_plan(river, plan, Request(Aim.REVENUE)).outcome.breaches
+    plan = replace(plan, min_level_m=np.repeat(plan.initial.forebay_m[:, -1:] - 0.05, 8, 1))
+    found = optimize_plan(river, plan, Request(Objective.REVENUE)).outcome.violations
     assert {each.kind for each in found} == {"peaking_flow_low"}
 
 
@@ -109,7 +110,7 @@ def test_quarter_hours_that_were_searched_by_the_hour_keep_the_targets(monkeypat
     targets = PeakingTargets(max_surge_ratio=1.3, max_flow_change_m3s_per_h=40)
     river = two_plants(900, hydropeaking=targets)
     plan = steady_plan(river, 16, price=np.repeat([5.0, 90, 90, 5], 4)).keeping_peaking(True)
-    kept = optimize_plan(river, plan, Request(Aim.REVENUE)).outcome
+    kept = optimize_plan(river, plan, Request(Objective.REVENUE)).outcome
     flow = np.append(75, kept.simulation.outflow_m3s[0])
-    assert kept.breaches == [] and 1.2 < flow[1:].max() / flow[1:].min() <= 1.301
+    assert kept.violations == [] and 1.2 < flow[1:].max() / flow[1:].min() <= 1.301
     assert np.abs(np.diff(flow)).max() <= 10.01

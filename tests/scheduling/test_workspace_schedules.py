@@ -14,8 +14,13 @@ from hqdesk.scheduling import library
 from hqdesk.scheduling.encoding import plan_data, plan_from_data
 from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.starting import Pattern
-from hqdesk.scheduling.stress import stress, surprises_m3s
-from hqdesk.scheduling.workflow import days_from, past_surprises_m3s, present_moment, start_schedule
+from hqdesk.scheduling.stress import errors_m3s, stress
+from hqdesk.scheduling.workflow import (
+    days_from,
+    past_forecast_errors_m3s,
+    present_moment,
+    start_schedule,
+)
 from hqdesk.simulation.river import River
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
@@ -72,10 +77,10 @@ def test_run_of_river_keeps_the_pools_level_and_holding_keeps_the_flows(demo):
     begun = started(demo, Pattern.RUN_OF_RIVER)
     outcome = evaluate(begun.river, begun.plan)
     assert np.ptp(outcome.simulation.forebay_m, axis=1).max() < 0.15
-    assert outcome.breaches == []
+    assert outcome.violations == []
     held = started(demo, Pattern.HOLD).plan
     assert_allclose(
-        held.simulate(begun.river).outflow_m3s[:, 5], held.past.outflow_m3s[:, -1], atol=0.1
+        held.simulate(begun.river).outflow_m3s[:, 5], held.initial.outflow_m3s[:, -1], atol=0.1
     )
 
 
@@ -83,7 +88,7 @@ def test_run_of_river_keeps_the_pools_level_and_holding_keeps_the_flows(demo):
 @pytest.mark.parametrize(("days", "step_s"), [(7, 3600), (2, 900)])
 def test_a_new_schedule_opens_clean(demo, pattern, days, step_s):
     begun = started(demo, pattern, NOW, days, step_s)
-    assert evaluate(begun.river, begun.plan).breaches == []
+    assert evaluate(begun.river, begun.plan).violations == []
 
 
 def test_yesterdays_trip_is_not_repeated(demo, tmp_path):
@@ -159,9 +164,9 @@ def test_a_saved_plan_follows_plants_by_id_and_takes_a_new_unit():
 def test_the_chance_of_breaking_a_limit_by_hand():
     """A has 500 m³/s for an hour of room, which is 41.7 m³/s for the plan's 12 hours."""
     two = two_plants()
-    surprises = [np.arange(100.0)[:, None].repeat(12, 1) - 50, np.zeros((3, 12))]
-    result = stress(steady_plan(two).simulate(two), surprises, 20)
-    assert result.surprises.tolist() == [100, 0]
+    forecast_errors = [np.arange(100.0)[:, None].repeat(12, 1) - 50, np.zeros((3, 12))]
+    result = stress(steady_plan(two).simulate(two), forecast_errors, 20)
+    assert result.forecast_errors.tolist() == [100, 0]
     assert [case.chance_high[0] for case in result.cases] == [0, 0.07, 0.22]
     assert [case.chance_low[0] for case in result.cases] == [0.23, 0.08, 0]
     assert result.cases[2].level_m[1, 0, -1] == pytest.approx(99.5 + 14.5 * 12 / 1000)
@@ -170,15 +175,15 @@ def test_the_chance_of_breaking_a_limit_by_hand():
 def test_a_surprise_is_what_came_less_what_was_expected():
     inflow = np.tile(np.append(np.full(60, 10.0), np.full(20, 14.0)), (2, 1))
     inflow[1, 62] = np.nan
-    upper, lower = surprises_m3s(two_plants(), inflow, np.array([5, 58, 79]), 4 + 1)
+    upper, lower = errors_m3s(two_plants(), inflow, np.array([5, 58, 79]), 4 + 1)
     assert upper.tolist() == [[0, 0, 4, 4, 4]]
     assert len(lower) == 0
 
 
 def test_a_stress_test_draws_on_the_history(demo):
     begun = started(demo, Pattern.RUN_OF_RIVER, step_s=900)
-    surprises = past_surprises_m3s(demo, begun.river, begun.plan.timeline)
-    result = stress(begun.plan.simulate(begun.river), surprises, 100)
-    assert result.surprises.min() >= 20
+    forecast_errors = past_forecast_errors_m3s(demo, begun.river, begun.plan.timeline)
+    result = stress(begun.plan.simulate(begun.river), forecast_errors, 100)
+    assert result.forecast_errors.min() >= 20
     drier, usual, wetter = (case.level_m[1, :, -1] for case in result.cases)
     assert ((drier < usual) & (usual < wetter)).all()

@@ -9,7 +9,7 @@ from hqdesk.core.progress import Progress
 from hqdesk.season.backup import Fleet, backup_process, fit_rule, with_foresight
 from hqdesk.season.fourier import Basis, Times
 from hqdesk.season.model import fit_model
-from hqdesk.season.objectives import Demand, Market, usual_prices
+from hqdesk.season.objectives import Demand, MarketObjective, usual_prices
 from hqdesk.season.policy import best_policy
 from hqdesk.season.process import Process, long_run_shares, value_iteration
 from hqdesk.season.program import linear_program
@@ -19,7 +19,7 @@ from tests.season.made_up import LEVELS, net_demand, weekly, weekly_model
 DEMAND = Demand(160, 100, 50, 1000)
 LAKE = Lake.plain(50 * 10 * 168, 170)
 WINTER = np.cos(2 * np.pi * YEAR.year)[:, None]
-MARKET = Market(40 - 15 * WINTER + np.linspace(10, -10, 24), 800)
+MARKET = MarketObjective(40 - 15 * WINTER + np.linspace(10, -10, 24), 800)
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +27,8 @@ def model():
     return weekly_model()
 
 
-def process_of(lake, aim, model, steps=None):
-    return lake_process(lake, aim, model, lake_grid(lake, aim, model, steps))
+def process_of(lake, objective, model, steps=None):
+    return lake_process(lake, objective, model, lake_grid(lake, objective, model, steps))
 
 
 def steady(inflow_mw):
@@ -79,11 +79,11 @@ def test_the_linear_program_agrees_on_cost_and_distribution(seed):
     assert chances.sum(-1) == pytest.approx(long_run_shares(process, found.policy), abs=1e-6)
 
 
-@pytest.mark.parametrize("aim", [DEMAND, MARKET], ids=["demand", "market"])
-def test_the_linear_program_agrees_on_a_small_reservoir(aim):
+@pytest.mark.parametrize("objective", [DEMAND, MARKET], ids=["demand", "market"])
+def test_the_linear_program_agrees_on_a_small_reservoir(objective):
     model = fit_model(*weekly(), [0.5], Basis(1), "periodic")
     lake = replace(Lake.plain(3 * 60 * 168, 170), least_release_mw=np.full(52, 20.0))
-    process = process_of(lake, aim, model, 3)
+    process = process_of(lake, objective, model, 3)
     assert linear_program(process)[0] == pytest.approx(value_iteration(process).cycle_cost, 1e-7)
 
 
@@ -131,9 +131,9 @@ def test_following_the_policy_on_sample_paths_costs_what_it_says(model):
     assert usual == pytest.approx(policy.shares.sum(1) @ policy.fills, abs=0.03)
 
 
-@pytest.mark.parametrize("aim", [DEMAND, MARKET], ids=["demand", "market"])
-def test_water_is_conserved_and_worth_less_in_a_fuller_lake(model, aim):
-    policy = best_policy(LAKE, aim, model)
+@pytest.mark.parametrize("objective", [DEMAND, MARKET], ids=["demand", "market"])
+def test_water_is_conserved_and_worth_less_in_a_fuller_lake(model, objective):
+    policy = best_policy(LAKE, objective, model)
     released = 168 * (policy.shares * policy.release_mw).sum()
     assert released + policy.spill_mwh == pytest.approx(policy.inflow_mwh, rel=1e-6)
     assert np.diff(policy.water_value).max() < 1e-5
@@ -153,8 +153,8 @@ def test_a_large_lake_wastes_no_water_on_its_coarse_steps(model):
 
 
 def test_a_large_lake_in_balance_settles_in_few_cycles(model):
-    lake, aim = Lake.plain(2 * 52 * 168 * 110, 170), replace(DEMAND, demand_mw=115)
-    assert value_iteration(process_of(lake, aim, model, 15)).cycles < 60
+    lake, objective = Lake.plain(2 * 52 * 168 * 110, 170), replace(DEMAND, demand_mw=115)
+    assert value_iteration(process_of(lake, objective, model, 15)).cycles < 60
 
 
 def test_seasonal_limits_on_level_and_release_are_kept(model):
@@ -167,7 +167,7 @@ def test_seasonal_limits_on_level_and_release_are_kept(model):
 
 
 def test_a_market_sells_in_the_dearest_hours_and_never_at_a_loss():
-    market = Market(np.array([[60.0, 20, -10, -10]]), 1000)
+    market = MarketObjective(np.array([[60.0, 20, -10, -10]]), 1000)
     outflow = np.array([0, 20, 40, 60, 100, 500.0])
     cost = market.hourly_cost(0, outflow, outflow, turbines_mw=100, duty_mw=20)
     assert cost.tolist() == [20 * 1000, -400, -1600, -2000, -2000, -2000]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from hqdesk.core.samples import Samples
-from hqdesk.network.plant import Delay, Season
+from hqdesk.network.plant import Delay, SeasonalLimits
 from hqdesk.simulation.buffer import CAP_H, hindsight_buffer_h
 from hqdesk.simulation.buffer_history import hindsight_buffers_h, live_buffers_h
 from tests.rivers import metered, plant, river, run, sampled, unit
@@ -65,7 +65,7 @@ def test_hindsight_is_the_literal_loop(seed, step_s, depth_m3):
 
 
 def test_a_limit_that_falls_with_the_season_shortens_the_buffer():
-    one = river(plant("A", seasons=(Season("03-05", "03-31", max_level_m=99.6),)))
+    one = river(plant("A", seasons=(SeasonalLimits("03-05", "03-31", max_level_m=99.6),)))
     for buffers in both(run(one, [[50] * 60], inflow=50)):
         assert buffers[0, [5, 21, 30]] == pytest.approx([10, 2 + 8 / 9, 2])
 

@@ -10,7 +10,7 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import lfilter
 
 from hqdesk.core.timeline import Timeline
-from hqdesk.network.plant import Delay, Season
+from hqdesk.network.plant import Delay, SeasonalLimits
 from hqdesk.network.reservoir import Reservoir
 from hqdesk.network.unit import EfficiencyTable, Period
 from hqdesk.simulation.limits import Limits
@@ -159,7 +159,7 @@ def test_limits_widen_only_where_they_were_broken():
 
 
 def test_a_season_may_span_new_year_and_follows_the_local_day():
-    one = river(plant("A", seasons=(Season("12-31", "01-01", min_level_m=99.6),)))
+    one = river(plant("A", seasons=(SeasonalLimits("12-31", "01-01", min_level_m=99.6),)))
     one = replace(one, cascade=replace(one.cascade, timezone="Asia/Tokyo"))
     days = Timeline.of_days(date(2023, 12, 30), date(2024, 1, 2), one.cascade.zone)
     assert_allclose(Limits.of(one, days).min_level_m[0], np.repeat([99, 99.6, 99.6, 99], 24))

@@ -17,7 +17,7 @@ import hqdesk
 from hqdesk.core.errors import InputError
 from hqdesk.core.schema import from_stored, plain, stored
 from hqdesk.scheduling.plan import Plan
-from hqdesk.simulation.simulator import Past
+from hqdesk.simulation.simulator import InitialState
 from hqdesk.storage.documents import Document, DocumentType
 from hqdesk.studies.basin.workflow import BasinResult
 from hqdesk.studies.dam.workflow import DamStudy
@@ -49,7 +49,7 @@ def schemas():
     kinds = [v for each in modules for v in vars(each).values() if isinstance(v, DocumentType)]
     found = {each.kind: {*paths(each.schema)} for each in kinds}
     found["study run"] = {*paths(BasinResult, "basin"), *paths(DamStudy, "dam")}
-    found["schedule"] = {*Plan.__stored_keys__.values(), *paths(Past, "past")}
+    found["schedule"] = {*Plan.__stored_keys__.values(), *paths(InitialState, "past")}
     return found
 
 

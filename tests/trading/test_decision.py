@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hqdesk.core.errors import Cancelled
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.trading.assumed import assumed_cases_m3s
-from hqdesk.trading.decision import Attitude, decide
+from hqdesk.trading.decision import RiskPreferences, decide
 from hqdesk.trading.trial import live_through
 from tests.trading.systems import certain, station, system
 
@@ -22,7 +22,7 @@ def decided(river=LAKE, inflow=80.0, price=PRICE, demand=1500.0, spread=0.3, fre
     planning, fresh = (assumed_cases_m3s(expected, 300, seed, spread) for seed in (0, fresh_seed))
     demand = None if demand is None else np.full(river.days, demand)
     progress = given.pop("progress", SILENT)
-    return decide(river, planning, fresh, price, demand, Attitude(**given), progress)
+    return decide(river, planning, fresh, price, demand, RiskPreferences(**given), progress)
 
 
 def test_a_dry_spell_cuts_the_sale_first_and_then_the_demand():
@@ -32,18 +32,21 @@ def test_a_dry_spell_cuts_the_sale_first_and_then_the_demand():
     plan = setting.run(np.array([[50.0, 50.0, 80.0]]), np.zeros((1, 3)))
     demand, cases = np.array([1200, 1200, 1440.0]), np.full((4, 1, 3), 60.0)
     cases[:, 0, 0] += [0, -10, -35, 50]
-    lived = live_through(setting, plan, demand, np.ones(3), cases)
+    out_of_sample = live_through(setting, plan, demand, np.ones(3), cases)
     expected = [[0, 0, 480], [0, 0, 240], [-360, 0, 0], [0, 0, 480]]
-    assert lived.energy_mwh - demand == pytest.approx(np.array(expected), abs=0.5)
-    assert lived.left_mwh == pytest.approx([0, 0, 0, 1200], abs=0.5) and lived.kept.all()
+    assert out_of_sample.energy_mwh - demand == pytest.approx(np.array(expected), abs=0.5)
+    assert (
+        out_of_sample.left_mwh == pytest.approx([0, 0, 0, 1200], abs=0.5)
+        and out_of_sample.kept.all()
+    )
 
 
 def test_a_full_reservoir_produces_more_and_no_day_knows_the_next():
     setting = certain(system(station(3, high=100.0)), 60.0)
     cases = np.array([[[60, 150, 60]], [[60, 150, 0.0]]])
-    lived = live_through(setting, setting.passing, np.full(3, 1440.0), np.ones(3), cases)
-    assert lived.energy_mwh[0] == pytest.approx([1440, 3600, 1440], abs=0.1)
-    assert lived.energy_mwh[1, :2] == pytest.approx(lived.energy_mwh[0, :2])
+    out_of_sample = live_through(setting, setting.passing, np.full(3, 1440.0), np.ones(3), cases)
+    assert out_of_sample.energy_mwh[0] == pytest.approx([1440, 3600, 1440], abs=0.1)
+    assert out_of_sample.energy_mwh[1, :2] == pytest.approx(out_of_sample.energy_mwh[0, :2])
 
 
 def test_the_option_term_holds_energy_back_and_makes_shortages_rarer():

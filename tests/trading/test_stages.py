@@ -65,9 +65,9 @@ def test_the_end_level_keeps_the_normal_quantile_and_holds_on_fresh_inflows(reli
 def test_a_small_pool_passes_surprises_on_and_keeps_its_outflow_clear_of_the_limit():
     pool = station(3, low=99.99, high=100.01, below=1, min_outflow_m3s=30)
     river = system(pool, station(3, "B"))
-    surprise = np.zeros((4000, 2, 3))
-    surprise[:, 0] = 10 * np.random.default_rng(4).standard_normal((4000, 3))
-    found = margins(river, surprise, 0.9)
+    forecast_error = np.zeros((4000, 2, 3))
+    forecast_error[:, 0] = 10 * np.random.default_rng(4).standard_normal((4000, 3))
+    found = margins(river, forecast_error, 0.9)
     assert found.stored_share[0].max() < 0.05 and (found.stored_share[1] == 1).all()
     assert found.outflow_m3s[:, 0] == pytest.approx(13.3, abs=0.8)
     assert found.water[:, 1, -1] == pytest.approx(13.3 * 3**0.5, abs=1.5)

@@ -9,7 +9,7 @@ from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import Timeline, day_start
 from hqdesk.network.file import cascade_from_fields
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.days import Clock
+from hqdesk.typicality.days import DayClock
 
 LAST = date(2024, 4, 14)
 ODD, GAP, STUCK = date(2024, 3, 12), date(2024, 2, 20), date(2024, 2, 7)
@@ -41,7 +41,7 @@ def make_river(folder, count=120, names=("<b>Falls</b> & Co", "Mill"), flow="out
     ]
     fields = {"name": "Brook", "timezone": "Europe/Helsinki", "simulated": True, "plants": plants}
     workspace = Workspace.create(folder, cascade_from_fields(fields, "test"))
-    clock = Clock.of(LAST - timedelta(count - 1), LAST, workspace.cascade.zone)
+    clock = DayClock.of(LAST - timedelta(count - 1), LAST, workspace.cascade.zone)
     odd, gap, stuck = (clock.day == (day - clock.first).days for day in (ODD, GAP, STUCK))
     rng, series = np.random.default_rng(3), {}
     for row in range(len(names)):

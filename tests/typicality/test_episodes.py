@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hqdesk.typicality.comparable import Settings
-from hqdesk.typicality.days import Scale, lay_days
+from hqdesk.typicality.comparable import TypicalitySettings
+from hqdesk.typicality.days import SeriesScale, lay_days
 from hqdesk.typicality.episodes import Episode, _rolling_range, episodes
 from hqdesk.typicality.flags import judge
 from hqdesk.typicality.summary import summarize
@@ -12,7 +12,7 @@ from tests.typicality.test_flags import clock_of, levels
 
 def pool(count=1095, limits=(99.5, 100.5), seed=0, step_s=3600):
     clock = clock_of(count, step_s)
-    return lay_days(clock, levels(clock, seed), Scale(1.0, np.tile(np.c_[[*limits]], count)))
+    return lay_days(clock, levels(clock, seed), SeriesScale(1.0, np.tile(np.c_[[*limits]], count)))
 
 
 def flows(count=1095, seed=0):
@@ -34,11 +34,13 @@ def others_flagged(found, rows):
 )
 def test_a_pool_under_its_minimum_is_one_episode_however_long(count, first, length, step_s):
     rows = slice(first, first + length)
-    found = judge(plant_episode(pool(count, step_s=step_s), rows, shift=-4), Settings())
+    found = judge(plant_episode(pool(count, step_s=step_s), rows, shift=-4), TypicalitySettings())
     assert found.episodes == [Episode(first, first + length - 1, is_above=False)]
     assert found.flagged[rows].all() and (found.p_value[rows] <= 0.05).all()
     assert others_flagged(found, rows) == pytest.approx(0.05, abs=0.01)
-    river = summarize([found, *(judge(pool(count, seed=n), Settings()) for n in (1, 2))], 20)
+    river = summarize(
+        [found, *(judge(pool(count, seed=n), TypicalitySettings()) for n in (1, 2))], 20
+    )
     assert river.flagged[rows].all() and others_flagged(river, rows) < 0.08
 
 
@@ -48,7 +50,7 @@ def test_a_flow_far_from_its_season_is_found_although_other_seasons_have_it(seed
     length, factor = rng.integers(20, 460), rng.choice([0.25, 4.0])
     first = rng.integers(1095 - length)
     rows = slice(first, first + length)
-    found = judge(plant_episode(flows(seed=seed), rows, factor=factor), Settings())
+    found = judge(plant_episode(flows(seed=seed), rows, factor=factor), TypicalitySettings())
     assert [each.is_above for each in found.episodes] == [factor > 1]
     assert found.flagged[rows].mean() > 0.85
     assert others_flagged(found, rows) < 0.06
@@ -56,28 +58,28 @@ def test_a_flow_far_from_its_season_is_found_although_other_seasons_have_it(seed
 
 @pytest.mark.parametrize("count", [200, 365, 500, 730, 1095])
 def test_a_flood_that_comes_each_spring_is_no_episode(count):
-    assert judge(flows(count), Settings()).episodes == []
+    assert judge(flows(count), TypicalitySettings()).episodes == []
 
 
 def test_without_another_year_a_flow_is_far_if_a_gap_sets_it_apart():
-    found = judge(plant_episode(flows(300), slice(220, 270), factor=0.3), Settings())
+    found = judge(plant_episode(flows(300), slice(220, 270), factor=0.3), TypicalitySettings())
     assert found.episodes == [Episode(220, 269, is_above=False)]
 
 
 def test_limits_that_the_level_never_keeps_make_no_episode():
-    assert judge(pool(200, limits=(10, 11)), Settings()).flagged.sum() == 10
+    assert judge(pool(200, limits=(10, 11)), TypicalitySettings()).flagged.sum() == 10
 
 
 def test_an_episode_hides_no_odd_day():
     days, rows = plant_odd_days(pool(), np.random.default_rng(0))
-    found = judge(plant_episode(days, slice(400, 700), shift=-4), Settings())
+    found = judge(plant_episode(days, slice(400, 700), shift=-4), TypicalitySettings())
     assert (found.rank_p[np.concatenate(list(rows.values()))] <= 0.05).all()
 
 
 def test_a_mild_episode_does_not_use_up_the_rivers_flags():
     rows = slice(600, 700)  # after the flood
     series = [
-        judge(plant_episode(flows(seed=n), rows, factor=0.45 if n < 2 else 1), Settings())
+        judge(plant_episode(flows(seed=n), rows, factor=0.45 if n < 2 else 1), TypicalitySettings())
         for n in range(8)
     ]
     assert all(each.flagged[rows].mean() > 0.9 for each in series[:2])

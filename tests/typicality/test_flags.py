@@ -7,19 +7,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hqdesk.typicality.comparable import Comparable, Settings
-from hqdesk.typicality.days import Clock, lay_days
+from hqdesk.typicality.comparable import Comparable, TypicalitySettings
+from hqdesk.typicality.days import DayClock, lay_days
 from hqdesk.typicality.flags import Status, Trait, calibrated, judge, look_alikes
-from hqdesk.typicality.reasons import Unit, reasons
+from hqdesk.typicality.reasons import SeriesUnit, reasons
 from hqdesk.typicality.summary import summarize
 from tests.typicality.planting import plant_odd_days
 
 FIRST = date(2022, 1, 1)
-METRE = Unit("m", 1, 2)
+METRE = SeriesUnit("m", 1, 2)
 
 
 def clock_of(count=730, step_s=3600, zone="Europe/Helsinki", first=FIRST):
-    return Clock.of(first, first + timedelta(count - 1), ZoneInfo(zone), step_s)
+    return DayClock.of(first, first + timedelta(count - 1), ZoneInfo(zone), step_s)
 
 
 def levels(clock, seed=0):
@@ -57,7 +57,7 @@ def test_days_of_23_and_25_hours_keep_their_clock_and_their_volume(step_s, zone)
 def test_comparable_days_are_of_the_season_and_kind_and_never_the_day_itself(count, reach, kinds):
     dates = np.datetime64("2023-11-20") + np.arange(count)
     reference = np.arange(count) % 9 != 0
-    found = Comparable.of(dates, reference, Settings(20, reach, kinds))
+    found = Comparable.of(dates, reference, TypicalitySettings(20, reach, kinds))
     days = dates.tolist()
     kind = [{"weekend": d.weekday() > 4, "weekday": d.weekday(), "none": 0}[kinds] for d in days]
     season = [
@@ -83,7 +83,7 @@ def test_comparable_days_are_of_the_season_and_kind_and_never_the_day_itself(cou
 def test_the_usual_and_the_nearest_days_are_those_of_the_comparable_days():
     clock = clock_of(200)
     days = lay_days(clock, levels(clock).round(1), may_rest=True)
-    found = judge(days, Settings())
+    found = judge(days, TypicalitySettings())
     shapes = days.curves - days.curves.mean(1, keepdims=True)
     for row in range(0, 200, 13):
         others = found.comparable.rows(row)
@@ -105,13 +105,16 @@ def test_a_p_value_is_the_rank_among_the_other_days(entries):
 @pytest.mark.parametrize("one_in", [10, 20, 100])
 def test_the_rate_that_is_set_is_the_rate_that_is_flagged(one_in):
     clock = clock_of()
-    assert judge(lay_days(clock, levels(clock)), Settings(one_in)).flagged.sum() == 730 // one_in
+    assert (
+        judge(lay_days(clock, levels(clock)), TypicalitySettings(one_in)).flagged.sum()
+        == 730 // one_in
+    )
 
 
 def test_planted_days_are_found_and_their_reasons_say_what_was_odd():
     clock = clock_of()
     days, rows = plant_odd_days(lay_days(clock, levels(clock)), np.random.default_rng(0))
-    found = judge(days, Settings())
+    found = judge(days, TypicalitySettings())
     assert found.flagged[np.concatenate(list(rows.values()))].all()
     words = {"zigzag": "jagged", "spike": "spiked", "reversed": "against", "step": "in an hour"}
     for kind, word in words.items():
@@ -122,10 +125,12 @@ def test_planted_days_are_found_and_their_reasons_say_what_was_odd():
 def test_a_reason_has_the_figures_in_the_unit_asked_for():
     clock = clock_of(140)
     size = np.where(clock.day == 52, 0.31, np.where(clock.day % 2, 0.075, 0.175))
-    found = judge(lay_days(clock, 100 + size * np.sin(clock.slot * np.pi / 12)), Settings())
+    found = judge(
+        lay_days(clock, 100 + size * np.sin(clock.slot * np.pi / 12)), TypicalitySettings()
+    )
     found = replace(found, oddness=found.oddness * (np.arange(10) == Trait.RANGE)[:, None])
     assert said(found, 52) == "Level swung 0.62 m; comparable days swing 0.15 to 0.35 m."
-    feet = said(found, 52, Unit("ft", 0.3048, 2))
+    feet = said(found, 52, SeriesUnit("ft", 0.3048, 2))
     assert feet == "Level swung 2.03 ft; comparable days swing 0.49 to 1.15 ft."
 
 
@@ -135,7 +140,7 @@ def test_gaps_and_a_stuck_sensor_are_data_problems_and_no_reference():
     values[10 * 24 + 3 : 10 * 24 + 8] = np.nan
     values[20 * 24 + 3] = np.nan
     values[30 * 24 + 2 : 30 * 24 + 12] = 100.0
-    found = judge(lay_days(clock, values), Settings())
+    found = judge(lay_days(clock, values), TypicalitySettings())
     assert np.flatnonzero(np.isnan(found.p_value)).tolist() == [10, 30]
     assert found.status(10) is found.status(30) is Status.DATA_PROBLEM
     assert "5 of 24 hours" in said(found, 10) and "same for 10 hours" in said(found, 30)
@@ -152,15 +157,15 @@ def test_a_stopped_plant_and_a_set_point_are_not_stuck():
 def test_a_constant_series_flags_only_the_day_that_differs():
     clock = clock_of(100)
     flow = np.full(clock.timeline.steps, 33.3)
-    assert (judge(lay_days(clock, flow), Settings()).p_value == 1).all()
+    assert (judge(lay_days(clock, flow), TypicalitySettings()).p_value == 1).all()
     flow[40 * 24 + 5] = 40
-    assert judge(lay_days(clock, flow), Settings()).ranked().tolist() == [40]
+    assert judge(lay_days(clock, flow), TypicalitySettings()).ranked().tolist() == [40]
 
 
 @pytest.mark.parametrize(("count", "one_in"), [(1, 20), (15, 20), (60, 100)])
 def test_too_little_history_is_said(count, one_in):
     clock = clock_of(count)
-    found = judge(lay_days(clock, levels(clock)), Settings(one_in))
+    found = judge(lay_days(clock, levels(clock)), TypicalitySettings(one_in))
     assert found.status(0) is summarize([found], one_in).status(0) is Status.LITTLE_HISTORY
     assert f"there are {count}." in said(found, 0)
 
@@ -168,9 +173,9 @@ def test_too_little_history_is_said(count, one_in):
 def test_an_excluded_day_is_judged_but_bears_on_no_other():
     clock = clock_of(100)
     days, excluded = lay_days(clock, levels(clock)), np.arange(100) == 50
-    before = judge(days, Settings(), excluded)
+    before = judge(days, TypicalitySettings(), excluded)
     days.curves[50, ::2] += 1
-    after = judge(days, Settings(), excluded)
+    after = judge(days, TypicalitySettings(), excluded)
     assert after.flagged[50]
     np.testing.assert_array_equal(before.p_value[~excluded], after.p_value[~excluded])
 
@@ -188,7 +193,7 @@ def test_many_series_do_not_flag_more_days_and_a_dead_logger_is_not_ordinary():
         values = levels(clock, seed)
         values[77 * 24 + 5] += seed == 0
         values[60 * 24 + 5 : 60 * 24 + 9] = np.nan if seed else 100 + np.arange(4) / 50
-        series.append(judge(lay_days(clock, values), Settings()))
+        series.append(judge(lay_days(clock, values), TypicalitySettings()))
     river = summarize(series, 20)
     assert np.any([each.flagged for each in series], 0).mean() > 0.5
     assert river.flagged.sum() == 199 // 20

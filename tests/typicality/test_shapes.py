@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from hqdesk.core.pareto import pareto_layers
-from hqdesk.typicality.days import Clock, lay_days
+from hqdesk.typicality.days import DayClock, lay_days
 from hqdesk.typicality.pareto import off_centre
 from hqdesk.typicality.statistics import Box, Statistic, density, describe, histograms
 from hqdesk.typicality.warping import Landmark, find_landmarks, warp
@@ -108,7 +108,7 @@ def test_the_aligned_mean_keeps_the_peak_that_the_plain_mean_flattens():
 
 
 def test_years_begin_in_any_month_and_leave_out_the_leap_day():
-    clock = Clock.of(date(2014, 11, 1), date(2016, 12, 31), ZoneInfo("UTC"))
+    clock = DayClock.of(date(2014, 11, 1), date(2016, 12, 31), ZoneInfo("UTC"))
     days = lay_days(clock, clock.day[:-1].astype(float), may_rest=True)
     years = lay_years(days)
     assert years.starts == [date(2015, 1, 1), date(2016, 1, 1)]

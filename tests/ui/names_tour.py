@@ -61,7 +61,7 @@ class Tour:
 
     def _save_schedule(self, page):
         self.settle()
-        page.desk.keeper.ask_to_save()
+        page.desk.autosaver.ask_to_save()
         dialog = self.window.findChild(SaveDialog)
         dialog.name.setText(odd("Plan"))
         dialog.note.setPlainText(odd("Note"))

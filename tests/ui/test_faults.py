@@ -81,7 +81,7 @@ def test_a_damaged_workspace_is_restored_and_then_backed_up(start, folder, tmp_p
     dialog = desk.window.findChild(RestoreDialog)
     assert dialog.folder.text() == str(folder)
     QTest.keyClick(dialog.folder, Qt.Key.Key_Return)
-    desk.until(lambda: desk.context.has_workspace and desk.context.watch.picture)
+    desk.until(lambda: desk.context.has_workspace and desk.context.watch.snapshot)
     assert str(next((folder / "backups").iterdir())) in desk.notice
 
     with no_file_beyond(100):
@@ -95,7 +95,7 @@ def test_a_damaged_workspace_is_restored_and_then_backed_up(start, folder, tmp_p
 
 def test_the_window_notices_a_nightly_import_and_an_edited_description(start, folder, tmp_path):
     desk = start("data")
-    desk.until(lambda: desk.context.watch.picture)
+    desk.until(lambda: desk.context.watch.snapshot)
     with desk.qtbot.waitSignal(desk.context.data_changed, timeout=60_000):
         hqdesk.run("import", folder, price_file(tmp_path, "nightly.csv", 5))
     assert "Another program" in desk.window.strip.message.text()
@@ -126,7 +126,7 @@ def test_saving_after_another_window_says_so_and_keeps_both(qtbot, start, folder
 def test_a_wall_display_is_marked_stores_nothing_and_reloads_by_itself(start, folder, tmp_path):
     before = files_of(folder)
     desk = start("river", "data", read_only=True)
-    desk.until(lambda: desk.context.watch.picture)
+    desk.until(lambda: desk.context.watch.snapshot)
     assert desk.window.header.read_only.isVisible() and not desk.notice
     for text in ("New river", "Import", "Calibrate", "Restore"):
         assert not desk.action(text).isEnabled()

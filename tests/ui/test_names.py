@@ -18,7 +18,7 @@ def test_odd_names_stay_text_in_a_window_that_makes_no_network_call(qtbot, tmp_p
         window.show()
         window.workspaces.open_at_start(river.folder)
         try:
-            qtbot.waitUntil(lambda: window.context.watch.picture is not None, timeout=60_000)
+            qtbot.waitUntil(lambda: window.context.watch.snapshot is not None, timeout=60_000)
             tour.visit("river")
             tour.visit("data")
         finally:

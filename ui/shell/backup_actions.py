@@ -13,7 +13,7 @@ from ..widgets.sharing import ask_save_path
 from . import work
 
 if TYPE_CHECKING:
-    from hqdesk.storage.archive import Note
+    from hqdesk.storage.archive import BackupNote
     from hqdesk.storage.restore import Restored
 
 _BACK_UP, _RESTORE = "shell.backup", "shell.restore"
@@ -51,7 +51,7 @@ class BackupActions(QObject):
             reading = partial(work.read_backup, Path(chosen))
             self._jobs.start(_RESTORE, "Reading the backup", reading, self._ask, quiet=True)
 
-    def _ask(self, backup: "tuple[Path, Note]") -> None:
+    def _ask(self, backup: "tuple[Path, BackupNote]") -> None:
         from .restore_dialog import RestoreDialog
 
         context = self._context

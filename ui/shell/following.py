@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from ..context import Context, ShellAction
 
 if TYPE_CHECKING:
-    from hqdesk.storage.following import News
+    from hqdesk.storage.following import ChangeEvent
 
 _RELOAD = "This window goes on with the river as it was until you choose File › Reload."
 
@@ -18,21 +18,21 @@ class Following(QObject):
         self._context = context
         context.watch.heard.connect(self._follow)
 
-    def _follow(self, news: "frozenset[News]") -> None:
-        from hqdesk.storage.following import News
+    def _follow(self, change: "frozenset[ChangeEvent]") -> None:
+        from hqdesk.storage.following import ChangeEvent
 
         context = self._context
-        if news & {News.DATA, News.RESTORED}:
+        if change & {ChangeEvent.DATA, ChangeEvent.RESTORED}:
             context.tell("Another program has changed the measurements or the model")
             context.data_changed.emit()
-        elif News.REVIEWS in news:
+        elif ChangeEvent.REVIEWS in change:
             context.reviews_added.emit()
-        if news & {News.DESCRIPTION, News.RESTORED}:
+        if change & {ChangeEvent.DESCRIPTION, ChangeEvent.RESTORED}:
             if context.workspace.read_only:  # nobody stands at a wall display to ask
                 context.request(ShellAction.RELOAD)
-            elif News.RESTORED in news:
+            elif ChangeEvent.RESTORED in change:
                 context.complain(f"The workspace has been restored from a backup. {_RELOAD}")
             else:
                 context.complain(f"The river's description has been changed. {_RELOAD}")
-        elif News.SCHEDULES in news:
+        elif ChangeEvent.SCHEDULES in change:
             context.tell("Another window has saved or removed a schedule")

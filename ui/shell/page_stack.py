@@ -78,7 +78,7 @@ class PageStack(QStackedWidget):
 
     def _preload(self) -> None:
         """Once the river is in view, so that opening another page need not import it."""
-        if self._context.watch.picture is not None and not self._preloaded:
+        if self._context.watch.snapshot is not None and not self._preloaded:
             self._preloaded = True
             work = partial(_load, list(self._entries.values()))
             self._context.jobs.start("shell.preload", "Loading", work, bool, quiet=True)

@@ -15,7 +15,7 @@ from ..widgets.form_dialog import FormDialog
 from ..widgets.label import ElidedLabel, Label
 
 if TYPE_CHECKING:
-    from hqdesk.storage.archive import Note
+    from hqdesk.storage.archive import BackupNote
 
 _INTRO = (
     "The workspace goes back to the time of the backup, without what was stored since. The backup "
@@ -28,7 +28,9 @@ class RestoreDialog(FormDialog):
     chosen = Signal(object, object)
     """The folder and the backup."""
 
-    def __init__(self, archive: Path, note: "Note", folder: Path | None, parent: QWidget) -> None:
+    def __init__(
+        self, archive: Path, note: "BackupNote", folder: Path | None, parent: QWidget
+    ) -> None:
         super().__init__("Restore from a backup", _INTRO, "Restore", parent, 600)
         self._archive = archive
         made = datetime.fromtimestamp(note.created).astimezone()

@@ -12,7 +12,7 @@ from ..context import Context
 from ..widgets.label import Label, restyle
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _DATED_FROM_PX = 1150
 
@@ -43,25 +43,25 @@ class WatchSigns(QWidget):
         self._show()
 
     def _show(self) -> None:
-        picture = self._context.watch.picture
-        self.setVisible(picture is not None)
-        if picture is None:
+        snapshot = self._context.watch.snapshot
+        self.setVisible(snapshot is not None)
+        if snapshot is None:
             return
         # It brings in the engine, which is loaded by the time that there is a picture.
         from hqdesk.core.durations import duration_text
 
-        age_s = picture.live_age_s
+        age_s = snapshot.live_age_s
         self.age.setText("no live data" if age_s is None else f"data {duration_text(age_s)} old")
-        self.replay.setVisible(picture.replay is not None)
-        if picture.replay is not None:
-            moment = local_time(picture.replay.time, self._context.workspace.cascade.zone)
+        self.replay.setVisible(snapshot.replay is not None)
+        if snapshot.replay is not None:
+            moment = local_time(snapshot.replay.time, self._context.workspace.cascade.zone)
             roomy = self.window().width() >= _DATED_FROM_PX
             self.replay.setText("REPLAY" + f" {moment.day} {moment:%b %Y %H:%M}" * roomy)
-        self._count(picture)
+        self._count(snapshot)
 
-    def _count(self, picture: "Picture") -> None:
-        alerts = [alert for alert in picture.live_alerts if alert.shelved_until is None]
-        shelved = len(picture.live_alerts) - len(alerts)
+    def _count(self, snapshot: "Snapshot") -> None:
+        alerts = [alert for alert in snapshot.live_alerts if alert.shelved_until is None]
+        shelved = len(snapshot.live_alerts) - len(alerts)
         if alerts:
             alarm = any(alert.key[0].is_alarm for alert in alerts)
             text = f"{'■' if alarm else '▲'} {len(alerts)} alert{'s' * (len(alerts) > 1)}"
@@ -70,9 +70,9 @@ class WatchSigns(QWidget):
             kind = ("alarm" if alarm else "warning") + ("" if unseen else "_seen")
         else:
             text, kind = "" if shelved else "No alerts", "quiet"
-            if picture.state is None:
+            if snapshot.state is None:
                 text = "Not watching"
-            elif picture.replay is None and any(each.trouble for each in picture.state.plants):
+            elif snapshot.replay is None and any(each.trouble for each in snapshot.state.plants):
                 text = text and "Data missing"  # its alert comes only after a delay
         self.alerts.setText(", ".join(filter(None, (text, f"{shelved} shelved" * bool(shelved)))))
         restyle(self.alerts, kind)

@@ -13,10 +13,11 @@ from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.network.cascade import Cascade
-from hqdesk.storage.workspace import CASCADE_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE
+from hqdesk.storage.workspace import Workspace
 
 if TYPE_CHECKING:
-    from hqdesk.storage.archive import Note
+    from hqdesk.storage.archive import BackupNote
     from hqdesk.storage.restore import Restored
 
 _opening = Lock()  # a void job may still be writing the demo that its successor opens
@@ -51,7 +52,7 @@ def back_up_workspace(workspace: Workspace, path: Path, progress: Progress) -> s
     return f"Backed up in {backup.path} ({backup.size_bytes / 1e6:,.1f} MB)"
 
 
-def read_backup(archive: Path, _progress: Progress) -> "tuple[Path, Note]":
+def read_backup(archive: Path, _progress: Progress) -> "tuple[Path, BackupNote]":
     from hqdesk.storage.archive import read_note
 
     return archive, read_note(archive)

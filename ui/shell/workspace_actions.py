@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from hqdesk.core.paths import demo_folder
 from hqdesk.core.progress import Progress
-from hqdesk.storage.workspace import CASCADE_FILE, HISTORY_FILE, Workspace
+from hqdesk.storage.folder import CASCADE_FILE, HISTORY_FILE
+from hqdesk.storage.workspace import Workspace
 
 from ..context import Context, ShellAction
 from ..panels.data.page import DataPage

@@ -12,7 +12,7 @@ Period = tuple[int, int]
 """The samples stamped after its start, up to and including its end."""
 
 
-class Kind(Enum):
+class FindingKind(Enum):
     """The values are those of `check --json`."""
 
     TIME_SHIFT = "time_shift"
@@ -35,7 +35,7 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class Finding:
     series: str
-    kind: Kind
+    kind: FindingKind
     periods: tuple[Period, ...]
     """The doubtful stretches. Those within a day of each other are one finding."""
     message: str
@@ -53,7 +53,7 @@ class Finding:
     @property
     def markable(self) -> bool:
         """There are values that marking would set aside."""
-        return self.kind is not Kind.GAP
+        return self.kind is not FindingKind.GAP
 
 
 def grouped(doubtful: Bools, timeline: Timeline) -> list[tuple[tuple[Period, ...], np.ndarray]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints, finite_median, runs
 from hqdesk.core.timeline import Timeline
-from hqdesk.data.checks.finding import Finding, Kind, grouped
+from hqdesk.data.checks.finding import Finding, FindingKind, grouped
 from hqdesk.network.plant import Plant
 from hqdesk.network.series import PLANT_QUANTITIES
 from hqdesk.simulation.records import Records
@@ -50,7 +50,9 @@ class PlantChecks:
         }
         return cls(plant, records.timeline, values)
 
-    def doubt(self, quantity: str, kind: Kind, where: Bools, words: Callable[[Ints], str]) -> None:
+    def doubt(
+        self, quantity: str, kind: FindingKind, where: Bools, words: Callable[[Ints], str]
+    ) -> None:
         name = f"{self.plant.id}.{quantity}"
         where = where & np.isfinite(self.values[quantity])
         for periods, steps in grouped(where, self.timeline):
@@ -110,8 +112,8 @@ class PlantChecks:
             usual = finite_median(screened.values[quantity], highest)
             far = (np.abs(level - usual) > max(2 * (highest - lowest), 5.0)) | (level == 0)
             for kind, where, why in (
-                (Kind.IMPOSSIBLE_LEVEL, dropped & far, f"it is usually near {usual:.2f} m"),
-                (Kind.SPIKE, dropped, "no flow could move the level so fast"),
+                (FindingKind.IMPOSSIBLE_LEVEL, dropped & far, f"it is usually near {usual:.2f} m"),
+                (FindingKind.SPIKE, dropped, "no flow could move the level so fast"),
             ):
                 self.doubt(quantity, kind, where, _reading(level, "m", why))
         most = self.plant.max_turbine_flow_m3s
@@ -124,7 +126,7 @@ class PlantChecks:
             value = values[quantity].copy()
             outside = (value < -0.02 * scale) | (value > times * scale)
             why = f"the turbines' capacity is {scale:,.0f} {unit}"
-            self.doubt(quantity, Kind.IMPOSSIBLE_VALUE, outside, _reading(value, unit, why))
+            self.doubt(quantity, FindingKind.IMPOSSIBLE_VALUE, outside, _reading(value, unit, why))
 
     def check_stuck(self) -> None:
         """A value that stands still for hours while the series that drives it moves."""
@@ -149,7 +151,10 @@ class PlantChecks:
                     moving = None if driver is None else driver[first : stop + 1]
                     stuck[first + 1 : stop + 1] = moving is None or _moves(moving, share)
             self.doubt(
-                quantity, Kind.STUCK, stuck, _standing(value, PLANT_QUANTITIES[quantity].unit)
+                quantity,
+                FindingKind.STUCK,
+                stuck,
+                _standing(value, PLANT_QUANTITIES[quantity].unit),
             )
 
     def check_power(self) -> None:
@@ -161,13 +166,13 @@ class PlantChecks:
         unit_flow = plant.max_turbine_flow_m3s / len(plant.units)
         self.doubt(
             "power",
-            Kind.FLOW_WITHOUT_POWER,
+            FindingKind.FLOW_WITHOUT_POWER,
             (power <= 0) & (flow > 0.3 * unit_flow),
             lambda steps: f"No power, though the turbines take up to {flow[steps].max():,.0f} m³/s",
         )
         self.doubt(
             "turbine_flow",
-            Kind.POWER_WITHOUT_FLOW,
+            FindingKind.POWER_WITHOUT_FLOW,
             (flow <= 0) & (power > 0.1 * plant.capacity_mw / len(plant.units)),
             lambda steps: f"No flow, though the plant gives up to {power[steps].max():,.1f} MW",
         )
@@ -181,7 +186,7 @@ class PlantChecks:
             worst = efficiency[steps][np.abs(efficiency[steps] - NOMINAL_EFFICIENCY).argmax()]
             return f"With the flow and head measured, the efficiency would be {100 * worst:.0f} %"
 
-        self.doubt("power", Kind.IMPOSSIBLE_EFFICIENCY, wrong, words)
+        self.doubt("power", FindingKind.IMPOSSIBLE_EFFICIENCY, wrong, words)
 
     def check_outflow(self) -> None:
         values = self.values
@@ -195,7 +200,7 @@ class PlantChecks:
                 f"It is {outflow[step]:,.0f} m³/s where turbines and spill pass {parts[step]:,.0f}"
             )
 
-        self.doubt("outflow", Kind.METERS_DISAGREE, np.abs(gap) > allowed, words)
+        self.doubt("outflow", FindingKind.METERS_DISAGREE, np.abs(gap) > allowed, words)
 
     def _daily(self, values: Floats) -> Floats:
         """At each step, the median of its 24 hours."""
@@ -211,7 +216,7 @@ class PlantChecks:
         for first, stop in runs(where):
             where[first:stop] = stop - first >= min(self.timeline.steps_in(48), len(where))
         text = f"It looks like {unit}. Import it again with that unit"
-        self.doubt(quantity, Kind.WRONG_UNIT, where, lambda _: text)
+        self.doubt(quantity, FindingKind.WRONG_UNIT, where, lambda _: text)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:

@@ -9,7 +9,7 @@ from hqdesk.core.arrays import Floats, finite_mean
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import HOUR, Timeline
-from hqdesk.data.checks.finding import Finding, Kind, grouped
+from hqdesk.data.checks.finding import Finding, FindingKind, grouped
 from hqdesk.data.checks.plant_checks import PlantChecks
 from hqdesk.data.checks.shifts import time_shifts
 from hqdesk.network.cascade import Cascade
@@ -48,7 +48,7 @@ def check_river(
     found += _lost_water(cascade, records)
     for name, samples in series.items():
         found += _gaps(name, samples, timeline)
-    order = list(Kind)
+    order = list(FindingKind)
     return sorted(found, key=lambda finding: (order.index(finding.kind), finding.start))
 
 
@@ -75,7 +75,10 @@ def _gaps(name: str, samples: Samples, timeline: Timeline) -> list[Finding]:
         )
     return [
         Finding(
-            name, Kind.GAP, periods, f"There are no values for {len(steps) * timeline.step_h:,g} h."
+            name,
+            FindingKind.GAP,
+            periods,
+            f"There are no values for {len(steps) * timeline.step_h:,g} h.",
         )
         for periods, steps in grouped(missing, timeline)
     ]
@@ -107,6 +110,8 @@ def _lost_water(cascade: Cascade, records: Records) -> list[Finding]:
                     "A meter here or there is off, or water is drawn between them."
                 )
                 found.append(
-                    Finding(f"{cascade.ids[row]}.outflow", Kind.METERS_DISAGREE, periods, message)
+                    Finding(
+                        f"{cascade.ids[row]}.outflow", FindingKind.METERS_DISAGREE, periods, message
+                    )
                 )
     return found

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hqdesk.core.arrays import Floats, Ints, delayed, finite_median, runs
 from hqdesk.core.timeline import HOUR
-from hqdesk.data.checks.finding import Finding, Kind
+from hqdesk.data.checks.finding import Finding, FindingKind
 from hqdesk.simulation.commitment import trace_back
 from hqdesk.simulation.records import Records
 
@@ -68,7 +68,7 @@ def _finding(
     message = (
         f"Its stamps are {abs(late_h)} h {side}: only so do its changes match those of {against}."
     )
-    return Finding(name, Kind.TIME_SHIFT, ((span.start, span.end),), message, late_h * HOUR)
+    return Finding(name, FindingKind.TIME_SHIFT, ((span.start, span.end),), message, late_h * HOUR)
 
 
 def _tested(quantity: str, series: Floats, basis: Floats) -> _Test | None:

@@ -15,11 +15,17 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.readings import Delivery, Reading
 from hqdesk.core.timeline import DAY
 from hqdesk.monitoring.feeds.feed import Listener
-from hqdesk.monitoring.feeds.folder_files import CUT_OFF, Export, Version, list_exports, read_export
+from hqdesk.monitoring.feeds.folder_files import (
+    CUT_OFF,
+    Export,
+    FileVersion,
+    list_exports,
+    read_export,
+)
 from hqdesk.monitoring.feeds.folder_ledger import Ledger
 from hqdesk.monitoring.feeds.folder_merge import store_export
 from hqdesk.monitoring.feeds.settings import FolderSettings
-from hqdesk.monitoring.feeds.status_reporter import StatusTeller
+from hqdesk.monitoring.feeds.status_reporter import StatusReporter
 from hqdesk.storage.deliveries import add_deliveries, load_deliveries
 from hqdesk.storage.workspace import Workspace
 
@@ -33,7 +39,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class _Trouble:
-    version: Version
+    version: FileVersion
     cause: str
     since: float
     retry_at: float = float("inf")
@@ -47,14 +53,14 @@ class FolderFeed:
             raise InputError("Choose the folder to watch, by its full path.")
         self._workspace, self._settings, self._clock = workspace, settings, clock
         self._ledger: Ledger | None = None
-        self._status: StatusTeller | None = None
-        self._listed: dict[str, Version] = {}
+        self._status: StatusReporter | None = None
+        self._listed: dict[str, FileVersion] = {}
         self._first_seen: dict[str, float] = {}
         self._troubles: dict[str, _Trouble] = {}
         self._told: dict[str, Reading] | None = None
         self._remark = ""
         self._began = 0.0
-        self._found_at_start: dict[str, Version] = {}
+        self._found_at_start: dict[str, FileVersion] = {}
 
     def run(self, listener: Listener, stop: Event) -> None:
         try:
@@ -66,7 +72,7 @@ class FolderFeed:
 
     def poll(self, listener: Listener, progress: Progress = SILENT) -> bool:
         """Look once, and import for up to about a second. True if more files are ready."""
-        status = self._status = self._status or StatusTeller(listener)
+        status = self._status = self._status or StatusReporter(listener)
         folder = self._settings.path
         try:
             files = list_exports(Path(folder))
@@ -90,7 +96,7 @@ class FolderFeed:
             status.tell(True, f"Watching {folder}.{self._remark}")
         return bool(left)
 
-    def _resume(self, files: dict[str, Version]) -> Ledger:
+    def _resume(self, files: dict[str, FileVersion]) -> Ledger:
         database = self._workspace.database
         self._began, self._found_at_start = self._clock(), files
         ledger = Ledger(database, self._settings.path, files, self._began)
@@ -102,7 +108,7 @@ class FolderFeed:
         return ledger
 
     def _import_ready(
-        self, ledger: Ledger, files: dict[str, Version], listener: Listener, progress: Progress
+        self, ledger: Ledger, files: dict[str, FileVersion], listener: Listener, progress: Progress
     ) -> int:
         """Newest first, so that the gauges do not wait for a backlog. Returns how many are left."""
         now, deadline = self._clock(), time.monotonic() + _ROUND_S
@@ -129,7 +135,7 @@ class FolderFeed:
             self._tell_readings(ledger, listener)
         return len(ready)
 
-    def _is_due(self, ledger: Ledger, name: str, version: Version, now: float) -> bool:
+    def _is_due(self, ledger: Ledger, name: str, version: FileVersion, now: float) -> bool:
         if name in self._troubles:
             return now >= self._troubles[name].retry_at
         file = ledger.files.get(name)
@@ -137,7 +143,7 @@ class FolderFeed:
             return True
         return bool(file.is_cut) and self._settings.whole_files
 
-    def _import(self, ledger: Ledger, name: str, version: Version, progress: Progress) -> bool:
+    def _import(self, ledger: Ledger, name: str, version: FileVersion, progress: Progress) -> bool:
         now = self._clock()
         since = self._troubles.pop(name).since if name in self._troubles else now
         try:
@@ -170,7 +176,9 @@ class FolderFeed:
             _log.warning("%s", self._remark.strip())
         return changed
 
-    def _deliveries(self, name: str, version: Version, export: Export) -> dict[str, list[Delivery]]:
+    def _deliveries(
+        self, name: str, version: FileVersion, export: Export
+    ) -> dict[str, list[Delivery]]:
         """Of a file that is not stored yet. A copy keeps its time, so that is the last resort."""
         arrived = self._first_seen[name]
         if self._found_at_start.get(name) == version:

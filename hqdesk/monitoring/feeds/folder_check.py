@@ -9,12 +9,12 @@ from hqdesk.core.timeline import time_text
 from hqdesk.formats.matching import SeriesNames
 from hqdesk.formats.units import find_unit
 from hqdesk.formats.zones import parse_zone
-from hqdesk.monitoring.feeds.folder_files import CUT_OFF, Version, list_exports, read_export
+from hqdesk.monitoring.feeds.folder_files import CUT_OFF, FileVersion, list_exports, read_export
 from hqdesk.monitoring.feeds.settings import FolderSettings
 from hqdesk.storage.workspace import Workspace
 
 
-def check_folder(workspace: Workspace, settings: FolderSettings) -> dict[str, Version]:
+def check_folder(workspace: Workspace, settings: FolderSettings) -> dict[str, FileVersion]:
     """The folder's exports. Raises `InputError` for a setting that no file could be read with."""
     options, names = settings.options, SeriesNames(workspace.cascade)
     if not Path(settings.path).is_absolute():

@@ -30,7 +30,7 @@ CUT_OFF = (
 
 
 @dataclass(frozen=True)
-class Version:
+class FileVersion:
     size: int
     modified: float
 
@@ -43,7 +43,7 @@ class Export:
     read: FileSeries
 
 
-def list_exports(folder: Path) -> dict[str, Version]:
+def list_exports(folder: Path) -> dict[str, FileVersion]:
     """By name, without temporary and hidden files. Raises `OSError` if the folder is gone."""
     found = {}
     with os.scandir(folder) as entries:
@@ -56,7 +56,7 @@ def list_exports(folder: Path) -> dict[str, Version]:
                 continue
             is_hidden = getattr(facts, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
             if stat.S_ISREG(facts.st_mode) and not is_hidden:
-                found[entry.name] = Version(facts.st_size, facts.st_mtime)
+                found[entry.name] = FileVersion(facts.st_size, facts.st_mtime)
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.core.arrays import Ints
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, HOUR
-from hqdesk.monitoring.feeds.folder_files import Export, Version
+from hqdesk.monitoring.feeds.folder_files import Export, FileVersion
 from hqdesk.monitoring.feeds.folder_ledger import Imported, Ledger
 from hqdesk.storage.workspace import Workspace
 
@@ -18,7 +18,7 @@ _NEVER = 1 << 62
 
 
 def store_export(
-    workspace: Workspace, ledger: Ledger, name: str, version: Version, export: Export
+    workspace: Workspace, ledger: Ledger, name: str, version: FileVersion, export: Export
 ) -> tuple[bool, int]:
     """Whether the history changed, and how many values that may be corrections were passed over.
 

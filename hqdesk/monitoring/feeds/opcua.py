@@ -23,7 +23,7 @@ from hqdesk.monitoring.feeds.opcua_connection import (
 from hqdesk.monitoring.feeds.opcua_stream import Stream, faults_text
 from hqdesk.monitoring.feeds.recorder import Recorder
 from hqdesk.monitoring.feeds.settings import OpcUaSettings
-from hqdesk.monitoring.feeds.status_reporter import StatusTeller
+from hqdesk.monitoring.feeds.status_reporter import StatusReporter
 from hqdesk.monitoring.feeds.tags import channels_of
 from hqdesk.storage.workspace import Workspace
 
@@ -69,7 +69,7 @@ class OpcUaFeed:
         asyncio.run(self._run(listener, stop))
 
     async def _run(self, listener: Listener, stop: Event) -> None:
-        status = StatusTeller(listener)
+        status = StatusReporter(listener)
         following = asyncio.create_task(self._keep_following(listener, status))
         retry_at = 0.0
         while not stop.is_set():
@@ -99,7 +99,7 @@ class OpcUaFeed:
             self._not_stored = ""
             listener.on_stored()
 
-    async def _keep_following(self, listener: Listener, status: StatusTeller) -> None:
+    async def _keep_following(self, listener: Listener, status: StatusReporter) -> None:
         waits, url = back_off(), self._settings.url
         while True:
             began, least_wait_s = time.monotonic(), 0.0
@@ -118,7 +118,7 @@ class OpcUaFeed:
                 waits = back_off()
             await asyncio.sleep(max(next(waits), least_wait_s))
 
-    async def _follow(self, listener: Listener, status: StatusTeller) -> None:
+    async def _follow(self, listener: Listener, status: StatusReporter) -> None:
         """Returns when the subscription is no longer shown to be alive."""
         session = connected(self._settings, self._password, self._workspace.cascade)
         async with session as (client, namespaces):

@@ -13,17 +13,17 @@ from threading import Event, Thread
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import DAY
-from hqdesk.monitoring.alarm_list import AlertBook, LogEntry
+from hqdesk.monitoring.alarm_list import AlarmList, LogEntry
 from hqdesk.monitoring.alerts import Key
 from hqdesk.monitoring.feeds.factory import make_feed
 from hqdesk.monitoring.feeds.handling import Handling
 from hqdesk.monitoring.feeds.receiver import Receiver
-from hqdesk.monitoring.feeds.replay import Replay
+from hqdesk.monitoring.feeds.replay import ReplayClock
 from hqdesk.monitoring.feeds.settings import FeedSettings, load_feed_settings
-from hqdesk.monitoring.feeds.snapshot import Picture
+from hqdesk.monitoring.feeds.snapshot import Snapshot
 from hqdesk.monitoring.settings import WatchSettings
 from hqdesk.monitoring.state import RiverState
-from hqdesk.monitoring.state_cache import Lookout
+from hqdesk.monitoring.state_cache import StateCache
 from hqdesk.monitoring.workflow import (
     add_to_alert_log,
     alert_log,
@@ -31,7 +31,7 @@ from hqdesk.monitoring.workflow import (
     save_replay,
     save_watch_settings,
 )
-from hqdesk.storage.following import Follower, News
+from hqdesk.storage.following import ChangeEvent, Follower
 from hqdesk.storage.workspace import Workspace
 
 _TICK_S = 2.0
@@ -45,18 +45,18 @@ class Session:
     def __init__(
         self,
         workspace: Workspace,
-        publish: Callable[[Picture], None],
+        publish: Callable[[Snapshot], None],
         clock: Callable[[], float] = time.time,
     ) -> None:
         self._workspace, self._publish, self._clock = workspace, publish, clock
         self._wake, self._stop = Event(), Event()
         self._commands: SimpleQueue[Callable[[], object]] = SimpleQueue()
-        self._lookout = Lookout(workspace, Progress(cancel=self._stop))
+        self._state_cache = StateCache(workspace, Progress(cancel=self._stop))
         self._receiver = Receiver(None, self._wake)
         self._feed = FeedSettings()
-        self._book = self._replay_book = AlertBook(workspace.cascade)
+        self._alarms = self._replay_alarms = AlarmList(workspace.cascade)
         self._handling: Handling | None = None
-        self._replay: Replay | None = None
+        self._replay: ReplayClock | None = None
         self._live: RiverState | None = None
         self._unlogged: list[LogEntry] = []
         self._complaint, self._log_fails = "", False
@@ -76,7 +76,7 @@ class Session:
 
     def reload(self) -> None:
         """The history or the model has been changed by something other than the feed."""
-        self._do(self._lookout.forget)
+        self._do(self._state_cache.forget)
 
     def start_replay(self, at: float | None = None) -> None:
         """Paused, by default a day before the history ends."""
@@ -97,13 +97,13 @@ class Session:
         self._do(self._keep_replay)
 
     def acknowledge(self, key: Key) -> None:
-        self._handle(lambda: self._book.acknowledge(key, self._clock()))
+        self._handle(lambda: self._alarms.acknowledge(key, self._clock()))
 
     def shelve(self, key: Key, seconds: float) -> None:
-        self._handle(lambda: self._book.shelve(key, self._clock(), seconds))
+        self._handle(lambda: self._alarms.shelve(key, self._clock(), seconds))
 
     def unshelve(self, key: Key) -> None:
-        self._handle(lambda: self._book.unshelve(key, self._clock()))
+        self._handle(lambda: self._alarms.unshelve(key, self._clock()))
 
     def close(self, wait_s: float = 0.0) -> bool:
         """True if its threads have ended within `wait_s`. The feed stores what is pending."""
@@ -143,9 +143,9 @@ class Session:
         elapsed_s, self._ticked = time.monotonic() - self._ticked, time.monotonic()
         self._change_replay(lambda replay: replay.after(elapsed_s))
         self._obey()
-        state, obstacle, news = None, "", frozenset[News]()
+        state, obstacle, change = None, "", frozenset[ChangeEvent]()
         try:
-            news = self._follow()
+            change = self._follow()
             state = self._look()
         except Cancelled:
             return
@@ -156,56 +156,56 @@ class Session:
             obstacle, self._live = _FAULT, None
         age_s = self._live.age_s if self._live else None
         complaint, self._complaint = self._complaint, ""
-        alerts = self._book.alerts
+        alerts = self._alarms.alerts
         if self._handling is not None:
             alerts = self._handling.applied(alerts, self._clock())
         if not self._stop.is_set():
             self._publish(
-                Picture(
+                Snapshot(
                     state,
                     obstacle,
-                    self._replay_book.alerts if self._replay else alerts,
+                    self._replay_alarms.alerts if self._replay else alerts,
                     alerts,
                     age_s if age_s == age_s else None,
                     self._replay,
                     self._feed,
                     self._receiver.status,
-                    self._lookout.settings,
-                    self._lookout.proposed_ranges,
+                    self._state_cache.settings,
+                    self._state_cache.proposed_ranges,
                     complaint,
-                    news,
+                    change,
                 )
             )
         self._attempt(self._store_log)
 
-    def _follow(self) -> frozenset[News]:
+    def _follow(self) -> frozenset[ChangeEvent]:
         if time.monotonic() - self._followed < _TICK_S / 2:
             return frozenset()
         self._followed = time.monotonic()
-        news = self._follower.news()
-        if news & {News.DATA, News.WATCH_SETTINGS, News.RESTORED}:
-            self._lookout.forget()
-        elif News.SAMPLES in news:
-            self._lookout.forget_samples()
-        if News.ALERTS in news and self._workspace.read_only:
+        change = self._follower.change()
+        if change & {ChangeEvent.DATA, ChangeEvent.WATCH_SETTINGS, ChangeEvent.RESTORED}:
+            self._state_cache.forget()
+        elif ChangeEvent.SAMPLES in change:
+            self._state_cache.forget_samples()
+        if ChangeEvent.ALERTS in change and self._workspace.read_only:
             self._handling = Handling(self._workspace.cascade, alert_log(self._workspace))
-        return news
+        return change
 
     def _look(self) -> RiverState:
         receiver = self._receiver
         if receiver.stored.is_set():
             receiver.stored.clear()
-            self._lookout.forget_samples()
-        self._lookout.prepare()
+            self._state_cache.forget_samples()
+        self._state_cache.prepare()
         readings, now = receiver.readings(), self._clock()
         if self._replay is None or self._live is None or abs(now - self._live.time) >= _TICK_S:
-            self._live = self._lookout.present(now, readings)
-            self._book.update(self._live, "" if receiver.status.healthy else receiver.status.text)
+            self._live = self._state_cache.present(now, readings)
+            self._alarms.update(self._live, "" if receiver.status.healthy else receiver.status.text)
         if self._replay is None:
             return self._live
-        state = self._lookout.past(self._replay.time)
-        self._replay_book.update(state, delay_s=0)
-        self._replay_book.take_entries()
+        state = self._state_cache.past(self._replay.time)
+        self._replay_alarms.update(state, delay_s=0)
+        self._replay_alarms.take_entries()
         return state
 
     def _obey(self) -> None:
@@ -222,7 +222,7 @@ class Session:
             self._complaint = _FAULT
 
     def _store_log(self) -> None:
-        entries = self._book.take_entries()
+        entries = self._alarms.take_entries()
         if not self._workspace.read_only:
             self._unlogged += entries
         if self._unlogged:
@@ -237,7 +237,7 @@ class Session:
 
     def _resume_alerts(self) -> None:
         log = alert_log(self._workspace)
-        self._book = AlertBook(self._workspace.cascade, log)
+        self._alarms = AlarmList(self._workspace.cascade, log)
         if self._workspace.read_only:
             self._handling = Handling(self._workspace.cascade, log)
 
@@ -266,9 +266,9 @@ class Session:
         span = self._workspace.measured_span()
         if span is None:
             raise InputError("There is no history to replay yet.")
-        replay = replace(self._replay or Replay(0, 0, 0), first=span[0], last=span[1])
+        replay = replace(self._replay or ReplayClock(0, 0, 0), first=span[0], last=span[1])
         self._replay = replay.at(span[1] - DAY if at is None else at)
-        self._replay_book = AlertBook(self._workspace.cascade)
+        self._replay_alarms = AlarmList(self._workspace.cascade)
 
-    def _change_replay(self, change: Callable[[Replay], Replay | None]) -> None:
+    def _change_replay(self, change: Callable[[ReplayClock], ReplayClock | None]) -> None:
         self._replay = self._replay and change(self._replay)

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 from hqdesk.monitoring.alarm_list import Alert
 from hqdesk.monitoring.feeds.feed import FeedStatus
-from hqdesk.monitoring.feeds.replay import Replay
+from hqdesk.monitoring.feeds.replay import ReplayClock
 from hqdesk.monitoring.feeds.settings import FeedSettings
 from hqdesk.monitoring.settings import Range, WatchSettings
 from hqdesk.monitoring.state import RiverState
-from hqdesk.storage.following import News
+from hqdesk.storage.following import ChangeEvent
 
 
 @dataclass(frozen=True)
-class Picture:
+class Snapshot:
     """All that the window shows of the watch."""
 
     state: RiverState | None
@@ -24,12 +24,12 @@ class Picture:
     live_alerts: tuple[Alert, ...]
     live_age_s: float | None
     """Of the present's oldest forebay or outflow."""
-    replay: Replay | None
+    replay: ReplayClock | None
     feed: FeedSettings
     feed_status: FeedStatus
     settings: WatchSettings
     proposed_ranges: dict[str, Range]
     complaint: str
     """Why a setting or the log could not be stored. It is told once."""
-    news: frozenset[News] = frozenset()
+    change: frozenset[ChangeEvent] = frozenset()
     """What other programs have stored. It too is told once."""

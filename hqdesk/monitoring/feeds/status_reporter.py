@@ -7,7 +7,7 @@ from hqdesk.monitoring.feeds.feed import FeedStatus, Listener
 _log = logging.getLogger(__name__)
 
 
-class StatusTeller:
+class StatusReporter:
     def __init__(self, listener: Listener) -> None:
         self._listener = listener
         self._told: FeedStatus | None = None

@@ -14,7 +14,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.units import METRIC, Wording
 from hqdesk.network.cascade import Cascade
 from hqdesk.review.fairness import BufferRule
-from hqdesk.review.habits.habit import Days, Habit, Kind, When, recurs
+from hqdesk.review.habits.habit import Habit, HabitKind, RecordedDays, When, recurs
 from hqdesk.review.habits.pools import low_pool
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.loading import recorded_loading_m3s
@@ -27,7 +27,7 @@ _LEAST_SPILL = 0.01  # of the turbines' capacity
 _CLEAR = 0.99  # of the units' greatest power
 
 
-def find_habits(days: Days, rule: BufferRule, progress: Progress = SILENT) -> list[Habit]:
+def find_habits(days: RecordedDays, rule: BufferRule, progress: Progress = SILENT) -> list[Habit]:
     """Those that are worth most, first. Their gains may overlap, and do not add up."""
     rows = range(len(days.river.cascade.plants))
     loadings = [_loading(days, row) for row in rows]
@@ -42,7 +42,7 @@ def find_habits(days: Days, rule: BufferRule, progress: Progress = SILENT) -> li
     worth = [each for each in found if each and each.yearly_mwh > _LEAST_OF_PRODUCTION * yearly_mwh]
     worth.sort(key=lambda each: -each.yearly_mwh)
     # Nearly every pool could be a little higher, and that should not hide the other kinds.
-    others = [each for each in worth if each.kind is not Kind.LOW_POOL][:_ROOM_FOR_OTHERS]
+    others = [each for each in worth if each.kind is not HabitKind.LOW_POOL][:_ROOM_FOR_OTHERS]
     chosen = [*others, *(each for each in worth if each not in others)][:MOST_HABITS]
     return [each for each in worth if each in chosen]
 
@@ -59,7 +59,7 @@ class _Loading(NamedTuple):
     lost_reserve_mw: Floats
 
 
-def _loading(days: Days, row: int) -> _Loading:
+def _loading(days: RecordedDays, row: int) -> _Loading:
     turbines, own = days.river.turbines[row], days.river.cascade.unit_rows[row]
     recorded = recorded_loading_m3s(days.records.unit_flow_m3s[own], turbines)
     units = (recorded > 0).sum(0) + 0 * recorded[0]
@@ -80,7 +80,9 @@ def _loading(days: Days, row: int) -> _Loading:
     return _Loading(units, counts[best], better * (fits.any(0) & (units > 0)), was, was - then)
 
 
-def _unit_habits(days: Days, row: int, loading: _Loading, spare_mw: Floats) -> Iterator[Habit]:
+def _unit_habits(
+    days: RecordedDays, row: int, loading: _Loading, spare_mw: Floats
+) -> Iterator[Habit]:
     """A spell on other units must pay for a start, and leave the reserve that was sold."""
     power_mw, step_h = days.power_mw[row], days.period.step_h
     known, flow = days.known(loading.units + power_mw), days.records.turbine_flow_m3s[row]
@@ -88,7 +90,10 @@ def _unit_habits(days: Days, row: int, loading: _Loading, spare_mw: Floats) -> I
     usable = (loading.better > _LEAST_BETTER) & (loading.lost_reserve_mw <= np.maximum(spare_mw, 0))
     usable &= np.isfinite(power_mw)
     more = loading.best_units - loading.units
-    for kind, way, share in ((Kind.TOO_MANY_UNITS, -1, 0.95), (Kind.TOO_FEW_UNITS, 1, 0.05)):
+    for kind, way, share in (
+        (HabitKind.TOO_MANY_UNITS, -1, 0.95),
+        (HabitKind.TOO_FEW_UNITS, 1, 0.05),
+    ):
         gain_mw = np.where(usable & (way * more > 0), loading.better * power_mw, 0.0)
         for first, stop in runs(gain_mw > 0):
             cost_mwh = start_mwh * np.abs(more[first:stop]).max()
@@ -103,7 +108,7 @@ def _unit_habits(days: Days, row: int, loading: _Loading, spare_mw: Floats) -> I
         yield Habit(kind, row, *summed, float(np.quantile(flow[case], share)), (ran, best))
 
 
-def _needless_spill(days: Days, row: int) -> Habit | None:
+def _needless_spill(days: RecordedDays, row: int) -> Habit | None:
     """Spill that the turbines had room for at that very time, so that no level would change."""
     plant, records, turbines = (
         days.river.cascade.plants[row],
@@ -123,10 +128,12 @@ def _needless_spill(days: Days, row: int) -> Habit | None:
     )
     if (summed := _summed(days, np.where(usable, taken * rate, 0.0), known)) is None:
         return None
-    return Habit(Kind.NEEDLESS_SPILL, row, *summed, float(taken[usable].mean()))
+    return Habit(HabitKind.NEEDLESS_SPILL, row, *summed, float(taken[usable].mean()))
 
 
-def _summed(days: Days, gain_mw: Floats, known: Bools) -> tuple[When, int, int, float] | None:
+def _summed(
+    days: RecordedDays, gain_mw: Floats, known: Bools
+) -> tuple[When, int, int, float] | None:
     """A habit's hours, days, known days and gain. None unless it recurs."""
     daily = days.daily(gain_mw)[known] * days.period.step_h
     count = int((daily > 0).sum())
@@ -140,14 +147,14 @@ def habit_text(cascade: Cascade, habit: Habit, wording: Wording = METRIC) -> str
     name = cascade.plants[habit.plant].label
     times = {When.NIGHT: "nights", When.DAYTIME: "days, in the daytime"}.get(habit.when, "days")
     often = f"on {habit.days} of {habit.known_days} {times}"
-    if habit.kind is Kind.LOW_POOL:
+    if habit.kind is HabitKind.LOW_POOL:
         height = wording.height(habit.amount)
         return f"The pool of {name} is kept at least {height} lower than it need be {often}."
     flow = wording.flow(habit.amount)
     if habit.units is None:
         return f"{name} spills while its turbines have room {often}: they could take {flow} more."
     ran, best = habit.units
-    way, reach = ("more", "up to") if habit.kind is Kind.TOO_MANY_UNITS else ("fewer", "from")
+    way, reach = ("more", "up to") if habit.kind is HabitKind.TOO_MANY_UNITS else ("fewer", "from")
     return (
         f"{name} runs {way} units than is best {often}: "
         f"run {best} instead of {ran} {reach} about {flow}."

@@ -21,7 +21,7 @@ _LEAST_KNOWN = 0.9  # of a day's steps
 NIGHT_H = (22, 6)
 
 
-class Kind(Enum):
+class HabitKind(Enum):
     LOW_POOL = "low_pool"
     TOO_MANY_UNITS = "too_many_units"
     TOO_FEW_UNITS = "too_few_units"
@@ -36,7 +36,7 @@ class When(Enum):
 
 @dataclass(frozen=True)
 class Habit:
-    kind: Kind
+    kind: HabitKind
     plant: int
     when: When
     days: int
@@ -62,7 +62,7 @@ def recurs(days: int, known_days: int) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Days:
+class RecordedDays:
     """Screened records from a local midnight. They may go on after `period`."""
 
     river: River

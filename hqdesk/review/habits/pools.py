@@ -7,7 +7,15 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats, bridge_gaps
 from hqdesk.review.fairness import BufferRule
-from hqdesk.review.habits.habit import LEAST_DAYS, NIGHT_H, Days, Habit, Kind, When, recurs
+from hqdesk.review.habits.habit import (
+    LEAST_DAYS,
+    NIGHT_H,
+    Habit,
+    HabitKind,
+    RecordedDays,
+    When,
+    recurs,
+)
 from hqdesk.simulation.buffer import hindsight_buffer_h
 from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.simulation.replay import LONGEST_GAP_H
@@ -20,7 +28,7 @@ _FILLING_H = 4
 _WORTH_THE_TROUBLE = 1.5  # times the gain of a pool that is simply held higher
 
 
-def low_pool(days: Days, row: int, rule: BufferRule) -> Habit | None:
+def low_pool(days: RecordedDays, row: int, rule: BufferRule) -> Habit | None:
     """A strategic reservoir's level is decided on a longer horizon, and is no habit."""
     if days.river.cascade.plants[row].strategic:
         return None
@@ -37,7 +45,7 @@ def low_pool(days: Days, row: int, rule: BufferRule) -> Habit | None:
 class _Pool:
     """Levels are at the edges of the records' steps."""
 
-    days: Days
+    days: RecordedDays
     row: int
     rule: BufferRule
 
@@ -67,7 +75,7 @@ class _Pool:
         )
         counts = int(good.sum()), int(known.sum())
         return Habit(
-            Kind.LOW_POOL, self.row, when, *counts, gain_mwh, rise_m, None, (before, after)
+            HabitKind.LOW_POOL, self.row, when, *counts, gain_mwh, rise_m, None, (before, after)
         )
 
     def _shape(self, when: When) -> Floats:

@@ -12,7 +12,7 @@ from hqdesk.core.timeline import Timeline
 from hqdesk.core.units import METRIC, Wording
 from hqdesk.network.cascade import Cascade
 from hqdesk.review.habits.finding import find_habits, habit_text
-from hqdesk.review.habits.habit import LEAST_DAYS, Days, Habit
+from hqdesk.review.habits.habit import LEAST_DAYS, Habit, RecordedDays
 from hqdesk.review.text import figure_text
 from hqdesk.review.workflow import buffer_rule
 from hqdesk.simulation.buffer import CAP_H, buffer_text
@@ -85,7 +85,7 @@ def standing_habits(workspace: Workspace, last: date, progress: Progress = SILEN
         period = Timeline.of_days(*span, cascade.zone, cascade.step_s)
         own = records.part(whole.steps - period.steps, records.timeline.steps)
         habits = find_habits(
-            Days(river, own, period), rule, progress.part(*((0.4, 0.5), (0.5, 1))[number])
+            RecordedDays(river, own, period), rule, progress.part(*((0.4, 0.5), (0.5, 1))[number])
         )
         price = float(finite_mean(own.price[: period.steps]))
         found.append(Habits(cascade, *span, habits, price, currency(workspace)))

@@ -27,7 +27,7 @@ from hqdesk.scheduling.files.names import (
     NO_LIMIT,
     PART,
     TOTAL_POWER,
-    Kind,
+    ColumnKind,
     column_names,
     match_columns,
 )
@@ -70,9 +70,9 @@ class ScheduleColumns:
     cascade: Cascade
     table: Table
     timeline: Timeline
-    columns: dict[tuple[Kind, int], Column]
+    columns: dict[tuple[ColumnKind, int], Column]
 
-    def values(self, kind: Kind) -> Floats:
+    def values(self, kind: ColumnKind) -> Floats:
         """(plants or units, steps); NaN for what the file leaves out."""
         found = np.full((len(column_names(self.cascade, kind)), self.timeline.steps), np.nan)
         for row in range(len(found)):
@@ -80,7 +80,7 @@ class ScheduleColumns:
                 found[row] = column.on(self.timeline)[0]
         return found
 
-    def place(self, kind: Kind, row: int, step: int) -> str:
+    def place(self, kind: ColumnKind, row: int, step: int) -> str:
         """The start of a message about one cell."""
         column = self.columns[kind, row]
         return self.table.place(column.on(self.timeline)[1][step], column.name)
@@ -116,7 +116,7 @@ def read_columns(
     return ScheduleColumns(cascade, file.table, _timeline(cascade, file.table, planned), columns)
 
 
-def _series(cascade: Cascade, kind: Kind, row: int) -> str:
+def _series(cascade: Cascade, kind: ColumnKind, row: int) -> str:
     return column_names(cascade, kind)[row]
 
 
@@ -132,7 +132,9 @@ def _nothing_known(cascade: Cascade, file: Measurements) -> InputError:
     return Ambiguous(cause, "map", [name for pair in pairs for name in pair], names[0])
 
 
-def _column(file: Measurements, source: Source, kind: Kind, series: str, is_export: bool) -> Column:
+def _column(
+    file: Measurements, source: Source, kind: ColumnKind, series: str, is_export: bool
+) -> Column:
     """Unlike in measurements, a cell without a value is a mistake unless it is empty."""
     table = file.table
     read = file.read(
@@ -162,7 +164,7 @@ def _column(file: Measurements, source: Source, kind: Kind, series: str, is_expo
     return Column(source.name, unit, starts, ends, values, rows)
 
 
-def is_plain_price(file: Measurements, source: Source, kind: Kind) -> bool:
+def is_plain_price(file: Measurements, source: Source, kind: ColumnKind) -> bool:
     """A schedule's prices need no currency."""
     return kind.field is Field.PRICE and key(file.unit_of(source)) in ("", key(ANY_CURRENCY))
 

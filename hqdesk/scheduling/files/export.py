@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.timeline import local_time
 from hqdesk.formats.sheet_writing import SheetColumn
 from hqdesk.scheduling.files import names
-from hqdesk.scheduling.files.names import KIND_OF, Kind, column_names
+from hqdesk.scheduling.files.names import KIND_OF, ColumnKind, column_names
 from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.river import River
@@ -32,7 +32,7 @@ def export_titles(river: River) -> list[str]:
 
 def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColumn]:
     """The steps before the start come last, and have columns of their own."""
-    cascade, steps, before = river.cascade, plan.timeline.steps, plan.past.outflow_m3s.shape[1]
+    cascade, steps, before = river.cascade, plan.timeline.steps, plan.initial.outflow_m3s.shape[1]
     starts = np.concatenate([plan.timeline.edges[:-1], plan.timeline.part(-before, 0).edges[:-1]])
     columns = [
         SheetColumn("period_start", _stamps(starts, cascade.zone)),
@@ -61,8 +61,8 @@ def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColum
     return columns
 
 
-def _tables(river: River, plan: Plan) -> dict[Kind, np.ndarray]:
-    now, past = plan.simulate(river), plan.past
+def _tables(river: River, plan: Plan) -> dict[ColumnKind, np.ndarray]:
+    now, past = plan.simulate(river), plan.initial
     flow, power = (each.round(SHOWN_DECIMALS) for each in (now.turbine_flow_m3s, now.power_mw))
     equivalent = (1e3 * plan.plant_yield_mwh_per_m3(river)).round(8)[:, None]
     return {KIND_OF[Field(name)]: np.atleast_2d(values) for name, values in plan.series.items()} | {

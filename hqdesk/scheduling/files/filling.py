@@ -25,7 +25,7 @@ from hqdesk.scheduling.workflow import (
     with_records,
 )
 from hqdesk.simulation.river import River
-from hqdesk.simulation.simulator import Past
+from hqdesk.simulation.simulator import InitialState
 from hqdesk.storage.workspace import Workspace
 
 _FIELDS = [field for field in Field if field.value in Plan.__dataclass_fields__]
@@ -63,7 +63,7 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
     lacking[Field.UNIT_FLOW] = undecided(file)
     if past is None or any(lacking[field].any() for field in (*_WORDS, Field.UNIT_FLOW)):
         start = _from_history(workspace, file, progress)
-        river, plan = start.river, replace(start.plan, past=past or start.plan.past)
+        river, plan = start.river, replace(start.plan, initial=past or start.plan.initial)
         notes += _taken_from_workspace(file, lacking, past is None)
         void = [word for field, word in _NOTED.items() if not lacking[field].any()]
         notes += [note for note in start.notes if not any(word in note for word in void)]
@@ -73,7 +73,7 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
             file.timeline, past, **{f.value: _blank(f, given[f]) for f in _FIELDS}, terms=Terms()
         )
     # A later calibration may have found longer delays.
-    plan = replace(plan, past=_lengthened(plan.past, river.memory))
+    plan = replace(plan, initial=_lengthened(plan.initial, river.memory))
     for row, level in enumerate([] if past is None else past.forebay_m[:, -1].tolist()):
         try:
             with_start_level(river, plan, row, level)
@@ -126,7 +126,7 @@ def _blank(field: Field, given: Floats) -> np.ndarray:
     return np.zeros(given.shape[1] if field.of_river else given.shape)
 
 
-def _past(file: ScheduleColumns) -> Past | None:
+def _past(file: ScheduleColumns) -> InitialState | None:
     """If the file has every plant's, right up to its start."""
     if not any(kind.is_past for kind, _ in file.columns):
         return None
@@ -144,15 +144,17 @@ def _past(file: ScheduleColumns) -> Past | None:
     if whole[:-steps].any():
         when = time_text(timeline.start - steps * timeline.step_s, file.cascade.zone)
         file.table.note(f"the past in the file has a gap, and was used only from {when}")
-    return Past(outflow[:, -steps:], forebay[:, -steps:], tailwater[:, -steps:], running > 0)
+    return InitialState(
+        outflow[:, -steps:], forebay[:, -steps:], tailwater[:, -steps:], running > 0
+    )
 
 
-def _lengthened(past: Past, steps: int) -> Past:
+def _lengthened(past: InitialState, steps: int) -> InitialState:
     more = (0, 0), (max(steps - past.outflow_m3s.shape[1], 0), 0)
     outflow, forebay, tailwater = (
         np.pad(each, more, "edge") for each in (past.outflow_m3s, past.forebay_m, past.tailwater_m)
     )
-    return Past(outflow, forebay, tailwater, past.unit_running)
+    return InitialState(outflow, forebay, tailwater, past.unit_running)
 
 
 def _from_the_present(

@@ -19,7 +19,7 @@ PART = "part"
 """The column that tells a reader the schedule's rows from those of its past."""
 
 
-class Kind(NamedTuple):
+class ColumnKind(NamedTuple):
     owner: str
     """ "river", "plant" or "unit"."""
     word: str
@@ -31,19 +31,21 @@ class Kind(NamedTuple):
         return self.word.startswith("past_")
 
 
-TOTAL_POWER = Kind("river", "total_power", "MW")
-FOREBAY = Kind("plant", "forebay", "m")
+TOTAL_POWER = ColumnKind("river", "total_power", "MW")
+FOREBAY = ColumnKind("plant", "forebay", "m")
 # An export repeats these two, so that it shows which of flow, power and units somebody changed.
-EXPORTED_FLOW = Kind("plant", "exported_flow", "m3/s")
-EXPORTED_POWER = Kind("plant", "exported_power", "MW")
-ENERGY_EQUIVALENT = Kind("plant", "energy_equivalent", "kWh/m3")
-PAST_OUTFLOW = Kind("plant", "past_outflow", "m3/s")
-PAST_FOREBAY = Kind("plant", "past_forebay", "m")
-PAST_TAILWATER = Kind("plant", "past_tailwater", "m")
-PAST_RUNNING = Kind("unit", "past_running", "")
+EXPORTED_FLOW = ColumnKind("plant", "exported_flow", "m3/s")
+EXPORTED_POWER = ColumnKind("plant", "exported_power", "MW")
+ENERGY_EQUIVALENT = ColumnKind("plant", "energy_equivalent", "kWh/m3")
+PAST_OUTFLOW = ColumnKind("plant", "past_outflow", "m3/s")
+PAST_FOREBAY = ColumnKind("plant", "past_forebay", "m")
+PAST_TAILWATER = ColumnKind("plant", "past_tailwater", "m")
+PAST_RUNNING = ColumnKind("unit", "past_running", "")
 
 KIND_OF = {
-    field: Kind("river" if field.of_river else "unit" if field.of_unit else "plant", *named, field)
+    field: ColumnKind(
+        "river" if field.of_river else "unit" if field.of_unit else "plant", *named, field
+    )
     for field, named in {
         Field.FLOW: ("turbine_flow", "m3/s"),
         Field.POWER: ("power", "MW"),
@@ -78,7 +80,7 @@ _MORE_NAMES = {
 _TOLD_BY_UNIT = {"m3/s": "turbine_flow", "MW": "power", "MWh": "power"}
 
 
-def column_names(cascade: Cascade, kind: Kind) -> list[str]:
+def column_names(cascade: Cascade, kind: ColumnKind) -> list[str]:
     """One for each plant or unit, in the river's order."""
     if kind.owner == "river":
         return [kind.word]
@@ -87,15 +89,15 @@ def column_names(cascade: Cascade, kind: Kind) -> list[str]:
 
 
 def match_columns(
-    cascade: Cascade, file: Measurements, kinds: tuple[Kind, ...] = KINDS
-) -> tuple[dict[tuple[Kind, int], Source], list[Source]]:
+    cascade: Cascade, file: Measurements, kinds: tuple[ColumnKind, ...] = KINDS
+) -> tuple[dict[tuple[ColumnKind, int], Source], list[Source]]:
     """The file's columns by their kind and their plant or unit, and those that are none."""
     meanings = {
         name: (kind, row) for kind in kinds for row, name in enumerate(column_names(cascade, kind))
     }
     quantities = {name: Quantity(kind.unit, True) for name, (kind, _) in meanings.items()}
     names, path = SeriesNames(cascade, quantities, _MORE_NAMES), file.table.source
-    found: dict[tuple[Kind, int], Source] = {}
+    found: dict[tuple[ColumnKind, int], Source] = {}
     left_out = []
     for source in file.layout.sources:
         name = names.match(source, path, file.options)

@@ -18,7 +18,7 @@ from hqdesk.network.series import Quantity
 from hqdesk.scheduling.files.columns import is_plain_price, read_columns
 from hqdesk.scheduling.files.export import export_columns, export_titles
 from hqdesk.scheduling.files.filling import filled_plan
-from hqdesk.scheduling.files.names import ANY_CURRENCY, KIND_OF, Kind, match_columns
+from hqdesk.scheduling.files.names import ANY_CURRENCY, KIND_OF, ColumnKind, match_columns
 from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.workflow import Started
@@ -96,7 +96,7 @@ def _by_column(file: Measurements) -> dict[str, str]:
     )
 
 
-def _only_price(file: Measurements, sources: list[Source]) -> dict[tuple[Kind, int], Source]:
+def _only_price(file: Measurements, sources: list[Source]) -> dict[tuple[ColumnKind, int], Source]:
     """Where no name tells, a unit may."""
     path = file.table.source
     numeric = [source for source in sources if not file.holds_text(source)]

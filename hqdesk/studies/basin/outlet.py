@@ -23,7 +23,7 @@ _ROOM = 1e-7  # beyond the least volume, so that rounding cannot make it infeasi
 
 
 @dataclass(frozen=True)
-class Limits:
+class OutletLimits:
     """Infinite, or for the minimum zero, where there is no target."""
 
     min_flow: float
@@ -40,7 +40,7 @@ class Limits:
 
 class Outlet:
     def __init__(
-        self, lengths: tuple[int, ...], aim: Literal["volume", "calm", "run"], limits: Limits
+        self, lengths: tuple[int, ...], aim: Literal["volume", "calm", "run"], limits: OutletLimits
     ) -> None:
         """`lengths` has each day's steps, and `aim` says which of the three methods it is for."""
         self._limits, self._elastic, steps = limits, aim == "run", sum(lengths)

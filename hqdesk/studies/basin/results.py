@@ -9,7 +9,7 @@ from hqdesk.studies.basin.day import BasinDay
 from hqdesk.studies.basin.designs import term_name
 from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import Screening
-from hqdesk.studies.basin.sizing import Sizing, Swings, reachable_volume, share_curve
+from hqdesk.studies.basin.sizing import BasinSizing, DailyIndicators, reachable_volume, share_curve
 from hqdesk.studies.basin.text import sizing_notes
 from hqdesk.studies.basin.workflow import BasinResult
 from hqdesk.studies.export import Rows
@@ -100,7 +100,7 @@ def _design(found: Screening) -> dict[str, Any]:
     }
 
 
-def _record(sizing: Sizing) -> dict[str, Any]:
+def _record(sizing: BasinSizing) -> dict[str, Any]:
     shares, volumes = share_curve(sizing.volume_m3)
     is_step = np.diff(volumes, append=np.inf) > 0
     return {
@@ -131,7 +131,7 @@ def _record(sizing: Sizing) -> dict[str, Any]:
     }
 
 
-def _swings(swings: Swings) -> list[dict[str, Any]]:
+def _swings(swings: DailyIndicators) -> list[dict[str, Any]]:
     return _objects(
         min_flow_m3s=swings.min_flow_m3s,
         max_flow_m3s=swings.max_flow_m3s,

@@ -13,7 +13,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.schema import stored
 from hqdesk.network.peaking_targets import PeakingTargets
 from hqdesk.simulation.hydropeaking import Peaking
-from hqdesk.studies.basin.outlet import Limits, Outlet
+from hqdesk.studies.basin.outlet import Outlet, OutletLimits
 from hqdesk.studies.basin.record import (
     LONGEST_GAP_H,
     FlowRecord,
@@ -30,7 +30,7 @@ _TODAY, _TOMORROW = 1e4, 1e2
 
 @stored("min_flow_m3s max_flow_m3s mean_flow_m3s surge_ratio flow_change_m3s_per_h met")
 @dataclass(frozen=True, eq=False)
-class Swings:
+class DailyIndicators:
     """Hydropeaking indicators for each day."""
 
     min_flow_m3s: Floats
@@ -41,7 +41,7 @@ class Swings:
     met: Bools
 
     @classmethod
-    def of(cls, found: Peaking, whole: Bools) -> "Swings":
+    def of(cls, found: Peaking, whole: Bools) -> "DailyIndicators":
         flows = found.min_flow_m3s, found.max_flow_m3s, found.mean_flow_m3s
         figures = (*flows, found.surge_ratio, found.flow_change_m3s_per_h)
         low, high, mean, ratio, change = (np.where(whole, each[0], np.nan) for each in figures)
@@ -53,7 +53,7 @@ class Swings:
     "alone_m3 before after"
 )
 @dataclass(frozen=True, eq=False)
-class Sizing:
+class BasinSizing:
     title: str
     notes: tuple[str, ...]
     targets: PeakingTargets
@@ -70,8 +70,8 @@ class Sizing:
     """For each day: NaN without data, and infinite where no volume would do."""
     alone_m3: dict[str, Floats]
     """The same for each target on its own, if there are several."""
-    before: Swings
-    after: Swings
+    before: DailyIndicators
+    after: DailyIndicators
     """With a basin of `chosen_m3` that is run through the record without a break."""
 
     @property
@@ -134,7 +134,7 @@ def size_basin(
     targets: PeakingTargets,
     share_percent: float = SHARE_PERCENT,
     progress: Progress = SILENT,
-) -> Sizing:
+) -> BasinSizing:
     if not 0 < share_percent <= 100:
         raise InputError(f"The share of days is above 0 and at most 100 %, not {share_percent:g}.")
     if not (given := flow_targets(targets).given):
@@ -151,7 +151,7 @@ def size_basin(
         alone[name] = single.least_volumes(part)[0]
     chosen = volume_for(volume, share_percent)
     run = basin.run_through(chosen, volume <= chosen, progress.part(0.7, 1))
-    return Sizing(
+    return BasinSizing(
         record.title,
         record.notes,
         basin.targets,
@@ -163,8 +163,10 @@ def size_basin(
         release,
         volume,
         alone,
-        Swings.of(basin.found, basin.whole),
-        Swings.of(basin.record.indicators(basin.targets, np.append(np.nan, run)), basin.whole),
+        DailyIndicators.of(basin.found, basin.whole),
+        DailyIndicators.of(
+            basin.record.indicators(basin.targets, np.append(np.nan, run)), basin.whole
+        ),
     )
 
 
@@ -178,7 +180,7 @@ class Basin:
         # The solver's tolerances suit flows near 1.
         self._unit_m3s = unit = float(np.nan_to_num(record.flow_m3s).mean()) or 1.0
         self._unit_m3, self._flow = unit * record.timeline.step_s, record.flow_m3s / unit
-        self._limits = Limits(
+        self._limits = OutletLimits(
             (targets.min_flow_m3s or 0) / unit,
             (targets.max_flow_m3s or math.inf) / unit,
             (targets.max_flow_change_m3s_per_h or math.inf) * record.timeline.step_h / unit,

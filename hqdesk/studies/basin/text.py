@@ -10,7 +10,7 @@ from hqdesk.simulation.hydropeaking_text import TARGETS, value_text
 from hqdesk.studies.basin.day import BasinDay
 from hqdesk.studies.basin.factors import FlowText, metric_flow
 from hqdesk.studies.basin.screening import Screening
-from hqdesk.studies.basin.sizing import Sizing
+from hqdesk.studies.basin.sizing import BasinSizing
 
 VolumeText = Callable[[float], str]
 TARGET_NAMES = {
@@ -47,7 +47,7 @@ def screening_sentence(found: Screening) -> str:
     return f"The {titles[0]} decides the storage most{then}."
 
 
-def sizing_sentence(sizing: Sizing, volume: VolumeText = metric_volume) -> str:
+def sizing_sentence(sizing: BasinSizing, volume: VolumeText = metric_volume) -> str:
     chosen, share = sizing.chosen_m3, percent_text(sizing.percent_met(sizing.chosen_m3))
     if not np.isfinite(sizing.volume_m3).any():
         return "No basin meets these targets on any day."
@@ -57,7 +57,7 @@ def sizing_sentence(sizing: Sizing, volume: VolumeText = metric_volume) -> str:
     return f"{met}." if sizing.reaches_share else f"{met}, and no daily basin does better."
 
 
-def sizing_notes(sizing: Sizing) -> list[str]:
+def sizing_notes(sizing: BasinSizing) -> list[str]:
     reasons = [sizing.obstacle(day) for day in range(len(sizing.days))]
     told = {
         "too little water": "No daily basin helps on {} with a mean flow below the minimum.",

@@ -18,12 +18,12 @@ from hqdesk.studies.basin.day import BasinDay
 from hqdesk.studies.basin.factors import FACTORS, MOST_FLOW_M3S
 from hqdesk.studies.basin.record import assumed_targets, flow_targets
 from hqdesk.studies.basin.screening import Screening
-from hqdesk.studies.basin.sizing import SHARE_PERCENT, Sizing, size_basin
+from hqdesk.studies.basin.sizing import SHARE_PERCENT, BasinSizing, size_basin
 from hqdesk.studies.basin.source import file_record, plant_record
 from hqdesk.studies.basin.text import TARGET_NAMES
 
 STUDY = "basin"
-BasinResult = BasinDay | Screening | Sizing
+BasinResult = BasinDay | Screening | BasinSizing
 _ASSUMED = "The targets are assumed from the size of the flow, as none was given."
 _LEVELS = "The plant's targets on tailwater are left out."
 
@@ -44,7 +44,7 @@ class RecordRequest:
 
 def size_on_record(
     workspace: Workspace | None, request: RecordRequest, progress: Progress = SILENT
-) -> Sizing:
+) -> BasinSizing:
     """With no target from the plant or the request, some are assumed, and a note says so."""
     progress.report(0, "Reading the flows")
     period, own = (request.first, request.last), PeakingTargets()

@@ -23,7 +23,7 @@ _Amount = TypeVar("_Amount", float, Floats)
 
 @stored("name dead_m active_m crest_m outlets")
 @dataclass(frozen=True)
-class Layout:
+class DamLayout:
     """What tells one alternative from another."""
 
     name: str
@@ -67,11 +67,11 @@ class Layout:
 
 
 REPORT_LAYOUTS = (
-    Layout("A1", 8, 110, 120, 12),
-    Layout("A2-5", 5, 70, 74, 5),
-    Layout("A2-8", 5, 70, 74, 8),
-    Layout("A2-12", 5, 70, 74, 12),
-    Layout("A5", 5, 75.47, 80, 11),
+    DamLayout("A1", 8, 110, 120, 12),
+    DamLayout("A2-5", 5, 70, 74, 5),
+    DamLayout("A2-8", 5, 70, 74, 8),
+    DamLayout("A2-12", 5, 70, 74, 12),
+    DamLayout("A5", 5, 75.47, 80, 11),
 )
 """Leccardi's alternatives for the Doubs at Châtelot."""
 
@@ -79,7 +79,7 @@ REPORT_LAYOUTS = (
 @stored("layout surface_km2 outlet_diameter_m efficiency")
 @dataclass(frozen=True)
 class Dam:
-    layout: Layout
+    layout: DamLayout
     surface_km2: float
     outlet_diameter_m: float = OUTLET_DIAMETER_M
     efficiency: float = 0.9

@@ -15,7 +15,7 @@ _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
-class Indicator:
+class DamIndicator:
     label: str
     unit: str
     meaning: str
@@ -89,60 +89,60 @@ _DAYS, _COUNT = "days/yr", "per yr"
 _LOW = "the release is below the natural flow's lower quartile"
 _HIGH = "the release is above the natural flow's upper quartile"
 INDICATORS = {
-    "mean_power_mw": Indicator(
+    "mean_power_mw": DamIndicator(
         "Mean power", "MW", "The mean over all days.", lambda run: run.power_mw.mean(1), True
     ),
-    "reliability_percent": Indicator(
+    "reliability_percent": DamIndicator(
         "Reliability",
         "%",
         "The share of days on which the power meets the seasonal target.",
         lambda run: 100 * (1 - _short(run).mean(1)),
         True,
     ),
-    "resilience_percent": Indicator(
+    "resilience_percent": DamIndicator(
         "Resilience",
         "%",
         "The chance that a day below the target is followed by one that meets it.",
         _resilience_percent,
         True,
     ),
-    "vulnerability_mw": Indicator(
+    "vulnerability_mw": DamIndicator(
         "Vulnerability",
         "MW",
         "The worst shortfall of each spell below the target, averaged over the spells.",
         _vulnerability_mw,
     ),
-    "low_pulse_days": Indicator(
+    "low_pulse_days": DamIndicator(
         "Low-pulse time", _DAYS, f"Days on which {_LOW}.", lambda run: _a_year(_low(run))
     ),
-    "high_pulse_days": Indicator(
+    "high_pulse_days": DamIndicator(
         "High-pulse time", _DAYS, f"Days on which {_HIGH}.", lambda run: _a_year(_high(run))
     ),
-    "low_pulses": Indicator(
+    "low_pulses": DamIndicator(
         "Low pulses",
         _COUNT,
         f"Spells in which {_LOW}.",
         lambda run: _a_year(_beginnings(_low(run))),
     ),
-    "high_pulses": Indicator(
+    "high_pulses": DamIndicator(
         "High pulses",
         _COUNT,
         f"Spells in which {_HIGH}.",
         lambda run: _a_year(_beginnings(_high(run))),
     ),
-    "shore_flood_days": Indicator(
+    "shore_flood_days": DamIndicator(
         "Shore flooding",
         _DAYS,
         "Days on which the lake stands more than 3 m (10 ft) above its nominal level.",
         lambda run: _days_above(run, "shore_m"),
     ),
-    "overtopping_days": Indicator(
+    "overtopping_days": DamIndicator(
         "Overtopping",
         _DAYS,
         "Days on which water goes over the crest, and the plant stands still.",
         lambda run: _days_above(run, "crest_m"),
     ),
-    "peak_release_m3s": Indicator(
+    "peak_release_m3s": DamIndicator(
         "Peak release",
         "m³/s",
         "The largest daily flow below the dam.",

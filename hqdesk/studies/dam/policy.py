@@ -8,7 +8,7 @@ in that range the plateau begins and ends, and the third is its opening.
 import numpy as np
 
 from hqdesk.core.arrays import Floats
-from hqdesk.studies.dam.design import Layout
+from hqdesk.studies.dam.design import DamLayout
 
 EXTREMES = np.array([[0, 1, 1], [0, 1, 0], [0, 0, 0], [0, 1, 0.5], [1, 1, 0.5], [0.5, 0.5, 0]])
 """Always open; shut until the lake is full; and the straight lines and steps between them."""
@@ -27,7 +27,7 @@ def standard_policies() -> Floats:
     return np.array([(0.1, end, opening) for end in (0.8, 0.9, 0.97) for opening in openings])
 
 
-def corners(layout: Layout, policies: Floats) -> tuple[Floats, Floats]:
+def corners(layout: DamLayout, policies: Floats) -> tuple[Floats, Floats]:
     """Levels and openings, each (policies, 5). The last corner is at the crest."""
     begin, end, opening = policies.T
     zero, one = np.zeros(len(policies)), np.ones(len(policies))

@@ -7,7 +7,7 @@ from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.indicators import Scores
 from hqdesk.studies.dam.policy import corners
 from hqdesk.studies.dam.search import Search, Trial
-from hqdesk.studies.dam.study import Alternative
+from hqdesk.studies.dam.study import DamAlternative
 from hqdesk.studies.dam.workflow import DamStudy
 from hqdesk.studies.export import Rows
 
@@ -61,7 +61,7 @@ def _period(study: DamStudy, part: slice) -> dict[str, str]:
     return {"from": first.isoformat(), "to": last.isoformat()}
 
 
-def _alternative(name: str, found: Alternative) -> dict[str, Any]:
+def _alternative(name: str, found: DamAlternative) -> dict[str, Any]:
     dam, filling = found.dam, found.filling
     days = filling and {
         "shortest": filling.shortest_days,

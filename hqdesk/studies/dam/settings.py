@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hqdesk.core.errors import InputError
 from hqdesk.core.schema import stored
-from hqdesk.studies.dam.design import Layout
+from hqdesk.studies.dam.design import DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
 
 NO_DAM, SIZED = "No dam", "Sized"
@@ -42,7 +42,7 @@ class DamSettings:
     swing_percent: float = 10
     evaporation_mm: float = 2
     filling_flow_m3s: float = 0
-    layouts: tuple[Layout, ...] = ()
+    layouts: tuple[DamLayout, ...] = ()
     """To compare with the sized dam. With none, some variations of it serve."""
     search_dam: str | None = None
     objectives: tuple[str, ...] = ("mean_power_mw", "high_pulse_days")

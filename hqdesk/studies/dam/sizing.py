@@ -14,7 +14,7 @@ from hqdesk.studies.dam.design import (
     INTAKE_COVER_M,
     OUTLET_DIAMETER_M,
     Dam,
-    Layout,
+    DamLayout,
     outlet_flow_m3s,
 )
 from hqdesk.studies.dam.settings import SIZED, DamSettings
@@ -34,7 +34,7 @@ _USUAL_OUTLETS = 10
     "max_outlets outlet_diameter_m surface_km2 deficit_m3"
 )
 @dataclass(frozen=True, eq=False)
-class Sizing:
+class DamSizing:
     mean_flow_m3s: float
     firm_flow_m3s: float
     flood_flow_m3s: float
@@ -50,11 +50,11 @@ class Sizing:
     deficit_m3: Floats
     """How far a lake that gives the firm flow is drawn down on each day."""
 
-    def layout(self, name: str = SIZED, height: float = 1, outlets: float = 1) -> Layout:
+    def layout(self, name: str = SIZED, height: float = 1, outlets: float = 1) -> DamLayout:
         """The dam of this size, or with that many times its head and outlets."""
         active_m = _DEAD_M + INTAKE_COVER_M + height * self.head_m
         count = max(round(outlets * self.max_outlets), self.min_outlets)
-        return Layout(name, _DEAD_M, active_m, active_m + _FREEBOARD_M, count)
+        return DamLayout(name, _DEAD_M, active_m, active_m + _FREEBOARD_M, count)
 
 
 def sequent_peak_m3(inflow_m3s: Floats, firm_flow_m3s: float) -> Floats:
@@ -67,7 +67,7 @@ def sequent_peak_m3(inflow_m3s: Floats, firm_flow_m3s: float) -> Floats:
     return (peak - surplus)[len(inflow_m3s) :]
 
 
-def size_dam(inflow_m3s: Floats, settings: DamSettings, usual_head_m: float) -> Sizing:
+def size_dam(inflow_m3s: Floats, settings: DamSettings, usual_head_m: float) -> DamSizing:
     """`usual_head_m` sets the power target if the settings do not."""
     mean = float(inflow_m3s.mean())
     firm, flood = np.percentile(inflow_m3s, [_FIRM_PERCENTILE, _FLOOD_PERCENTILE]).tolist()
@@ -95,7 +95,7 @@ def size_dam(inflow_m3s: Floats, settings: DamSettings, usual_head_m: float) -> 
     storage = float(deficit.max())
     surface = settings.surface_km2 or max(storage, mean * DAY) / (_DRAWDOWN_SHARE * head) / 1e6
     most = max(round(flood / each), fewest)
-    return Sizing(
+    return DamSizing(
         mean, firm, flood, target, storage, head, fewest, most, diameter, surface, deficit
     )
 

@@ -9,13 +9,13 @@ from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.schema import stored
-from hqdesk.studies.dam.design import Dam, Layout
+from hqdesk.studies.dam.design import Dam, DamLayout
 from hqdesk.studies.dam.indicators import Scores, scores
 from hqdesk.studies.dam.reservoir import Operation, operate, undammed
 from hqdesk.studies.dam.search import standard_policy
 from hqdesk.studies.dam.settings import NO_DAM, SIZED, DamSettings
 from hqdesk.studies.dam.site import Site, seasonal_target_mw
-from hqdesk.studies.dam.sizing import USUAL_HEAD_M, Sizing, filling_days, size_dam
+from hqdesk.studies.dam.sizing import USUAL_HEAD_M, DamSizing, filling_days, size_dam
 
 EXCEEDED_PERCENT = np.linspace(0, 100, 201)
 _LEAST_DAYS = 60
@@ -51,7 +51,7 @@ class Filling:
 
 @stored("scores release_m3s power_mw dam policy filling")
 @dataclass(frozen=True, eq=False)
-class Alternative:
+class DamAlternative:
     """On the whole record, under its standard policy."""
 
     scores: Scores
@@ -65,10 +65,10 @@ class Alternative:
 
 @stored("site sizing alternatives")
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class DamComparison:
     site: Site
-    sizing: Sizing
-    alternatives: dict[str, Alternative]
+    sizing: DamSizing
+    alternatives: dict[str, DamAlternative]
     """No dam, the sized dam, then the others."""
 
     def dam(self, name: str | None) -> Dam:
@@ -79,7 +79,7 @@ class Comparison:
         return dams[name or SIZED]
 
 
-def compare(record: Record, settings: DamSettings, progress: Progress = SILENT) -> Comparison:
+def compare(record: Record, settings: DamSettings, progress: Progress = SILENT) -> DamComparison:
     flow = record.inflow_m3s
     if len(flow) < _LEAST_DAYS:
         raise InputError(
@@ -96,7 +96,7 @@ def compare(record: Record, settings: DamSettings, progress: Progress = SILENT) 
         seasonal_target_mw(record.ordinals, sizing.target_mw, settings.swing_percent),
         *np.percentile(flow, [25, 75]).tolist(),
     )
-    found = {NO_DAM: Alternative(*_summary(undammed(site)))}
+    found = {NO_DAM: DamAlternative(*_summary(undammed(site)))}
     layouts = [sizing.layout(), *(settings.layouts or variations(sizing))]
     for number, layout in enumerate(layouts):
         progress.report(number / len(layouts), f"Running the dam {layout.name}")
@@ -105,11 +105,11 @@ def compare(record: Record, settings: DamSettings, progress: Progress = SILENT) 
         policy = standard_policy(dam, site, progress)
         summary = _summary(operate(dam, site, policy))
         filling = _filling(site.ordinals, filling_days(dam, site, settings.filling_flow_m3s))
-        found[layout.name] = Alternative(*summary, dam, policy, filling)
-    return Comparison(site, sizing, found)
+        found[layout.name] = DamAlternative(*summary, dam, policy, filling)
+    return DamComparison(site, sizing, found)
 
 
-def variations(sizing: Sizing) -> tuple[Layout, ...]:
+def variations(sizing: DamSizing) -> tuple[DamLayout, ...]:
     return tuple(sizing.layout(name, *factors) for name, factors in _VARIATIONS.items())
 
 

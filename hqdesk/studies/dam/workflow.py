@@ -17,7 +17,7 @@ from hqdesk.studies.dam.search import Search, search_policies
 from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.studies.dam.site import YEAR_DAYS
 from hqdesk.studies.dam.sizing import USUAL_HEAD_M
-from hqdesk.studies.dam.study import Comparison, Record, compare
+from hqdesk.studies.dam.study import DamComparison, Record, compare
 from hqdesk.studies.runs import find_run, open_run, save_run
 
 STUDY = "dam"
@@ -27,7 +27,7 @@ _FEW_YEARS = 10
 
 
 @dataclass(frozen=True)
-class Source:
+class FlowSource:
     """The file at `path`, or else a plant of the workspace, by default its first."""
 
     path: Path | None = None
@@ -43,7 +43,7 @@ class DamStudy:
     simulated: bool
     notes: tuple[str, ...]
     settings: DamSettings
-    comparison: Comparison
+    comparison: DamComparison
     search: Search | None = None
 
     def days(self, part: slice = slice(None)) -> tuple[date, date]:
@@ -52,12 +52,12 @@ class DamStudy:
         return date.fromordinal(int(ordinals[0])), date.fromordinal(int(ordinals[-1]))
 
 
-def dam_study(source: Source, settings: DamSettings, progress: Progress = SILENT) -> DamStudy:
+def dam_study(source: FlowSource, settings: DamSettings, progress: Progress = SILENT) -> DamStudy:
     sized = sized_study(source, settings, progress.part(0, 0.2))
     return searched_study(sized, settings, progress.part(0.2, 1))
 
 
-def sized_study(source: Source, settings: DamSettings, progress: Progress = SILENT) -> DamStudy:
+def sized_study(source: FlowSource, settings: DamSettings, progress: Progress = SILENT) -> DamStudy:
     """The size and the alternatives, without the search."""
     daily, head_m, simulated = _read(source, progress.part(0, 0.5))
     record = measured_days(daily, head_m)
@@ -73,7 +73,7 @@ def searched_study(study: DamStudy, settings: DamSettings, progress: Progress = 
 
 
 def save_study(
-    workspace: Workspace, name: str, source: Source, study: DamStudy, summary: str
+    workspace: Workspace, name: str, source: FlowSource, study: DamStudy, summary: str
 ) -> None:
     save_run(workspace, STUDY, name, run_inputs(source, study.settings), study, summary)
 
@@ -82,7 +82,7 @@ def open_study(workspace: Workspace, name: str) -> DamStudy:
     return open_run(workspace, find_run(workspace, STUDY, name), DamStudy)[1]
 
 
-def run_inputs(source: Source, settings: DamSettings) -> dict[str, Any]:
+def run_inputs(source: FlowSource, settings: DamSettings) -> dict[str, Any]:
     """What a saved run keeps of its inputs."""
     file = source.path and str(source.path.resolve())
     return {"file": file, "plant": source.plant, "settings": settings}
@@ -95,7 +95,7 @@ def measured_days(daily: DailyRecord, usual_head_m: float = USUAL_HEAD_M) -> Rec
     return Record(daily.ordinals[known], flow, rain[known], usual_head_m)
 
 
-def _read(source: Source, progress: Progress) -> tuple[DailyRecord, float, bool]:
+def _read(source: FlowSource, progress: Progress) -> tuple[DailyRecord, float, bool]:
     """With the head that suits the place, and whether the data is simulated."""
     if source.path is not None:
         return record_of_file(source.path, source.options, progress), USUAL_HEAD_M, False

@@ -207,11 +207,11 @@ def test_the_served_demo_needs_no_written_map_and_mixes_with_no_history(tmp_path
             save_feed_settings(demo, FeedSettings("opcua", opcua=settings))
             watch = Session(demo, pictures.put)
             live = (pictures.get(timeout=30) for _ in range(40))
-            picture = next(
+            snapshot = next(
                 p for p in live if p.state and p.live_age_s < 10 and p.feed_status.healthy
             )
             assert watch.close(30)
-            assert all(plant.buffer_h >= 0 for plant in picture.state.plants)
+            assert all(plant.buffer_h >= 0 for plant in snapshot.state.plants)
 
             async def write():
                 async with connected(settings, None, demo.cascade) as (client, namespaces):

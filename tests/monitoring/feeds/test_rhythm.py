@@ -9,20 +9,20 @@ import pytest
 
 from hqdesk.core.readings import Delivery
 from hqdesk.formats.options import ReadOptions
-from hqdesk.monitoring.alarm_list import AlertBook
-from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.alarm_list import AlarmList
+from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.feeds.folder import FolderFeed
 from hqdesk.monitoring.feeds.receiver import Receiver
 from hqdesk.monitoring.feeds.settings import FolderSettings
 from hqdesk.monitoring.rhythm import Rhythm
 from hqdesk.monitoring.settings import WatchSettings
 from hqdesk.monitoring.state import Quality
-from hqdesk.monitoring.state_cache import Lookout
+from hqdesk.monitoring.state_cache import StateCache
 from hqdesk.monitoring.workflow import save_watch_settings
 from hqdesk.storage.workspace import Workspace
 from tests.chains import chain
 
-HIGH = Kind.LEVEL_HIGH, 0
+HIGH = AlertKind.LEVEL_HIGH, 0
 
 
 class ControlRoom:
@@ -43,8 +43,8 @@ class ControlRoom:
     def restart(self):
         settings = FolderSettings(str(self.folder), ReadOptions(stamps=self.stamps))
         self.feed = FolderFeed(self.workspace, settings, self.clock)
-        self.receiver, self.lookout = Receiver(None, Event()), Lookout(self.workspace)
-        self.book = AlertBook(self.workspace.cascade)
+        self.receiver, self.state_cache = Receiver(None, Event()), StateCache(self.workspace)
+        self.alarms = AlarmList(self.workspace.cascade)
         self.poll()
 
     def poll(self):
@@ -52,7 +52,7 @@ class ControlRoom:
             while self.feed.poll(self.receiver):
                 pass
         assert self.receiver.status.healthy
-        self.lookout.forget_samples()
+        self.state_cache.forget_samples()
 
     def write(self, until, level=11.0, since=None, name=None, written=None):
         since = self.exported if since is None else since
@@ -73,8 +73,8 @@ class ControlRoom:
 
     def gauge(self, minute):
         self.minute = minute
-        state = self.lookout.present(self.clock(), self.receiver.readings())
-        self.book.update(state)
+        state = self.state_cache.present(self.clock(), self.receiver.readings())
+        self.alarms.update(state)
         return state.plants[0]
 
     def shows(self, minute):
@@ -85,7 +85,7 @@ class ControlRoom:
 
     @property
     def alerts(self):
-        return [alert.key for alert in self.book.alerts]
+        return [alert.key for alert in self.alarms.alerts]
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_the_files_found_at_a_start_tell_the_rhythm_to_every_window(tmp_path):
         connection.execute("DROP TABLE feed_deliveries")
     room.restart()
     assert room.shows(240)
-    follower = Lookout(Workspace.open(room.workspace.folder, read_only=True))
+    follower = StateCache(Workspace.open(room.workspace.folder, read_only=True))
     assert follower.present(room.clock(), {}).plants[0].trouble is None
 
 
@@ -174,7 +174,7 @@ def test_a_level_that_is_stale_on_arrival_warns_but_never_reassures(tmp_path, le
     assert not room.shows(195)
     assert np.isnan(room.gauge(195).forebay_m)
     assert room.alerts == alerts
-    assert all("3 h ago" in alert.finding.words().cause for alert in room.book.alerts)
+    assert all("3 h ago" in alert.finding.words().cause for alert in room.alarms.alerts)
     room.restart()
     room.gauge(15 + 13 * 60)
     assert room.alerts == []

@@ -8,17 +8,17 @@ import pytest
 import hqdesk
 from hqdesk.core.readings import Reading
 from hqdesk.demo.workflow import demo_origin, open_demo
-from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.buffers import day_on_day
 from hqdesk.monitoring.feeds import session as session_module
 from hqdesk.monitoring.feeds.demo import DemoFeed
 from hqdesk.monitoring.feeds.feed import FeedStatus
 from hqdesk.monitoring.feeds.receiver import Receiver
-from hqdesk.monitoring.feeds.replay import Replay
+from hqdesk.monitoring.feeds.replay import ReplayClock
 from hqdesk.monitoring.feeds.session import Session
 from hqdesk.monitoring.feeds.settings import FeedSettings, save_feed_settings
 from hqdesk.monitoring.settings import WatchSettings
-from hqdesk.monitoring.state_cache import Lookout
+from hqdesk.monitoring.state_cache import StateCache
 from hqdesk.monitoring.workflow import alert_log, load_watch_settings
 from hqdesk.storage.workspace import Workspace
 from tests.rivers import plant, river
@@ -53,8 +53,8 @@ def watch(monkeypatch):
 
         def until(condition):
             for _ in range(15):
-                if condition(picture := pictures.get(timeout=30)):
-                    return picture
+                if condition(snapshot := pictures.get(timeout=30)):
+                    return snapshot
             pytest.fail("no such picture came")
 
         return sessions[-1], feed.listeners.get(timeout=30), until
@@ -65,15 +65,15 @@ def watch(monkeypatch):
 
 def test_a_reading_raises_an_alert_that_is_logged_and_outlives_a_restart(demo, watch):
     session, feed, until = watch(demo)
-    before = until(lambda picture: picture.state).state.plants[USVA]
+    before = until(lambda snapshot: snapshot.state).state.plants[USVA]
     assert before.buffer_h > 0.2
     alarm, high = (
-        (Kind.LEVEL_HIGH, USVA),
+        (AlertKind.LEVEL_HIGH, USVA),
         {"USV.forebay": Reading(NOW + 60, before.max_level_m + 0.01)},
     )
     feed.on_readings(high)
-    picture = until(lambda picture: picture.alerts)
-    assert (picture.alerts[0].key, picture.state.plants[USVA].buffer_h) == (alarm, 0)
+    snapshot = until(lambda snapshot: snapshot.alerts)
+    assert (snapshot.alerts[0].key, snapshot.state.plants[USVA].buffer_h) == (alarm, 0)
     session.acknowledge(alarm)
     assert session.close(30)
     assert [(e.happening, e.plant) for e in alert_log(demo)] == [
@@ -87,28 +87,28 @@ def test_a_replay_shows_the_past_while_the_present_is_still_watched(demo, watch)
     session, feed, until = watch(demo)
     top = demo.cascade.plants[USVA].reservoir.max_level_m
     feed.on_readings({"USV.forebay": Reading(NOW + 60, top + 0.01)})
-    until(lambda picture: picture.alerts)
+    until(lambda snapshot: snapshot.alerts)
     session.start_replay(NOW - 40 * 3600)
-    picture = until(lambda picture: picture.replay)
-    assert picture.state.time == NOW - 40 * 3600
-    assert picture.state.plants[USVA].forebay_m < top
-    assert picture.live_alerts[0].key == (Kind.LEVEL_HIGH, USVA)
+    snapshot = until(lambda snapshot: snapshot.replay)
+    assert snapshot.state.time == NOW - 40 * 3600
+    assert snapshot.state.plants[USVA].forebay_m < top
+    assert snapshot.live_alerts[0].key == (AlertKind.LEVEL_HIGH, USVA)
     session.set_speed(1e6)
     session.set_playing(True)
-    assert not until(lambda picture: picture.state.time == NOW).replay.playing
+    assert not until(lambda snapshot: snapshot.state.time == NOW).replay.playing
     session.seek(NOW - 7200)
     assert session.close(30)
 
     session, _, until = watch(demo)
-    assert until(lambda picture: picture.state).replay.time == NOW - 7200
+    assert until(lambda snapshot: snapshot.state).replay.time == NOW - 7200
     session.stop_replay()
-    assert until(lambda picture: not picture.replay).state.time == NOW + 60
+    assert until(lambda snapshot: not snapshot.replay).state.time == NOW + 60
 
 
 def test_ranges_are_proposed_and_then_kept(demo, watch):
     session, _, until = watch(demo)
-    picture = until(lambda picture: picture.state)
-    assert picture.state.plants[USVA].range_h == picture.proposed_ranges["USV"]
+    snapshot = until(lambda snapshot: snapshot.state)
+    assert snapshot.state.plants[USVA].range_h == snapshot.proposed_ranges["USV"]
     settings = WatchSettings({"USV": (0.1, 0.2)}, turbines_only=True)
     session.use_settings(settings)
     assert until(lambda p: p.settings == settings).state.plants[USVA].range_h == (0.1, 0.2)
@@ -118,9 +118,9 @@ def test_ranges_are_proposed_and_then_kept(demo, watch):
 def test_an_empty_workspace_says_what_it_lacks(tmp_path, watch):
     _, feed, until = watch(Workspace.create(tmp_path / "new", river(plant("A")).cascade))
     feed.on_status(FeedStatus(False, "The folder is gone."))
-    picture = until(lambda picture: not picture.feed_status.healthy)
-    assert picture.state is None
-    assert "no measured flows" in picture.obstacle
+    snapshot = until(lambda snapshot: not snapshot.feed_status.healthy)
+    assert snapshot.state is None
+    assert "no measured flows" in snapshot.obstacle
 
 
 def test_a_feed_that_fails_is_told_as_unhealthy():
@@ -146,9 +146,9 @@ def test_a_stream_of_readings_takes_bounded_memory():
 
 
 def test_the_replay_clock():
-    replay = Replay(0, 1000, 100, speed=60)
+    replay = ReplayClock(0, 1000, 100, speed=60)
     assert replay.after(5).time == 100
-    assert Replay(0, 1000, 100, 60, True).after(5) == Replay(0, 1000, 400, 60, True)
+    assert ReplayClock(0, 1000, 100, 60, True).after(5) == ReplayClock(0, 1000, 400, 60, True)
     assert replay.at(-5).time == 0
 
 
@@ -167,8 +167,8 @@ def test_the_demo_runs_live_and_stores_each_hour(demo):
     for name, samples in stored.items():
         assert samples.times[-1] == NOW + 2 * 3600
         assert told[name].value == pytest.approx(samples.values[-1])
-    lookout, readings = Lookout(demo), {name: (reading,) for name, reading in told.items()}
-    running, stopped = (lookout.present(NOW + 7200 + s, readings).plants for s in (59, 70))
+    state_cache, readings = StateCache(demo), {name: (reading,) for name, reading in told.items()}
+    running, stopped = (state_cache.present(NOW + 7200 + s, readings).plants for s in (59, 70))
     assert not any(plant.trouble for plant in running)
     assert all(plant.trouble and np.isnan(plant.buffer_h) for plant in stopped)
 

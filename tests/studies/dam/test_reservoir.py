@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from hqdesk.studies.dam.design import Dam, Layout
+from hqdesk.studies.dam.design import Dam, DamLayout
 from hqdesk.studies.dam.indicators import scores
 from hqdesk.studies.dam.policy import EXTREMES, tidy
 from hqdesk.studies.dam.reservoir import Operation, operate, undammed
 from tests.studies.dam.sites import flows, site
 
-LAYOUT = Layout("A", 5, 70, 74, 5)
+LAYOUT = DamLayout("A", 5, 70, 74, 5)
 POLICIES = np.vstack([EXTREMES, tidy(np.random.default_rng(1).random((8, 3)))])
 
 

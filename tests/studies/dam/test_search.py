@@ -7,7 +7,7 @@ import pytest
 
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import Progress
-from hqdesk.studies.dam.design import Dam, Layout
+from hqdesk.studies.dam.design import Dam, DamLayout
 from hqdesk.studies.dam.evolution import densest, evolve, front, survivors
 from hqdesk.studies.dam.indicators import INDICATORS, costs
 from hqdesk.studies.dam.policy import EXTREMES, tidy
@@ -15,7 +15,7 @@ from hqdesk.studies.dam.search import policy_costs, search_policies, searched_da
 from hqdesk.studies.dam.settings import DamSettings
 from tests.studies.dam.sites import flows, site
 
-DAM = Dam(Layout("A", 5, 70, 74, 11), 3)
+DAM = Dam(DamLayout("A", 5, 70, 74, 11), 3)
 SMALL = DamSettings(population=20, generations=6)
 
 

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hqdesk.core.errors import InputError
-from hqdesk.studies.dam.design import Dam, Layout
+from hqdesk.studies.dam.design import Dam, DamLayout
 from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.studies.dam.site import seasonal_target_mw
 from hqdesk.studies.dam.sizing import filling_days, sequent_peak_m3, size_dam
 from tests.studies.dam.sites import flows, site
 
-DAM = Dam(Layout("A", 5, 30, 35, 4), surface_km2=0.864)
+DAM = Dam(DamLayout("A", 5, 30, 35, 4), surface_km2=0.864)
 
 
 def test_a_drought_that_runs_over_the_records_end_is_seen_out():

@@ -81,7 +81,7 @@ class Plant:
         watch = rig.context.watch
 
         def is_shown():
-            state = watch.picture and watch.picture.state
+            state = watch.snapshot and watch.snapshot.state
             return state and state.time == int(self._clock.now) and state.age_s < 5
 
         wait(is_shown, every_ms=2)

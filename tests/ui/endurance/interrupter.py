@@ -130,7 +130,7 @@ class Interrupter:
             rig.folder / "home" / "HQ Desk", ignore_errors=True
         )  # of an earlier new river
         rig.start(shutil.copytree(self._template, rig.folder / f"river {next(self._copies)}"))
-        wait(lambda: self._held or rig.context.watch.picture)
+        wait(lambda: self._held or rig.context.watch.snapshot)
         for step in ["", *route.split(" > ")]:
             if self._held is None and step:
                 take_step(rig, step)

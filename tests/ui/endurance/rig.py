@@ -125,7 +125,7 @@ class Rig:
 
     def open(self, folder, size=(1366, 740)):
         self.start(folder, size)
-        wait(lambda: self.context.watch.picture)
+        wait(lambda: self.context.watch.snapshot)
 
     def settle(self, unless=lambda: False):
         """Until no job has been running for a few turns, as one often starts the next."""

@@ -73,7 +73,7 @@ def test_the_night_in_which_summer_time_ends(rig):
             plant.step(rig, HOUR // 2)
             rig.window.header._tick()
             shown.append(rig.window.header.clock.text())
-            assert not any(each.trouble for each in rig.context.watch.picture.state.plants)
+            assert not any(each.trouble for each in rig.context.watch.snapshot.state.plants)
         assert shown[9:13] == ["03:00:00 EEST", "03:30:00 EEST", "03:00:00 EET", "03:30:00 EET"]
         assert rig.window.header.today.text().startswith("Sunday 25 October")
         assert rig.context.day == date(2026, 10, 23)
@@ -85,7 +85,7 @@ def test_the_night_in_which_summer_time_ends(rig):
         objects = len(rig.window.findChildren(QObject))
         for jump_s in (-2 * HOUR, 600, 600, 30 * HOUR, 600):  # somebody sets the machine's clock
             plant.step(rig, jump_s)
-        assert rig.context.watch.picture.state.time == clock.now
+        assert rig.context.watch.snapshot.state.time == clock.now
         wait(lambda: rig.jobs.idle and len(rig.window.findChildren(QObject)) <= objects, 30)
         assert rig.end()
 

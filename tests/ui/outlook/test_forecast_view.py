@@ -52,10 +52,10 @@ def test_it_opens_with_its_answer_and_sends_what_it_shows(qtbot, context, open_v
     shown = [row[1] for row in view.table.all_rows()[1:]]
     qtbot.mouseClick(view.send_button, LEFT)
     settle()
-    handover = context.handover
-    assert handover.first_day == FIRST + timedelta(200)
-    assert handover.local_inflow_m3s["UP"] == pytest.approx(shown) and len(shown) == 13
-    assert handover.inflow_cases_m3s["DOWN"].shape == (50, 13)
+    forecast_inputs = context.forecast_inputs
+    assert forecast_inputs.first_day == FIRST + timedelta(200)
+    assert forecast_inputs.local_inflow_m3s["UP"] == pytest.approx(shown) and len(shown) == 13
+    assert forecast_inputs.inflow_cases_m3s["DOWN"].shape == (50, 13)
     context.set_units(Units.US)
     assert "kcfs" in view.sentence.text()
     assert view.table.all_rows()[1][1] == pytest.approx(shown[0] / 28.316847)
@@ -91,7 +91,7 @@ def test_the_league_fills_when_it_is_opened_and_goes_on_after_cancel(
     for name in [name for name, model in MODELS.items() if model.is_slow and name != "tree"]:
         monkeypatch.delitem(MODELS, name)
     view = open_view()
-    assert not view.league.scores
+    assert not view.ranking.scores
     open_tab(qtbot, view, "League table")
     context.jobs.cancel("forecast.scores")
     settle()

@@ -70,9 +70,14 @@ def test_a_river_opens_with_its_answer_and_sends_it_to_the_schedule(qtbot, conte
     visit_every_tab(qtbot, view)
     with qtbot.waitSignal(context.handed_over):
         press(qtbot, view, "Send to Schedule")
-    handover = context.handover
-    assert (handover.first_day, handover.water_value) == (date(2020, 2, 24), now.water_value)
-    assert handover.turbine_flow_m3s["LAKE"] == pytest.approx(np.full(13, now.release_mw / 0.3))
+    forecast_inputs = context.forecast_inputs
+    assert (forecast_inputs.first_day, forecast_inputs.water_value) == (
+        date(2020, 2, 24),
+        now.water_value,
+    )
+    assert forecast_inputs.turbine_flow_m3s["LAKE"] == pytest.approx(
+        np.full(13, now.release_mw / 0.3)
+    )
     context.set_units(Units.US)
     assert f"{now.release_mw / 0.3 / 28.3168:.2f}\xa0kcfs" in view.sentence.text()
 
@@ -84,9 +89,9 @@ def test_settings_show_what_is_in_use_and_can_be_changed_and_reset(qtbot, contex
     assert view.values()["stored_percent"] == 40
     enter(qtbot, view, "stored_percent", "95")
     assert view.result.now.water_value < usual.water_value
-    qtbot.keyClick(view.settings.widgets["aim"], Qt.Key.Key_Down)
+    qtbot.keyClick(view.settings.widgets["objective"], Qt.Key.Key_Down)
     settle(qtbot, view)
-    assert view.edits == {"stored_percent": 95, "aim": "demand"}
+    assert view.edits == {"stored_percent": 95, "objective": "demand"}
     assert "Assumed: demand" in view.caveat.text()
     enter(qtbot, view, "shortage_cost", "2")
     assert view.answer is None

@@ -22,8 +22,8 @@ LEFT = Qt.MouseButton.LeftButton
 def opened(qtbot, context, monkeypatch):
     """On few days and cases, to be quick."""
 
-    def request(attitude, days, *rest):
-        return SellRequest(attitude, min(days, 3), *rest, cases=100)
+    def request(risk_preferences, days, *rest):
+        return SellRequest(risk_preferences, min(days, 3), *rest, cases=100)
 
     def opened():
         view = module.SellView(context, None)
@@ -87,13 +87,13 @@ def test_the_demo_opens_answered_and_one_click_sends_its_targets(
     with qtbot.waitSignal(context.handed_over):
         qtbot.mouseClick(view.send_button, LEFT)
     target = view.result.decision.with_option.allocation.target_mwh
-    assert sum(context.handover.energy_mwh.values()) == pytest.approx(target, abs=1)
+    assert sum(context.forecast_inputs.energy_mwh.values()) == pytest.approx(target, abs=1)
 
     # The hourly simulator agrees with the daily model, over a clock change too.
     assert view.result.question.system.hours.tolist() == [24, 23, 24]
-    start = day_start(context.handover.first_day, demo.cascade.zone)
+    start = day_start(context.forecast_inputs.first_day, demo.cascade.zone)
     begun = start_schedule(demo, days_from(demo, start, 3, 3600), Pattern.YESTERDAY)
-    run = taken(begun.river, begun.plan, context.handover).plan.simulate(begun.river)
+    run = taken(begun.river, begun.plan, context.forecast_inputs).plan.simulate(begun.river)
     assert np.add.reduceat(run.power_mw.sum(0), [0, 24, 47]) == pytest.approx(target, rel=0.03)
     planned_m = view.result.decision.with_option.operation.level_m[0, -1]
     assert run.forebay_m[0, -1] == pytest.approx(planned_m, abs=0.005)

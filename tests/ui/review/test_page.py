@@ -163,8 +163,8 @@ def test_one_click_opens_the_advice_as_a_schedule_beside_the_real_day(
     def desk():
         return getattr(pages.built.get("schedule"), "desk", None)
 
-    qtbot.waitUntil(lambda: bool(desk() and desk().rival), timeout=60_000)
-    outcome, as_run = desk().editor.outcome, desk().rival.outcome
+    qtbot.waitUntil(lambda: bool(desk() and desk().compared), timeout=60_000)
+    outcome, as_run = desk().editor.outcome, desk().compared.outcome
     assert desk().isVisible()
     assert outcome.plan.unit_flow_m3s == pytest.approx(
         advice.together.schedule.unit_flow_m3s[:, :24]

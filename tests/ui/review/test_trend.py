@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QScrollArea
 
 from hqdesk.review import series as review_series
-from hqdesk.review.trend import State
+from hqdesk.review.trend import DayState
 from tests.chains import LAST, lose_level, set_level
 from ui.panels.review import trend_view
 from ui.panels.review.trend_chart import moving_mean
@@ -129,7 +129,7 @@ def test_changed_data_is_marked_and_its_review_can_be_stopped_and_resumed(qtbot,
     page.context.data_changed.emit()
     assert not view.content.isVisible()
     settle(qtbot, page)
-    assert view.period.having(State.OUT_OF_DATE) == [DAY, LAST]
+    assert view.period.having(DayState.OUT_OF_DATE) == [DAY, LAST]
     assert "2 days out of date (the measurements changed)" in view.coverage.text()
     assert view.button.text() == "Revie&w 2 days"
     qtbot.mouseClick(view.button, LEFT)

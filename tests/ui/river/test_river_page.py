@@ -165,16 +165,16 @@ def test_old_history_offers_a_replay_which_is_marked_and_steered(
     assert signs.replay.isVisible() and signs.age.text() == "data 30 days old"
     assert page.bar.sentence.text().startswith("Replay: ")
 
-    start = watch.picture.replay.time
+    start = watch.snapshot.replay.time
     qtbot.keyClick(bar.slider, KEY.Key_PageDown)
-    until(lambda: watch.picture.replay.time == start - 86400)
+    until(lambda: watch.snapshot.replay.time == start - 86400)
     until(lambda: bar.day.day.toordinal() == 719163 + (start - 86400) // 86400)
     bar.day.set_day(bar.day.day - timedelta(5))
-    until(lambda: watch.picture.replay.time == start - 6 * 86400)
+    until(lambda: watch.snapshot.replay.time == start - 6 * 86400)
     qtbot.keyClick(bar.speed, KEY.Key_Down)
     qtbot.mouseClick(bar.play, LEFT)
-    until(lambda: watch.picture.replay.time > start - 6 * 86400)
-    assert (bar.play.text(), watch.picture.replay.speed) == ("Pause", 3600)
+    until(lambda: watch.snapshot.replay.time > start - 6 * 86400)
+    assert (bar.play.text(), watch.snapshot.replay.speed) == ("Pause", 3600)
     press(KEY.Key_P, ALT)
     until(lambda: bar.play.text() == "Play")
     qtbot.mouseClick(page.bar.replay, LEFT)
@@ -187,7 +187,7 @@ def test_managers_set_ranges_and_a_reversed_one_is_refused(qtbot, open_river, st
     qtbot.mouseClick(page.bar.ranges, LEFT)
     form = dialog(page)
     row = form.rows["P1"]
-    assert row.range_h == page.context.watch.picture.proposed_ranges["P1"]
+    assert row.range_h == page.context.watch.snapshot.proposed_ranges["P1"]
     retype(qtbot, row.low, "12")
     qtbot.mouseClick(form.confirm, LEFT)
     assert form.objection.text().startswith(f"{FALLS}: the shortest")

@@ -31,14 +31,14 @@ def sit_down(qtbot, monkeypatch):
     monkeypatch.setattr(Watch, "start", lambda *_: None)
     windows = []
 
-    def sit_down(workspace, handover=None):
+    def sit_down(workspace, forecast_inputs=None):
         windows.append(window := Window([entry for entry in PAGES if entry.key == "schedule"]))
         window.resize(1366, 720)
         with qtbot.waitActive(window):
             window.show()
         window.context.set_workspace(workspace)
-        if handover is not None:
-            window.context.send_to_schedule(handover)
+        if forecast_inputs is not None:
+            window.context.send_to_schedule(forecast_inputs)
         return Operator(qtbot, window, monkeypatch)
 
     yield sit_down

@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 import ui.panels.schedule.editor
+from hqdesk.scheduling.violations import violation_line
 from tests.ui.schedule.operating import LEFT, PLAIN, SHIFT
 from ui.panels.schedule.content import Mark
 from ui.units import Units
@@ -184,17 +185,17 @@ def test_a_violation_is_marked_listed_and_gone_to(op):
     op.type("0\n")
     violations = op.desk.details.violations
     row = next(n for n, text in enumerate(violations.texts()) if "Pyry: level above" in text)
-    breach = op.outcome.breaches[row]
-    assert op.grid.content.marks[breach.first_step, PYRY] == Mark.HIGH
+    violation = op.outcome.violations[row]
+    assert op.grid.content.marks[violation.first_step, PYRY] == Mark.HIGH
     assert row == 0 and op.desk.answer.text().startswith(violations.texts()[0])
     op.sheet("Market")
     violations.scrollTo(index := violations.model().index(row))
     op.click(violations.viewport(), violations.visualRect(index).center())
-    assert op.grid.current == (breach.first_step, PYRY) and op.grid.hasFocus()
+    assert op.grid.current == (violation.first_step, PYRY) and op.grid.hasFocus()
     assert "level above its maximum" in "".join(op.grid.remarks(*op.grid.current))
-    for breach in op.outcome.breaches[row + 1 :][:4]:
+    for violation in op.outcome.violations[row + 1 :][:4]:
         op.press("F4")
-        assert op.desk.sheets.column.line == breach.line
+        assert op.desk.sheets.column.line == violation_line(violation)
 
 
 def test_a_drag_on_the_plot_is_one_undo_step(op):

@@ -107,7 +107,7 @@ def test_versions_are_saved_compared_and_removed(op, demo):
     assert "Only your own schedule" in op.refusal
 
     op.start(date(2024, 3, 28), step="30 minutes")
-    assert op.desk.rival is None
+    assert op.desk.compared is None
     op.press("F7", "Return")
     assert "The periods differ" in op.desk.comparison.note.text()
     assert not op.desk.comparison.adopt_all.isEnabled()

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 import hqdesk
 from hqdesk.calibration.workflow import calibrate
 from hqdesk.core.timeline import day_start
-from hqdesk.scheduling.request import Aim
+from hqdesk.scheduling.request import Objective
 from hqdesk.scheduling.text import Shortest
 from hqdesk.storage.workspace import Workspace
 from tests.ui.schedule.operating import LEFT
@@ -26,9 +26,9 @@ def test_optimize_compare_and_adopt(op):
     op.press("Ctrl+L")
     mine = op.plan
     op.press("F9", "Return")
-    best, card = op.desk.rival.outcome, op.desk.comparison
+    best, card = op.desk.compared.outcome, op.desk.comparison
     best_flow = best.simulation.turbine_flow_m3s
-    assert op.plan is mine and f"{op.desk.rival.optimized.gain:.0f} MWh" in op.desk.answer.text()
+    assert op.plan is mine and f"{op.desk.compared.optimized.gain:.0f} MWh" in op.desk.answer.text()
     assert best_flow[PYRY, 2:6] == pytest.approx(op.flow[PYRY, 2:6])
     assert card.table.all_rows()[3][2] == pytest.approx(
         best.figures.stored_mwh - op.outcome.figures.stored_mwh
@@ -66,7 +66,7 @@ def test_stopping_keeps_the_best_so_far(op, monkeypatch):
     op.qtbot.waitUntil(began.is_set)
     assert "Stop" in op.desk.bar.optimize.text()
     op.click(op.desk.bar.optimize)
-    assert op.desk.rival.optimized.status == "stopped"
+    assert op.desk.compared.optimized.status == "stopped"
     assert "stopped early" in op.desk.comparison.note.text()
     assert "Stop" not in op.desk.bar.optimize.text()
 
@@ -110,7 +110,7 @@ def test_the_optimized_line_stays_beside_the_stress_test(op):
     op.press("F9", "Return", "F5")
     names = op.desk.plots.plant.rows()[0]
     assert any("Optimized" in name for name in names) and any("If wet" in name for name in names)
-    best = op.desk.rival.outcome
+    best = op.desk.compared.outcome
     assert op.desk.details.stress.of(best) is not None
     assert Shortest.of(best.buffer_h).text(best) in op.desk.risk.text()
 
@@ -118,8 +118,8 @@ def test_the_optimized_line_stays_beside_the_stress_test(op):
 def test_buffers_are_kept_by_default_and_the_aim_unticks_nothing(op):
     op.press("F9")
     boxes = op.dialog.safe, op.dialog.strategic
-    for aim in (Aim.REVENUE, Aim.LOAD, Aim.LEAST_WATER):
-        op.tick(op.dialog.aims[aim])
+    for objective in (Objective.REVENUE, Objective.LOAD, Objective.LEAST_WATER):
+        op.tick(op.dialog.aims[objective])
         assert all(box.isChecked() for box in boxes)
     usual = [float(field.placeholderText()) for field in op.dialog.buffers]
     assert usual == op.desk.editor.low_ends_h.tolist() and min(usual) >= 0.25
@@ -130,25 +130,27 @@ def test_a_saved_schedule_keeps_its_aim_buffers_and_notes(op, monkeypatch):
     op.start(date(2024, 3, 27))
     notes = op.plan.terms.notes
     op.press("F9")
-    op.tick(op.dialog.aims[Aim.REVENUE])
+    op.tick(op.dialog.aims[Objective.REVENUE])
     op.dialog.buffers[PYRY].setText("20")
     op.press("Return")
-    short = [each for each in op.outcome.breaches if each.kind == "buffer"]
+    short = [each for each in op.outcome.violations if each.kind == "buffer"]
     assert {each.plant for each in short} == {PYRY}
     op.save("Night")
     op.start(date(2024, 3, 20))
     assert op.plan.terms.request is None
     op.press("Ctrl+Shift+O", "Return")
-    assert [each for each in op.outcome.breaches if each.kind == "buffer"] == short
+    assert [each for each in op.outcome.violations if each.kind == "buffer"] == short
     assert notes and all(note in op.desk.details.notes.toPlainText() for note in notes)
     op.press("F9")
-    assert (op.dialog.aim, op.dialog.buffers[PYRY].text()) == (Aim.REVENUE, "20")
+    assert (op.dialog.objective, op.dialog.buffers[PYRY].text()) == (Objective.REVENUE, "20")
 
 
 def test_production_lost_against_the_saved_schedule_is_a_violation(op):
     def lost():
         return [
-            (b.first_step, b.stop_step) for b in op.outcome.breaches if b.kind == "production_lost"
+            (b.first_step, b.stop_step)
+            for b in op.outcome.violations
+            if b.kind == "production_lost"
         ]
 
     op.select(3, 15)
@@ -168,7 +170,7 @@ def test_a_schedule_under_way_keeps_the_steps_that_have_begun(op, monkeypatch):
     for module in (optimizer, desk):
         monkeypatch.setattr(module, "time", SimpleNamespace(time=lambda: clock[0]))
     op.press("F9", "Return")
-    changed = (op.desk.rival.outcome.plan.unit_flow_m3s != mine.unit_flow_m3s).any(0)
+    changed = (op.desk.compared.outcome.plan.unit_flow_m3s != mine.unit_flow_m3s).any(0)
     assert changed.argmax() == 5
     clock[0] += 3600
     op.click(op.desk.comparison.adopt_all)
@@ -181,7 +183,10 @@ def test_new_offers_tomorrow_and_later_days(op, monkeypatch):
     op.click(op.desk.bar.new)
     op.tick(op.dialog.tomorrow)
     op.click(op.dialog.confirm)
-    assert (op.plan.timeline.start, op.outcome.breaches) == (day_start(date(2024, 4, 4), zone), [])
+    assert (op.plan.timeline.start, op.outcome.violations) == (
+        day_start(date(2024, 4, 4), zone),
+        [],
+    )
     op.start(date(2024, 4, 8))
     assert op.plan.timeline.start == day_start(date(2024, 4, 8), zone)
 
@@ -209,7 +214,7 @@ def test_the_real_river_from_prices_to_an_impossible_load(sit_down, columbia, re
     clocks = [clock for _, clock in op.grid.content.rows]
     assert len(clocks) == 25 and clocks[1:3] == ["01:00 PDT", "01:00 PST"]
     op.press("F9")
-    op.tick(op.dialog.aims[Aim.REVENUE])
+    op.tick(op.dialog.aims[Objective.REVENUE])
     op.press("Return")
     assert "needs a price" in op.notice
 
@@ -220,15 +225,18 @@ def test_the_real_river_from_prices_to_an_impossible_load(sit_down, columbia, re
     op.press("Return")
     assert "It must be from 0 to" in op.dialog.objection.text()
     op.type("2\n")
-    rival = op.desk.rival
-    assert rival.optimized.request.aim is Aim.REVENUE and "revenue" in op.desk.answer.text()
+    compared = op.desk.compared
+    assert (
+        compared.optimized.request.objective is Objective.REVENUE
+        and "revenue" in op.desk.answer.text()
+    )
     assert "buffers cost" in op.desk.comparison.note.text()
-    assert rival.outcome.buffer_h[1, 8:20].min() >= 1.95
+    assert compared.outcome.buffer_h[1, 8:20].min() >= 1.95
 
     op.select(12, 1)
     op.type("90000\n")
     op.press("F9")
-    op.tick(op.dialog.aims[Aim.LOAD], op.dialog.safe)
+    op.tick(op.dialog.aims[Objective.LOAD], op.dialog.safe)
     op.press("Return")
     unmet = op.desk.details.unmet
     assert unmet.isVisible() and "nearest schedule" in op.desk.comparison.note.text()

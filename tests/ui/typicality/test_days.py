@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import Timeline
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.consequences import losses
 from hqdesk.typicality.notes import Note, load_notes, load_settings
 from tests.chains import chain, set_level
@@ -127,7 +127,7 @@ def test_the_rate_and_the_comparable_days_are_stored_and_take_effect(
     assert page.heading.settings.isVisible()
     qtbot.keyClick(page.heading.settings.widgets["kinds"], Key.Key_End)
     settle(page)
-    assert load_settings(river) == Settings(10, 30, "none")
+    assert load_settings(river) == TypicalitySettings(10, 30, "none")
     assert page.desk.survey.river.flagged.sum() == 12
     assert "30 days within 30 days" in page.days.verdict.basis.text()
 

@@ -14,7 +14,7 @@ from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import local_time, short_day_text
 from hqdesk.data import checking
 from hqdesk.data.checking import Checked
-from hqdesk.data.checks.finding import Finding, Kind
+from hqdesk.data.checks.finding import Finding, FindingKind
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
@@ -123,7 +123,7 @@ class ChecksView(AnswerView):
         counts, kind = Counter(each.kind for each in found), self.kinds.currentData()
         self.kinds.clear()
         self.kinds.addItem(f"All kinds ({len(found)})")
-        for each in filter(counts.get, Kind):
+        for each in filter(counts.get, FindingKind):
             self.kinds.addItem(f"{each.label} ({counts[each]})", each.value)
         self.kinds.setCurrentIndex(max(self.kinds.findData(kind), 0))
         self.unmark_all.setEnabled(bool(answer.marks))
@@ -132,7 +132,7 @@ class ChecksView(AnswerView):
         self._list()
 
     def _shifts(self) -> list[Finding]:
-        return [each for each in self.checked.findings if each.kind is Kind.TIME_SHIFT]
+        return [each for each in self.checked.findings if each.kind is FindingKind.TIME_SHIFT]
 
     def _list(self) -> None:
         kind, zone = self.kinds.currentData(), self.context.workspace.cascade.zone

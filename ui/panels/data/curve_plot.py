@@ -18,7 +18,7 @@ from ...widgets.sharing import Row
 _ROLES = (Role.OPTIMIZED, Role.OTHER, Role.SIMULATED, Role.NEUTRAL, Role.MEASURED)
 
 
-class Line(NamedTuple):
+class CurveLine(NamedTuple):
     label: str
     points: Sequence[tuple[float, float]]
     """In the units on display."""
@@ -29,14 +29,14 @@ class CurvePlot(QWidget):
         super().__init__(parent)
         self._context = context
         self._titles = "", ""
-        self.lines: list[Line] = []
+        self.lines: list[CurveLine] = []
         self.setAccessibleName(name)
         self.setMinimumSize(240, 190)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         PlotSharing(context, self, self.rows)
         context.theme.changed.connect(self.update)
 
-    def set_lines(self, across: str, up: str, lines: Sequence[Line]) -> None:
+    def set_lines(self, across: str, up: str, lines: Sequence[CurveLine]) -> None:
         self._titles, self.lines = (across, up), [line for line in lines if line.points]
         self.update()
 

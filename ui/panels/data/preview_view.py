@@ -5,7 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
-from hqdesk.data.import_preview import Column, Preview
+from hqdesk.data.import_batch import ImportedColumn
+from hqdesk.data.import_preview import Preview
 from hqdesk.network.series import river_series
 
 from ...context import Context
@@ -23,7 +24,7 @@ class PreviewView(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context
-        self._columns: list[tuple[str, Column]] = []
+        self._columns: list[tuple[str, ImportedColumn]] = []
         left, right = Card("Columns", self), Card(parent=self)
         self.accept = button("&Accept the proposals", self._accept_proposals, left, "small")
         left.heading.addWidget(self.accept)
@@ -69,7 +70,7 @@ class PreviewView(QWidget):
         self.notes.setVisible(any(file.notes for file in preview.files))
         self._show_column()
 
-    def _chosen(self) -> Column:
+    def _chosen(self) -> ImportedColumn:
         return self._columns[max(self.table.currentIndex().row(), 0)][1]
 
     def _show_column(self) -> None:

@@ -11,7 +11,7 @@ from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label
-from .curve_plot import CurvePlot, Line
+from .curve_plot import CurveLine, CurvePlot
 from .draft import Draft, Path, value_at
 from .fields import Field
 from .notation import FLOW, LEVEL, SHARE, Notation
@@ -82,7 +82,7 @@ class Curve(_TableField):
         )
         first, *others = self.control.columns
         lines = [
-            Line(
+            CurveLine(
                 each.title,
                 self._points(zip(lists[0], ys, strict=False), first.notation, each.notation),
             )
@@ -187,7 +187,7 @@ class Efficiencies(_TableField):
             "Without a table, calibration infers a curve."
         )
         lines = [
-            Line(
+            CurveLine(
                 f"{_HEAD.write(head, units)} {LEVEL.unit(units)}",
                 self._points(zip(flows, row, strict=True), FLOW, SHARE),
             )

@@ -15,7 +15,7 @@ from ...widgets.table import Cell, Table
 from .findings import AS_RUN
 
 if TYPE_CHECKING:
-    from hqdesk.review.text import Line
+    from hqdesk.review.text import ComparisonRow
 
 _MEASURES = {
     "MWh": Measure.ENERGY,
@@ -44,7 +44,7 @@ class ComparisonCard(Card):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context = context
-        self._lines: tuple[list[Line], list[Line]] = [], []
+        self._lines: tuple[list[ComparisonRow], list[ComparisonRow]] = [], []
         self._blank = False
         self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName("Comparison")
@@ -59,7 +59,7 @@ class ComparisonCard(Card):
         self.tabs.currentChanged.connect(self._fill)
         context.units_changed.connect(self._fill)
 
-    def show_lines(self, energy: "list[Line]", risk: "list[Line]") -> None:
+    def show_lines(self, energy: "list[ComparisonRow]", risk: "list[ComparisonRow]") -> None:
         self._lines, self._blank = (energy, risk), False
         self._fill()
 
@@ -76,7 +76,7 @@ class ComparisonCard(Card):
         )
         self.table.setMinimumHeight(self.table.sizeHint().height())
 
-    def _row(self, line: "Line") -> list[Cell | str]:
+    def _row(self, line: "ComparisonRow") -> list[Cell | str]:
         units, measure = self._context.units, _MEASURES[line.unit]
         symbol, size = units.symbol(measure), HOUR if measure is Measure.DURATION else 1
         cells = [

@@ -12,14 +12,14 @@ from ...units import Units
 if TYPE_CHECKING:
     from hqdesk.review.causes import Cause
     from hqdesk.review.ex_post import Account
-    from hqdesk.review.text import Line
+    from hqdesk.review.text import ComparisonRow
     from hqdesk.review.workflow import DayReview
 
 AS_RUN = "As run"
 
 
 @dataclass(frozen=True)
-class Request:
+class FindingsRequest:
     day: date
     days: int
 
@@ -50,7 +50,7 @@ class Coverage:
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class OperationFindings:
     """One way to run the river: (plants, steps), and levels at the steps' edges."""
 
     turbine_flow_m3s: Floats
@@ -69,8 +69,8 @@ class Schedules:
     edges: Ints
     steps: int
     """Those of the period."""
-    simulated: Operation
-    optimized: Operation
+    simulated: OperationFindings
+    optimized: OperationFindings
     min_level_m: Floats
     max_level_m: Floats
     least_buffer_h: Floats
@@ -111,7 +111,7 @@ class AdviceWords:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    request: Request
+    request: FindingsRequest
     coverage: Coverage | None
     subject: str
     """The river and the period, for the names of exported files."""
@@ -125,8 +125,8 @@ class Findings:
     net_mwh: float
     buffers: list[str]
     """The shortest as run, and optimized."""
-    energy: "list[Line]"
-    risk: "list[Line]"
+    energy: "list[ComparisonRow]"
+    risk: "list[ComparisonRow]"
     advice: dict[Units, AdviceWords]
     schedules: Schedules
     errors: Errors
@@ -138,6 +138,6 @@ class Findings:
 class Refusal:
     """Why there is no review. Without `coverage`, nothing has been measured."""
 
-    request: Request
+    request: FindingsRequest
     coverage: Coverage | None
     reason: str

@@ -15,7 +15,7 @@ from hqdesk.core.timeline import day_text
 from ...context import Context, ShellAction
 from ...page import Page
 from ...widgets.empty_state import EmptyState
-from .findings import Findings, Refusal, Request
+from .findings import Findings, FindingsRequest, Refusal
 from .results import Results
 from .reviewer import Reviewer
 from .top_bar import DAY, TABS, TREND, TopBar
@@ -132,8 +132,8 @@ class ReviewPage(Page):
             self.views[tab].show_review(None)
         self._given.clear()
 
-    def _request(self) -> Request:
-        return Request(self.context.day, self.bar.days)
+    def _request(self) -> FindingsRequest:
+        return FindingsRequest(self.context.day, self.bar.days)
 
     def _ask(self) -> None:
         self._reviewer.ask(self._request())

@@ -162,7 +162,7 @@ class PeakingView(QWidget):
         for (name, role), run in zip(
             _RUNS.items(), (review.simulated, review.optimized), strict=True
         ):
-            level = np.append(run.conditions.past.tailwater_m[row, -1], run.tailwater_m[row])
+            level = np.append(run.conditions.initial.tailwater_m[row, -1], run.tailwater_m[row])
             self.plot.set_steps("flow", role, edges, run.outflow_m3s[row, :steps], name)
             self.plot.set_line("level", role, edges, level[: steps + 1], name)
         low, high = plant.hydropeaking.min_flow_m3s, plant.hydropeaking.max_flow_m3s

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...context import Context
 from . import work
-from .findings import Coverage, Findings, Refusal, Request
+from .findings import Coverage, Findings, FindingsRequest, Refusal
 
 _JOB = "review.day"
 _MOST_KEPT = 16
@@ -22,17 +22,17 @@ class Reviewer(QObject):
     failed = Signal(object)
     cancelled = Signal()
 
-    def __init__(self, context: Context, request: Request, parent: QObject) -> None:
+    def __init__(self, context: Context, request: FindingsRequest, parent: QObject) -> None:
         super().__init__(parent)
         self._context = context
         self.request = request
         self.coverage: Coverage | None = None
-        self._kept: dict[Request, Findings] = {}
+        self._kept: dict[FindingsRequest, Findings] = {}
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self._start)
         context.data_changed.connect(self._start_afresh)
 
-    def ask(self, request: Request) -> None:
+    def ask(self, request: FindingsRequest) -> None:
         hurried = self._context.jobs.is_running(_JOB) or self._settling.isActive()
         self._context.jobs.void(_JOB)
         self._settling.stop()

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.review.trend import State
+from hqdesk.review.trend import DayState
 
 from ...context import Context
 from ...units import number_text
@@ -80,13 +80,13 @@ class TrendCalendar(DayGrid):
         sample = partial(self._paint_tile, painter)
         if trend.counted.any():
             if (share.saved_mwh[trend.counted].round(share.decimals) < 0).any():
-                yield "Loss", partial(sample, State.REVIEWED, -full, True)
+                yield "Loss", partial(sample, DayState.REVIEWED, -full, True)
             for value, unit in ((self._pale_mwh, ""), (full, " MWh")):
                 text = number_text(value, share.decimals) + unit
-                yield text, partial(sample, State.REVIEWED, value, True)
+                yield text, partial(sample, DayState.REVIEWED, value, True)
         if (trend.counted & ~trend.confirmed).any():
-            yield "Not confirmed", partial(sample, State.REVIEWED, 0, False)
-        for state in (State.OUT_OF_DATE, State.REFUSED, State.NOT_REVIEWED):
+            yield "Not confirmed", partial(sample, DayState.REVIEWED, 0, False)
+        for state in (DayState.OUT_OF_DATE, DayState.REFUSED, DayState.NOT_REVIEWED):
             if trend.having(state):
                 yield state.value.capitalize(), partial(sample, state, 0, True)
 
@@ -109,15 +109,15 @@ class TrendCalendar(DayGrid):
         return next((day for day, box in boxes if box.adjusted(0, 0, 1, 1).contains(at)), None)
 
     def _paint_tile(
-        self, painter: QPainter, state: State, saved_mwh: float, confirmed: bool, box: QRectF
+        self, painter: QPainter, state: DayState, saved_mwh: float, confirmed: bool, box: QRectF
     ) -> None:
         tokens = self._context.theme.tokens
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, state is not State.REVIEWED)
-        if state is State.REVIEWED:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, state is not DayState.REVIEWED)
+        if state is DayState.REVIEWED:
             self._paint_saving(painter, saved_mwh, confirmed, box)
-        elif state is State.REFUSED:
+        elif state is DayState.REFUSED:
             paint_cross(painter, tokens, box)
-        elif state is State.OUT_OF_DATE:
+        elif state is DayState.OUT_OF_DATE:
             painter.fillRect(box, QColor(tokens.hover))
             painter.setPen(line_pen(tokens.neutral, 1))
             reach = QPointF(1, -1) * 0.4 * min(box.width(), box.height())

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 
 from hqdesk.core.arrays import Floats
 from hqdesk.reporting.drawing import stacked
-from hqdesk.review.trend import State
+from hqdesk.review.trend import DayState
 
 from ...widgets.chart import Chart
 from ...widgets.figure import Axis, Bars, Dots, Figure, Lines, Mark
@@ -50,7 +50,7 @@ def _figure(share: Share) -> Figure:
     trend = share.trend
     x, counted = np.array([day.toordinal() for day in trend.days], float), trend.counted
     width, stale = 0.8 if len(x) < 150 else 1.0, ~counted & np.isfinite(share.saved_mwh)
-    refused = np.array([day.toordinal() for day in trend.having(State.REFUSED)], float)
+    refused = np.array([day.toordinal() for day in trend.having(DayState.REFUSED)], float)
     span = 7 if len(x) < _LONG_DAYS else 31
     mean = moving_mean(np.where(counted, share.saved_mwh, np.nan), span)
     places, parts, title = x[counted], share.parts_mwh[:, counted], f"{share.name}, MWh a day"

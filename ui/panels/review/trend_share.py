@@ -9,7 +9,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import short_day_text
 from hqdesk.review.causes import Cause
-from hqdesk.review.trend import State, Trend
+from hqdesk.review.trend import DayState, Trend
 
 from ...units import number_text
 from ...widgets.sharing import Row
@@ -47,7 +47,7 @@ class Share:
     def describe(self, day: date) -> list[str]:
         trend, row = self.trend, (day - self.trend.first).days
         state = trend.state(day)
-        verdict = trend.repeatable(day, "verdict") if state is State.REVIEWED else state.value
+        verdict = trend.repeatable(day, "verdict") if state is DayState.REVIEWED else state.value
         lines = [f"{day:%a} {short_day_text(day)}: {verdict}", trend.reason(day)]
         if np.isfinite(self.saved_mwh[row]):
             lines.append(f"{self.name}: {number_text(self.saved_mwh[row], 1)} MWh")

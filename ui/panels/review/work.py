@@ -19,9 +19,9 @@ from .findings import (
     Coverage,
     Errors,
     Findings,
-    Operation,
+    FindingsRequest,
+    OperationFindings,
     Refusal,
-    Request,
     Schedules,
 )
 
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from hqdesk.simulation.simulator import Simulation
 
 
-def find(workspace: Workspace, request: Request, progress: Progress) -> Findings | Refusal:
+def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> Findings | Refusal:
     from hqdesk.review import text as wording
     from hqdesk.review.workflow import review_day
     from hqdesk.simulation.buffer import buffer_text
@@ -96,7 +96,7 @@ def _coverage(workspace: Workspace) -> Coverage | None:
     return Coverage(first, max(unfinished - timedelta(days=1), first))
 
 
-def _basis(request: Request, calibration: "Calibration", error_percent: float) -> str:
+def _basis(request: FindingsRequest, calibration: "Calibration", error_percent: float) -> str:
     first, last = calibration.first, calibration.last
     seen = first <= request.day and request.last_day <= last
     fitted_on = " to ".join(short_day_text(day) for day in (first, last))
@@ -111,8 +111,8 @@ def _schedules(review: "Review") -> Schedules:
     measured = np.isfinite(review.records.outflow_m3s[:, review.first :]).any(0)
     stop = max(steps, int(np.flatnonzero(measured).max(initial=0)) + 1)
 
-    def operation(simulation: "Simulation") -> Operation:
-        return Operation(
+    def operation(simulation: "Simulation") -> OperationFindings:
+        return OperationFindings(
             simulation.turbine_flow_m3s[:, :stop],
             simulation.schedule.spill_m3s[:, :stop],
             simulation.forebay_m[:, : stop + 1],

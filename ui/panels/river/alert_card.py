@@ -17,7 +17,7 @@ from .alert_log import AlertLogDialog
 from .telling import urgency_of
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _SHELVES_S = (900, HOUR, 4 * HOUR, 8 * HOUR)
 
@@ -51,12 +51,12 @@ class AlertCard(Card):
         self.unshelve.clicked.connect(self._unshelve)
         self.log.clicked.connect(self._open_log)
 
-    def show_picture(self, picture: "Picture") -> None:
-        replaying = picture.replay is not None
-        entries = [self._entry(alert, True, replaying) for alert in picture.live_alerts]
+    def show_snapshot(self, snapshot: "Snapshot") -> None:
+        replaying = snapshot.replay is not None
+        entries = [self._entry(alert, True, replaying) for alert in snapshot.live_alerts]
         if replaying:
-            unseen = sum(not (a.acknowledged or a.shelved_until) for a in picture.live_alerts)
-            entries[unseen:unseen] = [self._entry(alert, False, True) for alert in picture.alerts]
+            unseen = sum(not (a.acknowledged or a.shelved_until) for a in snapshot.live_alerts)
+            entries[unseen:unseen] = [self._entry(alert, False, True) for alert in snapshot.alerts]
         self.list.set_entries(entries)
         self.list.setVisible(bool(entries))
         self.title.setText(f"Alerts ({len(entries)})" if entries else "No alerts")

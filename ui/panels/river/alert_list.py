@@ -31,11 +31,11 @@ class Entry:
     urgency: Urgency
     cause: str
     advice: str
-    standing: str
+    buffer_status: str
 
     @property
     def text(self) -> str:
-        return f"{self.cause} {self.advice} {self.standing}"
+        return f"{self.cause} {self.advice} {self.buffer_status}"
 
 
 class AlertList(QListWidget):
@@ -119,7 +119,11 @@ class _Painter(QStyledItemDelegate):
         if row >= len(self._view.entries):
             return []
         entry, room = self._view.entries[row], QRectF(0, 0, self._room(), 1e4)
-        lines = ((entry.cause, 14, True), (entry.advice, 13, False), (entry.standing, 12, False))
+        lines = (
+            (entry.cause, 14, True),
+            (entry.advice, 13, False),
+            (entry.buffer_status, 12, False),
+        )
         return [
             (
                 text,

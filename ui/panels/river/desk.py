@@ -17,7 +17,7 @@ from .plant_card import PlantCard
 from .schematic_pane import SchematicPane
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _THREE_COLUMNS_PX, _TWO_GAUGES_PX, _FIGURES_PX = 1480, 1060, 720
 _LEGEND_FROM_PX = 540
@@ -54,20 +54,20 @@ class Desk(QWidget):
         self.plant = PlantCard(context, self)
         self.setMinimumSize(_LEAST)
 
-    def sentence(self, picture: "Picture") -> str:
-        return telling.sentence(self._cascade, picture, self._context.units)
+    def sentence(self, snapshot: "Snapshot") -> str:
+        return telling.sentence(self._cascade, snapshot, self._context.units)
 
-    def show_picture(self, picture: "Picture") -> None:
-        cascade, units, state = self._cascade, self._context.units, picture.state
-        self._select_tightest(picture)
-        self.board.gauges.set_faces(telling.faces(cascade, picture))
-        self.pane.schematic.set_looks(telling.looks(cascade, picture, units))
-        what = "turbines stop" if picture.settings.turbines_only else "plant stops"
+    def show_snapshot(self, snapshot: "Snapshot") -> None:
+        cascade, units, state = self._cascade, self._context.units, snapshot.state
+        self._select_tightest(snapshot)
+        self.board.gauges.set_faces(telling.faces(cascade, snapshot))
+        self.pane.schematic.set_looks(telling.looks(cascade, snapshot, units))
+        what = "turbines stop" if snapshot.settings.turbines_only else "plant stops"
         self.legend.setText(_LEGEND.format(what=what))
         self.figures.show_state(cascade, state, units)
         listed = len(self.alerts.list.entries)
-        self.alerts.show_picture(picture)
-        self.plant.show_state(state, picture.replay is not None)
+        self.alerts.show_snapshot(snapshot)
+        self.plant.show_state(state, snapshot.replay is not None)
         if listed != len(self.alerts.list.entries):
             self._arrange()
 
@@ -77,10 +77,10 @@ class Desk(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
 
-    def _select_tightest(self, picture: "Picture") -> None:
+    def _select_tightest(self, snapshot: "Snapshot") -> None:
         """Once, unless a plant is chosen. The first plant is often a lake with nothing to show."""
-        if picture.state is not None and not self._context.plant_is_chosen:
-            plants = enumerate(picture.state.plants)
+        if snapshot.state is not None and not self._context.plant_is_chosen:
+            plants = enumerate(snapshot.state.plants)
             if known := [(plant.buffer_h, row) for row, plant in plants if plant.buffer_h >= 0]:
                 self._context.set_plant_index(min(known)[1])
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import HOUR, iso_time, local_time
-from hqdesk.monitoring.drill import Drill, Event, trip_drill
+from hqdesk.monitoring.drill import Drill, DrillEvent, trip_drill
 from hqdesk.monitoring.state import RiverState
 from hqdesk.simulation.buffer import CAP_H, buffer_text
 
@@ -155,7 +155,7 @@ class DrillView(QWidget):
         self.plot.set_line("level", Role.SIMULATED, edges, drill.forebay_m[row], "After the trip")
         self.plot.set_limits("level", edges, limits.min_level_m, limits.max_level_m)
 
-    def _row(self, drill: Drill, event: Event) -> list[Cell]:
+    def _row(self, drill: Drill, event: DrillEvent) -> list[Cell]:
         cascade, instant = (
             self._context.workspace.cascade,
             drill.timeline.start + event.after_h * HOUR,
@@ -172,5 +172,5 @@ class DrillView(QWidget):
         ]
 
 
-def _verb(event: Event) -> str:
+def _verb(event: DrillEvent) -> str:
     return "overflows" if event.overflows else "runs dry"

@@ -57,18 +57,18 @@ class RiverPage(Page):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        picture, desk = self.context.watch.picture, self.desk
-        self.bar.setVisible(picture is not None and desk is not None)
-        if picture is None or desk is None:
+        snapshot, desk = self.context.watch.snapshot, self.desk
+        self.bar.setVisible(snapshot is not None and desk is not None)
+        if snapshot is None or desk is None:
             self.replay.hide()
             self._say("Starting the watch…", _STARTING)
             return
-        self.bar.show_picture(picture, desk.sentence(picture))
-        self.replay.show_replay(picture.replay)
-        if picture.state is None and not picture.live_alerts:
-            self._say("Nothing to watch yet", picture.obstacle)
+        self.bar.show_snapshot(snapshot, desk.sentence(snapshot))
+        self.replay.show_replay(snapshot.replay)
+        if snapshot.state is None and not snapshot.live_alerts:
+            self._say("Nothing to watch yet", snapshot.obstacle)
             return
-        desk.show_picture(picture)
+        desk.show_snapshot(snapshot)
         if desk.isHidden():
             focus = self.window().focusWidget()
             free = focus is None or focus.isAncestorOf(self) or self.message.isAncestorOf(focus)

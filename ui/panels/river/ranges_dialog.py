@@ -22,7 +22,7 @@ from ...widgets.label import ElidedLabel, Label
 from .telling import range_text
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _INTRO = (
     "A buffer below its range risks spill and raises an alert. One above it gives away head. "
@@ -79,9 +79,9 @@ class RangeRow(QObject):
 
 
 class RangesDialog(FormDialog):
-    def __init__(self, context: Context, picture: "Picture", parent: QWidget) -> None:
+    def __init__(self, context: Context, snapshot: "Snapshot", parent: QWidget) -> None:
         super().__init__("Suitable buffers", _INTRO, "Save", parent, 700)
-        self._context, settings = context, picture.settings
+        self._context, settings = context, snapshot.settings
         sheet = QWidget(self)
         sheet.setObjectName("scrolled")
         grid = QGridLayout(sheet)
@@ -94,7 +94,7 @@ class RangesDialog(FormDialog):
             grid.addWidget(Label(title, "caption", sheet), 0, column)
         self.rows: dict[str, RangeRow] = {}
         for place, plant in enumerate(context.workspace.cascade.plants, 1):
-            proposed = picture.proposed_ranges.get(plant.id, USUAL_RANGE)
+            proposed = snapshot.proposed_ranges.get(plant.id, USUAL_RANGE)
             row = RangeRow(plant.label, settings.ranges.get(plant.id), proposed, sheet)
             self.rows[plant.id] = row
             for column, widget in enumerate((row.name, row.low, row.high, row.follow)):

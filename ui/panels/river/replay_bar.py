@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSlider, QWidget
 
 from hqdesk.core.timeline import DAY, local_time
-from hqdesk.monitoring.feeds.replay import Replay
+from hqdesk.monitoring.feeds.replay import ReplayClock
 
 from ...context import Context
 from ...icons import line_icon
@@ -24,7 +24,7 @@ class ReplayBar(QFrame):
         super().__init__(parent)
         self._context = context
         self._zone = context.workspace.cascade.zone
-        self._replay: Replay | None = None
+        self._replay: ReplayClock | None = None
         self.setObjectName("replay")
         self.play = QPushButton("Play", self)
         self.play.setToolTip("Play or pause (Alt+P)")
@@ -62,7 +62,7 @@ class ReplayBar(QFrame):
         QShortcut(QKeySequence("Alt+D"), self).activated.connect(self._focus_day)
         context.theme.changed.connect(self._show_button)
 
-    def show_replay(self, replay: Replay | None) -> None:
+    def show_replay(self, replay: ReplayClock | None) -> None:
         earlier, self._replay = self._replay, replay
         self.setVisible(replay is not None)
         if replay is None or replay == earlier:

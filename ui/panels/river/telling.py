@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR
 from hqdesk.monitoring.alarm_list import Alert
-from hqdesk.monitoring.alerts import Kind
+from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.settings import Range
-from hqdesk.monitoring.state import PlantState, Quality, Standing
+from hqdesk.monitoring.state import BufferStatus, PlantState, Quality
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 from hqdesk.simulation.buffer import CAP_H, buffer_text
@@ -19,12 +19,15 @@ from ...widgets.schematic_drawing import PlantLook, Urgency
 from .gauge import Face
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _STEADY_H = 2 / 60
 _LEAST_SPILL_M3S = 0.5
-_LEVEL_KINDS = (Kind.LEVEL_HIGH, Kind.LEVEL_LOW, Kind.FILLING, Kind.EMPTYING)
-_LEVEL_WORDS = {Kind.LEVEL_HIGH: "At its upper limit", Kind.LEVEL_LOW: "At its lower limit"}
+_LEVEL_KINDS = (AlertKind.LEVEL_HIGH, AlertKind.LEVEL_LOW, AlertKind.FILLING, AlertKind.EMPTYING)
+_LEVEL_WORDS = {
+    AlertKind.LEVEL_HIGH: "At its upper limit",
+    AlertKind.LEVEL_LOW: "At its lower limit",
+}
 _LEAST_LOSS_MWH = 0.05
 
 
@@ -42,23 +45,25 @@ def urgency_of(alerts: Iterable[Alert]) -> Urgency:
     return "alarm" if any(kind.is_alarm for kind in kinds) else "warning" if kinds else ""
 
 
-def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
+def sentence(cascade: Cascade, snapshot: "Snapshot", units: Units) -> str:
     """The worst first. It never reassures about a plant that has no data."""
-    if picture.state is None:
+    if snapshot.state is None:
         return "The river's state is unknown."
-    plants = picture.state.plants
-    known = [row for row, plant in enumerate(plants) if plant.standing is not Standing.UNKNOWN]
+    plants = snapshot.state.plants
+    known = [
+        row for row, plant in enumerate(plants) if plant.buffer_status is not BufferStatus.UNKNOWN
+    ]
     blind = len(plants) - len(known)
     tail = f"; {blind} {'plant has' if blind == 1 else 'plants have'} no data." if blind else "."
-    levels = [a for a in picture.alerts if a.key[0] in _LEVEL_KINDS and not a.unconfirmed]
+    levels = [a for a in snapshot.alerts if a.key[0] in _LEVEL_KINDS and not a.unconfirmed]
     if levels:
         worst = min(levels, key=lambda alert: _LEVEL_KINDS.index(alert.key[0]))
         return worst.finding.words(units.wording).cause.removesuffix(".") + tail
     if not known:
-        age_s = picture.state.age_s
+        age_s = snapshot.state.age_s
         age = f": the measurements are {duration_text(age_s)} old" if age_s > 60 else ""
         return f"No plant has usable data{age}."
-    short = [row for row in known if plants[row].standing is Standing.SHORT]
+    short = [row for row in known if plants[row].buffer_status is BufferStatus.SHORT]
     least = min(short or known, key=lambda row: plants[row].buffer_h)
     name, left = cascade.plants[least].label, buffer_text(plants[least].buffer_h)
     if len(short) > 1:
@@ -67,39 +72,41 @@ def sentence(cascade: Cascade, picture: "Picture", units: Units) -> str:
         return f"The buffer at {name} is short, {left}{tail}"
     long = sum(plants[row].lost_mwh_per_day >= _LEAST_LOSS_MWH for row in known)
     if len(plants) == 1:
-        return f"The buffer at {name} is {plants[0].standing.value}, {left}."
+        return f"The buffer at {name} is {plants[0].buffer_status.value}, {left}."
     start = f"No {'known ' * bool(blind)}buffer is short"
     if long:
         return f"{start}, and {long} {'is' if long == 1 else 'are'} long enough to lose head{tail}"
     return f"{start}, and the shortest is {left}, at {name}{tail}"
 
 
-def faces(cascade: Cascade, picture: "Picture") -> list[Face]:
-    if picture.state is None:
+def faces(cascade: Cascade, snapshot: "Snapshot") -> list[Face]:
+    if snapshot.state is None:
         cause = "The watch has no picture of the river"
-        return [Face(p.label, "no data", cause, tooltip=picture.obstacle) for p in cascade.plants]
+        return [Face(p.label, "no data", cause, tooltip=snapshot.obstacle) for p in cascade.plants]
     return [
-        _face(plant.label, state, [alert for alert in picture.alerts if alert.key[1] == row])
-        for row, (plant, state) in enumerate(zip(cascade.plants, picture.state.plants, strict=True))
+        _face(plant.label, state, [alert for alert in snapshot.alerts if alert.key[1] == row])
+        for row, (plant, state) in enumerate(
+            zip(cascade.plants, snapshot.state.plants, strict=True)
+        )
     ]
 
 
-def looks(cascade: Cascade, picture: "Picture", units: Units) -> list[PlantLook]:
-    if picture.state is None:
+def looks(cascade: Cascade, snapshot: "Snapshot", units: Units) -> list[PlantLook]:
+    if snapshot.state is None:
         return [PlantLook("no data", "", tooltip=plant.label) for plant in cascade.plants]
-    states = picture.state.plants
+    states = snapshot.state.plants
     # Widths are set against the plants' size, so that they change when the flows do.
     most = max(plant.max_turbine_flow_m3s for plant in cascade.plants)
     most = max([most, *(state.outflow_m3s for state in states if state.outflow_m3s > 0)])
     return [
-        _look(plant, state, units, most, urgency_of(a for a in picture.alerts if a.key[1] == row))
+        _look(plant, state, units, most, urgency_of(a for a in snapshot.alerts if a.key[1] == row))
         for row, (plant, state) in enumerate(zip(cascade.plants, states, strict=True))
     ]
 
 
 def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
-    urgency, standing = urgency_of(alerts), state.standing
-    if state.trouble or standing is Standing.UNKNOWN:
+    urgency, buffer_status = urgency_of(alerts), state.buffer_status
+    if state.trouble or buffer_status is BufferStatus.UNKNOWN:
         trouble = state.trouble
         cause = trouble.text if trouble else "The buffer cannot be worked out"
         if trouble and trouble.quality is not Quality.STALE and math.isfinite(trouble.age_s):
@@ -109,11 +116,11 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
             name, "no data", cause.replace(f" at {name} ", " "), None, urgency=urgency, tooltip=tip
         )
     verdict = "✓ Suitable"
-    if standing is Standing.SHORT:
+    if buffer_status is BufferStatus.SHORT:
         verdict = "Short: spill risk"
-    elif standing is Standing.LONG and state.lost_mwh_per_day < _LEAST_LOSS_MWH:
+    elif buffer_status is BufferStatus.LONG and state.lost_mwh_per_day < _LEAST_LOSS_MWH:
         verdict = "Long: no energy lost"
-    elif standing is Standing.LONG:
+    elif buffer_status is BufferStatus.LONG:
         verdict = f"Long: −{loss_text(state.lost_mwh_per_day)} MWh a day"
     level = _level_warning(state, alerts)
     time, trend, drain = buffer_text(state.buffer_h), _trend(state), buffer_text(state.drain_h)
@@ -125,14 +132,18 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
         f"The level was read {duration_text(state.level_age_s)} ago"
     )
     if level:
-        verdict = level if standing is Standing.SUITABLE else f"{standing.value.title()} · {level}"
+        verdict = (
+            level
+            if buffer_status is BufferStatus.SUITABLE
+            else f"{buffer_status.value.title()} · {level}"
+        )
     return Face(
         name,
         time,
         verdict,
         round(float(state.buffer_h), 2),
         state.range_h,
-        standing is Standing.SUITABLE and not level,
+        buffer_status is BufferStatus.SUITABLE and not level,
         trend,
         f"Dry in {drain}" if math.isfinite(state.drain_h) else "",
         urgency,
@@ -145,11 +156,13 @@ def _level_warning(state: PlantState, alerts: list[Alert]) -> str:
     kinds = {alert.key[0] for alert in alerts}
     if reached := [words for kind, words in _LEVEL_WORDS.items() if kind in kinds]:
         return reached[0]
-    if Kind.FILLING in kinds and math.isfinite(state.full_in_h):
+    if AlertKind.FILLING in kinds and math.isfinite(state.full_in_h):
         return f"full in {buffer_text(state.full_in_h)}".capitalize()
-    if Kind.EMPTYING in kinds and math.isfinite(state.empty_in_h):
+    if AlertKind.EMPTYING in kinds and math.isfinite(state.empty_in_h):
         return f"empty in {buffer_text(state.empty_in_h)}".capitalize()
-    return "Barely suitable" * (Kind.SHORT_BUFFER in kinds and state.standing is Standing.SUITABLE)
+    return "Barely suitable" * (
+        AlertKind.SHORT_BUFFER in kinds and state.buffer_status is BufferStatus.SUITABLE
+    )
 
 
 def _trend(state: PlantState) -> str:

@@ -15,8 +15,8 @@ from ...widgets.label import Label, restyle
 from .loading import load_feed_dialog
 
 if TYPE_CHECKING:
-    from hqdesk.monitoring.feeds.session import Picture
     from hqdesk.monitoring.feeds.settings import FeedSettings
+    from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _FEEDS = {"demo": "Demo feed", "folder": "Watched folder", "opcua": "OPC UA"}
 _LARGE_FROM_PX = 1500
@@ -52,21 +52,21 @@ class TopBar(QWidget):
         )
         lock_if_read_only(context, self.ranges, self.feed)
 
-    def show_picture(self, picture: "Picture", sentence: str) -> None:
-        state, feed, status = picture.state, picture.feed, picture.feed_status
+    def show_snapshot(self, snapshot: "Snapshot", sentence: str) -> None:
+        state, feed, status = snapshot.state, snapshot.feed, snapshot.feed_status
         parts = ["Simulated data"] * self._context.workspace.cascade.simulated
-        if state is None and picture.live_alerts:
-            parts.append(picture.obstacle)
+        if state is None and snapshot.live_alerts:
+            parts.append(snapshot.obstacle)
         source = _FEEDS.get(feed.kind, "") + " is failing" * (not status.healthy)
         parts.append(f"{source}: {status.text}" if feed.kind in _FEEDS else status.text)
         only_past = state is not None and all(plant.trouble for plant in state.plants)
-        offer = only_past and feed.kind == "none" and picture.replay is None
+        offer = only_past and feed.kind == "none" and snapshot.replay is None
         sentence = _IN_A_TIME.sub("\N{NO-BREAK SPACE}", sentence)
-        self.sentence.setText(("Replay: " if picture.replay else "") + sentence)
+        self.sentence.setText(("Replay: " if snapshot.replay else "") + sentence)
         self.status.setText(" · ".join(parts) + " Replay shows the river as it was." * offer)
         self.password.setVisible(feed.needs_password and not status.healthy)
-        self.replay.setText("Back to the present" if picture.replay else "Replay")
-        self.replay.setEnabled(state is not None or picture.replay is not None)
+        self.replay.setText("Back to the present" if snapshot.replay else "Replay")
+        self.replay.setEnabled(state is not None or snapshot.replay is not None)
         self.ranges.setEnabled(state is not None)
         restyle(self.replay, "primary" if offer else "")
 
@@ -90,8 +90,8 @@ class TopBar(QWidget):
 
     def _toggle_replay(self) -> None:
         watch = self._context.watch
-        if watch.session and watch.picture:
-            if watch.picture.replay:
+        if watch.session and watch.snapshot:
+            if watch.snapshot.replay:
                 watch.session.stop_replay()
             else:
                 watch.session.start_replay()
@@ -99,8 +99,8 @@ class TopBar(QWidget):
     def _set_up(self) -> None:
         from .ranges_dialog import RangesDialog
 
-        if picture := self._context.watch.picture:
-            RangesDialog(self._context, picture, self).open()
+        if snapshot := self._context.watch.snapshot:
+            RangesDialog(self._context, snapshot, self).open()
 
     def _open_feeds(self, _nothing: None) -> None:
         from .feed_dialog import FeedDialog
@@ -115,8 +115,8 @@ class TopBar(QWidget):
             session.use_feed(settings, password)
 
     def _ask_password(self) -> None:
-        if picture := self._context.watch.picture:
-            PasswordDialog(self._context, picture.feed, self).open()
+        if snapshot := self._context.watch.snapshot:
+            PasswordDialog(self._context, snapshot.feed, self).open()
 
 
 class PasswordDialog(FormDialog):

@@ -190,7 +190,7 @@ class Commands(QObject):
         export_rows(self._context, self._grid, name, self._sheet_rows())
 
     def _paste_clipboard(self) -> None:
-        self._editor.lane.finish()  # a copy may still be waiting for its turn
+        self._editor.queue.finish()  # a copy may still be waiting for its turn
         self.paste()
 
     def _cut(self) -> None:

@@ -3,14 +3,14 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 
-from hqdesk.scheduling.request import Aim
+from hqdesk.scheduling.request import Objective
 from hqdesk.scheduling.text import caveats
 
 from ...context import Context
 from ...widgets.card import Card
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .content import Shown
 from .editor import Editor
 from .figures import key_figures
@@ -22,7 +22,7 @@ class CompareCard(Card):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
-        self._rival: Rival | None = None
+        self._compared: ComparisonSchedule | None = None
         self.view = QComboBox(self)
         self.view.setProperty("kind", "small")
         self.view.setAccessibleName("What the grid shows")
@@ -54,15 +54,15 @@ class CompareCard(Card):
         return list(Shown)[self.view.currentIndex()]
 
     def next_view(self) -> None:
-        if self._rival is not None:
+        if self._compared is not None:
             self.view.setCurrentIndex((self.view.currentIndex() + 1) % len(Shown))
 
-    def show_rival(self, rival: Rival | None) -> None:
-        self._rival = rival
+    def show_compared(self, compared: ComparisonSchedule | None) -> None:
+        self._compared = compared
         self.view.setCurrentIndex(0)
-        if rival is not None:
-            self.view.setItemText(1, f"Grid: {rival.label.lower()}")
-            same_steps = rival.timeline == self._editor.plan.timeline
+        if compared is not None:
+            self.view.setItemText(1, f"Grid: {compared.label.lower()}")
+            same_steps = compared.timeline == self._editor.plan.timeline
             self.adopt_all.setEnabled(same_steps)
             self.adopt_part.setEnabled(same_steps)
         self._refresh()
@@ -74,14 +74,14 @@ class CompareCard(Card):
         return button
 
     def _refresh(self) -> None:
-        if (rival := self._rival) is None:
+        if (compared := self._compared) is None:
             return
         units, outcome = self._context.units, self._editor.outcome
         ours, theirs = (
             list(key_figures(each.figures, units, self._editor.currency).values())
-            for each in (outcome, rival.outcome)
+            for each in (outcome, compared.outcome)
         )
-        rows: list[list[Cell | str]] = [["This one"], [rival.label], ["Difference"]]
+        rows: list[list[Cell | str]] = [["This one"], [compared.label], ["Difference"]]
         for one, other in zip(ours, theirs, strict=True):
             rows[0].append(Cell.number(one.value, one.decimals, one.signed, one.meaning))
             rows[1].append(Cell.number(other.value, one.decimals, one.signed, one.meaning))
@@ -89,21 +89,24 @@ class CompareCard(Card):
         headers = [f"{each.name}\n{each.unit}" for each in ours]
         headers[1], headers[-1] = "In river\nMWh", "Buffer\nh"
         self.table.set_rows(["", *headers], rows, bold_rows=[2])
-        stale = rival.is_stale(outcome.plan)
+        stale = compared.is_stale(outcome.plan)
         notes = ["Out of date: optimize again to take your edits into account."] * stale
-        self.note.setText(" ".join(notes + self._notes(rival)))
+        self.note.setText(" ".join(notes + self._notes(compared)))
         self.note.set_kind("body" if stale else "caption")
         self.note.setVisible(bool(self.note.text()))
 
-    def _notes(self, rival: Rival) -> list[str]:
-        cascade, result = self._context.workspace.cascade, rival.optimized
+    def _notes(self, compared: ComparisonSchedule) -> list[str]:
+        cascade, result = self._context.workspace.cascade, compared.optimized
         if result is None:
-            caveat = rival.period_caveat(self._editor.plan.timeline, cascade.zone)
-            return [f"Compared with {rival.name}.", caveat]
+            caveat = compared.period_caveat(self._editor.plan.timeline, cascade.zone)
+            return [f"Compared with {compared.name}.", caveat]
         notes = caveats(result, self._editor.currency, self._context.units.wording)
-        if result.outcome.figures.load_missed_mwh >= 1 and result.request.aim is Aim.REVENUE:
+        if (
+            result.outcome.figures.load_missed_mwh >= 1
+            and result.request.objective is Objective.REVENUE
+        ):
             notes.append("It does not follow the load of the Market sheet.")
-        if result.misses or result.outcome.breaches:
+        if result.unmet_targets or result.outcome.violations:
             complete = result.status == "complete"
             notes.append(
                 "Not all can be met, so this is the nearest schedule. " * complete

@@ -20,7 +20,7 @@ from .words import period_text
 
 
 @dataclass(frozen=True)
-class Rival:
+class ComparisonSchedule:
     name: str
     outcome: Outcome
     optimized: Optimized | None = None
@@ -96,8 +96,8 @@ class Rival:
 
     def unmet(self, cascade: Cascade, units: Units) -> list[str]:
         """What the optimizer could not meet, apart from limits."""
-        misses = self.optimized.misses if self.optimized else ()
-        return [miss.text(cascade, units.wording) for miss in misses]
+        unmet_targets = self.optimized.unmet_targets if self.optimized else ()
+        return [unmet.text(cascade, units.wording) for unmet in unmet_targets]
 
     def verdict(self, mine: Outcome, low_ends_h: Floats, currency: str, units: Units) -> str:
         ours, theirs = mine.figures, self.outcome.figures

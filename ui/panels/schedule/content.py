@@ -13,17 +13,17 @@ from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.timeline import Timeline, local_time
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.violations import Breach
+from hqdesk.simulation.violations import Violation
 
 from ...units import Units, number_text
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .sheets import Column, Sheet
 from .words import clock_text
 
 
 class Shown(Enum):
     MINE = auto()
-    RIVAL = auto()
+    COMPARED = auto()
     DIFFERENCE = auto()
 
 
@@ -34,8 +34,8 @@ class Mark(IntEnum):
     HIGH = 3
 
     @classmethod
-    def of(cls, breach: Breach) -> "Mark":
-        return {"level_high": cls.HIGH, "level_low": cls.LOW}.get(breach.kind, cls.OTHER)
+    def of(cls, violation: Violation) -> "Mark":
+        return {"level_high": cls.HIGH, "level_low": cls.LOW}.get(violation.kind, cls.OTHER)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Content:
     values: Floats
     marks: Ints
     locked: Bools
-    breaches: Sequence[Sequence[Breach]]
+    violations: Sequence[Sequence[Violation]]
     """By column."""
 
     @property
@@ -72,8 +72,8 @@ class Content:
     def plant_at(self, row: int, place: int) -> int | None:
         return row if self.by_plant else self.columns[place].plant
 
-    def breaches_at(self, row: int, place: int) -> list[Breach]:
-        return [each for each in self.breaches[place] if each.first_step <= row < each.stop_step]
+    def violations_at(self, row: int, place: int) -> list[Violation]:
+        return [each for each in self.violations[place] if each.first_step <= row < each.stop_step]
 
 
 cell_text = lru_cache(8192)(number_text)
@@ -84,29 +84,29 @@ def content_of(
     columns: Sequence[Column],
     units: Units,
     mine: Outcome,
-    rival: Rival | None = None,
+    compared: ComparisonSchedule | None = None,
     shown: Shown = Shown.MINE,
 ) -> Content:
     cascade, timeline = mine.simulation.river.cascade, mine.plan.timeline
-    values, breaches = np.column_stack([column.read(mine) for column in columns]), mine.breaches
-    if rival is not None and shown is not Shown.MINE:
-        series = [column.read(rival.outcome) for column in columns]
+    values, violations = np.column_stack([column.read(mine) for column in columns]), mine.violations
+    if compared is not None and shown is not Shown.MINE:
+        series = [column.read(compared.outcome) for column in columns]
         if sheet is not Sheet.START:
             pairs = zip(series, columns, strict=True)
-            series = [rival.on_steps(each, timeline, column.at_edges) for each, column in pairs]
+            series = [compared.on_steps(each, timeline, column.at_edges) for each, column in pairs]
         theirs = np.column_stack(series)
         with np.errstate(invalid="ignore"):  # no limit, less no limit
-            values = theirs if shown is Shown.RIVAL else theirs - values
-        aligned = shown is Shown.RIVAL and rival.timeline == timeline
-        breaches = rival.outcome.breaches if aligned else []
+            values = theirs if shown is Shown.COMPARED else theirs - values
+        aligned = shown is Shown.COMPARED and compared.timeline == timeline
+        violations = compared.outcome.violations if aligned else []
     by_plant = defaultdict(list)
-    for breach in sorted(breaches, key=Mark.of):
-        by_plant[breach.plant].append(breach)
+    for violation in sorted(violations, key=Mark.of):
+        by_plant[violation.plant].append(violation)
     marks, locked, found = np.zeros(values.shape, np.int64), np.zeros(values.shape, bool), []
     for place, column in enumerate(columns):
         found.append([each for each in by_plant[column.plant] if column.shows(each)])
-        for breach in found[-1]:
-            marks[breach.first_step : breach.stop_step, place] = Mark.of(breach)
+        for violation in found[-1]:
+            marks[violation.first_step : violation.stop_step, place] = Mark.of(violation)
         if column.is_decision:
             locked[:, place] = mine.plan.locked[column.plant]
     rows = _plant_rows(cascade) if sheet is Sheet.START else _time_rows(timeline, cascade.zone)

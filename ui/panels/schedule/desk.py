@@ -10,18 +10,18 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from hqdesk.core.arrays import Bools
 from hqdesk.scheduling.text import risk_text
-from hqdesk.scheduling.violations import Breach
+from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...widgets.label import ElidedLabel, Label
+from .autosaver import Autosaver
 from .compare_card import CompareCard
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .details import DetailsCard
 from .editor import Editor, Opened
 from .figures import FigureStrip
 from .files import Files
 from .grid_card import GridCard
-from .keeper import Keeper
 from .opener import Opener
 from .optimizer import Optimizer
 from .plots import PlotCard
@@ -37,10 +37,10 @@ class Desk(QWidget):
     def __init__(self, context: Context, first: Opened, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._opener = context, opener
-        self.rival: Rival | None = None
+        self.compared: ComparisonSchedule | None = None
         self._heights: list[int] = []
         self.editor = editor = Editor(context, first, self)
-        self.keeper = Keeper(context, editor, self)
+        self.autosaver = Autosaver(context, editor, self)
         self.optimizer = Optimizer(context, editor, self)
         self.files = Files(context, editor, self)
         self.bar = Toolbar(context, editor, self)
@@ -60,14 +60,14 @@ class Desk(QWidget):
         self._add_commands()
         self.compare_with(None)
 
-    def compare_with(self, rival: Rival | None) -> None:
-        self.rival = rival
-        if rival is None and self.comparison.dismiss.hasFocus():
+    def compare_with(self, compared: ComparisonSchedule | None) -> None:
+        self.compared = compared
+        if compared is None and self.comparison.dismiss.hasFocus():
             self.grid.setFocus()
         for part in (self.comparison, self.plots, self.details):
-            part.show_rival(rival)
-        self.figures.setVisible(rival is None)
-        self.comparison.setVisible(rival is not None)
+            part.show_compared(compared)
+        self.figures.setVisible(compared is None)
+        self.comparison.setVisible(compared is not None)
         self._show_in_grid()
         self._give_answer()
 
@@ -104,7 +104,7 @@ class Desk(QWidget):
     def _connect(self) -> None:
         self.editor.opened.connect(self._end_comparison)
         self.editor.changed.connect(self._give_answer)
-        self.keeper.leaving.connect(self.grid.field.enter)
+        self.autosaver.leaving.connect(self.grid.field.enter)
         self.optimizer.found.connect(self.compare_with)
         self.optimizer.running_changed.connect(self.bar.show_optimizing)
         self._opener.compared.connect(self.compare_with)
@@ -126,8 +126,8 @@ class Desk(QWidget):
         commands: list[tuple[QPushButton | None, str, Callable[[], object]]] = [
             (bar.new, "Ctrl+Shift+N", self._opener.ask_new),
             (bar.open, "Ctrl+Shift+O", self._opener.ask_saved),
-            (bar.save, "Ctrl+S", self.keeper.ask_to_save),
-            (bar.compare, "F7", self._ask_rival),
+            (bar.save, "Ctrl+S", self.autosaver.ask_to_save),
+            (bar.compare, "F7", self._ask_compared),
             (bar.optimize, "F9", self.optimizer.ask_or_stop),
             (None, "F5", self.details.test_stress),
             (None, "F3", self.details.show_peaking),
@@ -162,11 +162,11 @@ class Desk(QWidget):
         bar.menu.addAction("&Open a schedule file…", self._opener.ask_file)
 
     def _give_answer(self) -> None:
-        editor, rival, units = self.editor, self.rival, self._context.units
+        editor, compared, units = self.editor, self.compared, self._context.units
         outcome, text = editor.outcome, verdict(editor.outcome, editor.low_ends_h, units)
-        if rival is not None and not rival.is_adopted(outcome.plan):
-            text = rival.verdict(outcome, editor.low_ends_h, editor.currency, units)
-            outcome = outcome if rival.is_stale(outcome.plan) else rival.outcome
+        if compared is not None and not compared.is_adopted(outcome.plan):
+            text = compared.verdict(outcome, editor.low_ends_h, editor.currency, units)
+            outcome = outcome if compared.is_stale(outcome.plan) else compared.outcome
         risk = risk_text(outcome, self.details.stress.of(outcome))
         for label, words in ((self.answer, text), (self.risk, risk)):
             if words != label.text():
@@ -177,7 +177,7 @@ class Desk(QWidget):
         self.plots.show_stress(view.of(self.editor.outcome) if view.isVisibleTo(self) else None)
 
     def _show_in_grid(self) -> None:
-        self.sheets.show_rival(self.rival, self.comparison.shown)
+        self.sheets.show_compared(self.compared, self.comparison.shown)
 
     def _share_height(self) -> None:
         """The stress test has a row for each plant, and the hydropeaking for each indicator."""
@@ -191,21 +191,21 @@ class Desk(QWidget):
     def _show_market(self) -> None:
         self.sheets.show_sheet(Sheet.MARKET)
 
-    def _ask_rival(self) -> None:
-        self._opener.ask_rival(self.editor.plan)
+    def _ask_compared(self) -> None:
+        self._opener.ask_compared(self.editor.plan)
 
     def _end_comparison(self) -> None:
         self.compare_with(None)
 
-    def _go_to_violation(self, breach: Breach) -> None:
+    def _go_to_violation(self, violation: Violation) -> None:
         self.comparison.view.setCurrentIndex(0)
-        self.sheets.go_to_breach(breach)
+        self.sheets.go_to_violation(violation)
         self.grid.setFocus()
 
-    def _go_to_unmet(self, breach: Breach) -> None:
-        if self.rival is not None and self.rival.timeline == self.editor.plan.timeline:
+    def _go_to_unmet(self, violation: Violation) -> None:
+        if self.compared is not None and self.compared.timeline == self.editor.plan.timeline:
             self.comparison.view.setCurrentIndex(1)
-            self.sheets.go_to_breach(breach)
+            self.sheets.go_to_violation(violation)
             self.grid.setFocus()
 
     def _adopt_all(self) -> None:
@@ -219,10 +219,10 @@ class Desk(QWidget):
             self._context.tell("Select some of a plant's cells first")
 
     def _adopt(self, cells: Bools | None, what: str) -> None:
-        if self.rival is not None:
+        if self.compared is not None:
             plan, now = self.editor.plan, time.time()
             self.editor.edit(
-                f"adopting {what}", partial(self.rival.adopted_by, cells=cells, now=now)
+                f"adopting {what}", partial(self.compared.adopted_by, cells=cells, now=now)
             )
             self.comparison.view.setCurrentIndex(0)
             self.grid.setFocus()

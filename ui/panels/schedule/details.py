@@ -3,15 +3,15 @@
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
 
 from hqdesk.scheduling.terms import Terms
-from hqdesk.scheduling.violations import Breach
+from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...widgets.card import Card
-from .breach_list import BreachList
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Editor
 from .peaking_view import PeakingView
 from .stress_view import StressView
+from .violation_list import ViolationList
 from .words import terms_notes
 
 _PEAKING = "Hydropeaking: how much the flow and the level below the plant swing each day (F3)"
@@ -21,13 +21,13 @@ class DetailsCard(Card):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
-        self._rival: Rival | None = None
+        self._compared: ComparisonSchedule | None = None
         self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
         self.tabs.setObjectName("sheets")
         self.tabs.setAccessibleName("Details")
         self._stack = QStackedWidget(self)
-        self.violations = BreachList(context, "Violations", self)
-        self.unmet = BreachList(context, "What the other schedule does not meet", self)
+        self.violations = ViolationList(context, "Violations", self)
+        self.unmet = ViolationList(context, "What the other schedule does not meet", self)
         self.stress = StressView(context, editor, self)
         self.peaking = PeakingView(context, editor, self)
         self.notes = QPlainTextEdit(self, readOnly=True, tabChangesFocus=True)
@@ -57,12 +57,12 @@ class DetailsCard(Card):
         self._list_violations()
         self._list_unmet()
 
-    def show_rival(self, rival: Rival | None) -> None:
-        self._rival = rival
-        self.peaking.show_rival(rival)
-        self.stress.show_rival(rival)
+    def show_compared(self, compared: ComparisonSchedule | None) -> None:
+        self._compared = compared
+        self.peaking.show_compared(compared)
+        self.stress.show_compared(compared)
         self._list_unmet()
-        if rival and rival.optimized and self.tabs.isTabVisible(1):
+        if compared and compared.optimized and self.tabs.isTabVisible(1):
             self.tabs.setCurrentIndex(1)
 
     def test_stress(self) -> None:
@@ -77,7 +77,7 @@ class DetailsCard(Card):
     def previous_violation(self) -> None:
         self._list_in_view().go_to_next(-1)
 
-    def _list_in_view(self) -> BreachList:
+    def _list_in_view(self) -> ViolationList:
         if self.tabs.currentIndex() == 1:
             return self.unmet
         self.tabs.setCurrentIndex(0)
@@ -87,27 +87,27 @@ class DetailsCard(Card):
         self._write_notes()
         editor = self._editor
         self.tabs.setCurrentIndex(
-            3 if not editor.outcome.breaches and self.notes.toPlainText() else 0
+            3 if not editor.outcome.violations and self.notes.toPlainText() else 0
         )
 
     def _list_violations(self) -> None:
-        breaches = self._editor.outcome.breaches
-        self.violations.show_items(breaches, self._editor.plan.timeline)
-        if self.tabs.tabText(0) != (title := f"Violations ({len(breaches)})"):
+        violations = self._editor.outcome.violations
+        self.violations.show_items(violations, self._editor.plan.timeline)
+        if self.tabs.tabText(0) != (title := f"Violations ({len(violations)})"):
             self.tabs.setTabText(0, title)
             if self.tabs.currentIndex() == 3 and not self.notes.hasFocus():
-                self.tabs.setCurrentIndex(0 if breaches else 3)
+                self.tabs.setCurrentIndex(0 if violations else 3)
 
     def _list_unmet(self) -> None:
-        rival, context, count = self._rival, self._context, 0
-        if rival is not None:
-            items: list[Breach | str] = [
-                *rival.unmet(context.workspace.cascade, context.units),
-                *rival.outcome.breaches,
+        compared, context, count = self._compared, self._context, 0
+        if compared is not None:
+            items: list[Violation | str] = [
+                *compared.unmet(context.workspace.cascade, context.units),
+                *compared.outcome.violations,
             ]
-            self.unmet.show_items(items, rival.timeline)
+            self.unmet.show_items(items, compared.timeline)
             count = len(items)
-            self.tabs.setTabText(1, f"{'Not met' if rival.optimized else 'Compared'} ({count})")
+            self.tabs.setTabText(1, f"{'Not met' if compared.optimized else 'Compared'} ({count})")
         if not count and self.tabs.currentIndex() == 1:
             self.tabs.setCurrentIndex(0)
         self.tabs.setTabVisible(1, count > 0)

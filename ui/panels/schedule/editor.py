@@ -16,7 +16,7 @@ from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.river import River
 
 from ...context import Context
-from .lane import Lane, Turn, Work
+from .serial_job_queue import SerialJobQueue, Turn, Work
 
 Operation = Callable[[Outcome], Plan]
 """Runs in a worker, on the outcome of all earlier edits."""
@@ -55,7 +55,7 @@ class Editor(QObject):
     def __init__(self, context: Context, first: Opened, parent: QObject) -> None:
         super().__init__(parent)
         self._context = context
-        self.lane = Lane(context, "schedule.edit", self)
+        self.queue = SerialJobQueue(context, "schedule.edit", self)
         self._saved: Plan | None = None
         self._take(first)
 
@@ -81,7 +81,7 @@ class Editor(QObject):
 
     @property
     def untouched(self) -> bool:
-        return not (self.unsaved or self._undo or self._redo or self.name or self.lane.busy)
+        return not (self.unsaved or self._undo or self._redo or self.name or self.queue.busy)
 
     @property
     def undo_label(self) -> str:
@@ -96,7 +96,7 @@ class Editor(QObject):
 
     def then(self, action: Callable[[], None]) -> None:
         """Do it once every edit so far has taken effect."""
-        self.lane.add(Turn(action))
+        self.queue.add(Turn(action))
 
     def edit(
         self,
@@ -107,7 +107,7 @@ class Editor(QObject):
     ) -> None:
         """The edits of one `gesture` are one undo step, and each includes those before it."""
         done = partial(self._edited, label, gesture)
-        self.lane.add(Turn(partial(self._work, operation), done, on_error, gesture))
+        self.queue.add(Turn(partial(self._work, operation), done, on_error, gesture))
 
     def undo(self) -> None:
         self._travel(self._undo, self._redo, "Undone")
@@ -117,12 +117,12 @@ class Editor(QObject):
 
     def judge_by(self, settings: WatchSettings, usual_buffer_h: dict[str, float]) -> None:
         self.settings, self.usual_buffer_h = settings, usual_buffer_h
-        self.lane.add(Turn(lambda: partial(self._judge(), self.plan), self._show))
+        self.queue.add(Turn(lambda: partial(self._judge(), self.plan), self._show))
 
     def mark_saved(self, plan: Plan, name: str, version: int, note: str) -> None:
         self._saved, self.name, self.version, self.note = plan, name, version, note
         self.named.emit()
-        if any(each.kind == "production_lost" for each in self.outcome.breaches):
+        if any(each.kind == "production_lost" for each in self.outcome.violations):
             self.judge_by(self.settings, self.usual_buffer_h)
 
     def _take(self, opened: Opened) -> None:
@@ -161,7 +161,7 @@ class Editor(QObject):
             self._context.tell(f"{verb}: {label}")
             self._show(outcome)
 
-        self.lane.add(
+        self.queue.add(
             Turn(lambda: partial(self._judge(), source[-1].plan) if source else None, arrive)
         )
 

@@ -29,6 +29,7 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from hqdesk.core.arrays import Bools, Floats, runs
 from hqdesk.core.timeline import Timeline
+from hqdesk.scheduling.violations import violation_text
 
 from ...context import Context
 from ...theme import Tokens
@@ -36,7 +37,7 @@ from ...widgets.label import tooltip_text
 from .cell_field import CellField, RefusalNote
 from .content import Content
 from .grid_headers import ColumnHeader, RowHeader, column_widths
-from .grid_painting import ROW_HEIGHT, Canvas, Window, paint_frames
+from .grid_painting import ROW_HEIGHT, Canvas, VisibleCells, paint_frames
 from .sheets import Column
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -173,7 +174,7 @@ class Grid(QTableView):
         first, count = max(self.rowAt(room.top()), 0), room.height() // ROW_HEIGHT + 2
         return range(first, min(first + count, len(self.content.rows)))
 
-    def cells_within(self, region: QRegion) -> Window:
+    def cells_within(self, region: QRegion) -> VisibleCells:
         room, columns = region.boundingRect(), []
         for place in range(max(self.columnAt(room.left()), 0), len(self.content.columns)):
             left, width = self.columnViewportPosition(place), self.columnWidth(place)
@@ -182,13 +183,15 @@ class Grid(QTableView):
             if region.intersects(QRect(left, room.top(), width, room.height())):
                 columns.append((place, left, width))
         rows = self.rows_within(room)
-        return Window(rows, self.rowViewportPosition(rows.start), columns)
+        return VisibleCells(rows, self.rowViewportPosition(rows.start), columns)
 
     def remarks(self, row: int, place: int) -> list[str]:
         cascade, words = self._context.workspace.cascade, self.content.units.wording
         found = [self.refusals[row, place]] if (row, place) in self.refusals else []
-        breaches = self.content.breaches_at(row, place)
-        found += [breach.text(cascade, self._timeline, words) for breach in breaches]
+        violations = self.content.violations_at(row, place)
+        found += [
+            violation_text(violation, cascade, self._timeline, words) for violation in violations
+        ]
         return found + ["Locked"] * bool(self.content.locked[row, place])
 
     def refuse(self, row: int, place: int, reason: str) -> None:

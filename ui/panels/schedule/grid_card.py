@@ -5,15 +5,16 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QToolButton, QWidget
 
 from hqdesk.scheduling.lines import Field, Line
-from hqdesk.scheduling.violations import Breach
+from hqdesk.scheduling.violations import violation_line
 from hqdesk.simulation.buffer import buffer_text
+from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...units import Measure, number_text
 from ...widgets.card import Card
 from ...widgets.label import ElidedLabel
 from .commands import Commands
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .content import Content, Shown, content_of
 from .editor import Editor
 from .grid import Grid
@@ -32,7 +33,7 @@ class GridCard(Card):
         self._context, self._editor = context, editor
         self._cascade = context.workspace.cascade
         self._sheet, self._shown, self._step = Sheet.FLOW, Shown.MINE, 0
-        self._rival: Rival | None = None
+        self._compared: ComparisonSchedule | None = None
         self._expanded: set[int] = set()
         self._columns = columns_of(self._sheet, self._cascade, self._expanded)
         self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
@@ -87,8 +88,8 @@ class GridCard(Card):
     def previous_sheet(self) -> None:
         self.tabs.setCurrentIndex((self.tabs.currentIndex() - 1) % len(_SHEETS))
 
-    def show_rival(self, rival: Rival | None, shown: Shown) -> None:
-        self._rival, self._shown = rival, shown if rival else Shown.MINE
+    def show_compared(self, compared: ComparisonSchedule | None, shown: Shown) -> None:
+        self._compared, self._shown = compared, shown if compared else Shown.MINE
         self.grid.forget_refusals()
         self._refresh()
 
@@ -96,29 +97,29 @@ class GridCard(Card):
         if not self.grid.content.by_plant:
             self.grid.go_to(step, self.grid.current[1])
 
-    def go_to_breach(self, breach: Breach) -> None:
-        line = breach.line
-        if breach.plant is None:
+    def go_to_violation(self, violation: Violation) -> None:
+        line = violation_line(violation)
+        if violation.plant is None:
             self.show_sheet(Sheet.MARKET)
         elif self._sheet is Sheet.POWER:
             line = Line(Field.UNIT_POWER if line.field.of_unit else Field.POWER, line.row)
         else:
             self.show_sheet(Sheet.FLOW)
-        if breach.plant is not None and breach.unit is not None:
-            self._expand(self._expanded | {breach.plant})
+        if violation.plant is not None and violation.unit is not None:
+            self._expand(self._expanded | {violation.plant})
         place = [column.line for column in self._columns].index(line)
-        self.grid.go_to(breach.first_step, place, breach.stop_step - breach.first_step)
+        self.grid.go_to(violation.first_step, place, violation.stop_step - violation.first_step)
 
     def _content(self) -> Content:
         outcome, units = self._editor.outcome, self._context.units
-        return content_of(self._sheet, self._columns, units, outcome, self._rival, self._shown)
+        return content_of(self._sheet, self._columns, units, outcome, self._compared, self._shown)
 
     def _refresh(self) -> None:
         self.grid.show_content(self._content(), self._editor.plan.timeline)
         self._explain()
 
     def _start_afresh(self) -> None:
-        self._rival, self._shown, self._step = None, Shown.MINE, 0
+        self._compared, self._shown, self._step = None, Shown.MINE, 0
         self._rebuild()
 
     def _rebuild(self) -> None:
@@ -186,9 +187,9 @@ class GridCard(Card):
             parts = [content.rows[row][0], Sheet.START.value]
         else:
             parts = self.grid.remarks(row, place)[:1] or self._state(row)
-        if self._rival is not None and self._shown is not Shown.MINE:
+        if self._compared is not None and self._shown is not Shown.MINE:
             less = " less this schedule" * (self._shown is Shown.DIFFERENCE)
-            parts.insert(0, self._rival.label + less)
+            parts.insert(0, self._compared.label + less)
         self.status.setText("  ·  ".join(parts))
 
     def _state(self, step: int) -> list[str]:

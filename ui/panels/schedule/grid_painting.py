@@ -25,7 +25,7 @@ _SHAPES = {
 
 
 @dataclass(frozen=True)
-class Window:
+class VisibleCells:
     """The cells in view."""
 
     rows: range
@@ -49,7 +49,11 @@ class Canvas:
         self._viewport.update(box)
 
     def picture(
-        self, content: Content, selected: Bools, tokens: Tokens, within: Callable[[QRegion], Window]
+        self,
+        content: Content,
+        selected: Bools,
+        tokens: Tokens,
+        within: Callable[[QRegion], VisibleCells],
     ) -> QPixmap:
         ratio = self._viewport.devicePixelRatioF()
         size = self._viewport.size() * ratio
@@ -82,7 +86,7 @@ def tint(colour: str, share: float) -> QColor:
 
 
 def _paint_cells(
-    painter: QPainter, content: Content, window: Window, selected: Bools, tokens: Tokens
+    painter: QPainter, content: Content, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     _paint_backgrounds(painter, content, window, selected, tokens)
     _paint_lines(painter, content, window, tokens)
@@ -105,7 +109,7 @@ def paint_frames(painter: QPainter, boxes: Collection[QRect], colour: str, dashe
 
 
 def _paint_backgrounds(
-    painter: QPainter, content: Content, window: Window, selected: Bools, tokens: Tokens
+    painter: QPainter, content: Content, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
     results = np.broadcast_to([not each.editable for each in content.columns], selected.shape)
@@ -141,7 +145,7 @@ def _paint_backgrounds(
     painter.drawRects(bars)
 
 
-def _paint_lines(painter: QPainter, content: Content, window: Window, tokens: Tokens) -> None:
+def _paint_lines(painter: QPainter, content: Content, window: VisibleCells, tokens: Tokens) -> None:
     """Stronger between days, and between plants that have several columns."""
     faint: list[QLine] = []
     strong: list[QLine] = []
@@ -164,7 +168,11 @@ def _paint_lines(painter: QPainter, content: Content, window: Window, tokens: To
 
 
 def _paint_numbers(
-    painter: QPainter, content: Content, window: Window, where: tuple[int, int, int], tokens: Tokens
+    painter: QPainter,
+    content: Content,
+    window: VisibleCells,
+    where: tuple[int, int, int],
+    tokens: Tokens,
 ) -> None:
     (place, left, width), signed = where, content.shown is Shown.DIFFERENCE
     decimals = content.columns[place].decimals(content.units)
@@ -181,7 +189,11 @@ def _paint_numbers(
 
 
 def _paint_flags(
-    painter: QPainter, content: Content, window: Window, where: tuple[int, int, int], tokens: Tokens
+    painter: QPainter,
+    content: Content,
+    window: VisibleCells,
+    where: tuple[int, int, int],
+    tokens: Tokens,
 ) -> None:
     place, left, width = where
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -195,7 +207,7 @@ def _paint_flags(
             line_icon("check", tokens.on_accent).paint(painter, box.adjusted(0, 0, 1, 1))
 
 
-def _paint_signs(painter: QPainter, content: Content, window: Window, tokens: Tokens) -> None:
+def _paint_signs(painter: QPainter, content: Content, window: VisibleCells, tokens: Tokens) -> None:
     rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
     lock = line_icon("lock", tokens.neutral)
     for place, left, width in window.columns:

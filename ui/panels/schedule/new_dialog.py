@@ -14,7 +14,7 @@ from hqdesk.scheduling.workflow import STEPS_S
 from ...context import Context
 from ...widgets.date_edit import DateEdit
 from ...widgets.form_dialog import FormDialog
-from .opening import USUAL_DAYS, Reach, Start
+from .opening import USUAL_DAYS, HistoryReach, Start
 from .words import clock_text, counted
 
 _PATTERNS = {
@@ -28,7 +28,9 @@ _PATTERNS = {
 class NewDialog(FormDialog):
     chosen = Signal(object)
 
-    def __init__(self, context: Context, reach: Reach, last: Start | None, parent: QWidget) -> None:
+    def __init__(
+        self, context: Context, reach: HistoryReach, last: Start | None, parent: QWidget
+    ) -> None:
         intro = (
             "Levels, water on its way, inflows, outages and prices are filled in from the records."
         )

@@ -14,11 +14,11 @@ from hqdesk.scheduling.plan import Plan
 
 from ...context import Context
 from . import opening
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Opened
 from .library_dialog import LibraryDialog
 from .new_dialog import NewDialog
-from .opening import Reach, Start
+from .opening import HistoryReach, Start
 from .reading import FileReader
 
 _JOB, _LOOK, _COMPARE = "schedule.open", "schedule.look", "schedule.compare"
@@ -26,7 +26,7 @@ _JOB, _LOOK, _COMPARE = "schedule.open", "schedule.look", "schedule.compare"
 
 class Opener(QObject):
     opened = Signal(object, object)
-    """An `Opened`, and None or the `Rival` to show beside it."""
+    """An `Opened`, and None or the `ComparisonSchedule` to show beside it."""
     usual_opened = Signal(object)
     usual_failed = Signal(str)
     compared = Signal(object)
@@ -71,7 +71,7 @@ class Opener(QObject):
         self._beside = None
         self._list()
 
-    def ask_rival(self, beside: Plan) -> None:
+    def ask_compared(self, beside: Plan) -> None:
         self._beside = beside
         self._list()
 
@@ -86,15 +86,15 @@ class Opener(QObject):
     ) -> None:
         workspace = self._workspace
 
-        def work(progress: Progress) -> tuple[Opened, Rival | None]:
+        def work(progress: Progress) -> tuple[Opened, ComparisonSchedule | None]:
             opened = load(progress)
             if other is None:
                 return opened, None
-            return opened, opening.rival(workspace, other, opened.outcome.plan, progress)
+            return opened, opening.compared(workspace, other, opened.outcome.plan, progress)
 
         self._context.jobs.start(_JOB, title, work, self._receive)
 
-    def _receive(self, result: tuple[Opened, Rival | None]) -> None:
+    def _receive(self, result: tuple[Opened, ComparisonSchedule | None]) -> None:
         self._context.jobs.void(_COMPARE)
         self.opened.emit(*result)
 
@@ -112,7 +112,7 @@ class Opener(QObject):
     def _stop_usual(self) -> None:
         self.usual_failed.emit("Starting one was cancelled.")
 
-    def _show_new(self, reach: Reach) -> None:
+    def _show_new(self, reach: HistoryReach) -> None:
         dialog = NewDialog(self._context, reach, self._start, self._widget)
         dialog.chosen.connect(self.start)
         dialog.open()
@@ -141,8 +141,8 @@ class Opener(QObject):
 
     def _compare(self, version: Version) -> None:
         if self._beside is not None:
-            work = partial(opening.rival, self._workspace, version, self._beside)
-            self._context.jobs.start(_COMPARE, "Comparing", work, self._receive_rival)
+            work = partial(opening.compared, self._workspace, version, self._beside)
+            self._context.jobs.start(_COMPARE, "Comparing", work, self._receive_compared)
 
-    def _receive_rival(self, rival: Rival) -> None:
-        self.compared.emit(rival)
+    def _receive_compared(self, compared: ComparisonSchedule) -> None:
+        self.compared.emit(compared)

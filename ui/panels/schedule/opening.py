@@ -10,7 +10,7 @@ from hqdesk.core.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.formats.options import ReadOptions
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.scheduling.apply_forecast import handed_days
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.scheduling.library import Draft, Version, open_draft, open_schedule
 from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.plan import Plan
@@ -28,7 +28,7 @@ from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
 
 from ...context import OfferedPlan
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Opened
 
 USUAL_DAYS = 2
@@ -45,7 +45,7 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Reach:
+class HistoryReach:
     """From when a schedule can start."""
 
     first: int
@@ -55,13 +55,13 @@ class Reach:
     """After `last`, the levels at the start are projected."""
 
 
-def reach(workspace: Workspace, _progress: Progress) -> Reach:
+def reach(workspace: Workspace, _progress: Progress) -> HistoryReach:
     span = workspace.measured_span()
     if span is None:
         raise InputError(
             "A schedule starts from measured levels and flows, and there are none yet."
         )
-    return Reach(*span, present_moment(workspace) is not None, latest_start(workspace))
+    return HistoryReach(*span, present_moment(workspace) is not None, latest_start(workspace))
 
 
 def usual(workspace: Workspace, progress: Progress) -> Opened:
@@ -94,11 +94,11 @@ def started(workspace: Workspace, start: Start, progress: Progress) -> Opened:
 
 
 def start_for(
-    workspace: Workspace, handover: Handover, step_s: int | None, progress: Progress
+    workspace: Workspace, forecast_inputs: ForecastInputs, step_s: int | None, progress: Progress
 ) -> tuple[Start, Timeline] | None:
     """The new schedule that covers most of a handover's days."""
     cascade = workspace.cascade
-    period = handed_days(handover, cascade.zone)
+    period = handed_days(forecast_inputs, cascade.zone)
     if (timeline := days_to_cover(workspace, period, step_s or cascade.step_s)) is None:
         return None
     days = round((timeline.end - timeline.start) / DAY)
@@ -125,18 +125,22 @@ def from_file(workspace: Workspace, path: Path, options: ReadOptions, progress: 
     return replace(_opened(workspace, read.river, read.plan), name=path.stem)
 
 
-def offered(workspace: Workspace, offer: OfferedPlan, _progress: Progress) -> tuple[Opened, Rival]:
+def offered(
+    workspace: Workspace, offer: OfferedPlan, _progress: Progress
+) -> tuple[Opened, ComparisonSchedule]:
     opened = replace(_opened(workspace, offer.river, offer.plan), name=offer.name)
     only = opened.settings.turbines_only
     other = evaluate(offer.river, offer.other, turbines_only=only, valued_as=offer.plan)
-    return opened, Rival(offer.other_name, other)
+    return opened, ComparisonSchedule(offer.other_name, other)
 
 
-def rival(workspace: Workspace, version: Version, beside: Plan, _progress: Progress) -> Rival:
+def compared(
+    workspace: Workspace, version: Version, beside: Plan, _progress: Progress
+) -> ComparisonSchedule:
     river, plan = open_schedule(workspace, version)
     only = load_watch_settings(workspace).turbines_only
     outcome = evaluate(river, plan, turbines_only=only, valued_as=beside)
-    return Rival(f"{version.name}, version {version.number}", outcome)
+    return ComparisonSchedule(f"{version.name}, version {version.number}", outcome)
 
 
 def _opened(workspace: Workspace, river: River, plan: Plan) -> Opened:

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from hqdesk.core.timeline import local_time
 from hqdesk.scheduling.problem import keeps_strategic
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.simulation.buffer import CAP_H
 
 from ...context import Context
@@ -27,15 +27,15 @@ from .peaking_view import KEEP_MEANING
 from .words import counted
 
 _AIMS = {
-    Aim.LEAST_WATER: "The same production with least &water",
-    Aim.LOAD: "Meet the &load of the Market sheet with least water",
-    Aim.REVENUE: "Most &revenue at the prices of the Market sheet",
+    Objective.LEAST_WATER: "The same production with least &water",
+    Objective.LOAD: "Meet the &load of the Market sheet with least water",
+    Objective.REVENUE: "Most &revenue at the prices of the Market sheet",
 }
 _ENDINGS = {
-    Ending.NO_LOWER: "No lower than this schedule leaves them",
-    Ending.VALUE: "Free: the water left has a value",
-    Ending.START: "Back where they started",
-    Ending.PLAN: "Where this schedule leaves them",
+    TerminalCondition.NO_LOWER: "No lower than this schedule leaves them",
+    TerminalCondition.VALUE: "Free: the water left has a value",
+    TerminalCondition.START: "Back where they started",
+    TerminalCondition.PLAN: "Where this schedule leaves them",
 }
 
 
@@ -59,14 +59,14 @@ class OptimizeDialog(NumberDialog):
         super().__init__("Optimize", intro, "Optimize", parent, 620)
         self._units, self._editor = context.units, editor
         self._plants = context.workspace.cascade.plants
-        self.aims = {aim: QRadioButton(text, self) for aim, text in _AIMS.items()}
+        self.aims = {objective: QRadioButton(text, self) for objective, text in _AIMS.items()}
         aims = QVBoxLayout()
         aims.setSpacing(2)
         for button in self.aims.values():
             aims.addWidget(button)
-        self.ending = QComboBox(self)
-        self.ending.addItems(list(_ENDINGS.values()))
-        self.ending.setCurrentIndex(list(_ENDINGS).index(last.ending))
+        self.terminal_condition = QComboBox(self)
+        self.terminal_condition.addItems(list(_ENDINGS.values()))
+        self.terminal_condition.setCurrentIndex(list(_ENDINGS).index(last.terminal_condition))
         value = "" if last.water_value is None else f"{last.water_value:g}"
         self.water_value = NumberField("Value of the water left", self, value)
         terms = editor.plan.terms
@@ -88,7 +88,7 @@ class OptimizeDialog(NumberDialog):
         self.gentle.setChecked(terms.keeps_peaking)
         self.gentle.setVisible(any(plant.hydropeaking.given for plant in self._plants))
         self.form.addRow(aims)
-        self.form.addRow("Levels at the &end", self.ending)
+        self.form.addRow("Levels at the &end", self.terminal_condition)
         self.form.addRow("&Value of water left", self.water_value)
         options = QVBoxLayout()
         options.setSpacing(2)
@@ -99,7 +99,7 @@ class OptimizeDialog(NumberDialog):
         none = all(last.least_buffer_h.get(plant.id) == 0 for plant in self._plants)
         self.form.addRow(self._plant_table(last, {} if none else last.least_buffer_h))
 
-        self.aims[last.aim].setChecked(True)
+        self.aims[last.objective].setChecked(True)
         self.safe.setChecked(not none)
         self._follow_aim()
         self.strategic.setChecked(keeps_strategic(plan, last))
@@ -107,11 +107,14 @@ class OptimizeDialog(NumberDialog):
         for button in self.aims.values():
             button.toggled.connect(self._follow_aim)
         self.safe.toggled.connect(self._enable_buffers)
-        self.aims[last.aim].setFocus()
+        self.aims[last.objective].setFocus()
 
     @property
-    def aim(self) -> Aim:
-        return next((aim for aim, button in self.aims.items() if button.isChecked()), Aim.LOAD)
+    def objective(self) -> Objective:
+        return next(
+            (objective for objective, button in self.aims.items() if button.isChecked()),
+            Objective.LOAD,
+        )
 
     def conclude(self) -> None:
         buffers, levels = {}, {}
@@ -121,10 +124,10 @@ class OptimizeDialog(NumberDialog):
                 buffers[plant.id] = hours
             if (level := self._end_level_m(row)) is not None:
                 levels[plant.id] = level
-        usual, keep = Request(self.aim), self.strategic.isChecked()
+        usual, keep = Request(self.objective), self.strategic.isChecked()
         request = Request(
-            self.aim,
-            list(_ENDINGS)[self.ending.currentIndex()],
+            self.objective,
+            list(_ENDINGS)[self.terminal_condition.currentIndex()],
             self.water_value.number(0) if self.water_value.isEnabled() else None,
             None if keep == keeps_strategic(self._editor.plan, usual) else keep,
             levels,
@@ -177,7 +180,7 @@ class OptimizeDialog(NumberDialog):
         return scroller
 
     def _follow_aim(self) -> None:
-        self.water_value.setEnabled(self.aim is Aim.REVENUE)
+        self.water_value.setEnabled(self.objective is Objective.REVENUE)
 
     def _enable_buffers(self) -> None:
         for field in self.buffers:

@@ -11,12 +11,12 @@ from hqdesk.core.progress import Progress
 from hqdesk.scheduling.optimizing import optimize_plan
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.request import Aim, Ending, Request
+from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.river import River
 
 from ...context import Context
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Editor
 from .optimize_dialog import OptimizeDialog
 from .peaking_view import keep_targets
@@ -67,7 +67,11 @@ class Optimizer(QObject):
         if new.water_value != old.water_value:
             self._request = replace(self._request, water_value=new.water_value)
             if new.water_value is not None:
-                self._request = replace(self._request, aim=Aim.REVENUE, ending=Ending.VALUE)
+                self._request = replace(
+                    self._request,
+                    objective=Objective.REVENUE,
+                    terminal_condition=TerminalCondition.VALUE,
+                )
         if new.keeps_release != old.keeps_release:
             self._request = replace(self._request, keep_strategic=None)
         self._terms = new
@@ -86,9 +90,9 @@ class Optimizer(QObject):
         )
         self.running_changed.emit(True)
 
-    def _receive(self, rival: Rival) -> None:
+    def _receive(self, compared: ComparisonSchedule) -> None:
         self.running_changed.emit(False)
-        self.found.emit(rival)
+        self.found.emit(compared)
 
     def _fail(self, error: Exception) -> None:
         self.running_changed.emit(False)
@@ -103,17 +107,19 @@ class Optimizer(QObject):
         self.running_changed.emit(False)
 
     def _follow_settings(self) -> None:
-        picture, editor = self._context.watch.picture, self._editor
-        if picture is not None and picture.settings != editor.settings:
-            ranges = picture.proposed_ranges | picture.settings.ranges
+        snapshot, editor = self._context.watch.snapshot, self._editor
+        if snapshot is not None and snapshot.settings != editor.settings:
+            ranges = snapshot.proposed_ranges | snapshot.settings.ranges
             lows = {name: low for name, (low, _) in ranges.items() if name in editor.usual_buffer_h}
-            editor.judge_by(picture.settings, editor.usual_buffer_h | lows)
+            editor.judge_by(snapshot.settings, editor.usual_buffer_h | lows)
 
 
 def _asking(request: Request, outcome: Outcome) -> Plan:
     return outcome.plan.with_terms(request=request)
 
 
-def _optimized(river: River, plan: Plan, request: Request, progress: Progress) -> Rival:
+def _optimized(
+    river: River, plan: Plan, request: Request, progress: Progress
+) -> ComparisonSchedule:
     result = optimize_plan(river, plan, request, progress)
-    return Rival("Optimized", result.outcome, result, plan)
+    return ComparisonSchedule("Optimized", result.outcome, result, plan)

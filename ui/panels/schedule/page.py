@@ -16,7 +16,7 @@ from ...widgets.empty_state import EmptyState
 from .draft_offer import DraftOffer
 
 if TYPE_CHECKING:
-    from .comparison import Rival
+    from .comparison import ComparisonSchedule
     from .desk import Desk
     from .editor import Opened
 
@@ -49,20 +49,20 @@ class SchedulePage(Page):
             self._open_usual()
 
     def may_close(self) -> bool:
-        return self.desk is None or self.desk.keeper.may_close()
+        return self.desk is None or self.desk.autosaver.may_close()
 
     def clean_up(self) -> None:
         if self.desk is not None:
-            self.desk.keeper.release()
+            self.desk.autosaver.release()
 
     def _begin(self, _nothing: None) -> None:
-        from .handover_bar import HandoverBar
+        from .forecast_bar import ForecastBar
         from .opener import Opener
 
         self.opener = opener = Opener(self.context, self)
-        self.handover = HandoverBar(self.context, opener, self)
-        self.handover.dismissed.connect(self._focus_grid)
-        self._column.insertWidget(1, self.handover)
+        self.forecast_inputs = ForecastBar(self.context, opener, self)
+        self.forecast_inputs.dismissed.connect(self._focus_grid)
+        self._column.insertWidget(1, self.forecast_inputs)
         opener.opened.connect(self._show)
         opener.usual_opened.connect(self._show_usual)
         opener.usual_failed.connect(self._explain)
@@ -83,14 +83,14 @@ class SchedulePage(Page):
 
     def _may_replace(self) -> bool:
         desk = self.desk
-        return desk is None or (self._is_usual and desk.editor.untouched and desk.rival is None)
+        return desk is None or (self._is_usual and desk.editor.untouched and desk.compared is None)
 
     def _show_usual(self, opened: "Opened") -> None:
         if self._may_replace():
             self._show(opened, None)
             self._is_usual = True
 
-    def _show(self, opened: "Opened", rival: "Rival | None") -> None:
+    def _show(self, opened: "Opened", compared: "ComparisonSchedule | None") -> None:
         from .desk import Desk
 
         if self.desk is None:
@@ -98,16 +98,16 @@ class SchedulePage(Page):
             self.message.hide()
             self._column.addWidget(self.desk, 1)
             self.desk.show()
-        elif self.desk.keeper.may_leave():
+        elif self.desk.autosaver.may_leave():
             self.desk.editor.open(opened)
         else:
             return
         self._is_usual = False
         if opened.draft:
             self.offer.withdraw(opened.draft)
-        if rival is not None:
-            self.desk.editor.then(partial(self.desk.compare_with, rival))
-        self.handover.follow(self.desk.editor, opened)
+        if compared is not None:
+            self.desk.editor.then(partial(self.desk.compare_with, compared))
+        self.forecast_inputs.follow(self.desk.editor, opened)
         self._focus_grid()
 
     def _focus_grid(self) -> None:

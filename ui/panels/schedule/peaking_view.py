@@ -14,7 +14,7 @@ from hqdesk.simulation.hydropeaking_text import plant_names
 from ...context import Context
 from ...widgets.label import ElidedLabel, tooltip_text
 from ...widgets.peaking_table import MISSED, PeakingTable
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Editor
 
 KEEP_MEANING = (
@@ -29,7 +29,7 @@ class PeakingView(QWidget):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
-        self._rival: Rival | None = None
+        self._compared: ComparisonSchedule | None = None
         self.status = ElidedLabel("", "caption", self)
         self.keep = QCheckBox("&Targets as limits", self)
         self.keep.setToolTip(tooltip_text(KEEP_MEANING))
@@ -49,8 +49,8 @@ class PeakingView(QWidget):
         for signal in (editor.changed, context.plant_changed, context.units_changed):
             signal.connect(self._refresh)
 
-    def show_rival(self, rival: Rival | None) -> None:
-        self._rival = rival
+    def show_compared(self, compared: ComparisonSchedule | None) -> None:
+        self._compared = compared
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -63,12 +63,12 @@ class PeakingView(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        context, plan, rival = self._context, self._editor.plan, self._rival
+        context, plan, compared = self._context, self._editor.plan, self._compared
         cascade, row = context.workspace.cascade, context.plant_index
         found = Swings.of(self._editor.outcome.simulation).peaking
         beside = []
-        if rival is not None and rival.timeline == plan.timeline:
-            beside = [(rival.label, Swings.of(rival.outcome.simulation).peaking)]
+        if compared is not None and compared.timeline == plan.timeline:
+            beside = [(compared.label, Swings.of(compared.outcome.simulation).peaking)]
         columns = []
         for place, day in enumerate(found.days):
             hours = found.known_h[row, place]

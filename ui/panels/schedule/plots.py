@@ -18,7 +18,7 @@ from ...theme import Role
 from ...units import Measure
 from ...widgets.card import Card
 from ...widgets.label import ElidedLabel
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Editor
 from .entries import Entry, put
 from .grid_card import GridCard
@@ -45,7 +45,7 @@ class PlotCard(Card):
     def __init__(self, context: Context, editor: Editor, sheets: GridCard, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor, self._sheets = context, editor, sheets
-        self._rival: Rival | None = None
+        self._compared: ComparisonSchedule | None = None
         self._stress: Stress | None = None
         self._column = self._edited_column()
         self._market = self._terse = False
@@ -82,7 +82,7 @@ class PlotCard(Card):
         self.tabs.currentChanged.connect(self._show_view)
         editor.opened.connect(self._start_afresh)
         editor.changed.connect(self._draw)
-        editor.lane.drained.connect(self._catch_up)
+        editor.queue.drained.connect(self._catch_up)
         sheets.focus_moved.connect(self._follow_grid)
         context.plant_changed.connect(self._follow_grid)
         self._draw()
@@ -91,8 +91,8 @@ class PlotCard(Card):
     def plot(self) -> StepPlot:
         return self.river if self.tabs.currentIndex() else self.plant
 
-    def show_rival(self, rival: Rival | None) -> None:
-        self._rival = rival
+    def show_compared(self, compared: ComparisonSchedule | None) -> None:
+        self._compared = compared
         self._redraw()
 
     def show_stress(self, stress: Stress | None) -> None:
@@ -120,7 +120,7 @@ class PlotCard(Card):
         self.river.show_panel("price", roomy)
 
     def _start_afresh(self) -> None:
-        self._rival = self._stress = None
+        self._compared = self._stress = None
         for plot in (self.plant, self.river):
             plot.clear()
             plot.show_all()
@@ -155,7 +155,7 @@ class PlotCard(Card):
         if old.line != self._column.line:
             self._draw()
         self._behind = True
-        if not self._editor.lane.busy:  # or the plot would be painted twice for each entry
+        if not self._editor.queue.busy:  # or the plot would be painted twice for each entry
             self._catch_up()
 
     def _catch_up(self) -> None:
@@ -203,10 +203,16 @@ class PlotCard(Card):
 
     def _both(self, panel: str, read: _Read, at_edges: bool = False) -> None:
         draw = self.plot.set_line if at_edges else self.plot.set_steps
-        timeline, rival = self._editor.plan.timeline, self._rival
+        timeline, compared = self._editor.plan.timeline, self._compared
         draw(panel, Role.SIMULATED, timeline.edges, read(self._editor.outcome), _MINE)
-        if rival is not None:
-            draw(panel, rival.role, rival.edges_beside(timeline), read(rival.outcome), rival.label)
+        if compared is not None:
+            draw(
+                panel,
+                compared.role,
+                compared.edges_beside(timeline),
+                read(compared.outcome),
+                compared.label,
+            )
 
     def _draw_power(self) -> None:
         plan = self._editor.plan

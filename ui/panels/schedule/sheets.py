@@ -13,8 +13,8 @@ from hqdesk.scheduling.lines import Field, Line
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.peaking import PEAKING_KINDS
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.violations import Breach
 from hqdesk.simulation.river import River
+from hqdesk.simulation.violations import Violation
 
 from ...units import Measure, Units
 
@@ -95,10 +95,10 @@ class Column:
         symbol = self.symbol(units)
         return f"{self.label} ({symbol})" if self.label and symbol else self.label or symbol
 
-    def shows(self, breach: Breach) -> bool:
-        if self.kinds is not None and breach.kind not in self.kinds:
+    def shows(self, violation: Violation) -> bool:
+        if self.kinds is not None and violation.kind not in self.kinds:
             return False
-        return not (self.line and self.line.field.of_unit) or self.line.row == breach.unit
+        return not (self.line and self.line.field.of_unit) or self.line.row == violation.unit
 
 
 def columns_of(sheet: Sheet, cascade: Cascade, expanded: Collection[int]) -> list[Column]:
@@ -206,7 +206,11 @@ def _start_columns() -> list[Column]:
     level = Measure.LEVEL
     return [
         Column(
-            "Level", "Start", level, lambda o: o.plan.past.forebay_m[:, -1], write=with_start_level
+            "Level",
+            "Start",
+            level,
+            lambda o: o.plan.initial.forebay_m[:, -1],
+            write=with_start_level,
         ),
         Column("Level", "Min", level, lambda o: o.plan.min_level_m[:, 0]),
         Column("Level", "Max", level, lambda o: o.plan.max_level_m[:, 0]),

@@ -10,16 +10,16 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.stress import Stress, StressCase, stress
-from hqdesk.scheduling.workflow import past_surprises_m3s
+from hqdesk.scheduling.workflow import past_forecast_errors_m3s
 
 from ...context import Context
 from ...widgets.label import ElidedLabel
 from ...widgets.table import Cell, Table
-from .comparison import Rival
+from .comparison import ComparisonSchedule
 from .editor import Editor
 from .words import shortened
 
-_JOB, _HISTORY_JOB = "schedule.stress", "schedule.surprises"
+_JOB, _HISTORY_JOB = "schedule.stress", "schedule.forecast_errors"
 _PAUSE_MS = 200  # so that it does not slow steady typing
 _LONGEST_NAME = 16
 _MEANING = "The chance that the level goes over or under a limit if the flows stay as scheduled."
@@ -35,8 +35,8 @@ class StressView(QWidget):
     def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
-        self._rival: Rival | None = None
-        self._surprises: list[Floats] | None = None
+        self._compared: ComparisonSchedule | None = None
+        self._forecast_errors: list[Floats] | None = None
         self._found: list[tuple[Outcome, Stress]] = []
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._rows: list[int] = []
@@ -69,21 +69,23 @@ class StressView(QWidget):
     def of(self, outcome: Outcome) -> Stress | None:
         return next((found for tested, found in self._found if tested is outcome), None)
 
-    def show_rival(self, rival: Rival | None) -> None:
-        self._rival = rival
+    def show_compared(self, compared: ComparisonSchedule | None) -> None:
+        self._compared = compared
         self._test()
 
     def _read_history(self) -> None:
         context, editor = self._context, self._editor
         context.jobs.void(_JOB)
-        self._surprises, self._found = None, []
+        self._forecast_errors, self._found = None, []
         self.table.set_rows([], [])
         self.status.setText("Testing…")
-        work = partial(past_surprises_m3s, context.workspace, editor.river, editor.plan.timeline)
+        work = partial(
+            past_forecast_errors_m3s, context.workspace, editor.river, editor.plan.timeline
+        )
         context.jobs.start(_HISTORY_JOB, "", work, self._take_history, self._fail, quiet=True)
 
-    def _take_history(self, surprises: list[Floats]) -> None:
-        self._surprises = surprises
+    def _take_history(self, forecast_errors: list[Floats]) -> None:
+        self._forecast_errors = forecast_errors
         self._test()
 
     def _test_soon(self) -> None:
@@ -92,11 +94,11 @@ class StressView(QWidget):
         self.changed.emit()
 
     def _test(self) -> None:
-        if self._surprises is not None:
+        if self._forecast_errors is not None:
             outcomes = [self._editor.outcome]
-            if self._rival is not None and self._rival.timeline == self._editor.plan.timeline:
-                outcomes.append(self._rival.outcome)
-            work = partial(_tested, outcomes, self._surprises, self.percent.value())
+            if self._compared is not None and self._compared.timeline == self._editor.plan.timeline:
+                outcomes.append(self._compared.outcome)
+            work = partial(_tested, outcomes, self._forecast_errors, self.percent.value())
             self._context.jobs.start(_JOB, "", work, self._show, self._fail, quiet=True)
 
     def _fail(self, error: Exception) -> None:
@@ -129,26 +131,31 @@ class StressView(QWidget):
 
 
 def _tested(
-    outcomes: list[Outcome], surprises: list[Floats], percent: float, _progress: Progress
+    outcomes: list[Outcome], forecast_errors: list[Floats], percent: float, _progress: Progress
 ) -> list[tuple[Outcome, Stress]]:
     return [
-        (each, stress(each.simulation, surprises, percent, each.plan.terms.inflow_surprises_m3s))
+        (
+            each,
+            stress(each.simulation, forecast_errors, percent, each.plan.terms.forecast_errors_m3s),
+        )
         for each in outcomes
     ]
 
 
 def _chance(case: StressCase, row: int, stress: Stress) -> Cell:
-    surprises = stress.surprises[row]
+    forecast_errors = stress.forecast_errors[row]
 
     def share(chance: float) -> str:
-        return "" if not surprises else "< 1 % " if chance < 0.01 else f"{100 * chance:.0f} % "
+        return (
+            "" if not forecast_errors else "< 1 % " if chance < 0.01 else f"{100 * chance:.0f} % "
+        )
 
     sides = ((case.chance_high[row], "over"), (case.chance_low[row], "under"))
     parts = [share(chance) + side for chance, side in sides if chance > 0]
-    basis = f"{_MEANING} {_BY_PAST} {surprises} past periods."
+    basis = f"{_MEANING} {_BY_PAST} {forecast_errors} past periods."
     if row in stress.forecast:
-        basis = f"{_MEANING} {_BY_FORECAST} {surprises} scenarios."
-    elif not surprises:
+        basis = f"{_MEANING} {_BY_FORECAST} {forecast_errors} scenarios."
+    elif not forecast_errors:
         basis = "The history is too short to give a chance, so this is only yes or no."
-    parts = parts or ["0 %" if surprises else "within"]
+    parts = parts or ["0 %" if forecast_errors else "within"]
     return Cell("\n".join(parts), tooltip=basis, whole_text=", ".join(parts))

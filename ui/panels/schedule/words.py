@@ -7,7 +7,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import HOUR, Timeline, local_time
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.request import Aim
+from hqdesk.scheduling.request import Objective
 from hqdesk.scheduling.terms import Terms
 from hqdesk.scheduling.text import headline
 from hqdesk.simulation.hydropeaking_text import plant_names
@@ -16,9 +16,9 @@ from ...units import Units, number_text
 from ...widgets.table import Cell
 
 _AIMS = {
-    Aim.LEAST_WATER: "the same production with least water",
-    Aim.LOAD: "to meet the load with least water",
-    Aim.REVENUE: "most revenue",
+    Objective.LEAST_WATER: "the same production with least water",
+    Objective.LOAD: "to meet the load with least water",
+    Objective.REVENUE: "most revenue",
 }
 
 
@@ -58,14 +58,14 @@ def terms_notes(terms: Terms, cascade: Cascade) -> list[str]:
     """What it was optimized for, what outlooks have handed over, and what was assumed."""
     notes = []
     if (request := terms.request) is not None:
-        notes.append(f"Its aim is {_AIMS[request.aim]}.")
+        notes.append(f"Its aim is {_AIMS[request.objective]}.")
         if kept := [
             f"{plant.label} {hours:g} h"
             for plant in cascade.plants
             if (hours := request.least_buffer_h.get(plant.id))
         ]:
             notes.append(f"It is held to these least buffers: {', '.join(kept)}.")
-    if rows := [cascade.ids.index(name) for name in terms.inflow_surprises_m3s]:
+    if rows := [cascade.ids.index(name) for name in terms.forecast_errors_m3s]:
         notes.append(
             f"The stress test has a forecast's scenarios for {plant_names(cascade, rows)}."
         )
@@ -80,7 +80,7 @@ def _against_the_first(outcome: Outcome) -> str:
     """While the load is only assumed, a miss is no violation, but it is worth knowing."""
     plan = outcome.plan
     more = (outcome.simulation.power_mw.sum(0) - plan.load_mw).sum() * plan.timeline.step_h
-    if outcome.breaches or not (plan.terms.load_assumed and abs(more) >= 1):
+    if outcome.violations or not (plan.terms.load_assumed and abs(more) >= 1):
         return ""
     side = "more" if more > 0 else "less"
     return f" Produces {number_text(abs(more))} MWh {side} than at first."

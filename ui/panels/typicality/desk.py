@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
-from hqdesk.typicality.comparable import Settings
+from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.consequences import losses
 from hqdesk.typicality.effects import Effects, effects_of
 from hqdesk.typicality.flags import Judgement
@@ -109,7 +109,7 @@ class Desk(QObject):
             self.set_quantity(key[1])
         self._context.set_day(day)
 
-    def save_settings(self, settings: Settings) -> None:
+    def save_settings(self, settings: TypicalitySettings) -> None:
         self._unsaved.append(partial(save_settings, settings=settings))
         self._save()
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from hqdesk.core.timeline import day_text
-from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, Settings
+from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, TypicalitySettings
 from hqdesk.typicality.flags import Status
 from hqdesk.typicality.workflow import Survey
 
@@ -31,7 +31,7 @@ _KINDS = {"Weekends apart": "weekend", "Each weekday apart": "weekday", "All ali
 class Heading(QWidget):
     def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
         super().__init__(parent)
-        self._context, self._desk, default = context, desk, Settings()
+        self._context, self._desk, default = context, desk, TypicalitySettings()
         self._shown: Survey | None = None
         self.bar = Controls([], self)
         self.previous = self._arrow("Previous day", "Alt+Left")
@@ -151,7 +151,7 @@ class Heading(QWidget):
         return button
 
     def _save(self) -> None:
-        self._desk.save_settings(Settings(**self.bar.values(), **self.settings.values()))
+        self._desk.save_settings(TypicalitySettings(**self.bar.values(), **self.settings.values()))
 
     def _go_back(self) -> None:
         self.picker.set_day(self._context.day - timedelta(1))

@@ -5,7 +5,7 @@ from functools import partial
 from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
 from hqdesk.typicality.notes import WHOLE_RIVER, Note
-from hqdesk.typicality.reasons import Unit, clock_text, rarity
+from hqdesk.typicality.reasons import SeriesUnit, clock_text, rarity
 from hqdesk.typicality.text import Amounts, span_text
 from hqdesk.typicality.workflow import NOUNS, Key, Survey
 
@@ -24,7 +24,7 @@ def measure_of(quantity: str) -> Measure:
     return _MEASURES.get(quantity, Measure.FLOW)
 
 
-def unit_of(units: Units, quantity: str) -> Unit:
+def unit_of(units: Units, quantity: str) -> SeriesUnit:
     return _unit(units, measure_of(quantity))
 
 
@@ -32,8 +32,8 @@ def amounts(units: Units) -> Amounts:
     return Amounts(_unit(units, Measure.LEVEL), _unit(units, Measure.VOLUME))
 
 
-def _unit(units: Units, measure: Measure) -> Unit:
-    return Unit(units.symbol(measure), units.to_si(measure, 1.0), units.decimals(measure))
+def _unit(units: Units, measure: Measure) -> SeriesUnit:
+    return SeriesUnit(units.symbol(measure), units.to_si(measure, 1.0), units.decimals(measure))
 
 
 def caption(units: Units, quantity: str) -> str:

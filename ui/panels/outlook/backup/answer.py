@@ -2,7 +2,7 @@
 
 import math
 
-from hqdesk.season.backup_rule import Comparison
+from hqdesk.season.backup_rule import BackupComparison
 
 from ....units import number_text
 from ....widgets.analysis import Answer, Tile
@@ -10,7 +10,7 @@ from ..season.sourced import sentence
 from .panes import comparison_pane, demand_pane, rule_pane, week_pane
 
 
-def backup_answer(found: Comparison, month: int) -> Answer:
+def backup_answer(found: BackupComparison, month: int) -> Answer:
     record, fleet = found.record, found.fleet
     decimals = int(fleet.ramp_mw < 10) + int(fleet.ramp_mw < 1)
     what = "its production stands for the net demand, and " * record.is_production

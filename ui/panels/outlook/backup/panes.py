@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from hqdesk.season.backup import DAYS, HOURS
-from hqdesk.season.backup_rule import STATE_NAMES, Comparison
+from hqdesk.season.backup_rule import STATE_NAMES, BackupComparison
 from hqdesk.season.fourier import Times
 from hqdesk.season.reservoir import WEEK_H
 
@@ -21,7 +21,7 @@ _CLOCK = Axis("Time of day", kind="clock", span=(0, HOURS), named=False)
 _MOST_DOTS = 1500
 
 
-def comparison_pane(found: Comparison) -> Pane:
+def comparison_pane(found: BackupComparison) -> Pane:
     held = found.held_out
     months = found.record.clock.month.to_numpy()[held]
     seen, hours = np.unique(months, return_counts=True)
@@ -46,7 +46,7 @@ def comparison_pane(found: Comparison) -> Pane:
     )
 
 
-def rule_pane(found: Comparison, name: str, month: int) -> Pane:
+def rule_pane(found: BackupComparison, name: str, month: int) -> Pane:
     ramps, outputs = found.rules[name].ramps, found.fleet.outputs_mw
     day = ramps[_middle_day(month) * len(ramps) // DAYS].astype(float)
     y = Axis("Output, MW", _decimals(found))
@@ -69,7 +69,7 @@ def rule_pane(found: Comparison, name: str, month: int) -> Pane:
     )
 
 
-def week_pane(found: Comparison, month: int) -> Pane:
+def week_pane(found: BackupComparison, month: int) -> Pane:
     clock, held = found.record.clock, np.flatnonzero(found.held_out)
     away = np.abs(clock.day_of_year.to_numpy()[held] - _middle_day(month))
     # A week that is held out whole comes first, and of those the nearest from a midnight.
@@ -93,7 +93,7 @@ def week_pane(found: Comparison, month: int) -> Pane:
     )
 
 
-def demand_pane(found: Comparison, month: int) -> Pane:
+def demand_pane(found: BackupComparison, month: int) -> Pane:
     record, quantiles = found.record, next(iter(found.rules.values())).model.quantiles
     known, times, day = np.isfinite(record.demand_mw), record.times, _middle_day(month)
     curves = quantiles.at(Times.cycle(DAYS, HOURS)).reshape(-1, DAYS, HOURS)
@@ -136,5 +136,5 @@ def _middle_day(month: int) -> int:
     return (date(2001, month, 15) - date(2001, 1, 1)).days
 
 
-def _decimals(found: Comparison) -> int:
+def _decimals(found: BackupComparison) -> int:
     return int(found.fleet.ramp_mw < 10) + int(found.fleet.ramp_mw < 1)

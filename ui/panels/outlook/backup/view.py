@@ -13,8 +13,8 @@ from hqdesk.season.backup_rule import (
     MOST_HARMONICS,
     MOST_STEPS,
     USUAL_STEPS,
-    Comparison,
-    Request,
+    BackupComparison,
+    BackupRequest,
     compare_rules,
 )
 from hqdesk.storage.workspace import Workspace
@@ -62,18 +62,18 @@ class BackupView(SourcedAnalysis):
         self.start("Working out the backup rule", work)
 
     def show_result(self, result: object) -> None:
-        assert isinstance(result, Comparison)
+        assert isinstance(result, BackupComparison)
         self.show_settings({"capacity_mw": result.fleet.outputs_mw[-1]})
         super().show_result(result)
 
-    def describe(self, result: Comparison) -> Answer:
+    def describe(self, result: BackupComparison) -> Answer:
         return backup_answer(result, self.values()["month"])
 
 
 def _work(
     source: Workspace | Path, options: ReadOptions, edits: dict[str, int], progress: Progress
-) -> Comparison:
-    request = Request(**edits)
+) -> BackupComparison:
+    request = BackupRequest(**edits)
     if isinstance(source, Workspace):
         record = demand_of_workspace(source, progress=progress.part(0, 0.3))
     else:

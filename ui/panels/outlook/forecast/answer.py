@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import day_text
 from hqdesk.forecast.ahead import Forecast, scenarios
 from hqdesk.forecast.scoring import BANDS, LeadScores
-from hqdesk.forecast.workflow import CASES, Outlook
+from hqdesk.forecast.workflow import CASES, InflowForecast
 
 from ....units import NO_VALUE, Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile
@@ -22,7 +22,7 @@ _DAY_AXIS = Axis("Day", kind="date", named=False)
 
 
 def forecast_answer(
-    outlook: Outlook, days: int, units: Units, leads: LeadScores | None, more: Sequence[Pane]
+    outlook: InflowForecast, days: int, units: Units, leads: LeadScores | None, more: Sequence[Pane]
 ) -> Answer:
     forecast, record = outlook.forecast.first(days), outlook.record
     flows = Flows(units, float(np.abs(forecast.band_m3s(0.8)).mean()))
@@ -37,7 +37,7 @@ def forecast_answer(
     )
 
 
-def _sentence(outlook: Outlook, forecast: Forecast, flows: Flows) -> str:
+def _sentence(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> str:
     days, mean = len(forecast.days), float(forecast.expected_m3s.mean())
     first = day_text(forecast.first_day)
     when = f"on {first}" if days == 1 else f"over the {days} days from {first}"
@@ -89,7 +89,7 @@ def _skill_tiles(leads: LeadScores | None, days: int, units: Units) -> list[Tile
 
 
 def _figure(
-    title: str, outlook: Outlook, forecast: Forecast, flows: Flows, marks: Sequence[Mark]
+    title: str, outlook: InflowForecast, forecast: Forecast, flows: Flows, marks: Sequence[Mark]
 ) -> Figure:
     """The marks are on the days that `_ahead` gives, under what was measured and what is usual."""
     days = len(forecast.days)
@@ -118,7 +118,7 @@ def _ahead(forecast: Forecast) -> Floats:
     return forecast.first_day.toordinal() + np.arange(len(forecast.days), dtype=float)
 
 
-def _fan(outlook: Outlook, forecast: Forecast, flows: Flows) -> Pane:
+def _fan(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> Pane:
     x = _ahead(forecast)
     bands = [
         Band(
@@ -147,7 +147,7 @@ def _fan(outlook: Outlook, forecast: Forecast, flows: Flows) -> Pane:
     )
 
 
-def _scenarios(outlook: Outlook, forecast: Forecast, flows: Flows) -> Pane:
+def _scenarios(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> Pane:
     cases = scenarios([forecast], CASES)[:, 0]
     cases = cases[np.argsort(cases.mean(1))]
     names = [f"Case {number}" for number in range(1, CASES + 1)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hqdesk.forecast.models import DEFAULT, PERSISTENCE
-from hqdesk.forecast.ranking import League
+from hqdesk.forecast.ranking import ModelRanking
 from hqdesk.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
 
 from ....units import Units
@@ -12,21 +12,21 @@ from ....widgets.figure import Axis, Band, Bars, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .flows import Flows
 
-ACCURACY, LEAGUE, ERRORS, MEMORY = "Accuracy", "League table", "Errors", "Memory"
+ACCURACY, RANKING, ERRORS, MEMORY = "Accuracy", "League table", "Errors", "Memory"
 
 
-def score_panes(league: League | None, model: str, units: Units, pending: str) -> list[Pane]:
+def score_panes(ranking: ModelRanking | None, model: str, units: Units, pending: str) -> list[Pane]:
     """`pending` says why something is not there yet."""
-    panes = {title: Pane(title, pending) for title in (ACCURACY, LEAGUE, ERRORS, MEMORY)}
-    if league and league.leads:
-        flows = Flows(units, league.leads.rmse[0])
-        panes[ACCURACY] = _accuracy(league.leads, flows)
-        if league.scores:
-            panes[LEAGUE] = _league(league, flows, pending)
-        if chosen := next((each for each in league.scores if each.model.name == model), None):
-            panes[ERRORS] = _errors(league, chosen, flows)
-        if league.orders:
-            panes[MEMORY] = _memory(league.orders, flows)
+    panes = {title: Pane(title, pending) for title in (ACCURACY, RANKING, ERRORS, MEMORY)}
+    if ranking and ranking.leads:
+        flows = Flows(units, ranking.leads.rmse[0])
+        panes[ACCURACY] = _accuracy(ranking.leads, flows)
+        if ranking.scores:
+            panes[RANKING] = _ranking(ranking, flows, pending)
+        if chosen := next((each for each in ranking.scores if each.model.name == model), None):
+            panes[ERRORS] = _errors(ranking, chosen, flows)
+        if ranking.orders:
+            panes[MEMORY] = _memory(ranking.orders, flows)
     return list(panes.values())
 
 
@@ -56,7 +56,7 @@ def _accuracy(leads: LeadScores, flows: Flows) -> Pane:
     )
 
 
-def _league(league: League, flows: Flows, pending: str) -> Pane:
+def _ranking(ranking: ModelRanking, flows: Flows, pending: str) -> Pane:
     rows: list[list[Cell | str]] = [
         [
             Cell(score.model.title, tooltip=score.model.description),
@@ -65,12 +65,12 @@ def _league(league: League, flows: Flows, pending: str) -> Pane:
             Cell.number(score.autocorrelation[0], 2, tooltip="Near 0 if no pattern is left over."),
             _note(score),
         ]
-        for score in league.scores
+        for score in ranking.scores
     ]
-    to_come = f" Still to come: {len(league.waiting)}. {pending}" if league.waiting else ""
+    to_come = f" Still to come: {len(ranking.waiting)}. {pending}" if ranking.waiting else ""
     return Pane(
-        LEAGUE,
-        f"Typical error one day ahead, with {league.method} hidden in turn; the median is shown. "
+        RANKING,
+        f"Typical error one day ahead, with {ranking.method} hidden in turn; the median is shown. "
         f"High flows are two standard deviations above their year's mean. "
         f"The gain is on “tomorrow as today”.{to_come}",
         headers=[
@@ -83,7 +83,7 @@ def _league(league: League, flows: Flows, pending: str) -> Pane:
             "",
         ],
         rows=rows,
-        bold_rows=[at for at, score in enumerate(league.scores) if score.model is DEFAULT],
+        bold_rows=[at for at, score in enumerate(ranking.scores) if score.model is DEFAULT],
     )
 
 
@@ -93,8 +93,8 @@ def _note(score: Score) -> str:
     return {DEFAULT: "in use", PERSISTENCE: "the one to beat"}.get(score.model, "")
 
 
-def _errors(league: League, score: Score, flows: Flows) -> Pane:
-    measured, forecast = flows.shown(league.series.flow_m3s), flows.shown(score.forecasts_m3s)
+def _errors(ranking: ModelRanking, score: Score, flows: Flows) -> Pane:
+    measured, forecast = flows.shown(ranking.series.flow_m3s), flows.shown(score.forecasts_m3s)
     known = np.isfinite(measured + forecast)
     ends = np.array([measured[known].min(), measured[known].max()])
     against: list[Mark] = [
@@ -118,7 +118,7 @@ def _errors(league: League, score: Score, flows: Flows) -> Pane:
             Figure("Autocorrelation", Axis("Days apart"), Axis("Autocorrelation", 2), pattern),
         ],
         ["Hidden", f"Error, {flows.symbol}"],
-        [[f.name, flows.cell(e)] for f, e in zip(league.folds, score.by_fold, strict=True)],
+        [[f.name, flows.cell(e)] for f, e in zip(ranking.folds, score.by_fold, strict=True)],
         columns=2,
     )
 

@@ -11,8 +11,8 @@ from hqdesk.core.errors import InputError
 from hqdesk.data.daily_record import DailyInflows
 from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT, models_for
-from hqdesk.forecast.ranking import League
-from hqdesk.forecast.workflow import RiverOutlook, forecast_river
+from hqdesk.forecast.ranking import ModelRanking
+from hqdesk.forecast.workflow import RiverForecast, forecast_river
 
 from ....context import Context, ShellAction
 from ....new_day import NewDay
@@ -22,7 +22,7 @@ from ....widgets.date_edit import DateEdit
 from ....widgets.label import Label
 from ....widgets.source_picker import SourcePicker
 from .answer import forecast_answer
-from .score_panes import ERRORS, LEAGUE, MEMORY, score_panes
+from .score_panes import ERRORS, MEMORY, RANKING, score_panes
 from .work import Found, of_file, of_plant, scored_further
 
 _SCORING, _SENDING = "forecast.scores", "forecast.send"
@@ -48,7 +48,7 @@ class ForecastView(Analysis):
         }
         plant = Field("plant", "Plant", context.plant_index, choices)
         super().__init__(context, "inflow forecast", [plant, *_FIELDS], (), parent)
-        self.league: League | None = None
+        self.ranking: ModelRanking | None = None
         self._inflows: DailyInflows | None = None
         self._day: date | None = None
         """None follows the record's end."""
@@ -83,7 +83,7 @@ class ForecastView(Analysis):
     def refresh(self) -> None:
         path, values, workspace = self.source.path, self.values(), self.context.workspace
         if self._asked() != self._subject:
-            self._subject, self.league = self._asked(), None
+            self._subject, self.ranking = self._asked(), None
         self._stop_scoring()
         self._is_stale = False
         self.controls.set_shown("plant", path is None)
@@ -113,10 +113,10 @@ class ForecastView(Analysis):
         self._score()
 
     def describe(self, result: Found) -> Answer:
-        values, units, league = self.values(), self.context.units, self.league
-        panes = score_panes(league, values["model"], units, self._pending)
+        values, units, ranking = self.values(), self.context.units, self.ranking
+        panes = score_panes(ranking, values["model"], units, self._pending)
         return forecast_answer(
-            result.outlook, values["days"], units, league.leads if league else None, panes
+            result.outlook, values["days"], units, ranking.leads if ranking else None, panes
         )
 
     def show_failure(self, error: Exception) -> None:
@@ -183,19 +183,19 @@ class ForecastView(Analysis):
 
     def _score(self) -> None:
         """The bands always, but the league only while somebody looks at it."""
-        league, title = self.league, self.tabs.tabText(self.tabs.currentIndex())
-        is_wanted = league is None or (league.waiting and title in (LEAGUE, ERRORS, MEMORY))
+        ranking, title = self.ranking, self.tabs.tabText(self.tabs.currentIndex())
+        is_wanted = ranking is None or (ranking.waiting and title in (RANKING, ERRORS, MEMORY))
         if self.result is None or self._is_scoring or not is_wanted:
             return
         self._is_scoring = True
         self._explain("Scoring on hidden years…")
-        work = partial(scored_further, self.result.outlook.record, league)
+        work = partial(scored_further, self.result.outlook.record, ranking)
         self.context.jobs.start(
             _SCORING, "Scoring the forecast", work, self._take_scores, self._no_scores, self._halt
         )
 
-    def _take_scores(self, league: League) -> None:
-        self.league, self._is_scoring = league, False
+    def _take_scores(self, ranking: ModelRanking) -> None:
+        self.ranking, self._is_scoring = ranking, False
         self.present()
         self._score()
 
@@ -222,8 +222,8 @@ class ForecastView(Analysis):
         work = partial(forecast_river, workspace, found.inflows, workspace.cascade.ids, days, first)
         self.context.jobs.start(_SENDING, "Forecasting every plant", work, self._hand_over)
 
-    def _hand_over(self, river: RiverOutlook) -> None:
-        self.context.send_to_schedule(river.handover())
+    def _hand_over(self, river: RiverForecast) -> None:
+        self.context.send_to_schedule(river.forecast_inputs())
         if river.failures:
             count = len(river.failures)
             self.context.complain(f"Plants left without a forecast: {count}. {river.failures[0]}")

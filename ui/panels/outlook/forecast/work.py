@@ -8,15 +8,15 @@ from hqdesk.core.progress import Progress
 from hqdesk.data.daily_record import DailyInflows, DailyRecord, daily_inflows, record_of_file
 from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT
-from hqdesk.forecast.ranking import League
-from hqdesk.forecast.workflow import Outlook, forecast_record, forecast_river
+from hqdesk.forecast.ranking import ModelRanking
+from hqdesk.forecast.workflow import InflowForecast, forecast_record, forecast_river
 from hqdesk.formats.options import ReadOptions
 from hqdesk.storage.workspace import Workspace
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    outlook: Outlook
+    outlook: InflowForecast
     inflows: DailyInflows | None = None
     """Of a workspace, kept so that another plant or day needs no new reading."""
 
@@ -40,11 +40,13 @@ def of_plant(
     return Found(river.plants[plant_id], inflows)
 
 
-def scored_further(record: DailyRecord, league: League | None, progress: Progress) -> League:
+def scored_further(
+    record: DailyRecord, ranking: ModelRanking | None, progress: Progress
+) -> ModelRanking:
     """One more step, so that the page fills as the slow models come in."""
-    if league is None:
-        return League.of(record).with_leads(MOST_DAYS, progress)
-    if league.orders is None:
-        quick = [model for model in league.waiting if not (model.is_slow or model is DEFAULT)]
-        return league.with_models(quick, progress.part(0, 0.8)).with_orders(progress.part(0.8, 1))
-    return league.with_models(league.waiting[:1], progress)
+    if ranking is None:
+        return ModelRanking.of(record).with_leads(MOST_DAYS, progress)
+    if ranking.orders is None:
+        quick = [model for model in ranking.waiting if not (model.is_slow or model is DEFAULT)]
+        return ranking.with_models(quick, progress.part(0, 0.8)).with_orders(progress.part(0.8, 1))
+    return ranking.with_models(ranking.waiting[:1], progress)

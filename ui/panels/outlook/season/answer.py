@@ -3,7 +3,7 @@
 from hqdesk.core.timeline import day_text
 from hqdesk.season.objectives import Demand
 from hqdesk.season.text import basis_text, check_text
-from hqdesk.season.workflow import Season
+from hqdesk.season.workflow import SeasonResult
 
 from ....units import Units, number_text
 from ....widgets.analysis import Answer, Tile
@@ -13,7 +13,7 @@ from .showing import Showing
 from .sourced import sentence
 
 
-def season_answer(season: Season, units: Units) -> Answer:
+def season_answer(season: SeasonResult, units: Units) -> Answer:
     show, now, record = Showing(season, units), season.now, season.record
     year, week, _ = record.today.isocalendar()
     value = number_text(now.water_value, 2)
@@ -34,7 +34,9 @@ def season_answer(season: Season, units: Units) -> Answer:
         beside = f"with {number_text(now.backup_mw, int(now.backup_mw < 100))} MW of backup"
     else:
         beside = f"{number_text(now.release_mw * 168 / 1000, 1)} GWh, with the plants below"
-    gain = "saves in backup and shortage" if isinstance(season.system.aim, Demand) else "earns"
+    gain = (
+        "saves in backup and shortage" if isinstance(season.system.objective, Demand) else "earns"
+    )
     tiles = [
         Tile(
             "Release this week",

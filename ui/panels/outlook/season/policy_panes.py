@@ -55,7 +55,9 @@ def week_pane(show: Showing) -> Pane:
 def policy_pane(show: Showing) -> Pane:
     release = show.amounts(show.season.policy.release_mw)
     span = float(release.min()), float(release.max())
-    rest = " Backup covers the rest of the demand." * isinstance(show.season.system.aim, Demand)
+    rest = " Backup covers the rest of the demand." * isinstance(
+        show.season.system.objective, Demand
+    )
     return Pane(
         "Policy",
         "The release by time of year and by how full the reservoir is (%), for each inflow state."

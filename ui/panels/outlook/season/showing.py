@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hqdesk.core.arrays import Floats
 from hqdesk.season.reservoir import WEEKS
-from hqdesk.season.workflow import Season, state_names
+from hqdesk.season.workflow import SeasonResult, state_names
 
 from ....units import Measure, Units, number_text
 from ....widgets.figure import Axis, Lines
@@ -24,7 +24,7 @@ STATE_LOOKS = (("other", (2, 2)), ("other", ()), ("accent", ()), ("accent", (2, 
 class Showing:
     """Water shows as a flow if the record is one, and otherwise as power."""
 
-    season: Season
+    season: SeasonResult
     units: Units
 
     @property

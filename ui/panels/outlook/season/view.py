@@ -9,9 +9,9 @@ from hqdesk.core.progress import Progress
 from hqdesk.formats.options import ReadOptions
 from hqdesk.season.objectives import Demand
 from hqdesk.season.record import record_of_file, record_of_workspace, season_plants
-from hqdesk.season.request import MOST_HARMONICS, Request
+from hqdesk.season.request import MOST_HARMONICS, SeasonRequest
 from hqdesk.season.reservoir import MOST_STEPS
-from hqdesk.season.workflow import Season, season_policy
+from hqdesk.season.workflow import SeasonResult, season_policy
 from hqdesk.storage.workspace import Workspace
 
 from ....context import Context
@@ -27,7 +27,7 @@ def _power(key: str, label: str, least: float, tip: str) -> Field:
 
 _SETTINGS = (
     Field(
-        "aim",
+        "objective",
         "Aim",
         "revenue",
         {"Earn the most": "revenue", "Meet a demand": "demand"},
@@ -119,20 +119,22 @@ class SeasonView(SourcedAnalysis):
     def refresh(self) -> None:
         path, edits = self.source.path, dict(self.edits)
         self.controls.set_shown("plant", path is None)
-        if edits.get("aim") == "revenue":
+        if edits.get("objective") == "revenue":
             edits = {key: value for key, value in edits.items() if key not in _OF_DEMAND}
         source = self.context.workspace if path is None else path
-        work = partial(_work, source, self.source.options, self.values()["plant"], Request(**edits))
+        work = partial(
+            _work, source, self.source.options, self.values()["plant"], SeasonRequest(**edits)
+        )
         self.start("Working out the season policy", work)
 
     def show_result(self, result: object) -> None:
-        assert isinstance(result, Season)
-        record, aim, lake = result.record, result.system.aim, result.system.lake
-        demand = aim if isinstance(aim, Demand) else None
+        assert isinstance(result, SeasonResult)
+        record, objective, lake = result.record, result.system.objective, result.system.lake
+        demand = objective if isinstance(objective, Demand) else None
         figures = {key: getattr(demand, key, None) for key in _OF_DEMAND} | {
-            "aim": record.site and ("demand" if demand else "revenue"),
+            "objective": record.site and ("demand" if demand else "revenue"),
             "stored_percent": round(100 * result.now.fill),
-            "shortage_cost": round(min(aim.shortage_cost, 1e8)),
+            "shortage_cost": round(min(objective.shortage_cost, 1e8)),
             "storage_gwh": None if record.site else lake.storage_mwh / 1000,
             "turbines_mw": None if record.site else lake.turbines_mw.max(),
             "mw_per_m3s": result.system.mw_per_unit if record.is_flow and not record.site else None,
@@ -145,12 +147,12 @@ class SeasonView(SourcedAnalysis):
         self.send_button.setVisible(record.site is not None)
         super().show_result(result)
 
-    def describe(self, result: Season) -> Answer:
+    def describe(self, result: SeasonResult) -> Answer:
         return season_answer(result, self.context.units)
 
     def _send(self) -> None:
-        if self.result is not None and (handover := self.result.handover()):
-            self.context.send_to_schedule(handover)
+        if self.result is not None and (forecast_inputs := self.result.forecast_inputs()):
+            self.context.send_to_schedule(forecast_inputs)
 
     def _take_plant(self) -> None:
         self.context.set_plant_index(
@@ -166,8 +168,12 @@ class SeasonView(SourcedAnalysis):
 
 
 def _work(
-    source: Workspace | Path, options: ReadOptions, plant: str, request: Request, progress: Progress
-) -> Season:
+    source: Workspace | Path,
+    options: ReadOptions,
+    plant: str,
+    request: SeasonRequest,
+    progress: Progress,
+) -> SeasonResult:
     if isinstance(source, Workspace):
         record = record_of_workspace(source, plant, progress=progress.part(0, 0.3))
     else:

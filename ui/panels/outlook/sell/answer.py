@@ -44,7 +44,7 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
             "Reliability achieved",
             percent(policy.reliability.weakest).removesuffix(" %"),
             "%",
-            f"{percent(decision.attitude.reliability)} asked of each limit",
+            f"{percent(decision.risk_preferences.reliability)} asked of each limit",
             "How often the weakest limit holds on fresh inflows, if nobody adjusts the plan. "
             f"It is {policy.reliability.weakest_limit or 'never broken'}.",
         ),

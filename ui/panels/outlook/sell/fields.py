@@ -1,12 +1,12 @@
 """The controls of sell or hold."""
 
-from hqdesk.trading.decision import Attitude
+from hqdesk.trading.decision import RiskPreferences
 from hqdesk.trading.question import MOST_DAYS
 
 from ....units import Measure
 from ....widgets.controls import Field
 
-_USUAL = Attitude()
+_USUAL = RiskPreferences()
 FIELDS = (
     Field(
         "demand_mw",

@@ -7,7 +7,7 @@ from textwrap import wrap
 import numpy as np
 
 from hqdesk.core.arrays import Floats
-from hqdesk.trading.decision import Policy
+from hqdesk.trading.decision import SalesPolicy
 from hqdesk.trading.text import comparison, percent, short_day
 from hqdesk.trading.workflow import SellStudy
 
@@ -35,7 +35,7 @@ class Panes:
 
     def sales(self) -> Pane:
         decision, x = self.study.decision, self._x
-        policy, water = decision.with_option, np.full(len(x), decision.attitude.water_value)
+        policy, water = decision.with_option, np.full(len(x), decision.risk_preferences.water_value)
         met = decision.demand_mwh - policy.purchases_mwh
         marks: list[Bars | Lines] = [
             Bars("Demand", x, met, "neutral", opacity=0.35),
@@ -140,7 +140,7 @@ class Panes:
 
     def trial(self) -> Pane:
         money = f", {self.study.question.currency}".rstrip(", ")
-        scores: dict[str, Callable[[Policy], Cell]] = {
+        scores: dict[str, Callable[[SalesPolicy], Cell]] = {
             f"Sales less purchases{money}": lambda each: Cell.number(each.revenue.mean()),
             "With the water left": lambda each: Cell.number(each.net.mean()),
             "The same, worst 5 %": lambda each: Cell.number(each.worst_net),
@@ -224,7 +224,7 @@ class Panes:
         )
 
     @property
-    def _policies(self) -> tuple[Policy, Policy]:
+    def _policies(self) -> tuple[SalesPolicy, SalesPolicy]:
         return self.study.decision.with_option, self.study.decision.without_option
 
     @property

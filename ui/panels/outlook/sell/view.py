@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 from hqdesk.core.progress import Progress
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.storage.workspace import Workspace
-from hqdesk.trading.decision import Attitude
+from hqdesk.trading.decision import RiskPreferences
 from hqdesk.trading.question import Question, SellRequest
 from hqdesk.trading.workflow import EXAMPLE, SellStudy, answer, pose
 
@@ -25,7 +25,7 @@ from .fields import FIELDS, SETTINGS
 class SellView(SourcedAnalysis):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(context, "selling plan", FIELDS, SETTINGS, parent)
-        self._posed: dict[tuple[date, int], Question] = {}
+        self._questions: dict[tuple[date, int], Question] = {}
         """By the date and the number of days, so that a new setting needs no new forecast."""
         self._demand_mw: float | None = None
         self._end_levels_m: dict[str, float] = {}
@@ -55,7 +55,7 @@ class SellView(SourcedAnalysis):
         self.refresh()
 
     def start_afresh(self) -> None:
-        self._demand_mw, self._end_levels_m, self._posed = None, {}, {}
+        self._demand_mw, self._end_levels_m, self._questions = None, {}, {}
         super().start_afresh()
 
     def refresh(self) -> None:
@@ -64,14 +64,14 @@ class SellView(SourcedAnalysis):
             station = self.result.question.system.stations[self._row()]
             lowest, highest = station.min_level_m[-1], station.max_level_m[-1]
             self._end_levels_m[station.id] = min(max(level, lowest), highest)
-        attitude = Attitude(
+        risk_preferences = RiskPreferences(
             values["reliability"] / 100,
             values["risk_aversion"] / 100,
             values["shortage_factor"],
             self.edits.get("water_value"),
         )
         request = SellRequest(
-            attitude,
+            risk_preferences,
             values["days"],
             self._demand_mw,
             dict(self._end_levels_m),
@@ -79,8 +79,8 @@ class SellView(SourcedAnalysis):
             self.market.options,
         )
         source = self.source.path or self.context.workspace
-        posed, key = self._posed, (self.context.workspace.yesterday(), request.days)
-        work = partial(_work, source, self.source.options, request, posed, key)
+        questions, key = self._questions, (self.context.workspace.yesterday(), request.days)
+        work = partial(_work, source, self.source.options, request, questions, key)
         self.start("Working out when to sell", work)
 
     def show_result(self, result: object) -> None:
@@ -97,7 +97,7 @@ class SellView(SourcedAnalysis):
         self.controls.set_shown("plant", len(names) > 1)
         self.controls.set_shown("demand_mw", True)
         self.controls.set_value("demand_mw", decision.demand_mwh.sum() / system.hours.sum())
-        self.show_settings({"water_value": decision.attitude.water_value})
+        self.show_settings({"water_value": decision.risk_preferences.water_value})
         is_own = self.source.path is None
         if is_own:
             self.controls.set_values({"plant": self.context.plant.id})
@@ -123,7 +123,7 @@ class SellView(SourcedAnalysis):
         return sell_answer(result, self._row(), self.context.units)
 
     def _follow_data(self) -> None:
-        self._posed = {}
+        self._questions = {}
         super()._follow_data()
 
     def _row(self) -> int:
@@ -169,18 +169,18 @@ class SellView(SourcedAnalysis):
 
     def _send(self) -> None:
         if self.result is not None:
-            self.context.send_to_schedule(self.result.handover())
+            self.context.send_to_schedule(self.result.forecast_inputs())
 
 
 def _work(
     source: Workspace | Path,
     options: ReadOptions,
     request: SellRequest,
-    posed: dict[tuple[date, int], Question],
+    questions: dict[tuple[date, int], Question],
     key: tuple[date, int],
     progress: Progress,
 ) -> SellStudy:
-    if (question := posed.get(key)) is None:
-        question = posed[key] = pose(source, request, options, progress.part(0, 0.5))
+    if (question := questions.get(key)) is None:
+        question = questions[key] = pose(source, request, options, progress.part(0, 0.5))
         progress = progress.part(0.5, 1)
     return answer(question, request, progress)

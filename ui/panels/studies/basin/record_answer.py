@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats, finite_median
 from hqdesk.core.timeline import HOUR, day_text, short_day_text
 from hqdesk.studies.basin import text as words
-from hqdesk.studies.basin.sizing import LISTED_SHARES, Sizing, reachable_volume, share_curve
+from hqdesk.studies.basin.sizing import LISTED_SHARES, BasinSizing, reachable_volume, share_curve
 
 from ....units import Units
 from ....widgets.analysis import Answer, Pane, Tile
@@ -22,7 +22,7 @@ _ALONE = (("other", (5, 1.5, 1.5, 1.5)), ("neutral", (4, 1.5)), ("measured", (1,
 _DASHES = (4, 2)
 
 
-def record_answer(sizing: Sizing, units: Units, day: date | None) -> Answer:
+def record_answer(sizing: BasinSizing, units: Units, day: date | None) -> Answer:
     """Unless `day` is in the record, the day shown is one that just needs the chosen basin."""
     volume = Scale.of_volume(units, sizing.chosen_m3 or sizing.largest_m3)
     flow = Scale.of_flow(units, finite_median(sizing.before.mean_flow_m3s, 1))
@@ -70,11 +70,11 @@ def record_answer(sizing: Sizing, units: Units, day: date | None) -> Answer:
     return Answer(words.sizing_sentence(sizing, volume.text), sizing.title, tiles, panes, notes)
 
 
-def _telling_day(sizing: Sizing) -> int:
+def _telling_day(sizing: BasinSizing) -> int:
     return int(np.nanargmin(np.minimum(np.abs(sizing.volume_m3 - sizing.chosen_m3), 1e300)))
 
 
-def _curve(sizing: Sizing, volume: Scale) -> Pane:
+def _curve(sizing: BasinSizing, volume: Scale) -> Pane:
     def line(label: str, volumes: Floats, colour: str, dashes: tuple[float, ...]) -> Lines:
         shares, ordered = share_curve(volumes)
         # Each volume holds from the share before its own.
@@ -104,7 +104,7 @@ def _curve(sizing: Sizing, volume: Scale) -> Pane:
     )
 
 
-def _day_by_day(sizing: Sizing, volume: Scale, flow: Scale, day: int) -> Pane:
+def _day_by_day(sizing: BasinSizing, volume: Scale, flow: Scale, day: int) -> Pane:
     x, needed = _ordinals(sizing), volume.shown(sizing.volume_m3)
     y = np.where(np.isinf(needed), 1.1 * volume.shown(sizing.largest_m3), needed)
     basin = np.full((1, 2), volume.shown(sizing.chosen_m3))
@@ -133,7 +133,7 @@ def _day_by_day(sizing: Sizing, volume: Scale, flow: Scale, day: int) -> Pane:
     return Pane("Day by day", f"{told} Click a dot below to see another day.", figures, columns=2)
 
 
-def _compared(sizing: Sizing, flow: Scale) -> Pane:
+def _compared(sizing: BasinSizing, flow: Scale) -> Pane:
     x, figures = _ordinals(sizing), []
     for indicator, target, scale, name in (
         ("surge_ratio", "max_surge_ratio", Scale("", 1, 2), "Surge ratio"),
@@ -158,7 +158,7 @@ def _compared(sizing: Sizing, flow: Scale) -> Pane:
     return Pane("With and without", told, figures, columns=2)
 
 
-def _listed(sizing: Sizing, volume: Scale, flow: Scale) -> Pane:
+def _listed(sizing: BasinSizing, volume: Scale, flow: Scale) -> Pane:
     heads = ["Day", *map(flow.head, ("Low", "High")), "Ratio"]
     heads += [f"{flow.head('Gradient')}/h", volume.head("Needs"), "Targets"]
     was, rows, chosen = sizing.before, [], sizing.chosen_m3
@@ -185,5 +185,5 @@ def _listed(sizing: Sizing, volume: Scale, flow: Scale) -> Pane:
     )
 
 
-def _ordinals(sizing: Sizing) -> Floats:
+def _ordinals(sizing: BasinSizing) -> Floats:
     return np.array([day.toordinal() for day in sizing.days], float)

@@ -11,7 +11,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.studies.basin.day import BasinDay, DayInputs, basin_day
 from hqdesk.studies.basin.factors import FACTORS
 from hqdesk.studies.basin.screening import Screening, screen
-from hqdesk.studies.basin.sizing import Sizing
+from hqdesk.studies.basin.sizing import BasinSizing
 from hqdesk.studies.basin.source import YEAR
 from hqdesk.studies.basin.workflow import (
     STUDY,
@@ -93,7 +93,7 @@ class BasinView(Analysis):
         )
 
     def show_result(self, result: object) -> None:
-        if isinstance(result, Sizing):
+        if isinstance(result, BasinSizing):
             inputs = run_inputs(result, self._request)
             unset = [
                 *_PERIOD * (not self._own_period),
@@ -189,7 +189,7 @@ class BasinView(Analysis):
                 self._renew()
 
     def _follow_day(self) -> None:
-        if isinstance(self.result, Sizing):
+        if isinstance(self.result, BasinSizing):
             self.present()
 
     def _renew(self) -> None:

@@ -5,7 +5,7 @@ from datetime import date
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSlider, QWidget
 
-from hqdesk.studies.dam.design import REPORT_LAYOUTS, Layout
+from hqdesk.studies.dam.design import REPORT_LAYOUTS, DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.workflow import DamStudy
@@ -41,7 +41,7 @@ class AlternativesBar(QWidget):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self._own: tuple[Layout, ...] = ()
+        self._own: tuple[DamLayout, ...] = ()
         tip = "Leccardi's dams were drawn for the Doubs at Châtelot, and suit a river of its size."
         self.sets = _combo("Dams to compare", tip, self)
         self.sets.addItems(["Variations of the sized dam", "Leccardi's A1, A2 and A5"])
@@ -57,7 +57,7 @@ class AlternativesBar(QWidget):
     def draws_power(self) -> bool:
         return self.drawn.currentIndex() == 1
 
-    def show_layouts(self, layouts: tuple[Layout, ...]) -> None:
+    def show_layouts(self, layouts: tuple[DamLayout, ...]) -> None:
         if layouts not in ((), REPORT_LAYOUTS):
             self._own = layouts
             if self.sets.count() < 3:

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from hqdesk.core.errors import InputError
-from hqdesk.studies.dam.design import HIGHEST_M, MOST_OUTLETS, Layout
+from hqdesk.studies.dam.design import HIGHEST_M, MOST_OUTLETS, DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import MOST_LAYOUTS, DamSettings
 
@@ -47,7 +47,7 @@ class ObjectivesDialog(FormDialog):
 
 
 class _LayoutRow:
-    def __init__(self, layout: Layout, name: str, units: Units, parent: QWidget) -> None:
+    def __init__(self, layout: DamLayout, name: str, units: Units, parent: QWidget) -> None:
         self._layout, self._units = layout, units
         self.name = QLineEdit(name, parent, maxLength=24, placeholderText="Not used")
         self.heights = {key: QDoubleSpinBox(parent, decimals=2) for key in _HEIGHTS}
@@ -58,7 +58,7 @@ class _LayoutRow:
         self.outlets = QSpinBox(parent, minimum=1, maximum=MOST_OUTLETS, value=layout.outlets)
         self.widgets: list[QWidget] = [self.name, *self.heights.values(), self.outlets]
 
-    def layout(self) -> Layout:
+    def layout(self) -> DamLayout:
         """A height that was not touched keeps its digits."""
         heights = {
             key: self._units.to_si(Measure.LEVEL, spin.value())
@@ -73,7 +73,7 @@ class LayoutsDialog(FormDialog):
     chosen = Signal(object)
 
     def __init__(
-        self, layouts: Sequence[Layout], sized: Layout, units: Units, parent: QWidget
+        self, layouts: Sequence[DamLayout], sized: DamLayout, units: Units, parent: QWidget
     ) -> None:
         intro = (
             "Name a row to use it, and clear its name to drop it. Heights are above the river "

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from hqdesk.core.schema import typed
 from hqdesk.studies.dam.settings import DamSettings
-from hqdesk.studies.dam.workflow import Source, run_inputs
+from hqdesk.studies.dam.workflow import FlowSource, run_inputs
 
 from ....widgets.analysis import Analysis
 from ....widgets.source_picker import SourcePicker
@@ -38,9 +38,9 @@ class DamForm(QObject):
         usual = fields.values_of(DamSettings())
         return not self.chosen and usual.items() <= self._view.values().items()
 
-    def source(self) -> Source:
+    def source(self) -> FlowSource:
         plant = self._view.controls.values()["plant"]
-        return Source(self.picker.path, self.picker.options, self._context.workspace, plant)
+        return FlowSource(self.picker.path, self.picker.options, self._context.workspace, plant)
 
     def settings(self) -> DamSettings:
         return fields.settings_of(self._view.values(), self.chosen)

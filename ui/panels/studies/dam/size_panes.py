@@ -9,7 +9,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import SIZED
-from hqdesk.studies.dam.study import EXCEEDED_PERCENT, Comparison, Filling
+from hqdesk.studies.dam.study import EXCEEDED_PERCENT, DamComparison, Filling
 from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units, number_text
@@ -183,7 +183,7 @@ def _size_rows(study: DamStudy, units: Units) -> list[list[Cell | str]]:
     ]
 
 
-def _filling(comparison: Comparison) -> Filling:
+def _filling(comparison: DamComparison) -> Filling:
     filling = comparison.alternatives[SIZED].filling
     assert filling is not None
     return filling

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
-from hqdesk.studies.dam.design import Layout
+from hqdesk.studies.dam.design import DamLayout
 from hqdesk.studies.dam.search import COMPROMISE, Search, try_policies
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.site import Site
@@ -172,7 +172,7 @@ class DamView(Analysis):
             dialog.chosen.connect(self._take_layouts)
             dialog.open()
 
-    def _take_layouts(self, layouts: tuple[Layout, ...]) -> None:
+    def _take_layouts(self, layouts: tuple[DamLayout, ...]) -> None:
         self.form.chosen["layouts"], self._focus = layouts, self.focusWidget()
         if self.form.chosen.get("search_dam") not in [layout.name for layout in layouts]:
             self.form.chosen["search_dam"] = SIZED

@@ -15,13 +15,13 @@ from hqdesk.storage.workspace import Workspace
 from ...context import Context
 from .drafts import draft_lock
 from .editor import Editor
-from .lane import Lane, Turn, Work
 from .save_dialog import SaveDialog
+from .serial_job_queue import SerialJobQueue, Turn, Work
 
 _DRAFT_MS = 400
 
 
-class Keeper(QObject):
+class Autosaver(QObject):
     leaving = Signal()
     """The last chance to hand in an edit."""
 
@@ -29,7 +29,7 @@ class Keeper(QObject):
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
         self._workspace = context.workspace
-        self._lane = Lane(context, "schedule.keep", self)
+        self._queue = SerialJobQueue(context, "schedule.keep", self)
         self._timer = QTimer(self, singleShot=True, interval=_DRAFT_MS)
         self._timer.timeout.connect(self._update_draft)
         self._warned = False
@@ -63,15 +63,15 @@ class Keeper(QObject):
             return False
         self._timer.stop()
         self._discard()
-        self._lane.finish()
+        self._queue.finish()
         return True
 
     def release(self) -> None:
         self._lock.unlock()
 
     def _settle(self) -> None:
-        self._editor.lane.finish()
-        self._lane.finish()
+        self._editor.queue.finish()
+        self._queue.finish()
 
     def _dialog(self, leaving: bool) -> SaveDialog:
         editor = self._editor
@@ -82,7 +82,7 @@ class Keeper(QObject):
         plan = self._editor.plan
         opened = self._editor.version if name.split() == self._editor.name.split() else 0
         work = _work(_stored, self._workspace, plan, name, note, opened)
-        self._lane.add(Turn(lambda: work, partial(self._saved, plan), self._not_saved))
+        self._queue.add(Turn(lambda: work, partial(self._saved, plan), self._not_saved))
 
     def _saved(self, plan: Plan, versions: tuple[Version, Version | None]) -> None:
         version, other = versions
@@ -125,13 +125,13 @@ class Keeper(QObject):
             self._lock.tryLock(0)
         self._written = True
         work = _work(keep_draft, self._workspace, self._key, editor.plan, editor.name)
-        self._lane.add(Turn(lambda: work, None, self._warn, self._key))
+        self._queue.add(Turn(lambda: work, None, self._warn, self._key))
 
     def _discard(self) -> None:
         if self._written:
             self._written = False
             work = _work(discard_draft, self._workspace, self._key)
-            self._lane.add(Turn(lambda: work, None, self._warn, self._key))
+            self._queue.add(Turn(lambda: work, None, self._warn, self._key))
 
     def _warn(self, error: Exception) -> None:
         if not self._warned:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 from hqdesk.core.timeline import Timeline
 from hqdesk.core.units import Wording
 from hqdesk.scheduling.apply_forecast import Taken, handed_days, shared_h, taken
-from hqdesk.scheduling.forecast_inputs import Handover
+from hqdesk.scheduling.forecast_inputs import ForecastInputs
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import Plan
 
@@ -25,15 +25,15 @@ _JOB = "schedule.handover"
 _Better = tuple[Start, Timeline] | None
 
 
-class HandoverBar(QFrame):
+class ForecastBar(QFrame):
     dismissed = Signal()
 
     def __init__(self, context: Context, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._opener = context, opener
         self._editor: Editor | None = None
-        self._offer: tuple[Handover, Start] | None = None
-        self._starting: tuple[Handover, Start] | None = None
+        self._offer: tuple[ForecastInputs, Start] | None = None
+        self._starting: tuple[ForecastInputs, Start] | None = None
         self._unasked = False
         self._undo_label = ""
         self.setObjectName("objection")
@@ -63,54 +63,64 @@ class HandoverBar(QFrame):
 
     def look(self) -> None:
         """A handover waits in the context for as long as a schedule is being opened."""
-        context, handover = self._context, self._context.handover
-        if handover is not None and not (self._opener.busy or context.jobs.is_running(_JOB)):
-            context.handover = None
+        context, forecast_inputs = self._context, self._context.forecast_inputs
+        if forecast_inputs is not None and not (self._opener.busy or context.jobs.is_running(_JOB)):
+            context.forecast_inputs = None
             step_s = self._editor.plan.timeline.step_s if self._editor else None
-            work = partial(opening.start_for, context.workspace, handover, step_s)
-            context.jobs.start(_JOB, "", work, partial(self._receive, handover), quiet=True)
+            work = partial(opening.start_for, context.workspace, forecast_inputs, step_s)
+            context.jobs.start(_JOB, "", work, partial(self._receive, forecast_inputs), quiet=True)
 
     def _follow_jobs(self, job: Job) -> None:
         if not job.cancelling:  # or the workspace may be closing
             self.look()
-        if self._context.handover or self._starting:
+        if self._context.forecast_inputs or self._starting:
             QTimer.singleShot(0, self, self._catch_up)
 
     def _catch_up(self) -> None:
         """If no schedule could be started for it, the open one takes what it can."""
         if self._starting and self._unasked and not self._opener.busy:
-            handover, self._starting = self._starting[0], None
-            self._receive(handover, None)
+            forecast_inputs, self._starting = self._starting[0], None
+            self._receive(forecast_inputs, None)
         self.look()
 
-    def _receive(self, handover: Handover, better: _Better) -> None:
-        editor, own = self._editor, handed_days(handover, self._context.workspace.cascade.zone)
+    def _receive(self, forecast_inputs: ForecastInputs, better: _Better) -> None:
+        editor, own = (
+            self._editor,
+            handed_days(forecast_inputs, self._context.workspace.cascade.zone),
+        )
         now_h = shared_h(own, editor.plan.timeline) if editor else 0
         if better and shared_h(own, better[1]) <= now_h:
             better = None
         if better and not now_h and (editor is None or editor.untouched):
-            self._offer = handover, better[0]
+            self._offer = forecast_inputs, better[0]
             self._start()
             self._unasked = True
         elif editor is not None:
-            self._take(editor, handover, better)
+            self._take(editor, forecast_inputs, better)
         else:
-            self._say(f"Took nothing from {handover.source}, as there is no schedule.", None)
+            self._say(f"Took nothing from {forecast_inputs.source}, as there is no schedule.", None)
 
-    def _take(self, editor: Editor, handover: Handover, better: _Better, first: str = "") -> None:
+    def _take(
+        self, editor: Editor, forecast_inputs: ForecastInputs, better: _Better, first: str = ""
+    ) -> None:
         results: list[Taken] = []
-        work = partial(_operation, handover, self._context.units.wording, results)
-        editor.edit(f"taking {handover.source}", work, partial(self._fail, handover))
-        editor.then(partial(self._tell, handover, better, first, results))
+        work = partial(_operation, forecast_inputs, self._context.units.wording, results)
+        editor.edit(f"taking {forecast_inputs.source}", work, partial(self._fail, forecast_inputs))
+        editor.then(partial(self._tell, forecast_inputs, better, first, results))
 
-    def _fail(self, handover: Handover, error: Exception) -> None:
-        self._context.complain(f"Took nothing from {handover.source}. {error}")
+    def _fail(self, forecast_inputs: ForecastInputs, error: Exception) -> None:
+        self._context.complain(f"Took nothing from {forecast_inputs.source}. {error}")
 
-    def _tell(self, handover: Handover, better: _Better, first: str, results: list[Taken]) -> None:
+    def _tell(
+        self, forecast_inputs: ForecastInputs, better: _Better, first: str, results: list[Taken]
+    ) -> None:
         if results and self._editor is not None:
-            label, text = f"taking {handover.source}", first + results[0].text(handover.source)
+            label, text = (
+                f"taking {forecast_inputs.source}",
+                first + results[0].text(forecast_inputs.source),
+            )
             changed = bool(results[0].things) and self._editor.undo_label == label
-            self._offer = (handover, better[0]) if better else None
+            self._offer = (forecast_inputs, better[0]) if better else None
             self._say(text + " Ctrl+Z takes it back." * changed, better)
             self._undo_label = label * changed
 
@@ -134,6 +144,8 @@ class HandoverBar(QFrame):
             self.hide()
 
 
-def _operation(handover: Handover, wording: Wording, results: list[Taken], now: Outcome) -> Plan:
-    results.append(taken(now.simulation.river, now.plan, handover, wording))
+def _operation(
+    forecast_inputs: ForecastInputs, wording: Wording, results: list[Taken], now: Outcome
+) -> Plan:
+    results.append(taken(now.simulation.river, now.plan, forecast_inputs, wording))
     return results[0].plan

@@ -16,7 +16,8 @@ from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, 
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from hqdesk.core.timeline import Timeline
-from hqdesk.scheduling.violations import Breach
+from hqdesk.scheduling.violations import violation_text
+from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...widgets.ink import CENTRE, RIGHT, text_width, write
@@ -36,7 +37,7 @@ class _Model(QAbstractListModel):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context
-        self.items: Sequence[Breach | str] = ()
+        self.items: Sequence[Violation | str] = ()
         self.timeline = Timeline(0, 1, 1)
 
     def rowCount(self, _parent: _Index = _ROOT) -> int:
@@ -46,7 +47,7 @@ class _Model(QAbstractListModel):
         item, context = self.items[row], self._context
         if isinstance(item, str):
             return item
-        return item.text(context.workspace.cascade, self.timeline, context.units.wording)
+        return violation_text(item, context.workspace.cascade, self.timeline, context.units.wording)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -66,7 +67,7 @@ class _Painter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         tokens, item = self._context.theme.tokens, self._model.items[index.row()]
         what, when, mark = self._model.text(index.row()), "", Mark.OTHER
-        if isinstance(item, Breach):
+        if isinstance(item, Violation):
             (what, _, when), mark = what.rpartition(", "), Mark.of(item)
         box = QRectF(option.rect)
         if option.state & QStyle.StateFlag.State_Selected:
@@ -81,7 +82,7 @@ class _Painter(QStyledItemDelegate):
         write(painter, line, what, tokens.text)
 
 
-class BreachList(QListView):
+class ViolationList(QListView):
     chosen = Signal(object)
 
     def __init__(self, context: Context, name: str, parent: QWidget) -> None:
@@ -108,7 +109,7 @@ class BreachList(QListView):
     def texts(self) -> list[str]:
         return [self._model.text(row) for row in range(len(self._model.items))]
 
-    def show_items(self, items: Sequence[Breach | str], timeline: Timeline) -> None:
+    def show_items(self, items: Sequence[Violation | str], timeline: Timeline) -> None:
         place, row = self.verticalScrollBar().value(), self.currentIndex().row()
         last = self._model.items[row] if row >= 0 else None
         was = self._model.timeline
@@ -117,7 +118,7 @@ class BreachList(QListView):
         self._model.endResetModel()
         if timeline != was:
             self._resume = -1
-        elif isinstance(last, Breach):  # so that F4 goes on from that place in the list
+        elif isinstance(last, Violation):  # so that F4 goes on from that place in the list
             self._resume = min(row, len(items)) - 1
         if place:
             self.doItemsLayout()
@@ -146,7 +147,7 @@ class BreachList(QListView):
                 write(painter, box, "No limit is broken.", colour, 14, align=CENTRE)
 
     def _go(self, index: QModelIndex) -> None:
-        if isinstance(item := self._model.items[index.row()], Breach):
+        if isinstance(item := self._model.items[index.row()], Violation):
             self.chosen.emit(item)
 
     def _copy(self) -> None:

@@ -24,7 +24,7 @@ class Turn:
     """A turn replaces one of the same gesture that is still waiting at the end of the lane."""
 
 
-class Lane(QObject):
+class SerialJobQueue(QObject):
     drained = Signal()
 
     def __init__(self, context: Context, key: str, parent: QObject) -> None:
