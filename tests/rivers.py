@@ -14,7 +14,7 @@ from hqdesk.network.unit import EfficiencyTable, Unit
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import BoundaryConditions, InitialState, Schedule, simulate
 
 START = int(datetime(2024, 3, 4, tzinfo=UTC).timestamp())
@@ -40,7 +40,7 @@ def river(*plants, step_s=HOUR, slope=0.0, tailwaters=None):
         curve = TailwaterModel(Curve((0.0, 100.0), (bed, bed + 100 * slope)))
         tailwater = (tailwaters or {}).get(each.id, curve)
         models[each.id] = PlantModel(each.delay or Delay(), tailwater, PowerModel(20.0))
-    return River.of(Cascade("Test", "UTC", plants), models, step_s)
+    return RiverModel.of(Cascade("Test", "UTC", plants), models, step_s)
 
 
 def run(river, unit_flows, *, inflow=0.0, spill=0.0, below_top=0.5, before=None, **limits):

@@ -18,14 +18,14 @@ from .watch import Watch
 
 if TYPE_CHECKING:
     from hqdesk.scheduling.plan import Plan
-    from hqdesk.simulation.river import River
+    from hqdesk.simulation.river import RiverModel
 
 
 @dataclass(frozen=True)
 class OfferedPlan:
     """A schedule that another page has made, and one to show beside it."""
 
-    river: "River"
+    river: "RiverModel"
     name: str
     plan: "Plan"
     other_name: str

@@ -16,7 +16,7 @@ from hqdesk.network.plant import Plant
 from hqdesk.network.reservoir import Reservoir
 from hqdesk.simulation.model import Curve, PlantModel, UnitFit
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 Models = dict[str, PlantModel]
 
@@ -50,7 +50,7 @@ def fit_shares(cascade: Cascade, records: Records, progress: Progress = SILENT) 
     ]
 
 
-def members(river: River, shares: Sequence[Models]) -> list[River]:
+def members(river: RiverModel, shares: Sequence[Models]) -> list[RiverModel]:
     """Seeded, so always the same. They take the fits in turn."""
     draw, rivers = np.random.default_rng(0), []
     for number in range(MEMBERS if shares else 0):
@@ -60,7 +60,7 @@ def members(river: River, shares: Sequence[Models]) -> list[River]:
             for plant, whole in zip(cascade.plants, river.models, strict=True)
         }
         plants = tuple(replace(p, reservoir=_pool(p.reservoir, draw)) for p in cascade.plants)
-        rivers.append(River.of(replace(cascade, plants=plants), models, river.step_s))
+        rivers.append(RiverModel.of(replace(cascade, plants=plants), models, river.step_s))
     return rivers
 
 

@@ -16,7 +16,7 @@ from hqdesk.network.plant import Delay, Plant
 from hqdesk.simulation.limits import Duties, unit_duties
 from hqdesk.simulation.model import CalibratedRange, Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.simulation.records import Records, gross_head_m
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.tailwater import Tailwater
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
@@ -42,14 +42,14 @@ def fit_river(
     for row, plant in enumerate(cascade.plants):
         progress.report(0.3 + 0.7 * row / len(cascade.plants), f"Fitting {plant.label}")
         models[plant.id] = _fit_plant(cascade, row, records, duties, delays.get(row))
-    local_inflow = measured_local_inflow_m3s(River.of(cascade, models, HOUR), records)
+    local_inflow = measured_local_inflow_m3s(RiverModel.of(cascade, models, HOUR), records)
     for plant, forebay, inflow in zip(cascade.plants, records.forebay_m, local_inflow, strict=True):
         memory_h = best_memory_h(plant.reservoir, forebay, inflow)
         models[plant.id] = replace(models[plant.id], inflow_memory_h=memory_h)
     return models
 
 
-def measured_local_inflow_m3s(river: River, records: Records) -> Floats:
+def measured_local_inflow_m3s(river: RiverModel, records: Records) -> Floats:
     """The local inflow that the records imply, with gaps of up to three hours bridged."""
     longest = records.timeline.steps_in(3)
     outflow, forebay = (

@@ -17,7 +17,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.simulation.limits import unit_duties
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import load_records, measured_period
 from hqdesk.storage.workspace import Workspace
 
@@ -66,7 +66,7 @@ def assess_model(workspace: Workspace, progress: Progress = SILENT) -> ModelFit:
     """The model is fitted first if there is none."""
     cascade, measured = workspace.cascade, measured_period(workspace)
     calibration = current_calibration(workspace, progress.part(0, 0.5))
-    river = River.of(cascade, calibration.plants, HOUR)
+    river = RiverModel.of(cascade, calibration.plants, HOUR)
     progress.report(0.5, "Reading the history")
     recent_first = max(measured[1] - timedelta(days=RECENT_DAYS - 1), measured[0])
     first, last = min(calibration.first, recent_first), max(calibration.last, measured[1])
@@ -96,7 +96,7 @@ def drifts(own: Scores, recent: Scores) -> list[Drift]:
     return found
 
 
-def _residuals(river: River, records: Records, progress: Progress) -> Residuals:
+def _residuals(river: RiverModel, records: Records, progress: Progress) -> Residuals:
     cascade, timeline = river.cascade, records.timeline.part(_LEAD_H, records.timeline.steps)
     duties = unit_duties(cascade, records.timeline, records)
     inflow = measured_local_inflow_m3s(river, records)

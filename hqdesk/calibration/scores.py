@@ -12,7 +12,7 @@ from hqdesk.core.arrays import Floats, finite_mean
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.simulation.limits import unit_duties
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class Scores:
     plants: dict[str, PlantScores]
 
 
-def score_river(river: River, records: Records, first: int, progress: Progress = SILENT) -> Scores:
+def score_river(
+    river: RiverModel, records: Records, first: int, progress: Progress = SILENT
+) -> Scores:
     """Score the hours from `first`. Those before it only give the runs their start."""
     cascade = river.cascade
     duties = unit_duties(cascade, records.timeline, records)

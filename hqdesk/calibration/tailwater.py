@@ -17,7 +17,7 @@ from hqdesk.core.arrays import Floats, bridge_gaps, delayed, finite_mean, polyli
 from hqdesk.core.timeline import HOUR
 from hqdesk.simulation.model import Curve, TailwaterModel
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.tailwater import Tailwater
 
 FREE_RUN_H = 48
@@ -63,7 +63,7 @@ def _follows_rating(model: TailwaterModel) -> bool:
     return 0.5 < sum(model.rating_gain) / (1 - sum(model.memory)) < 1.5
 
 
-def recent_tailwaters(river: River, records: Records) -> River:
+def recent_tailwaters(river: RiverModel, records: Records) -> RiverModel:
     """The river with its tailwaters fitted again on screened hourly records (Rantala, 2.1.5).
 
     The rating curves stay, as a month shows too little of them. So does the whole model of a

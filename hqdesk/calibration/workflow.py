@@ -18,7 +18,7 @@ from hqdesk.core.schema import stored, stored_fields
 from hqdesk.core.timeline import DAY, HOUR, Timeline, day_start, local_time
 from hqdesk.simulation.model import PlantModel
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.screening import screened
 from hqdesk.storage.documents import DocumentType
 from hqdesk.storage.marks import stored_marks
@@ -126,7 +126,7 @@ def tailwater_records(workspace: Workspace, timeline: Timeline) -> Records:
     return Records.of(cascade, load_series(workspace, timeline, names), timeline)
 
 
-def as_reviewed(workspace: Workspace, river: River, period: Timeline) -> River:
+def as_reviewed(workspace: Workspace, river: RiverModel, period: Timeline) -> RiverModel:
     """For a period that is over, the river with the tailwaters that its review has."""
     if (span := workspace.measured_span()) is None or span[1] < period.end:
         return river
@@ -145,7 +145,7 @@ def validate(
     calibration = current_calibration(workspace, progress.part(0, 0.5))
     lead = max(MEMORIES_H) + 24
     records = load_records(workspace, days.part(-lead, days.steps))
-    river = River.of(workspace.cascade, calibration.plants, HOUR)
+    river = RiverModel.of(workspace.cascade, calibration.plants, HOUR)
     return score_river(river, records, lead, progress.part(0.5, 1))
 
 

@@ -1,6 +1,7 @@
 """Arguments that several commands take."""
 
 import argparse
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,18 @@ def day(text: str) -> date:
     if not 1800 <= parsed.year < 2200:
         raise argparse.ArgumentTypeError(f"{text!r} is not between the years 1800 and 2199")
     return parsed
+
+
+def whole(least: int, most: int) -> Callable[[str], int]:
+    """An argument type: a whole number in a range."""
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            problem = f"{text!r} is not a whole number from {least} to {most}"
+            raise argparse.ArgumentTypeError(problem)
+        return int(text)
+
+    return parse
 
 
 def kept_name(text: str) -> str:

@@ -4,13 +4,12 @@ import argparse
 
 import numpy as np
 
+from hqdesk.api import River, inner
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, table
 from hqdesk.core.arrays import finite_mean, finite_median
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import iso_time, time_text
-from hqdesk.monitoring.buffers import buffers
-from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.simulation.buffer import CAP_H, buffer_text
 from hqdesk.storage.workspace import Workspace
 
@@ -29,11 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
-    cascade, first, last = workspace.cascade, arguments.first, arguments.last
-    if first is None and last is None:
-        first = last = workspace.yesterday()
-    stop = arguments.stop or ("turbines" if load_watch_settings(workspace).turbines_only else "all")
-    found = buffers(workspace, first, last, turbines_only=stop == "turbines", progress=progress)
+    result = River(workspace, progress).buffer(arguments.first, arguments.last, stop=arguments.stop)
+    cascade, found, stop = workspace.cascade, inner(result), result.stop
     times = found.timeline.edges[:-1].tolist()
     rows = [["Plant", "Shortest", "At", "Median", "Live error"]]
     plants = {}

@@ -1,31 +1,25 @@
 """`forecast`: daily inflows for up to two weeks, and how well the models do on unseen years."""
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from hqdesk.cli.arguments import day
+from hqdesk.api import River, inner
+from hqdesk.cli.arguments import day, whole
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.cli.reading import add_table_options, add_time_options, read_options
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
-from hqdesk.data.daily_record import DailyRecord, daily_inflows, record_of_file, record_of_workspace
-from hqdesk.forecast.ahead import MOST_DAYS, scenarios
+from hqdesk.data.daily_record import DailyRecord, record_of_file, record_of_workspace
+from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT, MODELS
 from hqdesk.forecast.ranking import ModelRanking, evaluate
+from hqdesk.forecast.record import InflowForecast, forecast_record
+from hqdesk.forecast.results import MOST_CASES, figure_decimals, forecast_fields, ranking_fields
 from hqdesk.forecast.scoring import BANDS
-from hqdesk.forecast.workflow import (
-    MOST_CASES,
-    InflowForecast,
-    figure_decimals,
-    forecast_record,
-    forecast_river,
-)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Forecast daily inflow for up to 14 days, or score the models on held-out years."
-_PERCENTS = (2.5, 10, 25, 50, 75, 90, 97.5)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,10 +27,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("source", type=Path, metavar="SOURCE", help="a file of daily flow, or a workspace")
     add("--plant", metavar="ID", help="of a workspace (default: all; to evaluate, the whole river)")
     add("--natural", action="store_true", help="with the inflow of all the plants above")
-    add("--days", type=_whole(1, MOST_DAYS), metavar="N", help=f"days ahead (default: {MOST_DAYS})")
+    add("--days", type=whole(1, MOST_DAYS), metavar="N", help=f"days ahead (default: {MOST_DAYS})")
     add("--day", type=day, help="the first day to forecast, knowing only the days before it")
-    add("--scenarios", type=_whole(1, MOST_CASES), metavar="N", help="equally likely cases to add")
-    add("--seed", type=_whole(0, 2**32), default=0, metavar="N", help="of the scenarios")
+    add("--scenarios", type=whole(1, MOST_CASES), metavar="N", help="equally likely cases to add")
+    add("--seed", type=whole(0, 2**32), default=0, metavar="N", help="of the scenarios")
     add("--evaluate", action="store_true", help="score forecasts on years that they have not seen")
     names = f"score only this; may be repeated: {', '.join(MODELS)}"
     add("--model", choices=MODELS, action="append", default=[], metavar="NAME", help=names)
@@ -75,52 +69,37 @@ def _record(
 def _forecasts(
     arguments: argparse.Namespace, workspace: Workspace | None, progress: Progress
 ) -> Output:
-    days, reading, fitting = (
-        arguments.days or MOST_DAYS,
-        progress.part(0, 0.3),
-        progress.part(0.3, 1),
-    )
-    outlooks: dict[Any, InflowForecast]
+    days = arguments.days or MOST_DAYS
+    found: dict[Any, InflowForecast]
     if workspace is None:
-        record = _record(arguments, None, reading)
-        outlooks = {None: forecast_record(record, days, arguments.day, fitting)}
+        record = _record(arguments, None, progress.part(0, 0.3))
+        found = {None: forecast_record(record, days, arguments.day, progress.part(0.3, 1))}
     else:
-        ids = [arguments.plant] if arguments.plant else workspace.cascade.ids
-        inflows, natural = daily_inflows(workspace, reading), arguments.natural
-        river = forecast_river(
-            workspace, inflows, ids, days, arguments.day, fitting, natural=natural
+        plants = [arguments.plant] if arguments.plant else None
+        result = River(workspace, progress).forecast(
+            days, first_day=arguments.day, plants=plants, natural=arguments.natural
         )
-        outlooks = river.plants
-        for failure in river.failures:
+        found = inner(result).plants
+        for failure in inner(result).failures:
             warn(failure)
-    forecasts = [outlook.forecast for outlook in outlooks.values()]
-    cases = scenarios(forecasts, arguments.scenarios or 0, arguments.seed).swapaxes(0, 1)
-    entries, texts = [], []
-    for (plant, outlook), drawn in zip(outlooks.items(), cases, strict=True):
-        quantiles = {f"{p:g}": outlook.forecast.quantile_m3s(p / 100) for p in _PERCENTS}
-        entries.append(
-            {
-                "name": outlook.record.title,
-                "plant": plant,
-                "weather": outlook.known.weather,
-                "expected_m3s": outlook.forecast.expected_m3s,
-                "quantiles_m3s": quantiles,
-                "scenarios_m3s": drawn,
-                "remarks": outlook.remarks,
-            }
-        )
-        columns = {"Expected": outlook.forecast.expected_m3s}
-        columns |= {"Low": quantiles["10"], "High": quantiles["90"]}
-        columns |= {f"Case {number}": case for number, case in enumerate(drawn, 1)}
-        digits = figure_decimals(float(abs(quantiles["90"]).max()))
-        rows = [
-            [when, *(f"{values[at]:.{digits}f}" for values in columns.values())]
-            for at, when in enumerate(outlook.forecast.days)
-        ]
-        head = f"{outlook.record.title}: m³/s, from {outlook.known.basis}."
-        texts.append(f"{' '.join([head, *outlook.remarks])}\n\n{table([['Day', *columns], *rows])}")
-    texts.append("Eight days in ten should fall between Low and High.")
-    return Output("\n\n".join(texts), {"days": forecasts[0].days, "forecasts": entries})
+    data = forecast_fields(found, arguments.scenarios or 0, arguments.seed)
+    texts = [*map(_forecast_text, found.values(), data["forecasts"])]
+    return Output(
+        "\n\n".join([*texts, "Eight days in ten should fall between Low and High."]), data
+    )
+
+
+def _forecast_text(found: InflowForecast, fields: dict[str, Any]) -> str:
+    low, high = (fields["quantiles_m3s"][percent] for percent in ("10", "90"))
+    columns = {"Expected": fields["expected_m3s"], "Low": low, "High": high}
+    columns |= {f"Case {n}": case for n, case in enumerate(fields["scenarios_m3s"], 1)}
+    digits = figure_decimals(float(abs(high).max()))
+    rows = [
+        [when, *(f"{values[at]:.{digits}f}" for values in columns.values())]
+        for at, when in enumerate(found.forecast.days)
+    ]
+    head = f"{found.record.title}: m³/s, from {found.known.basis}."
+    return f"{' '.join([head, *found.remarks])}\n\n{table([['Day', *columns], *rows])}"
 
 
 def _scores(
@@ -134,38 +113,7 @@ def _scores(
     for model in models:
         if lacking := [name for name in model.needs if name not in weather]:
             warn(f"{model.name} ran without {' or '.join(lacking)}, which the record lacks")
-    entries = [
-        {
-            "name": score.model.name,
-            "rmse": score.rmse,
-            "rmse_high": score.rmse_high,
-            "rmse_low": score.rmse_low,
-            "gain_percent": score.gain_percent,
-            "uses_tomorrows_weather": score.model.sees_tomorrow and bool(weather),
-            "rmse_by_fold": score.by_fold,
-            "autocorrelation": score.autocorrelation,
-        }
-        for score in ranking.scores
-    ]
-    orders, leads = ranking.orders, ranking.leads
-    data = {
-        "name": record.title,
-        "weather": weather,
-        "folds": [fold.name for fold in ranking.folds],
-        "models": entries,
-        "orders": orders and {"chosen": orders.chosen._asdict(), "rmse": orders.rmse},
-        "leads": leads
-        and {
-            "rmse": leads.rmse,
-            "persistence_rmse": leads.persistence_rmse,
-            "seasonal_rmse": leads.seasonal_rmse,
-            "covered_percent": {
-                f"{band:.0%}"[:-1]: covered
-                for band, covered in zip(BANDS, leads.covered_percent, strict=True)
-            },
-        },
-    }
-    return Output(_ranking_text(record.title, ranking), data)
+    return Output(_ranking_text(record.title, ranking), ranking_fields(record.title, ranking))
 
 
 def _ranking_text(title: str, ranking: ModelRanking) -> str:
@@ -203,14 +151,3 @@ def _ranking_text(title: str, ranking: ModelRanking) -> str:
             table([head, *rows]),
         ]
     return "\n\n".join(parts)
-
-
-def _whole(least: int, most: int) -> Callable[[str], int]:
-    def whole(text: str) -> int:
-        if not (text.isdecimal() and least <= int(text) <= most):
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is not a whole number from {least} to {most}"
-            )
-        return int(text)
-
-    return whole

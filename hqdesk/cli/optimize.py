@@ -2,10 +2,10 @@
 
 import argparse
 import math
-import time
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from hqdesk.api import River, inner
 from hqdesk.cli import schedule_common as common
 from hqdesk.cli.arguments import kept_name
 from hqdesk.cli.output import Output
@@ -14,9 +14,8 @@ from hqdesk.core.progress import Progress
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.library import save_schedule
-from hqdesk.scheduling.optimizing import optimize_plan
-from hqdesk.scheduling.request import Objective, Request, TerminalCondition
-from hqdesk.scheduling.results import period_fields, unmet_target_fields
+from hqdesk.scheduling.request import Objective, TerminalCondition
+from hqdesk.scheduling.results import optimized_fields, period_fields
 from hqdesk.scheduling.text import caveats, optimized_headline
 from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
@@ -28,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_schedule_file(parser)
     parser.add_argument(
         "--aim",
-        choices=[objective.value for objective in Objective],
+        choices=[each.value for each in Objective],
         default=Objective.LEAST_WATER.value,
         help="the same production with least water (default), the load, or most revenue",
     )
@@ -36,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--save", type=kept_name, metavar="NAME", help="keep it in the workspace")
     parser.add_argument(
         "--ending",
-        choices=[terminal_condition.value for terminal_condition in TerminalCondition],
+        choices=[each.value for each in TerminalCondition],
         default=TerminalCondition.NO_LOWER.value,
         help="end levels: no lower than in the file (default), by the water's value, as at the "
         "start, or as in the file",
@@ -74,53 +73,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     if arguments.time_limit is not None and arguments.time_limit <= 0:
         raise InputError("--time-limit must be above zero")
-    limited = progress.within(arguments.time_limit or math.inf)
+    limited = progress.within(arguments.time_limit or math.inf)  # with the reading of the file
     workspace = Workspace.open(arguments.workspace)
-    request = _request(workspace, arguments)
+    request = _request(workspace.cascade, arguments)
     if arguments.out:
         check_target(arguments.out)
     if arguments.save is not None and not arguments.save.strip():
         raise InputError("--save needs a name")
     started = common.read_file(workspace, arguments, progress.part(0, 0.1))
-    river, plan, risks = started.river, started.plan, common.Risks(workspace, arguments, started)
-    request = replace(
-        request,
-        turbines_only=risks.turbines_only,
-        usual_buffer_h=risks.usual_buffer_h,
-        now=time.time(),
-    )
-    result = optimize_plan(river, plan, request, limited.part(0.1, 1))
+    river, plan = started.river, started.plan
+    result, risks = inner(River(workspace, limited.part(0.1, 1)).optimize(started, **request))
     progress.check()
-    before, after, unmet_targets, done = (
-        result.given,
-        result.outcome,
-        unmet_target_fields(result),
-        [],
-    )
-    cost, for_revenue = result.buffer_cost_mwh, request.objective is Objective.REVENUE
-    data = period_fields(workspace, plan.timeline, started.notes) | {
-        "aim": request.objective.value,
-        "status": result.status,
-        "gained_mwh": after.figures.total_mwh - before.figures.total_mwh,
-        "water_left_mwh": result.water_left_mwh,
-        "water_value": result.water_value if for_revenue else None,
-        "gained_value": result.gain if for_revenue else None,
-        "buffer_cost_mwh": cost,
-        "buffer_cost_value": cost * result.prices.usual
-        if for_revenue and cost is not None
-        else None,
-        "misses": unmet_targets,
-        "simulated": risks.fields(before),
-        "optimized": risks.fields(after),
-        "file": arguments.out,
-        "name": None,
-        "version": None,
-    }
+    before, after, done = result.given, result.outcome, []
+    data = period_fields(workspace, plan.timeline, started.notes) | optimized_fields(result, risks)
+    data |= {"file": arguments.out, "name": None, "version": None}
     if arguments.out:
         export_schedule(workspace, river, after.plan, arguments.out)
         done.append(f"Wrote {arguments.out}.")
     if arguments.save:
-        note = f"{arguments.file.name}, optimized for {request.objective.value}"
+        note = f"{arguments.file.name}, optimized for {arguments.aim}"
         version = save_schedule(workspace, after.plan, arguments.save, note)
         data |= {"name": version.name, "version": version.number}
         done.append(f"Saved as version {version.number} of {version.name}.")
@@ -130,34 +101,35 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     answer = [
         common.heading(workspace, plan.timeline),
         optimized_headline(result, money),
-        risks.text(after),
+        common.risks_text(risks, after),
         *caveats(result, money),
     ]
     parts = [
         "\n".join(answer),
         common.figures_table({"Simulated": before, "Optimized": after}),
         "\n".join(
-            [common.violations_text(after), *(f"{unmet['message']}." for unmet in unmet_targets)]
+            [common.violations_text(after), *(f"{unmet['message']}." for unmet in data["misses"])]
         ),
         " ".join(done),
     ]
     return Output("\n\n".join(filter(None, parts)), data)
 
 
-def _request(workspace: Workspace, arguments: argparse.Namespace) -> Request:
-    cascade, objective = workspace.cascade, Objective(arguments.aim)
+def _request(cascade: Cascade, arguments: argparse.Namespace) -> dict[str, Any]:
+    """As `River.optimize` takes it."""
     if any(not plant for plant, _ in arguments.end_level):
         raise InputError(f"--end-level needs a plant, as in {cascade.ids[0]}=102.5")
-    if arguments.water_value is not None and objective is not Objective.REVENUE:
+    if arguments.water_value is not None and arguments.aim != Objective.REVENUE.value:
         raise InputError("--water-value goes with --aim revenue")
-    return Request(
-        objective,
-        TerminalCondition(arguments.ending),
-        arguments.water_value,
-        arguments.keep_strategic,
-        _by_id(cascade, arguments.end_level),
-        _by_id(cascade, arguments.least_buffer),
-    )
+    return {
+        "objective": arguments.aim,
+        "terminal_condition": arguments.ending,
+        "water_value": arguments.water_value,
+        "keep_strategic": arguments.keep_strategic,
+        "end_level_m": _by_id(cascade, arguments.end_level),
+        "least_buffer_h": _by_id(cascade, arguments.least_buffer),
+        "stop": arguments.stop,
+    }
 
 
 def _by_id(cascade: Cascade, given: list[tuple[str, float]]) -> dict[str, float]:

@@ -4,6 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
+from hqdesk.api import River, inner
 from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, table, warn
 from hqdesk.core.progress import Progress
@@ -12,7 +13,6 @@ from hqdesk.review import text as wording
 from hqdesk.review.alternatives import alternatives
 from hqdesk.review.peaking import review_peaking_fields
 from hqdesk.review.results import alternative_fields, review_fields
-from hqdesk.review.workflow import review_day
 from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
 
@@ -50,9 +50,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         from hqdesk.review.advised_plan import check_advice_file, export_advice
 
         check_advice_file(arguments.advice_out, arguments.hours)
-    share, by_bees = 0.25 if arguments.alternatives else 1, arguments.optimizer == "bees"
-    part = progress.part(0, share)
-    result = review_day(workspace, arguments.day, arguments.hours, part, by_bees=by_bees)
+    share = 0.25 if arguments.alternatives else 1
+    river = River(workspace, progress.part(0, share))
+    result = inner(river.review(arguments.day, arguments.hours, optimizer=arguments.optimizer))
     if result.not_stored:
         warn(f"the result was not stored: {result.not_stored}")
     review, timeline = result.review, result.review.timeline

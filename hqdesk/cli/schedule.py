@@ -9,13 +9,16 @@ from hqdesk.cli.output import Output
 from hqdesk.cli.schedule_common import heading
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
-from hqdesk.core.timeline import day_text
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.library import Version, open_schedule, saved_schedules
 from hqdesk.scheduling.results import period_fields
 from hqdesk.scheduling.starting import Pattern
-from hqdesk.scheduling.workflow import STEPS_S, Started, days_from, present_moment, start_schedule
-from hqdesk.storage.measurements import measured_period
+from hqdesk.scheduling.workflow import (
+    STEPS_S,
+    Started,
+    new_timeline,
+    start_schedule,
+)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Write a schedule to a file: a new one, by default from now, or a saved one."
@@ -64,15 +67,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
 
 
 def _new(workspace: Workspace, arguments: argparse.Namespace, progress: Progress) -> Started:
-    cascade, moment = workspace.cascade, arguments.start
-    if moment is not None:
-        start = moment.replace(tzinfo=moment.tzinfo or cascade.zone).timestamp()
-    elif (start := present_moment(workspace)) is None:
-        last = day_text(measured_period(workspace)[1])
-        raise InputError(f"The measurements end on {last}, so a schedule needs a --start by then.")
-    usual_s = cascade.step_s if cascade.step_s in STEPS_S else max(STEPS_S)
-    step_s = 60 * arguments.step if arguments.step else usual_s
-    timeline = days_from(workspace, start, 1 if arguments.days is None else arguments.days, step_s)
+    step_s, days = arguments.step and 60 * arguments.step, arguments.days
+    timeline = new_timeline(workspace, arguments.start, 1 if days is None else days, step_s)
     pattern = Pattern(arguments.pattern or Pattern.AS_RUN)
     return start_schedule(workspace, timeline, pattern, progress)
 

@@ -4,9 +4,6 @@ import argparse
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import table, warn
@@ -15,15 +12,12 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.files import replacing
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import Timeline, day_text, local_time
-from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.scheduling.files.workflow import check_target, read_schedule
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.results import outcome_fields
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
-from hqdesk.scheduling.stress import Stress, stress
 from hqdesk.scheduling.text import risk_text
 from hqdesk.scheduling.violations import violation_text
-from hqdesk.scheduling.workflow import Started, past_forecast_errors_m3s, usual_buffers_h
+from hqdesk.scheduling.workflow import Risks, Started
 from hqdesk.storage.workspace import Workspace
 
 _MOST_LISTED = 20
@@ -61,31 +55,8 @@ def read_file(workspace: Workspace, arguments: argparse.Namespace, progress: Pro
     return replace(started, plan=started.plan.keeping_peaking(arguments.hydropeaking))
 
 
-class Risks:
-    """What a schedule's buffers and its chance of passing a limit are judged by."""
-
-    def __init__(
-        self, workspace: Workspace, arguments: argparse.Namespace, started: Started
-    ) -> None:
-        self.turbines_only = _turbines_only(workspace, arguments)
-        self.usual_buffer_h = usual_buffers_h(workspace, turbines_only=self.turbines_only)
-        self.low_ends_h = np.array([*self.usual_buffer_h.values()])
-        self._surprises = past_forecast_errors_m3s(workspace, started.river, started.plan.timeline)
-
-    def fields(self, outcome: Outcome) -> dict[str, Any]:
-        return outcome_fields(outcome, self.low_ends_h, self._stress(outcome))
-
-    def text(self, outcome: Outcome) -> str:
-        return risk_text(outcome, self._stress(outcome))
-
-    def _stress(self, outcome: Outcome) -> Stress:
-        return stress(outcome.simulation, self._surprises, 0)
-
-
-def _turbines_only(workspace: Workspace, arguments: argparse.Namespace) -> bool:
-    if arguments.stop:
-        return arguments.stop == "turbines"
-    return load_watch_settings(workspace).turbines_only
+def risks_text(risks: Risks, outcome: Outcome) -> str:
+    return risk_text(outcome, risks.stress(outcome))
 
 
 def write_shift_sheet(

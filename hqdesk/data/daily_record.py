@@ -22,7 +22,7 @@ from hqdesk.formats.possible import possible_samples
 from hqdesk.formats.series_file import SeriesFile, read_series_file
 from hqdesk.formats.units import find_unit
 from hqdesk.network.series import PLANT_QUANTITIES, RIVER_QUANTITIES, watched_series
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import load_records, load_series, measured_period
 from hqdesk.storage.workspace import Workspace
 
@@ -79,6 +79,10 @@ class DailyInflows:
     temperature_c: Floats | None
 
 
+_last_inflows: list[tuple[object, DailyInflows | None]] = [(None, None)]
+"""Another plant or day then needs no new reading of the whole history."""
+
+
 def record_of_file(
     path: str | Path, options: ReadOptions = NO_OPTIONS, progress: Progress = SILENT
 ) -> DailyRecord:
@@ -123,11 +127,21 @@ def plant_row(workspace: Workspace, plant_id: str) -> int:
 
 def daily_inflows(workspace: Workspace, progress: Progress = SILENT) -> DailyInflows:
     """What closes each reservoir's balance, up to the last day that is measured to its end."""
+    measured_period(workspace)
+    plants = current_calibration(workspace, progress.part(0, 0.5)).plants
+    key = workspace.folder, workspace.cascade, workspace.revisions()
+    kept, inflows = _last_inflows[0]
+    if inflows is None or kept != key:
+        inflows = _read_inflows(workspace, RiverModel.of(workspace.cascade, plants, HOUR), progress)
+        _last_inflows[0] = key, inflows
+    return inflows
+
+
+def _read_inflows(workspace: Workspace, river: RiverModel, progress: Progress) -> DailyInflows:
     cascade, (first, last) = workspace.cascade, measured_period(workspace)
     end = (workspace.measured_span() or (0, 0))[1]
     if last > first and end < day_start(last + timedelta(days=1), cascade.zone):
         last -= timedelta(days=1)
-    river = River.of(cascade, current_calibration(workspace, progress.part(0, 0.5)).plants, HOUR)
     progress.report(0.5, "Reading the history")
     hours = Timeline.of_days(first, last, cascade.zone)
     records = load_records(workspace, hours, watched_series(cascade))

@@ -16,7 +16,7 @@ from hqdesk.network.plant import Delay, Plant, SeasonalLimits
 from hqdesk.network.reservoir import Reservoir
 from hqdesk.network.unit import EfficiencyTable, Unit
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel, UnitFit
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import MW_PER_M3S_M
 
 _LOADS = np.array([0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
@@ -76,10 +76,10 @@ def described_cascade() -> Cascade:
     return replace(cascade, plants=plants)
 
 
-def true_river(chance: Chance) -> River:
+def true_river(chance: Chance) -> RiverModel:
     """The river that generates the history: worn units, spread-out delays, sluggish tailwaters."""
     cascade = _full_cascade()
-    return River.of(cascade, {p.id: _true_model(p, chance) for p in cascade.plants}, HOUR)
+    return RiverModel.of(cascade, {p.id: _true_model(p, chance) for p in cascade.plants}, HOUR)
 
 
 def _full_cascade() -> Cascade:

@@ -8,6 +8,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.data.daily_record import DailyRecord
 from hqdesk.forecast.models import DEFAULT, ForecastModel, models_for
+from hqdesk.forecast.record import series_of
 from hqdesk.forecast.scoring import (
     Fold,
     LeadScores,
@@ -19,7 +20,6 @@ from hqdesk.forecast.scoring import (
     study_orders,
 )
 from hqdesk.forecast.series import DailySeries
-from hqdesk.forecast.workflow import series_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,21 +1,19 @@
 """A workspace's operative buffers over a period."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
-
-import numpy as np
 
 from hqdesk.calibration.inflow import MEMORIES_H
 from hqdesk.calibration.workflow import current_calibration
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.core.timeline import DAY, HOUR, Timeline, local_time
+from hqdesk.core.timeline import DAY, Timeline
 from hqdesk.monitoring.settings import USUAL_RANGE, Range, proposed_range
+from hqdesk.monitoring.state import Buffers
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.network.series import watched_series
 from hqdesk.simulation.buffer import CAP_H
 from hqdesk.simulation.buffer_history import hindsight_buffers_h, live_buffers_h
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage import revisions
 from hqdesk.storage.measurements import load_records, load_series, measured_period
 from hqdesk.storage.workspace import Workspace
@@ -24,26 +22,6 @@ _PROPOSAL_DAYS = 365
 _MARGIN_H = 6  # for the screening, and to bridge a gap at either end
 _last_proposal: list[tuple[object, dict[str, Range]]] = [(None, {})]
 """It takes a year of records to make, and changes only with an import or a new day."""
-
-
-@dataclass(frozen=True)
-class Buffers:
-    """(plants, steps), at the start of each step."""
-
-    timeline: Timeline
-    hindsight_h: Floats
-    live_h: Floats
-
-
-@dataclass(frozen=True)
-class DayOnDay:
-    """Hindsight buffers laid over each other by the local clock."""
-
-    days: list[date]
-    clock_h: Floats
-    """From 0 to 24, both included."""
-    buffer_h: Floats
-    """(plants, days, clock). The hour that a clock change skips is NaN."""
 
 
 def buffers(
@@ -58,31 +36,15 @@ def buffers(
     measured = measured_period(workspace, first, last)
     timeline = Timeline.of_days(*measured, cascade.zone, cascade.step_s)
     calibration = current_calibration(workspace, progress.part(0, 0.4))
-    river = River.of(cascade, calibration.plants, cascade.step_s)
+    river = RiverModel.of(cascade, calibration.plants, cascade.step_s)
     progress.report(0.4, "Working out the buffers")
-    hindsight = _hindsight_h(workspace, timeline, turbines_only)
+    hindsight = hindsight_h(workspace, timeline, turbines_only)
     progress.report(0.7)
     lead = river.memory + timeline.steps_in(max(MEMORIES_H) + _MARGIN_H)
     longer = timeline.part(-lead, timeline.steps)
     series = load_series(workspace, longer, watched_series(cascade))
     live = live_buffers_h(river, series, longer, turbines_only=turbines_only)
-    return Buffers(timeline, hindsight[:, :-1], live[:, lead:-1])
-
-
-def day_on_day(workspace: Workspace, first: date, last: date, *, turbines_only: bool) -> DayOnDay:
-    """Of the days from `first` to `last` that the history covers."""
-    zone, step_s = workspace.cascade.zone, workspace.cascade.step_s
-    first, last = measured_period(workspace, first, last)
-    timeline = Timeline.of_days(first, last, zone, step_s)
-    hours = _hindsight_h(workspace, timeline, turbines_only)
-    days = [first + timedelta(count) for count in range((last - first).days + 1)]
-    per_day = timeline.steps_in(24)
-    laid = np.full((len(hours), len(days) + 1, per_day + 1), np.nan)
-    moments = [local_time(edge, zone) for edge in timeline.edges.tolist()]
-    day = [(moment.date() - first).days for moment in moments]
-    laid[:, day, [(m.hour * HOUR + m.minute * 60) // step_s for m in moments]] = hours
-    laid[:, :-1, -1] = laid[:, 1:, 0]
-    return DayOnDay(days, np.linspace(0, 24, per_day + 1), laid[:, :-1])
+    return Buffers(timeline, hindsight[:, :-1], live[:, lead:-1], turbines_only)
 
 
 def proposed_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, Range]:
@@ -90,7 +52,7 @@ def proposed_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, R
     cascade = workspace.cascade
     first, last = measured_period(workspace)
     timeline = Timeline.of_days(max(first, last - timedelta(_PROPOSAL_DAYS)), last, cascade.zone)
-    hours = _hindsight_h(workspace, timeline, turbines_only, _least_series(workspace, timeline))
+    hours = hindsight_h(workspace, timeline, turbines_only, _least_series(workspace, timeline))
     return dict(zip(cascade.ids, map(proposed_range, hours), strict=True))
 
 
@@ -100,8 +62,7 @@ def suitable_ranges(workspace: Workspace, *, turbines_only: bool) -> dict[str, R
     if workspace.measured_span() is None:
         proposed = dict.fromkeys(workspace.cascade.ids, USUAL_RANGE)
     else:
-        with workspace.database.reading() as connection:
-            written = revisions.by_others(connection, 0)
+        written = workspace.revisions()
         changes = (written.get(topic) for topic in (revisions.IMPORTS, revisions.RESTORED, "marks"))
         key = (
             workspace.folder,
@@ -128,7 +89,7 @@ def _least_series(workspace: Workspace, timeline: Timeline) -> list[str]:
     return names
 
 
-def _hindsight_h(
+def hindsight_h(
     workspace: Workspace, timeline: Timeline, turbines_only: bool, names: list[str] | None = None
 ) -> Floats:
     """At the timeline's edges."""

@@ -19,7 +19,7 @@ from hqdesk.simulation.buffer_history import expected_inflow_m3s
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.simulation.loading import best_loading_m3s
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
 STEP_S = 900
@@ -28,7 +28,7 @@ _NEEDED = ("forebay", "outflow")
 
 
 class Monitor:
-    def __init__(self, river: River, settings: WatchSettings) -> None:
+    def __init__(self, river: RiverModel, settings: WatchSettings) -> None:
         """`river` is on steps of `STEP_S`."""
         self.river, self.settings = river, settings
         inflow_h = max(model.inflow_memory_h for model in river.models)

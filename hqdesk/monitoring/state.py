@@ -115,3 +115,13 @@ class RiverState:
     outlook: LiveBuffer
     edge: int
     """The present in `outlook`."""
+
+
+@dataclass(frozen=True)
+class Buffers:
+    """(plants, steps), at the start of each step."""
+
+    timeline: Timeline
+    hindsight_h: Floats
+    live_h: Floats
+    turbines_only: bool

@@ -16,7 +16,7 @@ from hqdesk.monitoring.settings import Range, WatchSettings
 from hqdesk.monitoring.state import RiverState
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.network.series import watched_series
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.deliveries import load_deliveries
 from hqdesk.storage.workspace import Workspace
 
@@ -64,7 +64,7 @@ class StateCache:
             models = current_calibration(workspace, self._progress).plants
             self.proposed_ranges = proposed_ranges(workspace, turbines_only=settings.turbines_only)
             settings = replace(settings, ranges=self.proposed_ranges | settings.ranges)
-            self._monitor = Monitor(River.of(workspace.cascade, models, STEP_S), settings)
+            self._monitor = Monitor(RiverModel.of(workspace.cascade, models, STEP_S), settings)
             self._prepared = time.monotonic()
             self.forget_samples()
         return self._monitor

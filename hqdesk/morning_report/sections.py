@@ -22,7 +22,8 @@ from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.flags import Status
 from hqdesk.typicality.reasons import SeriesUnit
-from hqdesk.typicality.workflow import metric_unit, survey
+from hqdesk.typicality.survey import metric_unit
+from hqdesk.typicality.workflow import survey
 
 MOST_ROWS, _MOST_PEAKING = 5, 9
 _CHECKED_DAYS = 14  # a stuck gauge or a shifted clock does not show within one day

@@ -19,9 +19,10 @@ from hqdesk.reporting.units import UNITS, ReportUnits, number
 from hqdesk.review import text as wording
 from hqdesk.review.habits.workflow import CAVEAT, standing_habits
 from hqdesk.review.model_check import check_model
+from hqdesk.review.results import DayReview
 from hqdesk.review.series import USUAL_DAYS, stored_trend
 from hqdesk.review.trend import Trend
-from hqdesk.review.workflow import DayReview, review_day
+from hqdesk.review.workflow import review_day
 from hqdesk.storage.measurements import currency, measured_period
 from hqdesk.storage.workspace import Workspace
 from hqdesk.version import VERSION

@@ -11,7 +11,7 @@ from hqdesk.optimize.end_state import EndState
 from hqdesk.optimize.least_buffer import LeastBuffer
 from hqdesk.optimize.spill_cost import SpillCost
 from hqdesk.optimize.tailwater_limits import TailwaterLimits
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import BoundaryConditions, Schedule, Simulation, simulate
 from hqdesk.simulation.violations import excesses
 
@@ -26,7 +26,7 @@ class Problem:
     A range has its low and high ends on its first axis.
     """
 
-    river: River
+    river: RiverModel
     conditions: BoundaryConditions
     start: Schedule
     free: Bools

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from hqdesk.core.errors import InputError
 from hqdesk.review.ex_post import Review
-from hqdesk.review.workflow import DayReview
+from hqdesk.review.results import DayReview
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.plan import MOST_DAYS, Plan
 from hqdesk.scheduling.workflow import with_records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import InitialState, Schedule
 from hqdesk.storage.workspace import Workspace
 
@@ -29,7 +29,7 @@ def export_advice(workspace: Workspace, result: DayReview, path: Path) -> None:
     export_schedule(workspace, river, advised, path)
 
 
-def advised_plans(workspace: Workspace, result: DayReview) -> tuple[River, Plan, Plan]:
+def advised_plans(workspace: Workspace, result: DayReview) -> tuple[RiverModel, Plan, Plan]:
     """The review's river, the advised plan, and the plan as run."""
     review = result.review
     river = review.simulated.river

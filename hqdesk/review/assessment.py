@@ -11,7 +11,7 @@ from hqdesk.core.arrays import Bools, Floats, finite_mean
 from hqdesk.review.causes import Cause, parts_mwh
 from hqdesk.review.ex_post import Review
 from hqdesk.review.model_check import check_model
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import InitialState, Simulation, simulate
 from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
 
@@ -107,12 +107,12 @@ def _cautious_and_usual(savings: Floats) -> tuple[Bools, Bools]:
     return np.isin(fit, np.argsort(means)[1:3]), fit != np.abs(means - np.median(means)).argmax()
 
 
-def rerun_in(rivers: Sequence[River], run: Simulation) -> list[Simulation]:
+def rerun_in(rivers: Sequence[RiverModel], run: Simulation) -> list[Simulation]:
     """The real operation in other rivers, whose local inflows again give the measured levels."""
     return [_rerun(river, run) for river in rivers]
 
 
-def _rerun(river: River, run: Simulation) -> Simulation:
+def _rerun(river: RiverModel, run: Simulation) -> Simulation:
     given, lacking = run.conditions, river.memory - run.conditions.initial.outflow_m3s.shape[1]
     outflow, forebay, tailwater = (
         np.pad(values, ((0, 0), (max(lacking, 0), 0)), "edge")

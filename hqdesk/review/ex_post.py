@@ -23,7 +23,7 @@ from hqdesk.review.margins import Margins
 from hqdesk.simulation.buffer import CAP_H
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.replay import replay
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Schedule, Simulation, simulate
 from hqdesk.simulation.violations import Violation, violations, widened_to
 from hqdesk.simulation.water_value import energy_left_mwh, plant_yield_mwh_per_m3
@@ -72,7 +72,7 @@ class Review:
     bridged: tuple[str, ...]
     problem: Problem
     buffer_rule: BufferRule
-    others: Sequence[River] = ()
+    others: Sequence[RiverModel] = ()
     """Other likely models of the river."""
 
     def with_schedule(self, optimized: Schedule) -> "Review":
@@ -163,7 +163,7 @@ def gain_by_plant_mwh(
     return (more_mw / HOUR - plant_yield * more_m3s) * run.river.step_s
 
 
-def _steps_after(river: River, period: Timeline, least_buffer_h: float) -> int:
+def _steps_after(river: RiverModel, period: Timeline, least_buffer_h: float) -> int:
     """Enough for the period's last release to arrive, and for its last buffer to end."""
     arrival = max(len(reach.empty) for reach in river.reaches) + period.steps_in(4)
     return max(
@@ -171,7 +171,7 @@ def _steps_after(river: River, period: Timeline, least_buffer_h: float) -> int:
     )
 
 
-def review_window(river: River, period: Timeline) -> Timeline:
+def review_window(river: RiverModel, period: Timeline) -> Timeline:
     """The records that a review of `period` needs.
 
     After it come the following hours, and the flows that its last buffers rest on. Before it comes
@@ -182,10 +182,10 @@ def review_window(river: River, period: Timeline) -> Timeline:
 
 
 def build_review_problem(
-    river: River,
+    river: RiverModel,
     records: Records,
     period: Timeline,
-    others: Sequence[River] = (),
+    others: Sequence[RiverModel] = (),
     buffer_rule: BufferRule | None = None,
 ) -> Review:
     """Of `period`, from screened records that cover its `review_window`. Nothing is optimized yet.
@@ -209,10 +209,10 @@ def build_review_problem(
 
 
 def review_period(
-    river: River,
+    river: RiverModel,
     records: Records,
     period: Timeline,
-    others: Sequence[River] = (),
+    others: Sequence[RiverModel] = (),
     buffer_rule: BufferRule | None = None,
 ) -> Review:
     unsolved = build_review_problem(river, records, period, others, buffer_rule)

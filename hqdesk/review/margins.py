@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hqdesk.core.arrays import Floats
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 
 _DEVIATIONS = 2.0
@@ -18,7 +18,7 @@ class Margins:
     The measured level is always allowed.
     """
 
-    def __init__(self, run: Simulation, others: Sequence[River]) -> None:
+    def __init__(self, run: Simulation, others: Sequence[RiverModel]) -> None:
         self._run, self._others = run, others
         level = run.forebay_m[:, 1:]
         limits = run.conditions.limits
@@ -52,6 +52,6 @@ class Margins:
         return np.array([found[delay][:, -steps:] for delay in delays])
 
 
-def _areas_m2(river: River, level_m: Floats) -> Floats:
+def _areas_m2(river: RiverModel, level_m: Floats) -> Floats:
     pairs = zip(river.cascade.plants, level_m, strict=True)
     return np.array([plant.reservoir.area_m2(level) for plant, level in pairs])

@@ -1,11 +1,15 @@
 """A review as plain data, with the keys of `review --json`."""
 
 import math
+from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
+from hqdesk.calibration.workflow import Calibration
 from hqdesk.core.timeline import iso_time
 from hqdesk.review.advice import Advice, Advised
 from hqdesk.review.alternatives import Alternative
+from hqdesk.review.assessment import Assessment
 from hqdesk.review.ex_post import Review
 from hqdesk.review.judging import Judged, Scored
 from hqdesk.review.model_check import check_model
@@ -69,11 +73,11 @@ def _advice_fields(advice: Advice, together: Scored) -> dict[str, Any]:
         "saved_mwh": advice.gain_mwh,
         "saved_net_mwh": advice.gain_mwh - review.extra_start_cost_mwh(advice.together),
         "saved_in_other_models_mwh": together.saved_mwh if together.assessment.is_scored else None,
-        "orders": [_order_fields(review, each) for each in advice.moves],
+        "orders": [order_fields(review, each) for each in advice.moves],
     } | _column(review, review.optimized)
 
 
-def _order_fields(review: Review, advised: Advised) -> dict[str, Any]:
+def order_fields(review: Review, advised: Advised) -> dict[str, Any]:
     move, run, alone = advised.move, review.simulated, advised.alone
     cascade, own = run.river.cascade, slice(review.timeline.steps)
     times = [iso_time(edge, cascade.zone) for edge in review.timeline.edges.tolist()]
@@ -118,3 +122,31 @@ def _plants(review: Review, simulation: Simulation) -> dict[str, dict[str, Any]]
     for fields, hours in zip(plants.values(), review.buffer_h(simulation), strict=True):
         fields["buffer_h"] = hours.tolist()
     return plants
+
+
+@dataclass(frozen=True)
+class DayReview:
+    day: date
+    hours: int | None
+    """None for the local day, whatever its length."""
+    calibration: Calibration
+    judged: Judged
+    not_stored: str = ""
+    """Why the result could not be kept in the workspace, if so."""
+
+    @property
+    def review(self) -> Review:
+        return self.judged.best.review
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.judged.best.assessment
+
+    @property
+    def saved_mwh(self) -> float:
+        return self.judged.best.saved_mwh
+
+    @property
+    def advice(self) -> Advice:
+        """A brief review has no moves."""
+        return self.judged.advice or Advice((), self.review.simulated, 0.0)

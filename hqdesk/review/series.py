@@ -16,7 +16,7 @@ from hqdesk.review.store import just_stored, review_basis, store_refusal, stored
 from hqdesk.review.trend import Trend, days_text
 from hqdesk.review.workers import attempt, in_workers, usable_cores
 from hqdesk.review.workflow import review_day
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import measured_period
 from hqdesk.storage.workspace import Workspace
 
@@ -85,7 +85,7 @@ def review_days(
 def review_or_refuse(workspace: Workspace, day: date, progress: Progress) -> None:
     """Store the day's review, or why there is none."""
     cascade, calibration = workspace.cascade, current_calibration(workspace, progress)
-    river = River.of(cascade, calibration.plants, cascade.step_s)
+    river = RiverModel.of(cascade, calibration.plants, cascade.step_s)
     # Before the attempt, so that no later import is counted in a refusal.
     basis, *_ = review_basis(
         workspace, river, Timeline.of_days(day, day, cascade.zone, cascade.step_s)

@@ -20,7 +20,7 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.network.file import cascade_fields
 from hqdesk.review.ex_post import review_window
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.screening import screened
 from hqdesk.storage.measurements import load_series
 from hqdesk.storage.workspace import Workspace
@@ -44,7 +44,7 @@ class StoredDay:
 
 
 def review_basis(
-    workspace: Workspace, river: River, period: Timeline
+    workspace: Workspace, river: RiverModel, period: Timeline
 ) -> tuple[dict[str, Any], Records, Records]:
     """What a review of `period` rests on, to be stored with it, and the screened records for it.
 

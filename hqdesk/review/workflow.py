@@ -1,6 +1,6 @@
 """Review a day of a workspace, and keep the result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -13,48 +13,18 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import Timeline
 from hqdesk.monitoring.buffers import suitable_ranges
 from hqdesk.monitoring.workflow import load_watch_settings
-from hqdesk.review.advice import Advice
-from hqdesk.review.assessment import Assessment
-from hqdesk.review.ex_post import Review, build_review_problem
+from hqdesk.review.ex_post import build_review_problem
 from hqdesk.review.fairness import BufferRule
-from hqdesk.review.judging import Judged, judge
-from hqdesk.review.results import review_fields
+from hqdesk.review.judging import judge
+from hqdesk.review.results import DayReview, review_fields
 from hqdesk.review.store import review_basis, store_review
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import measured_period
 from hqdesk.storage.workspace import Workspace
 
 MOST_HOURS = 14 * 24
-_last_rivers: list[tuple[object, tuple[River, list[River]]]] = []
+_last_rivers: list[tuple[object, tuple[RiverModel, list[RiverModel]]]] = []
 """At most one entry: they are the same day after day, and a fifth of a review to make."""
-
-
-@dataclass(frozen=True)
-class DayReview:
-    day: date
-    hours: int | None
-    """None for the local day, whatever its length."""
-    calibration: Calibration
-    judged: Judged
-    not_stored: str = ""
-    """Why the result could not be kept in the workspace, if so."""
-
-    @property
-    def review(self) -> Review:
-        return self.judged.best.review
-
-    @property
-    def assessment(self) -> Assessment:
-        return self.judged.best.assessment
-
-    @property
-    def saved_mwh(self) -> float:
-        return self.judged.best.saved_mwh
-
-    @property
-    def advice(self) -> Advice:
-        """A brief review has no moves."""
-        return self.judged.advice or Advice((), self.review.simulated, 0.0)
 
 
 def review_day(
@@ -106,14 +76,14 @@ def buffer_rule(workspace: Workspace) -> BufferRule:
 
 def _rivers(
     workspace: Workspace, calibration: Calibration, progress: Progress
-) -> tuple[River, list[River]]:
+) -> tuple[RiverModel, list[RiverModel]]:
     """The model, and the others that the records could as well have shown."""
     cascade = workspace.cascade
     key = cascade, calibration, model_shares(workspace, calibration, progress)
     for kept, rivers in list(_last_rivers):
         if kept == key:
             return rivers
-    river = River.of(cascade, calibration.plants, cascade.step_s)
+    river = RiverModel.of(cascade, calibration.plants, cascade.step_s)
     rivers = river, members(river, key[2])
     _last_rivers[:] = [(key, rivers)]
     return rivers

@@ -18,7 +18,7 @@ from hqdesk.scheduling.lines import Change, Field, Line
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.hydropeaking import local_days
 from hqdesk.simulation.hydropeaking_text import plant_names
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 _MISSED_SHARE = 0.005
 _VALUE_LASTS_DAYS = 14
@@ -52,7 +52,7 @@ def shared_h(one: Timeline, other: Timeline) -> float:
 
 
 def taken(
-    river: River, plan: Plan, forecast_inputs: ForecastInputs, wording: Wording = METRIC
+    river: RiverModel, plan: Plan, forecast_inputs: ForecastInputs, wording: Wording = METRIC
 ) -> Taken:
     """On the days that both have. Of a day that the plan has in part, it takes that share."""
     cascade = river.cascade
@@ -105,7 +105,7 @@ def _on_days(
 
 
 def _with_inflows(
-    river: River, before: Taken, days: Sequence[date], edges: Ints, inflow_m3s: Floats
+    river: RiverModel, before: Taken, days: Sequence[date], edges: Ints, inflow_m3s: Floats
 ) -> Taken:
     changes = [
         Change(Line(Field.LOCAL_INFLOW, row), steps, values[steps])
@@ -188,7 +188,7 @@ def _about_the_fit(
 
 
 def _about_targets(
-    river: River, old: Plan, new: Plan, flow_m3s: Floats, power_mw: Floats, wording: Wording
+    river: RiverModel, old: Plan, new: Plan, flow_m3s: Floats, power_mw: Floats, wording: Wording
 ) -> list[str]:
     cascade, now, remarks = river.cascade, new.simulate(river), []
     days, edges = local_days(new.timeline, cascade.zone)

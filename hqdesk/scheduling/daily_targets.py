@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.sharing import with_plant_flows
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
@@ -23,7 +23,7 @@ def day_means(values: Floats, edges: Ints) -> Floats:
 
 
 def with_daily_targets(
-    river: River, plan: Plan, edges: Ints, flow_m3s: Floats, power_mw: Floats
+    river: RiverModel, plan: Plan, edges: Ints, flow_m3s: Floats, power_mw: Floats
 ) -> Plan:
     """Targets are means of turbine flow or of power, (plants, days), NaN for none.
 

@@ -12,7 +12,7 @@ from hqdesk.scheduling.lines import Change, Field, Line
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.sharing import with_plant_flows, with_powers
 from hqdesk.simulation.limits import Limits
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 
 _SIGNED = (Field.LOCAL_INFLOW, Field.OTHER_OUTFLOW, Field.PRICE, Field.MIN_LEVEL, Field.MAX_LEVEL)
@@ -30,7 +30,7 @@ class Refused(InputError):
 
 
 def edited(
-    river: River,
+    river: RiverModel,
     plan: Plan,
     changes: Sequence[Change],
     wording: Wording = METRIC,
@@ -94,7 +94,7 @@ def edited(
     return new
 
 
-def with_start_level(river: River, plan: Plan, row: int, level_m: float) -> Plan:
+def with_start_level(river: RiverModel, plan: Plan, row: int, level_m: float) -> Plan:
     """The levels before the start move with it."""
     _check_level(river, Line(Field.MAX_LEVEL, row), np.zeros(1, int), np.array([level_m]))
     levels = plan.initial.forebay_m.copy()
@@ -102,7 +102,7 @@ def with_start_level(river: River, plan: Plan, row: int, level_m: float) -> Plan
     return replace(plan, initial=replace(plan.initial, forebay_m=levels))
 
 
-def water_on_its_way_m3(river: River, plan: Plan) -> Floats:
+def water_on_its_way_m3(river: RiverModel, plan: Plan) -> Floats:
     """From each plant to the next at the start; NaN for the last."""
     triples = zip(river.reaches, plan.initial.outflow_m3s, river.cascade.below, strict=True)
     return np.array(
@@ -113,7 +113,7 @@ def water_on_its_way_m3(river: River, plan: Plan) -> Floats:
     )
 
 
-def with_water_on_its_way(river: River, plan: Plan, row: int, volume_m3: float) -> Plan:
+def with_water_on_its_way(river: RiverModel, plan: Plan, row: int, volume_m3: float) -> Plan:
     """The releases before the start are scaled to it, or made steady if there were none."""
     reach, flows = river.reaches[row], plan.initial.outflow_m3s.copy()
     most = _MOST_CAPACITIES * river.cascade.plants[row].max_turbine_flow_m3s
@@ -131,7 +131,7 @@ def with_water_on_its_way(river: River, plan: Plan, row: int, volume_m3: float) 
     return replace(plan, initial=replace(plan.initial, outflow_m3s=flows, tailwater_m=tailwater))
 
 
-def adopted(plan: Plan, other: Plan, river: River, where: Bools | None = None) -> Plan:
+def adopted(plan: Plan, other: Plan, river: RiverModel, where: Bools | None = None) -> Plan:
     """With another plan's decisions, everywhere or in the cells (plants, steps) given.
 
     Locked cells stay. The plans have the same steps.
@@ -147,7 +147,7 @@ def adopted(plan: Plan, other: Plan, river: River, where: Bools | None = None) -
     )
 
 
-def _cleared(river: River, plan: Plan, line: Line) -> Floats:
+def _cleared(river: RiverModel, plan: Plan, line: Line) -> Floats:
     if line.field in (Field.PRICE, Field.LOAD):
         return np.full(plan.timeline.steps, np.nan)
     if line.field.is_decision or line.field.value not in Limits.__dataclass_fields__:
@@ -161,7 +161,7 @@ def _refuse(line: Line, steps: np.ndarray, wrong: Bools, reason: str) -> None:
 
 
 def _checked(
-    river: River, tables: dict[str, np.ndarray], change: Change, wording: Wording, clamp: bool
+    river: RiverModel, tables: dict[str, np.ndarray], change: Change, wording: Wording, clamp: bool
 ) -> Floats:
     (line, steps, values), cascade = change, river.cascade
     field, row = line.field, line.plant(cascade)
@@ -203,7 +203,7 @@ def _checked(
     return values
 
 
-def _check_level(river: River, line: Line, steps: np.ndarray, levels_m: Floats) -> None:
+def _check_level(river: RiverModel, line: Line, steps: np.ndarray, levels_m: Floats) -> None:
     plant = river.cascade.plants[line.row]
     low, high = plant.reservoir.min_level_m, plant.reservoir.max_level_m
     margin = max(2 * (high - low), 5.0)

@@ -17,7 +17,7 @@ from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.buffer import CAP_H
 from hqdesk.simulation.hydropeaking import local_days
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import InitialState
 
 FORMAT = 1
@@ -91,7 +91,7 @@ def stored_timeline(data: dict[str, Any]) -> Timeline:
     return timeline
 
 
-def plan_from_data(river: River, data: dict[str, Any]) -> Plan:
+def plan_from_data(river: RiverModel, data: dict[str, Any]) -> Plan:
     """A unit that the river has gained since stands still. Anything else must still be there."""
     with _damage_refused():
         plan = _plan(river, data)
@@ -113,7 +113,7 @@ def _require(is_sound: bool) -> None:
         raise ValueError
 
 
-def _plan(river: River, data: dict[str, Any]) -> Plan:
+def _plan(river: RiverModel, data: dict[str, Any]) -> Plan:
     cascade, timeline, units = river.cascade, stored_timeline(data), _unit_names(river.cascade)
     differing = {*data["plants"]} ^ {*cascade.ids} or {*data["units"]} - {*units}
     if differing:

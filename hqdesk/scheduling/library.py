@@ -15,7 +15,7 @@ from hqdesk.core.timeline import Timeline
 from hqdesk.scheduling.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.workflow import schedule_river, with_records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.documents import Documents, DocumentType
 from hqdesk.storage.workspace import Workspace
 
@@ -113,7 +113,7 @@ def remove_schedule(
         _VERSIONS.add(documents, _Entry(name), name)
 
 
-def open_schedule(workspace: Workspace, version: Version) -> tuple[River, Plan]:
+def open_schedule(workspace: Workspace, version: Version) -> tuple[RiverModel, Plan]:
     """With the workspace's present model."""
     document = workspace.documents.by_id(_PLANS, version.document)
     if document is None:
@@ -151,7 +151,7 @@ def drafts(workspace: Workspace) -> list[Draft]:
     return sorted(found, key=lambda draft: -draft.saved)
 
 
-def open_draft(workspace: Workspace, key: str) -> tuple[River, Plan]:
+def open_draft(workspace: Workspace, key: str) -> tuple[RiverModel, Plan]:
     path = _draft_path(workspace, key)
     try:
         return _opened(workspace, json.loads(path.read_bytes()))
@@ -172,7 +172,7 @@ def _draft_path(workspace: Workspace, key: str) -> Path:
     return workspace.folder / _DRAFTS / f"{key}.json"
 
 
-def _opened(workspace: Workspace, data: dict[str, Any]) -> tuple[River, Plan]:
+def _opened(workspace: Workspace, data: dict[str, Any]) -> tuple[RiverModel, Plan]:
     period = stored_timeline(data)
     river = schedule_river(workspace, period.step_s, period=period)
     return river, with_records(workspace, river, plan_from_data(river, data))

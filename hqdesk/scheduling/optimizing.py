@@ -1,9 +1,9 @@
 """Optimizing a plan, and saying what could not be met."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from threading import Event
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,12 @@ from hqdesk.core.arrays import Bools
 from hqdesk.core.errors import Cancelled
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import HOUR
-from hqdesk.core.units import METRIC, Wording, never_zero
-from hqdesk.network.cascade import Cascade
 from hqdesk.optimize.attainable import Attainable, Wishes, attainable
 from hqdesk.optimize.nearest import nearest_best
 from hqdesk.optimize.problem import Problem, Solved, Status
 from hqdesk.scheduling.edits import adopted
 from hqdesk.scheduling.hourly import hourly, on_steps_of
+from hqdesk.scheduling.optimized import Optimized, UnmetTarget
 from hqdesk.scheduling.outcome import Outcome, evaluate
 from hqdesk.scheduling.peaking import Swings
 from hqdesk.scheduling.peaking_limits import limited_around_start, loosely_limited, within_targets
@@ -26,64 +25,13 @@ from hqdesk.scheduling.prices import Prices, prices_for
 from hqdesk.scheduling.problem import build_problem, keeps_release
 from hqdesk.scheduling.request import Objective, Request
 from hqdesk.scheduling.safety import Safety
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 _MOST_FINE_CELLS = 600
 _GRACE_S = 0.8
 _BYPASS_ROUNDS = 2
 _FULL_M = 0.01
 _SOME_SPILL_M3S = 0.05
-
-
-@dataclass(frozen=True)
-class UnmetTarget:
-    """A part of the request, other than a limit or the load, that could not be met."""
-
-    kind: Literal["end_level", "release", "production"]
-    plant: int | None
-    amount: float
-    """How much too high: in m, as a mean flow in m³/s, or in MW at the worst step."""
-
-    def text(self, cascade: Cascade, wording: Wording = METRIC) -> str:
-        size, high = abs(self.amount), self.amount > 0
-        if self.plant is None:
-            side = "above" if high else "below"
-            return f"To keep the limits, production is up to {size:.1f} MW {side} the schedule's"
-        name = cascade.plants[self.plant].label
-        if self.kind == "end_level":
-            return f"{name} ends {wording.height(size)} {'above' if high else 'below'} its target"
-        flow, side = never_zero(wording.flow(size)), "more" if high else "less"
-        return f"{name} releases {flow} {side} than in the schedule, on average"
-
-
-@dataclass(frozen=True)
-class Optimized:
-    request: Request
-    given: Outcome
-    outcome: Outcome
-    """Its breaches are the limits, loads and buffers that could not be met."""
-    unmet_targets: tuple[UnmetTarget, ...]
-    status: Status
-    prices: Prices
-    buffer_cost_mwh: float | None = None
-    """How much more the same request gains without buffers. For revenue, at the usual price."""
-
-    @property
-    def water_left_mwh(self) -> float:
-        """How much more it leaves in the river than the given plan."""
-        return self.outcome.figures.stored_mwh - self.given.figures.stored_mwh
-
-    @property
-    def water_value(self) -> float:
-        return self.prices.water * self.prices.usual
-
-    @property
-    def gain(self) -> float:
-        """With the water left: in the prices' currency for revenue, and otherwise in MWh."""
-        was, now = self.given.figures, self.outcome.figures
-        if self.request.objective is Objective.REVENUE:
-            return now.revenue - was.revenue + self.water_value * self.water_left_mwh
-        return now.total_mwh - was.total_mwh
 
 
 class _Found(NamedTuple):
@@ -93,7 +41,7 @@ class _Found(NamedTuple):
 
 
 def optimize_plan(
-    river: River, plan: Plan, request: Request, progress: Progress = SILENT
+    river: RiverModel, plan: Plan, request: Request, progress: Progress = SILENT
 ) -> Optimized:
     """After a cancel or at the deadline, it returns the best safe schedule so far.
 
@@ -124,7 +72,7 @@ def optimize_plan(
 
 
 def _optimized(
-    river: River, plan: Plan, request: Request, progress: Progress, grace_s: float
+    river: RiverModel, plan: Plan, request: Request, progress: Progress, grace_s: float
 ) -> Optimized:
     only, with_load = request.turbines_only, request.objective is Objective.LOAD
     given = evaluate(river, plan, turbines_only=only)

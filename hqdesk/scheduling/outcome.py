@@ -10,7 +10,7 @@ from hqdesk.scheduling.edits import water_on_its_way_m3
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.violations import plan_violations
 from hqdesk.simulation.buffer import CAP_H, hindsight_buffer_h
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.violations import Violation
 from hqdesk.simulation.water_value import energy_left_mwh, water_value_mwh_per_m3
@@ -52,7 +52,7 @@ class Outcome:
 
 
 def evaluate(
-    river: River,
+    river: RiverModel,
     plan: Plan,
     *,
     turbines_only: bool = False,

@@ -11,7 +11,7 @@ from hqdesk.core.schema import stored
 from hqdesk.core.timeline import Timeline
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.limits import Limits
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import (
     BoundaryConditions,
     InitialState,
@@ -26,7 +26,7 @@ _INFLOW_H = 3  # an observed inflow carries the level meter's noise
 
 
 @lru_cache(maxsize=4)
-def described_limits(river: River, timeline: Timeline) -> Limits:
+def described_limits(river: RiverModel, timeline: Timeline) -> Limits:
     """Every edit simulates several times, and these would be a third of each."""
     return Limits.of(river, timeline)
 
@@ -69,24 +69,24 @@ class Plan:
     def schedule(self) -> Schedule:
         return Schedule(self.unit_flow_m3s, self.spill_m3s)
 
-    def conditions(self, river: River) -> BoundaryConditions:
+    def conditions(self, river: RiverModel) -> BoundaryConditions:
         own = {name: v for name, v in self.series.items() if name in Limits.__dataclass_fields__}
         limits = replace(described_limits(river, self.timeline), **own)
         return BoundaryConditions(
             self.timeline, self.initial, self.local_inflow_m3s, self.other_outflow_m3s, limits
         )
 
-    def simulate(self, river: River) -> Simulation:
+    def simulate(self, river: RiverModel) -> Simulation:
         return simulate(river, self.conditions(river), self.schedule)
 
-    def plant_yield_mwh_per_m3(self, river: River) -> Floats:
+    def plant_yield_mwh_per_m3(self, river: RiverModel) -> Floats:
         """The terms fix it, so that no edit changes what water is worth. Else it is its own."""
         fixed = self.terms.energy_equivalent_kwh_per_m3
         if fixed.keys() == {*river.cascade.ids}:
             return np.array([fixed[name] for name in river.cascade.ids]) / 1e3
         return plant_yield_mwh_per_m3(self.simulate(river), self.timeline.steps)
 
-    def valued(self, river: River, plant_yield: Floats | None = None) -> "Plan":
+    def valued(self, river: RiverModel, plant_yield: Floats | None = None) -> "Plan":
         """With the worth of its water fixed, by default at what it is now."""
         found = self.plant_yield_mwh_per_m3(river) if plant_yield is None else plant_yield
         fixed = dict(zip(river.cascade.ids, (1e3 * found).round(8).tolist(), strict=True))
@@ -101,7 +101,7 @@ class Plan:
             return 0
         return int(now - self.timeline.start) // self.timeline.step_s + 1
 
-    def ordered_spill_m3s(self, river: River) -> Floats:
+    def ordered_spill_m3s(self, river: RiverModel) -> Floats:
         """The spill that may not be reduced."""
         return self.spill_m3s * [[plant.spill == "ordered"] for plant in river.cascade.plants]
 
@@ -124,7 +124,7 @@ class Plan:
             terms=self.terms,
         )
 
-    def from_step(self, river: River, first: int) -> "Plan":
+    def from_step(self, river: RiverModel, first: int) -> "Plan":
         """Its later part, starting from the state that the steps before it lead to."""
         now, past = self.simulate(river), self.initial
         known = past.outflow_m3s.shape[1]
@@ -143,7 +143,7 @@ class Plan:
             terms=replace(self.terms, as_run=None),
         )
 
-    def with_own_load(self, river: River) -> "Plan":
+    def with_own_load(self, river: RiverModel) -> "Plan":
         """For want of a load, its own production, which the optimizer can be asked to restore."""
         load = self.simulate(river).power_mw.sum(0)
         return replace(self, load_mw=load, terms=replace(self.terms, load_assumed=True))

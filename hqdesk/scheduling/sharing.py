@@ -9,7 +9,7 @@ from hqdesk.optimize.plant_view import unit_bands
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.loading import best_loading_m3s, usable_bands_m3s
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 from hqdesk.simulation.violations import band_distances
@@ -23,7 +23,7 @@ _SAME_UNITS = 0.05
 
 
 def with_plant_flows(
-    river: River,
+    river: RiverModel,
     plan: Plan,
     flow_m3s: Floats,
     now: Simulation | None = None,
@@ -42,7 +42,7 @@ def with_plant_flows(
 
 
 def with_powers(
-    river: River, plan: Plan, plant_mw: Floats, unit_mw: Floats, now: Simulation | None = None
+    river: RiverModel, plan: Plan, plant_mw: Floats, unit_mw: Floats, now: Simulation | None = None
 ) -> Simulation:
     """The plan with the flows that give these powers, or come nearest. NaN leaves a cell be."""
     owner = [row for row, _ in river.cascade.units]

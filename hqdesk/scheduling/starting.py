@@ -18,7 +18,7 @@ from hqdesk.simulation.hydropeaking_text import plant_names
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.replay import AsRun, check_gaps, replay
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import InitialState, simulate
 from hqdesk.simulation.violations import excesses
 from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
@@ -38,7 +38,7 @@ class Pattern(Enum):
 
 
 def first_plan(
-    river: River,
+    river: RiverModel,
     records: Records,
     timeline: Timeline,
     pattern: Pattern,
@@ -167,7 +167,7 @@ def _measured_steps(records: Records, first: int, steps: int) -> int:
     return int(np.append(np.all(known, 0)[first : first + steps], False).argmin())
 
 
-def _same_time_before(timeline: Timeline, river: River) -> Ints:
+def _same_time_before(timeline: Timeline, river: RiverModel) -> Ints:
     """For each step, the (negative) step in the day before the start with its clock time."""
     zone = river.cascade.zone
     start = local_time(timeline.start, zone)
@@ -179,7 +179,7 @@ def _same_time_before(timeline: Timeline, river: River) -> Ints:
     return np.clip(steps, -timeline.steps_in(24), -1)
 
 
-def _run_of_river(river: River, plan: Plan) -> Plan:
+def _run_of_river(river: RiverModel, plan: Plan) -> Plan:
     """Ordered spill stays. What the turbines cannot take is spilled, and too little is saved up."""
     cascade, known = river.cascade, plan.initial.outflow_m3s.shape[1]
     inflow, capacity = plan.local_inflow_m3s.copy(), 0.97 * river.capacity_m3s(plan.unit_available)
@@ -204,7 +204,7 @@ def _run_of_river(river: River, plan: Plan) -> Plan:
     return with_plant_flows(river, replace(plan, spill_m3s=spill), flow)
 
 
-def _notes(river: River, plan: Plan, measured: int, no_price: np.ndarray) -> list[str]:
+def _notes(river: RiverModel, plan: Plan, measured: int, no_price: np.ndarray) -> list[str]:
     timeline, notes = plan.timeline, []
     if measured == timeline.steps:
         notes.append("Local inflows are the observed ones.")

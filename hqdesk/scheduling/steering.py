@@ -12,7 +12,7 @@ from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.sharing import with_plant_flows
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.loading import usable_bands_m3s
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.violations import excesses
 
@@ -23,7 +23,9 @@ _RESERVE_ROUNDS = 4
 _RESERVE_PRICES = (0.05, 0.3, 3.0)
 
 
-def steered(river: River, plan: Plan, first: int, buffer_h: Floats, progress: Progress) -> Plan:
+def steered(
+    river: RiverModel, plan: Plan, first: int, buffer_h: Floats, progress: Progress
+) -> Plan:
     """From step `first` on, with the least change that keeps the limits and these buffers.
 
     It spills only to keep a limit. A level that starts outside gets no further out.

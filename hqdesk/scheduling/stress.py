@@ -7,7 +7,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats, Ints, recent_mean
 from hqdesk.simulation.hydropeaking import local_days
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 
 LEAST_CASES = 20
@@ -42,7 +42,9 @@ class Stress:
         return (int(chance.argmax()), float(chance.max())) if chance.max() >= 0 else (None, np.nan)
 
 
-def errors_m3s(river: River, local_inflow_m3s: Floats, starts: Ints, steps: int) -> list[Floats]:
+def errors_m3s(
+    river: RiverModel, local_inflow_m3s: Floats, starts: Ints, steps: int
+) -> list[Floats]:
     """For each plant, (cases, steps): what came after each start, less what was expected then."""
     found = []
     for inflow, model in zip(local_inflow_m3s, river.models, strict=True):

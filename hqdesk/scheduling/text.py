@@ -7,7 +7,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import local_time
 from hqdesk.core.units import METRIC, Wording
-from hqdesk.scheduling.optimizing import Optimized
+from hqdesk.scheduling.optimized import Optimized
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.request import Objective, TerminalCondition
 from hqdesk.scheduling.stress import Stress

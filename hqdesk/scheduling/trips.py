@@ -4,7 +4,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, runs
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 _FALL = 0.7
 """A flow that drops at once to less than this share, at an hour when it never did, has tripped."""
@@ -12,7 +12,7 @@ _LEAST_OF_A_UNIT = 0.25
 _DAYS = 3
 
 
-def tripped(river: River, records: Records, stop: int) -> Bools:
+def tripped(river: RiverModel, records: Records, stop: int) -> Bools:
     """(plants, steps) of the records: the trips in the day before step `stop`.
 
     A trip lasts while the plant's flow stays under that of the days before at the same hour.

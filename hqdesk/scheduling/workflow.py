@@ -2,7 +2,8 @@
 
 import time
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -12,15 +13,16 @@ from hqdesk.calibration.workflow import as_reviewed, current_calibration
 from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.core.timeline import DAY, HOUR, Timeline, local_time, time_text
+from hqdesk.core.timeline import DAY, HOUR, Timeline, day_text, local_time, time_text
 from hqdesk.monitoring.buffers import suitable_ranges
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.network.series import watched_series
+from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import MOST_DAYS, Plan
 from hqdesk.scheduling.starting import Pattern, first_plan
-from hqdesk.scheduling.stress import errors_m3s
+from hqdesk.scheduling.stress import Stress, errors_m3s, stress
 from hqdesk.simulation.replay import AsRun
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import YEAR_S
 from hqdesk.storage.measurements import load_records, measured_period
 from hqdesk.storage.workspace import Workspace
@@ -34,7 +36,7 @@ _STRESS_YEARS = 3
 
 @dataclass(frozen=True)
 class Started:
-    river: River
+    river: RiverModel
     plan: Plan
 
     @property
@@ -44,10 +46,12 @@ class Started:
 
 def schedule_river(
     workspace: Workspace, step_s: int, progress: Progress = SILENT, period: Timeline | None = None
-) -> River:
+) -> RiverModel:
     if step_s not in STEPS_S:
         raise InputError("A schedule has steps of 15, 30 or 60 minutes.")
-    river = River.of(workspace.cascade, current_calibration(workspace, progress).plants, step_s)
+    river = RiverModel.of(
+        workspace.cascade, current_calibration(workspace, progress).plants, step_s
+    )
     return river if period is None else as_reviewed(workspace, river, period)
 
 
@@ -71,6 +75,20 @@ def days_from(workspace: Workspace, start: float, days: int, step_s: int) -> Tim
     first = int(start) - (moment.minute * 60 + moment.second) % step_s
     end = local_time(first, workspace.cascade.zone) + timedelta(days=days)
     return Timeline(first, step_s, (int(end.timestamp()) - first) // step_s)
+
+
+def new_timeline(
+    workspace: Workspace, moment: datetime | None, days: int, step_s: int | None
+) -> Timeline:
+    """By default from now, on the river's own steps. A moment without a zone is local."""
+    cascade = workspace.cascade
+    start: float | None = present_moment(workspace)
+    if moment is not None:
+        start = moment.replace(tzinfo=moment.tzinfo or cascade.zone).timestamp()
+    if start is None:
+        last = day_text(measured_period(workspace)[1])
+        raise InputError(f"The measurements end on {last}, so a schedule needs a start by then.")
+    return days_from(workspace, start, days, step_s or cascade.step_s)
 
 
 def days_to_cover(workspace: Workspace, period: Timeline, step_s: int) -> Timeline | None:
@@ -126,14 +144,14 @@ def usual_buffers_h(workspace: Workspace, *, turbines_only: bool) -> dict[str, f
     return {name: low for name, (low, _) in ranges.items()}
 
 
-def with_records(workspace: Workspace, river: River, plan: Plan) -> Plan:
+def with_records(workspace: Workspace, river: RiverModel, plan: Plan) -> Plan:
     """A plan from elsewhere, with its water valued and with what was run in its period."""
     as_run = AsRun.of(river, load_records(workspace, plan.timeline))
     return plan.valued(river).with_terms(as_run=as_run)
 
 
 def past_forecast_errors_m3s(
-    workspace: Workspace, river: River, timeline: Timeline, progress: Progress = SILENT
+    workspace: Workspace, river: RiverModel, timeline: Timeline, progress: Progress = SILENT
 ) -> list[Floats]:
     """For the stress test: those after the same time of day, in this season of recent years."""
     span = workspace.measured_span() or (0, 0)
@@ -153,3 +171,28 @@ def past_forecast_errors_m3s(
     inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
     found = errors_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
     return [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]
+
+
+@dataclass(frozen=True, eq=False)
+class Risks:
+    """What a schedule's buffers and its chance of passing a limit are judged by."""
+
+    workspace: Workspace
+    started: Started
+    turbines_only: bool
+
+    @cached_property
+    def usual_buffer_h(self) -> dict[str, float]:
+        return usual_buffers_h(self.workspace, turbines_only=self.turbines_only)
+
+    @property
+    def low_ends_h(self) -> Floats:
+        return np.array([*self.usual_buffer_h.values()])
+
+    def stress(self, outcome: Outcome) -> Stress:
+        return stress(outcome.simulation, self._forecast_errors_m3s, 0)
+
+    @cached_property
+    def _forecast_errors_m3s(self) -> list[Floats]:
+        river, timeline = self.started.river, self.started.plan.timeline
+        return past_forecast_errors_m3s(self.workspace, river, timeline)

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.routing import Reach
 
 CAP_H = 24
@@ -45,7 +45,7 @@ def hindsight_buffer_h(over_m3: Floats, returned_m3s: Floats, step_s: int) -> Fl
 class LiveBuffer:
     """What is known at each edge of a timeline, from that time and before: (plants, steps + 1)."""
 
-    river: River
+    river: RiverModel
     outflow_m3s: Floats
     """The means over the steps, (plants, steps). An edge uses only those before it."""
     present_outflow_m3s: Floats

@@ -12,7 +12,7 @@ from hqdesk.simulation.buffer import CAP_H, LiveBuffer, hindsight_buffer_h
 from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.replay import LONGEST_GAP_H
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.screening import screened
 
 
@@ -37,7 +37,7 @@ def hindsight_buffers_h(cascade: Cascade, records: Records, *, turbines_only: bo
     return hindsight_buffer_h(over, returned, timeline.step_s)
 
 
-def expected_inflow_m3s(river: River, outflow_m3s: Floats, forebay_m: Floats) -> Floats:
+def expected_inflow_m3s(river: RiverModel, outflow_m3s: Floats, forebay_m: Floats) -> Floats:
     """The local inflow foreseen at each edge. It takes an hour of measurements at least."""
     hour = HOUR // river.step_s
     closing = river.local_inflow_m3s(held(outflow_m3s, LONGEST_GAP_H * hour), forebay_m)
@@ -46,7 +46,7 @@ def expected_inflow_m3s(river: River, outflow_m3s: Floats, forebay_m: Floats) ->
 
 
 def live_buffers_h(
-    river: River, series: Mapping[str, Samples], timeline: Timeline, *, turbines_only: bool
+    river: RiverModel, series: Mapping[str, Samples], timeline: Timeline, *, turbines_only: bool
 ) -> Floats:
     """At each edge, from the samples stamped by then. One older than an hour counts as missing."""
     known = {name: _as_known(samples, timeline) for name, samples in series.items()}

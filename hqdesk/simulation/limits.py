@@ -11,7 +11,7 @@ from hqdesk.core.timeline import HOUR, Timeline, local_time
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.unit import Period
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Limits:
     """Spinning reserve that the whole river must hold, (steps,)."""
 
     @classmethod
-    def of(cls, river: River, timeline: Timeline, records: Records | None = None) -> "Limits":
+    def of(cls, river: RiverModel, timeline: Timeline, records: Records | None = None) -> "Limits":
         """The limits in the river's description, with the outages and duties in `records`."""
         cascade = river.cascade
         starts = timeline.edges[:-1]

@@ -11,7 +11,7 @@ from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.loading import measured_loading_m3s, recorded_loading_m3s, usable_bands_m3s
 from hqdesk.simulation.records import Records, gross_head_m
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import (
     BoundaryConditions,
     InitialState,
@@ -42,7 +42,7 @@ class AsRun:
     loading_inferred: Bools
 
     @classmethod
-    def of(cls, river: River, records: Records) -> "AsRun":
+    def of(cls, river: RiverModel, records: Records) -> "AsRun":
         inferred = [
             np.isnan(records.unit_flow_m3s[rows]).any(0) & (len(turbines) > 1)
             for turbines, rows in zip(river.turbines, river.cascade.unit_rows, strict=True)
@@ -85,7 +85,7 @@ class Replay:
     """The series that had a short gap in the required steps."""
 
 
-def replay(river: River, records: Records, first: int, required: int) -> Replay:
+def replay(river: RiverModel, records: Records, first: int, required: int) -> Replay:
     """Replay screened records from step `first`, which leaves at least `river.memory` before it.
 
     Each reservoir's local inflow closes its balance, so the simulated levels are the measured
@@ -133,7 +133,9 @@ def replay(river: River, records: Records, first: int, required: int) -> Replay:
     return Replay(replace(conditions, limits=limits), schedule, np.array(inferred), bridged)
 
 
-def _unit_flows_m3s(river: River, records: Records, flow_m3s: Floats, head_m: Floats) -> Floats:
+def _unit_flows_m3s(
+    river: RiverModel, records: Records, flow_m3s: Floats, head_m: Floats
+) -> Floats:
     timeline = records.timeline
     limits = Limits.of(river, timeline, records)
     factor = power_factor(river, timeline, flow_m3s)
@@ -151,7 +153,7 @@ def _unit_flows_m3s(river: River, records: Records, flow_m3s: Floats, head_m: Fl
     return np.concatenate(flows)
 
 
-def check_gaps(river: River, records: Records, first: int, stop: int) -> tuple[str, ...]:
+def check_gaps(river: RiverModel, records: Records, first: int, stop: int) -> tuple[str, ...]:
     """The series with short gaps between two steps. A long gap there is an error."""
     cascade, timeline = river.cascade, records.timeline
     longest = timeline.steps_in(LONGEST_GAP_H)
@@ -184,7 +186,7 @@ def check_gaps(river: River, records: Records, first: int, stop: int) -> tuple[s
 
 
 def _describe_gaps(
-    river: River, records: Records, gaps: dict[tuple[int, int], dict[str, list[str]]]
+    river: RiverModel, records: Records, gaps: dict[tuple[int, int], dict[str, list[str]]]
 ) -> str:
     edges, zone = records.timeline.edges, river.cascade.zone
     parts = []

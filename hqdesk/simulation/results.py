@@ -3,15 +3,17 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.hydropeaking import Peaking
 from hqdesk.simulation.hydropeaking_text import missed_text
 from hqdesk.simulation.simulator import Simulation
 
 
-def plant_fields(simulation: Simulation, steps: int) -> dict[str, dict[str, Any]]:
-    """The first steps of each plant, with the keys that `plants.ID` has in every command."""
-    series = {
+def plant_series(simulation: Simulation) -> dict[str, np.ndarray]:
+    """(plants, steps) by the keys that `plants.ID` has in every command."""
+    return {
         "turbine_flow_m3s": simulation.turbine_flow_m3s,
         "spill_m3s": simulation.schedule.spill_m3s,
         "outflow_m3s": simulation.outflow_m3s,
@@ -20,6 +22,10 @@ def plant_fields(simulation: Simulation, steps: int) -> dict[str, dict[str, Any]
         "tailwater_m": simulation.tailwater_m,
         "units_running": simulation.units_running.astype(int),
     }
+
+
+def plant_fields(simulation: Simulation, steps: int) -> dict[str, dict[str, Any]]:
+    series = plant_series(simulation)
     return {
         plant_id: {name: values[row, :steps].tolist() for name, values in series.items()}
         for row, plant_id in enumerate(simulation.river.cascade.ids)

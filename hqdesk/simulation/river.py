@@ -14,7 +14,7 @@ from hqdesk.simulation.turbines import Turbines
 
 
 @dataclass(frozen=True, eq=False)
-class River:
+class RiverModel:
     cascade: Cascade
     step_s: int
     models: tuple[PlantModel, ...]
@@ -23,7 +23,7 @@ class River:
     turbines: tuple[Turbines, ...]
 
     @classmethod
-    def of(cls, cascade: Cascade, models: Mapping[str, PlantModel], step_s: int) -> "River":
+    def of(cls, cascade: Cascade, models: Mapping[str, PlantModel], step_s: int) -> "RiverModel":
         """`models` are by plant id, and `step_s` divides an hour."""
         ordered = tuple(models[plant.id] for plant in cascade.plants)
         return cls(
@@ -38,8 +38,10 @@ class River:
             ),
         )
 
-    def on_steps(self, step_s: int) -> "River":
-        return River.of(self.cascade, dict(zip(self.cascade.ids, self.models, strict=True)), step_s)
+    def on_steps(self, step_s: int) -> "RiverModel":
+        return RiverModel.of(
+            self.cascade, dict(zip(self.cascade.ids, self.models, strict=True)), step_s
+        )
 
     @property
     def memory(self) -> int:

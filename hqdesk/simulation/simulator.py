@@ -10,7 +10,7 @@ from hqdesk.core.schema import stored
 from hqdesk.core.timeline import Timeline
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.records import gross_head_m
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Schedule:
 @stored("outflow_m3s forebay_m tailwater_m unit_running")
 @dataclass(frozen=True)
 class InitialState:
-    """The steps before a schedule, at least `River.memory` of them, as (plants, past steps).
+    """The steps before a schedule, at least `RiverModel.memory` of them, as (plants, past steps).
 
     Levels are at each step's end, so the last ones are where the schedule starts.
     """
@@ -55,7 +55,7 @@ class BoundaryConditions:
 class Simulation:
     """Arrays of (plants, steps), or (units, steps) for `unit_` fields."""
 
-    river: River
+    river: RiverModel
     conditions: BoundaryConditions
     schedule: Schedule
     turbine_flow_m3s: Floats
@@ -160,7 +160,7 @@ class Simulation:
         return np.divide(self.power_mw, self.turbine_flow_m3s, out=at_full, where=running)
 
 
-def simulate(river: River, conditions: BoundaryConditions, schedule: Schedule) -> Simulation:
+def simulate(river: RiverModel, conditions: BoundaryConditions, schedule: Schedule) -> Simulation:
     """Run a schedule as it is written. A level past its limit is a violation, not a spill."""
     cascade, timeline = river.cascade, conditions.timeline
     turbine_flow = cascade.plant_totals(schedule.unit_flow_m3s)
@@ -192,7 +192,7 @@ def simulate(river: River, conditions: BoundaryConditions, schedule: Schedule) -
 
 
 def simulate_water(
-    river: River, conditions: BoundaryConditions, outflow_m3s: Floats
+    river: RiverModel, conditions: BoundaryConditions, outflow_m3s: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Inflow, forebay and tailwater, which do not depend on how the units are loaded."""
     past = conditions.initial
@@ -211,7 +211,7 @@ def simulate_water(
     return inflow, forebay[:, known - 1 :], np.array(tailwater)
 
 
-def power_factor(river: River, timeline: Timeline, turbine_flow_m3s: Floats) -> Floats:
+def power_factor(river: RiverModel, timeline: Timeline, turbine_flow_m3s: Floats) -> Floats:
     starts = timeline.edges[:-1]
     return np.array(
         [

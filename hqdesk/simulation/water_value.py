@@ -5,7 +5,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import HOUR
 from hqdesk.network.cascade import Cascade
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.turbines import Turbines
 
@@ -36,7 +36,7 @@ def plant_yield_mwh_per_m3(simulation: Simulation, steps: int, first: int = 0) -
 
 
 def _marginal_share(
-    river: River, row: int, flow_m3s: Floats, outflow_m3s: Floats, head_m: Floats | float
+    river: RiverModel, row: int, flow_m3s: Floats, outflow_m3s: Floats, head_m: Floats | float
 ) -> Floats:
     slope, factor = river.tailwaters[row].steady_slope(outflow_m3s), river.turbines[row].flow_factor
     trend = np.log(factor(1.1 * flow_m3s) / factor(flow_m3s / 1.1)) / np.log(1.1**2)

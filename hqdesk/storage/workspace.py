@@ -11,7 +11,7 @@ from hqdesk.core.files import replace_text
 from hqdesk.core.timeline import local_time
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.file import cascade_text
-from hqdesk.storage import migration
+from hqdesk.storage import migration, revisions
 from hqdesk.storage.database import Database
 from hqdesk.storage.documents import Documents
 from hqdesk.storage.folder import (
@@ -90,6 +90,11 @@ class Workspace:
     @cached_property
     def documents(self) -> Documents:
         return Documents(self.database)
+
+    def revisions(self) -> dict[str, int]:
+        """For each topic, a number that changes whenever any program writes to it."""
+        with self.database.reading() as connection:
+            return revisions.by_others(connection, 0)
 
     def measured_span(self) -> tuple[int, int] | None:
         """Where the measured flows begin and end, or None before any import."""

@@ -23,7 +23,7 @@ from hqdesk.network.plant import Delay
 from hqdesk.network.validation import Part
 from hqdesk.simulation.limits import unit_duties
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.trading import assumed
 from hqdesk.trading.from_model import daily_system, hours_ahead
 from hqdesk.trading.question import Question, SellRequest
@@ -144,7 +144,9 @@ def _outlook(fields: Any, cascade: Cascade, path: Path) -> CaseOutlook:
     return outlook
 
 
-def _described_river(cascade: Cascade, levels_m: Floats, flow_m3s: Floats, source: str) -> River:
+def _described_river(
+    cascade: Cascade, levels_m: Floats, flow_m3s: Floats, source: str
+) -> RiverModel:
     """There are no records to fit, so the description is the model."""
     models = {}
     for plant, level, flow in zip(cascade.plants, levels_m, flow_m3s, strict=True):
@@ -156,4 +158,4 @@ def _described_river(cascade: Cascade, levels_m: Floats, flow_m3s: Floats, sourc
             raise InputError(f"{place}: is not below the start level of {level:g}")
         tailwater = TailwaterModel(Curve(rating.outflow_m3s, rating.level_m))
         models[plant.id] = PlantModel(plant.delay or Delay(), tailwater, PowerModel(head))
-    return River.of(cascade, models, HOUR)
+    return RiverModel.of(cascade, models, HOUR)

@@ -10,7 +10,7 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.simulation.model import Curve
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import Turbines
 from hqdesk.trading.linear import falling
 from hqdesk.trading.system import Station, System
@@ -23,7 +23,7 @@ def hours_ahead(cascade: Cascade, first_day: date, days: int) -> Timeline:
 
 
 def daily_system(
-    river: River,
+    river: RiverModel,
     first_day: date,
     days: int,
     levels_m: Floats,

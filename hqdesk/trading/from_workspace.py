@@ -14,7 +14,7 @@ from hqdesk.network.plant import Plant
 from hqdesk.simulation.limits import unit_duties
 from hqdesk.simulation.model import Curve
 from hqdesk.simulation.records import Records
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import currency, load_records, load_series
 from hqdesk.storage.workspace import Workspace
 from hqdesk.trading.from_model import daily_system, hours_ahead
@@ -36,7 +36,7 @@ def workspace_system(
     `local_m3s` (plants, days) is the expected inflow. No later flow or level is used.
     """
     cascade, days = workspace.cascade, local_m3s.shape[1]
-    river = River.of(cascade, current_calibration(workspace, progress).plants, HOUR)
+    river = RiverModel.of(cascade, current_calibration(workspace, progress).plants, HOUR)
     since = day_start(first_day, cascade.zone) - _RECENT_DAYS * DAY
     recent = load_records(workspace, Timeline(since, HOUR, 24 * _RECENT_DAYS))
     levels = held(recent.forebay_m, _OLDEST_LEVEL_H)[:, -1]

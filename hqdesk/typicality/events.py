@@ -9,7 +9,7 @@ import numpy as np
 from hqdesk.typicality.episodes import Episode
 from hqdesk.typicality.flags import Verdicts
 from hqdesk.typicality.reasons import SeriesUnit, episode_text
-from hqdesk.typicality.workflow import NOUNS, SUMMARIZED, Key, Survey
+from hqdesk.typicality.survey import NOUNS, SUMMARIZED, Key, Survey
 
 
 @dataclass(frozen=True)

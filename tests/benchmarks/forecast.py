@@ -12,8 +12,9 @@ import numpy as np
 
 from hqdesk.data.daily_record import record_of_file, record_of_workspace
 from hqdesk.forecast.models import DEFAULT, MODELS, models_for
+from hqdesk.forecast.record import series_of
 from hqdesk.forecast.scoring import folds_of, score, score_leads
-from hqdesk.forecast.workflow import inflow_scenarios, series_of
+from hqdesk.forecast.workflow import inflow_scenarios
 from tests.benchmarks import records
 from tests.forecast.catchments import catchment
 

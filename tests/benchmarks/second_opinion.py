@@ -17,7 +17,7 @@ from hqdesk.calibration.fit import fit_river
 from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.review.model_check import check_model
 from hqdesk.review.workflow import review_day
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import simulate
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
@@ -30,13 +30,13 @@ YEARS = (2015, 2013, 2014)
 def refit(workspace, year):
     cascade = workspace.cascade
     days = Timeline.of_days(date(year, 1, 1), date(year, 12, 31), cascade.zone)
-    return River.of(cascade, fit_river(cascade, load_records(workspace, days)), HOUR)
+    return RiverModel.of(cascade, fit_river(cascade, load_records(workspace, days)), HOUR)
 
 
 def tailwater_errors_cm(result):
     """Running free through the day: with the recent fit, and with the calibration's."""
     review, run = result.review, result.review.simulated
-    calibrated = River.of(run.river.cascade, result.calibration.plants, HOUR)
+    calibrated = RiverModel.of(run.river.cascade, result.calibration.plants, HOUR)
     level_m = simulate(calibrated, run.conditions, run.schedule).tailwater_m
     recent_m = check_model(review).tailwater_error_m
     calibrated_m = recent_m + (level_m - run.tailwater_m)[:, : review.timeline.steps]

@@ -20,7 +20,8 @@ from hqdesk.typicality.days import DayClock, lay_days
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth, modified_band_depth
 from hqdesk.typicality.flags import judge
 from hqdesk.typicality.measured_days import history_clock
-from hqdesk.typicality.workflow import SUMMARIZED, survey
+from hqdesk.typicality.survey import SUMMARIZED
+from hqdesk.typicality.workflow import survey
 from tests.typicality.planting import KINDS, plant_episode, plant_odd_days
 
 QUANTITIES = (*SUMMARIZED, "power")

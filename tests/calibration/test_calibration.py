@@ -9,7 +9,7 @@ from hqdesk.calibration.scores import power_error_percent, score_river
 from hqdesk.calibration.tailwater import fit_tailwater, is_plausible, recent_tailwaters
 from hqdesk.network.plant import Delay, TailwaterSetting
 from hqdesk.simulation.model import Curve, TailwaterModel
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.screening import screened
 from hqdesk.simulation.tailwater import Tailwater
 from tests.rivers import HUMP, metered, plant, river, run, unit
@@ -41,7 +41,7 @@ def fitted(simulation, records, **described):
         for p in simulation.river.cascade.plants
     )
     cascade = replace(simulation.river.cascade, plants=plants)
-    return River.of(cascade, fit_river(cascade, screened(cascade, records)), 3600)
+    return RiverModel.of(cascade, fit_river(cascade, screened(cascade, records)), 3600)
 
 
 def test_it_recovers_a_known_river():

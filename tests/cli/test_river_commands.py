@@ -178,8 +178,7 @@ def test_two_threads_share_one_fit(demo, tmp_path):
     assert len(fresh.documents.recent("calibration", -1)) == 1
 
 
-def test_the_public_names():
-    assert hqdesk.__all__ == ["InputError", "__version__", "run"]
+def test_a_folder_that_is_no_workspace_is_refused():
     with pytest.raises(hqdesk.InputError, match="not a workspace"):
         hqdesk.run("review", "nowhere")
 

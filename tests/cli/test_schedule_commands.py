@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import hqdesk
-from hqdesk.cli import main, optimize
+from hqdesk.cli import main
 from hqdesk.core.timeline import Timeline
 from hqdesk.demo.workflow import open_demo
+from hqdesk.scheduling import optimizing
 from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
@@ -115,7 +116,7 @@ def test_flags_make_the_request_and_ctrl_c_writes_nothing(demo, own, monkeypatch
         asked.append(request)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(optimize, "optimize_plan", interrupted)
+    monkeypatch.setattr(optimizing, "optimize_plan", interrupted)
     flags = "--aim revenue --ending start --water-value 40 --keep-strategic --stop turbines"
     flags += " --end-level kuura=199.5 --least-buffer ROU=2 --least-buffer 0.5"
     out = own.with_name("best.csv")

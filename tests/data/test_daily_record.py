@@ -5,7 +5,8 @@ import pytest
 
 from hqdesk.core.errors import InputError
 from hqdesk.data.daily_record import record_of_file, record_of_workspace
-from hqdesk.forecast.workflow import forecast_record, inflow_scenarios
+from hqdesk.forecast.record import forecast_record
+from hqdesk.forecast.workflow import inflow_scenarios
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from tests.forecast.catchments import FIRST, make_river
 

@@ -27,7 +27,7 @@ from hqdesk.season import record as season_record
 from hqdesk.season.backup_record import demand_of_file
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.folder import CASCADE_FILE
 from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.basin import source as basin_record
@@ -132,7 +132,7 @@ def readers(folder):
 
     def description(path):
         cascade = Workspace.open(path.parent).cascade
-        river = River.of(cascade, dict.fromkeys(cascade.ids, MODEL), HOUR)
+        river = RiverModel.of(cascade, dict.fromkeys(cascade.ids, MODEL), HOUR)
         return cascade_text(cascade), river_series(cascade), Limits.of(river, NOON), river.turbines
 
     def draft(_path):

@@ -21,7 +21,7 @@ from hqdesk.scheduling.workflow import (
     present_moment,
     start_schedule,
 )
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import load_records
 from hqdesk.storage.workspace import Workspace
 from tests.rivers import unit
@@ -151,7 +151,7 @@ def test_a_saved_plan_follows_plants_by_id_and_takes_a_new_unit():
 
     def changed(*plants):
         models = dict(zip("AB", two.models, strict=True))
-        return River.of(replace(two.cascade, plants=plants), models, 3600)
+        return RiverModel.of(replace(two.cascade, plants=plants), models, 3600)
 
     opened = plan_from_data(changed(replace(lower, units=(unit("0"), *lower.units)), upper), data)
     assert opened.unit_flow_m3s[:, 0].tolist() == [0, 75, 0, 75, 0]

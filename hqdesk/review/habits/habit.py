@@ -11,7 +11,7 @@ from hqdesk.core.timeline import HOUR, Timeline, local_time
 from hqdesk.simulation.hydropeaking import local_days
 from hqdesk.simulation.limits import Duties, unit_duties
 from hqdesk.simulation.records import Records, gross_head_m
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
 LEAST_DAYS = 7
@@ -65,7 +65,7 @@ def recurs(days: int, known_days: int) -> bool:
 class RecordedDays:
     """Screened records from a local midnight. They may go on after `period`."""
 
-    river: River
+    river: RiverModel
     records: Records
     period: Timeline
 

@@ -16,7 +16,7 @@ from hqdesk.review.habits.habit import LEAST_DAYS, Habit, RecordedDays
 from hqdesk.review.text import figure_text
 from hqdesk.review.workflow import buffer_rule
 from hqdesk.simulation.buffer import CAP_H, buffer_text
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import currency, load_records, measured_period
 from hqdesk.storage.workspace import Workspace
 
@@ -76,7 +76,7 @@ def standing_habits(workspace: Workspace, last: date, progress: Progress = SILEN
     """Over each of `SPANS_DAYS` up to that day, as far as the history reaches."""
     cascade = workspace.cascade
     spans = [measured_period(workspace, last - timedelta(days - 1), last) for days in SPANS_DAYS]
-    river = River.of(cascade, current_calibration(workspace, progress).plants, cascade.step_s)
+    river = RiverModel.of(cascade, current_calibration(workspace, progress).plants, cascade.step_s)
     whole = Timeline.of_days(*spans[-1], cascade.zone, cascade.step_s)
     progress.report(0.1, "Looking for habits")
     records = load_records(workspace, whole.part(0, whole.steps + whole.steps_in(CAP_H)))

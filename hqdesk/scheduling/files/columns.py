@@ -1,7 +1,6 @@
 """A schedule file's columns on even steps, each value with the row that it came from."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from hqdesk.core.timeline import DAY, HOUR, Timeline, local_time, time_text
 from hqdesk.formats.conversion import in_stored_unit, stamp_marks
 from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
-from hqdesk.formats.measurements import Measurements, Values, read_measurements
+from hqdesk.formats.measurements import Measurements, Values, measurements_in
 from hqdesk.formats.numbers import is_number
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.periods import day_spans, usual_step
@@ -87,9 +86,9 @@ class ScheduleColumns:
 
 
 def read_columns(
-    cascade: Cascade, path: str | Path, options: ReadOptions, progress: Progress
+    cascade: Cascade, table: Table, options: ReadOptions, progress: Progress
 ) -> ScheduleColumns:
-    file = read_measurements(path, cascade.zone, options, progress.part(0, 0.6))
+    file = measurements_in(table, cascade.zone, options)
     matched, left_out = match_columns(cascade, file)
     written = [name for each in file.layout.sources for name in (each.name, each.heading.text)]
     meant = [name for kind, row in matched for name in (kind.word, _series(cascade, kind, row))]
@@ -110,7 +109,7 @@ def read_columns(
         file.table.note(f"columns that were not read (--map): {', '.join(dict.fromkeys(unread))}")
     columns = {}
     for done, ((kind, row), source) in enumerate(matched.items()):
-        progress.report(0.6 + 0.4 * done / len(matched), f"Reading {source.name}")
+        progress.report(done / len(matched), f"Reading {source.name}")
         columns[kind, row] = _column(file, source, kind, _series(cascade, kind, row), is_export)
     planned = [column for (kind, _), column in columns.items() if kind.field]
     return ScheduleColumns(cascade, file.table, _timeline(cascade, file.table, planned), columns)

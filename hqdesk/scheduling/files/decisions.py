@@ -12,14 +12,16 @@ from hqdesk.scheduling.files.export import SHOWN_DECIMALS
 from hqdesk.scheduling.files.names import EXPORTED_FLOW, EXPORTED_POWER, KIND_OF
 from hqdesk.scheduling.lines import Change, Field, Line
 from hqdesk.scheduling.plan import Plan
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 _ROUNDING = 0.51 * 10.0**-SHOWN_DECIMALS
 _AGREE = 0.02
 """The share by which two figures for one thing may differ."""
 
 
-def entered(river: River, plan: Plan, file: ScheduleColumns, tables: dict[Field, Floats]) -> Plan:
+def entered(
+    river: RiverModel, plan: Plan, file: ScheduleColumns, tables: dict[Field, Floats]
+) -> Plan:
     """As if typed into the editor, with its checks. NaN leaves a cell as it is."""
     changes = [
         Change(Line(field, row), steps, values[steps])
@@ -41,7 +43,7 @@ def undecided(file: ScheduleColumns) -> Bools:
     return np.isnan(flow) & np.isnan(power) & (open_units > 0)
 
 
-def with_decisions(river: River, plan: Plan, file: ScheduleColumns) -> Plan:
+def with_decisions(river: RiverModel, plan: Plan, file: ScheduleColumns) -> Plan:
     """What was changed in an export counts. Else a flow goes before a power.
 
     A plant's figure goes before those of its units, unless they add up to it.

@@ -10,7 +10,7 @@ from hqdesk.scheduling.files import names
 from hqdesk.scheduling.files.names import KIND_OF, ColumnKind, column_names
 from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.plan import Plan
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 SHOWN_DECIMALS = 2
 """Of the totals, which follow from other columns."""
@@ -22,7 +22,7 @@ _FIRST = (
 )
 
 
-def export_titles(river: River) -> list[str]:
+def export_titles(river: RiverModel) -> list[str]:
     return [
         f"# Schedule for {river.cascade.title}",
         "# Change a plant's turbine_flow or its power or its units. The forebay (at the period's "
@@ -30,7 +30,7 @@ def export_titles(river: River) -> list[str]:
     ]
 
 
-def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColumn]:
+def export_columns(river: RiverModel, plan: Plan, price_unit: str) -> list[SheetColumn]:
     """The steps before the start come last, and have columns of their own."""
     cascade, steps, before = river.cascade, plan.timeline.steps, plan.initial.outflow_m3s.shape[1]
     starts = np.concatenate([plan.timeline.edges[:-1], plan.timeline.part(-before, 0).edges[:-1]])
@@ -61,7 +61,7 @@ def export_columns(river: River, plan: Plan, price_unit: str) -> list[SheetColum
     return columns
 
 
-def _tables(river: River, plan: Plan) -> dict[ColumnKind, np.ndarray]:
+def _tables(river: RiverModel, plan: Plan) -> dict[ColumnKind, np.ndarray]:
     now, past = plan.simulate(river), plan.initial
     flow, power = (each.round(SHOWN_DECIMALS) for each in (now.turbine_flow_m3s, now.power_mw))
     equivalent = (1e3 * plan.plant_yield_mwh_per_m3(river)).round(8)[:, None]

@@ -24,7 +24,7 @@ from hqdesk.scheduling.workflow import (
     start_schedule,
     with_records,
 )
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import InitialState
 from hqdesk.storage.workspace import Workspace
 
@@ -100,7 +100,7 @@ def filled_plan(workspace: Workspace, file: ScheduleColumns, progress: Progress)
     return Started(river, with_records(workspace, river, _as_valued(river, plan, file)))
 
 
-def _as_valued(river: River, plan: Plan, file: ScheduleColumns) -> Plan:
+def _as_valued(river: RiverModel, plan: Plan, file: ScheduleColumns) -> Plan:
     """An export brings the worth of its water along."""
     given = file.values(names.ENERGY_EQUIVALENT)
     for row, step in np.argwhere((given < 0) | (given > _MOST_KWH_PER_M3))[:1].tolist():

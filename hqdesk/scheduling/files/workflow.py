@@ -14,6 +14,7 @@ from hqdesk.formats.layout import Source
 from hqdesk.formats.measurements import Measurements, read_measurements
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 from hqdesk.formats.sheet_writing import write_csv, write_workbook
+from hqdesk.formats.table import Table, read_table
 from hqdesk.network.series import Quantity
 from hqdesk.scheduling.files.columns import is_plain_price, read_columns
 from hqdesk.scheduling.files.export import export_columns, export_titles
@@ -22,14 +23,14 @@ from hqdesk.scheduling.files.names import ANY_CURRENCY, KIND_OF, ColumnKind, mat
 from hqdesk.scheduling.lines import Field
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.workflow import Started
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.workspace import Workspace
 
 SUFFIXES = (".csv", ".xlsx")
 _RIVER_KINDS = tuple(KIND_OF[field] for field in (Field.PRICE, Field.LOAD, Field.RESERVE))
 
 
-def export_schedule(workspace: Workspace, river: River, plan: Plan, path: str | Path) -> None:
+def export_schedule(workspace: Workspace, river: RiverModel, plan: Plan, path: str | Path) -> None:
     """As CSV or a workbook, by the suffix. A file is replaced only once the new one is whole."""
     path = Path(path)
     check_target(path)
@@ -56,12 +57,14 @@ def check_target(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
 
 def read_schedule(
     workspace: Workspace,
-    path: str | Path,
+    source: str | Path | Table,
     options: ReadOptions = NO_OPTIONS,
     progress: Progress = SILENT,
 ) -> Started:
     """An export, or a table of times and flows or powers. The notes say what was filled in."""
-    file = read_columns(workspace.cascade, path, options, progress.part(0, 0.5))
+    if not isinstance(source, Table):
+        source = read_table(source, options, progress.part(0, 0.3))
+    file = read_columns(workspace.cascade, source, options, progress.part(0.3, 0.5))
     return filled_plan(workspace, file, progress.part(0.5, 1))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
-from hqdesk.studies.dam.reservoir import Operation
+from hqdesk.studies.dam.reservoir import DamOperation
 from hqdesk.studies.dam.site import YEAR_DAYS
 
 Scores = dict[str, Floats]
@@ -19,11 +19,11 @@ class DamIndicator:
     label: str
     unit: str
     meaning: str
-    measure: Callable[[Operation], Floats]
+    measure: Callable[[DamOperation], Floats]
     more_is_better: bool = False
 
 
-def scores(operation: Operation, keys: Iterable[str] | None = None) -> Scores:
+def scores(operation: DamOperation, keys: Iterable[str] | None = None) -> Scores:
     return {key: INDICATORS[key].measure(operation) for key in keys or INDICATORS}
 
 
@@ -37,15 +37,15 @@ def costs(found: Scores, keys: tuple[str, ...]) -> Floats:
     return np.round(np.column_stack([found[key] for key in keys]) * signs(keys), 6)
 
 
-def _short(run: Operation) -> Bools:
+def _short(run: DamOperation) -> Bools:
     return run.power_mw < run.site.target_mw * (1 - _ROUNDING)
 
 
-def _low(run: Operation) -> Bools:
+def _low(run: DamOperation) -> Bools:
     return run.release_m3s < run.site.low_flow_m3s - _ROUNDING * run.site.high_flow_m3s
 
 
-def _high(run: Operation) -> Bools:
+def _high(run: DamOperation) -> Bools:
     return run.release_m3s > run.site.high_flow_m3s * (1 + _ROUNDING)
 
 
@@ -63,13 +63,13 @@ def _mean_or(default: float, total: Floats | Ints, count: Ints) -> Floats:
     return np.where(count > 0, total / np.maximum(count, 1), default)
 
 
-def _resilience_percent(run: Operation) -> Floats:
+def _resilience_percent(run: DamOperation) -> Floats:
     short = _short(run)
     recoveries = (short[:, :-1] & ~short[:, 1:]).sum(1)
     return 100 * _mean_or(1, recoveries, short[:, :-1].sum(1))
 
 
-def _vulnerability_mw(run: Operation) -> Floats:
+def _vulnerability_mw(run: DamOperation) -> Floats:
     short = _short(run)
     first = np.flatnonzero(_beginnings(short))
     if not len(first):
@@ -81,7 +81,7 @@ def _vulnerability_mw(run: Operation) -> Floats:
     )
 
 
-def _days_above(run: Operation, level: str) -> Floats:
+def _days_above(run: DamOperation, level: str) -> Floats:
     return _a_year(run.level_m > (getattr(run.dam.layout, level) if run.dam else np.inf))
 
 

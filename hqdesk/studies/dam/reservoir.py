@@ -25,7 +25,7 @@ _DEPTH_RATIO, _LEAST_DEPTH_M = 1.08, 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class DamOperation:
     """Arrays are (policies, days): levels at each day's end, and all that goes downstream."""
 
     site: Site
@@ -39,13 +39,13 @@ class Operation:
             return np.zeros_like(self.release_m3s)
         return self.dam.power_mw(self.level_m, self.release_m3s)
 
-    def part(self, days: slice) -> "Operation":
+    def part(self, days: slice) -> "DamOperation":
         site = self.site.part(days)
-        return Operation(site, self.dam, self.level_m[:, days], self.release_m3s[:, days])
+        return DamOperation(site, self.dam, self.level_m[:, days], self.release_m3s[:, days])
 
 
-def undammed(site: Site) -> Operation:
-    return Operation(site, None, np.zeros((1, len(site.inflow_m3s))), site.inflow_m3s[None])
+def undammed(site: Site) -> DamOperation:
+    return DamOperation(site, None, np.zeros((1, len(site.inflow_m3s))), site.inflow_m3s[None])
 
 
 def operate(
@@ -54,7 +54,7 @@ def operate(
     policies: Floats,
     warm_up_days: int = WARM_UP_DAYS,
     progress: Progress = SILENT,
-) -> Operation:
+) -> DamOperation:
     """The lake starts at its nominal level and runs through the first days once unrecorded.
 
     Otherwise a policy that drains it would be credited with water that the river never brought.
@@ -77,7 +77,7 @@ def operate(
         history[day] = level = np.interp(level + gain, before, after)
     kept = np.subtract(history[-len(rise) - 1 :].T, offsets, order="C")
     release = np.maximum(rise - np.diff(kept), 0) / metres_per_m3s
-    return Operation(site, dam, kept[:, 1:], release)
+    return DamOperation(site, dam, kept[:, 1:], release)
 
 
 def _rating(dam: Dam, policies: Floats, most_m3s: float) -> tuple[Floats, Floats]:

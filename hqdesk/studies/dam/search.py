@@ -14,7 +14,7 @@ from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.evolution import Evolution, evolve, front, scaled
 from hqdesk.studies.dam.indicators import INDICATORS, Scores, costs, scores
 from hqdesk.studies.dam.policy import EXTREMES, standard_policies
-from hqdesk.studies.dam.reservoir import WARM_UP_DAYS, Operation, operate
+from hqdesk.studies.dam.reservoir import WARM_UP_DAYS, DamOperation, operate
 from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.studies.dam.site import YEAR_DAYS, Site
 
@@ -92,7 +92,7 @@ def policy_costs(dam: Dam, site: Site, objectives: tuple[str, ...], policies: Fl
 
 def try_policies(
     dam: Dam, site: Site, searched: int, policies: Floats, progress: Progress = SILENT
-) -> tuple[Trial, Operation]:
+) -> tuple[Trial, DamOperation]:
     """The lake enters the days left out as the searched days leave it."""
     run = operate(dam, site, policies, min(WARM_UP_DAYS, searched), progress)
     left_out = scores(run.part(slice(searched, None))) if searched < len(site.ordinals) else None

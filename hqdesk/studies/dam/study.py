@@ -11,7 +11,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.schema import stored
 from hqdesk.studies.dam.design import Dam, DamLayout
 from hqdesk.studies.dam.indicators import Scores, scores
-from hqdesk.studies.dam.reservoir import Operation, operate, undammed
+from hqdesk.studies.dam.reservoir import DamOperation, operate, undammed
 from hqdesk.studies.dam.search import standard_policy
 from hqdesk.studies.dam.settings import NO_DAM, SIZED, DamSettings
 from hqdesk.studies.dam.site import Site, seasonal_target_mw
@@ -113,7 +113,7 @@ def variations(sizing: DamSizing) -> tuple[DamLayout, ...]:
     return tuple(sizing.layout(name, *factors) for name, factors in _VARIATIONS.items())
 
 
-def _summary(run: Operation) -> tuple[Scores, Floats, Floats]:
+def _summary(run: DamOperation) -> tuple[Scores, Floats, Floats]:
     shares = 100 - EXCEEDED_PERCENT
     return scores(run), np.percentile(run.release_m3s, shares), np.percentile(run.power_mw, shares)
 

@@ -9,7 +9,7 @@ import hqdesk
 from hqdesk.core.readings import Reading
 from hqdesk.demo.workflow import demo_origin, open_demo
 from hqdesk.monitoring.alerts import AlertKind
-from hqdesk.monitoring.buffers import day_on_day
+from hqdesk.monitoring.day_on_day import day_on_day
 from hqdesk.monitoring.feeds import session as session_module
 from hqdesk.monitoring.feeds.demo import DemoFeed
 from hqdesk.monitoring.feeds.feed import FeedStatus

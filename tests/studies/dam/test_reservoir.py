@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from hqdesk.studies.dam.design import Dam, DamLayout
 from hqdesk.studies.dam.indicators import scores
 from hqdesk.studies.dam.policy import EXTREMES, tidy
-from hqdesk.studies.dam.reservoir import Operation, operate, undammed
+from hqdesk.studies.dam.reservoir import DamOperation, operate, undammed
 from tests.studies.dam.sites import flows, site
 
 LAYOUT = DamLayout("A", 5, 70, 74, 5)
@@ -77,7 +77,7 @@ def test_indicators_by_hand():
     releases = np.array([[10.0, 5, 20, 50, 60, 16, 50, 6], [30] * 8, [2] * 8])
     levels = np.array([[57.0] * 6 + [75, 57], [57] * 7 + [73.5], [57] * 8])
     river = site(np.zeros(8), target_mw=9.81)
-    found = scores(Operation(river, Dam(LAYOUT, 1, efficiency=1), levels, releases))
+    found = scores(DamOperation(river, Dam(LAYOUT, 1, efficiency=1), levels, releases))
     year = 365.25 / 8
     expected = {
         "mean_power_mw": np.array([167, 210 + 30 * 66.5 / 50, 16]) * 0.4905 / 8,

@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 import hqdesk
 from hqdesk.calibration.workflow import calibrate
 from hqdesk.core.timeline import day_start
+from hqdesk.scheduling import optimizing
 from hqdesk.scheduling.request import Objective
 from hqdesk.scheduling.text import Shortest
 from hqdesk.storage.workspace import Workspace
@@ -53,14 +54,14 @@ def test_optimize_compare_and_adopt(op):
 
 
 def test_stopping_keeps_the_best_so_far(op, monkeypatch):
-    real, began = optimizer.optimize_plan, threading.Event()
+    real, began = optimizing.optimize_plan, threading.Event()
 
     def held(river, plan, request, progress):
         began.set()
         assert progress.cancel.wait(60)
         return real(river, plan, request, progress)
 
-    monkeypatch.setattr(optimizer, "optimize_plan", held)
+    monkeypatch.setattr(optimizing, "optimize_plan", held)
     op.press("F9")
     QTest.mouseClick(op.dialog.confirm, LEFT)
     op.qtbot.waitUntil(began.is_set)

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QApplication
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import Timeline
 from hqdesk.storage.workspace import Workspace
+from hqdesk.typicality import workflow
 from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.consequences import losses
 from hqdesk.typicality.notes import Note, load_notes, load_settings
 from tests.chains import chain, set_level
 from tests.typicality.river import GAP, LAST, ODD, cut_off, draw_down, make_river
-from ui.panels.typicality import desk
 from ui.panels.typicality.note_dialog import NoteDialog
 from ui.units import Units
 
@@ -250,15 +250,15 @@ def test_too_little_history_and_none_are_said(open_page, make_workspace, tmp_pat
 def test_the_work_is_done_off_the_window_and_can_be_cancelled(
     qtbot, open_page, river, settle, monkeypatch
 ):
-    threads, real, go = [], desk.survey, threading.Event()
+    threads, real, go = [], workflow.survey, threading.Event()
 
-    def held(workspace, settings, quantities, progress):
+    def held(workspace, settings, quantities, progress, **more):
         threads.append(threading.current_thread())
         while not go.wait(0.01):
             progress.check()
-        return real(workspace, settings, quantities, progress)
+        return real(workspace, settings, quantities, progress, **more)
 
-    monkeypatch.setattr(desk, "survey", held)
+    monkeypatch.setattr(workflow, "survey", held)
     page = open_page(river, wait=False)
     qtbot.waitUntil(lambda: bool(threads))
     qtbot.keyClick(page, Key.Key_Period, CTRL)

@@ -12,8 +12,8 @@ from ...units import Units
 if TYPE_CHECKING:
     from hqdesk.review.causes import Cause
     from hqdesk.review.ex_post import Account
+    from hqdesk.review.results import DayReview
     from hqdesk.review.text import ComparisonRow
-    from hqdesk.review.workflow import DayReview
 
 AS_RUN = "As run"
 

@@ -17,7 +17,7 @@ from .day_bar import DayBar
 
 if TYPE_CHECKING:
     from hqdesk.morning_report.workflow import Written
-    from hqdesk.review.workflow import DayReview
+    from hqdesk.review.results import DayReview
 
 TABS = (
     ("Day", "results:Results", "How the day was run, beside how hindsight would have run it"),

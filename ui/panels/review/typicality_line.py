@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
+from hqdesk.api import River, inner
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 
@@ -13,7 +14,7 @@ from ...context import Context
 from ...widgets.label import ElidedLabel
 
 if TYPE_CHECKING:
-    from hqdesk.typicality.workflow import Survey
+    from hqdesk.typicality.survey import Survey
 
 _JOB = "review.typicality"
 
@@ -79,8 +80,9 @@ class TypicalityLine(QWidget):
 
 
 def _judge(workspace: Workspace, kept: "Survey | None", progress: Progress) -> "Survey":
-    from hqdesk.typicality.workflow import survey, survey_state
+    from hqdesk.storage.measurements import measured_period
+    from hqdesk.typicality.survey import survey_state
 
     if kept is not None and kept.state == survey_state(workspace):
         return kept
-    return survey(workspace, progress=progress)
+    return inner(River(workspace, progress).typicality(*measured_period(workspace))).survey

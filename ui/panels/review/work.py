@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hqdesk.api import River, inner
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import local_time, short_day_text
@@ -33,13 +34,12 @@ if TYPE_CHECKING:
 
 def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> Findings | Refusal:
     from hqdesk.review import text as wording
-    from hqdesk.review.workflow import review_day
     from hqdesk.simulation.buffer import buffer_text
     from hqdesk.storage.measurements import currency
 
     coverage = _coverage(workspace)
     try:
-        result = review_day(workspace, request.day, request.hours, progress)
+        result = inner(River(workspace, progress).review(request.day, request.hours))
     except InputError as error:
         return Refusal(request, coverage, str(error))
     review, judged, best, money = (

@@ -8,7 +8,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
-from hqdesk.monitoring.buffers import DayOnDay, day_on_day
+from hqdesk.monitoring.day_on_day import DayOnDay, day_on_day
 from hqdesk.storage.measurements import measured_period
 from hqdesk.storage.workspace import Workspace
 

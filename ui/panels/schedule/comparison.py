@@ -9,7 +9,7 @@ from hqdesk.core.arrays import Bools, Floats
 from hqdesk.core.timeline import Timeline
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.edits import adopted
-from hqdesk.scheduling.optimizing import Optimized
+from hqdesk.scheduling.optimized import Optimized
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.text import dangers, optimized_headline

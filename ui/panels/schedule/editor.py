@@ -13,7 +13,7 @@ from hqdesk.core.progress import Progress
 from hqdesk.monitoring.settings import WatchSettings
 from hqdesk.scheduling.outcome import Outcome, evaluate
 from hqdesk.scheduling.plan import Plan
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 
 from ...context import Context
 from .serial_job_queue import SerialJobQueue, Turn, Work
@@ -64,7 +64,7 @@ class Editor(QObject):
         return self.outcome.plan
 
     @property
-    def river(self) -> River:
+    def river(self) -> RiverModel:
         return self.outcome.simulation.river
 
     @property
@@ -171,7 +171,7 @@ class Editor(QObject):
 
 
 def _evaluate(
-    river: River, turbines_only: bool, saved: Plan | None, plan: Plan, _progress: Progress
+    river: RiverModel, turbines_only: bool, saved: Plan | None, plan: Plan, _progress: Progress
 ) -> Outcome:
     saved_mw = None if saved is None else _power_mw(river, saved)
     if saved is not None and plan.terms.load_assumed and plan.load_mw is not saved.load_mw:
@@ -180,7 +180,7 @@ def _evaluate(
 
 
 @lru_cache(1)
-def _power_mw(river: River, plan: Plan) -> Floats:
+def _power_mw(river: RiverModel, plan: Plan) -> Floats:
     return plan.simulate(river).power_mw.sum(0)
 
 

@@ -23,7 +23,7 @@ from hqdesk.scheduling.workflow import (
     start_schedule,
     usual_buffers_h,
 )
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
 
@@ -143,7 +143,7 @@ def compared(
     return ComparisonSchedule(f"{version.name}, version {version.number}", outcome)
 
 
-def _opened(workspace: Workspace, river: River, plan: Plan) -> Opened:
+def _opened(workspace: Workspace, river: RiverModel, plan: Plan) -> Opened:
     settings = load_watch_settings(workspace)
     outcome = evaluate(river, plan, turbines_only=settings.turbines_only)
     usual = usual_buffers_h(workspace, turbines_only=settings.turbines_only)

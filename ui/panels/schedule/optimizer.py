@@ -1,19 +1,19 @@
 """Runs the optimizer on the edited schedule."""
 
-import time
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from hqdesk.api import River, inner
 from hqdesk.core.progress import Progress
-from hqdesk.scheduling.optimizing import optimize_plan
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.terms import Terms
-from hqdesk.simulation.river import River
+from hqdesk.scheduling.workflow import Started
+from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from .comparison import ComparisonSchedule
@@ -77,14 +77,8 @@ class Optimizer(QObject):
         self._terms = new
 
     def _start(self) -> None:
-        editor = self._editor
-        request = replace(
-            self._request,
-            turbines_only=editor.settings.turbines_only,
-            usual_buffer_h=editor.usual_buffer_h,
-            now=time.time(),
-        )
-        work = partial(_optimized, editor.river, editor.plan, request)
+        started = Started(self._editor.river, self._editor.plan)
+        work = partial(_optimized, self._context.workspace, started, self._request)
         self._context.jobs.start(
             _JOB, "Optimizing", work, self._receive, self._fail, self._stopped, keep_partial=True
         )
@@ -119,7 +113,16 @@ def _asking(request: Request, outcome: Outcome) -> Plan:
 
 
 def _optimized(
-    river: River, plan: Plan, request: Request, progress: Progress
+    workspace: Workspace, started: Started, request: Request, progress: Progress
 ) -> ComparisonSchedule:
-    result = optimize_plan(river, plan, request, progress)
-    return ComparisonSchedule("Optimized", result.outcome, result, plan)
+    found = River(workspace, progress).optimize(
+        started,
+        objective=request.objective.value,
+        terminal_condition=request.terminal_condition.value,
+        water_value=request.water_value if request.objective is Objective.REVENUE else None,
+        keep_strategic=request.keep_strategic,
+        end_level_m=request.end_level_m,
+        least_buffer_h=request.least_buffer_h,
+    )
+    result, _ = inner(found)
+    return ComparisonSchedule("Optimized", result.outcome, result, started.plan)

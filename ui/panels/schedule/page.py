@@ -20,12 +20,7 @@ if TYPE_CHECKING:
     from .desk import Desk
     from .editor import Opened
 
-_ENGINE = (
-    "tasks.schedule.library",
-    "tasks.watch.watching",
-    "schedule.optimizing",
-    "schedule.taking",
-)
+_ENGINE = ("scheduling.library", "scheduling.optimizing", "scheduling.apply_forecast")
 _WAITING = "Starting a schedule…", "From the present, or else from the last measured days."
 
 

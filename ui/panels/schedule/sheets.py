@@ -13,7 +13,7 @@ from hqdesk.scheduling.lines import Field, Line
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.peaking import PEAKING_KINDS
 from hqdesk.scheduling.plan import Plan
-from hqdesk.simulation.river import River
+from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.violations import Violation
 
 from ...units import Measure, Units
@@ -49,7 +49,7 @@ class Column:
     read: Callable[[Outcome], Floats]
     plant: int | None = None
     line: Line | None = None
-    write: Callable[[River, Plan, int, float], Plan] | None = None
+    write: Callable[[RiverModel, Plan, int, float], Plan] | None = None
     """On the Start sheet, whose rows are plants."""
     kinds: tuple[str, ...] | None = ()
     """Of the violations that mark it; None for all of its plant or unit."""

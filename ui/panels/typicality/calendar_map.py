@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
-from hqdesk.typicality.workflow import Key
+from hqdesk.typicality.survey import Key
 
 from ...context import Context
 from ...widgets.day_grid import Calendar

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.flags import Status, Verdicts
 from hqdesk.typicality.notes import WHOLE_RIVER, notes_on
-from hqdesk.typicality.workflow import Key
+from hqdesk.typicality.survey import Key
 
 from ...context import Context
 from ...widgets.chart_marks import paint_diamond, tinted

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
-from hqdesk.typicality.workflow import NOUNS, SUMMARIZED
+from hqdesk.typicality.survey import NOUNS, SUMMARIZED
 
 from ...context import Context
 from ...widgets.card import GAP, Card

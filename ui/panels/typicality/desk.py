@@ -7,6 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from hqdesk.api import River, inner
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import TypicalitySettings
@@ -14,7 +15,7 @@ from hqdesk.typicality.consequences import losses
 from hqdesk.typicality.effects import Effects, effects_of
 from hqdesk.typicality.flags import Judgement
 from hqdesk.typicality.notes import Note, save_note, save_settings
-from hqdesk.typicality.workflow import SUMMARIZED, Key, Survey, survey, survey_state
+from hqdesk.typicality.survey import SUMMARIZED, Key, Survey, survey_state
 
 from ...context import Context
 from ...units import Units
@@ -172,7 +173,9 @@ class Desk(QObject):
 
 
 def _survey(workspace: Workspace, quantities: list[str], progress: Progress) -> Survey | None:
-    return survey(workspace, None, quantities, progress) if workspace.measured_span() else None
+    if (days := workspace.measured_days()) is None:
+        return None
+    return inner(River(workspace, progress).typicality(*days, quantities=quantities)).survey
 
 
 def _effects(

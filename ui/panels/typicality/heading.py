@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout
 from hqdesk.core.timeline import day_text
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, TypicalitySettings
 from hqdesk.typicality.flags import Status
-from hqdesk.typicality.workflow import Survey
+from hqdesk.typicality.survey import Survey
 
 from ...context import Context
 from ...icons import line_icon

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter
 
 from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.flags import Status
-from hqdesk.typicality.workflow import SUMMARIZED, Key
+from hqdesk.typicality.survey import SUMMARIZED, Key
 
 from ...widgets.day_grid import LEGEND_PX
 from ...widgets.ink import RIGHT, text_width, write

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
 
 from hqdesk.typicality.flags import Status
-from hqdesk.typicality.workflow import NOUNS, Survey
+from hqdesk.typicality.survey import NOUNS, Survey
 
 from ...context import Context, ShellAction
 from ...page import Page

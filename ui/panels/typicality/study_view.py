@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from hqdesk.typicality.workflow import Survey
+from hqdesk.typicality.survey import Survey
 
 from ...context import Context
 from ...widgets.card import GAP, Card

@@ -6,8 +6,8 @@ from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
 from hqdesk.typicality.notes import WHOLE_RIVER, Note
 from hqdesk.typicality.reasons import SeriesUnit, clock_text, rarity
+from hqdesk.typicality.survey import NOUNS, Key, Survey
 from hqdesk.typicality.text import Amounts, span_text
-from hqdesk.typicality.workflow import NOUNS, Key, Survey
 
 from ...units import Measure, Units
 

@@ -7,8 +7,9 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import day_text
 from hqdesk.forecast.ahead import Forecast, scenarios
+from hqdesk.forecast.record import InflowForecast
+from hqdesk.forecast.results import CASES
 from hqdesk.forecast.scoring import BANDS, LeadScores
-from hqdesk.forecast.workflow import CASES, InflowForecast
 
 from ....units import NO_VALUE, Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile

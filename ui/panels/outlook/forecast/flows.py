@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hqdesk.core.arrays import Floats
-from hqdesk.forecast.workflow import figure_decimals
+from hqdesk.forecast.results import figure_decimals
 
 from ....units import Measure, Units
 from ....widgets.figure import Axis

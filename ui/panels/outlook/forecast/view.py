@@ -8,11 +8,11 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from hqdesk.core.errors import InputError
-from hqdesk.data.daily_record import DailyInflows
 from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT, models_for
 from hqdesk.forecast.ranking import ModelRanking
-from hqdesk.forecast.workflow import RiverForecast, forecast_river
+from hqdesk.forecast.record import InflowForecast
+from hqdesk.forecast.results import RiverForecast
 
 from ....context import Context, ShellAction
 from ....new_day import NewDay
@@ -23,7 +23,7 @@ from ....widgets.label import Label
 from ....widgets.source_picker import SourcePicker
 from .answer import forecast_answer
 from .score_panes import ERRORS, MEMORY, RANKING, score_panes
-from .work import Found, of_file, of_plant, scored_further
+from .work import of_file, of_plant, of_river, scored_further
 
 _SCORING, _SENDING = "forecast.scores", "forecast.send"
 _FIELDS = (
@@ -49,7 +49,6 @@ class ForecastView(Analysis):
         plant = Field("plant", "Plant", context.plant_index, choices)
         super().__init__(context, "inflow forecast", [plant, *_FIELDS], (), parent)
         self.ranking: ModelRanking | None = None
-        self._inflows: DailyInflows | None = None
         self._day: date | None = None
         """None follows the record's end."""
         self._new_day = NewDay(context.workspace)
@@ -77,7 +76,7 @@ class ForecastView(Analysis):
         self.send_button.clicked.connect(self._send)
         self.tabs.currentChanged.connect(self._take_pane)
         context.plant_changed.connect(self._follow_plant)
-        context.data_changed.connect(self._follow_data)
+        context.data_changed.connect(self._renew)
         self.refresh()
 
     def refresh(self) -> None:
@@ -93,30 +92,29 @@ class ForecastView(Analysis):
         if path is None:
             plant = workspace.cascade.ids[values["plant"]]
             natural = values["natural"] and has_above
-            work = partial(of_plant, workspace, self._inflows, plant, natural, self._day)
+            work = partial(of_plant, workspace, plant, natural, self._day)
         else:
             work = partial(of_file, path, self.source.options, self._day)
         self.start("Forecasting the inflow", work)
 
     def show_result(self, result: object) -> None:
-        assert isinstance(result, Found)
-        outlook, self._inflows = result.outlook, result.inflows or self._inflows
-        record, first = outlook.record, outlook.forecast.first_day
+        assert isinstance(result, InflowForecast)
+        record, first = result.record, result.forecast.first_day
         with QSignalBlocker(self.day_edit):
             self.day_edit.set_day_range(
                 record.first_day, max(record.last_day + timedelta(1), first)
             )
             self.day_edit.set_day(first)
-        self.controls.set_choices("model", {m.title: m.name for m in models_for(outlook.known)})
+        self.controls.set_choices("model", {m.title: m.name for m in models_for(result.known)})
         self._pending = "Scoring on hidden years…"
         super().show_result(result)
         self._score()
 
-    def describe(self, result: Found) -> Answer:
+    def describe(self, result: InflowForecast) -> Answer:
         values, units, ranking = self.values(), self.context.units, self.ranking
         panes = score_panes(ranking, values["model"], units, self._pending)
         return forecast_answer(
-            result.outlook, values["days"], units, ranking.leads if ranking else None, panes
+            result, values["days"], units, ranking.leads if ranking else None, panes
         )
 
     def show_failure(self, error: Exception) -> None:
@@ -130,7 +128,7 @@ class ForecastView(Analysis):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._new_day.has_begun():  # a feed has added a day
-            self._follow_data()
+            self._renew()
         elif self._is_stale:
             self.refresh()
 
@@ -155,7 +153,7 @@ class ForecastView(Analysis):
         self.refresh()
 
     def _take_latest(self) -> None:
-        self._day = self._inflows = None
+        self._day = None
         self.refresh()
 
     def _take_pane(self) -> None:
@@ -166,10 +164,6 @@ class ForecastView(Analysis):
         if self.context.plant_index != self.values()["plant"]:
             self.set_values({"plant": self.context.plant_index})
             self._renew()
-
-    def _follow_data(self) -> None:
-        self._inflows = None
-        self._renew()
 
     def _renew(self) -> None:
         if self.source.path is not None:
@@ -189,7 +183,7 @@ class ForecastView(Analysis):
             return
         self._is_scoring = True
         self._explain("Scoring on hidden years…")
-        work = partial(scored_further, self.result.outlook.record, ranking)
+        work = partial(scored_further, self.result.record, ranking)
         self.context.jobs.start(
             _SCORING, "Scoring the forecast", work, self._take_scores, self._no_scores, self._halt
         )
@@ -218,8 +212,8 @@ class ForecastView(Analysis):
 
     def _send(self) -> None:
         workspace, found = self.context.workspace, self.result
-        first, days = found.outlook.forecast.first_day, self.values()["days"]
-        work = partial(forecast_river, workspace, found.inflows, workspace.cascade.ids, days, first)
+        first, days = found.forecast.first_day, self.values()["days"]
+        work = partial(of_river, workspace, days, first)
         self.context.jobs.start(_SENDING, "Forecasting every plant", work, self._hand_over)
 
     def _hand_over(self, river: RiverForecast) -> None:

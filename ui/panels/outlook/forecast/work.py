@@ -1,43 +1,36 @@
 """The forecast tab's long work. Nothing here touches Qt."""
 
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from hqdesk.api import River, inner
 from hqdesk.core.progress import Progress
-from hqdesk.data.daily_record import DailyInflows, DailyRecord, daily_inflows, record_of_file
+from hqdesk.data.daily_record import DailyRecord, record_of_file
 from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT
 from hqdesk.forecast.ranking import ModelRanking
-from hqdesk.forecast.workflow import InflowForecast, forecast_record, forecast_river
+from hqdesk.forecast.record import InflowForecast, forecast_record
+from hqdesk.forecast.results import RiverForecast
 from hqdesk.formats.options import ReadOptions
 from hqdesk.storage.workspace import Workspace
 
 
-@dataclass(frozen=True, eq=False)
-class Found:
-    outlook: InflowForecast
-    inflows: DailyInflows | None = None
-    """Of a workspace, kept so that another plant or day needs no new reading."""
-
-
-def of_file(path: Path, options: ReadOptions, day: date | None, progress: Progress) -> Found:
+def of_file(
+    path: Path, options: ReadOptions, day: date | None, progress: Progress
+) -> InflowForecast:
     record = record_of_file(path, options, progress.part(0, 0.2))
-    return Found(forecast_record(record, MOST_DAYS, day, progress.part(0.2, 1)))
+    return forecast_record(record, MOST_DAYS, day, progress.part(0.2, 1))
 
 
 def of_plant(
-    workspace: Workspace,
-    inflows: DailyInflows | None,
-    plant_id: str,
-    natural: bool,
-    day: date | None,
-    progress: Progress,
-) -> Found:
-    inflows = inflows or daily_inflows(workspace, progress.part(0, 0.6))
-    part = progress.part(0.6, 1)
-    river = forecast_river(workspace, inflows, [plant_id], MOST_DAYS, day, part, natural=natural)
-    return Found(river.plants[plant_id], inflows)
+    workspace: Workspace, plant_id: str, natural: bool, day: date | None, progress: Progress
+) -> InflowForecast:
+    found = River(workspace, progress).forecast(first_day=day, plants=[plant_id], natural=natural)
+    return inner(found).plants[plant_id]
+
+
+def of_river(workspace: Workspace, days: int, day: date, progress: Progress) -> RiverForecast:
+    return inner(River(workspace, progress).forecast(days, first_day=day))
 
 
 def scored_further(

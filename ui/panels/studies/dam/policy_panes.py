@@ -11,7 +11,7 @@ from hqdesk.core.timeline import day_text
 from hqdesk.studies.dam.evolution import front
 from hqdesk.studies.dam.indicators import INDICATORS, Scores, signs
 from hqdesk.studies.dam.policy import corners
-from hqdesk.studies.dam.reservoir import Operation
+from hqdesk.studies.dam.reservoir import DamOperation
 from hqdesk.studies.dam.search import COMPROMISE, Search, Trial
 from hqdesk.studies.dam.workflow import DamStudy
 
@@ -39,7 +39,7 @@ STANDARD = "Standard"
 class Pick:
     name: str
     trial: Trial
-    operation: Operation
+    operation: DamOperation
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.events import Event, events, headed_reason, series_episodes
 from hqdesk.typicality.flags import Status
 from hqdesk.typicality.notes import notes_on
+from hqdesk.typicality.survey import Key
 from hqdesk.typicality.text import span_text, summary, verdict
-from hqdesk.typicality.workflow import Key
 
 from .. import telling
 from ..desk import Subject

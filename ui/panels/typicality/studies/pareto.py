@@ -10,7 +10,7 @@ from hqdesk.core.pareto import pareto_layers
 from hqdesk.core.progress import Progress
 from hqdesk.typicality.pareto import CRITERIA, off_centre
 from hqdesk.typicality.statistics import Statistic
-from hqdesk.typicality.workflow import NOUNS
+from hqdesk.typicality.survey import NOUNS
 
 from ....widgets.figure import Lines, Mark
 from ....widgets.table import Cell
