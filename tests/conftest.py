@@ -21,3 +21,11 @@ def real_data():
     if not folder.is_dir():
         pytest.skip(f"the public records are not at {folder}; set HQDESK_REAL_DATA")
     return folder
+
+
+def pytest_terminal_summary(terminalreporter):
+    """A run without the real records proves less, and must say so where it is read."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum("HQDESK_REAL_DATA" in str(report.longrepr) for report in skipped):
+        text = f"{count} tests were skipped because the real records are missing"
+        terminalreporter.write_sep("=", f"{text}: set HQDESK_REAL_DATA", yellow=True)

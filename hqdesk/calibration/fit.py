@@ -31,7 +31,7 @@ def fit_river(
     models = {}
     for row, plant in enumerate(cascade.plants):
         progress.report(0.3 * row / len(cascade.plants), "Fitting travel times")
-        feeders = list(cascade.above[row])
+        feeders = list(cascade.topology.entering[row])
         stored = np.diff(plant.reservoir.volume_m3(records.forebay_m[row])) / HOUR
         described = [cascade.plants[feeder].delay for feeder in feeders]
         fitted = fit_delays(
@@ -70,7 +70,7 @@ def plant_hours(
     units = cascade.unit_rows[row]
     level = records.tailwater_m[row, 1:]
     if np.isnan(level).all():
-        below = cascade.level_below_m(row, records.forebay_m)[1:]
+        below = cascade.topology.at_target(row, records.forebay_m)[1:]
         level = tailwater.steady_m(records.outflow_m3s[row], below)
     return PlantHours(
         records.timeline.edges[:-1],
@@ -98,7 +98,7 @@ def _fit_plant(
         notes.append(f"The records do not show the travel time to {plant.flows_to}; {stand_in}.")
     tailwater = fit_tailwater(
         records.outflow_m3s[row],
-        cascade.level_below_m(row, records.forebay_m)[1:],
+        cascade.topology.at_target(row, records.forebay_m)[1:],
         records.tailwater_m[row, 1:],
         dynamic=plant.tailwater.method == "arx",
     )

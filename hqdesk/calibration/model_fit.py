@@ -108,7 +108,7 @@ def _residuals(river: RiverModel, records: Records, progress: Progress) -> Resid
         runs = tailwater.free_run_errors_m(
             river.tailwaters[row],
             records.outflow_m3s[row],
-            cascade.level_below_m(row, records.forebay_m)[1:],
+            cascade.topology.at_target(row, records.forebay_m)[1:],
             records.tailwater_m[row, 1:],
             _LEAD_H,
         )

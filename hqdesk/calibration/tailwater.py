@@ -75,7 +75,7 @@ def recent_tailwaters(river: RiverModel, records: Records) -> RiverModel:
             found = fit_response(
                 model.tailwater,
                 records.outflow_m3s[row],
-                cascade.level_below_m(row, records.forebay_m)[1:],
+                cascade.topology.at_target(row, records.forebay_m)[1:],
                 records.tailwater_m[row, 1:],
                 recent=True,
             )

@@ -56,8 +56,8 @@ def _record(
     arguments: argparse.Namespace, workspace: Workspace | None, progress: Progress
 ) -> DailyRecord:
     if workspace is not None:
-        cascade = workspace.cascade
-        plant = arguments.plant or cascade.ids[cascade.course(cascade.downstream_order[0])[-1]]
+        cascade, topology = workspace.cascade, workspace.cascade.topology
+        plant = arguments.plant or cascade.ids[topology.downstream(topology.order[0])[-1]]
         natural = arguments.natural or not arguments.plant
         return record_of_workspace(workspace, plant, natural, progress)
     record = record_of_file(arguments.source, read_options(arguments), progress)

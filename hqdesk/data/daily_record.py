@@ -111,7 +111,7 @@ def record_of_plant(
 ) -> DailyRecord:
     """The same, from inflows that are already read."""
     cascade, row = workspace.cascade, plant_row(workspace, plant_id)
-    rows = [i for i in range(len(cascade.ids)) if row in cascade.course(i)] if natural else [row]
+    rows = cascade.topology.upstream(row) if natural else [row]
     kind = "natural" if natural else "local"
     title = f"{cascade.plants[row].label}, {kind} inflow, {cascade.title}"
     flow = inflows.local_m3s[rows].sum(0)

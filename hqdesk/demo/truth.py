@@ -44,7 +44,7 @@ def generate_truth(seed: int, timeline: Timeline, progress: Progress = SILENT) -
         np.searchsorted(world.day, world.day)
     ]
 
-    for done, row in enumerate(cascade.downstream_order):
+    for done, row in enumerate(cascade.topology.order):
         plant, units = cascade.plants[row], cascade.unit_rows[row]
         progress.report(0.8 * done / shape[0], "Simulating three years of the demo river")
         site = sites()[plant.id]
@@ -66,8 +66,8 @@ def generate_truth(seed: int, timeline: Timeline, progress: Progress = SILENT) -
         )
         unit_flow[units] = load_units(chance, plant, world, flow, available[units], must_run[units])
         outflow[row], first_level[row] = flow + spill[row], plant.reservoir.level_m(volume)
-        if (below := cascade.below[row]) is not None:
-            arrivals[below] += river.reaches[row].arrivals(outflow[row])
+        river.route(row, outflow[row], arrivals)
+        if (below := river.topology.target[row]) is not None:
             mean_flow[below] += mean_flow[row]
 
     past = InitialState(

@@ -55,7 +55,7 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
     timeline = Timeline(state.time, river.step_s, CAP_H * HOUR // river.step_s)
     floor, ceiling = limit_volumes_m3(river.cascade, timeline)
     stopped = plant.turbine_flow_m3s if state.turbines_only else plant.outflow_m3s
-    course = river.cascade.course(tripped)
+    course = river.topology.downstream(tripped)
     followed = next((i for i, row in enumerate(course) if state.plants[row].trouble), len(course))
 
     events, levels = [], {}
@@ -78,7 +78,7 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
         reach = river.reaches[row]
         before = np.nan_to_num(outlook.outflow_m3s[row, now - reach.memory : now], nan=held)
         tried = np.vstack([outflow, np.full(timeline.steps, held)])
-        arrivals = np.array([reach.arrivals(np.append(before, flow)) for flow in tried])
+        arrivals = reach.arrivals(np.hstack([np.tile(before, (len(tried), 1)), tried]))
         change = (arrivals[:-1] - arrivals[-1])[:, reach.memory :]
     events.sort(key=lambda event: event.after_h)
     return Drill(tripped, stopped, timeline, tuple(events), levels, tuple(course[followed:]))

@@ -133,7 +133,9 @@ class _Look:
     def trouble(self, row: int) -> Trouble | None:
         plants = self.cascade.plants
         needed = [(row, what) for what in _NEEDED]
-        for source, what in needed + [(feeder, "outflow") for feeder in self.cascade.above[row]]:
+        for source, what in needed + [
+            (feeder, "outflow") for feeder in self.cascade.topology.entering[row]
+        ]:
             latest = self.latest(source, what)
             if latest.quality is not Quality.GOOD:
                 fault = {Quality.INVALID: "is invalid", Quality.MISSING: "has no recent value"}
@@ -198,7 +200,7 @@ class _Look:
         )
 
     def _travel_h(self, row: int) -> float:
-        if self.cascade.below[row] is None:
+        if self.cascade.topology.target[row] is None:
             return np.nan
         reach, flow = self.river.reaches[row], self.inputs.records.outflow_m3s[row, -1]
         half_full = (reach.delay.empty_flow_m3s + reach.delay.full_flow_m3s) / 2
@@ -227,7 +229,7 @@ class _Look:
         pool = self.cascade.plants[row].reservoir
         levels = pool.level_m([self.outlook.volume_m3[row, self.now], suitable_m3])
         mw_per_m = self._mw_per_m(row)
-        for feeder in self.cascade.above[row]:
+        for feeder in self.cascade.topology.entering[row]:
             tailwater = self.river.tailwaters[feeder]
             backwater = tailwater.backwater.sum() / tailwater.recursion.sum()  # once settled
             mw_per_m -= np.nan_to_num(self._mw_per_m(feeder)) * backwater

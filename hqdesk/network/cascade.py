@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 
 from hqdesk.core.arrays import Floats
 from hqdesk.network.plant import Plant
+from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.topology import Topology
 from hqdesk.network.unit import Unit
 from hqdesk.network.validation import FieldError, Part, require_unique
 
 
 @dataclass(frozen=True)
 class Cascade(Part):
-    """Arrays with a row for each plant follow the order of `plants` everywhere."""
+    """Every axis of its `topology` follows the order of `plants`."""
 
     name: str
     timezone: str
@@ -40,7 +42,7 @@ class Cascade(Part):
                 problem = f"unknown downstream plant {plant.flows_to!r}"
                 raise FieldError(("plants", index, "flows_to"), problem)
         for index in range(len(self.plants)):
-            self.course(index)
+            self._refuse_loop_from(index)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -59,25 +61,13 @@ class Cascade(Part):
         return tuple(plant.id for plant in self.plants)
 
     @cached_property
-    def below(self) -> tuple[int | None, ...]:
-        """For each plant, the index of the one that gets its water."""
-        return tuple(
-            None if plant.flows_to is None else self.ids.index(plant.flows_to)
-            for plant in self.plants
-        )
+    def topology(self) -> Topology:
+        below = (plant.flows_to for plant in self.plants)
+        return Topology.of_tree([None if name is None else self.ids.index(name) for name in below])
 
     @cached_property
-    def above(self) -> tuple[tuple[int, ...], ...]:
-        """For each plant, the indices of those that feed it directly."""
-        return tuple(
-            tuple(source for source, target in enumerate(self.below) if target == index)
-            for index in range(len(self.plants))
-        )
-
-    @cached_property
-    def downstream_order(self) -> tuple[int, ...]:
-        """Plant indices, each after all that feed it."""
-        return tuple(sorted(range(len(self.plants)), key=lambda index: -len(self.course(index))))
+    def reservoirs(self) -> tuple[Reservoir, ...]:
+        return tuple(plant.reservoir for plant in self.plants)
 
     @cached_property
     def unit_rows(self) -> tuple[slice, ...]:
@@ -95,24 +85,22 @@ class Cascade(Part):
         return np.add.reduceat(np.asarray(by_unit, float), [rows.start for rows in self.unit_rows])
 
     def volumes_m3(self, forebay_m: Floats) -> Floats:
-        pairs = zip(self.plants, forebay_m, strict=True)
-        return np.array([plant.reservoir.volume_m3(level) for plant, level in pairs])
+        """This and the next two have a row for each reservoir."""
+        pairs = zip(self.reservoirs, forebay_m, strict=True)
+        return np.array([reservoir.volume_m3(level) for reservoir, level in pairs])
 
     def levels_m(self, volume_m3: Floats) -> Floats:
-        pairs = zip(self.plants, volume_m3, strict=True)
-        return np.array([plant.reservoir.level_m(volume) for plant, volume in pairs])
+        pairs = zip(self.reservoirs, volume_m3, strict=True)
+        return np.array([reservoir.level_m(volume) for reservoir, volume in pairs])
 
-    def level_below_m(self, index: int, forebay_m: Floats) -> Floats:
-        """From levels by plant, that of the reservoir a plant flows into; 0 for the last plant."""
-        below = self.below[index]
-        return np.zeros(forebay_m.shape[1:]) if below is None else forebay_m[below]
+    def areas_m2(self, forebay_m: Floats) -> Floats:
+        pairs = zip(self.reservoirs, forebay_m, strict=True)
+        return np.array([reservoir.area_m2(level) for reservoir, level in pairs])
 
-    def course(self, index: int) -> list[int]:
-        """The plant and all that its water then passes, in order."""
+    def _refuse_loop_from(self, index: int) -> None:
         path = [index]
-        while (following := self.below[path[-1]]) is not None:
+        while (following := self.topology.target[path[-1]]) is not None:
             if following in path:
                 loop = " → ".join(self.ids[i] for i in [*path[path.index(following) :], following])
                 raise FieldError(("plants", path[-1], "flows_to"), f"water runs in a loop: {loop}")
             path.append(following)
-        return path

@@ -12,7 +12,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.constraints import add_network
+from hqdesk.optimize.constraints import define_network
 from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments
 from hqdesk.optimize.problem import Problem
@@ -137,7 +137,7 @@ class _Goals:
         program, own = self._program, problem.is_own
         limits, none = problem.conditions.limits, np.zeros((len(problem.free), 1))
         plain = replace(problem, spill_cost=None, change_cost_mwh_per_m3s=none[:, 0])
-        self.network = network = add_network(program, plain, now, none + np.inf, none)
+        self.network = network = define_network(program, plain, now, none + np.inf, none)
         add_linear_turbines(program, network, Iterate(problem, plant_commitments(now), now))
         elastic, found = network.elastic, excesses(now)
 
@@ -166,7 +166,7 @@ class _Goals:
         if (rule := problem.least_buffer) is not None:
             wished = replace(rule, steps=wishes.buffer_steps * (wishes.buffer_steps > rule.steps))
             columns = network.outflow, network.spill, network.volume
-            self.wished_buffer = wished.add_to(program, now, *columns, 0.0)[_ABOVE]
+            self.wished_buffer = wished.define_least_buffer(program, now, *columns, 0.0)[_ABOVE]
 
         def beyond(kind: str) -> list[Ints]:
             return self._with_worst(self.slack(kind), broken[kind])

@@ -6,7 +6,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.optimize.constraints import add_network
+from hqdesk.optimize.constraints import define_network
 from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView, plant_commitments
 from hqdesk.optimize.problem import Problem
@@ -33,7 +33,7 @@ def energy_bound_mwh(problem: Problem, near: Schedule, progress: Progress = SILE
     )
     now, program = loose.simulate(near), Program()
     no_cost = np.zeros((len(problem.free), 1))
-    network = add_network(program, loose, now, no_cost + np.inf, no_cost)
+    network = define_network(program, loose, now, no_cost + np.inf, no_cost)
     for plant in Iterate(loose, plant_commitments(now), now).plants:
         flow, power = _roof(*upper_hulls(*_operating_points(plant)), plant.flow_m3s)
         free, width = problem.free[plant.row], np.diff(flow, axis=0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.constraints import Network, add_network
+from hqdesk.optimize.constraints import Network, define_network
 from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView
 from hqdesk.optimize.program import ABSENT, Program
@@ -19,7 +19,7 @@ def exact_step(iterate: Iterate, progress: Progress) -> Iterate:
     problem, now = iterate.problem, iterate.simulation
     program = Program()
     no_cost = np.zeros((len(iterate.plants), 1))
-    network = add_network(program, problem, now, no_cost + np.inf, no_cost)
+    network = define_network(program, problem, now, no_cost + np.inf, no_cost)
     zero = np.zeros(now.power_mw.shape)
     for rows, _, present in outputs(network, now, zero, zero, zero):
         program.add_constant(rows, -present * problem.free)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.optimize.program import ABSENT, Program
+from hqdesk.simulation.buffer import filling_after_m3s
 from hqdesk.simulation.simulator import Simulation
 
 _MARGIN_M3 = 100.0
@@ -36,7 +37,7 @@ class LeastBuffer:
         excess[:, 1] = np.where(self.first_steps, excess[:, :2].max(1), excess[:, 1])
         return excess[:, 1:] - self.allowance_m3
 
-    def add_to(
+    def define_least_buffer(
         self,
         program: Program,
         now: Simulation,
@@ -45,7 +46,10 @@ class LeastBuffer:
         volume: Ints,
         penalty: Floats | float,
     ) -> Ints:
-        """Δ volume[t + b] + Σ Δ outflow[t + 1 … t + b] ≤ room[t]. Returns its elastic columns."""
+        """V[r, t + b] + Σ_u=t+1…t+b Q[r, u] ≤ V_max[r, t + b], for a buffer of b steps.
+
+        Returns its elastic columns.
+        """
         step_s, count = now.river.step_s, self.steps.shape[1]
         end = count if self.end is None else self.end
         inside = np.arange(-1, count) < end
@@ -113,25 +117,9 @@ class LeastBuffer:
         program.add(rows, filling, -1)
         program.add(rows, spill[..., end - 1 : end], -1.0 * self.turbines_only)
         released = _held(now.whole_outflow_m3s, end - len(steps))
-        for row, below in enumerate(now.river.cascade.below):
-            if below is not None:
-                shares = now.river.reaches[row].sensitivity(released[row])[:, -len(steps) :]
-                program.add_spread(rows[below], _held(outflow[:, row], end), shares)
+        for reach, below, shares in now.river.sensitivities(released, len(steps)):
+            program.add_spread(rows[below], _held(outflow[:, reach], end), shares)
         return filling
-
-
-def filling_after_m3s(
-    now: Simulation, end: int, local_inflow_m3s: Floats, turbines_only: bool
-) -> Floats:
-    """What would fill each stopped plant's reservoir after `end` steps, (plants, later steps).
-
-    The water on its way arrives, and the plants above hold their last flows.
-    """
-    count = local_inflow_m3s.shape[1]
-    known = now.conditions.initial.outflow_m3s.shape[1] + end
-    released = np.pad(now.whole_outflow_m3s[:, :known], ((0, 0), (0, count)), "edge")
-    unstopped = (now.outflow_m3s - now.turbine_flow_m3s)[:, end - 1 : end] * turbines_only
-    return now.river.arrivals_m3s(released)[:, known:] + local_inflow_m3s - unstopped
 
 
 def _at_edges(columns: Ints) -> Ints:
@@ -149,5 +137,5 @@ def _held(values: np.ndarray, end: int) -> np.ndarray:
 def _most_gained(now: Simulation) -> Floats:
     """A lake with more room than this, in m³/s for one step, needs no rows: (plants, 1)."""
     cascade, steps = now.river.cascade, now.conditions.timeline.steps
-    fed = np.array([[np.inf if feeders else 0.0] for feeders in cascade.above])
+    fed = np.array([[np.inf if feeders else 0.0] for feeders in cascade.topology.entering])
     return fed + steps * now.outflow_m3s.max(1, keepdims=True)

@@ -14,8 +14,7 @@ def shortfall_mwh(problem: Problem, simulation: Simulation) -> float:
     """All that is broken, at the penalties of the linear programs."""
     cascade, timeline = problem.river.cascade, problem.conditions.timeline
     penalty = water_penalty(problem)
-    pairs = zip(cascade.plants, simulation.forebay_m[:, 1:], strict=True)
-    area_m2 = np.array([plant.reservoir.area_m2(level) for plant, level in pairs])
+    area_m2 = cascade.areas_m2(simulation.forebay_m[:, 1:])
     power = simulation.power_mw.sum(0)
     low, high = problem.production_mw
     total = problem.production_penalty * np.abs(power - np.clip(power, low, high)).sum()

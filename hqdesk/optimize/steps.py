@@ -6,7 +6,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.constraints import Network, add_network, mwh_per_flow_step
+from hqdesk.optimize.constraints import Network, define_network, mwh_per_flow_step
 from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import PlantView
 from hqdesk.optimize.problem import Problem
@@ -48,7 +48,7 @@ def slp_step(
     stiffness = mwh_per_flow_step(problem) * _RESTORE_COST * restore
     program = Program()
     relaxed = problem if chosen is not None else _with_start_costs(problem)
-    network = add_network(program, relaxed, now, radius_m3s, stiffness)
+    network = define_network(program, relaxed, now, radius_m3s, stiffness)
     curves = [
         _curve(plant, None if chosen is None else chosen[plant.row], radius_m3s[plant.row, 0])
         for plant in iterate.plants

@@ -50,7 +50,7 @@ def unit_commitment(
     moved_mw = np.zeros(chosen.shape[1])
     sold = now.conditions.limits.reserve_mw
     spare_mw = now.spinning_reserve_mw.sum(0) - sold if sold.any() else None
-    for row in now.river.cascade.downstream_order:
+    for row in now.river.topology.order:
         if free[row].any():
             plant = iterate.plants[row]
             terms = _Terms(free[row], price, water[row], stiffness, moved_mw, spare_mw)

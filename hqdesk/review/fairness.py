@@ -89,7 +89,7 @@ def with_buffers_as_margins(problem: Problem) -> Problem:
         problem.margins_m,
         problem.conditions.limits.max_level_m,
     )
-    plants, feeders = river.cascade.plants, river.cascade.above
+    plants, feeders = river.cascade.plants, river.topology.entering
     above_m3s = np.array(
         [[sum(plants[row].max_turbine_flow_m3s for row in rows)] for rows in feeders]
     )

@@ -41,7 +41,7 @@ class MoveSearch:
         self._touched = self._set | (cascade.plant_totals(changed)[:, : self._steps] > 0)
         for row in (move.plant, move.partner):
             self._tables[row] = self._table(row)
-            for neighbour in (row, *cascade.above[row], cascade.below[row]):
+            for neighbour in (row, *cascade.topology.entering[row], cascade.topology.target[row]):
                 self._leads.pop(-1 if neighbour is None else neighbour, None)
 
     def ranked(self) -> Iterator[tuple[float, Move]]:
@@ -71,7 +71,7 @@ class MoveSearch:
         """As in `PlantLeads`. Here the water reaches the next reservoir all at once."""
         low, high, spare = self._room
         least, most = -np.minimum(high[row], spare[row]), -low[row]
-        if (below := self._now.river.cascade.below[row]) is not None:
+        if (below := self._now.river.topology.target[row]) is not None:
             shares = arrival_shares(self._now, row)
             delay = round(float(shares @ np.arange(len(shares))))
             then = np.minimum(np.arange(len(most)) + delay, len(most) - 1)
@@ -81,7 +81,7 @@ class MoveSearch:
 
     def _with_partners(self, leads: Leads) -> Floats:
         """The gain of each lead with each plant as its partner, (plants, n)."""
-        below = np.array([-1 if row is None else row for row in self._now.river.cascade.below])
+        below = np.array([-1 if row is None else row for row in self._now.river.topology.target])
         count, pools = len(leads.plant), np.array([leads.plant, below[leads.plant]])
         effects = np.zeros((2, count, 2, self._room.shape[2]))
         for row in np.unique(leads.plant).tolist():
@@ -135,7 +135,7 @@ class MoveSearch:
     def _spread(self, row: int) -> Floats:
         """What 1 m³/s more in each step adds to the next reservoir, at each step's end and at the
         end of the buffer that begins then: (steps of the period, 2 × all steps)."""
-        below, rule = self._now.river.cascade.below[row], self._problem.least_buffer
+        below, rule = self._now.river.topology.target[row], self._problem.least_buffer
         ends = np.arange(self._now.outflow_m3s.shape[1], dtype=float)
         ends = np.append(ends, ends + (0 if rule is None or below is None else rule.steps[below]))
         arrived = np.append(0, np.cumsum(arrival_shares(self._now, row)))

@@ -35,15 +35,16 @@ def head_value_mwh(now: Simulation, counted: Floats) -> Floats:
     per_m = now.power_mw / np.maximum(now.head_m, 0.1) * now.conditions.timeline.step_h * counted
     level = (per_m + np.pad(per_m[:, 1:], ((0, 0), (0, 1)))) / 2
     value = np.empty(per_m.shape)
-    for row, (model, below) in enumerate(zip(river.tailwaters, cascade.below, strict=True)):
+    for row, (model, below) in enumerate(
+        zip(river.tailwaters, cascade.topology.target, strict=True)
+    ):
         slope = model.rating_slope(now.outflow_m3s[row])
         value[row] = -slope * _ahead(per_m[row], model.flow_response)
         if below is not None:
             level[below] -= _ahead(per_m[row], model.backwater_response)
     kept = np.cumsum((level * _rise_m(now))[:, ::-1], 1)[:, ::-1]
-    for row, below in enumerate(cascade.below):
-        if below is not None:
-            value[row] += _ahead(kept[below], arrival_shares(now, row))
+    for row, below in river.topology.links:
+        value[row] += _ahead(kept[below], arrival_shares(now, row))
     return value - kept
 
 
@@ -54,8 +55,7 @@ def _ahead(values: Floats, weights: Floats) -> Floats:
 
 def _rise_m(now: Simulation) -> Floats:
     """For one unit of volume, at each step's end."""
-    pairs = zip(now.river.cascade.plants, now.forebay_m[:, 1:], strict=True)
-    return now.river.step_s / np.array([plant.reservoir.area_m2(level) for plant, level in pairs])
+    return now.river.step_s / now.river.cascade.areas_m2(now.forebay_m[:, 1:])
 
 
 def arrival_shares(now: Simulation, row: int) -> Floats:

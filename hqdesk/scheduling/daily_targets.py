@@ -52,9 +52,9 @@ def _flows_m3s(was: Simulation, plan: Plan, edges: Ints, wanted_m3s: Floats) -> 
     """Turbine flows, (plants, steps); NaN where they stay."""
     river, old = was.river, was.turbine_flow_m3s
     cascade, capacity = river.cascade, river.capacity_m3s(plan.unit_available)
-    flow, more = old.copy(), np.zeros(old.shape)
+    flow, more, known = old.copy(), np.zeros(old.shape), plan.initial.outflow_m3s.shape[1]
     needed = plan.min_outflow_m3s - plan.spill_m3s - plan.other_outflow_m3s
-    for row in cascade.downstream_order:
+    for row in cascade.topology.order:
         free = ~plan.locked[row] & (capacity[row] > 0)
         least = float(river.turbines[row].min_flow_m3s.min())
         if not cascade.plants[row].strategic and more[row].any():
@@ -67,11 +67,12 @@ def _flows_m3s(was: Simulation, plan: Plan, edges: Ints, wanted_m3s: Floats) -> 
             high = capacity[row, steps]
             low = np.minimum(np.maximum(needed[row, steps], least), high)
             flow[row, steps] = _spread(total, old[row, steps], plan.price[steps], low, high)
-        if (below := cascade.below[row]) is not None and (flow[row] != old[row]).any():
-            before = was.whole_outflow_m3s[row]
-            after = before + np.pad(flow[row] - old[row], (len(before) - old.shape[1], 0))
-            arrivals = river.reaches[row].arrivals
-            more[below] += (arrivals(after) - arrivals(before))[-old.shape[1] :]
+        if (flow[row] != old[row]).any():
+            after, before = np.zeros((2, *old.shape))
+            outflow = was.whole_outflow_m3s[row]
+            river.route(row, outflow, before)
+            river.route(row, outflow + np.pad(flow[row] - old[row], (known, 0)), after)
+            more += after - before
     return np.where(np.abs(flow - old) > _SAME_M3S, flow, np.nan)
 
 

@@ -104,13 +104,8 @@ def with_start_level(river: RiverModel, plan: Plan, row: int, level_m: float) ->
 
 def water_on_its_way_m3(river: RiverModel, plan: Plan) -> Floats:
     """From each plant to the next at the start; NaN for the last."""
-    triples = zip(river.reaches, plan.initial.outflow_m3s, river.cascade.below, strict=True)
-    return np.array(
-        [
-            np.nan if below is None else reach.on_the_way_m3(flow)[-1]
-            for reach, flow, below in triples
-        ]
-    )
+    water = river.on_the_way_m3(plan.initial.outflow_m3s)[:, -1]
+    return np.where([target is None for target in river.topology.target], np.nan, water)
 
 
 def with_water_on_its_way(river: RiverModel, plan: Plan, row: int, volume_m3: float) -> Plan:
@@ -118,7 +113,7 @@ def with_water_on_its_way(river: RiverModel, plan: Plan, row: int, volume_m3: fl
     reach, flows = river.reaches[row], plan.initial.outflow_m3s.copy()
     most = _MOST_CAPACITIES * river.cascade.plants[row].max_turbine_flow_m3s
     room = reach.on_the_way_m3(np.full(flows.shape[1], most))[-1]
-    if river.cascade.below[row] is None or room < 1:
+    if river.topology.target[row] is None or room < 1:
         raise InputError("No water is on its way from this plant: it arrives within the step.")
     if not 0 <= volume_m3 <= room:
         raise InputError("The water on its way cannot be negative, or more than any flood.")

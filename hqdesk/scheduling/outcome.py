@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hqdesk.core.arrays import Floats
-from hqdesk.optimize.least_buffer import filling_after_m3s
 from hqdesk.scheduling.edits import water_on_its_way_m3
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.violations import plan_violations
-from hqdesk.simulation.buffer import CAP_H, hindsight_buffer_h
+from hqdesk.simulation.buffer import CAP_H, filling_after_m3s, hindsight_buffer_h
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.violations import Violation
-from hqdesk.simulation.water_value import energy_left_mwh, water_value_mwh_per_m3
+from hqdesk.simulation.water_value import energy_left_mwh
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ def _total(values: Floats) -> float:
 
 def _stored_mwh(now: Simulation, plan: Plan, plant_yield: Floats) -> float:
     cascade = now.river.cascade
-    value = water_value_mwh_per_m3(cascade, plant_yield)
+    value = cascade.topology.water_value(plant_yield)
     lowest = np.array([plant.reservoir.min_level_m for plant in cascade.plants])
     at_start = value @ (cascade.volumes_m3(now.forebay_m[:, 0]) - cascade.volumes_m3(lowest))
     at_start += (value - plant_yield) @ np.nan_to_num(water_on_its_way_m3(now.river, plan))

@@ -20,7 +20,6 @@ from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.violations import widened_to
-from hqdesk.simulation.water_value import water_value_mwh_per_m3
 
 RECOVERY_H = 6
 """A level or a buffer that starts outside its limit has so long to come back."""
@@ -176,12 +175,12 @@ def _end_state(
     safe_m3 = volumes(high) - 1.1 * buffer_steps * filling * now.river.step_s
     floor = np.where(left[0] > volumes(high), left - left[0] + safe_m3, left)
     unaimed = request.terminal_condition is TerminalCondition.NO_LOWER and not prices.water_given
-    fed = np.array([bool(feeders) for feeders in cascade.above])
+    fed = np.array([bool(feeders) for feeders in cascade.topology.entering])
     as_planned = request.terminal_condition is TerminalCondition.PLAN and not request.end_level_m
     bounded = np.array([~aimed & unaimed, fed & (~aimed & unaimed | as_planned)])
 
     plant_yield = start.plan.plant_yield_mwh_per_m3(now.river)
-    worth = water_value_mwh_per_m3(cascade, plant_yield)
+    worth = cascade.topology.water_value(plant_yield)
     soft, firm = 1.2 * stake * worth, 2 * stake * float(worth.max())  # less and more than spill
     if request.objective is not Objective.REVENUE:
         soft = np.minimum(soft, _LOAD_PENALTY / 4 * plant_yield)
@@ -198,7 +197,7 @@ def _spill_cost(
     """More than any price could pay for, and least at the end, so that a pool fills first."""
     river, place = held.river, np.linspace(1, 0, longer.timeline.steps)
     plant_yield = longer.plant_yield_mwh_per_m3(river)
-    worth = water_value_mwh_per_m3(river.cascade, plant_yield)[:, None]
+    worth = river.topology.water_value(plant_yield)[:, None]
     dear = 1.5 * stake * worth * (1 + _SOONER * place)
     dear[:, steps:] = 0.5 * stake * plant_yield[:, None]  # no reason to end under the floor
     bypass = np.zeros(dear.shape, bool)
@@ -206,10 +205,9 @@ def _spill_cost(
     capacity = river.capacity_m3s(longer.unit_available)
     most = np.array([[plant.max_turbine_flow_m3s] for plant in river.cascade.plants])
     coming = held.inflow_m3s.max(1, keepdims=True)
-    for row in river.cascade.downstream_order:  # a flood that the plan holds back has to pass
-        if (below := river.cascade.below[row]) is not None and held.forebay_m[
-            row
-        ].max() > longer.max_level_m[row].max():
+    for row in river.topology.order:  # a flood that the plan holds back has to pass
+        below = river.topology.target[row]
+        if below is not None and held.forebay_m[row].max() > longer.max_level_m[row].max():
             coming[below] += np.maximum(coming[row] - held.outflow_m3s[row].max(), 0)
     coming = np.maximum(coming, longer.min_outflow_m3s)
     usual = np.maximum(coming - capacity * ~bypass, np.maximum(longer.spill_m3s, 0.1 * most))

@@ -181,10 +181,10 @@ def _same_time_before(timeline: Timeline, river: RiverModel) -> Ints:
 
 def _run_of_river(river: RiverModel, plan: Plan) -> Plan:
     """Ordered spill stays. What the turbines cannot take is spilled, and too little is saved up."""
-    cascade, known = river.cascade, plan.initial.outflow_m3s.shape[1]
+    cascade = river.cascade
     inflow, capacity = plan.local_inflow_m3s.copy(), 0.97 * river.capacity_m3s(plan.unit_available)
     flow, spill = np.zeros((2, *inflow.shape))
-    for row in cascade.downstream_order:
+    for row in cascade.topology.order:
         plant, turbines = cascade.plants[row], river.turbines[row]
         smooth = trailing_mean(inflow[row], plan.timeline.steps_in(_SMOOTH_H))
         passing = plan.initial.outflow_m3s[row].mean() if plant.strategic else smooth
@@ -197,10 +197,8 @@ def _run_of_river(river: RiverModel, plan: Plan) -> Plan:
             owed -= flow[row, step]
             excess = owed if flow[row, step] == capacity[row, step] and owed > 0 else 0.0
             spill[row, step], owed = ordered[step] + excess, owed - excess
-        if (below := cascade.below[row]) is not None:
-            outflow = flow[row] + spill[row] + plan.other_outflow_m3s[row]
-            whole = np.append(plan.initial.outflow_m3s[row], outflow)
-            inflow[below] += river.reaches[row].arrivals(whole)[known:]
+        outflow = flow[row] + spill[row] + plan.other_outflow_m3s[row]
+        river.route(row, np.append(plan.initial.outflow_m3s[row], outflow), inflow)
     return with_plant_flows(river, replace(plan, spill_m3s=spill), flow)
 
 

@@ -35,7 +35,7 @@ def steered(
         return plan
     now = plan.simulate(river)
     for _ in range(2):  # the plants below move a plant's head, and so what its units can take
-        for row in river.cascade.downstream_order:
+        for row in river.topology.order:
             if _in_trouble(now, row, ahead, buffer_h[row]):
                 plan = _with_plant_steered(plan, now, row, ahead, buffer_h[row], progress)
                 now = plan.simulate(river)

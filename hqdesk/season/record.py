@@ -108,7 +108,9 @@ def season_plants(cascade: Cascade) -> list[Plant]:
     """The strategic reservoirs, or all if none is. That which stores the most energy is first."""
 
     def stored(plant: Plant) -> float:
-        course = (cascade.plants[row] for row in cascade.course(cascade.ids.index(plant.id)))
+        course = (
+            cascade.plants[row] for row in cascade.topology.downstream(cascade.ids.index(plant.id))
+        )
         return _storage_m3(plant) * sum(map(_rated_mw_per_m3s, course))
 
     strategic = [plant for plant in cascade.plants if plant.strategic]
@@ -151,7 +153,9 @@ def record_of_workspace(
 
     progress.report(0.5, "Reading the history")
     year = hours.part(max(now - 365 * 24, 0), now)
-    rate = sum(_mw_per_m3s(workspace, cascade.plants[i], year) for i in cascade.course(row))
+    rate = sum(
+        _mw_per_m3s(workspace, cascade.plants[i], year) for i in cascade.topology.downstream(row)
+    )
     fills = _fills(plant, volume)
     lately = fills[week.start : now + 1]
     fill_now = np.append(np.nan, lately[np.isfinite(lately)])[-1]

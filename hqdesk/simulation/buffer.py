@@ -10,7 +10,7 @@ from hqdesk.core.arrays import Floats, Ints
 from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR
 from hqdesk.simulation.river import RiverModel
-from hqdesk.simulation.routing import Reach
+from hqdesk.simulation.simulator import Simulation
 
 CAP_H = 24
 """Longer buffers are all given as this."""
@@ -20,11 +20,11 @@ _CHUNK = 2000
 def hindsight_buffer_h(over_m3: Floats, returned_m3s: Floats, step_s: int) -> Floats:
     """Put the discharge that followed back on the measured levels, until the limit is reached.
 
-    `over_m3` (plants, steps + 1) is the volume above the upper limit, so mostly negative. The
+    `over_m3` (reservoirs, steps + 1) is the volume above the upper limit, so mostly negative. The
     result has its shape, and is NaN where the records break off before the answer.
     """
     most = CAP_H * HOUR // step_s
-    # The plants end to end, with a gap after each.
+    # The reservoirs end to end, with a gap after each.
     over = np.pad(over_m3, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
     returned = np.pad(returned_m3s * step_s, ((0, 0), (0, 2))).ravel()
     hours = np.where(over >= 0, 0.0, np.nan)
@@ -43,11 +43,14 @@ def hindsight_buffer_h(over_m3: Floats, returned_m3s: Floats, step_s: int) -> Fl
 
 @dataclass(frozen=True)
 class LiveBuffer:
-    """What is known at each edge of a timeline, from that time and before: (plants, steps + 1)."""
+    """What is known at each edge of a timeline, from that time and before.
+
+    Outflows have a row for each reach, and the rest one for each reservoir.
+    """
 
     river: RiverModel
     outflow_m3s: Floats
-    """The means over the steps, (plants, steps). An edge uses only those before it."""
+    """The means over the steps. An edge uses only those before it."""
     present_outflow_m3s: Floats
     local_inflow_m3s: Floats
     """As expected from then on."""
@@ -62,17 +65,17 @@ class LiveBuffer:
 
         A top reservoir has no plant above it, so it is its own inflow that can stop.
         """
-        feeders = self.river.cascade.above[row]
+        feeders = self.river.topology.entering[row]
         local = self.local_inflow_m3s[row, at] * (bool(feeders) or not upstream_stops)
         inflow = np.repeat(local[:, None], self.steps_ahead, 1)
         for feeder in feeders:
             held = self.present_outflow_m3s[feeder, at] * (not upstream_stops)
             reach = self.river.reaches[feeder]
-            inflow += _arrivals_m3s(reach, self.outflow_m3s[feeder], at, held, self.steps_ahead)
+            inflow += reach.arrivals_ahead(self.outflow_m3s[feeder], at, held, self.steps_ahead)
         return inflow
 
     def buffer_h(self, at: Ints, ceiling_m3: Floats, unstopped_m3s: Floats) -> Floats:
-        """The live buffers (plants, edges).
+        """The live buffers (reservoirs, edges).
 
         `ceiling_m3` is the greatest volume at each edge, and goes on for `steps_ahead` more.
         `unstopped_m3s` is what would still flow out, at each edge.
@@ -103,26 +106,23 @@ def first_crossing(values: Floats) -> Floats:
     return np.where(after < 0, np.inf, crossing)
 
 
-def _arrivals_m3s(reach: Reach, outflow_m3s: Floats, at: Ints, held: Floats, steps: int) -> Floats:
-    """(edges, steps). A release that was not measured is taken to have been like the present."""
-    length, shift = len(reach.empty), reach.full - reach.empty
-    earlier = np.pad(outflow_m3s, (reach.memory, 0), constant_values=np.nan)
-    past = sliding_window_view(earlier, reach.memory)[at]
-    past = np.where(np.isnan(past), held[:, None], past)
-    near = min(reach.memory, steps)
-    flows = np.hstack([past, np.repeat(held[:, None], near, 1)])
-    arrivals = np.repeat(held[:, None], steps, 1)
-    wanted = slice(-near - length + 1, None)
-    arrivals[:, :near] = sliding_window_view(flows[:, wanted], length, 1) @ reach.empty[::-1]
-    if reach.is_blended:
-        hastened = (flows * reach.fullness(flows))[:, wanted]
-        arrivals[:, :near] += sliding_window_view(hastened, length, 1) @ shift[::-1]
-    return arrivals
-
-
 def buffer_text(hours: float) -> str:
     if math.isnan(hours):
         return "no data"
     if hours >= CAP_H:
         return f"> {CAP_H} h"
     return duration_text(hours * 3600) if hours * 60 >= 1 else "0 min"
+
+
+def filling_after_m3s(
+    now: Simulation, end: int, local_inflow_m3s: Floats, turbines_only: bool
+) -> Floats:
+    """What would fill each stopped plant's reservoir after `end` steps, (plants, later steps).
+
+    The water on its way arrives, and the plants above hold their last flows.
+    """
+    count = local_inflow_m3s.shape[1]
+    known = now.conditions.initial.outflow_m3s.shape[1] + end
+    released = np.pad(now.whole_outflow_m3s[:, :known], ((0, 0), (0, count)), "edge")
+    unstopped = (now.outflow_m3s - now.turbine_flow_m3s)[:, end - 1 : end] * turbines_only
+    return now.river.arrivals_m3s(released)[:, known:] + local_inflow_m3s - unstopped

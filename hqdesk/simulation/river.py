@@ -7,6 +7,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.network.cascade import Cascade
+from hqdesk.network.topology import Topology
 from hqdesk.simulation.model import PlantModel
 from hqdesk.simulation.routing import Reach
 from hqdesk.simulation.tailwater import Tailwater
@@ -20,7 +21,9 @@ class RiverModel:
     models: tuple[PlantModel, ...]
     reaches: tuple[Reach, ...]
     tailwaters: tuple[Tailwater, ...]
+    """At the top of each reach."""
     turbines: tuple[Turbines, ...]
+    """Of each plant."""
 
     @classmethod
     def of(cls, cascade: Cascade, models: Mapping[str, PlantModel], step_s: int) -> "RiverModel":
@@ -44,6 +47,10 @@ class RiverModel:
         )
 
     @property
+    def topology(self) -> Topology:
+        return self.cascade.topology
+
+    @property
     def memory(self) -> int:
         """Steps of the past that a simulation needs."""
         return max(
@@ -64,17 +71,35 @@ class RiverModel:
         return self.cascade.plant_totals(self.max_flow_m3s * unit_available)
 
     def arrivals_m3s(self, outflow_m3s: Floats) -> Floats:
-        """What reaches each reservoir from the plants above, for outflows (plants, steps)."""
-        arrivals = np.zeros(outflow_m3s.shape)
-        for row, below in enumerate(self.cascade.below):
-            if below is not None:
-                arrivals[below] += self.reaches[row].arrivals(outflow_m3s[row])
+        """What enters each reservoir, for the outflows into the reaches (reaches, steps)."""
+        arrivals = np.zeros((self.topology.reservoirs, outflow_m3s.shape[1]))
+        for reach, outflow in enumerate(outflow_m3s):
+            self.route(reach, outflow, arrivals)
         return arrivals
 
+    def route(self, reach: int, outflow_m3s: Floats, inflow_m3s: Floats) -> None:
+        """Add one reach's arrivals to inflows (reservoirs, steps). The outflow may begin sooner."""
+        if (target := self.topology.target[reach]) is not None:
+            inflow_m3s[target] += self.reaches[reach].arrivals(outflow_m3s)[-inflow_m3s.shape[1] :]
+
+    def sensitivities(self, outflow_m3s: Floats, steps: int) -> list[tuple[int, int, Floats]]:
+        """For each link: its reach, its target and `Reach.sensitivity` in the last steps."""
+        return [
+            (reach, target, self.reaches[reach].sensitivity(outflow_m3s[reach])[:, -steps:])
+            for reach, target in self.topology.links
+        ]
+
+    def on_the_way_m3(self, outflow_m3s: Floats) -> Floats:
+        """In each reach at each step's end. Water that has left the river does not count."""
+        water = np.zeros(outflow_m3s.shape)
+        for reach, _ in self.topology.links:
+            water[reach] = self.reaches[reach].on_the_way_m3(outflow_m3s[reach])
+        return water
+
     def local_inflow_m3s(self, outflow_m3s: Floats, forebay_m: Floats) -> Floats:
-        """The inflow that closes each balance, given levels (plants, steps + 1).
+        """The inflow that closes each balance, given levels (reservoirs, steps + 1).
 
         It can be negative, where the flow meters of neighbouring plants disagree.
         """
         stored = np.diff(self.cascade.volumes_m3(forebay_m)) / self.step_s
-        return stored + outflow_m3s - self.arrivals_m3s(outflow_m3s)
+        return stored + self.topology.out_of(outflow_m3s) - self.arrivals_m3s(outflow_m3s)

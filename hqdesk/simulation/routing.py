@@ -1,10 +1,11 @@
-"""Water on its way from one plant to the next."""
+"""Routing: water on its way from one reservoir to the next."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from hqdesk.core.arrays import Floats, trailing_mean
+from hqdesk.core.arrays import Floats, Ints, trailing_mean
 from hqdesk.core.timeline import HOUR
 from hqdesk.network.plant import Delay
 
@@ -70,6 +71,17 @@ class Reach:
         """The flow that arrives in each step. The first outflow is taken to have held before."""
         return self._spread(outflow_m3s, self.empty, self.full)
 
+    def arrivals_ahead(self, outflow_m3s: Floats, at: Ints, held_m3s: Floats, steps: int) -> Floats:
+        """(edges, steps): the arrivals after each edge in `at`, if a flow is held from then on.
+
+        An earlier outflow that was not measured is taken to have been the held one.
+        """
+        held, near = held_m3s[:, None], min(self.memory, steps)
+        earlier = np.pad(outflow_m3s, (self.memory, 0), constant_values=np.nan)
+        past = sliding_window_view(earlier, self.memory)[at]
+        flows = np.hstack([np.where(np.isnan(past), held, past), held.repeat(near, 1)])
+        return np.hstack([self.arrivals(flows)[:, -near:], held.repeat(steps - near, 1)])
+
     def on_the_way_m3(self, outflow_m3s: Floats) -> Floats:
         """The water released and not yet arrived at the end of each step."""
         still = (1 - np.cumsum(self.empty), 1 - np.cumsum(self.full))
@@ -91,8 +103,16 @@ class Reach:
         return result
 
     def _spread(self, outflow_m3s: Floats, empty: Floats, full: Floats) -> Floats:
-        padded = np.concatenate([np.full(len(empty) - 1, outflow_m3s[0]), outflow_m3s])
-        result = np.convolve(padded, empty, "valid")
+        """Along the last axis."""
+        before = np.repeat(outflow_m3s[..., :1], len(empty) - 1, -1)
+        padded = np.concatenate([before, outflow_m3s], -1)
+        result = _convolved(padded, empty)
         if self.is_blended:
-            result += np.convolve(padded * self.fullness(padded), full - empty, "valid")
+            result += _convolved(padded * self.fullness(padded), full - empty)
         return result
+
+
+def _convolved(values: Floats, weights: Floats) -> Floats:
+    if values.ndim == 1:
+        return np.convolve(values, weights, "valid")
+    return sliding_window_view(values, len(weights), -1) @ weights[::-1]

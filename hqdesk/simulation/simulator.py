@@ -20,14 +20,15 @@ class Schedule:
     unit_flow_m3s: Floats
     """(units, steps)"""
     spill_m3s: Floats
-    """(plants, steps)"""
+    """(waterways, steps)"""
 
 
 @stored("outflow_m3s forebay_m tailwater_m unit_running")
 @dataclass(frozen=True)
 class InitialState:
-    """The steps before a schedule, at least `RiverModel.memory` of them, as (plants, past steps).
+    """The steps before a schedule, at least `RiverModel.memory` of them.
 
+    The forebay has a row for each reservoir, and the outflow and the tailwater one for each reach.
     Levels are at each step's end, so the last ones are where the schedule starts.
     """
 
@@ -46,25 +47,28 @@ class BoundaryConditions:
     timeline: Timeline
     initial: InitialState
     local_inflow_m3s: Floats
+    """(reservoirs, steps)"""
     other_outflow_m3s: Floats
-    """Through locks, fish ladders and leaks."""
+    """(reaches, steps): through locks, fish ladders and leaks."""
     limits: Limits
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Arrays of (plants, steps), or (units, steps) for `unit_` fields."""
+    """Arrays of (plants, steps) unless they say otherwise; (units, steps) for `unit_` fields."""
 
     river: RiverModel
     conditions: BoundaryConditions
     schedule: Schedule
     turbine_flow_m3s: Floats
     outflow_m3s: Floats
+    """(reaches, steps)"""
     inflow_m3s: Floats
+    """(reservoirs, steps)"""
     forebay_m: Floats
-    """At the timeline's edges, (plants, steps + 1)."""
+    """At the timeline's edges, (reservoirs, steps + 1)."""
     tailwater_m: Floats
-    """At each step's end."""
+    """At each step's end, (reaches, steps)."""
     head_m: Floats
     power_factor: Floats
     """The fitted factor on each unit's tabled power, for the season and the plant's flow."""
@@ -126,7 +130,7 @@ class Simulation:
         """What could be added, starting units too, within the maximum outflow."""
         limits = self.conditions.limits
         room = np.maximum(self.unit_most_mw - self.unit_power_mw, 0) * limits.unit_available
-        flow_room = np.maximum(limits.max_outflow_m3s - self.outflow_m3s, 0)
+        flow_room = self._of_plants(np.maximum(limits.max_outflow_m3s - self.outflow_m3s, 0))
         most_mw = flow_room * np.maximum(self.mw_per_m3s, 1e-12)  # a drowned plant gives none
         return np.minimum(self.river.cascade.plant_totals(room), most_mw)
 
@@ -137,18 +141,14 @@ class Simulation:
         kept = limits.unit_bands_m3s[0, :, 0] * limits.unit_must_run
         flow = np.minimum(
             self.turbine_flow_m3s - self.river.cascade.plant_totals(kept),
-            self.outflow_m3s - limits.min_outflow_m3s,
+            self._of_plants(self.outflow_m3s - limits.min_outflow_m3s),
         )
         return np.maximum(flow, 0) * self.mw_per_m3s
 
     @property
     def on_the_way_m3(self) -> Floats:
-        """Water between each plant and the next at each step's end."""
-        water, steps = np.zeros(self.outflow_m3s.shape), self.conditions.timeline.steps
-        for row, outflow in enumerate(self.whole_outflow_m3s):
-            if self.river.cascade.below[row] is not None:
-                water[row] = self.river.reaches[row].on_the_way_m3(outflow)[-steps:]
-        return water
+        """In each reach at each step's end."""
+        return self.river.on_the_way_m3(self.whole_outflow_m3s)[:, -self.outflow_m3s.shape[1] :]
 
     @property
     def mw_per_m3s(self) -> Floats:
@@ -159,14 +159,17 @@ class Simulation:
         running = self.power_mw > 0
         return np.divide(self.power_mw, self.turbine_flow_m3s, out=at_full, where=running)
 
+    def _of_plants(self, of_reaches: Floats) -> Floats:
+        return of_reaches[[*self.river.topology.plant_reach]]
+
 
 def simulate(river: RiverModel, conditions: BoundaryConditions, schedule: Schedule) -> Simulation:
     """Run a schedule as it is written. A level past its limit is a violation, not a spill."""
-    cascade, timeline = river.cascade, conditions.timeline
+    cascade, topology, timeline = river.cascade, river.topology, conditions.timeline
     turbine_flow = cascade.plant_totals(schedule.unit_flow_m3s)
-    outflow = turbine_flow + schedule.spill_m3s + conditions.other_outflow_m3s
+    outflow = topology.reach_flow(turbine_flow, schedule.spill_m3s) + conditions.other_outflow_m3s
     inflow, forebay, tailwater = simulate_water(river, conditions, outflow)
-    head = gross_head_m(forebay, tailwater)
+    head = gross_head_m(forebay[topology.plant_reservoir], tailwater[[*topology.plant_reach]])
     factor = power_factor(river, timeline, turbine_flow)
     unit_power = np.concatenate(
         [
@@ -195,17 +198,17 @@ def simulate_water(
     river: RiverModel, conditions: BoundaryConditions, outflow_m3s: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Inflow, forebay and tailwater, which do not depend on how the units are loaded."""
-    past = conditions.initial
+    past, topology = conditions.initial, river.topology
     known = past.outflow_m3s.shape[1]
     if known < river.memory or conditions.timeline.step_s != river.step_s:
         raise ValueError("the conditions do not fit the river's time step or memory")
     outflow = np.hstack([past.outflow_m3s, outflow_m3s])
     inflow = river.arrivals_m3s(outflow)[:, known:] + conditions.local_inflow_m3s
     volume = river.cascade.volumes_m3(past.forebay_m[:, -1:])
-    volume = volume + np.cumsum(inflow - outflow_m3s, axis=1) * river.step_s
+    volume = volume + np.cumsum(inflow - topology.out_of(outflow_m3s), axis=1) * river.step_s
     forebay = np.hstack([past.forebay_m, river.cascade.levels_m(volume)])
     tailwater = [
-        model.levels(outflow[row], river.cascade.level_below_m(row, forebay), past.tailwater_m[row])
+        model.levels(outflow[row], topology.at_target(row, forebay), past.tailwater_m[row])
         for row, model in enumerate(river.tailwaters)
     ]
     return inflow, forebay[:, known - 1 :], np.array(tailwater)

@@ -4,7 +4,6 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import HOUR
-from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.simulator import Simulation
 from hqdesk.simulation.turbines import Turbines
@@ -48,18 +47,13 @@ def _best_mw_per_m3s(turbines: Turbines, head_m: float) -> float:
     return (turbines.power_mw(flows, head_m) / flows).max()
 
 
-def water_value_mwh_per_m3(cascade: Cascade, plant_yield: Floats) -> Floats:
-    """Of water in each reservoir: the yields of its plant and of all below it."""
-    return np.array([plant_yield[cascade.course(row)].sum() for row in range(len(plant_yield))])
-
-
 def energy_left_mwh(simulation: Simulation, steps: int, plant_yield: Floats) -> tuple[float, float]:
     """After `steps` steps: in the reservoirs above their minimum levels, and between them."""
     river = simulation.river
-    value = water_value_mwh_per_m3(river.cascade, plant_yield)
-    lowest = np.array([[plant.reservoir.min_level_m] for plant in river.cascade.plants])
+    value = river.topology.water_value(plant_yield)
+    lowest = np.array([[reservoir.min_level_m] for reservoir in river.cascade.reservoirs])
     stored = river.cascade.volumes_m3(
         simulation.forebay_m[:, steps, None]
     ) - river.cascade.volumes_m3(lowest)
-    flowing = simulation.on_the_way_m3[:, steps - 1]
-    return float(value @ stored[:, 0]), float((value - plant_yield) @ flowing)
+    flowing = river.topology.into(simulation.on_the_way_m3[:, steps - 1])
+    return float(value @ stored[:, 0]), float(value @ flowing)

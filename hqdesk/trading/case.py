@@ -76,7 +76,10 @@ def described_question(
     days, levels = expected.shape[1], np.array([plant.start_level_m for plant in plants])
     first_day = outlook.first_day or local_time(time.time(), cascade.zone).date()
     available, _ = unit_duties(cascade, hours_ahead(cascade, first_day, days), None)
-    above = [[row in cascade.course(i) for i in range(len(plants))] for row in range(len(plants))]
+    above = [
+        [row in cascade.topology.downstream(i) for i in range(len(plants))]
+        for row in range(len(plants))
+    ]
     steady = np.maximum(np.array(above) @ expected[:, 0], 0)
     river = _described_river(cascade, levels, steady, source)
     system = daily_system(river, first_day, days, levels, steady, available)

@@ -50,7 +50,7 @@ def margins(system: System, error_m3s: Floats, reliability: float) -> ChanceMarg
     reaching = error_m3s.copy()
     shares = np.ones((len(system.stations), 2))
     water, outflow = np.zeros((2, 2, *error_m3s.shape[1:]))
-    for row in system.order:
+    for row in system.topology.order:
         low, high = system.stations[row].bounds
         dry, wet = tails(np.cumsum(reaching[:, row] * system.span, 1))
         room = _ROOM_FOR_ERRORS * (high - low)
@@ -65,7 +65,7 @@ def strays(system: System, stored_share: Floats, error_m3s: Floats) -> tuple[Flo
     """How far the water and the outflow are from the plan in each case."""
     reaching = error_m3s.copy()
     water, outflow = np.empty((2, *reaching.shape))
-    for row in system.order:
+    for row in system.topology.order:
         water[:, row], outflow[:, row] = _take_in(system, row, stored_share[row], reaching)
     return water, outflow
 

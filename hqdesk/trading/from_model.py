@@ -42,7 +42,7 @@ def daily_system(
     for row, plant in enumerate(cascade.plants):
         outflow = float(past_outflow_m3s[row])
         flows = np.linspace(0, 3 * max(plant.max_turbine_flow_m3s, outflow), _KNOTS)
-        below = cascade.level_below_m(row, levels_m[:, None])
+        below = cascade.topology.at_target(row, levels_m[:, None])
         station = Station(
             plant.id,
             plant.label,
@@ -58,7 +58,7 @@ def daily_system(
             bypass_m3s=np.zeros(days),
             min_power_mw=0.0,
             max_power_mw=plant.capacity_mw,
-            below=cascade.below[row],
+            below=cascade.topology.target[row],
             travel_h=river.reaches[row].travel_h(outflow),
             past_outflow_m3s=outflow,
         )

@@ -119,10 +119,9 @@ class Linear:
         program.add(balance, water, 1)
         program.add(balance, water, -1, lag=1)
         program.add(balance, outflow, system.span)
-        for row, station in enumerate(system.stations):
-            if station.below is not None:
-                arriving = system.routing[row] * system.span
-                program.add(balance[station.below], outflow[:, row, :, None], -arriving)
+        for row, below in system.topology.links:
+            arriving = system.routing[row] * system.span
+            program.add(balance[below], outflow[:, row, :, None], -arriving)
 
         self.energy = program.rows(np.ones(system.days, bool))
         """A row a day that holds the river's energy in MWh. The caller adds where it goes."""

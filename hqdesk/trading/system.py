@@ -8,6 +8,7 @@ import numpy as np
 from hqdesk.core.arrays import Floats, polyline
 from hqdesk.core.timeline import DAY
 from hqdesk.network.reservoir import Reservoir
+from hqdesk.network.topology import Topology
 from hqdesk.simulation.model import Curve
 
 
@@ -126,14 +127,9 @@ class System:
         """A field of every station, with the plants along the first axis."""
         return np.array([getattr(station, field) for station in self.stations], float)
 
-    def course(self, row: int) -> list[int]:
-        below = self.stations[row].below
-        return [row] if below is None else [row, *self.course(below)]
-
     @cached_property
-    def order(self) -> list[int]:
-        """Each plant after all that feed it."""
-        return sorted(range(len(self.stations)), key=lambda row: -len(self.course(row)))
+    def topology(self) -> Topology:
+        return Topology.of_tree([station.below for station in self.stations])
 
     @cached_property
     def start_water(self) -> Floats:
@@ -165,13 +161,13 @@ class System:
 
     def worth(self, plant_yield: Floats) -> tuple[Floats, Floats]:
         """MWh in a unit of water in each reservoir, and in the reach below it."""
-        held = np.array([plant_yield[self.course(row)].sum() for row in range(len(plant_yield))])
+        held = self.topology.water_value(plant_yield)
         return held, held - plant_yield
 
     def natural_m3s(self, local_m3s: Floats) -> Floats:
         """What would leave each reservoir if none stored anything."""
         flow = local_m3s + self.earlier_m3s
-        for row in self.order:
+        for row in self.topology.order:
             if (below := self.stations[row].below) is not None:
                 flow[below] += flow[row] @ self.routing[row]
         return flow
@@ -180,9 +176,8 @@ class System:
         """Run releases as they are written: a limit that is passed stays passed."""
         outflow = turbine_m3s + spill_m3s + self.table("bypass_m3s")
         inflow = local_m3s + self.earlier_m3s
-        for row, station in enumerate(self.stations):
-            if station.below is not None:
-                inflow[station.below] += outflow[row] @ self.routing[row]
+        for row, below in self.topology.links:
+            inflow[below] += outflow[row] @ self.routing[row]
         water = self.start_water[:, None] + np.cumsum((inflow - outflow) * self.span, 1)
         level = np.empty((len(water), self.days + 1))
         head, power = np.empty((2, *water.shape))

@@ -149,7 +149,7 @@ class _Cases:
         ceiling = np.clip(planned, wanted, highest)
         outflow, level = np.empty((2, *water.shape))
         power = np.zeros(len(cases))
-        for row in system.order:
+        for row in system.topology.order:
             station, there = system.stations[row], water[row]
             leaving = np.minimum(there - wanted[row], span * self._most[row, day])
             spilling = np.minimum(there - ceiling[row], span * self._plan.outflow_m3s[row, day])

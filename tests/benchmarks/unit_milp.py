@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from hqdesk.optimize.bound import upper_hulls
-from hqdesk.optimize.constraints import add_network
+from hqdesk.optimize.constraints import define_network
 from hqdesk.optimize.iterate import Iterate
 from hqdesk.optimize.plant_view import plant_commitments, unit_bands
 from hqdesk.optimize.program import ABSENT, Program
@@ -27,7 +27,7 @@ def incumbents(problem, near, seconds):
     began = time.process_time()
     now, program = problem.simulate(near), Program()
     none, zero = np.zeros((len(problem.free), 1)), np.zeros(problem.free.shape)
-    network = add_network(program, problem, now, none + np.inf, none)
+    network = define_network(program, problem, now, none + np.inf, none)
     for rows, _, present in outputs(network, now, zero, zero, zero):
         program.add_constant(rows, -present * problem.free)
     plants = Iterate(problem, plant_commitments(now), now).plants

@@ -26,8 +26,8 @@ def test_it_has_the_size_of_the_thesis_river():
     cascade = described_cascade()
     assert (len(cascade.plants), len(cascade.units)) == (16, 40)
     assert sum(each.capacity_mw for each in cascade.plants) == pytest.approx(1100, rel=0.02)
-    hours = [sites()[cascade.ids[row]].travel_h for row in cascade.course(0)]
-    lake = cascade.course(0).index(cascade.ids.index("SUV"))
+    hours = [sites()[cascade.ids[row]].travel_h for row in cascade.topology.downstream(0)]
+    lake = cascade.topology.downstream(0).index(cascade.ids.index("SUV"))
     assert (sum(hours[:lake]), sum(hours[lake:])) == (12, 35)
     assert "simulated" in cascade.title
 

@@ -26,10 +26,10 @@ FORK = river(("SEA", None, 1), ("A", "JOIN", 2), ("JOIN", "SEA", 3), ("B", "JOIN
 
 
 def test_a_fork_knows_what_is_above_and_below():
-    assert FORK.below == (None, 2, 0, 2)
-    assert FORK.above == ((2,), (), (1, 3), ())
-    assert FORK.course(3) == [3, 2, 0]
-    assert FORK.level_below_m(1, np.array([[5.0], [30], [20], [40]])) == [20]
+    assert FORK.topology.target == (None, 2, 0, 2)
+    assert FORK.topology.entering == ((2,), (), (1, 3), ())
+    assert FORK.topology.downstream(3) == [3, 2, 0]
+    assert FORK.topology.at_target(1, np.array([[5.0], [30], [20], [40]])) == [20]
 
 
 def test_unit_rows_sum_into_plant_rows():
@@ -46,8 +46,10 @@ def test_series_are_named_by_plant_and_unit():
 def test_each_plant_comes_after_all_that_feed_it(data, listed):
     below = [None, *(str(data.draw(st.integers(0, n))) for n in range(6))]
     cascade = river(*((str(n), below[n], 1) for n in listed))
-    place = cascade.downstream_order.index
-    assert all(place(feeder) < place(n) for n in range(7) for feeder in cascade.above[n])
+    place = cascade.topology.order.index
+    assert all(
+        place(feeder) < place(n) for n in range(7) for feeder in cascade.topology.entering[n]
+    )
 
 
 def test_volumes_by_hand():

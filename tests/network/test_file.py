@@ -31,7 +31,11 @@ def field_names(part):
 def test_the_example_in_the_docs_reads_as_written():
     cascade = parse(EXAMPLE)
     upper, lower = cascade.plants
-    assert (cascade.ids, cascade.below, cascade.step_s) == (("UP", "LOW"), (1, None), 3600)
+    assert (cascade.ids, cascade.topology.target, cascade.step_s) == (
+        ("UP", "LOW"),
+        (1, None),
+        3600,
+    )
     assert upper.reservoir.volume_m3(102.5) == 17e6
     assert upper.units[0].efficiency.values[1] == (0.87, 0.93, 0.91)
     assert upper.units[0].outages[0].start.isoformat() == "2025-08-04T06:00:00"

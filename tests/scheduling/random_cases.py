@@ -61,10 +61,13 @@ def random_plan(made, draw, steps, shape):
     cascade = made.cascade
     count = len(cascade.plants)
     inflow = draw.uniform(0.15, 0.6, count) * [len(each.units) * 100 for each in cascade.plants]
-    inflow *= [0.3 if above else 1 for above in cascade.above]
+    inflow *= [0.3 if above else 1 for above in cascade.topology.entering]
     inflow *= draw.choice([1, 1, 1, 2.5])
     passing = np.array(
-        [sum(inflow[r] for r in range(count) if row in cascade.course(r)) for row in range(count)]
+        [
+            sum(inflow[r] for r in range(count) if row in cascade.topology.downstream(r))
+            for row in range(count)
+        ]
     )
     now = run(
         made,

@@ -190,7 +190,7 @@ class Schematic(QWidget):
         """The nearest that way: in the same row, or in the next one."""
         if self.selected is None:
             return 0
-        if down > 0 and (below := self._drawing.cascade.below[self.selected]) is not None:
+        if down > 0 and (below := self._drawing.cascade.topology.target[self.selected]) is not None:
             return below
         x, y = self._drawing.layout.corners[self.selected]
         found = [

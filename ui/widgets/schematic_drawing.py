@@ -47,7 +47,7 @@ class PlantLook:
 class Drawing:
     def __init__(self, cascade: Cascade, room: float = 0) -> None:
         self.cascade = cascade
-        self.layout = lay_out(cascade.below, room)
+        self.layout = lay_out(cascade.topology.target, room)
         self.boxes = [QRectF(x, y, PLANT_WIDTH, PLANT_HEIGHT) for x, y in self.layout.corners]
         self._reaches = [_rounded(points) for points in self.layout.reaches]
         self._pool = _pool_outline()

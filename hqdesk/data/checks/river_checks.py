@@ -97,7 +97,7 @@ def _lost_water(cascade: Cascade, records: Records) -> list[Finding]:
     outflow = np.where(np.isnan(records.outflow_m3s), parts, records.outflow_m3s)
     gained = np.diff(cascade.volumes_m3(records.forebay_m)) / timeline.step_s
     found = []
-    for row, feeders in enumerate(cascade.above):
+    for row, feeders in enumerate(cascade.topology.entering):
         if feeders:
             came = weekly(outflow[list(feeders)].sum(0))
             lost = came - weekly(outflow[row] + gained[row])

@@ -140,7 +140,7 @@ class _Pool:
 
         def by_level(pool: int, level_m: Floats) -> Floats:
             gain = per_m[pool] * (level_m[1:] + level_m[:-1]) / 2
-            for above in cascade.above[pool]:
+            for above in cascade.topology.entering[pool]:
                 model = river.tailwaters[above]
                 steady = model.backwater.sum() / model.recursion.sum()
                 fall = (
@@ -165,7 +165,7 @@ class _Pool:
             outflow > self._limits[3, row, 1:]
         )
         impossible &= more != 0
-        if (below := cascade.below[row]) is not None:
+        if (below := cascade.topology.target[row]) is not None:
             held_m3 = rise_m * plant.reservoir.area_m2(self._limits[1, row])
             area_m2 = cascade.plants[below].reservoir.area_m2(self._limits[1, below])
             lower_m = -lagged(held_m3, river.reaches[row].empty) / area_m2

@@ -84,7 +84,7 @@ def test_tables_are_pasted_and_units_and_plants_come_and_go(user, editor):
     user.click(editor.add_plant)
     assert "A value is needed" in editor.headline.text()
     user.click(editor.remove)
-    assert editor.draft.cascade.below == (1, None)
+    assert editor.draft.cascade.topology.target == (1, None)
 
 
 def test_saving_warns_of_history_and_keeps_a_file_changed_elsewhere(user, editor, tmp_path):

@@ -57,7 +57,7 @@ def test_closing_and_changing_workspace_in_the_middle_of_a_job(rig, monkeypatch)
     river, other = small_river(rig.folder / "river", 6), small_river(rig.folder / "other", 0)
     driver = Interrupter(rig, monkeypatch.setattr, river.folder, other.folder)
     route = "page:schedule > keys:Down 5 0 Return"
-    (editing,) = (kind for kind in driver.explore(route) if kind[2] == "Lane")
+    (editing,) = (kind for kind in driver.explore(route) if kind[2] == "SerialJobQueue")
     assert driver.interrupt(route, editing, closing=True)
     assert driver.interrupt(route, editing, closing=False)
 

@@ -64,17 +64,17 @@ def test_it_opens_with_its_answer_and_sends_what_it_shows(qtbot, context, open_v
 def test_another_plant_and_an_earlier_day(qtbot, context, open_view, settle, monkeypatch):
     monkeypatch.setattr(ForecastView, "_score", lambda _: None)  # for speed
     view = open_view()
-    upper = view.result.outlook.forecast.expected_m3s
+    upper = view.result.forecast.expected_m3s
     qtbot.keyClick(view.controls.widgets["plant"], Qt.Key.Key_Down)
     qtbot.keyClick(view.controls.widgets["natural"], Qt.Key.Key_Space)
     settle()
     assert context.plant.id == "DOWN"
-    assert view.result.outlook.forecast.expected_m3s == pytest.approx(1.5 * upper, rel=0.05)
+    assert view.result.forecast.expected_m3s == pytest.approx(1.5 * upper, rel=0.05)
     qtbot.keyClick(view.day_edit, Qt.Key.Key_Down)
     settle()
     head, first, second = view.table.all_rows()[:3]
     assert (head[-1], first[0]) == ("Measured", "2011-07-19")
-    assert first[-1] == pytest.approx(view.result.outlook.record.flow_m3s[-1])
+    assert first[-1] == pytest.approx(view.result.record.flow_m3s[-1])
     assert np.isnan(second[-1])
     qtbot.mouseClick(view.latest_button, LEFT)
     settle()

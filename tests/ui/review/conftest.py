@@ -23,7 +23,7 @@ class Engine:
         self.go = threading.Event()
         self.go.set()
 
-    def __call__(self, workspace, day, hours, progress, by_bees):
+    def __call__(self, workspace, day, hours, progress, by_bees=False):
         self.calls.append((day, hours))
         self.threads.add(threading.current_thread())
         while not self.go.wait(0.01):

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 import hqdesk
+from hqdesk.api import river as api_river
 from hqdesk.calibration.workflow import calibrate
 from hqdesk.core.timeline import day_start
 from hqdesk.scheduling import optimizing
@@ -168,7 +169,7 @@ def test_production_lost_against_the_saved_schedule_is_a_violation(op):
 def test_a_schedule_under_way_keeps_the_steps_that_have_begun(op, monkeypatch):
     op.start(date(2024, 3, 27))
     mine, clock = op.plan, [op.plan.timeline.edges[4] + 60.0]
-    for module in (optimizer, desk):
+    for module in (api_river, desk):
         monkeypatch.setattr(module, "time", SimpleNamespace(time=lambda: clock[0]))
     op.press("F9", "Return")
     changed = (op.desk.compared.outcome.plan.unit_flow_m3s != mine.unit_flow_m3s).any(0)

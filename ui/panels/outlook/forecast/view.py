@@ -86,7 +86,7 @@ class ForecastView(Analysis):
         self._stop_scoring()
         self._is_stale = False
         self.controls.set_shown("plant", path is None)
-        has_above = bool(workspace.cascade.above[values["plant"]])
+        has_above = bool(workspace.cascade.topology.entering[values["plant"]])
         self.controls.set_shown("natural", path is None and has_above)
         self.send_button.setVisible(path is None)
         if path is None:
