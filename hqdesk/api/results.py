@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from hqdesk.review.results import DayReview  # noqa: F401
     from hqdesk.scheduling.optimized import Optimized  # noqa: F401
     from hqdesk.scheduling.outcome import Outcome  # noqa: F401
-    from hqdesk.scheduling.workflow import Risks  # noqa: F401
+    from hqdesk.scheduling.risks import Risks  # noqa: F401
     from hqdesk.simulation.records import Records  # noqa: F401
     from hqdesk.simulation.simulator import Simulation
     from hqdesk.storage.workspace import Workspace

@@ -17,7 +17,8 @@ from hqdesk.storage.workspace import Workspace
 if TYPE_CHECKING:
     import pandas as pd
 
-    from hqdesk.scheduling.workflow import Risks, Started
+    from hqdesk.scheduling.risks import Risks
+    from hqdesk.scheduling.workflow import Started
 
 Stop = Literal["all", "turbines"]
 AnySchedule: TypeAlias = "str | PathLike[str] | pd.DataFrame | results.SimulationResult | Started"
@@ -255,7 +256,8 @@ class River:
 
     def _risks(self, schedule: AnySchedule, stop: Stop | None) -> "Risks":
         from hqdesk.scheduling.files.workflow import read_schedule
-        from hqdesk.scheduling.workflow import Risks, Started
+        from hqdesk.scheduling.risks import Risks
+        from hqdesk.scheduling.workflow import Started
 
         workspace, only = self._workspace, self._turbines_only(stop)
         if isinstance(schedule, results.SimulationResult):

@@ -14,10 +14,11 @@ from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import Timeline, day_text, local_time
 from hqdesk.scheduling.files.workflow import check_target, read_schedule
 from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.risks import Risks
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
 from hqdesk.scheduling.text import risk_text
 from hqdesk.scheduling.violations import violation_text
-from hqdesk.scheduling.workflow import Risks, Started
+from hqdesk.scheduling.workflow import Started
 from hqdesk.storage.workspace import Workspace
 
 _MOST_LISTED = 20

@@ -14,7 +14,6 @@ from hqdesk.core.schema import stored
 from hqdesk.core.timeline import Timeline
 from hqdesk.scheduling.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.scheduling.plan import Plan
-from hqdesk.scheduling.workflow import schedule_river, with_records
 from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.documents import Documents, DocumentType
 from hqdesk.storage.workspace import Workspace
@@ -173,6 +172,9 @@ def _draft_path(workspace: Workspace, key: str) -> Path:
 
 
 def _opened(workspace: Workspace, data: dict[str, Any]) -> tuple[RiverModel, Plan]:
+    # It brings the solver, which listing the drafts at the window's start must not wait for.
+    from hqdesk.scheduling.workflow import schedule_river, with_records
+
     period = stored_timeline(data)
     river = schedule_river(workspace, period.step_s, period=period)
     return river, with_records(workspace, river, plan_from_data(river, data))

@@ -7,9 +7,9 @@ from hqdesk.scheduling.optimized import Optimized
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.peaking import Swings
 from hqdesk.scheduling.request import Objective
+from hqdesk.scheduling.risks import Risks
 from hqdesk.scheduling.text import Shortest, hours_under_range
 from hqdesk.scheduling.violations import VIOLATION_KINDS, violation_text
-from hqdesk.scheduling.workflow import Risks
 from hqdesk.simulation.results import peaking_fields, plant_fields
 from hqdesk.simulation.violations import Violation
 from hqdesk.storage.workspace import Workspace

@@ -3,7 +3,6 @@
 import time
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cached_property
 
 import numpy as np
 
@@ -17,10 +16,9 @@ from hqdesk.core.timeline import DAY, HOUR, Timeline, day_text, local_time, time
 from hqdesk.monitoring.buffers import suitable_ranges
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.network.series import watched_series
-from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import MOST_DAYS, Plan
 from hqdesk.scheduling.starting import Pattern, first_plan
-from hqdesk.scheduling.stress import Stress, errors_m3s, stress
+from hqdesk.scheduling.stress import errors_m3s
 from hqdesk.simulation.replay import AsRun
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import YEAR_S
@@ -171,28 +169,3 @@ def past_forecast_errors_m3s(
     inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
     found = errors_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))
     return [each.repeat(per_hour, 1)[:, : timeline.steps] for each in found]
-
-
-@dataclass(frozen=True, eq=False)
-class Risks:
-    """What a schedule's buffers and its chance of passing a limit are judged by."""
-
-    workspace: Workspace
-    started: Started
-    turbines_only: bool
-
-    @cached_property
-    def usual_buffer_h(self) -> dict[str, float]:
-        return usual_buffers_h(self.workspace, turbines_only=self.turbines_only)
-
-    @property
-    def low_ends_h(self) -> Floats:
-        return np.array([*self.usual_buffer_h.values()])
-
-    def stress(self, outcome: Outcome) -> Stress:
-        return stress(outcome.simulation, self._forecast_errors_m3s, 0)
-
-    @cached_property
-    def _forecast_errors_m3s(self) -> list[Floats]:
-        river, timeline = self.started.river, self.started.plan.timeline
-        return past_forecast_errors_m3s(self.workspace, river, timeline)
