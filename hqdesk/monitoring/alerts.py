@@ -118,9 +118,9 @@ class AlertCondition:
 
 
 def findings(
-    cascade: Cascade, state: RiverState, feed_trouble: str, buffer_status: set[Key]
+    cascade: Cascade, state: RiverState, feed_trouble: str, active: set[Key]
 ) -> dict[Key, AlertCondition | None]:
-    """The conditions that hold; those `buffer_status` hold through a deadband. None is unknown."""
+    """The conditions that hold; those `active` hold through a deadband. None is unknown."""
     found: dict[Key, AlertCondition | None] = {}
     if feed_trouble:
         found[AlertKind.FEED, None] = AlertCondition(AlertKind.FEED, None, text=feed_trouble)
@@ -139,7 +139,7 @@ def findings(
             found[AlertKind.DATA, row] = AlertCondition(
                 AlertKind.DATA, row, "", plant, plant.trouble.text
             )
-        kinds = {kind for kind, place in buffer_status if place == row}
+        kinds = {kind for kind, place in active if place == row}
         for kind, holds in _conditions(plant, kinds).items():
             if holds is not False:
                 name = cascade.plants[row].label
@@ -147,11 +147,9 @@ def findings(
     return found
 
 
-def _conditions(plant: PlantState, buffer_status: set[AlertKind]) -> dict[AlertKind, bool | None]:
+def _conditions(plant: PlantState, active: set[AlertKind]) -> dict[AlertKind, bool | None]:
     def below(value: float, kind: AlertKind, raised: float, cleared: float) -> bool | None:
-        return (
-            None if value != value else bool(value < (cleared if kind in buffer_status else raised))
-        )
+        return None if value != value else bool(value < (cleared if kind in active else raised))
 
     low = plant.range_h[0]
     clear = max(low * _BUFFER_DEADBAND, low + _LEAST_BUFFER_DEADBAND_H)

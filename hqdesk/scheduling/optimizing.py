@@ -12,7 +12,7 @@ from hqdesk.core.errors import Cancelled
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import HOUR
 from hqdesk.optimize.attainable import Attainable, Wishes, attainable
-from hqdesk.optimize.nearest import nearest_best
+from hqdesk.optimize.optimizer import nearest_best
 from hqdesk.optimize.problem import Problem, Solved, Status
 from hqdesk.scheduling.edits import adopted
 from hqdesk.scheduling.hourly import hourly, on_steps_of

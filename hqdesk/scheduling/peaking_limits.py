@@ -10,7 +10,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
-from hqdesk.optimize.nearest import Distance, nearest_best
+from hqdesk.optimize.optimizer import Distance, nearest_best
 from hqdesk.optimize.problem import Problem, Solved
 from hqdesk.scheduling.peaking import DAILY, Swings
 from hqdesk.scheduling.peaking_bands import day_bands_m3s, placed_band_m3s

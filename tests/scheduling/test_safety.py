@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from hqdesk.core.progress import Progress
 from hqdesk.network.plant import Delay
-from hqdesk.optimize import nearest, search
+from hqdesk.optimize import optimizer, search
 from hqdesk.optimize.least_buffer import LeastBuffer
 from hqdesk.scheduling.edits import with_start_level
 from hqdesk.scheduling.lines import Field
@@ -203,8 +203,8 @@ def test_a_search_that_cannot_finish_says_so_and_breaks_nothing(monkeypatch):
         schedule = replace(point.simulation.schedule, unit_flow_m3s=flows)
         yield replace(point, simulation=point.problem.simulate(schedule), merit=1e4)
 
-    monkeypatch.setattr(nearest, "rounded", overflowing)
-    monkeypatch.setattr(nearest, "then_repaired", lambda *_: ())
+    monkeypatch.setattr(optimizer, "rounded", overflowing)
+    monkeypatch.setattr(optimizer, "then_repaired", lambda *_: ())
     result = optimize_plan(TWO, steady_plan(TWO, price=PRICE), Request(Objective.REVENUE))
     assert (result.status, result.outcome.violations) == ("fallback", [])
 
