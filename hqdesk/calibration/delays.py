@@ -112,7 +112,7 @@ def _solve(
 
 
 def _bulk(weights: Floats, lags: range) -> range:
-    """The lags around the heaviest part, up to where two in a row weigh next to nothing."""
+    """The lags around the heaviest part, up to where two in a row weigh almost nothing."""
     heavy = np.flatnonzero(weights >= min(_LEAST_WEIGHT, weights.max()))
     clusters = np.split(heavy, np.flatnonzero(np.diff(heavy) > 2) + 1)
     main = max(clusters, key=lambda cluster: weights[cluster].sum())

@@ -1,7 +1,7 @@
-"""Rivers that the records could as well have shown.
+"""An ensemble of river models that fit the records equally well.
 
 Each starts from a fit to one interleaved share of the calibration's weeks, so the members differ
-as much as the residuals make them. What no record settles is then drawn at random.
+as much as the residuals make them. What no record determines is then sampled at random.
 """
 
 from collections.abc import Sequence
@@ -25,9 +25,9 @@ MEMBERS = 30
 SHARES = 6
 _MOST_PLANT_DAYS = 6500
 _SEAM_H = 4  # longer than any gap that is bridged
-_AREA_DOUBT = 0.07
+_AREA_DEVIATION = 0.07
 _LOADS = np.linspace(0, 1, 11)
-_CURVE_DOUBT = {"measured": 0.02, "tabled": 0.08, "inferred": 0.08, "flat": 0.12}
+_CURVE_DEVIATION = {"measured": 0.02, "tabled": 0.08, "inferred": 0.08, "flat": 0.12}
 """Of the loss of efficiency for each squared share of full load from the best point."""
 
 
@@ -86,20 +86,20 @@ def _model(
     if whole.power.curves_inferred:
         humped = any(np.ptp(fit.factor.y) > 0 for fit in part.power.units.values())
         source = "inferred" if humped else "flat"
-    droop = draw.normal(0, _CURVE_DOUBT[source])
-    doubt = np.exp(-droop * (_LOADS - draw.uniform(0.65, 0.9)) ** 2)
+    droop = draw.normal(0, _CURVE_DEVIATION[source])
+    error = np.exp(-droop * (_LOADS - draw.uniform(0.65, 0.9)) ** 2)
     units = {}
     for unit in plant.units:
         fit = part.power.units.get(unit.id, UnitFit())
         flows = np.union1d(fit.factor.x, _LOADS * unit.max_flow_m3s)
         factor = np.interp(flows, fit.factor.x, fit.factor.y)
-        factor *= np.interp(flows, _LOADS * unit.max_flow_m3s, doubt)
+        factor *= np.interp(flows, _LOADS * unit.max_flow_m3s, error)
         units[unit.id] = replace(fit, factor=Curve(tuple(flows.tolist()), tuple(factor.tolist())))
     return replace(part, power=replace(part.power, units=units))
 
 
 def _pool(pool: Reservoir, draw: np.random.Generator) -> Reservoir:
-    scale = float(np.exp(draw.normal(0, _AREA_DOUBT)))
+    scale = float(np.exp(draw.normal(0, _AREA_DEVIATION)))
     area = pool.surface_area_km2 and pool.surface_area_km2 * scale
     volumes = tuple(volume * scale for volume in pool.curve_volume_m3)
     return replace(pool, surface_area_km2=area, curve_volume_m3=volumes)

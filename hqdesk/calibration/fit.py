@@ -94,7 +94,7 @@ def _fit_plant(
     plant = cascade.plants[row]
     notes = []
     if delay is None and plant.flows_to:
-        stand_in = "the described one serves" if plant.delay else "it is taken as zero"
+        stand_in = "the described one is used" if plant.delay else "it is taken as zero"
         notes.append(f"The records do not show the travel time to {plant.flows_to}; {stand_in}.")
     tailwater = fit_tailwater(
         records.outflow_m3s[row],
@@ -105,7 +105,7 @@ def _fit_plant(
     if tailwater is None:
         tailwater = _unmeasured_tailwater(plant, records, row)
         stand_in = (
-            "the described curve serves" if plant.tailwater.level_m else "it is held constant"
+            "the described curve is used" if plant.tailwater.level_m else "it is held constant"
         )
         notes.append(f"Too few tailwater measurements; {stand_in}.")
     hours = plant_hours(cascade, row, records, duties, Tailwater.of(tailwater, HOUR))

@@ -1,4 +1,4 @@
-"""Local inflow, and how well a reservoir's level can be foreseen with it."""
+"""Local inflow, and how well a reservoir's level can be predicted with it."""
 
 import numpy as np
 

@@ -86,7 +86,7 @@ def recent_tailwaters(river: RiverModel, records: Records) -> RiverModel:
 
 
 def is_plausible(model: TailwaterModel) -> bool:
-    """It settles, rises with the flow, and follows the next reservoir soon and at most in full."""
+    """It settles, rises with the flow, and follows the next reservoir soon and by at most 100 %."""
     if slowest_pole(model.memory) > SLOWEST_POLE:
         return False
     settled = 1 - sum(model.memory)

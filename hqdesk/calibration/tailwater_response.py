@@ -28,8 +28,8 @@ _DRIFT_H = 72
 HIGHEST_ORDER = 3
 _PRIOR_LAGS_H = np.array([0, 1, 3, 8, 24])
 _PRIOR_WEIGHT = 6.0
-"""Times the residuals' spread. It stands for a doubt of about 0.25 in a step response, where the
-residuals of some hours on end tell no more than one."""
+"""Times the residuals' spread. It gives a step response a prior standard deviation of about 0.25,
+as the residuals of several hours in a row count as one."""
 _NOT_NEGATIVE = np.array([0, 4, 5, 6, 7])
 """The first gain on the rating, and all on the next reservoir."""
 
@@ -152,7 +152,7 @@ def _within(table: Floats, block: Ints) -> Floats:
 
 
 def _solved(normal: Floats, right: Floats) -> Floats:
-    """Least squares, less the most negative of the gains that may not be so, until none is."""
+    """Least squares, less the most negative of the gains that must be positive, until none is."""
     free, gains = np.ones(len(right), bool), np.zeros(len(right))
     while True:
         gains[:] = 0
@@ -161,7 +161,9 @@ def _solved(normal: Floats, right: Floats) -> Floats:
             break
         free[_NOT_NEGATIVE[gains[_NOT_NEGATIVE].argmin()]] = False
     below = gains[_LAGS + 1 :]
-    below *= (below.sum() > 0.02) / max(below.sum(), 1)  # it follows that reservoir at most in full
+    below *= (below.sum() > 0.02) / max(
+        below.sum(), 1
+    )  # it follows that reservoir by at most 100 %
     return gains
 
 

@@ -1,4 +1,4 @@
-"""A calibration in the few words that a person wants of it."""
+"""A short summary of a calibration."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The failures that are the user's to mend, as opposed to faults in the program."""
+"""Errors that the user can fix, as opposed to faults in the program."""
 
 
 class InputError(Exception):

@@ -1,4 +1,4 @@
-"""How long work tells of its progress and learns that it should stop."""
+"""How long work reports its progress and learns that it should stop."""
 
 import math
 import time

@@ -1,4 +1,4 @@
-"""What a source tells: a series' present value, and when its samples arrived."""
+"""What a source reports: a series' present value, and when its samples arrived."""
 
 from dataclasses import dataclass
 

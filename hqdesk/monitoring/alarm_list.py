@@ -76,11 +76,11 @@ class AlarmList:
         entries, self._entries = self._entries, []
         return entries
 
-    def update(self, state: RiverState, feed_trouble: str = "", delay_s: float = DELAY_S) -> None:
+    def update(self, state: RiverState, feed_error: str = "", delay_s: float = DELAY_S) -> None:
         now = state.time
         for key in [key for key, until in self._shelves.items() if until <= now]:
             self.unshelve(key, now)
-        found = findings(self._cascade, state, feed_trouble, {*self._active, *self._earlier})
+        found = findings(self._cascade, state, feed_error, {*self._active, *self._earlier})
         for key in dict.fromkeys([*found, *self._active, *self._changing, *self._earlier]):
             finding, alert = found.get(key), self._active.get(key)
             unknown = key in found and finding is None
@@ -93,7 +93,7 @@ class AlarmList:
                 if finding is not None:
                     self._active[key] = Alert(finding, since, acknowledged)
                 else:
-                    self._note(now, "cleared", key, "It had passed when the watch resumed.")
+                    self._note(now, "cleared", key, "It had ended when the watch resumed.")
             elif unknown or (finding is None) == (alert is None):
                 self._changing.pop(key, None)
             elif now - self._changing.setdefault(key, now) >= delay_s or _at_once(finding):

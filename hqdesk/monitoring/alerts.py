@@ -20,7 +20,7 @@ _PROJECTED_H = (1.0, 1.5)
 """A limit this near raises an alert, and one this far clears it."""
 _DATA_HELP = {
     Quality.STALE: "Check that a feed is chosen and running. Read the level by other means.",
-    Quality.INVALID: "Check the meter, and read the value by other means until it is mended.",
+    Quality.INVALID: "Check the meter, and read the value by other means until it is fixed.",
     Quality.MISSING: "Check that the feed supplies this series.",
 }
 
@@ -68,7 +68,7 @@ class AlertCondition:
 
     @property
     def is_stale(self) -> bool:
-        """An alarm from a level that is too old to tell of the present."""
+        """An alarm from a level that is too old to describe the present."""
         return self.kind.is_alarm and self.state is not None and math.isnan(self.state.forebay_m)
 
     def words(self, wording: Wording = METRIC) -> AlertText:
@@ -118,24 +118,24 @@ class AlertCondition:
 
 
 def findings(
-    cascade: Cascade, state: RiverState, feed_trouble: str, active: set[Key]
+    cascade: Cascade, state: RiverState, feed_error: str, active: set[Key]
 ) -> dict[Key, AlertCondition | None]:
     """The conditions that hold; those `active` hold through a deadband. None is unknown."""
     found: dict[Key, AlertCondition | None] = {}
-    if feed_trouble:
-        found[AlertKind.FEED, None] = AlertCondition(AlertKind.FEED, None, text=feed_trouble)
-    troubled = [
+    if feed_error:
+        found[AlertKind.FEED, None] = AlertCondition(AlertKind.FEED, None, text=feed_error)
+    without_data = [
         row
         for row, plant in enumerate(state.plants)
         if plant.trouble and plant.trouble.plant == row
     ]
-    if len(troubled) == len(state.plants) > 1:
+    if len(without_data) == len(state.plants) > 1:
         age = f" (the oldest is {duration_text(state.age_s)} old)" if state.age_s > 60 else ""
         text = f"No plant has usable data{age}"
         found[AlertKind.DATA, None] = AlertCondition(AlertKind.DATA, None, text=text)
-        troubled = []
+        without_data = []
     for row, plant in enumerate(state.plants):
-        if plant.trouble and row in troubled:
+        if plant.trouble and row in without_data:
             found[AlertKind.DATA, row] = AlertCondition(
                 AlertKind.DATA, row, "", plant, plant.trouble.text
             )

@@ -34,11 +34,11 @@ class Drill:
     stopped_m3s: float
     timeline: Timeline
     events: tuple[DrillEvent, ...]
-    """Those that the trip causes or hastens, in order of time."""
+    """Those that the trip causes or brings forward, in order of time."""
     forebay_m: dict[int, Floats]
     """At the edges, for the plant and those below it as far as they have data."""
     unknown: tuple[int, ...]
-    """The plants further down, which cannot be followed for want of data."""
+    """The plants further down, which cannot be followed because data is missing."""
 
     @property
     def spill_m3s(self) -> float:
@@ -48,8 +48,8 @@ class Drill:
 
 def trip_drill(state: RiverState, tripped: int) -> Drill:
     """A full reservoir passes on what it cannot hold, and an empty one only what comes in."""
-    outlook, now = state.outlook, state.edge
-    river, plant = outlook.river, state.plants[tripped]
+    live_buffer, now = state.live_buffer, state.edge
+    river, plant = live_buffer.river, state.plants[tripped]
     if plant.trouble is not None:
         raise InputError(f"There can be no drill without data. {plant.trouble.text}.")
     timeline = Timeline(state.time, river.step_s, CAP_H * HOUR // river.step_s)
@@ -63,8 +63,8 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
     for row in course[:followed]:
         held = state.plants[row].outflow_m3s
         wanted = held - stopped * (1 - _SHARES) * (row == tripped)
-        inflow = outlook.inflow_ahead_m3s(row, np.array([now])) + change
-        start = outlook.volume_m3[row, now]
+        inflow = live_buffer.inflow_ahead_m3s(row, np.array([now])) + change
+        start = live_buffer.volume_m3[row, now]
         # A level that is past a limit already is not forced back inside it.
         low, high = np.minimum(floor[row], start), np.maximum(ceiling[row], start)
         volume, unbounded, outflow = _run(start, inflow, wanted, low, high, river.step_s)
@@ -76,7 +76,7 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
                 spill = stopped * _SHARES[np.flatnonzero(~prevented)[-1] + 1]
                 events.append(DrillEvent(row, overflows, float(hours[0]), spill, float(hours[-1])))
         reach = river.reaches[row]
-        before = np.nan_to_num(outlook.outflow_m3s[row, now - reach.memory : now], nan=held)
+        before = np.nan_to_num(live_buffer.outflow_m3s[row, now - reach.memory : now], nan=held)
         tried = np.vstack([outflow, np.full(timeline.steps, held)])
         arrivals = reach.arrivals(np.hstack([np.tile(before, (len(tried), 1)), tried]))
         change = (arrivals[:-1] - arrivals[-1])[:, reach.memory :]

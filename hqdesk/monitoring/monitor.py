@@ -54,7 +54,7 @@ class Monitor:
         ages = [look.latest(row, what).age_s for row in range(len(plants)) for what in _NEEDED]
         age_s = max(filter(np.isfinite, ages), default=np.nan)
         only = self.settings.turbines_only
-        return RiverState(past.end, plants, age_s, look.trace, only, look.outlook, past.steps)
+        return RiverState(past.end, plants, age_s, look.trace, only, look.live_buffer, past.steps)
 
 
 class _Look:
@@ -81,7 +81,7 @@ class _Look:
         return known
 
     @cached_property
-    def outlook(self) -> LiveBuffer:
+    def live_buffer(self) -> LiveBuffer:
         records, now, steps = self.inputs.records, self.now, self.timeline.steps
         rows = range(len(records.forebay_m))
         outflow, present = self._held(records.outflow_m3s), self._at_edges(records.outflow_m3s)
@@ -91,41 +91,45 @@ class _Look:
         local = expected_inflow_m3s(self.river, outflow[:, :now], forebay)
         local = np.pad(local, ((0, 0), (0, steps - now)), "edge")
         volume = np.pad(self.cascade.volumes_m3(forebay), ((0, 0), (0, steps - now)))
-        outlook = LiveBuffer(self.river, outflow, present, local, volume)
+        live_buffer = LiveBuffer(self.river, outflow, present, local, volume)
 
-        self.inflow_ahead = np.vstack([outlook.inflow_ahead_m3s(r, np.array([now])) for r in rows])
+        self.inflow_ahead = np.vstack(
+            [live_buffer.inflow_ahead_m3s(r, np.array([now])) for r in rows]
+        )
         net = self.inflow_ahead[:, : steps - now] - outflow[:, now:]
         # The level has moved on since it was read.
         volume[:, now] = self.cascade.volumes_m3(records.forebay_m[:, -1]) + net[:, 0] * age_s
         volume[:, now + 1 :] = volume[:, now, None] + np.cumsum(net, 1) * STEP_S
         for row in rows:
             volume[row, : now + 1] = bridge_gaps(volume[row, : now + 1], 2 * _HOUR, ends=False)
-        return outlook
+        return live_buffer
 
     @cached_property
     def unstopped_m3s(self) -> Floats:
         records = self.inputs.records
         if not self.monitor.settings.turbines_only:
-            return np.zeros(self.outlook.volume_m3.shape)
+            return np.zeros(self.live_buffer.volume_m3.shape)
         return self._at_edges(records.outflow_m3s - records.turbine_flow_m3s)
 
     @cached_property
     def trace(self) -> Trace:
-        outlook, now = self.outlook, self.now
+        live_buffer, now = self.live_buffer, self.now
         first, stop = now - PAST_H * _HOUR, self.timeline.steps
         edges = np.arange(first, stop + 1)
-        buffer_h = outlook.buffer_h(edges, self.ceiling_m3, self.unstopped_m3s)
+        buffer_h = live_buffer.buffer_h(edges, self.ceiling_m3, self.unstopped_m3s)
         buffer_h[[row for row in range(len(buffer_h)) if self.trouble(row)], now - first :] = np.nan
-        inflow = self.river.arrivals_m3s(outlook.outflow_m3s) + outlook.local_inflow_m3s[:, 1:]
+        inflow = (
+            self.river.arrivals_m3s(live_buffer.outflow_m3s) + live_buffer.local_inflow_m3s[:, 1:]
+        )
         inflow[:, now:] = self.inflow_ahead[:, : stop - now]
         return Trace(
             self.timeline.part(first, stop),
             now - first,
-            self.cascade.levels_m(outlook.volume_m3[:, edges]),
+            self.cascade.levels_m(live_buffer.volume_m3[:, edges]),
             self.limits_m[0][:, edges],
             self.limits_m[1][:, edges],
             inflow[:, first:],
-            outlook.outflow_m3s[:, first:],
+            live_buffer.outflow_m3s[:, first:],
             self._held(self.inputs.records.spill_m3s)[:, first:],
             buffer_h,
         )
@@ -142,8 +146,8 @@ class _Look:
                 state = fault.get(latest.quality) or f"is {duration_text(latest.age_s)} old"
                 text = f"{what.capitalize()} at {plants[source].label} {state}"
                 return Trouble(latest.quality, source, text, latest.age_s)
-        if np.isnan(self.outlook.local_inflow_m3s[row, self.now]):
-            text = f"Inflow at {plants[row].label} takes an hour of measurements to tell"
+        if np.isnan(self.live_buffer.local_inflow_m3s[row, self.now]):
+            text = f"Inflow at {plants[row].label} needs an hour of measurements"
         elif np.isnan(self.unstopped_m3s[row, self.now]):
             text = f"Turbine flow at {plants[row].label} has no recent value"
         else:
@@ -155,16 +159,16 @@ class _Look:
         plant, outflow = self.cascade.plants[row], records.outflow_m3s[row, -1]
         low, high = self.monitor.settings.ranges.get(plant.id, USUAL_RANGE)
         buffer_h = trace.buffer_h[row, trace.now]
-        unknown = 0 * buffer_h  # NaN for a plant in trouble
+        unknown = 0 * buffer_h  # NaN for a plant without data
 
-        volume = self.outlook.volume_m3[row, now:]
+        volume = self.live_buffer.volume_m3[row, now:]
         ahead = slice(now, now + len(volume))
         over = np.array([volume - self.ceiling_m3[row, ahead], self.floor_m3[row, ahead] - volume])
         full_in, empty_in = first_crossing(over)
         until = int(np.ceil(min(full_in, empty_in, len(volume) - 1))) if unknown == 0 else 0
         until = until if 0 < until < len(volume) - 1 else _HOUR
 
-        without = self.outlook.inflow_ahead_m3s(row, np.array([now]), upstream_stops=True)
+        without = self.live_buffer.inflow_ahead_m3s(row, np.array([now]), upstream_stops=True)
         depth = volume[0] - self.floor_m3[row, None, now : now + without.shape[1] + 1]
         filling = np.cumsum(np.append(0, self.inflow_ahead[row] - self.unstopped_m3s[row, now]))
         # The volumes at which the buffer would be at the two ends of its range.
@@ -227,7 +231,7 @@ class _Look:
     def _lost_mwh(self, row: int, suitable_m3: float) -> float:
         """In a day, by a level below the suitable one; less what the plants above gain by it."""
         pool = self.cascade.plants[row].reservoir
-        levels = pool.level_m([self.outlook.volume_m3[row, self.now], suitable_m3])
+        levels = pool.level_m([self.live_buffer.volume_m3[row, self.now], suitable_m3])
         mw_per_m = self._mw_per_m(row)
         for feeder in self.cascade.topology.entering[row]:
             tailwater = self.river.tailwaters[feeder]

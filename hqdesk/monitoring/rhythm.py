@@ -38,7 +38,7 @@ class Rhythm:
 
 
 def stale_age_s(samples: Samples, rhythm: Rhythm | None) -> float:
-    """The age beyond which the last of the stored samples no longer tells of the present."""
+    """The age beyond which the last of the stored samples no longer describes the present."""
     gaps = np.sort(np.diff(samples.times[-10:]))
     period_s = float(gaps[(len(gaps) - 1) // 2] if len(gaps) else samples.spans_s.sum())
     lag_s = 0.0

@@ -112,9 +112,9 @@ class RiverState:
     """Of the oldest forebay or outflow that there is."""
     trace: Trace
     turbines_only: bool
-    outlook: LiveBuffer
+    live_buffer: LiveBuffer
     edge: int
-    """The present in `outlook`."""
+    """The present in `live_buffer`."""
 
 
 @dataclass(frozen=True)

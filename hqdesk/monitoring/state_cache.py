@@ -1,4 +1,4 @@
-"""The state of a workspace's river at any moment, with what it takes kept at hand."""
+"""The state of a workspace's river at any moment, from cached inputs."""
 
 import time
 from collections.abc import Mapping, Sequence

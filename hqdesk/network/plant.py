@@ -78,7 +78,7 @@ class Delay(Part):
 @stored("method outflow_m3s level_m")
 @dataclass(frozen=True)
 class TailwaterSetting(Part):
-    """How the tailwater is to be fitted, and the rating curve that serves without records."""
+    """How the tailwater is to be fitted, and the rating curve that is used without records."""
 
     method: Literal["arx", "curve"] = "arx"
     outflow_m3s: tuple[NotNegative, ...] = ()
@@ -105,7 +105,7 @@ class Plant(Part):
     max_level_change_m_per_h: Positive | None = None
     seasons: tuple[SeasonalLimits, ...] = ()
     delay: Delay | None = None
-    """Serves until calibration has fitted one, and wherever the records cannot tell."""
+    """Used until calibration has fitted one, and wherever the records do not show it."""
     tailwater: TailwaterSetting = TailwaterSetting()
     hydropeaking: PeakingTargets = field(default_factory=PeakingTargets)
 

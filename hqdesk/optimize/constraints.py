@@ -207,9 +207,11 @@ def define_release(
 def define_power_balance(program: Program, problem: Problem, now: Simulation) -> tuple[Ints, Ints]:
     """low[t] ≤ Σ_p P[p, t] ≤ high[t], and each MWh earns its value. Returns columns and rows."""
     timeline = problem.conditions.timeline
-    every, dearest = np.ones(timeline.steps, bool), problem.production_penalty * timeline.step_h
+    every, penalty_mwh = np.ones(timeline.steps, bool), problem.production_penalty * timeline.step_h
     low, high = problem.production_mw - now.power_mw.sum(0)
-    production = program.elastic(every, -problem.energy_value * timeline.step_h, low, high, dearest)
+    production = program.elastic(
+        every, -problem.energy_value * timeline.step_h, low, high, penalty_mwh
+    )
     program.coupled = bool((low == high).any())
     rows = program.rows(every)
     program.add(rows, production, -1)
@@ -264,9 +266,9 @@ def define_locked_units(
             (least + _HEAD_MARGIN - 1) * now.power_mw,
             (most - _HEAD_MARGIN - 1) * now.power_mw,
         )
-        dearest = _PENALTY**2 * problem.urgency * problem.conditions.timeline.step_h
+        penalty_mwh = _PENALTY**2 * problem.urgency * problem.conditions.timeline.step_h
         rows = program.rows(where)
-        program.add(rows, program.elastic(where, 0, np.minimum(low, high), high, dearest), -1)
+        program.add(rows, program.elastic(where, 0, np.minimum(low, high), high, penalty_mwh), -1)
         define_head_effect(program, now, rows, outflow, volume, rise_m)
 
 
@@ -277,8 +279,8 @@ def define_spinning_reserve(
     sold_mw = problem.conditions.limits.reserve_mw
     rows = program.rows(sold := sold_mw > 0)
     missing = sold_mw - now.spinning_reserve_mw.sum(0) if sold.any() else 0
-    dearest = RESERVE_PENALTY * problem.urgency * problem.conditions.timeline.step_h
-    reserve = program.elastic(sold, 0, missing, np.inf, dearest)
+    penalty_mwh = RESERVE_PENALTY * problem.urgency * problem.conditions.timeline.step_h
+    reserve = program.elastic(sold, 0, missing, np.inf, penalty_mwh)
     program.add(rows, reserve, -1)
     return reserve, rows
 

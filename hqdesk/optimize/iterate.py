@@ -20,7 +20,7 @@ class Iterate:
     choices: list[Commitments]
     simulation: Simulation
     merit: float = -np.inf
-    """The value it would have once small errors are mended, less penalties for large ones."""
+    """The value it would have once small errors are corrected, less penalties for large ones."""
     power_price: Floats | None = None
     """MWh that one more MW is worth at each step."""
     water_price: Floats | None = None

@@ -44,12 +44,12 @@ class Problem:
     marginal_water_value_mwh_per_m3: Floats
     """(plants,): how much less a m³ is worth once it is past the plant."""
     change_cost_mwh_per_m3s: Floats
-    """(plants,): of each change in outflow, so that flows do not flutter for next to nothing."""
+    """(plants,): of each change in outflow, to avoid changes that gain almost nothing."""
     production_penalty: float = 150.0
     """For each MWh outside `production_mw`. Below 30, it gives way before any limit on water."""
     least_buffer: LeastBuffer | None = None
     own_steps: slice = field(default_factory=lambda: slice(None))
-    """After these, water costs only if it is spilled: they show what trouble is left behind."""
+    """After these, water costs only if it is spilled: they show what problems are left behind."""
     margins_m: Callable[[Simulation], Floats] | None = None
     """How far to stay above the least level and below the greatest, (2, plants, steps), near a
     given schedule. The search aims at them, but a schedule meets the problem without."""

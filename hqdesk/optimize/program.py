@@ -85,7 +85,7 @@ class Program:
     def solve(self, progress: Progress, *, uses_slack: bool = True) -> Solution | None:
         """None if HiGHS finds no solution.
 
-        Unless it is vast or likely to be `uses_slack`, it is first tried with firm bounds, in half
+        Unless it is large or `uses_slack` is likely, it is first tried with hard bounds, in half
         the time.
         """
         model = self.model()

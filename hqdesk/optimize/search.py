@@ -94,7 +94,7 @@ def then_repaired(
 ) -> Iterator[Iterate]:
     """The `steps` from a point, and for the misses that they leave, Newton steps with fixed units.
 
-    Where that fails, the steps in trouble get the units that they had at the `origin`.
+    Where that fails, the steps with a violation get the units that they had at the `origin`.
     """
     problem = iterate.problem
     for step in steps:
@@ -103,12 +103,12 @@ def then_repaired(
         chosen = iterate.chosen
         if around_h is not None:
             reach = np.ones(2 * problem.conditions.timeline.steps_in(around_h) + 1)
-            steps = np.convolve(_in_trouble(iterate, origin), reach)[len(reach) // 2 :]
-            trouble = steps[: chosen.shape[1]] > 0
+            steps = np.convolve(_has_violation(iterate, origin), reach)[len(reach) // 2 :]
+            broken = steps[: chosen.shape[1]] > 0
             if around_h and (end := problem.end_state) is not None:
                 under = end.under_floor_m3(iterate.simulation) * end.floor_holds > end.tolerance_m3
-                trouble = trouble | under.max(0)[:, None]
-            chosen = np.where(trouble, origin.chosen, chosen)
+                broken = broken | under.max(0)[:, None]
+            chosen = np.where(broken, origin.chosen, chosen)
             if (chosen == iterate.chosen).all():
                 continue
         before = np.inf
@@ -125,7 +125,7 @@ def then_repaired(
             before = short
 
 
-def _in_trouble(iterate: Iterate, origin: Iterate) -> Bools:
+def _has_violation(iterate: Iterate, origin: Iterate) -> Bools:
     """(steps,): something is broken, or more is spilled than at the origin."""
     problem, now = iterate.problem, iterate.simulation
     power, spill = now.power_mw.sum(0), now.schedule.spill_m3s

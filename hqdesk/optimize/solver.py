@@ -34,7 +34,7 @@ thousand times that HiGHS asks whether to stop, it waits for Python's lock."""
 _POLL_S = 0.05
 _LARGE_ROWS = 10_000
 """A larger coupled program is factorized in METIS's order, which is faster on the slowest of them.
-Firm bounds save it little, and it often needs more iterations than that try is given."""
+Hard bounds save it little, and it often needs more iterations than that try is given."""
 
 
 class QuietHighs(highspy.Highs):  # type: ignore[misc]

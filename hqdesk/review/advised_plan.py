@@ -15,7 +15,7 @@ from hqdesk.storage.workspace import Workspace
 
 
 def check_advice_file(path: Path, hours: int | None) -> None:
-    """What can be known against writing it, before the review is made."""
+    """Refuse a file that cannot be written, before the review is made."""
     check_target(path)
     if hours is not None and hours > 24 * MOST_DAYS:
         raise InputError(

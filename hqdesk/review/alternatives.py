@@ -33,7 +33,7 @@ class Alternative:
 
 
 def alternatives(review: Review, progress: Progress = SILENT) -> list[Alternative]:
-    """The real operation, the review's schedule, and then those that no other betters in all."""
+    """The real operation, the review's schedule, and then those that no other dominates."""
     run, steps = review.simulated, review.timeline.steps
     reruns = rerun_in(review.others, run)
 

@@ -1,4 +1,4 @@
-"""Is the saving real? Both schedules are replayed in rivers that the records could as well show."""
+"""Is the saving real? Both schedules are replayed in other models that fit the records as well."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

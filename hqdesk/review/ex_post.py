@@ -208,17 +208,6 @@ def build_review_problem(
     )
 
 
-def review_period(
-    river: RiverModel,
-    records: Records,
-    period: Timeline,
-    others: Sequence[RiverModel] = (),
-    buffer_rule: BufferRule | None = None,
-) -> Review:
-    unsolved = build_review_problem(river, records, period, others, buffer_rule)
-    return unsolved.with_schedule(hindsight(unsolved.problem).schedule)
-
-
 def hindsight(
     problem: Problem,
     progress: Progress = SILENT,
@@ -295,7 +284,7 @@ def hindsight_problem(simulated: Simulation, steps: int) -> Problem:
     plants, timeline = river.cascade.plants, conditions.timeline
     inside = np.arange(timeline.steps) < steps
 
-    # The model cannot speak for flows or ramps of a kind that the records have never shown.
+    # The model is not valid for flows or ramps of a kind that the records have never shown.
     flow = simulated.turbine_flow_m3s
     change = np.abs(simulated.flow_change_m3s).max(1)
     flow_range = np.array([np.zeros(flow.shape), np.full(flow.shape, np.inf)])

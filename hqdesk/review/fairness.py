@@ -1,4 +1,4 @@
-"""Hindsight may not buy its saving with shorter buffers or with more hydropeaking."""
+"""Hindsight must not buy its saving with shorter buffers or with more hydropeaking."""
 
 from dataclasses import dataclass, fields, replace
 

@@ -33,7 +33,7 @@ class Scored(NamedTuple):
 
     @property
     def account(self) -> Account:
-        """What other models do not bear out is water that the same production would take more."""
+        """The part of the saving that other models do not confirm is taken from the water left."""
         own = self.review.account(self.review.optimized)
         left = own.left_in_reservoirs_mwh - (self.review.saved_mwh - self.saved_mwh)
         return replace(own, left_in_reservoirs_mwh=left)

@@ -12,7 +12,7 @@ _DEVIATIONS = 2.0
 
 
 class Margins:
-    """Every model gives the measured levels for the measured flows, so only a change is in doubt.
+    """Every model gives the measured levels for the measured flows, so only a change is uncertain.
 
     A smaller reservoir moves further for it, and other delays bring its water sooner or later.
     The measured level is always allowed.
@@ -35,7 +35,7 @@ class Margins:
         margins = []
         for sign, room_m in zip((-1, 1), self._room_m, strict=True):
             margin_m = np.zeros(room_m.shape)
-            for _ in range(2):  # the doubt is that of a level at the margin, not at the limit
+            for _ in range(2):  # the error is that of a level at the margin, not at the limit
                 moved_m = room_m - margin_m
                 beyond_m = (moved_m + sign * early_m) * self._stretch - moved_m
                 margin_m = np.clip(beyond_m.mean(0) + _DEVIATIONS * beyond_m.std(0), 0, room_m)

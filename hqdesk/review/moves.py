@@ -163,11 +163,11 @@ class Replayer:
         return (
             bool(((level >= low - 1e-5) & (level <= high + 1e-5)).all())
             and replace(problem, production_mw=problem.production_mw * slack).is_met_by(now)
-            and not self._units_strained(now)
+            and not self._units_outside_limits(now)
             and not newly_missing(self.start, now, self.review.timeline.steps)
         )
 
-    def _units_strained(self, now: Simulation) -> bool:
+    def _units_outside_limits(self, now: Simulation) -> bool:
         """A unit whose flow has changed is outside its own limits, even if it was as run."""
         described, steps = self._described, self.review.timeline.steps
         changed = now.schedule.unit_flow_m3s != self.start.schedule.unit_flow_m3s

@@ -10,7 +10,7 @@ from hqdesk.core.timeline import iso_time
 from hqdesk.review.advice import Advice, Advised
 from hqdesk.review.alternatives import Alternative
 from hqdesk.review.assessment import Assessment
-from hqdesk.review.ex_post import Review
+from hqdesk.review.ex_post import Account, Review
 from hqdesk.review.judging import Judged, Scored
 from hqdesk.review.model_check import check_model
 from hqdesk.review.orders import order_text
@@ -45,7 +45,8 @@ def review_fields(judged: Judged, model_version: int) -> dict[str, Any]:
         "least_buffer_h": dict(zip(cascade.ids, review.buffer_rule.least_h.tolist(), strict=True)),
         "notes": caveats(review),
         "simulated": _column(review, review.simulated),
-        "optimized": vars(judged.best.account) | {"plants": _plants(review, review.optimized)},
+        "optimized": _account_fields(judged.best.account)
+        | {"plants": _plants(review, review.optimized)},
         "advised": advised,
     }
 
@@ -105,16 +106,36 @@ def order_fields(review: Review, advised: Advised) -> dict[str, Any]:
 
 
 def alternative_fields(review: Review, alternative: Alternative) -> dict[str, Any]:
-    figures = {key: value for key, value in vars(alternative).items() if key != "simulation"}
-    return figures | {"plants": _plants(review, alternative.simulation)}
+    return {
+        "name": alternative.name,
+        "saved_mwh": alternative.saved_mwh,
+        "starts": alternative.starts,
+        "level_swing_m": alternative.level_swing_m,
+        "plants": _plants(review, alternative.simulation),
+    }
 
 
 def _known(value: float) -> float | None:
     return None if math.isnan(value) else value
 
 
+def _account_fields(account: Account) -> dict[str, Any]:
+    return {
+        "produced_mwh": account.produced_mwh,
+        "left_in_reservoirs_mwh": account.left_in_reservoirs_mwh,
+        "left_flowing_mwh": account.left_flowing_mwh,
+        "strategic_release_m3": account.strategic_release_m3,
+        "spill_m3": account.spill_m3,
+        "starts": account.starts,
+        "starts_after": account.starts_after,
+        "flow_changes_m3s": account.flow_changes_m3s,
+        "shortest_buffer_h": account.shortest_buffer_h,
+        "under_range_h": account.under_range_h,
+    }
+
+
 def _column(review: Review, simulation: Simulation) -> dict[str, Any]:
-    return vars(review.account(simulation)) | {"plants": _plants(review, simulation)}
+    return _account_fields(review.account(simulation)) | {"plants": _plants(review, simulation)}
 
 
 def _plants(review: Review, simulation: Simulation) -> dict[str, dict[str, Any]]:

@@ -197,7 +197,7 @@ def _digest(tables: Iterable[Floats]) -> str:
 
 
 class _Description:
-    """What bears on a review: not the names, nor outages and duties at other times."""
+    """What affects a review: not the names, nor outages and duties at other times."""
 
     def __init__(self, cascade: Cascade) -> None:
         described = cascade_fields(cascade)

@@ -127,7 +127,7 @@ def afterwords(judged: Judged, currency: str, wording: Wording = METRIC) -> list
         notes.append(
             f"At this period's mean price the whole saving is worth {figure_text(amount)} "
             f"{currency}. "
-            "Efficiency is not the whole of market value."
+            "Efficiency is only one part of market value."
         )
     return notes
 

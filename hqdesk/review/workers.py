@@ -57,13 +57,13 @@ def in_workers(
     Closing the iterator ends the workers.
     """
     waiting = list(reversed(days))
-    news: SimpleQueue[tuple[_Worker, dict[str, Any] | None]] = SimpleQueue()
+    answers: SimpleQueue[tuple[_Worker, dict[str, Any] | None]] = SimpleQueue()
     workers: list[_Worker] = []
 
     def hire() -> None:
         if command := _command():
             with suppress(OSError):
-                workers.append(_Worker(command, workspace, news))
+                workers.append(_Worker(command, workspace, answers))
 
     try:
         for _ in range(count):
@@ -71,7 +71,7 @@ def in_workers(
         while workers:
             progress.check()
             try:
-                worker, answer = news.get(timeout=_POLL_S)
+                worker, answer = answers.get(timeout=_POLL_S)
             except Empty:
                 continue
             if worker not in workers:
@@ -107,10 +107,10 @@ class _Worker:
         self,
         command: list[str],
         workspace: Workspace,
-        news: "SimpleQueue[tuple[_Worker, dict[str, Any] | None]]",
+        answers: "SimpleQueue[tuple[_Worker, dict[str, Any] | None]]",
     ) -> None:
         self.day: date | None = None
-        self._news = news
+        self._answers = answers
         # The package's folder comes last, as it may be all of site-packages.
         paths = [*map(os.path.abspath, sys.path), str(package_folder().parent)]
         self._process = subprocess.Popen(
@@ -142,7 +142,7 @@ class _Worker:
         self._listener.join()
 
     def _send(self, text: str) -> None:
-        with suppress(OSError, ValueError):  # the listener tells of a worker that has gone
+        with suppress(OSError, ValueError):  # the listener reports a worker that has gone
             if self._process.stdin:
                 self._process.stdin.write(f"{json.dumps(text)}\n".encode())
                 self._process.stdin.flush()
@@ -153,8 +153,8 @@ class _Worker:
             with self._process.stdout as lines:
                 for line in lines:
                     with suppress(ValueError, TypeError):  # something printed while Python started
-                        self._news.put((self, dict(json.loads(line))))
-        self._news.put((self, None))
+                        self._answers.put((self, dict(json.loads(line))))
+        self._answers.put((self, None))
 
 
 def serve(folder: Path, task: Task) -> NoReturn:

@@ -77,7 +77,7 @@ def buffer_rule(workspace: Workspace) -> BufferRule:
 def _rivers(
     workspace: Workspace, calibration: Calibration, progress: Progress
 ) -> tuple[RiverModel, list[RiverModel]]:
-    """The model, and the others that the records could as well have shown."""
+    """The model, and the others that fit the records equally well."""
     cascade = workspace.cascade
     key = cascade, calibration, model_shares(workspace, calibration, progress)
     for kept, rivers in list(_last_rivers):

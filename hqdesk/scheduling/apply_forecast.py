@@ -1,4 +1,4 @@
-"""Taking what an outlook hands over into a plan, and saying what was taken."""
+"""Applying a forecast's inputs to a plan, and saying which were applied."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -91,7 +91,8 @@ def _passed_on(old: Floats, more: Floats, free: Bools, least: float, most: Float
 def _spread(total: float, shape: Floats, price: Floats, low: Floats, high: Floats) -> Floats:
     """Flows with this sum, each 0 or from `low` to `high`, in proportion to `shape` if they can.
 
-    Where too few steps run, the dearest others start. Where too many do, the smallest stop.
+    Where too few steps run, those with the highest prices start. Where too many do, the smallest
+    stop.
     """
     flow = np.zeros(len(shape))
     if not len(shape) or total < low.min() / 2:

@@ -42,7 +42,7 @@ def edited(
 
     A plant's flow or power is shared among its units in the best way, and so is its flow where
     an outage or a duty changes. With `clamp`, a decision that is out of reach goes as far as it
-    can, and a locked one is passed over. `now` is the plan's simulation, if that is at hand.
+    can, and a locked one is passed over. `now` is the plan's simulation, if there is one.
     """
     cascade = river.cascade
     tables = {name: np.atleast_2d(values).copy() for name, values in plan.series.items()}

@@ -1,4 +1,4 @@
-"""What an outlook gives to a schedule."""
+"""What a forecast, a season policy or a sales plan gives to a schedule."""
 
 from dataclasses import dataclass, field
 from datetime import date

@@ -37,7 +37,7 @@ class Optimized:
     request: Request
     given: Outcome
     outcome: Outcome
-    """Its breaches are the limits, loads and buffers that could not be met."""
+    """Its violations are the limits, loads and buffers that could not be met."""
     unmet_targets: tuple[UnmetTarget, ...]
     status: Status
     prices: Prices

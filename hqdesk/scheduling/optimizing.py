@@ -92,7 +92,7 @@ def _optimized(
     if request.objective is Objective.REVENUE and plan.terms.load_assumed:
         outcome = replace(outcome, plan=outcome.plan.with_own_load(river))
     return Optimized(
-        request, given, outcome, _misses(given, outcome, request), found.status, prices
+        request, given, outcome, _unmet_targets(given, outcome, request), found.status, prices
     )
 
 
@@ -182,7 +182,7 @@ def _is_full(outcome: Outcome, request: Request) -> Bools:
     return at_limit | (outcome.buffer_h[:, 1:] < 1.02 * least_h[:, None])
 
 
-def _misses(given: Outcome, outcome: Outcome, request: Request) -> tuple[UnmetTarget, ...]:
+def _unmet_targets(given: Outcome, outcome: Outcome, request: Request) -> tuple[UnmetTarget, ...]:
     was, now, cascade = given.simulation, outcome.simulation, given.simulation.river.cascade
     levels = now.forebay_m[:, -1] - request.end_levels_m(cascade, was.forebay_m)
     unmet_targets = [

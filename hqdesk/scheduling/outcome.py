@@ -62,7 +62,7 @@ def evaluate(
     """`saved_mw` is the river's power as the plan was saved. In a comparison, value one
     plan's water as the other's.
 
-    A missed load is a breach `with_load`, and by default if it was given and not assumed.
+    A missed load is a violation `with_load`, and by default if it was given and not assumed.
     """
     now, cascade, timeline = plan.simulate(river), river.cascade, plan.timeline
     ceiling = cascade.volumes_m3(np.pad(plan.max_level_m, ((0, 0), (1, 0)), "edge"))

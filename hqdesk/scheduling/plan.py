@@ -102,7 +102,7 @@ class Plan:
         return int(now - self.timeline.start) // self.timeline.step_s + 1
 
     def ordered_spill_m3s(self, river: RiverModel) -> Floats:
-        """The spill that may not be reduced."""
+        """The spill that must not be reduced."""
         return self.spill_m3s * [[plant.spill == "ordered"] for plant in river.cascade.plants]
 
     def later_inflow_m3s(self, steps: int) -> Floats:
@@ -144,7 +144,7 @@ class Plan:
         )
 
     def with_own_load(self, river: RiverModel) -> "Plan":
-        """For want of a load, its own production, which the optimizer can be asked to restore."""
+        """Without a load, its own production, which the optimizer can be asked to restore."""
         load = self.simulate(river).power_mw.sum(0)
         return replace(self, load_mw=load, terms=replace(self.terms, load_assumed=True))
 

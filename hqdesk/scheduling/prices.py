@@ -17,7 +17,7 @@ _CLEARLY = 0.9
 
 @dataclass(frozen=True)
 class Prices:
-    """As multiples of `usual`, so that every aim is counted in MWh."""
+    """As multiples of `usual`, so that every objective is counted in MWh."""
 
     usual: float
     energy: Floats
@@ -59,7 +59,7 @@ def prices_for(start: Outcome, request: Request) -> Prices:
 def _marginal_price(start: Outcome) -> float:
     """What more water would earn on a like day at the plant that can use it least.
 
-    A plant that runs at a share of its capacity fills that share of the hours, the dearest first.
+    A plant that runs at a share of its capacity fills that share of the hours, highest price first.
     """
     now, plan = start.simulation, start.plan
     capacity = now.river.capacity_m3s(plan.unit_available).sum(1)

@@ -35,7 +35,7 @@ _SOONER = 0.03  # spill costs so much more at the start than at the end
 def build_problem(
     start: Outcome, request: Request, prices: Prices, may_bypass: Bools | bool = False
 ) -> tuple[Problem, Wishes]:
-    """The problem goes on after the plan, freely, so that no trouble is left for those hours.
+    """The problem goes on after the plan, freely, so that it leaves no problem for those hours.
 
     Where a plant `may_bypass` its turbines (plants, steps), spill costs no more than its water.
     """
@@ -181,14 +181,14 @@ def _end_state(
 
     plant_yield = start.plan.plant_yield_mwh_per_m3(now.river)
     worth = cascade.topology.water_value(plant_yield)
-    soft, firm = 1.2 * stake * worth, 2 * stake * float(worth.max())  # less and more than spill
+    soft, hard = 1.2 * stake * worth, 2 * stake * float(worth.max())  # less and more than spill
     if request.objective is not Objective.REVENUE:
         soft = np.minimum(soft, _LOAD_PENALTY / 4 * plant_yield)
-        firm += float(plant_yield.max())
+        hard += float(plant_yield.max())
     level = now.forebay_m[:, -1]
     tolerance = volumes(level + _END_TOLERANCE_M) - volumes(level)
     holds = bounded & (request.objective is not Objective.LOAD)
-    return EndState(steps, target, np.where(bounded, floor, -np.inf), soft, firm, holds, tolerance)
+    return EndState(steps, target, np.where(bounded, floor, -np.inf), soft, hard, holds, tolerance)
 
 
 def _spill_cost(
@@ -198,9 +198,9 @@ def _spill_cost(
     river, place = held.river, np.linspace(1, 0, longer.timeline.steps)
     plant_yield = longer.plant_yield_mwh_per_m3(river)
     worth = river.topology.water_value(plant_yield)[:, None]
-    dear = 1.5 * stake * worth * (1 + _SOONER * place)
-    dear[:, steps:] = 0.5 * stake * plant_yield[:, None]  # no reason to end under the floor
-    bypass = np.zeros(dear.shape, bool)
+    costly = 1.5 * stake * worth * (1 + _SOONER * place)
+    costly[:, steps:] = 0.5 * stake * plant_yield[:, None]  # no reason to end under the floor
+    bypass = np.zeros(costly.shape, bool)
     bypass[:, :steps] = may_bypass
     capacity = river.capacity_m3s(longer.unit_available)
     most = np.array([[plant.max_turbine_flow_m3s] for plant in river.cascade.plants])
@@ -212,4 +212,4 @@ def _spill_cost(
     coming = np.maximum(coming, longer.min_outflow_m3s)
     usual = np.maximum(coming - capacity * ~bypass, np.maximum(longer.spill_m3s, 0.1 * most))
     cheap = _SOONER * plant_yield[:, None] * (0.2 + place)
-    return SpillCost(np.where(bypass, cheap, dear), usual, dear)
+    return SpillCost(np.where(bypass, cheap, costly), usual, costly)

@@ -29,9 +29,9 @@ def with_plant_flows(
     now: Simulation | None = None,
     reserve_price: float = 0.0,
 ) -> Plan:
-    """Share these flows (plants, steps) in the best way, with starts. NaN leaves a cell be.
+    """Share these flows (plants, steps) in the best way, with starts. NaN keeps a cell.
 
-    `now` is the plan's simulation, if that is at hand. A MW of spinning reserve counts for
+    `now` is the plan's simulation, if there is one. A MW of spinning reserve counts for
     `reserve_price` MW.
     """
     now = now or plan.simulate(river)
@@ -44,7 +44,7 @@ def with_plant_flows(
 def with_powers(
     river: RiverModel, plan: Plan, plant_mw: Floats, unit_mw: Floats, now: Simulation | None = None
 ) -> Simulation:
-    """The plan with the flows that give these powers, or come nearest. NaN leaves a cell be."""
+    """The plan with the flows that give these powers, or come nearest. NaN keeps a cell."""
     owner = [row for row, _ in river.cascade.units]
     most, capacity = river.max_flow_m3s, river.capacity_m3s(plan.unit_available)
     usual = MW_PER_M3S_M * NOMINAL_EFFICIENCY * np.array([[t.model.head_m] for t in river.turbines])

@@ -214,5 +214,7 @@ def _notes(river: RiverModel, plan: Plan, measured: int, no_price: np.ndarray) -
         notes.append("There are no prices for this period. Enter or import them to see revenue.")
     elif no_price.any():
         notes.append("Where no price is stored, that of the day before the start is repeated.")
-    notes.append("The load is this first schedule's production, and binds only once edited.")
+    notes.append(
+        "The load is this first schedule's production, and becomes a limit only when you edit it."
+    )
     return notes

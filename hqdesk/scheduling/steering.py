@@ -36,7 +36,7 @@ def steered(
     now = plan.simulate(river)
     for _ in range(2):  # the plants below move a plant's head, and so what its units can take
         for row in river.topology.order:
-            if _in_trouble(now, row, ahead, buffer_h[row]):
+            if _has_violation(now, row, ahead, buffer_h[row]):
                 plan = _with_plant_steered(plan, now, row, ahead, buffer_h[row], progress)
                 now = plan.simulate(river)
         buffer_h = 0 * buffer_h
@@ -69,7 +69,7 @@ def _spilling_for_reserve(plan: Plan, now: Simulation, short_mw: Floats) -> Plan
     return replace(plan, unit_flow_m3s=plan.unit_flow_m3s - cut, spill_m3s=spill)
 
 
-def _in_trouble(now: Simulation, row: int, ahead: Bools, buffer_h: float) -> bool:
+def _has_violation(now: Simulation, row: int, ahead: Bools, buffer_h: float) -> bool:
     units, pool = now.river.cascade.unit_rows[row], now.river.cascade.plants[row].reservoir
     found = (
         excess[units if kind.startswith("unit_") else row][..., ahead].any()
@@ -140,7 +140,7 @@ def _least_change(
     flow, spill, outflow = now.turbine_flow_m3s[row], plan.spill_m3s[row], now.outflow_m3s[row]
     least, most = np.nanmin(ranges_m3s[0], 0) - flow, np.nanmax(ranges_m3s[1], 0) - flow
     spill_cost = 3.0 * len(flow)
-    dearest = 10 * spill_cost
+    penalty_mwh = 10 * spill_cost
     turned = np.array(
         [
             program.columns(ahead, -1, np.minimum(least, 0), np.minimum(most, 0)),
@@ -175,7 +175,7 @@ def _least_change(
     margin = np.minimum(0.6 * river.turbines[row].min_flow_m3s.max(), 0.15 * (high - low))
     margin = np.maximum(margin, 0.002 * (high - low))
     under, over = max(low[ahead][0] - start, 0), max(start - high[ahead][0], 0)
-    bounded(volume, low - under - held, high + over - held, dearest)
+    bounded(volume, low - under - held, high + over - held, penalty_mwh)
     safe = high - margin - _BUFFER_SHARE * _buffer_m3(now, row, buffer_h) / step_s
     floor = low + margin - max(under - margin.max(), 0) * (under > 0)
     bounded(volume, np.minimum(floor, high) - held, np.maximum(safe, floor) - held, 2.0)
@@ -185,14 +185,16 @@ def _least_change(
     )
     bounded(volume, inner[0] - held, inner[1] - held, 2 * spill_cost / len(flow) + spill_cost)
     flow_limits = limits.min_outflow_m3s[row] - outflow, limits.max_outflow_m3s[row] - outflow
-    bounded(change, *flow_limits, dearest * len(flow))
+    bounded(change, *flow_limits, penalty_mwh * len(flow))
     ramp = _RAMP_SHARE * limits.max_flow_change_m3s[row]
-    bounded(change, -ramp - now.flow_change_m3s[row], ramp - now.flow_change_m3s[row], dearest, 1)
+    bounded(
+        change, -ramp - now.flow_change_m3s[row], ramp - now.flow_change_m3s[row], penalty_mwh, 1
+    )
     bounded(change, 0 * flow, 0 * flow, 1.0, 1)
     area_m2 = river.cascade.plants[row].reservoir.area_m2(now.forebay_m[row, 1:])
     swing = _RAMP_SHARE * limits.max_level_change_m[row] * area_m2 / step_s
     rise = now.inflow_m3s[row] - outflow
-    bounded(change, rise - swing, rise + swing, dearest)
+    bounded(change, rise - swing, rise + swing, penalty_mwh)
     found = program.model().solve(progress, SIMPLEX)
     if found is None:
         return flow, spill.copy()

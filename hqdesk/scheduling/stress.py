@@ -18,7 +18,7 @@ _NOTICED_M = 0.005
 class StressCase:
     wetter_percent: float
     chance_high: Floats
-    """(plants,): the share of the surprises with which the level goes over its maximum."""
+    """(plants,): the share of the forecast errors with which the level goes over its maximum."""
     chance_low: Floats
     chance_outside: Floats
     """Of either."""
@@ -33,11 +33,11 @@ class Stress:
     cases: tuple[StressCase, ...]
     """Drier, as expected, and wetter."""
     forecast: frozenset[int] = frozenset()
-    """The plants whose surprises are a forecast's scenarios."""
+    """The plants whose forecast errors are a forecast's scenarios."""
 
     @property
     def likeliest(self) -> tuple[int | None, float]:
-        """As expected, the plant most likely to pass a limit; None if there are no surprises."""
+        """As expected, the plant most likely to pass a limit; None without forecast errors."""
         chance = np.where(self.forecast_errors > 0, self.cases[1].chance_outside, -1)
         return (int(chance.argmax()), float(chance.max())) if chance.max() >= 0 else (None, np.nan)
 
@@ -61,9 +61,9 @@ def stress(
     percent: float,
     forecast_m3s: Mapping[str, Floats] | None = None,
 ) -> Stress:
-    """Each of the three cases changes the local inflows by a share, and adds every surprise.
+    """Each of the three cases changes the local inflows by a share, and adds each forecast error.
 
-    A forecast's surprises, as in `Terms`, replace those of the past on the days that they reach.
+    A forecast's scenarios, as in `Terms`, replace the past errors on the days that they reach.
     """
     river, limits = now.river, now.conditions.limits
     enough = [each if len(each) >= LEAST_CASES else None for each in forecast_errors]

@@ -18,7 +18,7 @@ class Terms:
     keeps_release: bool = False
     """Its releases follow daily targets, so by default the optimizer keeps the strategic ones."""
     water_value: float | None = None
-    """The price of a MWh left in the river, if an outlook gave one."""
+    """The price of a MWh left in the river, if the Outlook page gave one."""
     forecast_errors_m3s: dict[str, Floats] = field(default_factory=dict)
     """By plant id, (cases, the plan's local days): a forecast's scenarios less its expected
     inflow. NaN on the days that it does not reach."""

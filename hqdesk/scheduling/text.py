@@ -20,7 +20,7 @@ _LOWER_M = 0.01
 _UNSEEN = 0.8
 _STATUS = {
     "stopped": "The search was stopped early: this is the best safe schedule found by then.",
-    "fallback": "The best schedule found did not hold in the simulator, so this is a poorer one.",
+    "fallback": "The best schedule found failed in the simulator, so this is a poorer one.",
 }
 
 

@@ -80,7 +80,7 @@ def violation_text(
 def plan_violations(
     plan: Plan, now: Simulation, buffer_h: Floats, with_load: bool, saved_mw: Floats | None
 ) -> list[Violation]:
-    """The gravest first."""
+    """The most serious first."""
     if plan.terms.as_run is not None:
         limits = plan.terms.as_run.limits_for(now)
         now = replace(now, conditions=replace(now.conditions, limits=limits))

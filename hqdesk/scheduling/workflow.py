@@ -164,7 +164,7 @@ def past_forecast_errors_m3s(
     starts = np.arange(0, hours.steps, 24)
     apart_s = hours.edges[starts] - timeline.start
     in_season = np.abs((apart_s + YEAR_S / 2) % YEAR_S - YEAR_S / 2) <= _SEASON_DAYS * DAY
-    # The plan's own period must not vouch for itself.
+    # The plan's own period is left out, so that the test is out of sample.
     starts = starts[in_season & (np.abs(apart_s) >= timeline.end - timeline.start)]
     inflow, per_hour = measured_local_inflow_m3s(hourly, records), timeline.steps_in(1)
     found = errors_m3s(hourly, inflow, starts, -(-timeline.steps // per_hour))

@@ -38,7 +38,7 @@ def hindsight_buffers_h(cascade: Cascade, records: Records, *, turbines_only: bo
 
 
 def expected_inflow_m3s(river: RiverModel, outflow_m3s: Floats, forebay_m: Floats) -> Floats:
-    """The local inflow foreseen at each edge. It takes an hour of measurements at least."""
+    """The local inflow expected at each edge. It takes an hour of measurements at least."""
     hour = HOUR // river.step_s
     closing = river.local_inflow_m3s(held(outflow_m3s, LONGEST_GAP_H * hour), forebay_m)
     pairs = zip(closing, river.models, strict=True)
@@ -55,7 +55,7 @@ def live_buffers_h(
         np.pad(flow, ((0, 0), (1, 0)), constant_values=np.nan)
         for flow in (records.outflow_m3s, records.turbine_flow_m3s)
     )
-    outlook = LiveBuffer(
+    live_buffer = LiveBuffer(
         river,
         records.outflow_m3s,
         present,
@@ -65,7 +65,7 @@ def live_buffers_h(
     longer = timeline.part(0, timeline.steps + timeline.steps_in(CAP_H))
     ceiling = limit_volumes_m3(river.cascade, longer)[1]
     unstopped = present - turbines if turbines_only else np.zeros(present.shape)
-    return outlook.buffer_h(np.arange(timeline.steps + 1), ceiling, unstopped)
+    return live_buffer.buffer_h(np.arange(timeline.steps + 1), ceiling, unstopped)
 
 
 def _as_known(samples: Samples, timeline: Timeline) -> Samples:

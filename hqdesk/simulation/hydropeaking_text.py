@@ -113,7 +113,9 @@ def targets_text(cascade: Cascade, found: Peaking) -> str:
         row for row, each in enumerate(found.targets) if each.given and not judged[row].all()
     ]
     if not judged.any():
-        return "cannot be held against its hydropeaking targets, for want of data" * bool(unjudged)
+        return "cannot be checked against its hydropeaking targets, because data is missing" * bool(
+            unjudged
+        )
     if unjudged:
         return f"misses no hydropeaking target, but lacks data at {plant_names(cascade, unjudged)}"
     return "meets every hydropeaking target"

@@ -52,13 +52,13 @@ class PowerModel:
     season_factor: tuple[float, ...] = (1.0,)
     """Multiplies it by the time of year, on even steps from 1 January: screens, ice, weeds."""
     curves_inferred: bool = False
-    """The units' curves come from the plant's totals, for want of tables or unit records."""
+    """The units' curves come from the plant's totals, as there are no tables or unit records."""
 
 
 @stored("min_turbine_flow_m3s max_turbine_flow_m3s max_flow_change_m3s_per_h")
 @dataclass(frozen=True)
 class CalibratedRange:
-    """The range of operation that the records cover, and so the model can speak for."""
+    """The range of operation that the records cover, and so for which the model is valid."""
 
     min_turbine_flow_m3s: float
     max_turbine_flow_m3s: float
@@ -72,7 +72,7 @@ class PlantModel:
     tailwater: TailwaterModel
     power: PowerModel
     inflow_memory_h: int = 48
-    """Local inflow is best foreseen by its mean over so many past hours."""
+    """Local inflow is best predicted by its mean over so many past hours."""
     calibrated_range: CalibratedRange | None = None
     notes: tuple[str, ...] = ()
-    """What could not be fitted, and what serves in its place."""
+    """What could not be fitted, and what is used in its place."""

@@ -17,11 +17,12 @@ from hqdesk.demo.chance import Chance
 from hqdesk.demo.layout import true_river
 from hqdesk.demo.workflow import demo_origin
 from hqdesk.review.assessment import NOTICED_M, Verdict, assess, rerun_in
-from hqdesk.review.ex_post import gain_by_plant_mwh, review_period
+from hqdesk.review.ex_post import gain_by_plant_mwh
 from hqdesk.review.workflow import review_day
 from hqdesk.simulation.simulator import simulate
 from hqdesk.simulation.water_value import plant_yield_mwh_per_m3
 from tests.benchmarks import records
+from tests.review.periods import review_period
 
 
 def replayed_in(truth, review):

@@ -8,12 +8,12 @@ from hqdesk.calibration.ensemble import members
 from hqdesk.network.plant import Delay
 from hqdesk.review.assessment import Verdict, assess, rerun_in
 from hqdesk.review.causes import Cause
-from hqdesk.review.ex_post import review_period
 from hqdesk.review.judging import Judged, Scored
 from hqdesk.review.model_check import check_model
 from hqdesk.review.text import answer, caveats, energy_lines
 from hqdesk.simulation.replay import MissingData
 from hqdesk.simulation.water_value import energy_left_mwh, plant_yield_mwh_per_m3
+from tests.review.periods import review_period
 from tests.rivers import HUMP, metered, plant, river, run, unit
 
 HOURS = 100

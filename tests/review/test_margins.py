@@ -10,9 +10,10 @@ from hqdesk.optimize import search
 from hqdesk.optimize.optimizer import optimize
 from hqdesk.review.advice import advise
 from hqdesk.review.alternatives import alternatives
-from hqdesk.review.ex_post import build_review_problem, review_period, saving_bound_mwh
+from hqdesk.review.ex_post import build_review_problem, saving_bound_mwh
 from hqdesk.review.judging import judge
 from hqdesk.review.margins import Margins
+from tests.review.periods import review_period
 from tests.review.test_ex_post import DAY, HOURS, assessed, pair, review, steady
 from tests.rivers import metered, plant, river, run
 

@@ -14,7 +14,7 @@ from hqdesk.storage.workspace import Workspace
 
 _EVERY_S = 5.0
 _HEAD_START_S = 1.0
-"""For the first picture, which the stored history gives, before the simulation takes the CPU."""
+"""For the first snapshot, which the stored history gives, before the simulation takes the CPU."""
 _RUNNING = FeedStatus(True, "The demo river is simulated as the clock runs.")
 
 

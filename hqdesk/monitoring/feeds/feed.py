@@ -12,7 +12,7 @@ from hqdesk.core.readings import Reading
 class FeedStatus:
     healthy: bool
     text: str
-    """One plain sentence: what the feed is doing, or what is wrong and what would mend it."""
+    """One plain sentence: what the feed is doing, or what is wrong and what would fix it."""
 
 
 class Listener(Protocol):
@@ -31,5 +31,5 @@ class Feed(Protocol):
     def run(self, listener: Listener, stop: Event) -> None:
         """Work until `stop` is set, then store what is pending and return within about a second.
 
-        Trouble with the source is told by `on_status`, and never ends the feed.
+        A problem with the source is reported by `on_status`, and never ends the feed.
         """

@@ -38,7 +38,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class _Trouble:
+class _FileError:
     version: FileVersion
     cause: str
     since: float
@@ -56,7 +56,7 @@ class FolderFeed:
         self._status: StatusReporter | None = None
         self._listed: dict[str, FileVersion] = {}
         self._first_seen: dict[str, float] = {}
-        self._troubles: dict[str, _Trouble] = {}
+        self._errors: dict[str, _FileError] = {}
         self._told: dict[str, Reading] | None = None
         self._remark = ""
         self._began = 0.0
@@ -112,7 +112,7 @@ class FolderFeed:
     ) -> int:
         """Newest first, so that the gauges do not wait for a backlog. Returns how many are left."""
         now, deadline = self._clock(), time.monotonic() + _ROUND_S
-        self._troubles = {n: t for n, t in self._troubles.items() if files.get(n) == t.version}
+        self._errors = {n: t for n, t in self._errors.items() if files.get(n) == t.version}
         due = [name for name in files if self._is_due(ledger, name, files[name], now)]
         self._first_seen = {name: self._first_seen.get(name, now) for name in due}
         ready = [
@@ -136,8 +136,8 @@ class FolderFeed:
         return len(ready)
 
     def _is_due(self, ledger: Ledger, name: str, version: FileVersion, now: float) -> bool:
-        if name in self._troubles:
-            return now >= self._troubles[name].retry_at
+        if name in self._errors:
+            return now >= self._errors[name].retry_at
         file = ledger.files.get(name)
         if file is None or (file.size, file.modified) != (version.size, version.modified):
             return True
@@ -145,12 +145,12 @@ class FolderFeed:
 
     def _import(self, ledger: Ledger, name: str, version: FileVersion, progress: Progress) -> bool:
         now = self._clock()
-        since = self._troubles.pop(name).since if name in self._troubles else now
+        since = self._errors.pop(name).since if name in self._errors else now
         try:
             try:
                 export = read_export(self._workspace, self._settings, name, now, progress)
             except InputError as error:
-                self._troubles[name] = _Trouble(version, str(error), since)
+                self._errors[name] = _FileError(version, str(error), since)
                 return False
             deliveries = self._deliveries(name, version, export)
             changed, passed_over = store_export(self._workspace, ledger, name, version, export)
@@ -159,12 +159,12 @@ class FolderFeed:
             raise
         except OSError as error:
             cause = f"{name} cannot be read: {error.strerror}"
-            self._troubles[name] = _Trouble(version, cause, since, now + _PATIENCE_S)
+            self._errors[name] = _FileError(version, cause, since, now + _PATIENCE_S)
             return False
         except Exception:
             _log.exception("Importing %r failed", name)
-            cause = f"{name} met a fault in HQ Desk; the log has the details"
-            self._troubles[name] = _Trouble(version, cause, since)
+            cause = f"{name} caused an internal error in HQ Desk; the log has the details"
+            self._errors[name] = _FileError(version, cause, since)
             return False
         if self._remark.startswith(f" {name} "):
             self._remark = ""
@@ -202,7 +202,7 @@ class FolderFeed:
             and ledger.files[name].modified == version.modified
             and abs(now - version.modified) >= _PATIENCE_S
         }
-        causes |= {n: t.cause for n, t in self._troubles.items() if now - t.since >= _PATIENCE_S}
+        causes |= {n: t.cause for n, t in self._errors.items() if now - t.since >= _PATIENCE_S}
         if not causes:
             return []
         latest: dict[str, float] = {}
@@ -233,8 +233,8 @@ class FolderFeed:
                 known = max(starts[at], min(samples.times[at], ledger.modified[name]))
                 readings[name] = Reading(float(min(known, now)), float(samples.values[at]), None)
         told, self._told = self._told or {}, readings
-        if news := {name: each for name, each in readings.items() if told.get(name) != each}:
-            listener.on_readings(news)
+        if changed := {name: each for name, each in readings.items() if told.get(name) != each}:
+            listener.on_readings(changed)
 
 
 def _family(name: str) -> str:

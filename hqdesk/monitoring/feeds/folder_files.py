@@ -87,7 +87,7 @@ def read_export(
         if series.endswith(_MEASURED) and begins > now + _CLOCK_SLACK_S:
             raise InputError(
                 f"{name}: {series} has a value for {time_text(begins, workspace.cascade.zone)}, "
-                "which is still to come; check the time zone in the feed's settings"
+                "which is in the future; check the time zone in the feed's settings"
             )
     return Export(content, is_cut, read)
 

@@ -94,7 +94,7 @@ class OpcUaFeed:
             self._not_stored = str(error)
         except Exception:
             _log.exception("Storing live samples failed")
-            self._not_stored = "HQ Desk met a fault; the log has the details."
+            self._not_stored = "HQ Desk had an internal error; the log has the details."
         else:
             self._not_stored = ""
             listener.on_stored()

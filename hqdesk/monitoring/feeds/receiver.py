@@ -13,11 +13,11 @@ _KEPT_S = 2 * HOUR
 _THINNED_S = 120
 _RESTART_S = 30
 _NO_FEED = FeedStatus(True, "No feed is chosen, so only imported measurements show.")
-_FAULT = FeedStatus(False, "The feed stopped on a fault in HQ Desk, and will be started again.")
+_FAULT = FeedStatus(False, "The feed stopped on an internal error, and will be started again.")
 
 
 class Receiver:
-    """`wake` is set whenever there is news."""
+    """`wake` is set whenever something has changed."""
 
     def __init__(self, feed: Feed | None, wake: Event) -> None:
         self.status = FeedStatus(True, "The feed is starting.") if feed else _NO_FEED
@@ -38,17 +38,17 @@ class Receiver:
         return not self._thread.is_alive()
 
     def on_readings(self, readings: Mapping[str, Reading]) -> None:
-        news = False
+        changed = False
         with self._lock:
             for name, reading in readings.items():
                 kept = self._readings.get(name, ())
-                news = news or not kept or kept[-1].value != reading.value
+                changed = changed or not kept or kept[-1].value != reading.value
                 if len(kept) > 1 and kept[-1].time - kept[-2].time < _THINNED_S:
                     kept = kept[:-1]
                 since = reading.time - _KEPT_S
                 earlier = (each for each in kept if since < each.time < reading.time)
                 self._readings[name] = (*earlier, reading)
-        if news:
+        if changed:
             self._wake.set()
 
     def on_stored(self) -> None:

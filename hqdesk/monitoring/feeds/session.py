@@ -1,4 +1,4 @@
-"""The watch: a thread that turns a feed's news into pictures of the river, and keeps its alerts.
+"""The watch: a thread that turns a feed's events into snapshots of the river, and keeps its alerts.
 
 The present is watched even during a replay, so that no alert is missed.
 """
@@ -36,7 +36,7 @@ from hqdesk.storage.workspace import Workspace
 
 _TICK_S = 2.0
 _REPLAY_TICK_S = 0.2
-_FAULT = "The watch has met a fault in HQ Desk. The log has the details."
+_FAULT = "The watch has caused an internal error in HQ Desk. The log has the details."
 
 
 class Session:
@@ -128,10 +128,10 @@ class Session:
             self._wake.clear()
             began = time.monotonic()
             self._turn()
-            if not checked:  # after the first picture, which need not wait for it
+            if not checked:  # after the first snapshot, which need not wait for it
                 checked = True
                 self._attempt(self._workspace.database.check)
-            # However fast the news comes, half the time is left to other threads.
+            # However fast the events come, half the time is left to other threads.
             self._stop.wait(min(time.monotonic() - began, 0.05))
         self._obey()
         self._attempt(self._store_log)
@@ -251,7 +251,7 @@ class Session:
         self._receiver = Receiver(make_feed(self._workspace, settings, password), self._wake)
 
     def _resume_replay(self) -> None:
-        """Where a feed tells of the present, that is what a new start shows."""
+        """Where a feed reports present values, that is what a new start shows."""
         is_live = self._feed.kind != "none" or self._workspace.read_only
         if not is_live and (kept := load_replay(self._workspace)):
             self._begin_replay(kept[0])

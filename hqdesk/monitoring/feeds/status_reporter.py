@@ -1,4 +1,4 @@
-"""Telling a feed's status only when it changes."""
+"""Reporting a feed's status only when it changes."""
 
 import logging
 

@@ -25,7 +25,7 @@ _LEAST_MARGIN_M, _MARGIN_SHARE = 0.05, 0.1
 """A raised pool stays under its limit by the greater of this and this share of its range."""
 _MOST_DAYS = 0.75
 _FILLING_H = 4
-_WORTH_THE_TROUBLE = 1.5  # times the gain of a pool that is simply held higher
+_LEAST_DAILY_GAIN = 1.5  # times the gain of a pool that is simply held higher
 
 
 def low_pool(days: RecordedDays, row: int, rule: BufferRule) -> Habit | None:
@@ -36,7 +36,7 @@ def low_pool(days: RecordedDays, row: int, rule: BufferRule) -> Habit | None:
     found = [each for when in When if (each := pool.habit(when))]
 
     def merit(habit: Habit) -> float:
-        return habit.yearly_mwh * (_WORTH_THE_TROUBLE if habit.when is When.ALWAYS else 1)
+        return habit.yearly_mwh * (_LEAST_DAILY_GAIN if habit.when is When.ALWAYS else 1)
 
     return max(found, key=merit, default=None)
 

@@ -176,7 +176,7 @@ def _periods(file: Measurements, source: Source, read: Values) -> tuple[Ints, In
     step = usual_step(times)
     marks = stamp_marks(file, source, step)
     if marks is None:
-        cause = f"{table.source}: nothing tells whether a row's time starts or ends its period"
+        cause = f"{table.source}: it is not clear whether a row's time starts or ends its period"
         raise Ambiguous(cause, "stamps", ["start", "end"])
     at_end, between = marks == "end", np.diff(times)
     if file.is_daily:

@@ -139,7 +139,7 @@ def _past(file: ScheduleColumns) -> InitialState | None:
     whole = np.isfinite((outflow + forebay).sum(0))
     steps = int(np.append(whole[::-1], False).argmin())
     if not steps or np.isnan(running).any():
-        file.table.note("the past in the file is not whole up to its start, and was not used")
+        file.table.note("the past in the file is not complete up to its start, and was not used")
         return None
     if whole[:-steps].any():
         when = time_text(timeline.start - steps * timeline.step_s, file.cascade.zone)

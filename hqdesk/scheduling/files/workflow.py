@@ -43,7 +43,7 @@ def export_schedule(workspace: Workspace, river: RiverModel, plan: Plan, path: s
 
 
 def check_target(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
-    """What can be known against a file to write, before any work is done for it."""
+    """Refuse a file that cannot be written, before any work is done for it."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: name a file that ends in {' or '.join(suffixes)}")
     try:
