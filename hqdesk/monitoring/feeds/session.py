@@ -36,7 +36,7 @@ from hqdesk.storage.workspace import Workspace
 
 _TICK_S = 2.0
 _REPLAY_TICK_S = 0.2
-_FAULT = "The watch has caused an internal error in HQ Desk. The log has the details."
+_FAULT = "The watch had an internal error. The log has the details."
 
 
 class Session:
