@@ -42,6 +42,10 @@ class _Result(Generic[_T]):
     def __init__(self, workspace: Workspace, found: _T) -> None:
         self._workspace, self._found = workspace, found
 
+    def __repr__(self) -> str:
+        names = ", ".join(name for name in dir(self) if not name.startswith("_"))
+        return f"<{type(self).__name__} of {self._workspace.cascade.title}: {names}>"
+
     @property
     def simulated_data(self) -> bool:
         """The history behind it is generated, as the demo's is."""

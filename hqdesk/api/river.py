@@ -34,6 +34,9 @@ class River:
     def __init__(self, workspace: Workspace, progress: Progress = SILENT) -> None:
         self._workspace, self._cascade, self._progress = workspace, workspace.cascade, progress
 
+    def __repr__(self) -> str:
+        return f"<River {self._cascade.title}: {', '.join(self.plants)}>"
+
     @property
     def name(self) -> str:
         return self._cascade.name

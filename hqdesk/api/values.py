@@ -83,9 +83,13 @@ def schedule_table(cascade: Cascade, frame: "pd.DataFrame") -> "Table":
     from hqdesk.scheduling.files.names import KINDS, column_names
 
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"schedule: a {type(frame).__name__} is not a file or a DataFrame")
+        kinds = "a file, a DataFrame or a SimulationResult"
+        raise InputError(f"schedule: it must be {kinds}, not {type(frame).__name__}")
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError("schedule: the DataFrame's index must hold the times at which steps start")
+    if frame.columns.nlevels > 1 or frame.columns.isin(cascade.ids).any():
+        example = f"{cascade.ids[0]}.turbine_flow"
+        raise InputError(f"schedule: name each column by plant and quantity, as in {example!r}")
     units = {name: kind.unit for kind in KINDS for name in column_names(cascade, kind)}
     named = {name: f"{name} [{unit}]" for name, unit in units.items() if unit and name != "price"}
     cells = frame.astype(dict.fromkeys(frame.select_dtypes(bool), int)).rename(columns=named)

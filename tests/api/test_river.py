@@ -192,6 +192,7 @@ def test_buffers_typicality_and_forecasts_are_the_commands(river, folder):
         (lambda river: river.forecast(plants=["NONE"]), "NONE"),
         (lambda river: river.simulate([1, 2]), "schedule"),
         (lambda river: river.simulate(pd.DataFrame({"UP.power": [1]})), "index"),
+        (lambda river: river.simulate(river.history(DAY).power_mw), "UP.turbine_flow"),
         (lambda river: river.simulate("plan.csv", days=2), "days"),
         (lambda river: river.simulate(start=DAY, step_minutes=20), "step_minutes"),
         (lambda river: river.optimize("plan.csv", objective="most"), "objective"),
