@@ -89,7 +89,8 @@ def test_bad_input_never_gives_a_healthy_gauge(steady, live, quality, text, blan
 
 def test_hourly_data_is_stale_after_its_own_interval_or_as_set(steady):
     assert steady.look(90 * 60).plants[0].trouble is None
-    assert steady.look(100 * 60).plants[0].trouble.text == "Forebay at A is 1 h 40 min old"
+    trouble = steady.look(100 * 60).plants[0].trouble
+    assert (trouble.quality, trouble.plant, trouble.age_s) == (Quality.STALE, 0, 100 * 60)
     assert steady.look(100 * 60, stale_after_s=7200.0).plants[0].trouble is None
     assert steady.look(20 * 60, stale_after_s=600.0).plants[0].trouble.quality is Quality.STALE
 

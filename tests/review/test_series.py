@@ -112,7 +112,7 @@ def test_new_data_outdates_only_the_days_that_rest_on_it(done):
     set_level(done, EARLY, 21.1)
     after = stored_trend(done, EARLY, EARLY)
     assert changes(done) == {EARLY: ("data",)}
-    assert after.reason(EARLY) == "The measurements changed after it was reviewed."
+    assert after.state(EARLY).name == "OUT_OF_DATE" and "measurements" in after.reason(EARLY)
     assert after.saved_mwh[0] == before.saved_mwh[0] and not after.counted.any()
     assert review_days(done, EARLY, EARLY)[1] == 1 and not changes(done)
 

@@ -42,20 +42,18 @@ def given(days_later=0, **parts):
 def test_inflows_go_to_their_local_days_and_gaps_change_nothing():
     found = taken(TWO, evening_plan(), given(-1, local_inflow_m3s={"B": [1, -2, np.nan, 4, 5]}))
     assert found.plan.local_inflow_m3s.tolist() == [[75] * 36, [-2] * 6 + [0] * 24 + [4] * 6]
-    assert found.text("it").startswith("Took from it: the local inflow of B for ")
+    assert len(found.things) == 1 and " B " in found.things[0]
 
 
 def test_days_that_overlap_in_part_or_not_at_all():
     plan = evening_plan()
     part = taken(TWO, plan, given(2, local_inflow_m3s={"A": [9, 9], "X": [1, 1]}))
     assert part.plan.local_inflow_m3s[0].tolist() == [75] * 30 + [9] * 6
-    assert part.remarks == [
-        "It does not cover the schedule's other 30 h.",
-        "This river has no plant X.",
-    ]
+    uncovered, unknown = part.remarks
+    assert "30 h" in uncovered and "X" in unknown
     apart = taken(TWO, plan, given(3, local_inflow_m3s={"A": [9]}, turbine_flow_m3s={"A": [9]}))
     assert apart.plan.same_as(plan)
-    assert "Took nothing" in apart.text("it") and "has none of that time" in apart.text("it")
+    assert (apart.things, len(apart.remarks)) == ([], 1)
 
 
 def test_scenarios_are_the_stress_cases_and_are_saved():

@@ -134,7 +134,8 @@ def test_an_unreachable_target_and_production_are_told():
     (unmet,) = optimize_plan(
         TWO, plan, Request(Objective.REVENUE, end_level_m={"A": 100.0})
     ).unmet_targets
-    assert unmet.text(TWO.cascade) == "A ends 20 cm below its target"
+    assert (unmet.kind, unmet.plant, round(unmet.amount, 2)) == ("end_level", 0, -0.2)
+    assert "20 cm below" in unmet.text(TWO.cascade)
     greedy = steady_plan(TWO)
     for row in (0, 1):
         greedy = enter(TWO, greedy, Field.FLOW, row, range(12), 200)

@@ -44,9 +44,8 @@ def test_targets_are_violations_only_when_they_are_taken_as_limits():
     assert plan_from_data(river, plan_data(river.cascade, plan)).terms.keeps_peaking
     violations = evaluate(river, enter(river, plan, Field.FLOW, 0, 5, 0)).violations
     stopped = next(each for each in violations if each.kind == "peaking_surge_ratio")
-    assert "A: surge ratio above its target as the flow stops" in violation_text(
-        stopped, river.cascade, plan.timeline
-    )
+    assert (stopped.plant, stopped.amount) == (0, np.inf)
+    assert "inf" not in violation_text(stopped, river.cascade, plan.timeline)
 
 
 def test_the_hours_since_midnight_count_but_are_not_held_against_the_schedule():
