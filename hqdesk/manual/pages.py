@@ -11,6 +11,8 @@ from markdown_it.token import Token
 
 CONTENTS = "README.md"
 """The page that lists the others, under a heading for each group."""
+VALIDATION = "validation.md"
+"""The measured figures. They lie in the same folder, but are no part of the manual."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ Manual = dict[str, ManualPage]
 
 
 def read_manual(folder: Path) -> Manual:
-    return {file.name: read_page(file) for file in sorted(folder.glob("*.md"))}
+    files = sorted(folder.glob("*.md"))
+    return {file.name: read_page(file) for file in files if file.name != VALIDATION}
 
 
 def read_page(file: Path) -> ManualPage:

@@ -11,7 +11,7 @@ import pytest
 import hqdesk
 from hqdesk.cli import COMMANDS
 from hqdesk.core.paths import manual_folder
-from hqdesk.manual.pages import CONTENTS, groups, read_manual, read_page
+from hqdesk.manual.pages import CONTENTS, VALIDATION, groups, read_manual, read_page
 from hqdesk.manual.search import search
 from hqdesk.manual.terms import TERMS, explain
 from installer.screenshots import PICTURES
@@ -47,7 +47,14 @@ def broken_links(pages):
 
 def test_every_link_and_anchor_resolves(manual):
     pages = {DOCS / name: page for name, page in manual.items()}
-    assert broken_links(pages | {ROOT / "README.md": read_page(ROOT / "README.md")}) == []
+    outside = {file: read_page(file) for file in (ROOT / "README.md", DOCS / VALIDATION)}
+    assert broken_links(pages | outside) == []
+
+
+def test_the_measured_figures_are_outside_the_manual_and_no_page_leads_there(manual):
+    assert {file.name for file in DOCS.glob("*.md")} - set(manual) == {VALIDATION}
+    assert [link for page in manual.values() for link in links(page) if VALIDATION in link] == []
+    assert [name for name, page in manual.items() if "tests.benchmarks" in text(page)] == []
 
 
 def test_a_broken_link_is_noticed(tmp_path):
@@ -61,7 +68,8 @@ def test_a_broken_link_is_noticed(tmp_path):
 def test_the_contents_and_the_readme_list_every_page(manual):
     listed = [name for names in groups(manual).values() for name in names]
     assert sorted([CONTENTS, *listed]) == sorted(manual)
-    assert {f"docs/{name}" for name in manual} <= set(links(read_page(ROOT / "README.md")))
+    wanted = {f"docs/{name}" for name in (*manual, VALIDATION)}
+    assert wanted <= set(links(read_page(ROOT / "README.md")))
 
 
 def test_every_picture_is_made_by_the_script_and_shown(manual):
@@ -76,9 +84,10 @@ def test_every_picture_is_made_by_the_script_and_shown(manual):
 def test_a_command_has_its_row_and_its_flags_are_there_or_one_link_away(manual, command):
     lines = (DOCS / "commands.md").read_text(encoding="utf-8").splitlines()
     [row] = [line for line in lines if line.startswith(f"| `{command} ")]
-    told = [row, *(text(manual[name]) for name in re.findall(r"\(([\w-]+\.md)", row))]
-    for name, anchor in (("commands.md", command), ("file-formats.md", "flags-that-settle")):
-        told += [each.text for each in manual[name].sections if each.anchor.startswith(anchor)]
+    linked = [("commands.md", anchor) for anchor in re.findall(r"\(#([\w-]+)\)", row)]
+    told = [row]
+    for name, anchor in (*linked, ("file-formats.md", "flags-that-settle-ambiguity")):
+        told += [each.text for each in manual[name].sections if each.anchor == anchor]
     import_module(f"hqdesk.cli.{COMMANDS[command]}").configure(parser := argparse.ArgumentParser())
     flags = set(re.findall(r"--[\w-]+", parser.format_usage()))
     assert flags - {"--from", "--to"} - set(re.findall(r"--[\w-]+", " ".join(told))) == set()

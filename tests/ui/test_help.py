@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QTabBar, QTabWidget, QToolTip
 import ui
 from hqdesk.core.paths import manual_folder
 from hqdesk.demo.workflow import open_demo
-from hqdesk.manual.pages import read_manual
+from hqdesk.manual.pages import VALIDATION, read_manual
 from ui.panels import PAGES
 from ui.shell.help import Help
 from ui.shell.manual import topics
@@ -81,16 +81,16 @@ def press_f1(qtbot, window, where):
 
 
 def test_f1_follows_the_page_the_tab_and_the_dialog(qtbot, window):
-    assert press_f1(qtbot, window, window) == "river-page.md"
+    assert press_f1(qtbot, window, window) == "guide.md#watch-the-river"
     window.context.show_page("review")
-    assert press_f1(qtbot, window, window) == "review-page.md"
+    assert press_f1(qtbot, window, window) == "guide.md#review-yesterday"
     tabs = window.pages.built["review"].top.tabs
     qtbot.mouseClick(tabs, LEFT, pos=tabs.tabRect(1).center())
-    assert press_f1(qtbot, window, window) == "every-day.md#the-trend"
+    assert press_f1(qtbot, window, window) == "guide.md#find-habits"
     window.workspaces.create()
     qtbot.waitUntil(lambda: QApplication.activeModalWidget() is not None)
     dialog = QApplication.activeModalWidget()
-    assert press_f1(qtbot, window, dialog) == "setting-up.md"
+    assert press_f1(qtbot, window, dialog) == "setting-up.md#a-new-river"
     dialog.reject()
 
 
@@ -121,6 +121,18 @@ def test_every_topic_is_in_the_manual_and_every_dialog_in_the_window():
     files = Path(ui.__file__).parent.rglob("*.py")
     source = "".join(file.read_text(encoding="utf-8") for file in files)
     assert set(topics.DIALOGS) <= set(re.findall(r"class (\w+)", source))
+
+
+def test_the_window_does_not_list_find_or_open_the_measured_figures(qtbot, window):
+    assert "Xeon" in (manual_folder() / VALIDATION).read_text(encoding="utf-8")
+    press_f1(qtbot, window, window)
+    manual = window.findChild(Help).manual
+    listed = [manual.entries.item(row).text().strip() for row in range(manual.entries.count())]
+    assert "The optimizer" in listed and "Validation" not in listed
+    manual.query.setText("Xeon")
+    assert manual.entries.count() == 1  # the heading over no hits
+    manual.show_address(VALIDATION)
+    assert manual.browser.page_name == topics.GUIDE
 
 
 def test_a_term_gets_a_tooltip_unless_its_widget_has_one(window):

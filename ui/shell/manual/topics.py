@@ -6,70 +6,70 @@ from PySide6.QtWidgets import QTabBar, QWidget
 
 GUIDE, KEYS = "guide.md", "window.md#keys"
 PAGES = {
-    "river": "river-page.md",
-    "schedule": "schedule-page.md",
-    "review": "review-page.md",
-    "typicality": "typicality.md",
-    "outlook": "forecast.md",
-    "studies": "basin.md",
-    "data": "data-page.md",
+    "river": "guide.md#watch-the-river",
+    "schedule": "guide.md#prepare-a-schedule",
+    "review": "guide.md#review-yesterday",
+    "typicality": "guide.md#was-it-typical",
+    "outlook": "guide.md#look-ahead",
+    "studies": "studies.md#compensation-basin",
+    "data": "setting-up.md#the-data-page",
 }
-_STUDIES = ("Density", "Periods", "For analysts")
 TABS: dict[str, dict[str, str]] = {
     "river": {
-        "Day on day": "river-page.md#the-selected-plant",
-        "Trip drill": "watch.md#the-trip-drill",
+        "Day on day": "window.md#day-on-day",
+        "Trip drill": "guide.md#prepare-for-a-trip",
     },
     "schedule": {
         **dict.fromkeys(
             ("Power", "Spill", "Inflows", "Limits", "Outages", "Market", "Start"),
-            "schedule-page.md#the-grid",
+            "window.md#the-grid",
         ),
-        "River": "schedule-page.md#the-plots",
-        **dict.fromkeys(("Not met", "Compared"), "schedule-page.md#optimizing-and-comparing"),
-        "Stress test": "schedules.md#the-stress-test",
+        "River": "window.md#the-plots",
+        "Not met": "schedules.md#when-not-everything-can-be-met",
+        "Compared": "window.md#comparing",
+        "Stress test": "guide.md#check-the-risk",
         "Notes": "schedules.md#the-start",
-        "Peaking": "hydropeaking.md",
+        "Peaking": "guide.md#check-the-risk",
     },
     "review": {
-        "Model": "review-page.md#model",
-        "Advice": "review-page.md#advice",
-        "Causes": "review-page.md#causes",
-        "Energy": "review-page.md#the-comparison",
-        "Risk and wear": "review-page.md#the-comparison",
-        "Trend": "every-day.md#the-trend",
-        "Hydropeaking": "hydropeaking.md",
-        "Alternatives": "review-page.md#alternatives",
+        "Model": "window.md#the-day",
+        "Advice": "guide.md#use-the-advice",
+        "Causes": "review.md#causes",
+        "Energy": "window.md#the-day",
+        "Risk and wear": "window.md#the-day",
+        "Trend": "guide.md#find-habits",
+        "Hydropeaking": "river-model.md#hydropeaking",
+        "Alternatives": "review.md#alternatives",
     },
     "typicality": dict.fromkeys(
-        ("Calendar", "River calendar", *_STUDIES), "typicality.md#the-page"
+        ("Calendar", "River calendar", "Density", "Periods", "For analysts"), "window.md#typicality"
     ),
     "outlook": {
-        "Season policy": "season.md#season-policy",
-        "Sell or hold": "sell-or-hold.md",
-        "Backup rule": "season.md#backup-rule",
+        "Season policy": "guide.md#how-much-should-the-lake-release",
+        "Sell or hold": "guide.md#sell-or-hold",
+        "Backup rule": "outlook.md#backup-rule",
     },
-    "studies": {"Dam and policy": "dam.md"},
+    "studies": {"Dam and policy": "studies.md#dam-and-policy"},
     "data": {
-        "Checks": "data-page.md#checks",
-        "Import": "data-page.md#import",
-        "Calibration": "data-page.md#calibration",
-        "River description": "data-page.md#river-description",
+        "Checks": "setting-up.md#checks",
+        "Import": "setting-up.md#import",
+        "Calibration": "setting-up.md#calibration",
+        "River description": "setting-up.md#river-description",
     },
 }
 """By page and title. A tab that a page opens on needs no entry: it gets the page's own help."""
 DIALOGS = {
-    "NewWorkspaceDialog": "setting-up.md",
+    "NewWorkspaceDialog": "setting-up.md#a-new-river",
     "ExportDialog": "file-formats.md#export",
-    "RestoreDialog": "workspace.md",
+    "RestoreDialog": "workspace.md#backup-and-restore",
     "FeedDialog": "feeds.md",
     "PasswordDialog": "feeds.md#security",
-    "RangesDialog": "watch.md#the-operative-buffer",
-    "AlertLogDialog": "watch.md#alerts",
+    "RangesDialog": "window.md#ranges",
+    "AlertLogDialog": "guide.md#answer-an-alert",
     "NewDialog": "schedules.md#the-start",
-    "OptimizeDialog": "schedules.md#optimizing",
-    "SaveDialog": "schedule-page.md#keeping",
-    "LibraryDialog": "schedule-page.md#keeping",
+    "OptimizeDialog": "guide.md#optimize",
+    "SaveDialog": "guide.md#save-and-print",
+    "LibraryDialog": "guide.md#save-and-print",
 }
 """By class, so that no page need be imported. Any other gets the help of what is behind it."""
 
