@@ -35,7 +35,7 @@ TABS: dict[str, dict[str, str]] = {
         "Model": "window.md#the-day",
         "Advice": "guide.md#use-the-advice",
         "Causes": "review.md#causes",
-        "Energy": "window.md#the-day",
+        "Energy": "guide.md#review-yesterday",
         "Risk and wear": "window.md#the-day",
         "Trend": "guide.md#find-habits",
         "Hydropeaking": "river-model.md#hydropeaking",
