@@ -1,6 +1,5 @@
 """What can be asked of a river. Each method loads its feature when it is first called."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -150,7 +149,7 @@ class River:
             request,
             turbines_only=risks.turbines_only,
             usual_buffer_h=risks.usual_buffer_h,
-            now=time.time(),
+            now=self._workspace.now(),
         )
         found = optimize_plan(risks.started.river, risks.started.plan, request, progress)
         return results.OptimizationResult(self._workspace, (found, risks))

@@ -41,3 +41,7 @@ def log_folder() -> Path:
 
 def demo_folder() -> Path:
     return _place("data", platformdirs.user_data_path(_APPLICATION, appauthor=False)) / "demo"
+
+
+def practice_folder() -> Path:
+    return demo_folder().with_name("practice")

@@ -30,7 +30,7 @@ class Alert:
         return self.finding.kind, self.finding.plant
 
 
-@stored("time happening kind plant text until")
+@stored("time happening kind plant text until user")
 @dataclass(frozen=True)
 class LogEntry:
     time: float
@@ -40,6 +40,8 @@ class LogEntry:
     """Its id."""
     text: str
     until: float | None = None
+    user: str = ""
+    """Who did it, if a person did."""
 
 
 class AlarmList:
@@ -104,32 +106,38 @@ class AlarmList:
                 if finding is None:
                     del self._active[key]
 
-    def acknowledge(self, key: Key, now: float) -> None:
+    def acknowledge(self, key: Key, now: float, user: str = "") -> None:
         if key in self._active and not self._active[key].acknowledged:
             self._active[key] = replace(self._active[key], acknowledged=True)
-            self._note(now, "acknowledged", key)
+            self._note(now, "acknowledged", key, user=user)
 
-    def shelve(self, key: Key, now: float, seconds: float) -> None:
+    def shelve(self, key: Key, now: float, seconds: float, user: str = "") -> None:
         """Keep it quiet for so long, even if it clears and comes again."""
         if key in self._active:
             self._shelves[key] = now + seconds
-            self._note(now, "shelved", key, until=now + seconds)
+            self._note(now, "shelved", key, until=now + seconds, user=user)
 
-    def unshelve(self, key: Key, now: float) -> None:
+    def unshelve(self, key: Key, now: float, user: str = "") -> None:
         """It asks for attention anew."""
         if self._shelves.pop(key, None) is not None and key in self._active:
             self._active[key] = replace(self._active[key], acknowledged=False)
-            self._note(now, "unshelved", key)
+            self._note(now, "unshelved", key, user=user)
 
     def _note(
-        self, now: float, what: Happening, key: Key, text: str = "", until: float | None = None
+        self,
+        now: float,
+        what: Happening,
+        key: Key,
+        text: str = "",
+        until: float | None = None,
+        user: str = "",
     ) -> None:
         kind, row = key
         if not text:
             words = self._active[key].finding.words()
             text = str(words) if what == "raised" else words.cause
         plant = None if row is None else self._cascade.ids[row]
-        self._entries.append(LogEntry(now, what, kind.value, plant, text, until))
+        self._entries.append(LogEntry(now, what, kind.value, plant, text, until, user))
 
     def _restore(self, entry: LogEntry) -> None:
         ids = self._cascade.ids

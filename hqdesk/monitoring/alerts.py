@@ -1,19 +1,21 @@
 """What needs the operator's attention, and in which words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from hqdesk.core.durations import duration_text
-from hqdesk.core.timeline import HOUR
+from hqdesk.core.timeline import HOUR, local_time
 from hqdesk.core.units import METRIC, Wording
-from hqdesk.monitoring.state import PlantState, Quality, RiverState
+from hqdesk.monitoring.inputs import Quality
+from hqdesk.monitoring.state import PlantState, RiverState
 from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.buffer import buffer_text
 
 _BUFFER_DEADBAND = 1.15
 _LEAST_BUFFER_DEADBAND_H = 5 / 60
 _LEVEL_DEADBAND_M = 0.02
+_BACK_ON_PLAN = 0.6  # of the tolerance
 _STEADY_M3S = 0.05
 _FRESH_S = 120
 _PROJECTED_H = (1.0, 1.5)
@@ -30,6 +32,10 @@ class AlertKind(Enum):
 
     LEVEL_HIGH = "level_high"
     LEVEL_LOW = "level_low"
+    TRIP = "trip"
+    PLAN_LIMIT = "plan_limit"
+    ORDER_MISSED = "order_missed"
+    DEVIATION = "deviation"
     FILLING = "filling"
     EMPTYING = "emptying"
     SHORT_BUFFER = "short_buffer"
@@ -41,6 +47,20 @@ class AlertKind(Enum):
         """A limit is reached, as opposed to a warning."""
         return self in (AlertKind.LEVEL_HIGH, AlertKind.LEVEL_LOW)
 
+    @property
+    def offers_replan(self) -> bool:
+        return self in (*_CAUSES, AlertKind.PLAN_LIMIT)
+
+
+_CAUSES = (AlertKind.TRIP, AlertKind.ORDER_MISSED, AlertKind.DEVIATION)
+"""A plant has the first of these that holds."""
+_CONSEQUENCES = (
+    AlertKind.PLAN_LIMIT,
+    AlertKind.FILLING,
+    AlertKind.EMPTYING,
+    AlertKind.SHORT_BUFFER,
+)
+
 
 Key = tuple[AlertKind, int | None]
 """A kind and a plant, or None for the whole river."""
@@ -51,9 +71,10 @@ class AlertText:
     cause: str
     time_left: str
     help: str
+    consequences: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return " ".join(filter(None, (self.cause, self.time_left, self.help)))
+        return " ".join(filter(None, (self.cause, self.time_left, *self.consequences, self.help)))
 
 
 @dataclass(frozen=True)
@@ -65,6 +86,10 @@ class AlertCondition:
     name: str = ""
     state: PlantState | None = None
     text: str = ""
+    cascade: Cascade | None = None
+    time: int = 0
+    consequences: tuple["AlertCondition", ...] = ()
+    """The warnings that follow from it, here and below. They raise no alerts of their own."""
 
     @property
     def is_stale(self) -> bool:
@@ -78,6 +103,10 @@ class AlertCondition:
             if self.kind is AlertKind.FEED:
                 return AlertText(self.text, "", "Gauges go blank as their data grows stale.")
             return AlertText(f"{self.text}.", "The time left is unknown.", _DATA_HELP[quality])
+        if self.kind.offers_replan and self.cascade is not None:
+            told = (each.words(wording) for each in self.consequences)
+            under = tuple(f"{each.cause} {each.time_left}" for each in told)
+            return AlertText(*_of_the_plan(self, state, self.cascade, wording), under)
         if self.kind is AlertKind.SHORT_BUFFER:
             left, least = buffer_text(state.buffer_h), buffer_text(state.range_h[0])
             more = max(state.surplus_m3 / HOUR + state.inflow_m3s - state.outflow_m3s, 0)
@@ -117,6 +146,42 @@ class AlertCondition:
         return AlertText(cause, f"{read}No time is left.", cure)
 
 
+def _of_the_plan(
+    found: AlertCondition, state: PlantState, cascade: Cascade, wording: Wording
+) -> tuple[str, str, str]:
+    """The cause, the time or the amount, and what helps."""
+    name, plan, trip = found.name, state.plan, state.trip
+
+    def clock(moment: float) -> str:
+        return f"{local_time(moment, cascade.zone):%H:%M}"
+
+    if found.kind is AlertKind.TRIP and trip:
+        units = (
+            f"{' and '.join(trip.units)} stopped" if trip.units else "a unit seems to have stopped"
+        )
+        what = "the plant stopped" if trip.whole_plant else units
+        lost = f"About {wording.number(trip.lost_mw, 0, False)} MW is lost."
+        cure = "Re-plan, or enter the outage." if plan else "Enter the outage, and make a schedule."
+        return f"{name}: {what} unplanned at about {clock(trip.time)}.", lost, cure
+    assert plan is not None
+    if found.kind is AlertKind.PLAN_LIMIT and (limit := plan.limit):
+        side, after_s = "upper" if limit.upper else "lower", limit.after_h * HOUR
+        return (
+            f"{name}: the plan will pass the {side} limit by {wording.height(limit.excess_m)}.",
+            f"It gets there at {clock(found.time + after_s)}, in {duration_text(after_s)}.",
+            "Re-plan.",
+        )
+    amount = (
+        f"{wording.flow(abs(plan.off_m3s))} {'above' if plan.off_m3s > 0 else 'below'} the plan"
+    )
+    if found.kind is AlertKind.ORDER_MISSED and (order := plan.missed):
+        cause = f"An order was not carried out: {order.timed_text(cascade, wording)}."
+        return cause, f"The flow is {amount}.", "Carry it out, or re-plan."
+    measured, planned = map(wording.flow, (state.outflow_m3s, plan.outflow_m3s))
+    flows = f"The outflow is {measured}, and {planned} is planned."
+    return f"{name}: the flow is {amount}.", flows, "Return to the plan, or re-plan."
+
+
 def findings(
     cascade: Cascade, state: RiverState, feed_error: str, active: set[Key]
 ) -> dict[Key, AlertCondition | None]:
@@ -143,7 +208,22 @@ def findings(
         for kind, holds in _conditions(plant, kinds).items():
             if holds is not False:
                 name = cascade.plants[row].label
-                found[kind, row] = AlertCondition(kind, row, name, plant) if holds else None
+                condition = AlertCondition(kind, row, name, plant, "", cascade, state.time)
+                found[kind, row] = condition if holds else None
+    return _under_causes(cascade, found, active)
+
+
+def _under_causes(
+    cascade: Cascade, found: dict[Key, AlertCondition | None], active: set[Key]
+) -> dict[Key, AlertCondition | None]:
+    """A new warning goes under the nearest cause at or above its plant. An alarm never does."""
+    topology = cascade.topology
+    causes = {row: kind for (kind, row), each in found.items() if each and kind in _CAUSES}
+    for row in reversed(topology.order):
+        if row in causes and (cause := found[causes[row], row]) is not None:
+            keys = [(kind, each) for each in topology.downstream(row) for kind in _CONSEQUENCES]
+            taken = (found.pop(key) for key in keys if found.get(key) and key not in active)
+            found[causes[row], row] = replace(cause, consequences=tuple(filter(None, taken)))
     return found
 
 
@@ -161,13 +241,27 @@ def _conditions(plant: PlantState, active: set[AlertKind]) -> dict[AlertKind, bo
         high = True
     if plant.stale_forebay_m <= plant.min_level_m:
         shallow = True
-    # A level at its limit says it all, so the warnings that lead up to it give way.
-    return {
+    conditions: dict[AlertKind, bool | None] = {
         AlertKind.LEVEL_HIGH: high,
         AlertKind.LEVEL_LOW: shallow,
-        AlertKind.FILLING: not high and below(plant.full_in_h, AlertKind.FILLING, *_PROJECTED_H),
-        AlertKind.EMPTYING: not shallow
-        and below(plant.empty_in_h, AlertKind.EMPTYING, *_PROJECTED_H),
-        AlertKind.SHORT_BUFFER: not high
-        and below(plant.buffer_h, AlertKind.SHORT_BUFFER, low, clear),
     }
+    no_flow, plan = math.isnan(plant.outflow_m3s), plant.plan
+    conditions[AlertKind.TRIP] = None if no_flow and AlertKind.TRIP in active else bool(plant.trip)
+    if plan is not None:
+        was_off = not active.isdisjoint(_CAUSES)
+        off = None if no_flow else plan.lasting > (_BACK_ON_PLAN if was_off else 1)
+        missed = bool(plan.missed) or (off is not False and AlertKind.ORDER_MISSED in active)
+        conditions[AlertKind.ORDER_MISSED] = not plant.trip and missed and (not no_flow or None)
+        conditions[AlertKind.DEVIATION] = not (plant.trip or missed) and off
+        margin = plan.limit.margin if plan.limit else 0 * plant.buffer_h
+        breaks = below(-margin, AlertKind.PLAN_LIMIT, -1, -_BACK_ON_PLAN)
+        conditions[AlertKind.PLAN_LIMIT] = not (high or shallow) and breaks
+    # A level at its limit says it all, so the warnings that lead up to it give way. With a plan in
+    # force the present flows will not hold, and its own projection warns instead.
+    if plan is None or math.isnan(plant.buffer_h):
+        filling = below(plant.full_in_h, AlertKind.FILLING, *_PROJECTED_H)
+        emptying = below(plant.empty_in_h, AlertKind.EMPTYING, *_PROJECTED_H)
+        conditions[AlertKind.FILLING] = not high and filling
+        conditions[AlertKind.EMPTYING] = not shallow and emptying
+    short = below(plant.buffer_h, AlertKind.SHORT_BUFFER, low, clear)
+    return conditions | {AlertKind.SHORT_BUFFER: not high and short}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from hqdesk.core.readings import LIVE_HOLDS_S, Reading
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import HOUR, Timeline
 from hqdesk.monitoring.rhythm import ALWAYS_STALE_S, Rhythm, stale_age_s
-from hqdesk.monitoring.state import Quality
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.series import watched_series
 from hqdesk.simulation.records import Records
@@ -21,6 +21,13 @@ _FLOWS = ("outflow", "turbine_flow", "spill")
 _NOTHING = Samples.joined([])
 
 
+class Quality(Enum):
+    GOOD = "good"
+    STALE = "stale"
+    INVALID = "invalid"
+    MISSING = "missing"
+
+
 @dataclass(frozen=True)
 class Latest:
     quality: Quality
@@ -29,6 +36,8 @@ class Latest:
     age_s: float = np.nan
     stale_value: float = np.nan
     """A stale level that passed the screening. It may warn, but must never reassure."""
+    span_s: float = 0.0
+    """The period of which the value is the mean."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,23 @@ class Inputs:
     """Screened. Its last step lies after the present and holds the present values, if good."""
     latest: dict[str, Latest]
     """For every plant's forebay and outflow, and for each other series that has samples."""
+    stored: Mapping[str, Samples]
+    live: Mapping[str, Sequence[Reading]]
+
+    def is_metered(self, unit: str) -> bool:
+        """`unit` is `PLANT.UNIT`."""
+        return f"{unit}.turbine_flow" in self.latest or f"{unit}.power" in self.latest
+
+    def recent(self, name: str, since: int) -> Samples:
+        """As measured, up to the present: the stored samples, then the later readings."""
+        now = self.records.timeline.end - self.records.timeline.step_s
+        samples = self.stored.get(name, _NOTHING).between(since, now)
+        last = samples.times[-1] if len(samples) else since
+        newer = [each for each in self.live.get(name, ()) if last < int(each.time) <= now]
+        times = np.array([int(each.time) for each in newer], np.int64)
+        return Samples.joined(
+            [samples, Samples.readings(times, np.array([r.value for r in newer]))]
+        )
 
 
 def gather(
@@ -73,7 +99,7 @@ def gather(
             (flows, records.outflow_m3s[row, -1]),
         ):
             latest[names[0]] = _judged([latest[name] for name in names if name in latest], value)
-    return Inputs(records, latest)
+    return Inputs(records, latest, stored, live)
 
 
 def _latest(
@@ -95,14 +121,16 @@ def _latest(
     if age_s > (last.holds_s or stale_after_s or stale_age_s(samples, rhythm)):
         warning = last.value if age_s <= _LEVEL_WARNS_S else np.nan
         return Latest(Quality.STALE, age_s=age_s, stale_value=warning)
-    return Latest(Quality.INVALID if np.isnan(last.value) else Quality.GOOD, last.value, age_s)
+    span_s = float(samples.spans_s[-1]) if len(samples) and last.holds_s is None else 0.0
+    quality = Quality.INVALID if np.isnan(last.value) else Quality.GOOD
+    return Latest(quality, last.value, age_s, span_s=span_s)
 
 
 def _judged(sources: list[Latest], screened_value: float) -> Latest:
     """Of a value that passed the screening or did not, given the series it may come from."""
     good = [each for each in sources if each.quality is Quality.GOOD]
     if np.isfinite(screened_value):
-        return Latest(Quality.GOOD, float(screened_value), good[0].age_s)
+        return Latest(Quality.GOOD, float(screened_value), good[0].age_s, span_s=good[0].span_s)
     for quality in (Quality.INVALID, Quality.STALE):
         if faulty := [each for each in sources if each.quality is quality]:
             return faulty[0]

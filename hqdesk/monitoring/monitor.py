@@ -10,19 +10,23 @@ from hqdesk.core.durations import duration_text
 from hqdesk.core.readings import Reading
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import HOUR, Timeline
-from hqdesk.monitoring.inputs import Inputs, Latest, gather
+from hqdesk.monitoring.following import Following, PlanFollower
+from hqdesk.monitoring.inputs import Inputs, Latest, Quality, gather
+from hqdesk.monitoring.orders import Order, orders_of
+from hqdesk.monitoring.plan_in_force import STEP_S, Planned, in_force
 from hqdesk.monitoring.rhythm import Rhythm
 from hqdesk.monitoring.settings import USUAL_RANGE, WatchSettings
-from hqdesk.monitoring.state import AHEAD_H, PAST_H, PlantState, Quality, RiverState, Trace, Trouble
+from hqdesk.monitoring.state import AHEAD_H, PAST_H, PlantState, RiverState, Trace, Trouble
+from hqdesk.monitoring.trips import find_trip
+from hqdesk.monitoring.unit_states import UnitState, UnitStatus, unit_states
+from hqdesk.network.outage import power_caps_mw
 from hqdesk.simulation.buffer import CAP_H, LiveBuffer, first_crossing, hours_to_fill
 from hqdesk.simulation.buffer_history import expected_inflow_m3s
 from hqdesk.simulation.commitment import Commitments
-from hqdesk.simulation.limits import seasonal_limits
-from hqdesk.simulation.loading import best_loading_m3s
+from hqdesk.simulation.limits import seasonal_limits, unit_duties
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
-STEP_S = 900
 _HOUR = HOUR // STEP_S
 _NEEDED = ("forebay", "outflow")
 
@@ -33,6 +37,7 @@ class Monitor:
         self.river, self.settings = river, settings
         inflow_h = max(model.inflow_memory_h for model in river.models)
         self.past_steps = (PAST_H + inflow_h) * _HOUR + river.memory
+        self._orders: tuple[Planned | None, list[Order]] = None, []
         self.commitments = []
         for turbines in river.turbines:
             every = np.ones((len(turbines), 1), bool)
@@ -44,17 +49,29 @@ class Monitor:
         stored: Mapping[str, Samples],
         live: Mapping[str, Sequence[Reading]],
         rhythms: Mapping[str, Rhythm] | None = None,
+        planned: Planned | None = None,
     ) -> RiverState:
         """Uses nothing stamped after `now`. `rhythms` are those of series that arrive in files."""
         past = Timeline(int(now) - self.past_steps * STEP_S, STEP_S, self.past_steps)
         stale_after_s = self.settings.stale_after_s
         inputs = gather(self.river.cascade, stored, live, past, stale_after_s, rhythms or {})
         look = _Look(self, past, inputs)
-        plants = tuple(look.plant(row) for row in range(len(self.river.turbines)))
+        plan = None
+        if planned and (activation := in_force(planned.recorded, past.end)):
+            if self._orders[0] is not planned:
+                self._orders = planned, orders_of(planned.cascade, planned.expected, planned.starts)
+            units = [each for each, _ in look.units]
+            plan = PlanFollower(planned, self._orders[1], inputs, look.live_buffer, units).follow(
+                activation, look.limits_m[..., past.steps :], AHEAD_H, self.settings.turbines_only
+            )
+        plants = tuple(look.plant(row, plan) for row in range(len(self.river.turbines)))
         ages = [look.latest(row, what).age_s for row in range(len(plants)) for what in _NEEDED]
         age_s = max(filter(np.isfinite, ages), default=np.nan)
         only = self.settings.turbines_only
-        return RiverState(past.end, plants, age_s, look.trace, only, look.live_buffer, past.steps)
+        outages = tuple(each for each in self.river.outages if each.overlaps(past.end, np.inf))
+        return RiverState(
+            past.end, plants, age_s, look.trace, only, look.live_buffer, past.steps, plan, outages
+        )
 
 
 class _Look:
@@ -154,12 +171,14 @@ class _Look:
             return None
         return Trouble(Quality.MISSING, row, text, np.nan)
 
-    def plant(self, row: int) -> PlantState:
+    def plant(self, row: int, plan: Following | None) -> PlantState:
         trace, records, now = self.trace, self.inputs.records, self.now
         plant, outflow = self.cascade.plants[row], records.outflow_m3s[row, -1]
         low, high = self.monitor.settings.ranges.get(plant.id, USUAL_RANGE)
-        buffer_h = trace.buffer_h[row, trace.now]
-        unknown = 0 * buffer_h  # NaN for a plant without data
+        held_h = trace.buffer_h[row, trace.now]
+        unknown = 0 * held_h  # NaN for a plant without data
+        buffer_h = plan.projection.buffer_h[row, 0] + unknown if plan else held_h
+        buffer_h = held_h if np.isnan(buffer_h) else buffer_h
 
         volume = self.live_buffer.volume_m3[row, now:]
         ahead = slice(now, now + len(volume))
@@ -176,7 +195,8 @@ class _Look:
         at_low, at_high = (
             self.ceiling_m3[row, now] - np.interp([low, high], hours, filling) * STEP_S
         )
-        running, inferred = self._units_running(row)
+        units, inferred = self.units[row]
+        running = sum((unit.status is UnitStatus.RUNNING) + 0 * unit.flow_m3s for unit in units)
         return PlantState(
             self.trouble(row),
             self.latest(row, "forebay").value,
@@ -194,13 +214,17 @@ class _Look:
             travel_h=self._travel_h(row),
             buffer_h=buffer_h,
             range_h=(low, high),
-            trend_h=buffer_h - trace.buffer_h[row, trace.now - _HOUR],
+            trend_h=held_h - trace.buffer_h[row, trace.now - _HOUR],
             lost_mwh_per_day=(self._lost_mwh(row, at_high) if buffer_h > high else 0) + unknown,
             surplus_m3=max(volume[0] - at_low, 0) + unknown,
             drain_h=hours_to_fill(depth, outflow - without, STEP_S)[0] + unknown,
             full_in_h=full_in / _HOUR + unknown,
             empty_in_h=empty_in / _HOUR + unknown,
             drift_m3s=(volume[until] - volume[0]) / (until * STEP_S) + unknown,
+            held_buffer_h=held_h,
+            units=units,
+            trip=find_trip(self.cascade, row, self.inputs, units, plan.planned if plan else None),
+            plan=plan.plants[row] if plan else None,
         )
 
     def _travel_h(self, row: int) -> float:
@@ -210,23 +234,23 @@ class _Look:
         half_full = (reach.delay.empty_flow_m3s + reach.delay.full_flow_m3s) / 2
         return reach.travel_h(half_full if np.isnan(flow) else flow)
 
-    def _units_running(self, row: int) -> tuple[float, bool]:
-        """From the units' own records if all have one, else as the flow is best shared."""
-        plant, choices = self.cascade.plants[row], self.monitor.commitments[row]
-        turbines = choices.turbines
-        for what, most in (
-            ("turbine_flow", turbines.max_flow_m3s),
-            ("power", turbines.max_power_mw),
+    @cached_property
+    def units(self) -> list[tuple[tuple[UnitState, ...], bool]]:
+        """For each plant, as from `unit_states`."""
+        cascade, records = self.cascade, self.inputs.records
+        instant = Timeline(int(self.timeline.edges[self.now]), 1, 1)
+        available, _ = unit_duties(cascade, instant, None)
+        caps = np.where(available, power_caps_mw(cascade, self.river.outages, instant), 0)[:, 0]
+        level, found = records.forebay_m[:, -1:], []
+        for row, (plant, choices) in enumerate(
+            zip(cascade.plants, self.monitor.commitments, strict=True)
         ):
-            found = (self.inputs.latest.get(f"{plant.id}.{unit.id}.{what}") for unit in plant.units)
-            loads = np.array([each.value if each else np.nan for each in found]) / most
-            if np.isfinite(loads).all():
-                return float((loads > 0.02).sum()), False
-        flow = self.inputs.records.turbine_flow_m3s[row, -1:]
-        if not flow[0] > 0.02 * turbines.max_flow_m3s.min():
-            return float(0 * flow[0]), False
-        flows = best_loading_m3s(choices, flow, turbines.bands_m3s[..., None])
-        return float((flows > 0).sum()), len(turbines) > 1
+            below = cascade.topology.at_target(row, level)
+            tailwater = self.river.tailwaters[row].steady_m(records.outflow_m3s[row, -1:], below)
+            head = float(np.nan_to_num((level[row] - tailwater)[0], nan=choices.head_m))
+            own = caps[cascade.unit_rows[row]]
+            found.append(unit_states(choices, plant, self.inputs, row, own, max(head, 0.1)))
+        return found
 
     def _lost_mwh(self, row: int, suitable_m3: float) -> float:
         """In a day, by a level below the suitable one; less what the plants above gain by it."""

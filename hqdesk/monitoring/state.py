@@ -1,22 +1,21 @@
 """The river at one moment, as the window shows it. Unknown figures are NaN."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import Timeline
+from hqdesk.monitoring.following import Following, PlantFollowing
+from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.settings import Range
+from hqdesk.monitoring.trips import Trip
+from hqdesk.monitoring.unit_states import UnitState
+from hqdesk.network.outage import Outage
 from hqdesk.simulation.buffer import LiveBuffer
 
 PAST_H = 24
 AHEAD_H = 12
-
-
-class Quality(Enum):
-    GOOD = "good"
-    STALE = "stale"
-    INVALID = "invalid"
-    MISSING = "missing"
 
 
 class BufferStatus(Enum):
@@ -74,6 +73,11 @@ class PlantState:
     empty_in_h: float
     drift_m3s: float
     """The mean gain in storage until the first of those limits, or over the next hour."""
+    held_buffer_h: float = math.nan
+    """If every plant holds its flow. With a plan in force, `buffer_h` is by its coming flows."""
+    units: tuple[UnitState, ...] = ()
+    trip: Trip | None = None
+    plan: PlantFollowing | None = None
 
     @property
     def buffer_status(self) -> BufferStatus:
@@ -115,6 +119,18 @@ class RiverState:
     live_buffer: LiveBuffer
     edge: int
     """The present in `live_buffer`."""
+    plan: Following | None = None
+    outages: tuple[Outage, ...] = ()
+    """Those entered that have not ended."""
+
+    @property
+    def power_mw(self) -> float:
+        """Of the whole river, as is the reserve. NaN unless every plant's is known."""
+        return sum(unit.power_mw for plant in self.plants for unit in plant.units)
+
+    @property
+    def reserve_mw(self) -> float:
+        return sum(unit.reserve_mw for plant in self.plants for unit in plant.units)
 
 
 @dataclass(frozen=True)

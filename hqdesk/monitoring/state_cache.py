@@ -10,7 +10,8 @@ from hqdesk.core.readings import Reading
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, HOUR
 from hqdesk.monitoring.buffers import proposed_ranges
-from hqdesk.monitoring.monitor import STEP_S, Monitor
+from hqdesk.monitoring.monitor import Monitor
+from hqdesk.monitoring.plan_in_force import ACTIVATIONS, STEP_S, Planned, planned_between
 from hqdesk.monitoring.rhythm import Rhythm
 from hqdesk.monitoring.settings import Range, WatchSettings
 from hqdesk.monitoring.state import RiverState
@@ -18,6 +19,7 @@ from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.network.series import watched_series
 from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.deliveries import load_deliveries
+from hqdesk.storage.outages import OUTAGES, stored_outages
 from hqdesk.storage.workspace import Workspace
 
 _SAMPLES_KEEP_S = 60
@@ -34,6 +36,7 @@ class _Window:
     loaded: float
     series: dict[str, Samples]
     rhythms: dict[str, Rhythm]
+    planned: Planned | None
     state: RiverState | None = None
     readings: Mapping[str, Sequence[Reading]] | None = None
 
@@ -48,6 +51,7 @@ class StateCache:
         self._monitor: Monitor | None = None
         self._prepared = 0.0
         self._windows: dict[str, _Window] = {}
+        self._plans: dict[str, tuple[object, Planned | None]] = {}
 
     def forget(self) -> None:
         self._monitor = None
@@ -64,7 +68,8 @@ class StateCache:
             models = current_calibration(workspace, self._progress).plants
             self.proposed_ranges = proposed_ranges(workspace, turbines_only=settings.turbines_only)
             settings = replace(settings, ranges=self.proposed_ranges | settings.ranges)
-            self._monitor = Monitor(RiverModel.of(workspace.cascade, models, STEP_S), settings)
+            river = RiverModel.of(workspace.cascade, models, STEP_S)
+            self._monitor = Monitor(river, settings)
             self._prepared = time.monotonic()
             self.forget_samples()
         return self._monitor
@@ -75,7 +80,7 @@ class StateCache:
             passed_s = int(now) - window.state.time
             if 0 <= passed_s < _STATE_KEEPS_S:
                 return replace(window.state, age_s=window.state.age_s + passed_s)
-        window.state = monitor.look(now, window.series, readings, window.rhythms)
+        window.state = monitor.look(now, window.series, readings, window.rhythms, window.planned)
         window.readings = dict(readings)
         return window.state
 
@@ -83,7 +88,7 @@ class StateCache:
         """As it looked at the time, from the samples stamped by then."""
         monitor, window = self.prepare(), self._window("past", then)
         if window.state is None or window.state.time != int(then):
-            window.state = monitor.look(then, window.series, {})
+            window.state = monitor.look(then, window.series, {}, None, window.planned)
         return window.state
 
     def _window(self, use: str, moment: float) -> _Window:
@@ -104,5 +109,18 @@ class StateCache:
                         series |= history.read([name], last - 1, last)
             deliveries = load_deliveries(self._workspace.database)
             rhythms = {name: Rhythm.of(each) for name, each in deliveries.items()}
-            window = self._windows[use] = _Window(start, end, time.monotonic(), series, rhythms)
+            planned = self._planned(use, start)
+            window = _Window(start, end, time.monotonic(), series, rhythms, planned)
+            self._windows[use] = window
         return window
+
+    def _planned(self, use: str, start: int) -> Planned | None:
+        """With the outages. Reading a plan takes far longer than asking whether it has changed."""
+        workspace, monitor = self._workspace, self.prepare()
+        written, day = workspace.revisions(), start // DAY * DAY
+        key = day, written.get(ACTIVATIONS.kind), written.get(OUTAGES.kind), monitor
+        if use not in self._plans or self._plans[use][0] != key:
+            monitor.river = replace(monitor.river, outages=stored_outages(workspace.documents))
+            span = day - DAY, day + 4 * DAY  # all that a state of this window can show
+            self._plans[use] = key, planned_between(workspace.cascade, workspace.documents, *span)
+        return self._plans[use][1]

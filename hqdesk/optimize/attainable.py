@@ -136,7 +136,9 @@ class _Goals:
         self._worst: list[Ints] = []
         program, own = self._program, problem.is_own
         limits, none = problem.conditions.limits, np.zeros((len(problem.free), 1))
-        plain = replace(problem, spill_cost=None, change_cost_mwh_per_m3s=none[:, 0])
+        plain = replace(
+            problem, spill_cost=None, departure=None, change_cost_mwh_per_m3s=none[:, 0]
+        )
         self.network = network = define_network(program, plain, now, none + np.inf, none)
         add_linear_turbines(program, network, Iterate(problem, plant_commitments(now), now))
         elastic, found = network.elastic, excesses(now)

@@ -72,6 +72,8 @@ def define_network(
         cost = TARGET_SHARE * penalty[:, 0]
         ends = end.define_terminal_condition(program, now, outflow, volume, cost)
         elastic["target"], elastic["floor"] = ends
+    if (given := problem.departure) is not None:
+        elastic["departure"] = given.define_departure(program, now, problem.free, outflow, spill)
     elastic["release"] = define_release(program, problem, now, outflow, by_reach)
     production, power_rows = define_power_balance(program, problem, now)
     every_plant = np.broadcast_to(power_rows, problem.free.shape)

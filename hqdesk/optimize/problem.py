@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats
+from hqdesk.optimize.departure import Departure
 from hqdesk.optimize.end_state import EndState
 from hqdesk.optimize.least_buffer import LeastBuffer
 from hqdesk.optimize.spill_cost import SpillCost
@@ -56,6 +57,7 @@ class Problem:
     tailwater_limits: TailwaterLimits | None = None
     end_state: EndState | None = None
     spill_cost: SpillCost | None = None
+    departure: Departure | None = None
     stake: float = 0.0
     """The most that moving a MWh can gain by the prices."""
     is_safe: Callable[[Simulation], bool] = lambda _: True
@@ -84,12 +86,13 @@ class Problem:
         return float(produced - used)
 
     def value_mwh(self, simulation: Simulation) -> float:
-        """`energy_mwh` less the costs of starts, of changes in flow and of spill."""
+        """`energy_mwh` less the costs of starts, of changes in flow, of spill and of departing."""
         starts = self.river.start_cost_mwh @ simulation.unit_starts.sum(1)
         changes = self.change_cost_mwh_per_m3s @ np.abs(simulation.flow_change_m3s).sum(1)
         extra = simulation.schedule.spill_m3s - self.spill_m3s[0]
         spill = self.spill_cost.mwh_per_s(extra) * self.river.step_s if self.spill_cost else 0
-        return self.energy_mwh(simulation) - float(starts + changes + spill)
+        departed = self.departure.mwh(simulation) if self.departure else 0
+        return self.energy_mwh(simulation) - float(starts + changes + spill + departed)
 
     def released_m3(self, simulation: Simulation) -> Floats:
         return simulation.outflow_m3s[:, self.own_steps].sum(1) * self.river.step_s

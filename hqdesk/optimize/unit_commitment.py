@@ -78,7 +78,7 @@ def commitments_for(plant: PlantView, chosen: Ints, flow_m3s: Floats) -> Ints:
     worth = float(mwh_per_flow_step(problem)[plant.row, 0])
     power = choices.power_mw(np.broadcast_to(flow_m3s, low.shape)) * plant.table_scale
     cost = worth * (misfit + 1e5 * plant.misfit_m3s) - power * problem.conditions.timeline.step_h
-    cost += plant.forced_spill_mwh(high)
+    cost += plant.forced_spill_mwh(high) + _departure_mwh(plant)
     cost = np.where(problem.free[plant.row], cost, 1e14 * _other_than(chosen, len(choices)))
     if problem.conditions.limits.reserve_mw.any():
         held = choices.reserve_mw(np.broadcast_to(flow_m3s, low.shape))
@@ -93,6 +93,14 @@ def _switch_costs(plant: PlantView) -> tuple[Floats, Floats]:
     jumps = _MISFIT_COST * mwh_per_flow_step(problem)[plant.row, 0] * plant.jump_m3s
     before = problem.conditions.initial.unit_running[None, plant.units]
     return choices.start_cost_mwh(choices.running) + jumps, choices.start_cost_mwh(before)[0]
+
+
+def _departure_mwh(plant: PlantView) -> Floats:
+    """(commitments, steps): of running other units than the schedule that is being carried out."""
+    if (given := plant.problem.departure) is None:
+        return np.zeros((1, 1))
+    other = plant.choices.running[:, :, None] != given.unit_running[plant.units]
+    return (other * given.unit_cost_mwh[plant.units]).sum(1)
 
 
 def _other_than(chosen: Ints, count: int) -> Bools:
@@ -123,6 +131,9 @@ def _best_path(plant: PlantView, present: Ints, terms: _Terms) -> tuple[Ints, Fl
         stiffness * worth * (move**2 + 0.3 * (move + moved_mw * step_h / worth) ** 2) / plant_m3s
     )
     cost += _MISFIT_COST * worth * plant.misfit_m3s[:, None] * free
+    if (given := problem.departure) is not None:
+        cost += given.cost_mwh_per_m3s[row] * np.abs(flow - given.turbine_flow_m3s[row])
+        cost += _departure_mwh(plant)[:, None]
     if spare_mw is not None:
         cost += _RESERVE_COST * problem.urgency * step_h * np.maximum(-spare_mw - reserve, 0) * free
     cost += 1e12 * (~free & _other_than(present, len(choices)))[:, None]

@@ -23,6 +23,7 @@ from hqdesk.simulation.records import Records
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.screening import screened
 from hqdesk.storage.measurements import load_series
+from hqdesk.storage.outages import stored_outages
 from hqdesk.storage.workspace import Workspace
 from hqdesk.version import VERSION
 
@@ -61,7 +62,7 @@ def review_basis(
         "data_digest": _records_digest(own),
         "recent_window": [before.start, before.step_s, before.steps],
         "recent_digest": _recent_digest(recent),
-        "description_digest": _Description(cascade).digest(window),
+        "description_digest": _Description(workspace).digest(window),
         "buffer_digest": _buffer_digest(workspace),
     }
     return basis, screened(cascade, own), screened(cascade, recent)
@@ -116,7 +117,7 @@ def stored_days(
     }
     data = dict(_digests(workspace, windows.values(), _measured, _records_digest, progress))
     recent = dict(_digests(workspace, before.values(), tailwater_records, _recent_digest, progress))
-    description, buffers = _Description(workspace.cascade), _buffer_digest(workspace)
+    description, buffers = _Description(workspace), _buffer_digest(workspace)
     found = {}
     for day, body in bodies.items():
         same = {"model": body["model_version"] == model_version}
@@ -199,9 +200,10 @@ def _digest(tables: Iterable[Floats]) -> str:
 class _Description:
     """What affects a review: not the names, nor outages and duties at other times."""
 
-    def __init__(self, cascade: Cascade) -> None:
-        described = cascade_fields(cascade)
+    def __init__(self, workspace: Workspace) -> None:
+        described = cascade_fields(cascade := workspace.cascade)
         self._dated: list[tuple[float, float, str]] = []
+        self._outages = stored_outages(workspace.documents)
         del described["name"]
         for plant in described["plants"]:
             plant.pop("name", None)
@@ -215,6 +217,11 @@ class _Description:
     def digest(self, window: Timeline) -> str:
         digest = self._lasting.copy()
         dated = [each for each in self._dated if each[0] <= window.end and window.start <= each[1]]
+        dated += [
+            (each.start, min(each.until, window.end), f"{each.plant} {each.unit} {each.derated_mw}")
+            for each in self._outages
+            if each.overlaps(window.start, window.end)
+        ]
         digest.update(json.dumps(sorted(dated)).encode())
         return digest.hexdigest()[:32]
 

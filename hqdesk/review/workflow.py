@@ -20,6 +20,7 @@ from hqdesk.review.results import DayReview, review_fields
 from hqdesk.review.store import review_basis, store_review
 from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import measured_period
+from hqdesk.storage.outages import stored_outages
 from hqdesk.storage.workspace import Workspace
 
 MOST_HOURS = 14 * 24
@@ -52,7 +53,7 @@ def review_day(
     calibration = current_calibration(workspace, progress.part(0, 0.15))
     river, others = _rivers(workspace, calibration, progress.part(0.15, 0.3))
     basis, records, recent = review_basis(workspace, river, period)
-    river = recent_tailwaters(river, recent)
+    river = replace(recent_tailwaters(river, recent), outages=stored_outages(workspace.documents))
     unsolved = build_review_problem(river, records, period, others, buffer_rule(workspace))
     returning = hours is None and not by_bees
     judged = judge(

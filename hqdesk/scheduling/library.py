@@ -12,6 +12,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.files import replace_text, told_plainly
 from hqdesk.core.schema import stored
 from hqdesk.core.timeline import Timeline
+from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.encoding import plan_data, plan_from_data, stored_timeline
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.river import RiverModel
@@ -58,15 +59,21 @@ _VERSIONS = DocumentType[_Entry]("schedule version", _Entry)
 
 def save_schedule(workspace: Workspace, plan: Plan, name: str, note: str = "") -> Version:
     """As a new version. None is ever overwritten, so two windows cannot lose each other's work."""
+    return add_version(workspace.documents, workspace.cascade, plan, name, note)
+
+
+def add_version(
+    documents: Documents, cascade: Cascade, plan: Plan, name: str, note: str = ""
+) -> Version:
     name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise InputError(f"A schedule needs a name, of at most {_LONGEST_NAME} letters.")
-    body = json.dumps(plan_data(workspace.cascade, plan))
-    with workspace.documents.together() as documents:
+    body = json.dumps(plan_data(cascade, plan))
+    with documents.together() as inside:
         # The list is read often and the plans seldom, so each has a document of its own.
-        document = documents.add(_PLANS, name, body)
-        _VERSIONS.add(documents, _Entry(name, note, plan.timeline, document), name)
-        return _versions(documents)[0]
+        document = inside.add(_PLANS, name, body)
+        _VERSIONS.add(inside, _Entry(name, note, plan.timeline, document), name)
+        return _versions(inside)[0]
 
 
 def passed_over(workspace: Workspace, saved: Version, opened: int) -> Version | None:

@@ -41,14 +41,20 @@ class _Found(NamedTuple):
 
 
 def optimize_plan(
-    river: RiverModel, plan: Plan, request: Request, progress: Progress = SILENT
+    river: RiverModel,
+    plan: Plan,
+    request: Request,
+    progress: Progress = SILENT,
+    *,
+    price_buffers: bool = True,
 ) -> Optimized:
     """After a cancel or at the deadline, it returns the best safe schedule so far.
 
-    The same request without buffers runs meanwhile on another core, to tell what they cost.
+    To `price_buffers`, the same request without them runs meanwhile on another core.
     """
     plan, cascade = plan.valued(river).with_terms(request=request), river.cascade
-    if not (request.least_buffers_h(cascade) + request.usual_buffers_h(cascade)).any():
+    buffer_h = request.least_buffers_h(cascade) + request.usual_buffers_h(cascade)
+    if not (price_buffers and buffer_h.any()):
         return _optimized(river, plan, request, progress, _GRACE_S)
     bare = replace(request, least_buffer_h=dict.fromkeys(cascade.ids, 0.0))
     aside, pool = Progress(None, Event(), progress.deadline), ThreadPoolExecutor(1)

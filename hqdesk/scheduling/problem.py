@@ -9,6 +9,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import HOUR
 from hqdesk.network.cascade import Cascade
 from hqdesk.optimize.attainable import Wishes
+from hqdesk.optimize.departure import Departure
 from hqdesk.optimize.end_state import EndState, water_left_m3
 from hqdesk.optimize.least_buffer import LeastBuffer
 from hqdesk.optimize.problem import CHANGE_COST_H, Problem
@@ -29,6 +30,7 @@ _LOAD_PENALTY = 8.0
 _END_LEVEL_M = 0.002
 _END_TOLERANCE_M = 0.001
 _LOAD_STAKE = 0.25  # stands for the spread of prices, where there are none
+_SWITCH_SHARE = 0.3  # of a unit's flow: moving so much costs as much as running another unit
 _SOONER = 0.03  # spill costs so much more at the start than at the end
 
 
@@ -97,6 +99,7 @@ def build_problem(
         least_buffer=rule if wished.any() else None,
         end_state=_end_state(start, request, prices, stake, limits, buffer_steps[:, 0]),
         spill_cost=_spill_cost(longer, held, stake, may_bypass, steps),
+        departure=_departure(held, request.departure_price * plant_yield, inside),
         stake=stake,
     )
     return problem, Wishes(way_back_m, wished, demanded > 0)
@@ -110,6 +113,14 @@ def keeps_strategic(plan: Plan, request: Request) -> bool:
 def keeps_release(plan: Plan, request: Request, cascade: Cascade) -> Bools:
     """(plants,): it must let out the volume that it does in the plan."""
     return np.array([plant.strategic for plant in cascade.plants]) & keeps_strategic(plan, request)
+
+
+def _departure(held: Simulation, mwh_per_m3: Floats, inside: Bools) -> Departure | None:
+    if not mwh_per_m3.any():
+        return None
+    river, cost = held.river, mwh_per_m3[:, None] * held.river.step_s * inside
+    of_units = cost[[row for row, _ in river.cascade.units]] * _SWITCH_SHARE * river.max_flow_m3s
+    return Departure(held.turbine_flow_m3s, held.unit_running, cost, of_units)
 
 
 def _limits(

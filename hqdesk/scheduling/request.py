@@ -52,6 +52,8 @@ class Request:
     elsewhere as far as that takes no spill and no load."""
     now: float | None = field(default=None, compare=False)
     """The clock. If the plan is under way, the steps that have begun stay as they are."""
+    departure_price: float = field(default=0.0, compare=False)
+    """For a re-plan: what moving a m³ from the given plan costs, in multiples of its yield."""
 
     def least_buffers_h(self, cascade: Cascade) -> Floats:
         hours = _by_plant(cascade, self.least_buffer_h, 0.0)

@@ -1,7 +1,6 @@
 """Starting a schedule from a workspace's history, and stressing it with that history."""
 
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -15,6 +14,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import DAY, HOUR, Timeline, day_text, local_time, time_text
 from hqdesk.monitoring.buffers import suitable_ranges
 from hqdesk.monitoring.workflow import load_watch_settings
+from hqdesk.network.outage import power_caps_mw
 from hqdesk.network.series import watched_series
 from hqdesk.scheduling.plan import MOST_DAYS, Plan
 from hqdesk.scheduling.starting import Pattern, first_plan
@@ -23,6 +23,7 @@ from hqdesk.simulation.replay import AsRun
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import YEAR_S
 from hqdesk.storage.measurements import load_records, measured_period
+from hqdesk.storage.outages import stored_outages
 from hqdesk.storage.workspace import Workspace
 
 STEPS_S = (900, 1800, 3600)
@@ -50,12 +51,13 @@ def schedule_river(
     river = RiverModel.of(
         workspace.cascade, current_calibration(workspace, progress).plants, step_s
     )
-    return river if period is None else as_reviewed(workspace, river, period)
+    river = river if period is None else as_reviewed(workspace, river, period)
+    return replace(river, outages=stored_outages(workspace.documents))
 
 
 def present_moment(workspace: Workspace, now: float | None = None) -> int | None:
     """The end of the measurements, if they reach to within a few hours of now."""
-    now, span = time.time() if now is None else now, workspace.measured_span()
+    now, span = workspace.now() if now is None else now, workspace.measured_span()
     return int(min(now, span[1])) if span and now - span[1] <= _FRESH_S else None
 
 
@@ -143,8 +145,11 @@ def usual_buffers_h(workspace: Workspace, *, turbines_only: bool) -> dict[str, f
 
 
 def with_records(workspace: Workspace, river: RiverModel, plan: Plan) -> Plan:
-    """A plan from elsewhere, with its water valued and with what was run in its period."""
+    """A plan from elsewhere, with its water valued, the entered outages and what was run."""
     as_run = AsRun.of(river, load_records(workspace, plan.timeline))
+    usable = power_caps_mw(river.cascade, river.outages, plan.timeline) > 0
+    available, must_run = plan.unit_available & usable, plan.unit_must_run & usable
+    plan = replace(plan, unit_available=available, unit_must_run=must_run)
     return plan.valued(river).with_terms(as_run=as_run)
 
 

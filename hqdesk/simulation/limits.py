@@ -9,6 +9,7 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats, Ints
 from hqdesk.core.timeline import HOUR, Timeline, local_time
 from hqdesk.network.cascade import Cascade
+from hqdesk.network.outage import power_caps_mw
 from hqdesk.network.unit import Period
 from hqdesk.simulation.records import Records
 from hqdesk.simulation.river import RiverModel
@@ -58,6 +59,9 @@ class Limits:
         ]
         units = [unit for _, unit in cascade.units]
         min_level, max_level, min_outflow, max_outflow = seasonal_limits(cascade, starts)
+        caps = power_caps_mw(cascade, river.outages, timeline)
+        available, must_run = unit_duties(cascade, timeline, records)
+        most_mw = each_step(np.array([unit.max_power_mw for unit in units]))
         return cls(
             min_level,
             max_level,
@@ -68,8 +72,9 @@ class Limits:
             np.zeros(min_level.shape),
             each_step(np.concatenate(bands, axis=1)),
             each_step(np.array([unit.min_power_mw for unit in units])),
-            each_step(np.array([unit.max_power_mw for unit in units])),
-            *unit_duties(cascade, timeline, records),
+            np.where(caps > 0, np.minimum(most_mw, caps), most_mw),
+            available & (caps > 0),
+            must_run & (caps > 0),
             np.zeros(timeline.steps) if records is None else np.nan_to_num(records.reserve_mw),
         )
 

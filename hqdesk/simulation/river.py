@@ -1,12 +1,13 @@
 """A river ready to be simulated: its description and its fitted model, on one time step."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.network.cascade import Cascade
+from hqdesk.network.outage import Outage
 from hqdesk.network.topology import Topology
 from hqdesk.simulation.model import PlantModel
 from hqdesk.simulation.routing import Reach
@@ -24,6 +25,8 @@ class RiverModel:
     """At the top of each reach."""
     turbines: tuple[Turbines, ...]
     """Of each plant."""
+    outages: tuple[Outage, ...] = ()
+    """Those entered in the workspace. The described ones are in `cascade`."""
 
     @classmethod
     def of(cls, cascade: Cascade, models: Mapping[str, PlantModel], step_s: int) -> "RiverModel":
@@ -42,9 +45,8 @@ class RiverModel:
         )
 
     def on_steps(self, step_s: int) -> "RiverModel":
-        return RiverModel.of(
-            self.cascade, dict(zip(self.cascade.ids, self.models, strict=True)), step_s
-        )
+        models = dict(zip(self.cascade.ids, self.models, strict=True))
+        return replace(RiverModel.of(self.cascade, models, step_s), outages=self.outages)
 
     @property
     def topology(self) -> Topology:

@@ -110,7 +110,7 @@ class Simulation:
             most[self.river.cascade.unit_rows[row]] = np.minimum(
                 power, turbines.max_power_mw[:, None]
             )
-        return most
+        return np.minimum(most, self.conditions.limits.unit_max_power_mw)
 
     @cached_property
     def spinning_reserve_mw(self) -> Floats:

@@ -18,6 +18,8 @@ class ChangeEvent(Enum):
     REVIEWS = auto()
     SCHEDULES = auto()
     ALERTS = auto()
+    SHIFT = auto()
+    """An activation, an outage or an entry in the shift log."""
     WATCH_SETTINGS = auto()
     DESCRIPTION = auto()
     RESTORED = auto()
@@ -32,6 +34,7 @@ _TOPICS = {
     "review": ChangeEvent.REVIEWS,
     "schedule version": ChangeEvent.SCHEDULES,
     "alerts": ChangeEvent.ALERTS,
+    "shift log": ChangeEvent.SHIFT,
     "watch": ChangeEvent.WATCH_SETTINGS,
 }
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
 
+from hqdesk.core.clock import PracticeClock
 from hqdesk.core.errors import InputError
 from hqdesk.core.files import replace_text
 from hqdesk.core.timeline import local_time
@@ -22,6 +23,8 @@ from hqdesk.storage.folder import (
 )
 from hqdesk.storage.history import History
 
+PRACTICE = "practice"
+"""The kind of the document that marks a practice river."""
 READ_ONLY = "This window is read-only, so nothing can be stored from it."
 
 
@@ -112,6 +115,16 @@ class Workspace:
         span, zone = self.measured_span(), self.cascade.zone
         return span and (local_time(span[0], zone).date(), local_time(span[1] - 1, zone).date())
 
+    @cached_property
+    def practice_clock(self) -> PracticeClock | None:
+        """Only a practice river has one. It starts where its history ends."""
+        if not self.cascade.simulated or self.documents.latest(PRACTICE) is None:
+            return None
+        return PracticeClock((self.measured_span() or (0, 0))[1])
+
+    def now(self) -> float:
+        return (self.practice_clock or time.time)()
+
     def yesterday(self) -> date:
-        """By this machine's clock, in the river's time zone."""
-        return local_time(time.time(), self.cascade.zone).date() - timedelta(days=1)
+        """In the river's time zone."""
+        return local_time(self.now(), self.cascade.zone).date() - timedelta(days=1)

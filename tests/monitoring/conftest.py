@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from hqdesk.core.readings import Reading
-from hqdesk.monitoring.monitor import STEP_S, Monitor
+from hqdesk.monitoring.monitor import Monitor
+from hqdesk.monitoring.plan_in_force import STEP_S
 from hqdesk.monitoring.settings import WatchSettings
 from hqdesk.network.plant import Delay
 from tests.rivers import START, plant, river, run, sampled, unit

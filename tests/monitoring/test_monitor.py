@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from hqdesk.core.errors import InputError
 from hqdesk.core.readings import Reading
 from hqdesk.monitoring.drill import trip_drill
+from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.settings import USUAL_RANGE, WatchSettings, proposed_range
-from hqdesk.monitoring.state import BufferStatus, Quality
+from hqdesk.monitoring.state import BufferStatus
 from hqdesk.simulation.buffer import buffer_text
 
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from hqdesk.core.readings import Reading
-from hqdesk.monitoring.state import Quality
+from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.state_cache import StateCache
 from tests.chains import chain
 

@@ -40,6 +40,10 @@ def checked_feed(
             raise InputError(
                 "The demo feed runs only in the demo's workspace. Choose another feed."
             )
+        if workspace.practice_clock is not None:
+            from hqdesk.monitoring.feeds.practice import PracticeFeed
+
+            return PracticeFeed(workspace, origin)
         return DemoFeed(workspace, origin)
     if settings.kind == "folder":
         if origin is not None:

@@ -21,7 +21,7 @@ class Receiver:
 
     def __init__(self, feed: Feed | None, wake: Event) -> None:
         self.status = FeedStatus(True, "The feed is starting.") if feed else _NO_FEED
-        self.stored = Event()
+        self.feed, self.stored = feed, Event()
         self._wake, self._stop, self._lock = wake, Event(), Lock()
         self._readings: dict[str, tuple[Reading, ...]] = {}
         self._thread = Thread(target=self._run, args=(feed,), name="feed", daemon=True)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from queue import SimpleQueue
 from threading import Event, Thread
+from typing import TYPE_CHECKING
 
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import Progress
@@ -34,6 +35,9 @@ from hqdesk.monitoring.workflow import (
 from hqdesk.storage.following import ChangeEvent, Follower
 from hqdesk.storage.workspace import Workspace
 
+if TYPE_CHECKING:
+    from hqdesk.monitoring.feeds.practice import PracticeFeed
+
 _TICK_S = 2.0
 _REPLAY_TICK_S = 0.2
 _FAULT = "The watch had an internal error. The log has the details."
@@ -46,9 +50,9 @@ class Session:
         self,
         workspace: Workspace,
         publish: Callable[[Snapshot], None],
-        clock: Callable[[], float] = time.time,
+        clock: Callable[[], float] | None = None,
     ) -> None:
-        self._workspace, self._publish, self._clock = workspace, publish, clock
+        self._workspace, self._publish, self._clock = workspace, publish, clock or workspace.now
         self._wake, self._stop = Event(), Event()
         self._commands: SimpleQueue[Callable[[], object]] = SimpleQueue()
         self._state_cache = StateCache(workspace, Progress(cancel=self._stop))
@@ -78,6 +82,21 @@ class Session:
         """The history or the model has been changed by something other than the feed."""
         self._do(self._state_cache.forget)
 
+    def reload_plan(self) -> None:
+        """This program has put a plan in force, or entered an outage."""
+        self._do(self._state_cache.forget_samples)
+
+    def practise(self, event: "Callable[[PracticeFeed], object]") -> None:
+        """Does nothing unless the feed is that of a practice river."""
+
+        def inject() -> None:
+            from hqdesk.monitoring.feeds.practice import PracticeFeed
+
+            if isinstance(self._receiver.feed, PracticeFeed):
+                event(self._receiver.feed)
+
+        self._do(inject)
+
     def start_replay(self, at: float | None = None) -> None:
         """Paused, by default a day before the history ends."""
         self._do(lambda: self._begin_replay(at))
@@ -96,14 +115,14 @@ class Session:
         self._do(lambda: self._change_replay(lambda _: None))
         self._do(self._keep_replay)
 
-    def acknowledge(self, key: Key) -> None:
-        self._handle(lambda: self._alarms.acknowledge(key, self._clock()))
+    def acknowledge(self, key: Key, user: str = "") -> None:
+        self._handle(lambda: self._alarms.acknowledge(key, self._clock(), user))
 
-    def shelve(self, key: Key, seconds: float) -> None:
-        self._handle(lambda: self._alarms.shelve(key, self._clock(), seconds))
+    def shelve(self, key: Key, seconds: float, user: str = "") -> None:
+        self._handle(lambda: self._alarms.shelve(key, self._clock(), seconds, user))
 
-    def unshelve(self, key: Key) -> None:
-        self._handle(lambda: self._alarms.unshelve(key, self._clock()))
+    def unshelve(self, key: Key, user: str = "") -> None:
+        self._handle(lambda: self._alarms.unshelve(key, self._clock(), user))
 
     def close(self, wait_s: float = 0.0) -> bool:
         """True if its threads have ended within `wait_s`. The feed stores what is pending."""
@@ -185,7 +204,7 @@ class Session:
         change = self._follower.change()
         if change & {ChangeEvent.DATA, ChangeEvent.WATCH_SETTINGS, ChangeEvent.RESTORED}:
             self._state_cache.forget()
-        elif ChangeEvent.SAMPLES in change:
+        elif change & {ChangeEvent.SAMPLES, ChangeEvent.SHIFT}:
             self._state_cache.forget_samples()
         if ChangeEvent.ALERTS in change and self._workspace.read_only:
             self._handling = Handling(self._workspace.cascade, alert_log(self._workspace))

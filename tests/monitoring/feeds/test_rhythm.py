@@ -14,9 +14,9 @@ from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.feeds.folder import FolderFeed
 from hqdesk.monitoring.feeds.receiver import Receiver
 from hqdesk.monitoring.feeds.settings import FolderSettings
+from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.rhythm import Rhythm
 from hqdesk.monitoring.settings import WatchSettings
-from hqdesk.monitoring.state import Quality
 from hqdesk.monitoring.state_cache import StateCache
 from hqdesk.monitoring.workflow import save_watch_settings
 from hqdesk.storage.workspace import Workspace

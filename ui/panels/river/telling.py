@@ -8,8 +8,9 @@ from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR
 from hqdesk.monitoring.alarm_list import Alert
 from hqdesk.monitoring.alerts import AlertKind
+from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.settings import Range
-from hqdesk.monitoring.state import BufferStatus, PlantState, Quality
+from hqdesk.monitoring.state import BufferStatus, PlantState
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 from hqdesk.simulation.buffer import CAP_H, buffer_text

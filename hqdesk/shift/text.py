@@ -1,0 +1,67 @@
+"""The plan in force and a re-plan in sentences: a danger first, and what to do before why."""
+
+from hqdesk.core.timeline import time_text
+from hqdesk.core.units import METRIC, Wording
+from hqdesk.monitoring.following import PlanStatus
+from hqdesk.monitoring.state import RiverState
+from hqdesk.network.cascade import Cascade
+from hqdesk.scheduling.violations import violation_text
+from hqdesk.shift.replan import Replan
+from hqdesk.simulation.buffer import buffer_text
+from hqdesk.simulation.hydropeaking_text import plant_names
+
+
+def not_kept(found: Replan, wording: Wording = METRIC) -> list[str]:
+    """The most serious first."""
+    cascade, outcome = found.river.cascade, found.outcome
+    texts = [violation_text(v, cascade, outcome.plan.timeline, wording) for v in outcome.violations]
+    for row in found.short_buffers:
+        shortest = buffer_text(outcome.buffer_h[row].min())
+        texts.append(f"{cascade.plants[row].label}: the buffer falls to {shortest}")
+    return texts
+
+
+def replan_headline(found: Replan, wording: Wording = METRIC) -> str:
+    cascade, lost = found.river.cascade, not_kept(found, wording)
+    parts = ["Keeps the load, the reserve and every limit."]
+    if lost:
+        parts = [f"Cannot be kept: {lost[0]}{f', and {len(lost) - 1} more' * (len(lost) > 1)}."]
+    if not found.orders:
+        return " ".join([*parts, "No order changes."])
+    count, rows = len(found.orders), found.plants
+    where = plant_names(cascade, rows) if len(rows) < 4 else f"{len(rows)} plants"
+    parts.append(f"{count} order{'s' * (count > 1)} at {where}.")
+    spill_m3 = found.outcome.figures.spill_m3 - found.planned.figures.spill_m3
+    if spill_m3 > 100:
+        parts.append(f"Spills {wording.volume(spill_m3)} more.")
+    amount = wording.number(abs(found.cost_mwh), int(abs(found.cost_mwh) < 10), False)
+    return " ".join([*parts, f"{'Costs' if found.cost_mwh >= 0 else 'Gains'} {amount} MWh."])
+
+
+def replan_note(found: Replan) -> str:
+    return f"Re-plan: {replan_headline(found)}"
+
+
+def plan_headline(cascade: Cascade, state: RiverState) -> str:
+    if state.plan is None:
+        return "No plan is in force."
+    plan, name = (
+        state.plan,
+        f"{state.plan.activation.name}, version {state.plan.activation.version}",
+    )
+
+    def having(status: PlanStatus) -> list[int]:
+        return [row for row, each in enumerate(plan.plants) if each.status is status]
+
+    def names(rows: list[int]) -> str:
+        return plant_names(cascade, rows) if len(rows) < 4 else f"{len(rows)} plants"
+
+    if off := having(PlanStatus.OFF_PLAN):
+        return f"Off plan at {names(off)} ({name})."
+    if ahead := [
+        row for row, each in enumerate(plan.plants) if each.limit and each.limit.margin >= 1
+    ]:
+        return f"The plan will break a level limit at {names(ahead)} ({name})."
+    if unknown := having(PlanStatus.UNKNOWN):
+        return f"It is unknown whether the river is on plan: no usable data at {names(unknown)}."
+    return f"On plan: {name}, until {time_text(plan.activation.valid_to, cascade.zone)}."
