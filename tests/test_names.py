@@ -8,6 +8,7 @@ import subprocess
 import numpy as np
 import openpyxl
 import pytest
+from markupsafe import escape
 
 import hqdesk
 from hqdesk.cli import main
@@ -63,7 +64,7 @@ def test_a_schedule_goes_out_and_comes_back_to_a_shift_sheet(river, tmp_path, su
     found = hqdesk.run("simulate", river.folder, path, "--shift-sheet", sheet)
     assert [*found["simulated"]["plants"]] == [odd("A"), odd("B")] and not found["notes"]
     assert any(odd("Upper") in each["message"] for each in found["simulated"]["violations"])
-    sheet.write_text(sheet.read_text("utf-8").replace(html.escape(FILE), ""), "utf-8")
+    sheet.write_text(sheet.read_text("utf-8").replace(escape(FILE), ""), "utf-8")
     check_page(sheet)
 
 

@@ -4,17 +4,17 @@ import argparse
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_period
-from hqdesk.cli.basin_text import basin_text
 from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output
-from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.cli.reading import add_file_options, read_options, source_workspace
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.basin.day import DayInputs, basin_day
 from hqdesk.studies.basin.designs import DESIGNS
 from hqdesk.studies.basin.factors import FACTORS
-from hqdesk.studies.basin.results import basin_data, basin_tables
+from hqdesk.studies.basin.printout import basin_summary
+from hqdesk.studies.basin.results import basin_fields, basin_tables
 from hqdesk.studies.basin.screening import KEEP_PERCENT, screen
 from hqdesk.studies.basin.sizing import SHARE_PERCENT
 from hqdesk.studies.basin.workflow import (
@@ -56,14 +56,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     text = f"of the record's days that are to meet the targets (default: {SHARE_PERCENT:g})"
     add("--share", type=float, metavar="PERCENT", help=text)
     add_run_options(parser)
-    add_table_options(parser, "outflow")
-    add_time_options(parser)
-    add("--stamps", choices=["start", "end"], help="where a stamp lies in its period")
+    add_file_options(parser, "outflow")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     source = arguments.source
-    workspace = Workspace.open(source) if source and source.is_dir() else None
+    workspace = source and source_workspace(arguments)
     keeper = checked_keeper(arguments, workspace)
     request = RecordRequest()
     result: BasinResult
@@ -75,7 +73,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         result = size_on_record(workspace, request, progress)
     else:
         result = _ideal(arguments)
-    text, data = basin_text(result), basin_data(result)
+    data = basin_fields(result)
+    text = basin_summary(result, data)
     if keeper and arguments.save is not None:
         inputs = run_inputs(result, request)
         save_run(keeper, STUDY, arguments.save, inputs, result, text.partition("\n")[0])
@@ -98,8 +97,6 @@ def _ideal(arguments: argparse.Namespace) -> BasinResult:
 def _request(arguments: argparse.Namespace, workspace: Workspace | None) -> RecordRequest:
     _allow(arguments, _RECORD, "a record (SOURCE)")
     plant, ids = arguments.plant, workspace.cascade.ids if workspace else ()
-    if plant and not workspace:
-        raise InputError(f"--plant needs a workspace, and {arguments.source} is not one")
     if plant is None and len(ids) > 1:
         raise InputError(f"say with --plant whose record it is: {', '.join(ids)}")
     targets: dict[str, float | None] = {}

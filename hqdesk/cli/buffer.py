@@ -6,10 +6,13 @@ import numpy as np
 
 from hqdesk.api import River, inner
 from hqdesk.cli.arguments import add_period, add_workspace
-from hqdesk.cli.output import Output, table
+from hqdesk.cli.output import Output
 from hqdesk.core.arrays import finite_mean, finite_median
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import iso_time, time_text
+from hqdesk.reporting.tables import (
+    table,
+)
 from hqdesk.simulation.buffer import CAP_H, buffer_text
 from hqdesk.storage.workspace import Workspace
 

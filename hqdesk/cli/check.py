@@ -4,15 +4,30 @@ import argparse
 from collections import Counter
 
 from hqdesk.cli.arguments import add_period, add_workspace
-from hqdesk.cli.output import Output, table
+from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
-from hqdesk.core.timeline import HOUR, iso_time, local_time
 from hqdesk.data.checking import check_history, correct_shift, mark
 from hqdesk.data.checks.finding import FindingKind
+from hqdesk.data.results import (
+    finding_fields,
+)
+from hqdesk.reporting.tables import (
+    Column,
+    Fields,
+    paragraphs,
+    table_of,
+)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "List doubtful data. By default in the whole history."
 _SHOWN_OF_A_KIND = 8
+_COLUMNS = (
+    Column("series", "Series"),
+    Column("kind", "Kind"),
+    Column("from", "From", lambda time: time[:16].replace("T", " ")),
+    Column("to", "To", lambda time: time[:16].replace("T", " ")),
+    Column("message", ""),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,33 +59,25 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         mark(workspace, chosen)
         done.append(f"Findings marked: {len(chosen)}.")
     marked = {f for f in checked.findings if checked.is_marked(f)} | {*chosen}
+    findings = [finding_fields(each, each in marked, zone) for each in checked.findings]
+    text = paragraphs(*done, _summary(workspace.cascade.title, findings))
+    return Output(text, {"findings": findings})
 
-    counts: Counter[FindingKind] = Counter()
-    rows = [["Series", "Kind", "From", "To", ""]]
-    for finding in checked.findings:
-        counts[finding.kind] += 1
-        if counts[finding.kind] <= _SHOWN_OF_A_KIND:
-            times = [f"{local_time(t, zone):%Y-%m-%d %H:%M}" for t in (finding.start, finding.end)]
-            words = finding.message + " Marked." * (finding in marked)
-            rows.append([finding.series, finding.kind.value, *times, words])
-    summary = ", ".join(f"{count} {kind.value}" for kind, count in counts.items())
-    parts = [*done, f"{workspace.cascade.title}: {summary or 'nothing doubtful'}."]
-    if counts:
-        parts.append(table(rows))
-    if len(rows) <= len(checked.findings):
-        parts.append(f"The first {_SHOWN_OF_A_KIND} of each kind are shown; --json lists all.")
-    if counts[FindingKind.TIME_SHIFT]:
-        parts.append("--correct-shifts moves the shifted values to their right times.")
-    findings = [
-        {
-            "series": finding.series,
-            "kind": finding.kind.value,
-            "from": iso_time(finding.start, zone),
-            "to": iso_time(finding.end, zone),
-            "message": finding.message,
-            "late_h": finding.late_s / HOUR or None,
-            "marked": finding in marked,
-        }
-        for finding in checked.findings
-    ]
-    return Output("\n\n".join(parts), {"findings": findings})
+
+def _summary(title: str, findings: list[Fields]) -> str:
+    if not findings:
+        return f"{title}: nothing doubtful."
+    counts: Counter[str] = Counter()
+    shown = []
+    for each in findings:
+        counts[each["kind"]] += 1
+        if counts[each["kind"]] <= _SHOWN_OF_A_KIND:
+            shown.append(each | {"message": each["message"] + " Marked." * each["marked"]})
+    return paragraphs(
+        f"{title}: {', '.join(f'{count} {kind}' for kind, count in counts.items())}.",
+        table_of(shown, _COLUMNS),
+        f"The first {_SHOWN_OF_A_KIND} of each kind are shown; --json lists all."
+        * (len(shown) < len(findings)),
+        "--correct-shifts moves the shifted values to their right times."
+        * (FindingKind.TIME_SHIFT.value in counts),
+    )

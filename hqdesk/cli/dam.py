@@ -4,19 +4,17 @@ import argparse
 from pathlib import Path
 
 from hqdesk.cli.kept_runs import add_run_options, checked_keeper
-from hqdesk.cli.output import Output, table
-from hqdesk.cli.reading import add_table_options, add_time_options, read_options
-from hqdesk.core.errors import InputError
+from hqdesk.cli.output import Output
+from hqdesk.cli.reading import add_file_options, read_options, source_workspace
 from hqdesk.core.progress import Progress
-from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.dam.design import REPORT_LAYOUTS, DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
-from hqdesk.studies.dam.results import study_data, study_tables
-from hqdesk.studies.dam.search import Search
+from hqdesk.studies.dam.results import dam_fields, dam_tables
 from hqdesk.studies.dam.settings import SIZED, DamSettings
-from hqdesk.studies.dam.study import DamComparison
-from hqdesk.studies.dam.workflow import DamStudy, FlowSource, dam_study, open_study, save_study
+from hqdesk.studies.dam.text import dam_summary, headline
+from hqdesk.studies.dam.workflow import STUDY, DamStudy, FlowSource, dam_study, run_inputs
 from hqdesk.studies.export import write_tables
+from hqdesk.studies.runs import find_run, open_run, save_run
 
 HELP = "Size a dam for a river, compare it with others, and search for its release policies."
 _AMOUNTS = {
@@ -64,30 +62,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"any of {', '.join(INDICATORS)} (default: %(default)s)",
     )
     add_run_options(parser)
-    add_table_options(parser, "ROLE")
-    add_time_options(parser)
-    add("--stamps", choices=["start", "end"], help="where a stamp lies in its period")
+    add_file_options(parser, "ROLE")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    source = _source(arguments)
-    keeper = checked_keeper(arguments, source.workspace)
+    if workspace := source_workspace(arguments):
+        source = FlowSource(workspace=workspace, plant=arguments.plant)
+    else:
+        source = FlowSource(arguments.source, read_options(arguments))
+    keeper = checked_keeper(arguments, workspace)
     if keeper and arguments.open is not None:
-        study = open_study(keeper, arguments.open)
+        study = open_run(keeper, find_run(keeper, STUDY, arguments.open), DamStudy)[1]
     else:
         study = dam_study(source, _settings(arguments), progress)
     if keeper and arguments.save is not None:
-        save_study(keeper, arguments.save, source, study, _headline(study.comparison))
+        inputs = run_inputs(source, study.settings)
+        save_run(keeper, STUDY, arguments.save, inputs, study, headline(study))
+    fields = dam_fields(study)
     if arguments.export:
-        write_tables(arguments.export, study_tables(study))
-    first, last = study.days()
-    parts = [
-        f"{study.title}, {first} to {last}. {' '.join(study.notes)}".strip(),
-        _size_text(study.comparison),
-        _alternatives_text(study.comparison),
-        *([_search_text(study, study.search)] if study.search else []),
-    ]
-    return Output("\n\n".join(parts), study_data(study))
+        write_tables(arguments.export, dam_tables(fields))
+    return Output(dam_summary(study, fields), fields)
 
 
 def _layout(text: str) -> DamLayout:
@@ -99,79 +93,9 @@ def _layout(text: str) -> DamLayout:
         raise argparse.ArgumentTypeError(f"{text!r} is not a dam such as Low=5,70,74,8") from None
 
 
-def _source(arguments: argparse.Namespace) -> FlowSource:
-    if arguments.source.is_dir():
-        return FlowSource(workspace=Workspace.open(arguments.source), plant=arguments.plant)
-    if arguments.plant:
-        raise InputError(f"--plant needs a workspace, and {arguments.source} is not one")
-    return FlowSource(arguments.source, read_options(arguments))
-
-
 def _settings(arguments: argparse.Namespace) -> DamSettings:
     return DamSettings(
         **{key: getattr(arguments, key) for key in (*_AMOUNTS, *_COUNTS, "search_dam")},
         layouts=(*(REPORT_LAYOUTS if arguments.example else ()), *arguments.dam),
         objectives=tuple(key.strip() for key in arguments.objectives.split(",")),
     )
-
-
-def _headline(comparison: DamComparison) -> str:
-    size = comparison.sizing
-    return (
-        f"{size.target_mw:g} MW from a firm flow of {size.firm_flow_m3s:.2f} m³/s takes "
-        f"{size.storage_m3 / 1e6:.1f} million m³ of storage and {size.head_m:.1f} m of head."
-    )
-
-
-def _size_text(comparison: DamComparison) -> str:
-    size, site = comparison.sizing, comparison.site
-    return (
-        f"{_headline(comparison)}\nOutlets of {size.outlet_diameter_m:g} m: {size.min_outlets} "
-        f"for the firm flow, {size.max_outlets} for a flood of {size.flood_flow_m3s:.1f} m³/s.\n"
-        f"The lake is taken to cover {size.surface_km2:.2f} km² (--surface-km2). Low pulses are "
-        f"below {site.low_flow_m3s:.1f} m³/s, and high ones above {site.high_flow_m3s:.1f}."
-    )
-
-
-def _alternatives_text(comparison: DamComparison) -> str:
-    found = comparison.alternatives.values()
-    layouts = [each.dam and each.dam.layout for each in found]
-    fillings = [each.filling and f"{each.filling.median_days:.0f}" for each in found]
-    rows: list[list[object]] = [
-        ["Under the standard policy", *comparison.alternatives],
-        ["Nominal level, m", *(each and f"{each.active_m:.1f}" for each in layouts)],
-        ["Crest, m", *(each and f"{each.crest_m:.1f}" for each in layouts)],
-        ["Outlets", *(each and each.outlets for each in layouts)],
-        ["Median filling time, days", *("never" if days == "inf" else days for days in fillings)],
-    ]
-    for key in INDICATORS:
-        rows.append([_heading(key), *(f"{each.scores[key][0]:.1f}" for each in found)])
-    return table(rows)
-
-
-def _search_text(study: DamStudy, search: Search) -> str:
-    first, last = study.days(slice(search.searched_days))
-    text = (
-        f"Policies for the dam {search.dam.layout.name}, searched on {first} to {last}. "
-        f"Unbeaten: {len(search.front.policies)}."
-    )
-    if search.still_unbeaten is not None:
-        first, last = study.days(slice(search.searched_days, None))
-        text += (
-            f"\nIn brackets, on the days left out, {first} to {last}. "
-            f"Still unbeaten there: {search.still_unbeaten.sum()}."
-        )
-    columns = search.shortlist()
-    rows = [["", *columns]]
-    for key in INDICATORS:
-        cells = (
-            f"{trial.searched[key][n]:.1f}"
-            + (f" ({trial.left_out[key][n]:.1f})" if trial.left_out else "")
-            for trial, n in columns.values()
-        )
-        rows.append([_heading(key), *cells])
-    return f"{text}\n{table(rows)}"
-
-
-def _heading(key: str) -> str:
-    return f"{INDICATORS[key].label}, {INDICATORS[key].unit}"

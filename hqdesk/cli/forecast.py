@@ -6,17 +6,17 @@ from typing import Any
 
 from hqdesk.api import River, inner
 from hqdesk.cli.arguments import day, whole
-from hqdesk.cli.output import Output, table, warn
-from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.cli.output import Output, warn
+from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.data.daily_record import DailyRecord, record_of_file, record_of_workspace
 from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT, MODELS
-from hqdesk.forecast.ranking import ModelRanking, evaluate
+from hqdesk.forecast.ranking import evaluate
 from hqdesk.forecast.record import InflowForecast, forecast_record
-from hqdesk.forecast.results import MOST_CASES, figure_decimals, forecast_fields, ranking_fields
-from hqdesk.forecast.scoring import BANDS
+from hqdesk.forecast.results import MOST_CASES, forecast_fields, ranking_fields
+from hqdesk.forecast.text import forecast_summary, ranking_summary
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Forecast daily inflow for up to 14 days, or score the models on held-out years."
@@ -34,9 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--evaluate", action="store_true", help="score forecasts on years that they have not seen")
     names = f"score only this; may be repeated: {', '.join(MODELS)}"
     add("--model", choices=MODELS, action="append", default=[], metavar="NAME", help=names)
-    add_time_options(parser)
-    parser.add_argument("--stamps", choices=["start", "end"], help="which end of its period")
-    add_table_options(parser, "ROLE")
+    add_file_options(parser, "ROLE")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
@@ -61,8 +59,7 @@ def _record(
         natural = arguments.natural or not arguments.plant
         return record_of_workspace(workspace, plant, natural, progress)
     record = record_of_file(arguments.source, read_options(arguments), progress)
-    for note in record.notes:
-        warn(f"{arguments.source}: {note}")
+    warn(*(f"{arguments.source}: {note}" for note in record.notes))
     return record
 
 
@@ -80,26 +77,9 @@ def _forecasts(
             days, first_day=arguments.day, plants=plants, natural=arguments.natural
         )
         found = inner(result).plants
-        for failure in inner(result).failures:
-            warn(failure)
+        warn(*inner(result).failures)
     data = forecast_fields(found, arguments.scenarios or 0, arguments.seed)
-    texts = [*map(_forecast_text, found.values(), data["forecasts"])]
-    return Output(
-        "\n\n".join([*texts, "Eight days in ten should fall between Low and High."]), data
-    )
-
-
-def _forecast_text(found: InflowForecast, fields: dict[str, Any]) -> str:
-    low, high = (fields["quantiles_m3s"][percent] for percent in ("10", "90"))
-    columns = {"Expected": fields["expected_m3s"], "Low": low, "High": high}
-    columns |= {f"Case {n}": case for n, case in enumerate(fields["scenarios_m3s"], 1)}
-    digits = figure_decimals(float(abs(high).max()))
-    rows = [
-        [when, *(f"{values[at]:.{digits}f}" for values in columns.values())]
-        for at, when in enumerate(found.forecast.days)
-    ]
-    head = f"{found.record.title}: m³/s, from {found.known.basis}."
-    return f"{' '.join([head, *found.remarks])}\n\n{table([['Day', *columns], *rows])}"
+    return Output(forecast_summary(found.values(), data), data)
 
 
 def _scores(
@@ -113,41 +93,5 @@ def _scores(
     for model in models:
         if lacking := [name for name in model.needs if name not in weather]:
             warn(f"{model.name} ran without {' or '.join(lacking)}, which the record lacks")
-    return Output(_ranking_text(record.title, ranking), ranking_fields(record.title, ranking))
-
-
-def _ranking_text(title: str, ranking: ModelRanking) -> str:
-    digits = figure_decimals(ranking.scores[0].rmse)
-
-    def cells(*values: float, decimals: int = digits) -> list[str | None]:
-        return [f"{value:.{decimals}f}" if value == value else None for value in values]
-
-    rows = [
-        [
-            score.model.name,
-            *cells(score.rmse, score.rmse_high, score.rmse_low),
-            *cells(score.gain_percent, decimals=0),
-            *cells(score.autocorrelation[0], decimals=2),
-        ]
-        for score in ranking.scores
-    ]
-    parts = [
-        f"{title}: one day ahead from {ranking.series.basis}, {ranking.method} held out in turn.\n"
-        'The median root mean square error in m³/s, and the gain on "tomorrow as today".',
-        table([["Model", "All", "High", "Low", "Gain %", "Autocorrelation"], *rows]),
-    ]
-    if study := ranking.orders:
-        chosen = (f"{getattr(study.chosen, name)} of {name}" for name in study.rmse)
-        parts.append(f"Past days that a linear model should see: {', '.join(chosen)}.")
-    if leads := ranking.leads:
-        errors = zip(leads.rmse, leads.persistence_rmse, leads.seasonal_rmse, strict=True)
-        rows = [
-            [str(at + 1), *cells(*error), *cells(*leads.covered_percent[:, at], decimals=1)]
-            for at, error in enumerate(errors)
-        ]
-        head = ["Days ahead", "Default", "As today", "Seasonal", *(f"In {b:.0%}" for b in BANDS)]
-        parts += [
-            "The error over all held-out days, and the % inside each band.",
-            table([head, *rows]),
-        ]
-    return "\n\n".join(parts)
+    fields = ranking_fields(record.title, ranking)
+    return Output(ranking_summary(ranking, fields), fields)

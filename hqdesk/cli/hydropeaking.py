@@ -3,10 +3,14 @@
 import argparse
 
 from hqdesk.cli.arguments import add_period, add_workspace
-from hqdesk.cli.output import Output, table
+from hqdesk.cli.output import Output, listed
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.network.cascade import Cascade
+from hqdesk.reporting.tables import (
+    paragraphs,
+    table,
+)
 from hqdesk.review.peaking import measured_days
 from hqdesk.simulation.hydropeaking import Peaking
 from hqdesk.simulation.hydropeaking_text import TARGETS, missed_text, targets_text, value_text
@@ -14,7 +18,6 @@ from hqdesk.simulation.results import peaking_fields
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Give the hydropeaking indicators of each plant and measured day. By default for yesterday."
-_MOST_LISTED = 20
 _COLUMNS = {
     "min_flow_m3s": "Lowest",
     "max_flow_m3s": "Highest",
@@ -39,15 +42,13 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     found = measured_days(workspace, first, last)
     period = " to ".join(dict.fromkeys(map(day_text, (found.days[0], found.days[-1]))))
     worst = " Each figure is that of the worst day." * (len(found.days) > 1)
-    parts = [
+    text = paragraphs(
         f"{cascade.title}: the outflow and the tailwater as measured, {period}.{worst}",
         table(_rows(cascade, found)),
         _verdict(cascade, found),
-    ]
-    data = peaking_fields(cascade, found)
-    return Output(
-        "\n\n".join(parts), {"step_s": cascade.step_s, "simulated_data": cascade.simulated} | data
     )
+    fields = {"step_s": cascade.step_s, "simulated_data": cascade.simulated}
+    return Output(text, fields | peaking_fields(cascade, found))
 
 
 def _rows(cascade: Cascade, found: Peaking) -> list[list[str]]:
@@ -65,8 +66,5 @@ def _rows(cascade: Cascade, found: Peaking) -> list[list[str]]:
 def _verdict(cascade: Cascade, found: Peaking) -> str:
     if not (verdict := targets_text(cascade, found)):
         return "No plant has targets. Give them on the Data page, or in cascade.toml."
-    missed = found.missed()
-    lines = [f"  {missed_text(cascade, found, each)}" for each in missed[:_MOST_LISTED]]
-    if len(missed) > len(lines):
-        lines.append(f"  and {len(missed) - len(lines):,} more, which --json lists")
+    lines = listed(found.missed(), lambda each: missed_text(cascade, found, each))
     return "\n".join([f"The river {verdict}{':' if lines else '.'}", *lines])

@@ -8,15 +8,20 @@ from pathlib import Path
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output, warn
 from hqdesk.cli.reading import (
-    add_table_options,
-    add_time_options,
-    file_data,
+    add_file_options,
     read_options,
-    series_table,
 )
 from hqdesk.core.progress import Progress
 from hqdesk.data.import_preview import Preview, preview_import
 from hqdesk.data.importing import ImportSummary, import_files
+from hqdesk.data.results import (
+    SERIES_COLUMNS,
+    import_fields,
+)
+from hqdesk.reporting.tables import (
+    paragraphs,
+    table_of,
+)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Add measurements from files: all of them, or on any error none."
@@ -28,9 +33,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "files", type=Path, nargs="+", metavar="FILE", help="CSV, TSV, Excel or PI-XML"
     )
     parser.add_argument(
-        "--stamps", choices=["start", "end"], help="which end of its period a mean's stamp is"
-    )
-    parser.add_argument(
         "--longest-hold",
         type=_hours,
         metavar="HOURS",
@@ -39,8 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dry-run", action="store_true", help="show what would change, and store nothing"
     )
-    add_time_options(parser)
-    add_table_options(parser, "SERIES")
+    add_file_options(parser, "SERIES")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
@@ -53,8 +54,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     else:
         summary = import_files(workspace, paths, options, progress)
     for file in summary.files:
-        for note in file.notes:
-            warn(f"{file.path}: {note}")
+        warn(*(f"{file.path}: {note}" for note in file.notes))
         if unmatched := [column for column in file.columns if column.origin is None]:
             names = (
                 one.name + f" (perhaps {one.proposed})" * bool(one.proposed) for one in unmatched
@@ -63,19 +63,16 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
                 f"{file.path}: not imported, as no series of the river matches "
                 f'(--map "COLUMN=SERIES"): {", ".join(dict.fromkeys(names))}'
             )
-    files, changes = [file_data(file) for file in summary.files], summary.changes
-    for data, file in zip(files, summary.files, strict=True):
-        data["columns"] = [vars(column) for column in file.columns]
-    text = series_table([series for file in files for series in file["series"]])
-    result = vars(changes) | {"files": files, "dry_run": arguments.dry_run}
-    if isinstance(summary, Preview):
-        result["by_series"] = {name: vars(one) for name, one in summary.changes_by_series.items()}
+    fields, changes = import_fields(summary), summary.changes
+    if arguments.dry_run:
         counts = f"Nothing was stored. Values to add: {changes.added:,}; to change"
     else:
         counts = f"Values added: {changes.added:,}; changed"
-    return Output(
-        f"{text}\n\n{counts}: {changes.changed:,}; already there: {changes.unchanged:,}.", result
+    text = paragraphs(
+        table_of((one for file in fields["files"] for one in file["series"]), SERIES_COLUMNS),
+        f"{counts}: {changes.changed:,}; already there: {changes.unchanged:,}.",
     )
+    return Output(text, fields)
 
 
 def _hours(text: str) -> float:

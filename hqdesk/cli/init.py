@@ -5,10 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace
-from hqdesk.cli.output import Output, table, warn
+from hqdesk.cli.output import Output, warn
 from hqdesk.cli.reading import add_table_options, read_options
 from hqdesk.core.progress import Progress
 from hqdesk.formats.plant_table import read_plant_table
+from hqdesk.reporting.tables import (
+    table,
+)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Make a workspace from a table with a row for each plant."
@@ -38,8 +41,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         note=notes.append,
     )
     workspace = Workspace.create(arguments.workspace, replace(cascade, step_minutes=arguments.step))
-    for note in notes:
-        warn(note)
+    warn(*notes)
     rows: list[list[object]] = [["id", "name", "flows to", "units", "MW", "m3/s", "level, m"]]
     plants = {}
     for plant in cascade.plants:

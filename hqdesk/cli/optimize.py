@@ -12,11 +12,14 @@ from hqdesk.cli.output import Output
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.network.cascade import Cascade
+from hqdesk.reporting.tables import (
+    paragraphs,
+)
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.library import save_schedule
 from hqdesk.scheduling.request import Objective, TerminalCondition
 from hqdesk.scheduling.results import optimized_fields, period_fields
-from hqdesk.scheduling.text import caveats, optimized_headline
+from hqdesk.scheduling.text import caveats, optimized_headline, risk_text
 from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
 
@@ -101,18 +104,16 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     answer = [
         common.heading(workspace, plan.timeline),
         optimized_headline(result, money),
-        common.risks_text(risks, after),
+        risk_text(after, risks.stress(after)),
         *caveats(result, money),
     ]
-    parts = [
-        "\n".join(answer),
+    text = paragraphs(
+        answer,
         common.figures_table({"Simulated": before, "Optimized": after}),
-        "\n".join(
-            [common.violations_text(after), *(f"{unmet['message']}." for unmet in data["misses"])]
-        ),
+        [common.violations_text(after), *(f"{unmet['message']}." for unmet in data["misses"])],
         " ".join(done),
-    ]
-    return Output("\n\n".join(filter(None, parts)), data)
+    )
+    return Output(text, data)
 
 
 def _request(cascade: Cascade, arguments: argparse.Namespace) -> dict[str, Any]:

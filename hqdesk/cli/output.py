@@ -5,12 +5,13 @@ import json
 import math
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePath
 from typing import Any
 
+_MOST_LISTED = 20
 _ASCII = {"→": "->", "–": "-", "—": "-", "−": "-", "≤": "<=", "≥": ">=", "±": "+/-", "°": "deg"}
 
 
@@ -22,24 +23,21 @@ class Output:
     data: dict[str, Any]
 
 
-def table(rows: Iterable[Sequence[object]]) -> str:
-    """Aligned columns, the first row being the header. Columns of numbers stand to the right."""
-    cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
-    count = max(map(len, cells), default=0)
-    columns = []
-    for column in zip(*(row + [""] * (count - len(row)) for row in cells), strict=True):
-        width = max(map(len, column))
-        align = str.rjust if all(map(_is_figure, column[1:])) else str.ljust
-        columns.append([align(cell, width) for cell in column])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+def listed(items: Sequence[Any], describe: Callable[[Any], str]) -> list[str]:
+    """Indented lines for the first items, and then a count of the rest."""
+    lines = [f"  {describe(each)}" for each in items[:_MOST_LISTED]]
+    if more := len(items) - len(lines):
+        lines.append(f"  and {more:,} more, which --json lists")
+    return lines
 
 
-def warn(text: str) -> None:
-    """Write a warning to standard error, over the progress bar if there is one."""
+def warn(*texts: str) -> None:
+    """Write warnings to standard error, over the progress bar if there is one."""
     if sys.stderr is None:  # under pythonw.exe
         return
     wipe = f"\r{'':79}\r" if sys.stderr.isatty() else ""
-    print(f"{wipe}warning: {text}", file=sys.stderr)
+    for text in texts:
+        print(f"{wipe}warning: {text}", file=sys.stderr)
 
 
 def json_text(data: Mapping[str, Any]) -> str:
@@ -59,11 +57,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
     return str(value) if isinstance(value, PurePath) else value
-
-
-def _is_figure(cell: str) -> bool:
-    """A number, perhaps followed by its unit, or a blank."""
-    return not cell.partition(" ")[0].strip("+-−±%.,0123456789")
 
 
 def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:

@@ -1,15 +1,12 @@
-"""The flags and the summaries of the commands that read files."""
+"""The flags of the commands that read files."""
 
 import argparse
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hqdesk.cli.output import table
-from hqdesk.core.timeline import local_time
+from hqdesk.core.errors import InputError
 from hqdesk.formats.options import ReadOptions
-
-if TYPE_CHECKING:
-    from hqdesk.data.import_batch import FileSummary
+from hqdesk.storage.workspace import Workspace
 
 
 def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:
@@ -26,7 +23,14 @@ def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> N
         parser.add_argument("--map", metavar=f"COLUMN={maps_to}", help=text, **pairs)
 
 
-def add_time_options(parser: argparse.ArgumentParser) -> None:
+def add_file_options(
+    parser: argparse.ArgumentParser, maps_to: str | None, stamps: bool = True
+) -> None:
+    """For a table with times. `stamps` adds --stamps."""
+    add_table_options(parser, maps_to)
+    if stamps:
+        text = "which end of its period the time of a mean is"
+        parser.add_argument("--stamps", choices=["start", "end"], help=text)
     parser.add_argument(
         "--timezone", metavar="ZONE", help="of stamps that name none: Europe/Oslo, UTC-08:00"
     )
@@ -50,26 +54,13 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def file_data(file: "FileSummary") -> dict[str, Any]:
-    def stamp(instant: int | None) -> str | None:
-        return None if instant is None else local_time(instant, file.zone).isoformat()
-
-    series = [
-        vars(one) | {"unit": one.unit or None, "first": stamp(one.first), "last": stamp(one.last)}
-        for one in file.series
-    ]
-    return {"file": file.path, "series": series, "left_out": file.left_out, "notes": file.notes}
-
-
-def series_table(series: list[dict[str, Any]]) -> str:
-    """From the `series` of `file_data`."""
-    rows: list[list[object]] = [["series", "unit", "values", "mean", "first", "last"]]
-    for one in series:
-        mean = None if one["mean"] is None else f"{one['mean']:.4f}"
-        rows.append(
-            [one["name"], one["unit"], f"{one['count']:,}", mean, one["first"], one["last"]]
-        )
-    return table(rows)
+def source_workspace(arguments: argparse.Namespace) -> Workspace | None:
+    """The workspace that SOURCE names. None for a file, with which --plant is refused."""
+    if arguments.source.is_dir():
+        return Workspace.open(arguments.source)
+    if getattr(arguments, "plant", None):
+        raise InputError(f"--plant needs a workspace, and {arguments.source} is not one")
+    return None
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -30,8 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
     written = write_report(workspace, arguments.day, arguments.folder, arguments.units, progress)
-    for warning in written.warnings:
-        warn(warning)
+    warn(*written.warnings)
     report, result = written.report, written.result
     tiles = (f"{t.caption}: {t.value}{f' ({t.note})' * bool(t.note)}" for t in report.tiles)
     lines = [f"{report.title}: {report.river}", report.answer, *tiles]

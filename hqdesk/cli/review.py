@@ -6,9 +6,13 @@ from pathlib import Path
 
 from hqdesk.api import River, inner
 from hqdesk.cli.arguments import add_workspace, day
-from hqdesk.cli.output import Output, table, warn
+from hqdesk.cli.output import Output, warn
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
+from hqdesk.reporting.tables import (
+    paragraphs,
+    table,
+)
 from hqdesk.review import text as wording
 from hqdesk.review.alternatives import alternatives
 from hqdesk.review.peaking import review_peaking_fields
@@ -64,11 +68,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     top = [heading, wording.answer(best), wording.verdict(best.assessment)]
     moves = [f"{place}. {text}" for place, text in enumerate(wording.orders(judged), 1)]
     parts = [
-        "\n".join(top + wording.qualifications(judged)),
-        "\n".join([*moves, wording.advice_summary(judged)]),
+        top + wording.qualifications(judged),
+        [*moves, wording.advice_summary(judged)],
         table([["", "As run", "Optimized", "Difference", ""], *map(_row, lines)]),
         f"By cause, in MWh: {', '.join(causes).lower()}.",
-        "\n".join(wording.afterwords(judged, currency(workspace)) + wording.caveats(review)),
+        wording.afterwords(judged, currency(workspace)) + wording.caveats(review),
     ]
     fields = review_fields(judged, result.calibration.version)
     fields["hydropeaking"] = review_peaking_fields(review)
@@ -83,7 +87,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
             [a.name, f"{a.saved_mwh:z,.1f}", f"{a.starts}", f"{a.level_swing_m:.2f}"] for a in found
         ]
         parts.append(table([["Schedule", "Saved, MWh", "Starts", "Level swing, m"], *rows]))
-    return Output("\n\n".join(filter(None, parts)), fields)
+    return Output(paragraphs(*parts), fields)
 
 
 def _row(line: wording.ComparisonRow) -> list[str]:

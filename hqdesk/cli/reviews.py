@@ -3,9 +3,13 @@
 import argparse
 from datetime import date
 
-from hqdesk.cli.arguments import add_period, add_workspace
-from hqdesk.cli.output import Output, table
+from hqdesk.cli.arguments import add_period, add_workspace, whole
+from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
+from hqdesk.reporting.tables import (
+    paragraphs,
+    table,
+)
 from hqdesk.review import series
 from hqdesk.review.causes import Cause
 from hqdesk.review.habits.workflow import CAVEAT, Habits, habit_fields, standing_habits
@@ -17,14 +21,13 @@ HELP = (
     "Review each day of a period that has no current review, on all cores. "
     f"By default the last {series.USUAL_DAYS} days."
 )
-_MOST_WORKERS = 256
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_workspace(parser)
     add_period(parser)
     parser.add_argument(
-        "--workers", type=_count, metavar="N", help="use at most N cores (default: all)"
+        "--workers", type=whole(1, 256), metavar="N", help="use at most N cores (default: all)"
     )
     parser.add_argument(
         "--stored", action="store_true", help="only show what is stored, and review nothing"
@@ -43,26 +46,21 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     else:
         trend, count = series.review_days(workspace, first, last, part, arguments.workers)
     heading = f"{workspace.cascade.title}, {trend.period_text}: {days_text(count)} reviewed now."
-    days: list[list[object]] = [
-        ["Day", "MWh", "%", "Verdict"],
-        *(_day(trend, day) for day in trend.days),
-    ]
-    parts = [table(days), _plants(trend), f"{heading}\n{trend.answer()}\n{trend.coverage()}"]
     spans = standing_habits(workspace, last, progress.part(0.97, 1))
-    parts += [*map(_habits, spans), CAVEAT * any(span.found for span in spans)]
+    text = paragraphs(
+        table([["Day", "MWh", "%", "Verdict"], *(_day(trend, day) for day in trend.days)]),
+        _plants(trend),
+        [heading, trend.answer(), trend.coverage()],
+        *map(_habits, spans),
+        CAVEAT * any(span.found for span in spans),
+    )
     fields = trend_fields(trend) | {"reviewed_now": count, "habits": habit_fields(spans)}
-    return Output("\n\n".join(filter(None, parts)), fields)
+    return Output(text, fields)
 
 
-def _habits(span: Habits) -> str:
+def _habits(span: Habits) -> list[str]:
     lines = [f"- {span.text(habit)}" for habit in span.found] or [span.empty_text]
-    return "\n".join([f"Standing habits, {span.title.lower()}:", *lines])
-
-
-def _count(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= _MOST_WORKERS):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 to {_MOST_WORKERS}")
-    return int(text)
+    return [f"Standing habits, {span.title.lower()}:", *lines]
 
 
 def _day(trend: Trend, day: date) -> list[object]:

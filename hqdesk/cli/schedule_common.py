@@ -6,22 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace
-from hqdesk.cli.output import table, warn
-from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.cli.output import listed, warn
+from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.core.errors import InputError
 from hqdesk.core.files import replacing
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import Timeline, day_text, local_time
+from hqdesk.reporting.tables import (
+    table,
+)
 from hqdesk.scheduling.files.workflow import check_target, read_schedule
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.risks import Risks
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
-from hqdesk.scheduling.text import risk_text
 from hqdesk.scheduling.violations import violation_text
 from hqdesk.scheduling.workflow import Started
 from hqdesk.storage.workspace import Workspace
-
-_MOST_LISTED = 20
 
 
 def add_schedule_file(parser: argparse.ArgumentParser) -> None:
@@ -38,11 +37,7 @@ def add_schedule_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--shift-sheet", type=Path, metavar="FILE", help="write the sheet for the shift, as .html"
     )
-    parser.add_argument(
-        "--stamps", choices=["start", "end"], help="which end of its period a row's time is"
-    )
-    add_time_options(parser)
-    add_table_options(parser, "SERIES")
+    add_file_options(parser, "SERIES")
 
 
 def read_file(workspace: Workspace, arguments: argparse.Namespace, progress: Progress) -> Started:
@@ -51,13 +46,8 @@ def read_file(workspace: Workspace, arguments: argparse.Namespace, progress: Pro
     if arguments.hydropeaking and not any(p.hydropeaking.given for p in workspace.cascade.plants):
         raise InputError("--hydropeaking needs targets, and no plant in cascade.toml has any")
     started = read_schedule(workspace, arguments.file, read_options(arguments), progress)
-    for note in started.notes:
-        warn(note)
+    warn(*started.notes)
     return replace(started, plan=started.plan.keeping_peaking(arguments.hydropeaking))
-
-
-def risks_text(risks: Risks, outcome: Outcome) -> str:
-    return risk_text(outcome, risks.stress(outcome))
 
 
 def write_shift_sheet(
@@ -96,9 +86,5 @@ def figures_table(outcomes: dict[str, Outcome]) -> str:
 
 def violations_text(outcome: Outcome) -> str:
     cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
-    lines = [
-        f"  {violation_text(each, cascade, timeline)}" for each in outcome.violations[:_MOST_LISTED]
-    ]
-    if (more := len(outcome.violations) - len(lines)) > 0:
-        lines.append(f"  and {more:,} more, which --json lists")
+    lines = listed(outcome.violations, lambda each: violation_text(each, cascade, timeline))
     return "\n".join(["Violations, the gravest first:", *lines]) if lines else "No limit is broken."

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hqdesk.cli.arguments import add_period
-from hqdesk.cli.reading import add_table_options, add_time_options
+from hqdesk.cli.reading import source_workspace
 from hqdesk.core.paths import demo_folder
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
@@ -18,27 +18,19 @@ def add_source(parser: argparse.ArgumentParser, holds: str) -> None:
     add_period(parser)
 
 
-def add_file_options(parser: argparse.ArgumentParser, role: str) -> None:
-    add_time_options(parser)
-    parser.add_argument(
-        "--stamps", choices=["start", "end"], help="which end of its period a mean's stamp is"
-    )
-    add_table_options(parser, role)
-
-
 def add_costs(parser: argparse.ArgumentParser, usual: str) -> None:
     for flag, what in (("--backup-cost", "backup"), ("--shortage-cost", "shortage")):
         text = f"of a MWh of {what} ({usual})"
         parser.add_argument(flag, type=float, metavar="PRICE", help=text)
 
 
-def workspace_of(source: Path | None, progress: Progress) -> Workspace | None:
-    """None for a file."""
-    if source is None:
+def workspace_of(arguments: argparse.Namespace, progress: Progress) -> Workspace | None:
+    """The demo if there is no SOURCE, and None for a file."""
+    if arguments.source is None:
         from hqdesk.demo.workflow import open_demo
 
         return open_demo(demo_folder(), progress)
-    return Workspace.open(source) if source.is_dir() else None
+    return source_workspace(arguments)
 
 
 def given_fields(arguments: argparse.Namespace, request: type) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from threading import Event
 
+from hqdesk.cli.arguments import whole
 from hqdesk.cli.output import Output, json_text
 from hqdesk.core.errors import InputError
 from hqdesk.core.paths import demo_folder
@@ -31,7 +32,8 @@ Press Ctrl+C to stop."""
 def configure(parser: argparse.ArgumentParser) -> None:
     text = "the demo's folder (default: the one that the window opens)"
     parser.add_argument("workspace", nargs="?", type=Path, metavar="WORKSPACE", help=text)
-    parser.add_argument("--port", type=_port, default=48400, help="48400 by default; 0 for any")
+    text = "48400 by default; 0 for any"
+    parser.add_argument("--port", type=whole(0, 65535), default=48400, help=text)
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
@@ -53,9 +55,3 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         serve_demo(workspace.cascade, meters, arguments.port, announce, Event())
     arguments.json = False  # its one object is already printed
     return Output("", {})
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
-    return int(text)

@@ -1,14 +1,19 @@
 """`undo`: take back an import."""
 
 import argparse
-from typing import Any
 
 from hqdesk.cli.arguments import add_workspace
-from hqdesk.cli.output import Output, table
+from hqdesk.cli.output import Output
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
-from hqdesk.core.timeline import iso_time
-from hqdesk.data.import_history import ImportRecord, imports, undo_import
+from hqdesk.data.import_history import imports, undo_import
+from hqdesk.data.results import (
+    record_fields,
+)
+from hqdesk.reporting.tables import (
+    sheet_rows,
+    table,
+)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Take back an import: the latest, or the one with that id."
@@ -23,11 +28,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
-    records = {record.id: _data(record, workspace) for record in imports(workspace)}
+    zone = workspace.cascade.zone
+    records = {record.id: record_fields(record, zone) for record in imports(workspace)}
     if arguments.list:
         listed = list(records.values())
-        rows = [list(listed[0]), *(list(one.values()) for one in listed)] if listed else []
-        text = table(rows) if rows else "There is no import to undo."
+        text = table(sheet_rows(listed)) if listed else "There is no import to undo."
         return Output(text, {"undone": None, "imports": listed})
     if arguments.id is None and not records:
         raise InputError(f"{workspace.folder} has no import to undo")
@@ -39,8 +44,3 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         f"and changed {undone['changed']:,}.",
         {"undone": undone, "imports": list(records.values())},
     )
-
-
-def _data(record: ImportRecord, workspace: Workspace) -> dict[str, Any]:
-    time = iso_time(record.time, workspace.cascade.zone)
-    return {"id": record.id, "time": time, "label": record.label} | vars(record.changes)

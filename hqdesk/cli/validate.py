@@ -1,15 +1,26 @@
 """`validate`: score the river model against the measurements."""
 
 import argparse
-import math
 
 from hqdesk.calibration.workflow import validate
 from hqdesk.cli.arguments import add_period, add_workspace
-from hqdesk.cli.output import Output, table
+from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
+from hqdesk.reporting.tables import (
+    Column,
+    paragraphs,
+    table_of,
+    with_ids,
+)
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Score the river model against the measurements. By default on the whole history."
+_COLUMNS = (
+    Column("id", "Plant"),
+    Column("power_error_percent", "Power", "{:.2f} %"),
+    Column("tailwater_error_cm", "Tailwater over 48 h", "{:.1f} cm"),
+    Column("level_error_cm", "Forebay over 24 h", "{:.1f} cm"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,23 +31,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     workspace = Workspace.open(arguments.workspace)
     scores = validate(workspace, arguments.first, arguments.last, progress)
-    rows = [["Plant", "Power", "Tailwater over 48 h", "Forebay over 24 h"]]
-    rows += [
-        [
-            plant_id,
-            _figure(plant.power_error_percent, "{:.2f} %"),
-            _figure(plant.tailwater_error_cm, "{:.1f} cm"),
-            _figure(plant.level_error_cm, "{:.1f} cm"),
-        ]
-        for plant_id, plant in scores.plants.items()
-    ]
-    rows.append(["Cascade", _figure(scores.power_error_percent, "{:.2f} %")])
-    data = {
-        "cascade": {"power_error_percent": scores.power_error_percent},
-        "plants": {plant_id: vars(plant) for plant_id, plant in scores.plants.items()},
+    plants = {
+        name: {
+            "power_error_percent": plant.power_error_percent,
+            "tailwater_error_cm": plant.tailwater_error_cm,
+            "level_error_cm": plant.level_error_cm,
+        }
+        for name, plant in scores.plants.items()
     }
-    return Output(f"{workspace.cascade.title}: mean errors of the model.\n\n{table(rows)}", data)
-
-
-def _figure(value: float, pattern: str) -> str:
-    return "-" if math.isnan(value) else pattern.format(value)
+    cascade = {"power_error_percent": scores.power_error_percent}
+    errors = table_of([*with_ids(plants), cascade | {"id": "Cascade"}], _COLUMNS)
+    text = paragraphs(f"{workspace.cascade.title}: mean errors of the model.", errors)
+    return Output(text, {"cascade": cascade, "plants": plants})

@@ -1,18 +1,20 @@
-"""A river's forecasts, and forecasts and their scores as the data of `--json`."""
+"""A river's forecasts, and forecasts and their scores as the fields of `--json`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from hqdesk.forecast.ahead import Forecast, scenarios
+from hqdesk.forecast.lagged import Orders
 from hqdesk.forecast.ranking import ModelRanking
 from hqdesk.forecast.record import InflowForecast
 from hqdesk.forecast.scoring import BANDS
+from hqdesk.reporting.tables import (
+    Fields,
+)
 from hqdesk.scheduling.forecast_inputs import ForecastInputs
 
 CASES = 50
-
-
 MOST_CASES = 10_000
 _PERCENTS = (2.5, 10, 25, 50, 75, 90, 97.5)
 
@@ -26,14 +28,14 @@ class RiverForecast:
 
     @property
     def forecasts(self) -> list[Forecast]:
-        return [outlook.forecast for outlook in self.plants.values()]
+        return [each.forecast for each in self.plants.values()]
 
     def forecast_inputs(self, cases: int = CASES) -> ForecastInputs:
         drawn = scenarios(self.forecasts, cases).swapaxes(0, 1)
         return ForecastInputs(
             "the inflow forecast",
             self.forecasts[0].first_day,
-            {name: outlook.forecast.expected_m3s for name, outlook in self.plants.items()},
+            {name: each.forecast.expected_m3s for name, each in self.plants.items()},
             dict(zip(self.plants, drawn, strict=True)),
         )
 
@@ -43,7 +45,7 @@ def figure_decimals(size: float) -> int:
     return sum(size < limit for limit in (100, 10, 1, 0.1, 0.01)) if size > 0 else 1
 
 
-def forecast_fields(found: Mapping[Any, InflowForecast], cases: int, seed: int) -> dict[str, Any]:
+def forecast_fields(found: Mapping[Any, InflowForecast], cases: int, seed: int) -> Fields:
     """`found` is by plant id, or has the key None for a file."""
     forecasts = [each.forecast for each in found.values()]
     drawn = scenarios(forecasts, cases, seed).swapaxes(0, 1)
@@ -62,7 +64,7 @@ def forecast_fields(found: Mapping[Any, InflowForecast], cases: int, seed: int) 
     return {"days": forecasts[0].days, "forecasts": entries}
 
 
-def ranking_fields(title: str, ranking: ModelRanking) -> dict[str, Any]:
+def ranking_fields(title: str, ranking: ModelRanking) -> Fields:
     weather = ranking.series.weather
     entries = [
         {
@@ -83,7 +85,7 @@ def ranking_fields(title: str, ranking: ModelRanking) -> dict[str, Any]:
         "weather": weather,
         "folds": [fold.name for fold in ranking.folds],
         "models": entries,
-        "orders": orders and {"chosen": orders.chosen._asdict(), "rmse": orders.rmse},
+        "orders": orders and {"chosen": _orders(orders.chosen), "rmse": orders.rmse},
         "leads": leads
         and {
             "rmse": leads.rmse,
@@ -95,3 +97,7 @@ def ranking_fields(title: str, ranking: ModelRanking) -> dict[str, Any]:
             },
         },
     }
+
+
+def _orders(days: Orders) -> Fields:
+    return {"flow": days.flow, "rain": days.rain, "temperature": days.temperature}

@@ -9,8 +9,8 @@ from typing import Any
 from hqdesk.core.files import replacing
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.formats.export import never_a_formula
+from hqdesk.reporting.tables import Rows as Rows
 
-Rows = Sequence[Sequence[str | float | None]]
 _LONGEST_TITLE, _WIDEST = 28, 60
 
 

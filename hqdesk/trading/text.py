@@ -7,6 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from hqdesk.core.timeline import day_text
+from hqdesk.reporting.tables import (
+    Column,
+    Fields,
+    paragraphs,
+    table,
+    table_of,
+    with_ids,
+)
 from hqdesk.trading.stages import TOLERANCE_MWH
 from hqdesk.trading.workflow import SellStudy
 
@@ -94,3 +102,48 @@ def cautions(study: SellStudy) -> list[str]:
     if (miss := policy.allocation.deviation_mwh) > TOLERANCE_MWH:
         found.append(f"The releases miss a day's target by {miss:.1f} MWh.")
     return found
+
+
+def sell_summary(study: SellStudy, fields: Fields) -> str:
+    question, decision = study.question, study.decision
+    policy = decision.with_option
+    columns = {
+        "Demand": decision.demand_mwh,
+        "Flexibility": decision.flexibility_mwh,
+        "Sell": policy.sales_mwh,
+        "Without option": decision.without_option.sales_mwh,
+        "Target": policy.allocation.target_mwh,
+        "Option value": policy.option_value,
+    }
+    days = [["Day", "Price", *columns, "Sale's chance"]]
+    for at, day in enumerate(question.dates):
+        amounts = (_number(values[at]) for values in columns.values())
+        chance = percent(policy.sale_chance[at]) if policy.sales_mwh[at] else ""
+        days.append([short_day(day), f"{decision.price[at]:.2f}", *amounts, chance])
+    days.append(["Total", "", *(_number(values.sum()) for values in columns.values())])
+    policies = {"With option": fields["with_option"], "Without": fields["without_option"]}
+    scores = table_of(with_ids(policies), _SCORES, transposed=True)
+    money = f", money in {question.currency}" if question.currency else ""
+    return paragraphs(
+        [heading(study), advice(study, _number)],
+        [f"Energy is in MWh{money}.", table(days)],
+        [scores, comparison(study, _number)],
+        question.notes,
+    )
+
+
+def _number(value: float) -> str:
+    return f"{round(value):,}" if abs(value) >= 10 or not value else f"{value:.1f}"
+
+
+_SCORES = (
+    Column("id", "On fresh inflows"),
+    Column("revenue", "Sales less purchases", _number),
+    Column("net_revenue", "With the water left", _number),
+    Column("worst_net_revenue", "The same, worst 5 %", _number),
+    Column("shortage_chance", "Chance of a shortage", percent),
+    Column("shortage_mwh", "Mean shortage, MWh", _number),
+    Column("achieved_reliability", "Weakest limit holds, unattended", percent),
+    Column("joint_reliability", "All limits hold, unattended", percent),
+    Column("operated_reliability", "All limits hold, adjusted daily", percent),
+)

@@ -12,10 +12,11 @@ import pytest
 from hqdesk import __version__
 from hqdesk.cli import COMMANDS, inspect, main
 from hqdesk.cli.failure import LOG_FILE
-from hqdesk.cli.output import Output, json_text, table
+from hqdesk.cli.output import Output, json_text
 from hqdesk.cli.progress_bar import progress_bar
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.paths import log_folder
+from hqdesk.reporting.tables import table
 
 
 @pytest.fixture

@@ -1,10 +1,8 @@
-"""A basin study's result as the data of `--json`, and the same as tables."""
-
-from dataclasses import asdict
-from typing import Any
+"""A basin study's result as the fields of `--json`, and the same as tables."""
 
 import numpy as np
 
+from hqdesk.reporting.tables import Fields, Rows, objects, sheet_rows, summary_rows
 from hqdesk.studies.basin.day import BasinDay
 from hqdesk.studies.basin.designs import term_name
 from hqdesk.studies.basin.factors import FACTORS
@@ -12,49 +10,40 @@ from hqdesk.studies.basin.screening import Screening
 from hqdesk.studies.basin.sizing import BasinSizing, DailyIndicators, reachable_volume, share_curve
 from hqdesk.studies.basin.text import sizing_notes
 from hqdesk.studies.basin.workflow import BasinResult
-from hqdesk.studies.export import Rows
 
 
-def basin_data(result: BasinResult) -> dict[str, Any]:
+def basin_fields(result: BasinResult) -> Fields:
     if isinstance(result, BasinDay):
         return _day(result)
     return _design(result) if isinstance(result, Screening) else _record(result)
 
 
-def basin_tables(data: dict[str, Any]) -> list[tuple[str, Rows]]:
+def basin_tables(fields: Fields) -> list[tuple[str, Rows]]:
     """Each list of objects is a table, and the rest is the summary."""
-    summary, tables = {}, []
-    for key, value in data.items():
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            rows = [_flat(each) for each in value]
-            tables.append((key, [list(rows[0]), *(list(row.values()) for row in rows)]))
-        else:
-            summary[key] = value
-    return [("summary", [["key", "value"], *map(list, _flat(summary).items())]), *tables]
+    lists = {key: value for key, value in fields.items() if isinstance(value, list) and value}
+    tables = {key: sheet_rows(value) for key, value in lists.items() if isinstance(value[0], dict)}
+    rest = {key: value for key, value in fields.items() if key not in tables}
+    return [("summary", summary_rows(rest)), *tables.items()]
 
 
-def _flat(fields: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in fields.items():
-        if isinstance(value, dict):
-            flat |= _flat(value, f"{prefix}{key}.")
-        else:
-            flat[prefix + key] = "; ".join(value) if isinstance(value, list) else value
-    return flat
-
-
-def _day(day: BasinDay) -> dict[str, Any]:
-    hours = day.drawn_hours()
+def _day(day: BasinDay) -> Fields:
+    hours, given = day.drawn_hours(), day.inputs
     return {
         "kind": "day",
-        "inputs": asdict(day.inputs),
+        "inputs": {
+            "min_flow_m3s": given.min_flow_m3s,
+            "natural_flow_m3s": given.natural_flow_m3s,
+            "gradient_m3s_per_min": given.gradient_m3s_per_min,
+            "peak_hours": given.peak_hours,
+            "peak_flow_m3s": given.peak_flow_m3s,
+        },
         "storage_m3": day.storage_m3,
         "max_release_m3s": day.max_release_m3s,
         "surge_ratio": day.surge_ratio,
         "surge_ratio_without": day.inputs.surge_ratio,
         "ramp_hours": day.ramp_hours,
         "notes": [day.warning] * bool(day.warning),
-        "hydrograph": _objects(
+        "hydrograph": objects(
             hour=hours,
             inflow_m3s=day.inflow_m3s(hours),
             release_m3s=day.release_m3s(hours),
@@ -63,7 +52,7 @@ def _day(day: BasinDay) -> dict[str, Any]:
     }
 
 
-def _design(found: Screening) -> dict[str, Any]:
+def _design(found: Screening) -> Fields:
     fit, keys = found.fit, [factor.key_with_unit for factor in FACTORS]
     return {
         "kind": "design",
@@ -90,7 +79,7 @@ def _design(found: Screening) -> dict[str, Any]:
         "formula": fit.formula("{:.0f}".format).replace("−", "-").replace("·", "*"),
         "error_percent": fit.error_percent,
         "range_error_percent": fit.checked_error_percent,
-        "runs": _objects(
+        "runs": objects(
             **dict(zip(keys, fit.settings.T, strict=True)),
             storage_m3=fit.storage_m3,
             max_release_m3s=fit.max_release_m3s,
@@ -100,7 +89,7 @@ def _design(found: Screening) -> dict[str, Any]:
     }
 
 
-def _record(sizing: BasinSizing) -> dict[str, Any]:
+def _record(sizing: BasinSizing) -> Fields:
     shares, volumes = share_curve(sizing.volume_m3)
     is_step = np.diff(volumes, append=np.inf) > 0
     return {
@@ -120,8 +109,8 @@ def _record(sizing: BasinSizing) -> dict[str, Any]:
             for name, each in sizing.alone_m3.items()
         },
         "notes": sizing_notes(sizing),
-        "curve": _objects(volume_m3=volumes[is_step], met_percent=shares[is_step]),
-        "days": _objects(
+        "curve": objects(volume_m3=volumes[is_step], met_percent=shares[is_step]),
+        "days": objects(
             day=[day.isoformat() for day in sizing.days],
             volume_m3=sizing.volume_m3,
             obstacle=[sizing.obstacle(day) or None for day in range(len(sizing.days))],
@@ -131,16 +120,11 @@ def _record(sizing: BasinSizing) -> dict[str, Any]:
     }
 
 
-def _swings(swings: DailyIndicators) -> list[dict[str, Any]]:
-    return _objects(
+def _swings(swings: DailyIndicators) -> list[Fields]:
+    return objects(
         min_flow_m3s=swings.min_flow_m3s,
         max_flow_m3s=swings.max_flow_m3s,
         surge_ratio=swings.surge_ratio,
         flow_change_m3s_per_h=swings.flow_change_m3s_per_h,
         met=np.where(np.isnan(swings.mean_flow_m3s), np.array(None), swings.met),
     )
-
-
-def _objects(**columns: Any) -> list[dict[str, Any]]:
-    lists = (each if isinstance(each, list) else each.tolist() for each in columns.values())
-    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -1,39 +1,34 @@
-"""A dam study as plain data in SI units: for scripts, and as tables for a workbook."""
-
-from typing import Any
+"""A dam study as the fields of `--json`, and the same as tables."""
 
 from hqdesk.core.arrays import Floats
+from hqdesk.reporting.tables import Fields, Rows, sheet_rows, summary_rows
 from hqdesk.studies.dam.design import Dam
 from hqdesk.studies.dam.indicators import Scores
 from hqdesk.studies.dam.policy import corners
 from hqdesk.studies.dam.search import Search, Trial
 from hqdesk.studies.dam.study import DamAlternative
 from hqdesk.studies.dam.workflow import DamStudy
-from hqdesk.studies.export import Rows
-
-_SIZING = (
-    "mean_flow_m3s",
-    "firm_flow_m3s",
-    "flood_flow_m3s",
-    "target_mw",
-    "storage_m3",
-    "head_m",
-    "min_outlets",
-    "max_outlets",
-    "outlet_diameter_m",
-    "surface_km2",
-)
-_LAYOUT = ("dead_m", "active_m", "crest_m", "outlets")
 
 
-def study_data(study: DamStudy) -> dict[str, Any]:
-    comparison = study.comparison
+def dam_fields(study: DamStudy) -> Fields:
+    comparison, size = study.comparison, study.comparison.sizing
     return {
         "title": study.title,
         "simulated_data": study.simulated,
         **_period(study, slice(None)),
         "notes": study.notes,
-        "sizing": {key: getattr(comparison.sizing, key) for key in _SIZING},
+        "sizing": {
+            "mean_flow_m3s": size.mean_flow_m3s,
+            "firm_flow_m3s": size.firm_flow_m3s,
+            "flood_flow_m3s": size.flood_flow_m3s,
+            "target_mw": size.target_mw,
+            "storage_m3": size.storage_m3,
+            "head_m": size.head_m,
+            "min_outlets": size.min_outlets,
+            "max_outlets": size.max_outlets,
+            "outlet_diameter_m": size.outlet_diameter_m,
+            "surface_km2": size.surface_km2,
+        },
         "low_pulse_below_m3s": comparison.site.low_flow_m3s,
         "high_pulse_above_m3s": comparison.site.high_flow_m3s,
         "alternatives": [_alternative(*each) for each in comparison.alternatives.items()],
@@ -41,18 +36,17 @@ def study_data(study: DamStudy) -> dict[str, Any]:
     }
 
 
-def study_tables(study: DamStudy) -> list[tuple[str, Rows]]:
-    """Their headers are the keys of `study_data`."""
-    data = study_data(study)
-    alternatives, search = data.pop("alternatives"), data.pop("search")
-    tables: list[tuple[str, Rows]] = [
-        ("Summary", [["key", "value"], *_flat(data).items()]),
-        ("Alternatives", _rows(alternatives)),
+def dam_tables(fields: Fields) -> list[tuple[str, Rows]]:
+    """Their headers are the keys of `dam_fields`."""
+    rest = {key: value for key, value in fields.items() if key not in ("alternatives", "search")}
+    tables = [
+        ("Summary", summary_rows(rest, spread=True)),
+        ("Alternatives", sheet_rows(fields["alternatives"], spread=True)),
     ]
-    if search:
+    if search := fields["search"]:
         named = [{"policy": n, **each} for n, each in enumerate(search["front"], 1)]
         named.append({"policy": "standard", **search["standard"]})
-        tables.append(("Policies", _rows(named)))
+        tables.append(("Policies", sheet_rows(named, spread=True)))
     return tables
 
 
@@ -61,7 +55,7 @@ def _period(study: DamStudy, part: slice) -> dict[str, str]:
     return {"from": first.isoformat(), "to": last.isoformat()}
 
 
-def _alternative(name: str, found: DamAlternative) -> dict[str, Any]:
+def _alternative(name: str, found: DamAlternative) -> Fields:
     dam, filling = found.dam, found.filling
     days = filling and {
         "shortest": filling.shortest_days,
@@ -70,7 +64,10 @@ def _alternative(name: str, found: DamAlternative) -> dict[str, Any]:
     }
     return {
         "name": name,
-        **{key: dam and getattr(dam.layout, key) for key in _LAYOUT},
+        "dead_m": dam and dam.layout.dead_m,
+        "active_m": dam and dam.layout.active_m,
+        "crest_m": dam and dam.layout.crest_m,
+        "outlets": dam and dam.layout.outlets,
         "active_storage_m3": dam and dam.active_storage_m3,
         "filling_days": days,
         "curve": _curve(dam, found.policy) if dam and found.policy is not None else None,
@@ -78,7 +75,7 @@ def _alternative(name: str, found: DamAlternative) -> dict[str, Any]:
     }
 
 
-def _search(study: DamStudy, search: Search) -> dict[str, Any]:
+def _search(study: DamStudy, search: Search) -> Fields:
     generations, population, _ = search.evolution.costs.shape
     count, unbeaten = search.searched_days, search.still_unbeaten
     return {
@@ -98,7 +95,7 @@ def _search(study: DamStudy, search: Search) -> dict[str, Any]:
     }
 
 
-def _policy(dam: Dam, trial: Trial, place: int) -> dict[str, Any]:
+def _policy(dam: Dam, trial: Trial, place: int) -> Fields:
     return {
         "curve": _curve(dam, trial.policies[place : place + 1]),
         "searched": _indicators(trial.searched, place),
@@ -113,18 +110,3 @@ def _curve(dam: Dam, policy: Floats) -> dict[str, list[float]]:
 
 def _indicators(found: Scores, place: int) -> dict[str, float]:
     return {key: float(values[place]) for key, values in found.items()}
-
-
-def _flat(value: Any, name: str = "") -> dict[str, Any]:
-    if isinstance(value, list | tuple):
-        value = dict(enumerate(value, 1))
-    if not isinstance(value, dict):
-        return {} if value is None else {name: value}
-    parts = (_flat(each, f"{name}.{key}".lstrip(".")) for key, each in value.items())
-    return {key: each for part in parts for key, each in part.items()}
-
-
-def _rows(entries: list[dict[str, Any]]) -> Rows:
-    flat = [_flat(entry) for entry in entries]
-    keys = max((list(entry) for entry in flat), key=len)
-    return [keys, *([entry.get(key) for key in keys] for entry in flat)]

@@ -18,7 +18,6 @@ from hqdesk.studies.dam.settings import DamSettings
 from hqdesk.studies.dam.site import YEAR_DAYS
 from hqdesk.studies.dam.sizing import USUAL_HEAD_M
 from hqdesk.studies.dam.study import DamComparison, Record, compare
-from hqdesk.studies.runs import find_run, open_run, save_run
 
 STUDY = "dam"
 _PLANT_EFFICIENCY = 0.9
@@ -70,16 +69,6 @@ def searched_study(study: DamStudy, settings: DamSettings, progress: Progress = 
     dam, site = study.comparison.dam(settings.search_dam), study.comparison.site
     search = search_policies(dam, site, settings, progress) if settings.generations else None
     return replace(study, settings=settings, search=search)
-
-
-def save_study(
-    workspace: Workspace, name: str, source: FlowSource, study: DamStudy, summary: str
-) -> None:
-    save_run(workspace, STUDY, name, run_inputs(source, study.settings), study, summary)
-
-
-def open_study(workspace: Workspace, name: str) -> DamStudy:
-    return open_run(workspace, find_run(workspace, STUDY, name), DamStudy)[1]
 
 
 def run_inputs(source: FlowSource, settings: DamSettings) -> dict[str, Any]:
