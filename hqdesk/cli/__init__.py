@@ -9,9 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from hqdesk.cli.failure import record_failure
-from hqdesk.cli.output import Output, json_text
-from hqdesk.cli.progress_bar import progress_bar
+from hqdesk.cli.output import Output, json_text, progress_bar, record_failure
 from hqdesk.core.blas import use_one_thread
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import SILENT

@@ -7,7 +7,7 @@ from typing import Any
 from hqdesk.api import River, inner
 from hqdesk.cli.arguments import day, whole
 from hqdesk.cli.output import Output, warn
-from hqdesk.cli.reading import add_file_options, read_options
+from hqdesk.cli.reading import add_file_options, read_options, source_workspace
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.data.daily_record import DailyRecord, record_of_file, record_of_workspace
@@ -38,9 +38,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
-    workspace = Workspace.open(arguments.source) if arguments.source.is_dir() else None
-    if workspace is None and (arguments.plant or arguments.natural):
-        raise InputError("--plant and --natural are for a workspace; --map names a file's column")
+    workspace = source_workspace(arguments)
+    if workspace is None and arguments.natural:
+        raise InputError("--natural needs a workspace; --map names a file's column")
     if arguments.evaluate and (arguments.day or arguments.scenarios):
         raise InputError("--day and --scenarios do not go with --evaluate")
     if not arguments.evaluate and {*arguments.model} - {DEFAULT.name}:

@@ -10,11 +10,24 @@ from hqdesk.cli.reading import add_table_options, read_options
 from hqdesk.core.progress import Progress
 from hqdesk.formats.plant_table import read_plant_table
 from hqdesk.reporting.tables import (
-    table,
+    Column,
+    paragraphs,
+    table_of,
+    with_ids,
 )
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Make a workspace from a table with a row for each plant."
+_COLUMNS = (
+    Column("id", "id"),
+    Column("name", "name"),
+    Column("flows_to", "flows to"),
+    Column("units", "units"),
+    Column("capacity_mw", "MW", "{:,.1f}"),
+    Column("max_turbine_flow_m3s", "m3/s", "{:,.1f}"),
+    Column("min_level_m", "lowest, m", "{:.2f}"),
+    Column("max_level_m", "highest, m", "{:.2f}"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,24 +55,21 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     )
     workspace = Workspace.create(arguments.workspace, replace(cascade, step_minutes=arguments.step))
     warn(*notes)
-    rows: list[list[object]] = [["id", "name", "flows to", "units", "MW", "m3/s", "level, m"]]
-    plants = {}
-    for plant in cascade.plants:
-        low, high = plant.reservoir.min_level_m, plant.reservoir.max_level_m
-        sizes = f"{plant.capacity_mw:,.1f}", f"{plant.max_turbine_flow_m3s:,.1f}"
-        levels = f"{low:.2f} to {high:.2f}"
-        rows.append([plant.id, plant.label, plant.flows_to, len(plant.units), *sizes, levels])
-        plants[plant.id] = {
+    plants = {
+        plant.id: {
             "name": plant.label,
             "flows_to": plant.flows_to,
             "units": len(plant.units),
             "capacity_mw": plant.capacity_mw,
             "max_turbine_flow_m3s": plant.max_turbine_flow_m3s,
-            "min_level_m": low,
-            "max_level_m": high,
+            "min_level_m": plant.reservoir.min_level_m,
+            "max_level_m": plant.reservoir.max_level_m,
             "strategic": plant.strategic,
         }
+        for plant in cascade.plants
+    }
+    done = f"Made the workspace {workspace.folder}. Next, import its measurements."
     return Output(
-        f"{table(rows)}\n\nMade the workspace {workspace.folder}. Next, import its measurements.",
+        paragraphs(table_of(with_ids(plants), _COLUMNS), done),
         {"workspace": workspace.folder, "name": cascade.name, "plants": plants, "notes": notes},
     )

@@ -1,17 +1,26 @@
-"""What a command hands back, and how it is written."""
+"""What a command returns, and how results, warnings, progress and failures are written."""
 
 import codecs
 import json
 import math
+import shutil
 import sys
+import traceback
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TextIO
 
+from hqdesk.core.paths import log_folder
+from hqdesk.core.progress import Progress
+from hqdesk.version import VERSION
+
+LOG_FILE = "hqdesk-cli.log"
 _MOST_LISTED = 20
+_CELLS = 20
 _ASCII = {"→": "->", "–": "-", "—": "-", "−": "-", "≤": "<=", "≥": ">=", "±": "+/-", "°": "deg"}
 
 
@@ -69,6 +78,43 @@ def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
         for letter in error.object[error.start : error.end]
     )
     return "".join(text or "?" for text in nearest), error.end
+
+
+def record_failure(error: Exception, words: Sequence[str]) -> str:
+    """Add the traceback to the log, and return a plain line that points to it."""
+    cause = f"unexpected failure: {str(error) or type(error).__name__}"
+    path = log_folder() / LOG_FILE
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
+            log.write(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {VERSION} {list(words)}\n")
+            traceback.print_exception(error, file=log)
+    except OSError:
+        return f"{cause}. The log {path} could not be written."
+    return f"{cause}. Details are in {path}"
+
+
+@contextmanager
+def progress_bar(stream: TextIO) -> Iterator[Progress]:
+    """One line that is redrawn and at last wiped. A file or a pipe gets nothing."""
+    if not stream.isatty():
+        yield Progress()
+        return
+    width = min(shutil.get_terminal_size().columns, 80) - 1
+    shown = ""
+
+    def draw(share: float, text: str) -> None:
+        nonlocal shown
+        line = f"[{'#' * round(share * _CELLS):-<{_CELLS}}] {share:4.0%} {text}"[:width]
+        if line != shown:
+            shown = line
+            print(f"\r{line:{width}}", end="", file=stream, flush=True)
+
+    try:
+        yield Progress(draw)
+    finally:
+        if shown:
+            print(f"\r{'':{width}}\r", end="", file=stream, flush=True)
 
 
 codecs.register_error("hqdesk.plain", _nearest_ascii)

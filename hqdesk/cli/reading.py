@@ -59,7 +59,8 @@ def source_workspace(arguments: argparse.Namespace) -> Workspace | None:
     if arguments.source.is_dir():
         return Workspace.open(arguments.source)
     if getattr(arguments, "plant", None):
-        raise InputError(f"--plant needs a workspace, and {arguments.source} is not one")
+        problem = f"--plant needs a workspace, and {arguments.source} is not one"
+        raise InputError(f"{problem}; --map names a file's column")
     return None
 
 

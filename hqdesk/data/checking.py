@@ -66,7 +66,7 @@ def check_history(
     findings = (
         check_river(cascade, series, timeline, progress.part(0.2, 1)) if timeline.steps > 1 else []
     )
-    return Checked(days, coverage, findings, marks(workspace))
+    return Checked(days, coverage, findings, stored_marks(workspace.documents))
 
 
 def finding_samples(workspace: Workspace, finding: Finding) -> dict[str, Samples]:
@@ -76,10 +76,6 @@ def finding_samples(workspace: Workspace, finding: Finding) -> dict[str, Samples
     names = [finding.series, f"{plant}.{against.get(quantity, quantity)}".lstrip(".")]
     margin = max(DAY, (finding.end - finding.start) // 10)
     return workspace.history.read(names, finding.start - margin, finding.end + margin)
-
-
-def marks(workspace: Workspace) -> list[Mark]:
-    return stored_marks(workspace.documents)
 
 
 def mark(workspace: Workspace, findings: Iterable[Finding]) -> None:

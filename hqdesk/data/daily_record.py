@@ -1,6 +1,5 @@
 """A river's daily flow and weather, from a file or from a workspace."""
 
-import re
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from pathlib import Path
@@ -14,12 +13,21 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import LEAST_COVER, Samples
 from hqdesk.core.timeline import DAY, HOUR, Timeline, day_start, local_time
-from hqdesk.formats.conversion import is_unit_of
-from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
-from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.formats.possible import possible_samples
-from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.options import NO_OPTIONS, ReadOptions
+from hqdesk.formats.roles import (
+    column_roles,
+    in_unit_of,
+    named,
+    no_flow_column,
+    only_one,
+    possible_samples,
+    read_roles,
+    reading_notes,
+    require_values,
+    without_unit,
+)
+from hqdesk.formats.series_file import SeriesFile
 from hqdesk.formats.units import find_unit
 from hqdesk.network.series import PLANT_QUANTITIES, RIVER_QUANTITIES, watched_series
 from hqdesk.simulation.river import RiverModel
@@ -87,22 +95,14 @@ def record_of_file(
     path: str | Path, options: ReadOptions = NO_OPTIONS, progress: Progress = SILENT
 ) -> DailyRecord:
     """Columns are told by name and unit, or by `options.map`: flow, rain or temperature."""
-    try:
-        return _record_in(read_series_file(path, UTC, options, progress))
-    except Ambiguous as question:
-        if question.option != "stamps":
-            raise
-    # The answer moves a day's mean by one step at most, which is not worth a question.
-    file = read_series_file(path, UTC, replace(options, stamps="start"), progress)
-    file.table.note("a stamp was taken to start its period (--stamps)")
-    return _record_in(file)
+    return read_roles(path, UTC, options, _record_in, progress)
 
 
 def record_of_workspace(
     workspace: Workspace, plant_id: str, natural: bool = False, progress: Progress = SILENT
 ) -> DailyRecord:
     """A plant's local inflow or, if `natural`, that of it and all the plants above it together."""
-    plant_row(workspace, plant_id)
+    workspace.plant_row(plant_id)
     return record_of_plant(workspace, daily_inflows(workspace, progress), plant_id, natural)
 
 
@@ -110,19 +110,12 @@ def record_of_plant(
     workspace: Workspace, inflows: DailyInflows, plant_id: str, natural: bool = False
 ) -> DailyRecord:
     """The same, from inflows that are already read."""
-    cascade, row = workspace.cascade, plant_row(workspace, plant_id)
+    cascade, row = workspace.cascade, workspace.plant_row(plant_id)
     rows = cascade.topology.upstream(row) if natural else [row]
     kind = "natural" if natural else "local"
     title = f"{cascade.plants[row].label}, {kind} inflow, {cascade.title}"
     flow = inflows.local_m3s[rows].sum(0)
     return _trimmed(title, inflows.first_day, flow, inflows.rain_mm, inflows.temperature_c)
-
-
-def plant_row(workspace: Workspace, plant_id: str) -> int:
-    ids = workspace.cascade.ids
-    if plant_id not in ids:
-        raise InputError(f"The river has no plant {plant_id!r}; it has {', '.join(ids)}.")
-    return ids.index(plant_id)
 
 
 def daily_inflows(workspace: Workspace, progress: Progress = SILENT) -> DailyInflows:
@@ -150,7 +143,7 @@ def _read_inflows(workspace: Workspace, river: RiverModel, progress: Progress) -
     steady = [[plant.reservoir.max_level_m] for plant in cascade.plants]
     records = replace(records, forebay_m=np.where(unmeasured, steady, records.forebay_m))
     progress.report(0.9, "Reading the history")
-    edges = _day_edges(first, last, cascade.zone)
+    edges = day_edges(first, last, cascade.zone)
     local = [_by_day(row, hours, edges) for row in measured_local_inflow_m3s(river, records)]
     weather = load_series(workspace, hours, _WEATHER)
     rain, temperature = (_daily_means(weather.get(name), edges) for name in _WEATHER)
@@ -164,15 +157,14 @@ def _record_in(file: SeriesFile) -> DailyRecord:
         for role, source in sources.items()
     }
     flow = series["flow"]
-    if not len(flow):
-        raise InputError(f"{name}: the column {sources['flow'].name!r} has no values")
+    require_values(file, sources["flow"], flow)
     first, last = (
         local_time(instant, file.zone).date()
         for instant in (flow.times[0] - flow.spans_s[0], flow.times[-1])
     )
     if last.year - first.year > _MOST_YEARS:
         raise InputError(f"{name}: the dates run from {first.year} to {last.year}; check them")
-    edges = _day_edges(first, last, file.zone)
+    edges = day_edges(first, last, file.zone)
     flow_m3s, rain, temperature = (_daily_means(series.get(role), edges) for role in _ROLES)
     if flow_m3s is None:
         raise InputError(f"{name}: {sources['flow'].name!r} covers no whole day")
@@ -181,55 +173,32 @@ def _record_in(file: SeriesFile) -> DailyRecord:
         file.table.note(f"read {used} (--map)")
     record = _trimmed(Path(name).name, first, flow_m3s, rain, temperature)
     step_days = max(round(float(np.median(flow.spans_s)) / DAY), 1)
-    # Whole dates mean the same in every zone.
-    idle = ("the stamps name no zone", "a date was taken") if flow.spans_s.min() >= DAY else ()
-    notes = tuple(note for note in file.table.notes if not note.startswith(idle))
-    return replace(record, step_days=step_days, notes=notes)
+    return replace(record, step_days=step_days, notes=reading_notes(file, flow))
 
 
 def _sources(file: SeriesFile) -> dict[str, Source]:
     """The column of each role that the file has. There is always one for the flow."""
-    name, sources, options = file.table.source, file.layout.sources, file.options
-    known = [text for source in sources for text in (source.name, source.heading.text)]
-    require_known("--map", options.map, known)
-    require_known("--unit", options.unit, [*known, *_ROLES])
     found, free = {}, []
-    for source in sources:
-        role = given_for(options.map, source.name, source.heading.text)
-        if role is None and (find_unit(file.unit_of(source)) or not file.holds_text(source)):
-            free.append(source)
-        elif role in _ROLES:
+    for source, role in column_roles(file, _ROLES):
+        if role:
             found[role] = source
-        elif role:
-            raise Ambiguous(f"{name}: a column cannot be {role!r}", "map", [*_ROLES], source.name)
+        elif find_unit(file.unit_of(source)) or not file.holds_text(source):
+            free.append(source)
     for role in (*_WEATHER, "flow"):
-        if role in found:
-            continue
         taken = {source.name for source in found.values()}
-        fitting = _candidates(file, [s for s in free if s.name not in taken], role)
-        if len(fitting) > 1 and role == "flow":
-            cause = f"{name}: {', '.join(repr(s.name) for s in fitting[:6])} could each be the flow"
-            raise Ambiguous(cause, "map", [role], fitting[0].name)
-        if fitting:
-            found[role] = fitting[0]
+        left = [source for source in free if source.name not in taken]
+        if role not in found and (fitting := _candidates(file, left, role)):
+            found[role] = only_one(file, fitting, role) if role == "flow" else fitting[0]
     if "flow" not in found:
-        raise InputError(
-            f"{name}: found no column of flow. Give its unit in the header, as in "
-            '"flow [m3/s]", or name it with --map COLUMN=flow'
-        )
+        raise no_flow_column(file, "flow")
     return found
 
 
 def _candidates(file: SeriesFile, sources: list[Source], role: str) -> list[Source]:
-    units = [find_unit(file.unit_of(source)) for source in sources]
-    pairs = list(zip(sources, units, strict=True))
-    in_unit = [source for source, unit in pairs if unit and is_unit_of(unit, _ROLES[role])]
-    for group in (in_unit, [source for source, unit in pairs if unit is None]):
-        for pattern in _NAMES[role]:
-            if named := [source for source in group if re.search(pattern, key(source.name))]:
-                return named
+    in_unit = in_unit_of(file, sources, _ROLES[role])
+    by_name = named(in_unit, _NAMES[role]) or named(without_unit(file, sources), _NAMES[role])
     # A length may be a level, and mm/d may be evaporation, so rain needs its name.
-    return [] if role == "rain" else in_unit
+    return by_name if by_name or role == "rain" else in_unit
 
 
 def _trimmed(
@@ -246,7 +215,8 @@ def _trimmed(
     return DailyRecord(title, first + timedelta(days=int(known[0])), flow[kept], rain, temperature)
 
 
-def _day_edges(first: date, last: date, zone: tzinfo) -> Ints:
+def day_edges(first: date, last: date, zone: tzinfo) -> Ints:
+    """The start of each local day, and then the end of the last."""
     days = map(date.fromordinal, range(first.toordinal(), last.toordinal() + 2))
     return np.array([int(datetime.combine(day, time(), zone).timestamp()) for day in days])
 

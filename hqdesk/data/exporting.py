@@ -26,29 +26,24 @@ class ExportSummary:
     """The number of values of each series written."""
 
 
-def export_csv(
+def export_stream(
     workspace: Workspace,
     stream: TextIO,
     first: date | None = None,
     last: date | None = None,
     progress: Progress = SILENT,
+    *,
+    as_pi: bool = False,
 ) -> ExportSummary:
-    """Write what is stamped after the start of the local day `first`, up to the end of `last`."""
-    series, units = _stored(workspace, first, last)
-    rows = write_measurements(stream, series, units, workspace.cascade.zone, progress)
-    return ExportSummary(rows, {name: len(samples) for name, samples in series.items()})
+    """Write what is stamped after the start of the local day `first`, up to the end of `last`.
 
-
-def export_pi(
-    workspace: Workspace,
-    stream: TextIO,
-    first: date | None = None,
-    last: date | None = None,
-    progress: Progress = SILENT,
-) -> ExportSummary:
-    """The same as PI-XML, in which a row is an event."""
+    As CSV, or as PI-XML, in which a row is an event.
+    """
     series, units = _stored(workspace, first, last)
     counts = {name: len(samples) for name, samples in series.items()}
+    if not as_pi:
+        rows = write_measurements(stream, series, units, workspace.cascade.zone, progress)
+        return ExportSummary(rows, counts)
     if sum(counts.values()) > limits.MOST_XML_VALUES:
         problem = f"more than {limits.MOST_XML_VALUES:,} values are too many for one XML file"
         raise InputError(f"{problem}; export a shorter period, or CSV")
@@ -90,5 +85,5 @@ def export_file(
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a file; name one such as measurements.csv")
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        export = export_pi if path.suffix.lower() == ".xml" else export_csv
-        return export(workspace, stream, first, last, progress)
+        as_pi = path.suffix.lower() == ".xml"
+        return export_stream(workspace, stream, first, last, progress, as_pi=as_pi)

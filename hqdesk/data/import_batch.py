@@ -20,7 +20,7 @@ from hqdesk.formats.matching import SeriesNames
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.pi_reading import PiFile
 from hqdesk.formats.proposals import plant_named_by, propose
-from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.series_file import SeriesFile, column_names, read_series_file
 from hqdesk.formats.units import find_unit
 from hqdesk.storage.compact import CompactSeries
 from hqdesk.storage.workspace import Workspace
@@ -66,10 +66,6 @@ class FileSummary:
     zone: tzinfo
     columns: list[ImportedColumn] = field(default_factory=list)
     """Where each column goes, if the file was read for a river."""
-
-
-def column_names(file: SeriesFile) -> set[str]:
-    return {name for source in file.layout.sources for name in (source.name, source.heading.text)}
 
 
 def summary_of(name: str, unit: str, samples: Samples) -> SeriesSummary:

@@ -11,11 +11,11 @@ import numpy as np
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import Samples
-from hqdesk.data.import_batch import Batch, FileSummary, column_names, summary_of
+from hqdesk.data.import_batch import Batch, FileSummary, summary_of
 from hqdesk.data.import_memory import Memory
 from hqdesk.formats.headers import require_known
 from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.series_file import SeriesFile, column_names, read_series_file
 from hqdesk.formats.zones import parse_zone
 from hqdesk.storage.history import Changes
 from hqdesk.storage.workspace import Workspace

@@ -8,7 +8,6 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.data.daily_record import (
     daily_inflows,
-    plant_row,
     record_of_plant,
 )
 from hqdesk.forecast.ahead import MOST_DAYS, scenarios
@@ -29,7 +28,7 @@ def forecast_river(
 ) -> RiverForecast:
     """All from the same day. It fails only if no plant can be forecast."""
     for name in plant_ids:
-        plant_row(workspace, name)
+        workspace.plant_row(name)
     inflows, progress = daily_inflows(workspace, progress.part(0, 0.4)), progress.part(0.4, 1)
     first_day = first_day or inflows.first_day + timedelta(inflows.local_m3s.shape[1])
     plants, failures = {}, []

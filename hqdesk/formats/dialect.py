@@ -1,4 +1,4 @@
-"""Delimited text to rows of cells."""
+"""Delimited text to rows and columns of cells."""
 
 import csv
 import io
@@ -11,6 +11,7 @@ from hqdesk.core.errors import InputError
 
 _SAMPLE_CHARACTERS = 1 << 17
 _SLICE_CHARACTERS = 1 << 20
+_MANY_CELLS = 500_000
 _LONGEST_TIDY_CELL = 1000
 _QUOTED_WHOLE = re.compile(r'"((?:[^"]|"")*)"[\s,;]*')
 
@@ -90,3 +91,19 @@ def _lines(text: str) -> Iterator[str]:
 def _swallows_rows(cells: list[str], separator: str, width: int) -> bool:
     """Whether a cell of several lines holds what looks like a whole row."""
     return any(cell.partition("\n")[2].count(separator) >= max(width - 1, 1) for cell in cells)
+
+
+def split_cells(text: str) -> list[str]:
+    """From a column's text, with a line a cell. In a long one, equal cells are one object."""
+    if len(text) < _MANY_CELLS or text.count("\n") < _MANY_CELLS:
+        return text.split("\n")
+    cells: list[str] = []
+    known: dict[str, str] = {}
+    start = 0
+    while start <= len(text):
+        stop = text.find("\n", start + _SLICE_CHARACTERS)
+        stop = len(text) if stop < 0 else stop
+        part = text[start:stop].split("\n")
+        cells += map(known.setdefault, part, part)
+        start = stop + 1
+    return cells

@@ -28,3 +28,7 @@ def read_series_file(
     encoding = options.encoding or declared_encoding(content[0])
     text = decode(content.pop(), str(path), encoding, notes)
     return read_pi(text, str(path), notes, options, progress)
+
+
+def column_names(file: SeriesFile) -> set[str]:
+    return {name for source in file.layout.sources for name in (source.name, source.heading.text)}

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hqdesk.core.arrays import Ints
-from hqdesk.formats.cells import split_cells
+from hqdesk.formats.dialect import split_cells
 from hqdesk.formats.zones import OFFSETS_H
 
 ABSENT = -(10**9)

@@ -14,9 +14,8 @@ from hqdesk.core.arrays import Ints
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.formats import limits
-from hqdesk.formats.cells import split_cells
 from hqdesk.formats.decoding import decode
-from hqdesk.formats.dialect import find_separator, split_rows, tidy_columns
+from hqdesk.formats.dialect import find_separator, split_cells, split_rows, tidy_columns
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.formats.workbook import sheet_rows
 

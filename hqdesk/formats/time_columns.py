@@ -10,7 +10,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Ints
 from hqdesk.core.errors import InputError
-from hqdesk.formats.cells import split_cells
+from hqdesk.formats.dialect import split_cells
 from hqdesk.formats.headers import Header, Heading, is_summary, key
 from hqdesk.formats.numbers import is_number
 from hqdesk.formats.stamp_forms import is_stamp

@@ -1,6 +1,5 @@
 """One series of a file, for the season policy and the backup rule."""
 
-import re
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from pathlib import Path
@@ -11,13 +10,20 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, HOUR, local_time
-from hqdesk.data.import_batch import column_names
 from hqdesk.formats.conversion import is_unit_of, unit_given
-from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
 from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.formats.possible import possible_samples
-from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.roles import (
+    column_roles,
+    named,
+    only_one,
+    possible_samples,
+    read_roles,
+    reading_notes,
+    require_values,
+    without_unit,
+)
+from hqdesk.formats.series_file import SeriesFile
 from hqdesk.formats.units import find_unit, units_of
 from hqdesk.network.series import PLANT_QUANTITIES
 
@@ -72,15 +78,7 @@ def read_role(
     path: str | Path, role: SeriesRole, options: ReadOptions, progress: Progress
 ) -> SourceSeries:
     """The column is told by its name and unit, or by `options.map`."""
-    try:
-        return _series_in(read_series_file(path, UTC, options, progress), role)
-    except Ambiguous as question:
-        if question.option != "stamps":
-            raise
-    # Either answer shifts the whole series alike, which changes no comparison.
-    file = read_series_file(path, UTC, replace(options, stamps="start"), progress)
-    file.table.note("a stamp was taken to start its period (--stamps)")
-    return _series_in(file, role)
+    return read_roles(path, UTC, options, lambda file: _series_in(file, role), progress)
 
 
 def _series_in(file: SeriesFile, role: SeriesRole) -> SourceSeries:
@@ -92,16 +90,12 @@ def _series_in(file: SeriesFile, role: SeriesRole) -> SourceSeries:
         choices = [unit for kind in zip(*units, strict=True) for unit in kind]
         raise Ambiguous(f"{name}: {source.name!r} {problem}", "unit", choices, source.name)
     samples, unit = possible_samples(file, source, role.name, PLANT_QUANTITIES[quantity], HOUR)
-    if not len(samples):
-        raise InputError(f"{name}: the column {source.name!r} has no values")
+    require_values(file, source, samples)
     if np.ptp(samples.times) > _MOST_YEARS * 365 * DAY:
         raise InputError(f"{name}: the dates span more than {_MOST_YEARS} years; check them")
     if len(file.layout.sources) > 1:
         file.table.note(f"read {source.name!r} as the {role.name} (--map)")
-    # Whole dates mean the same in every zone.
-    idle = ("the stamps name no zone", "a date was taken") if samples.spans_s.min() >= DAY else ()
-    notes = tuple(note for note in file.table.notes if not note.startswith(idle))
-    return SourceSeries(Path(name).name, samples, unit, file.zone, notes)
+    return SourceSeries(Path(name).name, samples, unit, file.zone, reading_notes(file, samples))
 
 
 def _quantity(file: SeriesFile, source: Source, role: SeriesRole) -> str | None:
@@ -113,31 +107,17 @@ def _quantity(file: SeriesFile, source: Source, role: SeriesRole) -> str | None:
 
 
 def _column(file: SeriesFile, role: SeriesRole) -> Source:
-    name, options = file.table.source, file.options
-    require_known("--map", options.map, column_names(file))
-    require_known("--unit", options.unit, {*column_names(file), role.name})
-    free = []
-    for source in file.layout.sources:
-        given = given_for(options.map, source.name, source.heading.text)
-        if given == role.name:
-            return source
+    name, free = file.table.source, []
+    for source, given in column_roles(file, [role.name]):
         if given:
-            raise Ambiguous(
-                f"{name}: a column cannot be {given!r}", "map", [role.name], source.name
-            )
-        if given is None and not file.holds_text(source):
+            return source
+        if not file.holds_text(source):
             free.append(source)
-    unitless = [source for source in free if not find_unit(file.unit_of(source))]
+    unitless = without_unit(file, free)
     if len(free) > 1 and not unitless and not any(_quantity(file, each, role) for each in free):
         units = " or ".join(PLANT_QUANTITIES[each].unit for each in role.quantities)
         raise InputError(f"{name}: no column has a unit of {role.name}, such as {units}")
     fitting = [source for source in free if _quantity(file, source, role)] or unitless or free
-    named = ([s for s in fitting if re.search(pattern, key(s.name))] for pattern in role.patterns)
-    fitting = next(filter(None, named), fitting)
     if not fitting:
         raise InputError(f"{name}: no column holds numbers")
-    if len(fitting) > 1:
-        names = ", ".join(repr(source.name) for source in fitting[:6])
-        cause = f"{name}: {names} could each be the {role.name}"
-        raise Ambiguous(cause, "map", [role.name], fitting[0].name)
-    return fitting[0]
+    return only_one(file, named(fitting, role.patterns) or fitting, role.name)

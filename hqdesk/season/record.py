@@ -1,6 +1,6 @@
 """A reservoir's weekly inflow, with what else its season policy needs, from a file or a river."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -11,7 +11,6 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.samples import LEAST_COVER
 from hqdesk.core.timeline import DAY, HOUR, Timeline, day_start
-from hqdesk.data.daily_record import plant_row
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
@@ -126,7 +125,7 @@ def record_of_workspace(
 ) -> WeeklyRecord:
     """All that reached a reservoir, from its outflow and the change in its level."""
     cascade = workspace.cascade
-    row = plant_row(workspace, plant_id or season_plants(cascade)[0].id)
+    row = workspace.plant_row(plant_id or season_plants(cascade)[0].id)
     plant, (first, last) = cascade.plants[row], measured_period(workspace, first, last)
     progress.report(0, "Reading the history")
     monday = _monday(first)
@@ -171,13 +170,12 @@ def record_of_workspace(
 
 
 def plant_records(workspace: Workspace, plant: Plant, hours: Timeline) -> Records:
-    """Of one plant and the prices. Years of the whole river would take much memory."""
-    alone = replace(workspace.cascade, plants=(replace(plant, flows_to=None),))
+    """Of one plant and the prices."""
     quantities = ("outflow", "turbine_flow", "spill", "forebay", "power")
     names = ["price", *(f"{plant.id}.{quantity}" for quantity in quantities)]
     if f"{plant.id}.power" not in workspace.history.units():
         names += [f"{plant.id}.{unit.id}.power" for unit in plant.units]
-    return load_records(replace(workspace, cascade=alone), hours, names)
+    return load_records(workspace.of_plant(plant), hours, names)
 
 
 def _monday(day: date) -> date:

@@ -4,13 +4,13 @@ A row for each sample would make years of history slow to import and many times 
 """
 
 import sqlite3
+import zlib
 from collections.abc import Iterable
 
 import numpy as np
 
 from hqdesk.core.errors import InputError
 from hqdesk.core.samples import Samples
-from hqdesk.storage.packing import pack, unpack
 
 _BLOCK_S = 1 << 20
 
@@ -79,3 +79,20 @@ def _cut(samples: Samples) -> Iterable[tuple[int, int, int, bytes]]:
 
 def ends(samples: Samples) -> tuple[int, int]:
     return int(samples.times[0] - samples.spans_s[0]), int(samples.times[-1])
+
+
+def pack(samples: Samples) -> bytes:
+    """Differences between stamps, then spans, then values, each of 8 bytes little-endian."""
+    table = np.empty((3, len(samples)), "<i8")
+    table[0], table[1] = samples.times, samples.spans_s
+    table[0, 1:] -= samples.times[:-1]
+    table[2].view("<f8")[:] = samples.values
+    return zlib.compress(table.tobytes(), 1)
+
+
+def unpack(blob: bytes) -> Samples:
+    """Raises `zlib.error` for anything that `pack` did not make."""
+    if not isinstance(blob, bytes):
+        raise zlib.error("not packed samples")
+    differences, spans, values = np.frombuffer(zlib.decompress(blob), "<i8").reshape(3, -1)
+    return Samples(np.cumsum(differences), spans, values.view("<f8"))

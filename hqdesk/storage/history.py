@@ -14,7 +14,6 @@ from hqdesk.core.schema import stored
 from hqdesk.storage import blocks, revisions, undo
 from hqdesk.storage.database import Database
 from hqdesk.storage.errors import Damaged
-from hqdesk.storage.packing import unpack
 
 _SAME_VALUE = 1e-9  # relative: a round trip through other units is not a change
 
@@ -158,7 +157,7 @@ class History:
             rows = connection.execute("SELECT first, last, samples FROM blocks")
             for done, (first, last, blob) in enumerate(rows):
                 progress.report(done / count, "Checking the measurements")
-                if blocks.ends(unpack(blob)) != (first, last):
+                if blocks.ends(blocks.unpack(blob)) != (first, last):
                     raise Damaged(self.database.path)
             undo.verify(connection)
 

@@ -17,7 +17,7 @@ from hqdesk.core.arrays import Bools
 from hqdesk.core.errors import InputError
 from hqdesk.core.samples import Samples
 from hqdesk.core.schema import stored
-from hqdesk.storage.packing import pack, unpack
+from hqdesk.storage.blocks import pack, unpack
 from hqdesk.storage.tables import has_table
 
 MOST_WRITES = 30
@@ -118,7 +118,10 @@ def record(
     write = connection.execute(query, (int(time.time()), label, *counts)).lastrowid
     connection.executemany(
         "INSERT INTO undo_series VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        ((write, *vars(trace).values()) for trace in traces),
+        (
+            (write, t.name, t.unit, t.first, t.last, t.claimed, t.altered, t.displaced)
+            for t in traces
+        ),
     )
     sizes = connection.execute(
         "SELECT write, sum(length(claimed) + length(altered) + length(displaced)) "

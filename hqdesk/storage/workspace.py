@@ -1,7 +1,7 @@
 """One river's folder: its description in `cascade.toml` and its SQLite file."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +11,7 @@ from hqdesk.core.files import replace_text
 from hqdesk.core.timeline import local_time
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.file import cascade_text
+from hqdesk.network.plant import Plant
 from hqdesk.storage import migration, revisions
 from hqdesk.storage.database import Database
 from hqdesk.storage.documents import Documents
@@ -82,6 +83,17 @@ class Workspace:
             return migration.described_river(self.folder, text) == self.cascade
         except InputError:
             return False
+
+    def plant_row(self, plant_id: str) -> int:
+        """Raises `InputError` for an id that the river does not have."""
+        ids = self.cascade.ids
+        if plant_id not in ids:
+            raise InputError(f"The river has no plant {plant_id!r}; it has {', '.join(ids)}.")
+        return ids.index(plant_id)
+
+    def of_plant(self, plant: Plant) -> "Workspace":
+        """As if the river had only this plant. Years of the whole river would take much memory."""
+        return replace(self, cascade=replace(self.cascade, plants=(replace(plant, flows_to=None),)))
 
     @property
     def history(self) -> History:

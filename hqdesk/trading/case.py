@@ -24,9 +24,15 @@ from hqdesk.network.validation import Part
 from hqdesk.simulation.limits import unit_duties
 from hqdesk.simulation.model import Curve, PlantModel, PowerModel, TailwaterModel
 from hqdesk.simulation.river import RiverModel
-from hqdesk.trading import assumed
 from hqdesk.trading.from_model import daily_system, hours_ahead
-from hqdesk.trading.question import Question, SellRequest
+from hqdesk.trading.question import (
+    USUAL_CORRELATION,
+    USUAL_PERSISTENCE,
+    USUAL_SPREAD,
+    Question,
+    SellRequest,
+    assumed_cases_m3s,
+)
 from hqdesk.trading.system import System
 
 _Number = Annotated[float, Strict(), Ge(-1e9), Le(1e9)]
@@ -49,9 +55,9 @@ class CaseOutlook(Part):
     price: tuple[_Number, ...] = ()
     demand_mw: tuple[_Amount, ...] = ()
     currency: str = ""
-    inflow_spread: Annotated[_Amount, Le(2)] = assumed.USUAL_SPREAD
-    inflow_persistence: Annotated[_Amount, Le(0.99)] = assumed.USUAL_PERSISTENCE
-    inflow_correlation: Annotated[_Amount, Le(1)] = assumed.USUAL_CORRELATION
+    inflow_spread: Annotated[_Amount, Le(2)] = USUAL_SPREAD
+    inflow_persistence: Annotated[_Amount, Le(0.99)] = USUAL_PERSISTENCE
+    inflow_correlation: Annotated[_Amount, Le(1)] = USUAL_CORRELATION
     assumed: tuple[str, ...] = ()
 
 
@@ -99,7 +105,7 @@ def described_question(
         cascade.title,
         first_day,
         System(stations, system.hours),
-        assumed.assumed_cases_m3s(expected, 2 * request.cases, request.seed, *spread),
+        assumed_cases_m3s(expected, 2 * request.cases, request.seed, *spread),
         price,
         demand,
         outlook.currency,

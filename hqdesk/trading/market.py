@@ -1,9 +1,8 @@
 """Daily prices and demand, from a table or from stored series."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from datetime import date, datetime, time, timedelta, tzinfo
+from dataclasses import dataclass, field
+from datetime import date, timedelta, tzinfo
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,13 +12,12 @@ from hqdesk.core.arrays import Floats, finite_mean
 from hqdesk.core.errors import InputError
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, Timeline
-from hqdesk.formats.conversion import is_unit_of
-from hqdesk.formats.headers import given_for, key
+from hqdesk.data.daily_record import day_edges
+from hqdesk.formats.headers import given_for
 from hqdesk.formats.layout import Source
-from hqdesk.formats.options import Ambiguous, ReadOptions
-from hqdesk.formats.possible import possible_samples
-from hqdesk.formats.series_file import SeriesFile, read_series_file
-from hqdesk.formats.units import find_unit
+from hqdesk.formats.options import ReadOptions
+from hqdesk.formats.roles import in_unit_of, named, only_one, possible_samples, read_roles
+from hqdesk.formats.series_file import SeriesFile
 from hqdesk.network.series import PLANT_QUANTITIES, RIVER_QUANTITIES
 
 WEEKS_BACK = 5
@@ -45,16 +43,7 @@ def market_of_file(
     path: Path, options: ReadOptions, first_day: date, days: int, zone: tzinfo
 ) -> Market:
     """Columns are told by name and unit, or by `options.map`: price or demand."""
-    file = read_series_file(path, zone, options)
-    if options.stamps is None:
-        try:
-            return _market_in(file, first_day, days, zone)
-        except Ambiguous as question:
-            if question.option != "stamps":
-                raise
-        # The answer moves a day's mean by one step at most, which is not worth a question.
-        file = read_series_file(path, zone, replace(options, stamps="start"))
-    return _market_in(file, first_day, days, zone)
+    return read_roles(path, zone, options, lambda file: _market_in(file, first_day, days, zone))
 
 
 def daily_values(
@@ -62,8 +51,7 @@ def daily_values(
 ) -> tuple[Floats | None, int]:
     """Each day's mean, and the number of days that took it from an earlier week."""
     back = 7 * WEEKS_BACK
-    dates = (first_day + timedelta(days=day) for day in range(-back, days + 1))
-    edges = [int(datetime.combine(day, time(), zone).timestamp()) for day in dates]
+    edges = day_edges(first_day - timedelta(back), first_day + timedelta(days - 1), zone).tolist()
     near = samples.between(edges[0], edges[-1] + 32 * DAY)
     means = np.array([near.step_means(Timeline(a, b - a, 1))[0] for a, b in pairwise(edges)])
     if np.isnan(means).all():
@@ -112,15 +100,10 @@ def _column(file: SeriesFile, role: str) -> Source | None:
     if chosen := [source for source, given in mapped if given == role]:
         return chosen[0]
     free = [source for source, given in mapped if given is None]
-    fitting = [source for source in free if re.search(_NAMES[role], key(source.name))]
+    fitting = named(free, [_NAMES[role]])
     if role == "price":  # a power may be anything, but a price shows by its unit
-        units = ((source, find_unit(file.unit_of(source))) for source in free)
-        priced = [source for source, unit in units if unit and is_unit_of(unit, ROLES[role])]
-        fitting = [source for source in priced if source in fitting] or priced or fitting
+        priced = in_unit_of(file, free, ROLES[role])
+        fitting = named(priced, [_NAMES[role]]) or priced or fitting
     # A lone column of text is read all the same, so that it is refused and not passed over.
     fitting = [source for source in fitting if not file.holds_text(source)] or fitting[:1]
-    if len(fitting) > 1:
-        names = ", ".join(repr(source.name) for source in fitting[:6])
-        cause = f"{file.table.source}: {names} could each be the {role}"
-        raise Ambiguous(cause, "map", [role], fitting[0].name)
-    return fitting[0] if fitting else None
+    return only_one(file, fitting, role) if fitting else None

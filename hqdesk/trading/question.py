@@ -10,13 +10,15 @@ import numpy as np
 from hqdesk.core.arrays import Floats, finite_mean
 from hqdesk.core.errors import InputError
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
-from hqdesk.trading.assumed import USUAL_SPREAD, assumed_cases_m3s
 from hqdesk.trading.decision import RiskPreferences
 from hqdesk.trading.system import System
 
 MOST_DAYS = 14
 CASES = 2000
 """To plan on. As many others are drawn to try the plans on."""
+USUAL_SPREAD = 0.25
+USUAL_PERSISTENCE = 0.9
+USUAL_CORRELATION = 0.7
 _FEWEST_DISTINCT = 20
 _LATEST_DAYS = 5
 
@@ -89,3 +91,24 @@ def lasting_cases(
         f"{100 * USUAL_SPREAD:g} %, for want of a forecast. {failure}"
     )
     return assumed_cases_m3s(expected, 2 * request.cases, request.seed), note
+
+
+def assumed_cases_m3s(
+    expected_m3s: Floats,
+    cases: int,
+    seed: int,
+    spread: float = USUAL_SPREAD,
+    persistence: float = USUAL_PERSISTENCE,
+    correlation: float = USUAL_CORRELATION,
+) -> Floats:
+    """Lognormal inflows (cases, plants, days) whose mean is the expected one.
+
+    The error of the logarithm starts from none, keeps `persistence` of itself from day to day, and
+    tends to the standard deviation `spread`. `correlation` is between any two plants.
+    """
+    plants, days = expected_m3s.shape
+    draws = np.random.default_rng(seed).standard_normal((cases, plants + 1, days))
+    shocks = np.sqrt(correlation) * draws[:, :1] + np.sqrt(1 - correlation) * draws[:, 1:]
+    apart = np.arange(days) - np.arange(days)[:, None]
+    carried = spread * np.sqrt(1 - persistence**2) * np.triu(persistence ** np.abs(apart))
+    return expected_m3s * np.exp(shocks @ carried - (carried**2).sum(0) / 2)

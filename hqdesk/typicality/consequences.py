@@ -125,10 +125,10 @@ def consequences(
     margins, buffers, volumes = [], [], []
     for done, plant in enumerate(cascade.plants):
         progress.report(done / len(cascade.plants), f"Consequences at {plant.label}")
-        alone = replace(cascade, plants=(replace(plant, flows_to=None),))
-        records = load_records(replace(workspace, cascade=alone), longer, watched_series(alone))
+        alone = workspace.of_plant(plant)
+        records = load_records(alone, longer, watched_series(alone.cascade))
         hours = hindsight_buffers_h(
-            alone, _held(records, end), turbines_only=settings.turbines_only
+            alone.cascade, _held(records, end), turbines_only=settings.turbines_only
         )
         buffers.append(_daily(_least, clock, begun, hours[0, inside], clock_h))
         flows = records.spill_m3s[0, inside], records.outflow_m3s[0, inside]

@@ -66,9 +66,8 @@ def headed_reason(survey: Survey, event: Event, unit: Callable[[str], SeriesUnit
     key = event.keys[0]
     if not event.is_episode:
         return survey.headed_reason(key, event.row, unit)
-    plant = survey.cascade.plants[survey.cascade.ids.index(key[0])]
     text = episode_text(survey.series[key], event.row, NOUNS[key[1]], unit(key[1]))
-    return f"{plant.label}: {text}"
+    return f"{survey.plant_label(key)}: {text}"
 
 
 def _episode(survey: Survey, verdicts: Verdicts, episode: Episode, key: Key | None) -> Event:

@@ -1,6 +1,5 @@
 """A workspace's series as days laid over the local clock."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from hqdesk.core.arrays import Floats, runs
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, HOUR, local_time
-from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 from hqdesk.network.series import PLANT_QUANTITIES
 from hqdesk.simulation.limits import seasonal_limits
@@ -84,7 +82,7 @@ def _own_end_h(clock: DayClock, values: Floats, until_h: int) -> int:
 
 def _scales(workspace: Workspace, clock: DayClock, plant: Plant) -> dict[str, SeriesScale]:
     noons = clock.timeline.start + 12 * HOUR + DAY * np.arange(clock.count)
-    limits = seasonal_limits(_alone(workspace, plant), noons)[:, 0]
+    limits = seasonal_limits(workspace.of_plant(plant).cascade, noons)[:, 0]
     levels, outflows = limits[:2], np.where(limits[2:] > 0, limits[2:], -np.inf)
     pool, flow = plant.reservoir, plant.max_turbine_flow_m3s
 
@@ -99,10 +97,6 @@ def _scales(workspace: Workspace, clock: DayClock, plant: Plant) -> dict[str, Se
         "spill": up_to(flow, np.inf),
         "power": up_to(plant.capacity_mw, plant.capacity_mw),
     }
-
-
-def _alone(workspace: Workspace, plant: Plant) -> Cascade:
-    return replace(workspace.cascade, plants=(replace(plant, flows_to=None),))
 
 
 def _possible_level(plant: Plant, quantity: str, level: Floats) -> Floats:
@@ -136,6 +130,5 @@ def _derived(workspace: Workspace, clock: DayClock, plant: Plant, quantity: str)
     names += [
         f"{plant.id}.{u.id}.{each}" for u in plant.units for each in ("turbine_flow", "power")
     ]
-    alone = replace(workspace, cascade=_alone(workspace, plant))
-    records = load_records(alone, clock.timeline, names)
+    records = load_records(workspace.of_plant(plant), clock.timeline, names)
     return (records.power_mw if quantity == "power" else getattr(records, f"{quantity}_m3s"))[0]

@@ -19,8 +19,6 @@ from hqdesk.typicality.reasons import SeriesUnit, odd_traits, reasons, side_text
 
 SUMMARIZED = ("outflow", "forebay")
 """The quantities of each plant that the whole river's verdict rests on."""
-
-
 NOUNS = {
     "outflow": "Outflow",
     "forebay": "Level",
@@ -29,19 +27,13 @@ NOUNS = {
     "tailwater": "Tailwater",
     "power": "Power",
 }
-
-
 Key = tuple[str, str]
 """A plant's id and a quantity."""
-
-
 _METRIC = {
     "m3/s": SeriesUnit("m³/s", 1, 0),
     "m": SeriesUnit("m", 1, 2),
     "MW": SeriesUnit("MW", 1, 1),
 }
-
-
 _TOO_EARLY = f"The day has only begun. It is judged from {LEAST_HOURS:02d}:00 on."
 
 
@@ -81,10 +73,12 @@ class Survey:
     def too_early(self, row: int) -> bool:
         return self.day(row) > self.latest and self.until_h < LEAST_HOURS
 
+    def plant_label(self, key: Key) -> str:
+        return self.cascade.plants[self.cascade.ids.index(key[0])].label
+
     def name(self, key: Key) -> str:
         """For instance "McNary level"."""
-        plant = self.cascade.plants[self.cascade.ids.index(key[0])]
-        return f"{plant.label} {NOUNS[key[1]].lower()}"
+        return f"{self.plant_label(key)} {NOUNS[key[1]].lower()}"
 
     def reasons(
         self, key: Key, row: int, unit: Callable[[str], SeriesUnit] = metric_unit
@@ -97,8 +91,8 @@ class Survey:
         self, key: Key, row: int, unit: Callable[[str], SeriesUnit] = metric_unit
     ) -> str:
         """The plant, and its oddest trait even if that is not enough for a flag of its own."""
-        plant = self.cascade.plants[self.cascade.ids.index(key[0])]
-        return f"{plant.label}: {odd_traits(self.series[key], row, NOUNS[key[1]], unit(key[1]))[0]}"
+        traits = odd_traits(self.series[key], row, NOUNS[key[1]], unit(key[1]))
+        return f"{self.plant_label(key)}: {traits[0]}"
 
     def having(self, status: Status, row: int) -> list[Key]:
         """The summarized series with that status, the oddest first. Not those never measured."""

@@ -11,9 +11,7 @@ import pytest
 
 from hqdesk import __version__
 from hqdesk.cli import COMMANDS, inspect, main
-from hqdesk.cli.failure import LOG_FILE
-from hqdesk.cli.output import Output, json_text
-from hqdesk.cli.progress_bar import progress_bar
+from hqdesk.cli.output import LOG_FILE, Output, json_text, progress_bar
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.paths import log_folder
 from hqdesk.reporting.tables import table

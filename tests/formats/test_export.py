@@ -11,7 +11,7 @@ from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import Progress
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import Timeline
-from hqdesk.data.exporting import export_csv, export_file
+from hqdesk.data.exporting import export_file, export_stream
 from hqdesk.data.importing import import_files
 
 AUTUMN = 1635627600  # the start of 31 October 2021 in Helsinki, a day of 25 hours
@@ -27,7 +27,7 @@ def with_power(river, timeline=None):
 
 def exported(river, *days):
     stream = io.StringIO()
-    export_csv(river, stream, *days)
+    export_stream(river, stream, *days)
     return stream.getvalue()
 
 

@@ -6,7 +6,8 @@ from datetime import datetime, time
 import pytest
 
 from hqdesk.core.errors import InputError
-from hqdesk.formats import cells, limits
+from hqdesk.formats import dialect as cells
+from hqdesk.formats import limits
 from hqdesk.formats.options import Ambiguous
 
 HEADER = "hour_ending,UP.outflow [m3/s],UP.forebay [m]"

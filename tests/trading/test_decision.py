@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from hqdesk.core.errors import Cancelled
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.trading.assumed import assumed_cases_m3s
 from hqdesk.trading.decision import RiskPreferences, decide
+from hqdesk.trading.question import assumed_cases_m3s
 from hqdesk.trading.trial import live_through
 from tests.trading.systems import certain, station, system
 

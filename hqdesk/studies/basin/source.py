@@ -1,7 +1,5 @@
 """The outflow to size a basin on, from a workspace's plant or from a file."""
 
-import re
-from dataclasses import replace
 from datetime import UTC, date, timedelta, tzinfo
 from pathlib import Path
 from typing import cast
@@ -12,14 +10,19 @@ import numpy as np
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import HOUR, Timeline, day_text, local_time
-from hqdesk.data.daily_record import plant_row
-from hqdesk.formats.conversion import is_unit_of
-from hqdesk.formats.headers import given_for, key, require_known
 from hqdesk.formats.layout import Source
-from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
-from hqdesk.formats.possible import possible_samples
+from hqdesk.formats.options import NO_OPTIONS, ReadOptions
+from hqdesk.formats.roles import (
+    column_roles,
+    in_unit_of,
+    named,
+    no_flow_column,
+    only_one,
+    possible_samples,
+    require_values,
+    without_unit,
+)
 from hqdesk.formats.series_file import SeriesFile, read_series_file
-from hqdesk.formats.units import find_unit
 from hqdesk.formats.zones import parse_zone
 from hqdesk.network.series import PLANT_QUANTITIES, river_series
 from hqdesk.storage.measurements import load_records, measured_period
@@ -39,10 +42,10 @@ def plant_record(
 ) -> FlowRecord:
     """Without `first`, the year that ends with `last`, or with the plant's own history."""
     cascade = workspace.cascade
-    plant = cascade.plants[plant_row(workspace, plant_id)]
+    plant = cascade.plants[workspace.plant_row(plant_id)]
     measured_period(workspace)
-    alone = replace(cascade, plants=(replace(plant, flows_to=None),))
-    names = [name for name in river_series(alone) if name.startswith(f"{plant.id}.")]
+    alone = workspace.of_plant(plant)
+    names = [name for name in river_series(alone.cascade) if name.startswith(f"{plant.id}.")]
     extents = workspace.history.extents()
     flows = [extents[name] for name in names if name in extents and name.endswith("flow")]
     if not flows:
@@ -51,7 +54,7 @@ def plant_record(
     timeline = _period(plant.label, span, first, last, cascade.zone, cascade.step_s)
     margin = timeline.steps_in(24)  # for the screening
     wider = timeline.part(-margin, timeline.steps + margin)
-    flow = load_records(replace(workspace, cascade=alone), wider, names).outflow_m3s[0]
+    flow = load_records(alone, wider, names).outflow_m3s[0]
     title = f"{plant.label}, {cascade.title}"
     return FlowRecord(title, timeline, cascade.zone, flow[margin - 1 : -margin])
 
@@ -68,8 +71,7 @@ def file_record(
     file = read_series_file(path, zone or UTC, options, progress)
     name, source = Path(path).name, _source(file)
     samples = possible_samples(file, source, OUTFLOW, _QUANTITY, HOUR)[0]
-    if not len(samples):
-        raise InputError(f"{path}: the column {source.name!r} has no values")
+    require_values(file, source, samples)
     span_s = float(np.median(samples.spans_s))
     if span_s > HOUR:
         raise InputError(
@@ -119,28 +121,14 @@ def _period(
 
 
 def _source(file: SeriesFile) -> Source:
-    name, options = file.table.source, file.options
-    known = [text for each in file.layout.sources for text in (each.name, each.heading.text)]
-    require_known("--map", options.map, known)
-    require_known("--unit", options.unit, [*known, OUTFLOW])
     free = []
-    for source in file.layout.sources:
-        role = given_for(options.map, source.name, source.heading.text)
-        if role == OUTFLOW:
-            return source
+    for source, role in column_roles(file, [OUTFLOW]):
         if role:
-            raise Ambiguous(f"{name}: a column cannot be {role!r}", "map", [OUTFLOW], source.name)
-        unit = find_unit(file.unit_of(source))
-        if role is None and not file.holds_text(source):
-            free += [(source, unit)] if unit is None or is_unit_of(unit, _QUANTITY) else []
-    named = ([s for s, _ in free if re.search(pattern, key(s.name))] for pattern in _NAMES)
-    fitting = next(filter(None, named), [s for s, unit in free if unit or len(free) == 1])
-    if not fitting:
-        raise InputError(
-            f"{name}: found no column of flow. Give its unit in the header, as in "
-            f'"outflow [m3/s]", or name it with --map COLUMN={OUTFLOW}'
-        )
-    if len(fitting) > 1:
-        cause = f"{name}: {', '.join(repr(s.name) for s in fitting[:6])} could each be the outflow"
-        raise Ambiguous(cause, "map", [OUTFLOW, ""], fitting[0].name)
-    return fitting[0]
+            return source
+        could_be_flow = without_unit(file, [source]) or in_unit_of(file, [source], _QUANTITY)
+        if could_be_flow and not file.holds_text(source):
+            free.append(source)
+    flows = free if len(free) == 1 else in_unit_of(file, free, _QUANTITY)
+    if not (fitting := named(free, _NAMES) or flows):
+        raise no_flow_column(file, OUTFLOW)
+    return only_one(file, fitting, OUTFLOW, "")

@@ -9,7 +9,6 @@ from typing import Any
 
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.data.daily_record import plant_row
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.network.peaking_targets import PeakingTargets
 from hqdesk.network.validation import FieldError
@@ -53,7 +52,7 @@ def size_on_record(
         record = file_record(request.file, request.options, *period, zone, progress.part(0, 0.1))
     elif workspace is not None and request.plant is not None:
         record = plant_record(workspace, request.plant, *period)
-        own = workspace.cascade.plants[plant_row(workspace, request.plant)].hydropeaking
+        own = workspace.cascade.plants[workspace.plant_row(request.plant)].hydropeaking
     else:
         raise InputError("A plant's record needs the workspace that it is in.")
     notes = [_LEVELS] * (flow_targets(own) != own)

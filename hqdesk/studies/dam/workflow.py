@@ -9,7 +9,7 @@ import numpy as np
 
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.schema import stored
-from hqdesk.data.daily_record import DailyRecord, plant_row, record_of_file, record_of_workspace
+from hqdesk.data.daily_record import DailyRecord, record_of_file, record_of_workspace
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.simulation.turbines import MW_PER_M3S_M
 from hqdesk.storage.workspace import Workspace
@@ -90,7 +90,7 @@ def _read(source: FlowSource, progress: Progress) -> tuple[DailyRecord, float, b
         return record_of_file(source.path, source.options, progress), USUAL_HEAD_M, False
     assert source.workspace is not None
     cascade = source.workspace.cascade
-    plant = cascade.plants[plant_row(source.workspace, source.plant or cascade.ids[0])]
+    plant = cascade.plants[source.workspace.plant_row(source.plant or cascade.ids[0])]
     head_m = plant.capacity_mw / (_PLANT_EFFICIENCY * MW_PER_M3S_M * plant.max_turbine_flow_m3s)
     daily = record_of_workspace(source.workspace, plant.id, natural=True, progress=progress)
     return daily, float(np.clip(head_m, *_USUAL_HEADS_M)), cascade.simulated
