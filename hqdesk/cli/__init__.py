@@ -68,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (KeyboardInterrupt, Cancelled):
         return _fail("stopped", 1)
     except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain when it flushes at exit.
+        # The reader has left, as `head` does. Python would report an error when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:

@@ -30,7 +30,7 @@ def whole(least: int, most: int) -> Callable[[str], int]:
     return parse
 
 
-def kept_name(text: str) -> str:
+def stored_name(text: str) -> str:
     """An argument type: a name to store. A script in another encoding gives one that cannot be."""
     if text.encode(errors="replace").decode() != text:
         raise argparse.ArgumentTypeError(f"{text!a} is not in this system's encoding")

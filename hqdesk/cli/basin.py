@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from hqdesk.cli.arguments import add_period
-from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output
 from hqdesk.cli.reading import add_file_options, read_options, source_workspace
+from hqdesk.cli.saved_runs import add_run_options, run_store
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
@@ -62,12 +62,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     source = arguments.source
     workspace = source and source_workspace(arguments)
-    keeper = checked_keeper(arguments, workspace)
+    store = run_store(arguments, workspace)
     request = RecordRequest()
     result: BasinResult
-    if keeper and arguments.open is not None:
+    if store and arguments.open is not None:
         _allow(arguments, [], "a saved run")
-        result = open_run(keeper, find_run(keeper, STUDY, arguments.open), BasinResult)[1]
+        result = open_run(store, find_run(store, STUDY, arguments.open), BasinResult)[1]
     elif source:
         request = _request(arguments, workspace)
         result = size_on_record(workspace, request, progress)
@@ -75,9 +75,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         result = _ideal(arguments)
     data = basin_fields(result)
     text = basin_summary(result, data)
-    if keeper and arguments.save is not None:
+    if store and arguments.save is not None:
         inputs = run_inputs(result, request)
-        save_run(keeper, STUDY, arguments.save, inputs, result, text.partition("\n")[0])
+        save_run(store, STUDY, arguments.save, inputs, result, text.partition("\n")[0])
     if arguments.export:
         write_tables(arguments.export, basin_tables(data))
     return Output(text, data)

@@ -1,4 +1,4 @@
-"""`check`: list doubtful data."""
+"""`check`: list suspect data."""
 
 import argparse
 from collections import Counter
@@ -19,7 +19,7 @@ from hqdesk.reporting.tables import (
 )
 from hqdesk.storage.workspace import Workspace
 
-HELP = "List doubtful data. By default in the whole history."
+HELP = "List suspect data. By default in the whole history."
 _SHOWN_OF_A_KIND = 8
 _COLUMNS = (
     Column("series", "Series"),
@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
 
 def _summary(title: str, findings: list[Fields]) -> str:
     if not findings:
-        return f"{title}: nothing doubtful."
+        return f"{title}: nothing suspect."
     counts: Counter[str] = Counter()
     shown = []
     for each in findings:

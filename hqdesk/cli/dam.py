@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from hqdesk.cli.kept_runs import add_run_options, checked_keeper
 from hqdesk.cli.output import Output
 from hqdesk.cli.reading import add_file_options, read_options, source_workspace
+from hqdesk.cli.saved_runs import add_run_options, run_store
 from hqdesk.core.progress import Progress
 from hqdesk.studies.dam.design import REPORT_LAYOUTS, DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
@@ -70,14 +70,14 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
         source = FlowSource(workspace=workspace, plant=arguments.plant)
     else:
         source = FlowSource(arguments.source, read_options(arguments))
-    keeper = checked_keeper(arguments, workspace)
-    if keeper and arguments.open is not None:
-        study = open_run(keeper, find_run(keeper, STUDY, arguments.open), DamStudy)[1]
+    store = run_store(arguments, workspace)
+    if store and arguments.open is not None:
+        study = open_run(store, find_run(store, STUDY, arguments.open), DamStudy)[1]
     else:
         study = dam_study(source, _settings(arguments), progress)
-    if keeper and arguments.save is not None:
+    if store and arguments.save is not None:
         inputs = run_inputs(source, study.settings)
-        save_run(keeper, STUDY, arguments.save, inputs, study, headline(study))
+        save_run(store, STUDY, arguments.save, inputs, study, headline(study))
     fields = dam_fields(study)
     if arguments.export:
         write_tables(arguments.export, dam_tables(fields))

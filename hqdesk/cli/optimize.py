@@ -7,7 +7,7 @@ from typing import Any
 
 from hqdesk.api import River, inner
 from hqdesk.cli import schedule_common as common
-from hqdesk.cli.arguments import kept_name
+from hqdesk.cli.arguments import stored_name
 from hqdesk.cli.output import Output
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the same production with least water (default), the load, or most revenue",
     )
     parser.add_argument("--out", type=Path, metavar="FILE", help="write it as .csv or .xlsx")
-    parser.add_argument("--save", type=kept_name, metavar="NAME", help="keep it in the workspace")
+    parser.add_argument("--save", type=stored_name, metavar="NAME", help="keep it in the workspace")
     parser.add_argument(
         "--ending",
         choices=[each.value for each in TerminalCondition],

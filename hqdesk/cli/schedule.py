@@ -96,6 +96,8 @@ def _moment(text: str) -> datetime:
     try:
         moment = datetime.fromisoformat(text.strip())
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is no time such as 2015-05-31T14:00") from None
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a time such as 2015-05-31T14:00"
+        ) from None
     day(moment.date().isoformat())  # refuses a year out of range
     return moment

@@ -87,4 +87,8 @@ def figures_table(outcomes: dict[str, Outcome]) -> str:
 def violations_text(outcome: Outcome) -> str:
     cascade, timeline = outcome.simulation.river.cascade, outcome.plan.timeline
     lines = listed(outcome.violations, lambda each: violation_text(each, cascade, timeline))
-    return "\n".join(["Violations, the gravest first:", *lines]) if lines else "No limit is broken."
+    return (
+        "\n".join(["Violations, the most serious first:", *lines])
+        if lines
+        else "No limit is broken."
+    )

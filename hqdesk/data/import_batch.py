@@ -62,7 +62,7 @@ class FileSummary:
     left_out: list[str]
     """The columns that were not read."""
     notes: list[str]
-    """What was assumed, and which cells and rows were passed over."""
+    """What was assumed, and which cells and rows were skipped."""
     zone: tzinfo
     columns: list[ImportedColumn] = field(default_factory=list)
     """Where each column goes, if the file was read for a river."""
@@ -148,7 +148,7 @@ class Batch:
             raise InputError(f"{path}: there is no column beside the time")
         columns = [self._column(file, source) for source in sources]
         taken: dict[str, Source] = {}
-        # A remembered mapping yields where the user or a name gives its series to another column.
+        # A remembered mapping is dropped if the user or a name gives its series to another.
         for at in sorted(range(len(columns)), key=lambda at: columns[at].origin == "remembered"):
             source, column = sources[at], columns[at]
             if (name := column.series) is None:

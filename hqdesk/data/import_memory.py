@@ -11,10 +11,10 @@ _COLUMNS = DocumentType[dict[str, str]]("columns", dict[str, str])
 
 @dataclass(frozen=True)
 class Memory:
-    """What is learnt serves only once it has been saved."""
+    """What is learned serves only once it has been saved."""
 
     known: dict[str, str] = field(default_factory=dict)
-    learnt: dict[str, str] = field(default_factory=dict)
+    learned: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Memory":
@@ -25,17 +25,17 @@ class Memory:
         return self.known.get(f"series|{key(column)}|{plant}")
 
     def learn_series(self, column: str, series: str, plant: str) -> None:
-        self.learnt[f"series|{key(column)}|{plant}"] = series
+        self.learned[f"series|{key(column)}|{plant}"] = series
 
     def unit(self, column: str, written: str, series: str) -> str | None:
         """It holds only while the file has the same `written` unit, or again none."""
         return self.known.get(f"unit|{key(column)}|{series}|{written}")
 
     def learn_unit(self, column: str, written: str, series: str, unit: str) -> None:
-        self.learnt[f"unit|{key(column)}|{series}|{written}"] = unit
+        self.learned[f"unit|{key(column)}|{series}|{written}"] = unit
 
     def save(self, workspace: Workspace) -> None:
-        if self.learnt:
+        if self.learned:
             latest = Memory.of(workspace).known
-            if (merged := latest | self.learnt) != latest:
+            if (merged := latest | self.learned) != latest:
                 _COLUMNS.add(workspace.documents, merged)

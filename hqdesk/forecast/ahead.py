@@ -11,12 +11,12 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.forecast.catchment import CatchmentState
-from hqdesk.forecast.own import OwnModel, fit_own, following
+from hqdesk.forecast.default_model import DefaultModel, fit_default, following
 from hqdesk.forecast.ridge import Ridge, fit_ridge
 from hqdesk.forecast.series import DailySeries
 
 MOST_DAYS = 14
-LONGEST_SILENCE_DAYS = 30
+LONGEST_GAP_DAYS = 30
 """A forecast reaches across a gap at the record's end of at most this."""
 _LEVELS = (np.arange(200) + 0.5) / 200
 _DAYS_A_CLASS, _MOST_CLASSES = 400, 4
@@ -65,10 +65,10 @@ class Forecaster:
     """The default model, and its held-out errors as multiples of the size expected of them.
 
     A river can always rise but falls only so fast, so each side has a size of its own. Errors
-    are skewed otherwise in a calm than in a flood, so days are classed by their flow and unrest.
+    are skewed otherwise in a calm than in a flood, so days are classed by flow and volatility.
     """
 
-    model: OwnModel
+    model: DefaultModel
     log_spread: Ridge
     """For each lead below the forecast, and then for each above it."""
     class_edges: Floats
@@ -81,17 +81,21 @@ class Forecaster:
     def fit(
         cls, series: DailySeries, leads: int, progress: Progress = SILENT, trees: bool = True
     ) -> "Forecaster":
-        training = fit_own(series, leads, progress, trees=trees, hold_out_trees=True)
+        training = fit_default(series, leads, progress, trees=trees, hold_out_trees=True)
         model, state, origins = training.model, training.state, training.origins
         actual = following(series.flow_m3s, leads)[origins]
-        misses = _misses(model, training.held_out_m3s, actual)
-        if (np.isfinite(misses).sum(0) < _LEAST_ERRORS).any():
-            raise InputError(f"The record is too short or too broken to forecast {leads} days.")
-        log_spread, scaled = _fit_spread(state.unrest[origins], misses)
+        scaled_errors = _scaled_errors(model, training.held_out_m3s, actual)
+        if (np.isfinite(scaled_errors).sum(0) < _LEAST_ERRORS).any():
+            raise InputError(
+                f"The record is too short, or has too many gaps, to forecast {leads} days."
+            )
+        log_spread, scaled = _fit_spread(state.volatility[origins], scaled_errors)
         count = int(np.clip(np.isfinite(scaled).sum(0).min() // _DAYS_A_CLASS, 1, _MOST_CLASSES))
-        unrest = _unrest(log_spread.predict(state.unrest[origins]), state.unit_m3s[origins])
-        edges = np.quantile(unrest, np.arange(1, count) / count)
-        classes = np.searchsorted(edges, unrest)
+        volatility = _volatility(
+            log_spread.predict(state.volatility[origins]), state.unit_m3s[origins]
+        )
+        edges = np.quantile(volatility, np.arange(1, count) / count)
+        classes = np.searchsorted(edges, volatility)
         errors, ranks = np.empty((count, len(_LEVELS), leads)), np.full(scaled.shape, np.nan)
         for kind, lead in np.ndindex(count, leads):
             known = np.isfinite(scaled[:, lead])
@@ -110,11 +114,13 @@ class Forecaster:
         """The expected flows (origins, leads), and their quantiles (origins, shares, leads)."""
         model, unit = self.model, state.unit_m3s[origins]
         expected = model.expected_m3s(state, origins)
-        log_spread = self.log_spread.predict(state.unrest[origins])
+        log_spread = self.log_spread.predict(state.volatility[origins])
         errors = np.apply_along_axis(lambda each: np.interp(shares, _LEVELS, each), 1, self.errors)
-        errors = errors[np.searchsorted(self.class_edges, _unrest(log_spread, unit))]
+        errors = errors[np.searchsorted(self.class_edges, _volatility(log_spread, unit))]
         below, above = np.split(np.exp(log_spread)[:, None], 2, -1)
-        flows = _missed_by(model, expected[:, None], errors * np.where(errors < 0, below, above))
+        flows = _flows_at_errors(
+            model, expected[:, None], errors * np.where(errors < 0, below, above)
+        )
         return expected, np.maximum(flows, model.floor_m3s(state, origins)[:, None])
 
 
@@ -125,9 +131,9 @@ def forecast(
     known = np.flatnonzero(np.isfinite(series.flow_m3s))
     first_day = series.first_day + timedelta(days=len(series))
     silence = len(series) - 1 - int(known[-1]) if len(known) else 0
-    if silence > LONGEST_SILENCE_DAYS:
+    if silence > LONGEST_GAP_DAYS:
         raise InputError(
-            f"There is no flow in the {LONGEST_SILENCE_DAYS} days before {day_text(first_day)} "
+            f"There is no flow in the {LONGEST_GAP_DAYS} days before {day_text(first_day)} "
             "to forecast from."
         )
     if not len(known):
@@ -144,7 +150,7 @@ def forecast(
 def scenarios(forecasts: Sequence[Forecast], cases: int, seed: int = 0) -> Floats:
     """Equally likely flows (cases, forecasts, days), for forecasts of the same days.
 
-    A case repeats the surprises that followed one past day, at all places and leads together,
+    A case repeats the forecast errors that followed one past day, at all places and leads together,
     so it keeps their correlation without a model of it.
     """
     random = np.random.default_rng(seed)
@@ -166,15 +172,17 @@ def _spread_over(pool: Ints, wetness: Floats, cases: int, random: np.random.Gene
     return pool[np.argsort(wetness, kind="stable")[(places * len(pool)).astype(np.int64)]]
 
 
-def _fit_spread(unrest: Floats, misses: Floats) -> tuple[Ridge, Floats]:
-    """Its model, and the misses as multiples of their held-out spread."""
-    sizes = np.log(np.abs(misses) + 0.1 * np.nanmedian(np.abs(misses), 0) + 1e-6)
-    sides = [np.where(side, sizes, np.nan) for side in (misses <= 0, misses >= 0)]
-    model, held_out = fit_ridge(unrest, np.hstack(sides), np.ones(len(misses)), _SPREAD_PENALTIES)
-    return model, misses / np.exp(np.where(misses < 0, *np.split(held_out, 2, 1)))
+def _fit_spread(volatility: Floats, scaled_errors: Floats) -> tuple[Ridge, Floats]:
+    """Its model, and the errors as multiples of their held-out spread."""
+    sizes = np.log(np.abs(scaled_errors) + 0.1 * np.nanmedian(np.abs(scaled_errors), 0) + 1e-6)
+    sides = [np.where(side, sizes, np.nan) for side in (scaled_errors <= 0, scaled_errors >= 0)]
+    model, held_out = fit_ridge(
+        volatility, np.hstack(sides), np.ones(len(scaled_errors)), _SPREAD_PENALTIES
+    )
+    return model, scaled_errors / np.exp(np.where(scaled_errors < 0, *np.split(held_out, 2, 1)))
 
 
-def _misses(model: OwnModel, expected_m3s: Floats, actual_m3s: Floats) -> Floats:
+def _scaled_errors(model: DefaultModel, expected_m3s: Floats, actual_m3s: Floats) -> Floats:
     """On scales where they are alike in drought and flood, unless flows can be negative.
 
     A shortfall is a ratio, so that it cannot pass zero. An excess is a difference of roots,
@@ -187,17 +195,20 @@ def _misses(model: OwnModel, expected_m3s: Floats, actual_m3s: Floats) -> Floats
     return np.where(actual < expected, np.log(actual / expected), actual**0.5 - expected**0.5)
 
 
-def _missed_by(model: OwnModel, expected_m3s: Floats, misses: Floats) -> Floats:
-    """The flows that would give those misses."""
+def _flows_at_errors(model: DefaultModel, expected_m3s: Floats, scaled_errors: Floats) -> Floats:
+    """The flows that would give those errors."""
     size = model.catchment.size_m3s
     if model.least_m3s < 0:
-        return expected_m3s + misses * size
+        return expected_m3s + scaled_errors * size
     expected = np.maximum(expected_m3s, 0) / size + _TRICKLE
-    under, over = expected * np.exp(np.minimum(misses, 0)), (expected**0.5 + misses) ** 2
-    return (np.where(misses < 0, under, over) - _TRICKLE) * size
+    under, over = (
+        expected * np.exp(np.minimum(scaled_errors, 0)),
+        (expected**0.5 + scaled_errors) ** 2,
+    )
+    return (np.where(scaled_errors < 0, under, over) - _TRICKLE) * size
 
 
-def _unrest(log_spread: Floats, unit_m3s: Floats) -> Floats:
+def _volatility(log_spread: Floats, unit_m3s: Floats) -> Floats:
     return log_spread[:, 0] + np.log(unit_m3s)
 
 

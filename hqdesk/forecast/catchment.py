@@ -31,7 +31,7 @@ class CatchmentState:
     """(days, inputs): what a change depends on."""
     core: int
     """How many of the inputs, from the first, are not mere functions of others."""
-    unrest: Floats
+    volatility: Floats
     """(days, inputs): what the size of an error depends on."""
 
 
@@ -63,7 +63,7 @@ class Catchment:
         root = np.sqrt(np.maximum(level, 0) + 0.1)
         days = np.arange(len(series))
         latest = np.maximum.accumulate(np.where(np.isnan(series.flow_m3s), 0, days))
-        # A gap is no sign that the river stood still, nor its end that the river leapt.
+        # A gap is no sign that the river stood still, nor its end that the flow jumped.
         apart = np.maximum(days - earlier(latest, 1), 1)
         change = (np.diff(level, prepend=level[0]) / apart)[latest]
         angle = 2 * np.pi * series.day_of_year / YEAR_DAYS
@@ -74,7 +74,7 @@ class Catchment:
             root,
             *changes[:5],
             *bends,
-            *((fading(level, span) - level) / root for span in (7, 30, 90)),
+            *((exponential_mean(level, span) - level) / root for span in (7, 30, 90)),
             *waves[:2],
         ]
         # Trees find such shapes by themselves; a linear model must be given them.
@@ -87,39 +87,46 @@ class Catchment:
             *(np.tanh(8 * each) for each in (*changes[:4], *bends)),
             *(wave * root for wave in waves[:2]),
             *(wave / root for wave in waves),
-            # Plants further up work to the week.
+            # Plants further up follow a weekly rhythm.
             *(series.weekdays == day for day in range(7)),
         ]
-        unrest = [
+        volatility = [
             np.log(root),
-            *(np.log(fading(np.abs(change) / root, span) + 0.005) for span in (2, 10, 45)),
+            *(
+                np.log(exponential_mean(np.abs(change) / root, span) + 0.005)
+                for span in (2, 10, 45)
+            ),
             np.log(np.maximum(changes[0], 0) + 0.02),
             *waves,
         ]
-        more_core, more_shapes, more_unrest = self._weather(series, root)
+        more_core, more_shapes, more_volatility = self._weather(series, root)
         return CatchmentState(
             flow,
             root * self.size_m3s,
             np.column_stack(core + more_core + shapes + more_shapes)[latest],
             len(core + more_core),
-            np.column_stack(unrest + more_unrest)[latest],
+            np.column_stack(volatility + more_volatility)[latest],
         )
 
     def _weather(self, series: DailySeries, root: Floats) -> tuple[list[Floats], ...]:
-        """More core inputs, shapes and signs of unrest."""
+        """More core inputs, shapes and signs of volatility."""
         rain = _filled(series.rain_mm, self.rain, series)
         temperature = _filled(series.temperature_c, self.temperature, series)
         core: list[Floats] = []
         shapes: list[Floats] = []
-        unrest: list[Floats] = []
+        volatility: list[Floats] = []
         thaw = np.full(len(series), _MILD_C)
         if temperature is not None and self.temperature is not None:
             warmth = temperature - self.temperature.mean[series.day_of_year]
             thaw = np.maximum(temperature, 0)
-            core += [temperature, temperature - earlier(temperature, 1), fading(warmth, 10)]
+            core += [
+                temperature,
+                temperature - earlier(temperature, 1),
+                exponential_mean(warmth, 10),
+            ]
             shapes += [warmth, thaw, earlier(thaw, 1)]
         if rain is None:
-            return core, shapes, unrest
+            return core, shapes, volatility
         water = rain = np.maximum(rain, 0)
         if temperature is not None:
             bands = [snow_and_water(rain, temperature + offset) for offset in _BANDS_C]
@@ -127,18 +134,18 @@ class Catchment:
             cover = snow / (snow + 20)
             core += [rain, earlier(rain, 1), cover]
             shapes += [cover * thaw, cover * rain, np.sqrt(snow)]
-            unrest += [cover, cover * np.sqrt(thaw)]
+            volatility += [cover, cover * np.sqrt(thaw)]
         soil = soil_wetness(water, _DRYING_MM_PER_DEGREE * thaw)
         runoff = water * earlier(soil, 1) ** 2
-        wetness = [np.sqrt(earlier(fading(water, days), 1)) for days in (5, 30)]
+        wetness = [np.sqrt(earlier(exponential_mean(water, days), 1)) for days in (5, 30)]
         recent = [earlier(water, lag) for lag in range(4)]
         core += [*recent[:3], *wetness, soil, *(earlier(runoff, lag) / root for lag in range(3))]
-        shapes += [recent[3], np.sqrt(fading(water, 90)), runoff, earlier(runoff, 1)]
+        shapes += [recent[3], np.sqrt(exponential_mean(water, 90)), runoff, earlier(runoff, 1)]
         shapes += [each / root for each in recent[:3]]
         shapes += [each * wet for each in recent[:2] for wet in wetness]
         shapes += [each**1.5 for each in recent[:2]]
-        unrest += [np.log1p(water), np.log1p(recent[1]), wetness[0], soil]
-        return core, shapes, unrest
+        volatility += [np.log1p(water), np.log1p(recent[1]), wetness[0], soil]
+        return core, shapes, volatility
 
 
 def earlier(values: Floats, days: int) -> Floats:
@@ -146,7 +153,7 @@ def earlier(values: Floats, days: int) -> Floats:
     return values[np.maximum(np.arange(len(values)) - days, 0)]
 
 
-def fading(values: Floats, days: float) -> Floats:
+def exponential_mean(values: Floats, days: float) -> Floats:
     """The mean of each value and those before it, whose weights fall by 1/e in `days`."""
     sums, reach = np.array([values, np.ones(len(values))]), 1
     while reach < 20 * days:  # each pass doubles the days that a sum holds
@@ -159,7 +166,7 @@ def snow_and_water(rain_mm: Floats, temperature_c: Floats) -> tuple[Floats, Floa
     """A degree-day snow pack, and the rain and melt that reach the ground, both in mm."""
     frozen = np.clip((2 - temperature_c) / 2, 0, 1) * rain_mm
     balance = np.cumsum(frozen - _MELT_MM_PER_DEGREE * np.maximum(temperature_c, 0))
-    # A store that cannot go below nothing stands at its balance less the lowest balance so far.
+    # A store that cannot go below zero stands at its balance less the lowest balance so far.
     snow = balance - np.minimum.accumulate(np.minimum(balance, 0))
     return snow, np.maximum(rain_mm - np.diff(snow, prepend=0), 0)
 

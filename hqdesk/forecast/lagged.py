@@ -164,7 +164,7 @@ def network(*layers: int) -> Learner:
             order = random.permutation(len(inputs))
             with one_thread():
                 net.partial_fit(inputs[order], targets[order] - inputs[order, 0])
-            if len(net.loss_curve_) == done:  # scikit-learn has swallowed a Ctrl+C
+            if len(net.loss_curve_) == done:  # scikit-learn has caught a Ctrl+C
                 raise Cancelled
         return lambda new: new[:, 0] + net.predict(new)
 

@@ -1,4 +1,4 @@
-"""Every model that the league table can hold."""
+"""Every model that can be scored and ranked."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from functools import partial
 
 from hqdesk.core.arrays import Floats, delayed, held
 from hqdesk.forecast import lagged
+from hqdesk.forecast.default_model import fit_default
 from hqdesk.forecast.lagged import Learner, Orders, fit_lagged, linear, network
-from hqdesk.forecast.own import fit_own
 from hqdesk.forecast.series import Climatology, DailySeries
 
 Fitted = Callable[[DailySeries], Floats]
@@ -37,7 +37,7 @@ def _seasonal(training: DailySeries) -> Fitted:
 
 
 def _own(training: DailySeries) -> Fitted:
-    model = fit_own(training).model
+    model = fit_default(training).model
     return lambda series: delayed(model.expected_m3s(model.catchment.state(series))[:, 0], 1)
 
 
@@ -127,7 +127,7 @@ MODELS = {
             _RAIN,
             1,
         ),
-        _lagged("tree", "Regression tree", "One tree of questions", lagged.tree, Orders(2, 1, 1)),
+        _lagged("tree", "Regression tree", "A single decision tree", lagged.tree, Orders(2, 1, 1)),
         _lagged(
             "bagged-trees",
             "Bagged trees",
@@ -138,7 +138,7 @@ MODELS = {
         _lagged(
             "random-forest",
             "Random forest",
-            "The mean of 100 trees that split on inputs drawn by lot",
+            "The mean of 100 trees that split on inputs chosen at random",
             lagged.random_forest,
             Orders(2, 1),
         ),

@@ -37,7 +37,7 @@ class InflowForecast:
 
     @property
     def remarks(self) -> list[str]:
-        """What makes it less sure than it looks."""
+        """Why it may be less certain than its bands show."""
         known, remarks = np.flatnonzero(np.isfinite(self.known.flow_m3s)), []
         if known[-1] < len(self.known) - 1:
             last = self.known.first_day + timedelta(int(known[-1]))

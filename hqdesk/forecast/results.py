@@ -41,7 +41,7 @@ class RiverForecast:
 
 
 def figure_decimals(size: float) -> int:
-    """As many as show three figures of a number of that size, from a brook's to a great river's."""
+    """As many as show three figures of a number of that size, for a small or a large river."""
     return sum(size < limit for limit in (100, 10, 1, 0.1, 0.01)) if size > 0 else 1
 
 

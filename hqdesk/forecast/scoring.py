@@ -9,6 +9,7 @@ from hqdesk.core.arrays import Bools, Floats, delayed, finite_mean, finite_media
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.forecast.ahead import Forecaster
+from hqdesk.forecast.default_model import following
 from hqdesk.forecast.lagged import (
     MOST_ORDERS,
     Nested,
@@ -19,7 +20,6 @@ from hqdesk.forecast.lagged import (
     with_ones,
 )
 from hqdesk.forecast.models import PERSISTENCE, ForecastModel
-from hqdesk.forecast.own import following
 from hqdesk.forecast.series import LEAST_DAYS, Climatology, DailySeries
 
 LAGS = 20
@@ -74,7 +74,7 @@ class LeadScores:
 
 
 def folds_of(series: DailySeries) -> list[Fold]:
-    """Calendar years, or four equal parts of a record that has no two years worth scoring."""
+    """Calendar years, or four equal parts of a record that has no two years long enough to score."""
     flow = series.flow_m3s
     scorable = np.isfinite(flow + delayed(held(flow, 1), 1))
     years = [(str(year), series.years == year) for year in np.unique(series.years)]
@@ -106,7 +106,7 @@ def score(
 def held_out_m3s(
     series: DailySeries, folds: Sequence[Fold], model: ForecastModel, progress: Progress = SILENT
 ) -> Floats:
-    """A fold's model is fitted with its days wiped out, so not even a mean knows of them."""
+    """A fold's model is fitted without its days, so that they do not even affect a mean."""
     forecasts = np.full(len(series), np.nan)
     for at, fold in enumerate(folds):
         progress.report(at / len(folds), f"Scoring {model.title}: {fold.name}")
@@ -133,7 +133,7 @@ def study_orders(
     }
     errors = {each: np.full(len(series), np.nan) for group in tried.values() for each in group}
     for at, fold in enumerate(folds):
-        progress.report(at / len(folds), "Trying longer and shorter memories")
+        progress.report(at / len(folds), "Trying more and fewer past days")
         training, days = series.without(fold.hidden), fold.scored
         seasons = Seasons.of(training)
         nested = Nested.of(seasons.lags(training, MOST_ORDERS), *seasons.targets(training))
@@ -184,9 +184,11 @@ def score_leads(
 
 
 def _fold_errors(series: DailySeries, errors: Floats, fold: Fold) -> list[float]:
-    flow, misses = series.flow_m3s[fold.scored], errors[fold.scored]
+    flow, scaled_errors = series.flow_m3s[fold.scored], errors[fold.scored]
     is_high = flow > flow.mean() + 2 * flow.std()
-    return [_rmse(each) for each in (misses, misses[is_high], misses[~is_high])]
+    return [
+        _rmse(each) for each in (scaled_errors, scaled_errors[is_high], scaled_errors[~is_high])
+    ]
 
 
 def _median_rmse(errors: Floats, folds: Sequence[Fold]) -> float:

@@ -38,7 +38,7 @@ class Trees:
 def _framings(inputs: Floats, linear: Floats) -> list[tuple[Floats, Floats]]:
     """What each learner starts from, and the size in which it measures the rest.
 
-    Learners that frame the task differently err differently, so their mean errs less. The
+    Learners with different targets make different errors, so their mean has less. The
     second works in plain flow, where floods count as much as they do in the score.
     """
     root = inputs[:, 0]

@@ -87,7 +87,7 @@ def _is_mostly_utf8(raw: bytes) -> bool:
 
 
 def _decode_code_page(raw: bytes, place: str, notes: list[str]) -> str:
-    """No code page marks itself, so the choice is told. It affects names, never numbers."""
+    """No code page marks itself, so the choice is noted. It affects names, never numbers."""
     from charset_normalizer import from_bytes
 
     lines = (line for line in raw[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii())

@@ -27,10 +27,10 @@ def find_separator(text: str) -> str:
             re.sub(r'"[^"]*"', "x", whole[1].replace('""', '"') if whole else line).strip()
         )
     counts = {mark: sum(mark in line for line in lines) for mark in ",|\t;"}
-    # Commas also stand in numbers and titles, so they yield to a tab or a semicolon.
-    rival = max("\t;", key=counts.__getitem__)
+    # Commas also stand in numbers and titles, so a tab or a semicolon goes first.
+    preferred = max("\t;", key=counts.__getitem__)
     usual = max(",|", key=counts.__getitem__)
-    return rival if counts[rival] > 0.6 * counts[usual] else usual
+    return preferred if counts[preferred] > 0.6 * counts[usual] else usual
 
 
 def split_rows(

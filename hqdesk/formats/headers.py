@@ -56,7 +56,7 @@ def given_for(answers: Mapping[str, str], *names: str) -> str | None:
 
 
 def require_known(flag: str, answers: Mapping[str, str], names: Iterable[str]) -> None:
-    """An answer for a mistyped column would otherwise be passed over without a word."""
+    """An answer for a mistyped column would otherwise be ignored silently."""
     known = set(map(key, names))
     if unknown := [name for name in answers if key(name) not in known]:
         raise InputError(f"{flag} names the column {unknown[0]!r}, which no file has")

@@ -179,7 +179,7 @@ class Measurements:
 def one_for_each_time(
     times: Ints, values: Floats, repeats: str | None, cause: Callable[[int, int], str]
 ) -> Ints | slice:
-    """Which to take, in order of time. `cause` words it if two positions disagree."""
+    """Which to take, in order of time. `cause` gives the message if two positions disagree."""
     if (np.diff(times) > 0).all():
         return slice(None)
     missing = np.isnan(values)

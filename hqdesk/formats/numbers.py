@@ -19,7 +19,7 @@ YES_NO = dict.fromkeys(("yes", "y", "true", "on", "x"), 1.0) | dict.fromkeys(
     ("no", "n", "false", "off"), 0.0
 )
 NO_VALUE_CODE = re.compile(r"-9{3,}(?:[.,]9*0*)?|-?3[.,]4\d*[eE]\+?38")
-"""Numbers that loggers write for "no value": -999 and its kin, and the largest 32-bit float."""
+"""Numbers that loggers write for "no value": -999 and the like, and the largest 32-bit float."""
 LARGEST = 1e15
 """Beyond any measurement. Models and loggers fill their gaps with 1e20, 9.97e36 and the like."""
 
@@ -99,8 +99,8 @@ class Numbers:
         if len(ends) != len(cells):
             return everything
         if (letters[np.maximum(ends - 4, 0)] == ord(".")).any():
-            doubtful = _TWO_READINGS.search(text)
-            if doubtful and self._mark(column, doubtful[0]) != mark:
+            ambiguous = _TWO_READINGS.search(text)
+            if ambiguous and self._mark(column, ambiguous[0]) != mark:
                 return everything
         is_odd = ends == np.append(0, ends[:-1] + 1)
         is_odd |= ~np.isin(letters[ends - 1], list(b"0123456789"))

@@ -60,7 +60,7 @@ def parse_pi(text: str, source: str, progress: Progress) -> WrittenFile:
 
 
 class _Collector:
-    """Takes the parser's news and builds no tree, which would be many times the file's size."""
+    """Takes the parser's events and builds no tree, which would be many times the file's size."""
 
     def __init__(self, source: str) -> None:
         self.source, self.elements = source, 0

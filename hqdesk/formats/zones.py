@@ -107,14 +107,14 @@ def localize(clock: Ints, zone: tzinfo) -> Instants:
 def in_row_order(instants: Instants, values: Floats) -> Ints:
     """One series' instants. In the repeated hour, the order of the rows tells the two apart."""
     times = instants.before.copy()
-    doubtful = np.flatnonzero(instants.before < instants.after)
-    if not len(doubtful):
+    ambiguous = np.flatnonzero(instants.before < instants.after)
+    if not len(ambiguous):
         return times
     if np.sign(np.diff(times)).sum() < 0:  # newest first
-        doubtful = doubtful[::-1]
-    by_time = np.sort(times[doubtful])
+        ambiguous = ambiguous[::-1]
+    by_time = np.sort(times[ambiguous])
     for start in by_time[np.diff(by_time, prepend=by_time[0] - DAY) > 3 * HOUR]:
-        rows = doubtful[np.abs(instants.before[doubtful] - start) <= 3 * HOUR]
+        rows = ambiguous[np.abs(instants.before[ambiguous] - start) <= 3 * HOUR]
         second = rows[_in_second_pass(instants.take(rows), values[rows])]
         times[second] = instants.after[second]
     return times

@@ -1,4 +1,4 @@
-"""The morning report's second page: what happened on the river, whatever hindsight says."""
+"""The morning report's second page: what happened on the river."""
 
 from datetime import date, timedelta
 
@@ -205,7 +205,7 @@ def data_problems(workspace: Workspace, day: date, progress: Progress) -> tuple[
     if span and span[0] > own.start:
         items.insert(0, f"The measured flows begin at {time_text(span[0], zone)}.")
     tile = Tile("Data problems", str(len(items) or "none"), "in this day's data", bool(items))
-    lead = "" if items else "The checks found nothing doubtful in this day's measurements."
+    lead = "" if items else "The checks found nothing suspect in this day's measurements."
     return tile, Section("Data problems", lead, _first(items, MOST_ROWS, "on the Data page"))
 
 

@@ -50,7 +50,7 @@ def write_report(
     progress: Progress = SILENT,
     reviewed: DayReview | None = None,
 ) -> Written:
-    """By default on yesterday, into the workspace. `reviewed` spares reviewing the day again."""
+    """By default on yesterday, into the workspace. `reviewed` saves a second review of the day."""
     from hqdesk.reporting.page import report_html
     from hqdesk.reporting.pdf import report_pdf
 

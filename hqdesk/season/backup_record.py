@@ -63,7 +63,7 @@ def demand_of_file(
         )
     samples = series.samples
     begins = int(samples.times[0] - samples.spans_s[0])
-    # Hourly values keep their own hours, since blending them would shave the peaks.
+    # Hourly values keep their own hours, since blending them would lower the peaks.
     if series.step_s < HOUR:
         begins -= (begins - series.midnight(series.day_of(begins))) % HOUR
     hours = Timeline(begins, HOUR, -int((begins - samples.times[-1]) // HOUR))
@@ -88,9 +88,9 @@ def demand_of_workspace(
     if not any(counts.values()):
         raise InputError("This workspace has no measured power. Import it, or choose a file.")
     # One plant with a short record would leave the sum unknown for all the rest.
-    scant = [plant for plant, count in counts.items() if count < max(counts.values()) / 2]
-    total = np.sum([power for plant, power in powers.items() if plant not in scant], 0)
-    notes = (f"left out for want of measured power: {', '.join(scant)}",) if scant else ()
+    sparse = [plant for plant, count in counts.items() if count < max(counts.values()) / 2]
+    total = np.sum([power for plant, power in powers.items() if plant not in sparse], 0)
+    notes = (f"left out because measured power is missing: {', '.join(sparse)}",) if sparse else ()
     return DemandRecord(
         cascade.title, hours.start, cascade.zone, total, notes, True, cascade.simulated
     )

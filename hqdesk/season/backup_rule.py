@@ -17,7 +17,7 @@ from hqdesk.season.request import (
     BACKUP_COST,
     LONGEST_GAP,
     SHORTAGE_COST,
-    require_dearer,
+    require_costlier_shortage,
     require_within,
 )
 from hqdesk.season.reservoir import WEEK_H
@@ -44,7 +44,7 @@ class BackupRequest:
         require_within("backup_cost", self.backup_cost, 0, 1e9)
         require_within("shortage_cost", self.shortage_cost, 1e-6, 1e9)
         require_within("harmonics", self.harmonics, 1, MOST_HARMONICS)
-        require_dearer(self.shortage_cost, self.backup_cost)
+        require_costlier_shortage(self.shortage_cost, self.backup_cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +106,10 @@ class BackupComparison:
         if not math.isfinite(self.saved_percent):
             return "The fixed rule cost nothing on held-out hours, so there is nothing to save."
         way = "less" if self.saved_percent >= 0 else "more"
-        doubt = "" if low > 0 or high < 0 else ", which may be chance"
+        caveat = "" if low > 0 or high < 0 else ", which may be chance"
         return (
             f"On held-out hours, the seasonal rule cost {abs(self.saved_percent):.1f} % {way} "
-            f"than the fixed one{doubt}."
+            f"than the fixed one{caveat}."
         )
 
 

@@ -14,7 +14,7 @@ FORMS: tuple[Form, ...] = ("periodic", "sinkhorn", "constant")
 _GRID = 720
 """Times a harmonic at which the chances are held above `_LEAST`."""
 _LEAST = (2 * np.pi / _GRID) ** 2 / 8
-"""By Bernstein's inequality, twice what a chance can sag between two of those times."""
+"""By Bernstein's inequality, twice what a chance can fall between two of those times."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def sinkhorn_chain(moves: Moves, shares: Floats) -> Chain:
 def periodic_chain(
     moves: Moves, shares: Floats, harmonics: int = 1, progress: Progress = SILENT
 ) -> Chain:
-    """The likeliest chain that at every time of year is valid and keeps the states' shares.
+    """The most likely chain that at every time of year is valid and keeps the states' shares.
 
     Newton's method moves only in directions that keep both sums. A barrier that fades keeps the
     chances positive, and since they sum to one, none exceeds it.

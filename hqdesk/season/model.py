@@ -53,7 +53,7 @@ class PeriodicModel:
     def sample_paths(
         self, times: Times, count: int, first_state: int | None = None, seed: int = 0
     ) -> Floats:
-        """Made-up series at consecutive times: (count, times)."""
+        """Synthetic series at consecutive times: (count, times)."""
         draw, shares = np.random.default_rng(seed), self.quantiles.shares
         origins, scales = _frames(self.quantiles.at(times), self.is_ratio)
         ladders = self.chain.at(times.year).cumsum(-1)[..., :-1]
@@ -86,7 +86,7 @@ def fit_model(
     progress.report(0.85, "Fitting the chances of change")
     moves = Moves.of(times.year, states, len(levels) + 1)
     chain = fit_chain(moves, quantiles.shares, form, progress)
-    # Dividing by a curve that comes near zero, as net demand's does, would make up wild values.
+    # Dividing by a curve that comes near zero, as net demand's does, would give extreme values.
     low, high = quantiles.at(basis.grid())[[0, -1]]
     is_ratio = bool(low.min() > 0.1 * low.max() > 0), bool(high.min() > 0.1 * high.max() > 0)
     origins, scales = _frames(quantiles.at(times), is_ratio)

@@ -28,35 +28,35 @@ class Demand:
         least = min(max(self.demand_mw - self.backup_mw, 0), turbines_mw.min())
         return least, max(most, duty_mw.max())
 
-    def ordered_mw(self, meant_mw: Floats, turbines_mw: float) -> Floats:
-        return (self.demand_mw - np.minimum(meant_mw, turbines_mw)).clip(0, self.backup_mw)
+    def ordered_mw(self, planned_mw: Floats, turbines_mw: float) -> Floats:
+        return (self.demand_mw - np.minimum(planned_mw, turbines_mw)).clip(0, self.backup_mw)
 
-    def generated_mw(self, meant_mw: Floats, outflow_mw: Floats, turbines_mw: float) -> Floats:
-        wanted = self.demand_mw - self.ordered_mw(meant_mw, turbines_mw)
+    def generated_mw(self, planned_mw: Floats, outflow_mw: Floats, turbines_mw: float) -> Floats:
+        wanted = self.demand_mw - self.ordered_mw(planned_mw, turbines_mw)
         return np.minimum(outflow_mw.clip(0, turbines_mw), wanted)
 
     def short_mw(
-        self, meant_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
+        self, planned_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
     ) -> Floats:
         """Demand that is not met, and water that is lacking for the lake's own limits."""
-        wanted = self.demand_mw - self.ordered_mw(meant_mw, turbines_mw)
-        unmet = wanted - self.generated_mw(meant_mw, outflow_mw, turbines_mw)
+        wanted = self.demand_mw - self.ordered_mw(planned_mw, turbines_mw)
+        unmet = wanted - self.generated_mw(planned_mw, outflow_mw, turbines_mw)
         return unmet + np.maximum(duty_mw - outflow_mw, 0)
 
     def hourly_cost(
-        self, week: int, meant_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
+        self, week: int, planned_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
     ) -> Floats:
-        backup = self.backup_cost * self.ordered_mw(meant_mw, turbines_mw)
-        short = self.short_mw(meant_mw, outflow_mw, turbines_mw, duty_mw)
+        backup = self.backup_cost * self.ordered_mw(planned_mw, turbines_mw)
+        short = self.short_mw(planned_mw, outflow_mw, turbines_mw, duty_mw)
         return backup + self.shortage_cost * short
 
 
 @dataclass(frozen=True, eq=False)
 class MarketObjective:
-    """Earn the most. The least release runs all week, and the rest in the dearest hours first."""
+    """Earn the most. The least release runs all week, and the rest in the best-paid hours first."""
 
     prices: Floats
-    """(weeks, bands): each week's hours in even bands, the dearest first."""
+    """(weeks, bands): each week's hours in even bands, the highest price first."""
     shortage_cost: float
     """Of a MWh that is lacking for the least release or the lowest level."""
     fineness: ClassVar[int] = 24
@@ -64,23 +64,23 @@ class MarketObjective:
     def release_range_mw(self, turbines_mw: Floats, duty_mw: Floats) -> tuple[float, float]:
         return duty_mw.min(), max(turbines_mw.max(), duty_mw.max())
 
-    def generated_mw(self, meant_mw: Floats, outflow_mw: Floats, turbines_mw: float) -> Floats:
+    def generated_mw(self, planned_mw: Floats, outflow_mw: Floats, turbines_mw: float) -> Floats:
         return outflow_mw.clip(0, turbines_mw)
 
     def short_mw(
-        self, meant_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
+        self, planned_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
     ) -> Floats:
         return np.maximum(duty_mw - outflow_mw, 0)
 
     def hourly_cost(
-        self, week: int, meant_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
+        self, week: int, planned_mw: Floats, outflow_mw: Floats, turbines_mw: float, duty_mw: float
     ) -> Floats:
         prices = np.maximum(self.prices[week], 0)  # water is spilled rather than sold at a loss
         base = min(duty_mw, turbines_mw)
         flows = np.linspace(base, turbines_mw, len(prices) + 1)
         earned = base * prices.mean() + np.append(0, np.cumsum(prices * np.diff(flows)))
         revenue = np.interp(outflow_mw, np.append(0, flows), np.append(0, earned))
-        short = self.short_mw(meant_mw, outflow_mw, turbines_mw, duty_mw)
+        short = self.short_mw(planned_mw, outflow_mw, turbines_mw, duty_mw)
         return self.shortage_cost * short - revenue
 
 

@@ -42,7 +42,7 @@ class Policy:
         return np.linspace(0, 1, self.grid.steps + 1)
 
     @property
-    def meant_mw(self) -> Floats:
+    def planned_mw(self) -> Floats:
         """The release that is decided, before the week's inflow is known."""
         return self.grid.releases[self.solution.policy].astype(float) * self.grid.block_mw
 

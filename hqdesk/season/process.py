@@ -58,7 +58,7 @@ class ProcessSolution:
     cycles: int
 
 
-class _Guesses:
+class _Anderson:
     """Where to start each cycle of an iteration, given what the cycles before it changed.
 
     A lake that holds years of inflow forgets its past slowly, so plain repetition would take
@@ -90,7 +90,7 @@ def value_iteration(process: Process, progress: Progress = SILENT) -> ProcessSol
     """
     steps = len(process.cost)
     values, first_gap = np.zeros(process.cost.shape[:3]), 0.0
-    end, guesses = np.zeros(values.shape[1:]), _Guesses()
+    end, guesses = np.zeros(values.shape[1:]), _Anderson()
     for cycle in range(1, _MOST_CYCLES + 1):
         later = end
         for step in reversed(range(steps)):
@@ -112,7 +112,7 @@ def value_iteration(process: Process, progress: Progress = SILENT) -> ProcessSol
 
 def long_run_shares(process: Process, policy: Ints, progress: Progress = SILENT) -> Floats:
     """The chance of each state and level at each step's start: (steps, states, levels)."""
-    shares, guesses = np.full(policy.shape[1:], 1 / policy[0].size), _Guesses()
+    shares, guesses = np.full(policy.shape[1:], 1 / policy[0].size), _Anderson()
     for _ in range(_MOST_CYCLES):
         progress.check()
         path = shares_ahead(process, policy, 0, shares, len(policy))
@@ -131,7 +131,7 @@ def shares_ahead(process: Process, policy: Ints, first: int, shares: Floats, cou
 
 
 def _best_actions(process: Process, values: Floats, end: Floats) -> Ints:
-    # Without an allowance, rounding would choose among equal actions and speckle the policy.
+    # Without an allowance, rounding would choose among equal actions and make the policy noisy.
     good = values + 1e-12 * np.abs(values).max()
     laters = [*values[1:], end]
     return np.array(

@@ -36,13 +36,13 @@ class Quantiles:
 
     def at(self, times: Times) -> Floats:
         """(levels, times)."""
-        # The fit keeps the order on a grid. Sorting mends the hair's breadth left between.
+        # The fit keeps the order on a grid. Sorting fixes the tiny crossings between its points.
         return np.sort(self.coefficients @ self.basis.at(times).T, 0).clip(*self.extent)
 
     def states(self, times: Times, values: Floats) -> Ints:
         """How many curves each value is above, or -1 where it is missing.
 
-        A value on a curve, such as each zero of a dry season, belongs to either side. It is dealt
+        A value on a curve, such as each zero of a dry season, belongs to either side. It is given
         to one by a seeded draw, so that no state stays empty.
         """
         curves, tie = self.at(times), 1e-7 * (np.abs(self.extent).max() or 1)

@@ -65,7 +65,7 @@ class SeasonSystem:
     """What the record's inflow is multiplied by."""
     currency: str
     assumed: tuple[str, ...]
-    """The request's fields for which a figure was made up."""
+    """The request's fields for which a figure was assumed."""
 
 
 def require_within(name: str, value: float | None, low: float, high: float) -> None:
@@ -128,11 +128,11 @@ def system_of(record: WeeklyRecord, request: SeasonRequest) -> SeasonSystem:
         backup = figure("backup_mw", max(demand * _BACKUP_BLOCKS / _DEMAND_BLOCKS, least_backup))
         cost = figure("backup_cost", usual_cost)
         objective = Demand(demand, backup, cost, figure("shortage_cost", max(penalty, cost)))
-        require_dearer(objective.shortage_cost, cost)
+        require_costlier_shortage(objective.shortage_cost, cost)
     return SeasonSystem(lake, objective, rate, costs_in, tuple(assumed))
 
 
-def require_dearer(shortage_cost: float, backup_cost: float) -> None:
+def require_costlier_shortage(shortage_cost: float, backup_cost: float) -> None:
     if shortage_cost < backup_cost:
         raise InputError(
             f"A shortage ({shortage_cost:g} a MWh) cannot cost less than backup ({backup_cost:g})."

@@ -48,7 +48,7 @@ class StorageGrid:
     levels: Ints
     """The storage at which the policy is known: every block, or in a large lake every few."""
     releases: Ints
-    """What each action means to release."""
+    """The release that each action plans."""
     inflows: Ints
     chance: Floats
     """Of each inflow: (weeks, states, inflows)."""
@@ -62,7 +62,7 @@ class StorageGrid:
     def outflows(self, week: int, releases: Ints) -> Ints:
         """What leaves for each inflow, given releases (..., levels): (..., levels, inflows).
 
-        It is less than was meant if the lake runs out, and more if it overflows.
+        It is less than planned if the lake runs out, and more if it overflows.
         """
         water = self.levels[:, None] + self.inflows
         return releases[..., None].clip(water - self.limits[week, 1], water - self.limits[week, 0])
@@ -101,12 +101,14 @@ def lake_process(
     cost = np.empty((*grid.chance.shape[:2], len(levels), len(releases)))
     # An outflow is a whole number of blocks, so each is priced once and then looked up.
     outflows = np.arange(inflows[0] - levels[-1], inflows[-1] + levels[-1] + 1)
-    meant_mw, outflow_mw = (grid.block_mw * a.astype(float) for a in (releases[:, None], outflows))
+    planned_mw, outflow_mw = (
+        grid.block_mw * a.astype(float) for a in (releases[:, None], outflows)
+    )
     actions = np.arange(len(releases))[:, None, None]
     for week in range(WEEKS):
         progress.report(week / WEEKS, "Working out the policy")
         turbines, duty = lake.turbines_mw[week], lake.least_release_mw[week]
-        hourly = objective.hourly_cost(week, meant_mw, outflow_mw, turbines, duty)
+        hourly = objective.hourly_cost(week, planned_mw, outflow_mw, turbines, duty)
         leaving = grid.outflows(week, releases[:, None]) - outflows[0]
         priced = np.broadcast_to(hourly, (len(releases), len(outflows)))[actions, leaving]
         cost[week] = WEEK_H * (priced @ grid.chance[week].T).T

@@ -84,7 +84,7 @@ def backup_summary(found: BackupComparison, fields: Fields) -> str:
 
 
 def basis_text(season: SeasonResult) -> str:
-    """The system that the policy is for, with each made-up figure marked."""
+    """The system that the policy is for, with each assumed figure marked."""
     system, site = season.system, season.record.site
     objective, lake = system.objective, system.lake
     if not isinstance(objective, Demand):

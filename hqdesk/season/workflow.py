@@ -21,7 +21,7 @@ from hqdesk.season.record import WeeklyRecord, week_of
 from hqdesk.season.request import LONGEST_GAP, SeasonRequest, SeasonSystem, system_of
 from hqdesk.season.reservoir import WEEK_H, WEEKS
 
-_LEAST_WEEKS, _AMPLE_YEARS, _WILD = 48, 10, 30
+_LEAST_WEEKS, _ENOUGH_YEARS, _OUTLIER_TIMES = 48, 10, 30
 CHECK_LIMIT_S = 60
 
 
@@ -61,7 +61,7 @@ class SeasonResult:
         return power_mw / self.system.mw_per_unit if self.record.is_flow else None
 
     def sample_paths(self, count: int) -> Floats:
-        """Made-up inflows in MW for this week and the 51 after it."""
+        """Synthetic inflows in MW for this week and the 51 after it."""
         times = Times.annual((self.now.week + 0.5 + np.arange(WEEKS)) / WEEKS)
         return self.model.sample_paths(times, count, self.now.state)
 
@@ -103,7 +103,7 @@ def season_policy(
     )
     backup = None
     if isinstance(system.objective, Demand):
-        weeks = zip(policy.meant_mw, system.lake.turbines_mw, strict=True)
+        weeks = zip(policy.planned_mw, system.lake.turbines_mw, strict=True)
         backup = np.array([system.objective.ordered_mw(*week) for week in weeks])
     now = _this_week(record, request, system, model, policy, backup)
     program_cost = None
@@ -183,12 +183,13 @@ def _cautions(record: WeeklyRecord, system: SeasonSystem, policy: Policy) -> tup
             f"The last seven days' inflow is not known, so the week of {day_text(monday)} "
             "stands for it."
         )
-    wildest = int(np.nanargmax(np.abs(record.inflow)))
+    largest = int(np.nanargmax(np.abs(record.inflow)))
     sizes = np.abs(record.inflow[known])
-    if sizes.max() > _WILD * np.quantile(sizes[sizes > 0], 0.9):
-        monday = record.monday + timedelta(weeks=wildest)
+    if sizes.max() > _OUTLIER_TIMES * np.quantile(sizes[sizes > 0], 0.9):
+        monday = record.monday + timedelta(weeks=largest)
         cautions.append(
-            f"The week of {day_text(monday)} has over {_WILD} times a wet week's inflow; check it."
+            f"The week of {day_text(monday)} has over {_OUTLIER_TIMES} times a wet week's "
+            "inflow; check it."
         )
     hours = system.lake.storage_mwh / max(policy.inflow_mwh, 1e-9) * WEEKS * WEEK_H
     if hours < WEEK_H:
@@ -196,7 +197,7 @@ def _cautions(record: WeeklyRecord, system: SeasonSystem, policy: Policy) -> tup
             f"The reservoir holds only {hours:.{int(hours < 1)}f} h of mean inflow, so it cannot "
             "carry water between seasons: the release follows the inflow."
         )
-    if len(known) < _AMPLE_YEARS * WEEKS:
+    if len(known) < _ENOUGH_YEARS * WEEKS:
         cautions.append(
             f"The record has only {len(known) / WEEKS:.1f} years, so it may hold no real drought "
             "or flood."

@@ -37,7 +37,7 @@ _TOPICS = {
 
 
 class Follower:
-    """What is written through this very `Workspace` is no news, except for its description."""
+    """What is written through this very `Workspace` is not reported, except for its description."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._cascade, self._text = workspace, workspace.cascade, ""

@@ -90,7 +90,7 @@ class History:
         `clear` first removes each series' samples stamped after its start and up to its end.
         A write with a `label` can be undone, unless it changes nothing.
         """
-        changes, traces = Changes(), []
+        changes, records = Changes(), []
         clear = {name: span for name, span in (clear or {}).items() if span[0] < span[1]}
         names = list(dict.fromkeys([*series, *clear]))
         with self.database.writing() as connection, self._unpacking():
@@ -115,10 +115,10 @@ class History:
                 is_all = span is None and len(merge.fresh) == len(new)
                 altered = claimed if is_all else undo.cover_of(merge.fresh)
                 displaced = old.take(merge.is_cleared | undo.touching(old, altered))
-                traces.append(undo.UndoRecord.of(name, unit, claimed, altered, displaced))
+                records.append(undo.UndoRecord.of(name, unit, claimed, altered, displaced))
             if changes.added or changes.changed or changes.removed:
                 if label is not None:
-                    undo.record(connection, label, astuple(changes), traces)
+                    undo.record(connection, label, astuple(changes), records)
                 topic = revisions.SAMPLES if label is None else revisions.IMPORTS
                 self.database.note(connection, topic)
         return changes
@@ -143,10 +143,10 @@ class History:
     def undo(self, write: int) -> None:
         """Take back a labelled write, all or nothing. What was written since is kept."""
         with self.database.writing() as connection, self._unpacking():
-            for trace in undo.traces_to_undo(connection, write):
-                series_id = blocks.series_id_for(connection, trace.name, trace.unit)
-                start, end, stored = blocks.around(connection, series_id, trace.first, trace.last)
-                blocks.replace(connection, series_id, start, end, trace.undone(stored))
+            for change in undo.records_to_undo(connection, write):
+                series_id = blocks.series_id_for(connection, change.name, change.unit)
+                start, end, stored = blocks.around(connection, series_id, change.first, change.last)
+                blocks.replace(connection, series_id, start, end, change.undone(stored))
             undo.forget(connection, write)
             self.database.note(connection, revisions.IMPORTS)
 

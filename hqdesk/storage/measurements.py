@@ -24,7 +24,7 @@ def load_records(
 def load_series(
     workspace: Workspace, timeline: Timeline, names: Iterable[str] | None = None
 ) -> dict[str, Samples]:
-    """The samples that bear on a timeline and are not marked, by default of every series."""
+    """The samples that affect a timeline and are not marked, by default of every series."""
     names = river_series(workspace.cascade) if names is None else names
     # A mean is stamped at its end, which for a daily value is up to a day past the timeline.
     series = workspace.history.read(names, timeline.start - HOUR - 1, timeline.end + DAY + HOUR)

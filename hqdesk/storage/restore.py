@@ -25,7 +25,7 @@ from hqdesk.storage.folder import (
 )
 from hqdesk.storage.migration import described_river, upgrade_history, upgraded_description
 
-_PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL)
+_TEMPORARY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL)
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _locked(history: Path, held: ExitStack) -> sqlite3.Connection | None:
                 "PRAGMA user_version = 1; PRAGMA locking_mode = EXCLUSIVE; ROLLBACK"
             )
         except sqlite3.DatabaseError as error:
-            if getattr(error, "sqlite_errorcode", 0) & 0xFF in _PASSING:
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in _TEMPORARY:
                 raise
             return None
         held.push(attempt.pop_all())

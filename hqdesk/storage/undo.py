@@ -110,7 +110,7 @@ def reach(*parts: Samples) -> tuple[int, int]:
 
 
 def record(
-    connection: sqlite3.Connection, label: str, counts: tuple[int, ...], traces: list[UndoRecord]
+    connection: sqlite3.Connection, label: str, counts: tuple[int, ...], records: list[UndoRecord]
 ) -> None:
     for statement in _SCHEMA:
         connection.execute(statement)
@@ -120,7 +120,7 @@ def record(
         "INSERT INTO undo_series VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
         (
             (write, t.name, t.unit, t.first, t.last, t.claimed, t.altered, t.displaced)
-            for t in traces
+            for t in records
         ),
     )
     sizes = connection.execute(
@@ -153,42 +153,42 @@ def follow(
     claimed: Samples,
     clear: tuple[int, int] | None,
 ) -> None:
-    """Make a write that has no label outlast the undoing of earlier ones."""
+    """Make a write that has no label stay when earlier ones are undone."""
     if not _is_kept(connection):
         return
-    for write, trace in _overlapping(connection, name, *reach(claimed)):
-        displaced = unpack(trace.displaced)
+    for write, change in _overlapping(connection, name, *reach(claimed)):
+        displaced = unpack(change.displaced)
         if clear is not None:
             displaced = displaced.take((displaced.times <= clear[0]) | (displaced.times > clear[1]))
-        displaced = displaced.overlaid(new.take(touching(new, trace.footprint())))
-        if (packed := pack(displaced)) != trace.displaced:
+        displaced = displaced.overlaid(new.take(touching(new, change.footprint())))
+        if (packed := pack(displaced)) != change.displaced:
             connection.execute(
                 "UPDATE undo_series SET displaced = ?, first = ?, last = ? "
                 "WHERE write = ? AND name = ?",
-                (packed, *reach(unpack(trace.claimed), displaced), write, name),
+                (packed, *reach(unpack(change.claimed), displaced), write, name),
             )
 
 
-def traces_to_undo(connection: sqlite3.Connection, write: int) -> list[UndoRecord]:
+def records_to_undo(connection: sqlite3.Connection, write: int) -> list[UndoRecord]:
     """Refuses if undoing them would take away anything of a later labelled write."""
     labels = {row[0]: row[2] for row in writes(connection)}
     if write not in labels:
         raise InputError(f"there is no import {write} to undo: it is undone already, or too old")
     rows = connection.execute("SELECT * FROM undo_series WHERE write = ?", (write,))
-    traces = [UndoRecord(*row[1:]) for row in rows]
-    for trace in traces:
-        for other, later in _overlapping(connection, trace.name, trace.first, trace.last, write):
-            if touching(unpack(later.claimed), trace.footprint()).any():
+    records = [UndoRecord(*row[1:]) for row in rows]
+    for change in records:
+        for other, later in _overlapping(connection, change.name, change.first, change.last, write):
+            if touching(unpack(later.claimed), change.footprint()).any():
                 raise InputError(
                     f"import {write} ({labels[write]}) cannot be undone: import {other} "
-                    f"({labels[other]}) came later and has {trace.name} for the same time. "
+                    f"({labels[other]}) came later and has {change.name} for the same time. "
                     "Undo that one first."
                 )
-    return traces
+    return records
 
 
 def verify(connection: sqlite3.Connection) -> None:
-    """Raises `zlib.error` if a trace is damaged."""
+    """Raises `zlib.error` if a record is damaged."""
     if _is_kept(connection):
         for row in connection.execute("SELECT claimed, altered, displaced FROM undo_series"):
             for blob in row:

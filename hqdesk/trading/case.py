@@ -100,7 +100,7 @@ def described_question(
     )
     spread = outlook.inflow_spread, outlook.inflow_persistence, outlook.inflow_correlation
     price, demand = (np.array(v[:days]) if v else None for v in (outlook.price, outlook.demand_mw))
-    note = f"Inflows are drawn with an assumed spread that grows to {100 * spread[0]:g} %."
+    note = f"Inflows are sampled with an assumed spread that grows to {100 * spread[0]:g} %."
     return Question(
         cascade.title,
         first_day,

@@ -1,8 +1,8 @@
 """Chance constraints, as margins that a plan for the expected inflow keeps from its limits.
 
-A surprise is an inflow less the expected one. Each reservoir stores a fixed share of the surprises
-that reach it and passes on the rest. Levels and outflows then stray from any plan by the same
-amounts, so a limit holds with a given chance if the plan stays a quantile of that amount inside it.
+A forecast error is an inflow minus the expected one. Each reservoir stores a fixed share of the
+errors that reach it and passes on the rest. Levels and outflows then differ from any plan by the
+same amounts, so a limit holds with a given chance if the plan stays a quantile of them inside it.
 """
 
 from dataclasses import dataclass
@@ -38,13 +38,13 @@ class Reliability:
 
 
 def margins(system: System, error_m3s: Floats, reliability: float) -> ChanceMargins:
-    """From surprises of shape (cases, plants, days)."""
-    # A sample's quantile is too small every other time. This one seldom is.
+    """From forecast errors of shape (cases, plants, days)."""
+    # A sample's quantile is too small half of the time, so a higher one is taken.
     error = np.sqrt(reliability * (1 - reliability) / len(error_m3s))
     level = min(reliability + _SAMPLING_ERRORS * error, 1.0)
 
-    def tails(strays: Floats) -> Floats:
-        low, high = np.quantile(strays, [1 - level, level], axis=0)
+    def tails(deviations: Floats) -> Floats:
+        low, high = np.quantile(deviations, [1 - level, level], axis=0)
         return np.maximum([-low, high], 0)
 
     reaching = error_m3s.copy()
@@ -56,17 +56,17 @@ def margins(system: System, error_m3s: Floats, reliability: float) -> ChanceMarg
         room = _ROOM_FOR_ERRORS * (high - low)
         shares[row, 0] = _fitting_share(dry, np.maximum(_DRY_PART * room, room - wet))
         shares[row, 1] = _fitting_share(wet, room - shares[row, 0] * dry)
-        stored, passed = _take_in(system, row, shares[row], reaching)
+        stored, passed = _absorb(system, row, shares[row], reaching)
         water[:, row], outflow[:, row] = tails(stored), tails(passed)
     return ChanceMargins(shares, water, outflow)
 
 
-def strays(system: System, stored_share: Floats, error_m3s: Floats) -> tuple[Floats, Floats]:
+def deviations(system: System, stored_share: Floats, error_m3s: Floats) -> tuple[Floats, Floats]:
     """How far the water and the outflow are from the plan in each case."""
     reaching = error_m3s.copy()
     water, outflow = np.empty((2, *reaching.shape))
     for row in system.topology.order:
-        water[:, row], outflow[:, row] = _take_in(system, row, stored_share[row], reaching)
+        water[:, row], outflow[:, row] = _absorb(system, row, stored_share[row], reaching)
     return water, outflow
 
 
@@ -74,7 +74,7 @@ def _fitting_share(amount: Floats, room: Floats) -> float:
     return max(float(np.min(room[amount > 0] / amount[amount > 0], initial=1.0)), 0.0)
 
 
-def _take_in(system: System, row: int, shares: Floats, reaching: Floats) -> tuple[Floats, Floats]:
+def _absorb(system: System, row: int, shares: Floats, reaching: Floats) -> tuple[Floats, Floats]:
     """The water that one reservoir stores and the flow that it passes, which joins `reaching`."""
     total = np.cumsum(reaching[:, row] * system.span, 1)
     stored = total * np.where(total < 0, *shares)
@@ -91,15 +91,15 @@ def within(value: Floats, low: Floats, high: Floats, scale: float) -> Bools:
 def achieved(
     system: System, plan: DailyOperation, stored_share: Floats, error_m3s: Floats
 ) -> Reliability:
-    """How often the limits hold when nobody steps in to protect them."""
-    more_water, more_outflow = strays(system, stored_share, error_m3s)
+    """How often the limits hold when no operator acts to protect them."""
+    more_water, more_outflow = deviations(system, stored_share, error_m3s)
     weakest, name, together = 1.0, "", np.ones(len(error_m3s), bool)
     for row, station in enumerate(system.stations):
         water = plan.water[row] + more_water[:, row]
         outflow = plan.outflow_m3s[row] + more_outflow[:, row]
         rise = station.level_m(water) - plan.level_m[row, 1:]
         head = plan.head_m[row] + (rise + np.pad(rise, ((0, 0), (1, 0)))[:, :-1]) / 2
-        # What the units cannot take of a surprise is spilled, so only the head can overload them.
+        # What the units cannot take of an error is spilled, so only the head can overload them.
         power = station.power_mw(plan.turbine_m3s[row], head)
         least_mw, most_mw = np.outer(
             [station.min_power_mw, station.max_power_mw], station.available

@@ -9,10 +9,10 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.trading.chance import Reliability, achieved, margins
 from hqdesk.trading.linear import Setting
-from hqdesk.trading.option import Lattice, Worth, cautious_weights
+from hqdesk.trading.option import Lattice, SalesValue, risk_weights
 from hqdesk.trading.stages import TOLERANCE_MWH, Allocation, allocate, most_energy
 from hqdesk.trading.system import DailyOperation, System
-from hqdesk.trading.trial import live_through, spare_mwh
+from hqdesk.trading.trial import run_out_of_sample, spare_mwh
 
 ASSUMED_DEMAND = 0.8
 """Of the most energy, where no demand is given."""
@@ -27,7 +27,7 @@ class RiskPreferences:
     reliability: float = 0.9
     """The chance with which each limit is to hold on each day."""
     risk_aversion: float = 0.2
-    """From 0, which weighs all inflows alike, to 1, which heeds only the driest fifth."""
+    """From 0, which weighs all inflows alike, to 1, which counts only the driest fifth."""
     shortage_factor: float = 2.0
     """What energy costs in a shortage, in times the day's price."""
     water_value: float | None = None
@@ -46,7 +46,7 @@ class RiskPreferences:
 
 @dataclass(frozen=True, eq=False)
 class SalesPolicy:
-    """A plan, by day, and how it fared, by fresh case."""
+    """A plan, by day, and its results, by fresh case."""
 
     allocation: Allocation
     sales_mwh: Floats
@@ -64,7 +64,7 @@ class SalesPolicy:
     level_band_m: Floats
     """The levels that a tenth, half and nine tenths of the cases stay below: (3, plants, days)."""
     reliability: Reliability
-    """When the releases follow the plan, and nobody steps in."""
+    """When the releases follow the plan, and no operator corrects them."""
     planned_reliability: Reliability
     """The same on the cases that the plan was made for."""
     kept_share: float
@@ -104,8 +104,8 @@ class Decision:
     most: DailyOperation
     """Stage 1."""
     flexibility_band_mwh: Floats
-    """All that could have been sold by each day in a dry, a middling and a wet case: (3, days)."""
-    worth: Worth
+    """All that could have been sold by each day in a dry, a median and a wet case: (3, days)."""
+    worth: SalesValue
     with_option: SalesPolicy
     without_option: SalesPolicy
 
@@ -132,7 +132,7 @@ def decide(
 ) -> Decision:
     """Local inflows are (cases, plants, days). No plan sees the fresh ones."""
     expected = planning_m3s.mean(0)
-    forecast_error, fresh_surprise = planning_m3s - expected, fresh_m3s - expected
+    forecast_error, fresh_error = planning_m3s - expected, fresh_m3s - expected
     setting = Setting(
         system, expected, margins(system, forecast_error, risk_preferences.reliability)
     )
@@ -146,19 +146,19 @@ def decide(
     water_value = risk_preferences.water_value
     if water_value is None:
         water_value = _USUAL_WATER_VALUE * max(float(price.min()), 0)
-    dear = shortage_price(price, risk_preferences.shortage_factor)
+    purchase_price = shortage_price(price, risk_preferences.shortage_factor)
     flexible = np.maximum(most.total_mwh - demand, 0)
     paths = flexibility_paths_mwh(setting, most, flexible, forecast_error)
-    lattice = Lattice.of(paths, cautious_weights(paths[:, -1], risk_preferences.risk_aversion))
+    lattice = Lattice.of(paths, risk_weights(paths[:, -1], risk_preferences.risk_aversion))
     edges = np.linspace(0, flexible.sum() + _tolerance_mwh(system) / 10, _SLICES + 1)
-    optional = Worth.with_option(lattice, price, dear, water_value, edges)
+    optional = SalesValue.with_option(lattice, price, purchase_price, water_value, edges)
     shares = setting.margins.stored_share
 
-    def policy(worth: Worth, progress: Progress) -> SalesPolicy:
+    def policy(worth: SalesValue, progress: Progress) -> SalesPolicy:
         progress.report(0, "Choosing the days to sell on")
         found = allocate(setting, most, demand, worth, water_value, progress)
         beyond = _rounded(found.target_mwh - demand, system)
-        out_of_sample = live_through(
+        out_of_sample = run_out_of_sample(
             setting, found.operation, demand, price, fresh_m3s, progress.part(0.5, 1)
         )
         over = _rounded(out_of_sample.energy_mwh - demand, system)
@@ -170,10 +170,10 @@ def decide(
             optional.of_sales(optional.option, sales),
             sold,
             short,
-            sold @ price - short @ dear,
+            sold @ price - short @ purchase_price,
             water_value * out_of_sample.left_mwh,
             np.quantile(out_of_sample.level_m, _BAND, axis=0),
-            achieved(system, found.operation, shares, fresh_surprise),
+            achieved(system, found.operation, shares, fresh_error),
             achieved(system, found.operation, shares, forecast_error),
             float(out_of_sample.kept.mean()),
             np.where(sales > 0, (_rounded(sold - sales, system) >= 0).mean(0), np.nan),
@@ -188,7 +188,7 @@ def decide(
         np.quantile(paths, _BAND, axis=0),
         optional,
         policy(optional, progress.part(0.2, 0.6)),
-        policy(Worth.at_face_value(price, edges[-1]), progress.part(0.6, 1)),
+        policy(SalesValue.at_face_value(price, edges[-1]), progress.part(0.6, 1)),
     )
 
 

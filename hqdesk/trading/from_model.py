@@ -12,7 +12,7 @@ from hqdesk.simulation.limits import seasonal_limits
 from hqdesk.simulation.model import Curve
 from hqdesk.simulation.river import RiverModel
 from hqdesk.simulation.turbines import Turbines
-from hqdesk.trading.linear import falling
+from hqdesk.trading.linear import concave_slopes
 from hqdesk.trading.system import Station, System
 
 _KNOTS = 41
@@ -76,6 +76,6 @@ def _gain(turbines: Turbines, time: int) -> Curve:
     # Below a set's least flow it runs for part of the day; above its most, the rest is spilled.
     best = (choices.power_mw(passed) * np.minimum(flows / np.maximum(passed, 1e-9), 1)).max(0)
     widths = np.diff(flows)
-    slopes = np.maximum(falling((np.diff(best) / widths)[None], widths[None])[0], 1e-9)
+    slopes = np.maximum(concave_slopes((np.diff(best) / widths)[None], widths[None])[0], 1e-9)
     season = turbines.season_factor(np.array(time))
     return Curve(tuple(flows), tuple(np.append(0, np.cumsum(slopes * widths)) * season / head))

@@ -95,7 +95,7 @@ def _available(workspace: Workspace, ahead: Timeline, recent: Records) -> Bools:
 
 
 def _fitted_gain(station: Station, recent: Records, row: int) -> Curve:
-    """Scaled to what the plant has lately made of its water, as it follows a load by the hour."""
+    """Scaled to what the plant has recently made of its water, as it follows a load by the hour."""
     tables = (recent.turbine_flow_m3s, recent.outflow_m3s, recent.forebay_m[:, 1:], recent.power_mw)
     turbine, outflow, forebay, power = (table[row].reshape(-1, 24).mean(1) for table in tables)
     modelled = station.head_m(forebay, outflow) * np.interp(turbine, station.gain.x, station.gain.y)
@@ -107,7 +107,7 @@ def _fitted_gain(station: Station, recent: Records, row: int) -> Curve:
 
 
 def _bypass_m3s(plant: Plant, recent: Records, row: int, natural_m3s: Floats) -> Floats:
-    """Ordered spill and other outflow go on as lately, or at their share of a smaller flow."""
+    """Ordered spill and other outflow stay as they were, or at their share of a smaller flow."""
     outflow = recent.outflow_m3s[row]
     past = outflow - recent.turbine_flow_m3s[row]
     if plant.spill == "avoidable":

@@ -66,7 +66,7 @@ class Setting:
         return np.array(found)
 
 
-def falling(slopes: Floats, widths: Floats) -> Floats:
+def concave_slopes(slopes: Floats, widths: Floats) -> Floats:
     """The slopes of the least concave function above the given one, along the last axis."""
     result = slopes.copy()
     for place in map(tuple, np.argwhere((np.diff(slopes) > 0).any(-1))):
@@ -97,7 +97,7 @@ class Linear:
         system, program = setting.system, self.program
         self._every = every = np.ones(now.water.shape, bool)
         held, flowing = system.worth(setting.plant_yield)
-        self._dearest = float(held.max())
+        self._highest_worth = float(held.max())
         own = setting.plant_yield[:, None]
 
         widths, slopes = self._pieces(reach)
@@ -155,7 +155,7 @@ class Linear:
             rise = np.diff(station.power_mw(flow + change, head), axis=0)
             widths.append(width.T)
             slopes.append((rise / np.maximum(width, 1e-9)).T)
-        return np.array(widths), falling(np.array(slopes), np.array(widths))
+        return np.array(widths), concave_slopes(np.array(slopes), np.array(widths))
 
     def _limited(self, cost: Floats, limits: Floats, margins: Floats, weight: float) -> Ints:
         """A change that keeps within `limits`, and then within `margins` of them, if it can."""
@@ -174,8 +174,8 @@ class Linear:
         system = self._setting.system
         limits = np.array([system.table("min_outflow_m3s"), system.table("max_outflow_m3s")])
         margins = self._setting.margins.outflow_m3s
-        # Half as dear as water, so that a reservoir is not run dry for the sake of an outflow.
-        return self._limited(cost, limits - self._now.outflow_m3s, margins, self._dearest / 2)
+        # Half the cost of a level limit, so that no reservoir is emptied to keep an outflow.
+        return self._limited(cost, limits - self._now.outflow_m3s, margins, self._highest_worth / 2)
 
     def _water(self, cost: Floats) -> Ints:
         system, margins = self._setting.system, self._setting.margins.water.copy()
@@ -187,7 +187,7 @@ class Linear:
                 low, high = limits[:, row, -1]
                 back = min(system.start_water[row], high - margins[1, row, -1])
                 margins[0, row, -1] = max(margins[0, row, -1], back - low)
-        return self._limited(cost, limits - self._now.water, margins, self._dearest)
+        return self._limited(cost, limits - self._now.water, margins, self._highest_worth)
 
     def _power(self, slopes: Floats, water: Ints) -> Ints:
         """Each plant's change of power, within limits that allow for a higher or lower head."""

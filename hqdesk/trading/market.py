@@ -104,6 +104,6 @@ def _column(file: SeriesFile, role: str) -> Source | None:
     if role == "price":  # a power may be anything, but a price shows by its unit
         priced = in_unit_of(file, free, ROLES[role])
         fitting = named(priced, [_NAMES[role]]) or priced or fitting
-    # A lone column of text is read all the same, so that it is refused and not passed over.
+    # A lone column of text is read all the same, so that it is refused and not skipped.
     fitting = [source for source in fitting if not file.holds_text(source)] or fitting[:1]
     return only_one(file, fitting, role) if fitting else None

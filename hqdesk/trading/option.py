@@ -1,4 +1,4 @@
-"""The worth of energy that is held back against a shortage: an American option on a lattice."""
+"""The value of energy that is held back against a shortage: an American option on a lattice."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -73,7 +73,7 @@ def holding_values(
     return waiting[::-1]
 
 
-def cautious_weights(final_mwh: Floats, risk_aversion: float) -> Floats:
+def risk_weights(final_mwh: Floats, risk_aversion: float) -> Floats:
     """Weights of the cases that blend the mean of all with the mean of the driest."""
     count = max(round(DRY_SHARE * len(final_mwh)), 1)
     weights = np.full(len(final_mwh), (1 - risk_aversion) / len(final_mwh))
@@ -82,7 +82,7 @@ def cautious_weights(final_mwh: Floats, risk_aversion: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Worth:
+class SalesValue:
     """What selling brings, for flexibility cut into slices that are sold in order.
 
     The tables are (days, slices + 1): the sum over the slices up to each edge, sold on that day.
@@ -94,7 +94,7 @@ class Worth:
     """The option value that the sale gives up. `gain` is net of it."""
 
     @classmethod
-    def at_face_value(cls, price: Floats, most_mwh: float) -> "Worth":
+    def at_face_value(cls, price: Floats, most_mwh: float) -> "SalesValue":
         edges = np.array([0, most_mwh])
         return cls(edges, np.outer(price, edges), np.zeros((len(price), 2)))
 
@@ -106,7 +106,7 @@ class Worth:
         shortage_price: Floats,
         water_value: float,
         edges_mwh: Floats,
-    ) -> "Worth":
+    ) -> "SalesValue":
         """A slice that is missing on its day is not sold. One that is sold gives up its option."""
         sold, size = edges_mwh[:-1], np.diff(edges_mwh)
         waiting = holding_values(lattice, shortage_price, sold, size)

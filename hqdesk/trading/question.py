@@ -15,7 +15,7 @@ from hqdesk.trading.system import System
 
 MOST_DAYS = 14
 CASES = 2000
-"""To plan on. As many others are drawn to try the plans on."""
+"""To plan on. As many others are sampled to try the plans on."""
 USUAL_SPREAD = 0.25
 USUAL_PERSISTENCE = 0.9
 USUAL_CORRELATION = 0.7
@@ -73,12 +73,12 @@ class Question:
 
 
 def distinct(cases_m3s: Floats) -> Floats:
-    """A forecast repeats past surprises, but a case that a plan was made on is not a fresh one."""
+    """Without repeats, so that no case is used both to make a plan and to test it."""
     _, first = np.unique(cases_m3s.reshape(len(cases_m3s), -1), axis=0, return_index=True)
     return cases_m3s[np.sort(first)] if len(first) >= _FEWEST_DISTINCT else cases_m3s
 
 
-def lasting_cases(
+def persistence_cases(
     record_m3s: Floats, request: SellRequest, failure: InputError
 ) -> tuple[Floats, str]:
     """For a record (plants, days) that is too short to forecast from, with a note that says so."""
@@ -87,8 +87,8 @@ def lasting_cases(
         raise failure
     expected = np.repeat(latest[:, None], request.days, 1)
     note = (
-        f"Inflows are assumed to stay at their last {_LATEST_DAYS} days' mean, give or take "
-        f"{100 * USUAL_SPREAD:g} %, for want of a forecast. {failure}"
+        f"Inflows are assumed to stay at their last {_LATEST_DAYS} days' mean, with a spread of "
+        f"{100 * USUAL_SPREAD:g} %, because there is no forecast. {failure}"
     )
     return assumed_cases_m3s(expected, 2 * request.cases, request.seed), note
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats, polyline
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.trading.linear import UNMET_COST, Linear, Setting, falling
-from hqdesk.trading.option import Worth
+from hqdesk.trading.linear import UNMET_COST, Linear, Setting, concave_slopes
+from hqdesk.trading.option import SalesValue
 from hqdesk.trading.system import DailyOperation
 
 TOLERANCE_MWH = 1.0
 """How close to each day's target the releases must come."""
-_REACHES: tuple[float, ...] = (1.0, 0.4, 0.12, 0.03, 0.005)
+_TRUST_REGIONS: tuple[float, ...] = (1.0, 0.4, 0.12, 0.03, 0.005)
 # Water on its way at the end counts for about what it will give, or the reaches would be emptied.
 _FLOWING_WORTH = 0.92
 _SALE_PIECES = 12  # on each side of what is sold now
@@ -38,8 +38,8 @@ def most_energy(
 ) -> DailyOperation:
     """The releases that give the most energy, and on each day the demand if they can."""
     now, days = setting.passing, np.ones(len(demand_mwh), bool)
-    for reach in _REACHES[: 2 if roughly else -1]:
-        # A trace of worth in what is left keeps water that the turbines cannot take from spilling.
+    for reach in _TRUST_REGIONS[: 2 if roughly else -1]:
+        # A tiny value on what is left avoids spilling water that the turbines cannot take.
         linear = Linear(setting, now, reach, left_worth=1e-3, flowing_worth=_FLOWING_WORTH)
         program = linear.program
         energy = program.elastic(days, -1, demand_mwh - now.total_mwh, np.inf, UNMET_COST)
@@ -53,12 +53,12 @@ def allocate(
     setting: Setting,
     start: DailyOperation,
     demand_mwh: Floats,
-    worth: Worth,
+    worth: SalesValue,
     water_value: float,
     progress: Progress = SILENT,
 ) -> Allocation:
     """Both levels. A target that the lower one cannot meet goes back to the upper one."""
-    now, reaches = start, _REACHES
+    now, reaches = start, _TRUST_REGIONS
     for _ in range(_MOST_REVISIONS):
         for reach in reaches:
             target, now = _upper(setting, now, reach, demand_mwh, worth, water_value, progress)
@@ -92,7 +92,7 @@ def _upper(
     now: DailyOperation,
     reach: float,
     demand_mwh: Floats,
-    worth: Worth,
+    worth: SalesValue,
     water_value: float,
     progress: Progress,
 ) -> tuple[Floats, DailyOperation]:
@@ -116,7 +116,7 @@ def _upper(
     pairs = zip(sold[:, None] + change, of_total, strict=True)
     gain = np.array([polyline(totals, worth.edges_mwh, row) for totals, row in pairs])
     widths = np.diff(change)
-    slopes = falling(np.diff(gain) / widths, widths) / scale
+    slopes = concave_slopes(np.diff(gain) / widths, widths) / scale
     widths[:, [0, -1]] = np.inf
     rising = np.arange(2 * _SALE_PIECES) >= _SALE_PIECES
     low, high = np.where(rising, 0, -widths), np.where(rising, widths, 0)
@@ -138,6 +138,6 @@ def _upper(
     program.add(linear.energy, sale, -1)
     program.add(linear.energy, bought, 1)
     program.add_constant(linear.energy, -now.total_mwh)
-    # Near the optimum the gain is so close to nothing that the interior-point method gives up.
+    # Near the optimum the gain is so small that the interior-point method fails.
     operation, values = linear.solve(progress, at_vertex=reach < 1)
     return now.total_mwh + values[sale] - values[bought], operation

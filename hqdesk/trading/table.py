@@ -19,7 +19,7 @@ from hqdesk.network.unit import Unit
 from hqdesk.simulation.turbines import MW_PER_M3S_M
 from hqdesk.trading.case import CaseOutlook, PlantOutlook, described_question
 from hqdesk.trading.market import ROLES, market_of_file
-from hqdesk.trading.question import Question, SellRequest, distinct, lasting_cases
+from hqdesk.trading.question import Question, SellRequest, distinct, persistence_cases
 
 LONGEST_OUTLOOK_DAYS = 31
 """A longer table is a record of the past, and the days after it are forecast."""
@@ -48,7 +48,7 @@ def table_question(
             cases = _forecast_cases(record, request, progress.part(0.2, 1))
             note = "Inflows are forecast from the record."
         except InputError as failure:
-            cases, note = lasting_cases(record.flow_m3s[None], request, failure)
+            cases, note = persistence_cases(record.flow_m3s[None], request, failure)
             assumed.append("inflows")
         expected, notes = cases.mean(0)[0], [note]
     cascade, start = _assumed_river(path.name, mean), sum(_LEVELS_M) / 2

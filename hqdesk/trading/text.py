@@ -96,7 +96,7 @@ def cautions(study: SellStudy) -> list[str]:
     passing = (decision.setting.margins.stored_share[:, 0] < 1).any()
     if passing and (unsure := int((policy.sale_chance < asked - _SAMPLING).sum())):
         found.append(
-            "The reservoirs cannot make up for every dry spell, so "
+            "The reservoirs cannot make up for every dry period, so "
             f"{'one sale is' if unsure == 1 else f'{unsure} sales are'} expected rather than firm."
         )
     if (miss := policy.allocation.deviation_mwh) > TOLERANCE_MWH:

@@ -1,4 +1,4 @@
-"""A plan lived through, day by day, on inflows that it was not made for."""
+"""A plan run day by day, out of sample: on inflows that it was not made for."""
 
 from dataclasses import dataclass
 
@@ -36,7 +36,7 @@ def spare_mwh(setting: Setting, plan: DailyOperation, sales_mwh: Floats) -> Floa
     return np.minimum.accumulate((above + sold)[::-1])[::-1] - sold
 
 
-def live_through(
+def run_out_of_sample(
     setting: Setting,
     plan: DailyOperation,
     demand_mwh: Floats,

@@ -17,7 +17,7 @@ from hqdesk.trading.case import case_question
 from hqdesk.trading.decision import ASSUMED_DEMAND, Decision, decide
 from hqdesk.trading.from_workspace import stored_market, workspace_system
 from hqdesk.trading.market import market_of_file
-from hqdesk.trading.question import Question, SellRequest, distinct, lasting_cases
+from hqdesk.trading.question import Question, SellRequest, distinct, persistence_cases
 from hqdesk.trading.table import table_question
 
 EXAMPLE = resource("grand_coulee.toml")
@@ -66,7 +66,7 @@ def pose(
     options: ReadOptions = NO_OPTIONS,
     progress: Progress = SILENT,
 ) -> Question:
-    """The slow part, which only the request's days, seed and cases bear on."""
+    """The slow part, which only the request's days, seed and cases affect."""
     if isinstance(source, Workspace):
         return _workspace_question(source, request, progress)
     if source.suffix.lower() == ".toml":
@@ -100,7 +100,7 @@ def _workspace_question(workspace: Workspace, request: SellRequest, progress: Pr
     except InputError as failure:
         past = daily_inflows(workspace)
         first_day, assumed = past.first_day + timedelta(days=past.local_m3s.shape[1]), ["inflows"]
-        cases, origin = lasting_cases(past.local_m3s, request, failure)
+        cases, origin = persistence_cases(past.local_m3s, request, failure)
     system, notes = workspace_system(workspace, first_day, cases.mean(0), progress.part(0.9, 1))
     market = stored_market(workspace, first_day, request.days)
     return Question(

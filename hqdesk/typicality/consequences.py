@@ -1,4 +1,4 @@
-"""Whether a day mattered: how near a limit, the shortest buffer, the spill, the review's loss."""
+"""A day's consequences: how near a limit, the shortest buffer, the spill, the review's loss."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ from hqdesk.typicality.days import DayClock
 from hqdesk.typicality.measured_days import load_days
 
 _LEAST_COVER = 0.75
-"""A figure from less of a day could reassure wrongly."""
+"""A figure from a smaller share of a day could make it look safer than it was."""
 _MARGIN_H = 6  # for the screening, and to bridge a gap at either end
 _LONGEST_HELD_H = 2
 

@@ -16,7 +16,7 @@ from hqdesk.typicality.days import Days, SeriesScale
 
 LEAST_EPISODE_DAYS = 3
 """Fewer far days are left to the ranking, unless a level is well outside its limits."""
-GRAVE = 3.0
+SEVERE = 3.0
 """At this distance, one series makes the whole river's day unusual."""
 _FAR = 0.9
 """At 1 day in 20: how many widths of a season's usual range lie between it and a far day."""
@@ -120,11 +120,11 @@ def lasting_days(distance: Floats, judged: Bools) -> Bools:
 
 
 def _past_limits(means: Floats, scale: SeriesScale) -> Floats:
-    """A level well outside its limits is grave in any season, unless it is hardly ever inside."""
+    """A level well outside its limits is severe in any season, unless it is hardly ever inside."""
     low, high = scale.limits
     past = np.nan_to_num(means - np.clip(means, low, high)) / (_LEVEL_SHARE * scale.size)
     is_far = np.abs(past) > 1
-    return GRAVE * past * is_far * (is_far.sum() < 0.9 * np.isfinite(means).sum())
+    return SEVERE * past * is_far * (is_far.sum() < 0.9 * np.isfinite(means).sum())
 
 
 def _distances(

@@ -42,7 +42,7 @@ def events(survey: Survey, key: Key | None) -> list[Event]:
     for row in verdicts.ranked().tolist():
         keys, day = [key] if key else survey.oddest(row), survey.day(row)
         if verdicts.episode(row):
-            oddest = min(keys, key=lambda each: survey.series[each].news_p[row])
+            oddest = min(keys, key=lambda each: survey.series[each].novelty_p[row])
             if survey.series[oddest].far[row] or verdicts.rank_p[row] * verdicts.one_in > 1:
                 continue
             keys = [each for each in keys if not survey.series[each].far[row]]

@@ -12,8 +12,8 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.typicality.comparable import LEAST_DAYS, Comparable, TypicalitySettings
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.episodes import (
-    GRAVE,
     LEAST_EPISODE_DAYS,
+    SEVERE,
     Departures,
     Episode,
     departures,
@@ -78,14 +78,14 @@ class Verdicts:
         return [each for each in found if each.days >= LEAST_EPISODE_DAYS]
 
     @cached_property
-    def news_p(self) -> Floats:
-        """`rank_p`, but a long episode is no news each day: its days count as barely flagged."""
+    def novelty_p(self) -> Floats:
+        """`rank_p`, but the days of a long episode are not new, so they count as barely flagged."""
         is_old = lasting_days(self.far, self.sound)
         return np.where(is_old, np.maximum(self.rank_p, 1 / self.one_in), self.rank_p)
 
     @cached_property
-    def grave(self) -> Floats:
-        """The distance in an episode that is gravely far on most days, and else 0.
+    def severe(self) -> Floats:
+        """The distance in an episode that is very far on most days, and else 0.
 
         A level's days also count singly. A flow's do not: they would come and go with the week.
         """
@@ -93,7 +93,7 @@ class Verdicts:
         for each in self.episodes:
             own = distance[each.rows]
             own[own > 0] = np.maximum(own[own > 0] * self.is_level, np.median(own[own > 0]))
-        return distance * (distance >= GRAVE)
+        return distance * (distance >= SEVERE)
 
     @property
     def is_level(self) -> bool:
@@ -154,7 +154,7 @@ def with_last_day(whole: _Verdicts, so_far: Verdicts) -> _Verdicts:
 
 
 def days_needed(one_in: int) -> int:
-    """Fewer sound days could not single out one in so many."""
+    """With fewer days of good data, one in so many could not be told apart."""
     return max(one_in, LEAST_DAYS + 1)
 
 
@@ -183,7 +183,7 @@ def judge(
         traits = _traits(days, comparable, progress.part(0, 0.4))
         usual = _usual(traits, comparable, sound, progress.part(0.4, 1))
         oddness = _oddness(traits, usual, reference, float(np.abs(days.curves[reference]).max()))
-        oddness[Trait.MEAN, lasting] = 0  # the episode tells of that; the rank is for what is new
+        oddness[Trait.MEAN, lasting] = 0  # the episode reports that; the rank is for what is new
     score = (oddness**4).sum(0) ** 0.25  # nearly the oddest trait, but the others count too
     if np.isfinite(score).any():
         p_value = calibrated(score, reference)

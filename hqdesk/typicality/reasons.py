@@ -172,7 +172,7 @@ def _sentence(judgement: Judgement, row: int, trait: Trait, noun: str, unit: Ser
 
 
 def _rhythm(judgement: Judgement, row: int, noun: str, unit: SeriesUnit) -> str:
-    """Tells of the stretch, of three hours or more, over which the day differed most."""
+    """Describes the stretch, of three hours or more, over which the day differed most."""
     days = judgement.days
     own, others = days.curves[row], days.curves[judgement.comparable.rows(row)]
     covariance, off = np.cov(others.T), own - others.mean(0)

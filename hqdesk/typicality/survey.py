@@ -104,8 +104,10 @@ class Survey:
 
         def place(key: Key) -> list[float]:
             each = self.series[key]
-            grave, distance = each.grave[row], abs(each.far[row])
-            return np.nan_to_num([-grave, each.news_p[row], -distance, -each.score[row]]).tolist()
+            severe, distance = each.severe[row], abs(each.far[row])
+            return np.nan_to_num(
+                [-severe, each.novelty_p[row], -distance, -each.score[row]]
+            ).tolist()
 
         return sorted(keys, key=place)
 

@@ -63,7 +63,7 @@ def depth_region(sample: Floats, count: int, progress: Progress = SILENT) -> Reg
 def counts_and_region(
     sample: Floats, count: int, progress: Progress = SILENT
 ) -> tuple[Ints, Region]:
-    """The depth of each of the sample's own points, and `depth_region`, for the price of one."""
+    """The depth of each of the sample's own points, and `depth_region`, from one pass."""
     centre, matrix = _frame(sample)
     distinct, back = np.unique(sample, axis=0, return_inverse=True)
     placed = (sample - centre) @ matrix

@@ -49,7 +49,7 @@ def survey(
             series[plant.id, quantity] = whole
     parts = [each for key, each in series.items() if only or key[1] in SUMMARIZED]
     excluded, until_h = _excluded(notes, clock, WHOLE_RIVER), measured_until_h(workspace, clock)
-    # The unfinished day is ranked apart, so that it bears on no whole day's verdict.
+    # The unfinished day is ranked apart, so that it affects no whole day's verdict.
     river = summarize(
         parts, settings.one_in, excluded | (np.arange(clock.count) > (latest - clock.first).days)
     )

@@ -22,7 +22,7 @@ from hqdesk.trading.decision import RiskPreferences, shortage_price
 from hqdesk.trading.from_workspace import stored_market, workspace_system
 from hqdesk.trading.question import Question, SellRequest, distinct
 from hqdesk.trading.stages import most_energy
-from hqdesk.trading.trial import live_through
+from hqdesk.trading.trial import run_out_of_sample
 from hqdesk.trading.workflow import EXAMPLE, answer, pose
 from tests.benchmarks import records
 
@@ -114,7 +114,7 @@ def seasons(workspace):
         real = np.array([bridge_gaps(row)[known : known + 14] for row in inflows.local_m3s])
         nets = []
         for policy in (found.without_option, found.with_option):
-            out_of_sample = live_through(
+            out_of_sample = run_out_of_sample(
                 found.setting, policy.operation, found.demand_mwh, price, real[None]
             )
             over = out_of_sample.energy_mwh[0] - found.demand_mwh

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hqdesk.core.errors import InputError
-from hqdesk.forecast import own
+from hqdesk.forecast import default_model
 from hqdesk.forecast.ahead import forecast, scenarios
 from hqdesk.forecast.scoring import folds_of, score_leads
 from hqdesk.forecast.series import DailySeries
@@ -30,7 +30,7 @@ def test_a_known_process_gets_its_own_mean_and_spread():
 
 
 def test_the_bands_hold_their_share_of_hidden_days(monkeypatch):
-    monkeypatch.setattr(own, "_DAYS_FOR_TREES", 10**6)
+    monkeypatch.setattr(default_model, "_DAYS_FOR_TREES", 10**6)
     series = catchment(2922)
     found = score_leads(series, folds_of(series), 14)
     assert (np.abs(found.covered_percent[1] - 80) <= 5).all()

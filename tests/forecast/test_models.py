@@ -8,8 +8,8 @@ from sklearn.linear_model import Ridge
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import Progress
 from hqdesk.data.daily_record import record_of_file
-from hqdesk.forecast import lagged, own
-from hqdesk.forecast.catchment import fading, snow_and_water
+from hqdesk.forecast import default_model, lagged
+from hqdesk.forecast.catchment import exponential_mean, snow_and_water
 from hqdesk.forecast.lagged import Orders, chosen_orders
 from hqdesk.forecast.models import DEFAULT, MODELS, PERSISTENCE, ForecastModel, models_for
 from hqdesk.forecast.ranking import evaluate
@@ -47,7 +47,7 @@ def test_snow_lies_until_it_melts():
 def test_a_fading_mean_follows_its_definition():
     values = SERIES.flow_m3s[:300]
     means = [np.average(values[: t + 1], weights=np.exp(np.arange(t + 1) / 7)) for t in range(300)]
-    assert fading(values, 7) == pytest.approx(means)
+    assert exponential_mean(values, 7) == pytest.approx(means)
 
 
 def test_ridge_agrees_with_scikit_learn_and_holds_out_each_fold():
@@ -88,8 +88,8 @@ def sees_the_future(model, spare_weather=0):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_no_model_sees_the_future(name, monkeypatch):
-    monkeypatch.setattr(own, "_DAYS_FOR_TREES", 0)
-    monkeypatch.setattr(own, "_DAYS_FOR_BOOSTING", 0)
+    monkeypatch.setattr(default_model, "_DAYS_FOR_TREES", 0)
+    monkeypatch.setattr(default_model, "_DAYS_FOR_BOOSTING", 0)
     monkeypatch.setattr(lagged, "_NETWORK_STEPS", 3)
     spare = ("tomorrow" in name) + name.endswith("weather")
     assert not sees_the_future(MODELS[name], spare)

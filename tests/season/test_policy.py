@@ -118,7 +118,7 @@ def test_following_the_policy_on_sample_paths_costs_what_it_says(model):
     policy = best_policy(LAKE, DEMAND, model, 100)
     times = Times.annual(np.tile(YEAR.year, 12))
     paths, curves = model.sample_paths(times, 500), model.quantiles.at(times)
-    stored, costs, fills, meant = np.full(500, 250.0), [], [], policy.meant_mw
+    stored, costs, fills, meant = np.full(500, 250.0), [], [], policy.planned_mw
     for step, inflow in enumerate(paths.T):
         state = (inflow > curves[:, step, None]).sum(0)
         wanted = meant[step % 52, state, np.rint(stored / 5).astype(int)]

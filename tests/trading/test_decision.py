@@ -10,7 +10,7 @@ from hqdesk.core.errors import Cancelled
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.trading.decision import RiskPreferences, decide
 from hqdesk.trading.question import assumed_cases_m3s
-from hqdesk.trading.trial import live_through
+from hqdesk.trading.trial import run_out_of_sample
 from tests.trading.systems import certain, station, system
 
 PRICE = np.array([30, 36, 31, 32, 35.0])
@@ -32,7 +32,7 @@ def test_a_dry_spell_cuts_the_sale_first_and_then_the_demand():
     plan = setting.run(np.array([[50.0, 50.0, 80.0]]), np.zeros((1, 3)))
     demand, cases = np.array([1200, 1200, 1440.0]), np.full((4, 1, 3), 60.0)
     cases[:, 0, 0] += [0, -10, -35, 50]
-    out_of_sample = live_through(setting, plan, demand, np.ones(3), cases)
+    out_of_sample = run_out_of_sample(setting, plan, demand, np.ones(3), cases)
     expected = [[0, 0, 480], [0, 0, 240], [-360, 0, 0], [0, 0, 480]]
     assert out_of_sample.energy_mwh - demand == pytest.approx(np.array(expected), abs=0.5)
     assert (
@@ -44,7 +44,9 @@ def test_a_dry_spell_cuts_the_sale_first_and_then_the_demand():
 def test_a_full_reservoir_produces_more_and_no_day_knows_the_next():
     setting = certain(system(station(3, high=100.0)), 60.0)
     cases = np.array([[[60, 150, 60]], [[60, 150, 0.0]]])
-    out_of_sample = live_through(setting, setting.passing, np.full(3, 1440.0), np.ones(3), cases)
+    out_of_sample = run_out_of_sample(
+        setting, setting.passing, np.full(3, 1440.0), np.ones(3), cases
+    )
     assert out_of_sample.energy_mwh[0] == pytest.approx([1440, 3600, 1440], abs=0.1)
     assert out_of_sample.energy_mwh[1, :2] == pytest.approx(out_of_sample.energy_mwh[0, :2])
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hqdesk.trading.option import Lattice, Worth, cautious_weights, holding_values
+from hqdesk.trading.option import Lattice, SalesValue, holding_values, risk_weights
 
 
 def enumerated(lattice, price, sold, held):
@@ -59,7 +59,7 @@ def test_holding_is_worth_more_earlier_and_for_the_last_that_is_sold():
     paths = 100 + 10 * np.random.default_rng(2).standard_normal((4000, 6)).cumsum(1)
     price = np.full(6, 30.0)
     lattice = Lattice.of(paths, np.ones(len(paths)))
-    worth = Worth.with_option(lattice, price, 2 * price, 0.0, np.linspace(0, 70, 8))
+    worth = SalesValue.with_option(lattice, price, 2 * price, 0.0, np.linspace(0, 70, 8))
     by_slice = np.diff(worth.option)
     assert (np.diff(by_slice, axis=0) <= 1e-9).all() and (np.diff(by_slice) >= -1e-9).all()
     assert by_slice[0, -1] > 0 and not by_slice[-1].any()
@@ -70,5 +70,5 @@ def test_holding_is_worth_more_earlier_and_for_the_last_that_is_sold():
 
 def test_risk_aversion_blends_the_mean_with_that_of_the_driest_fifth():
     final = np.arange(10.0)[::-1]
-    means = [cautious_weights(final, share) @ final for share in (0, 0.5, 1)]
+    means = [risk_weights(final, share) @ final for share in (0, 0.5, 1)]
     assert means == pytest.approx([4.5, 2.5, 0.5])

@@ -8,7 +8,7 @@ from scipy.stats import norm
 
 from hqdesk.trading.chance import achieved, margins
 from hqdesk.trading.linear import Setting
-from hqdesk.trading.option import Lattice, Worth
+from hqdesk.trading.option import Lattice, SalesValue
 from hqdesk.trading.stages import allocate, deliver, most_energy
 from tests.trading.systems import certain, station, system
 
@@ -95,14 +95,14 @@ def test_the_upper_level_is_as_good_as_every_allocation_on_a_grid():
     assert total == pytest.approx(4 * 240, abs=0.2)
     paths = 1.3 * total + 150 * np.random.default_rng(5).standard_normal((4000, 4)).cumsum(1)
     lattice = Lattice.of(paths, np.ones(4000))
-    worth = Worth.with_option(lattice, price, 3 * price, 0.0, np.linspace(0, total, 201))
+    worth = SalesValue.with_option(lattice, price, 3 * price, 0.0, np.linspace(0, total, 201))
     found = allocate(setting, most, demand, worth, 0.0)
     sales = found.target_mwh - demand
     splits = [(*h, 12 - sum(h)) for h in product(range(13), repeat=3) if sum(h) <= 12]
     best = max(worth.of_sales(worth.gain, total * np.array(h) / 12).sum() for h in splits)
     assert worth.of_sales(worth.gain, sales).sum() >= best * (1 - 1e-4)
     assert sales[0] > 100 and sales[3] > 100 and found.deviation_mwh < 0.1
-    plain = allocate(setting, most, demand, Worth.at_face_value(price, total), 0.0)
+    plain = allocate(setting, most, demand, SalesValue.at_face_value(price, total), 0.0)
     assert plain.target_mwh - demand == pytest.approx([total, 0, 0, 0], abs=0.5)
 
 

@@ -37,7 +37,7 @@ class Finding:
     series: str
     kind: FindingKind
     periods: tuple[Period, ...]
-    """The doubtful stretches. Those within a day of each other are one finding."""
+    """The suspect stretches. Those within a day of each other are one finding."""
     message: str
     late_s: int = 0
     """For a time shift: by how much its stamps are late."""
@@ -56,10 +56,10 @@ class Finding:
         return self.kind is not FindingKind.GAP
 
 
-def grouped(doubtful: Bools, timeline: Timeline) -> list[tuple[tuple[Period, ...], np.ndarray]]:
+def grouped(suspect: Bools, timeline: Timeline) -> list[tuple[tuple[Period, ...], np.ndarray]]:
     """The periods of each finding among these steps, with its steps."""
     groups: list[list[tuple[int, int]]] = []
-    for run in runs(doubtful):
+    for run in runs(suspect):
         if not groups or (run[0] - groups[-1][-1][1]) * timeline.step_s > DAY:
             groups.append([])
         groups[-1].append(run)

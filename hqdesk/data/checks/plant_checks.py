@@ -29,12 +29,12 @@ _LEAST_STUCK_H = 12
 
 @dataclass
 class PlantChecks:
-    """Each value is reported once, by the first check that doubts it."""
+    """Each value is reported once, by the first check that flags it."""
 
     plant: Plant
     timeline: Timeline
     values: dict[str, Floats]
-    """By quantity, at each step or its end, as measured. A doubted value becomes NaN."""
+    """By quantity, at each step or its end, as measured. A flagged value becomes NaN."""
     findings: list[Finding] = field(default_factory=list)
 
     @classmethod
@@ -50,7 +50,7 @@ class PlantChecks:
         }
         return cls(plant, records.timeline, values)
 
-    def doubt(
+    def flag(
         self, quantity: str, kind: FindingKind, where: Bools, words: Callable[[Ints], str]
     ) -> None:
         name = f"{self.plant.id}.{quantity}"
@@ -77,16 +77,16 @@ class PlantChecks:
                 fits = (np.abs(daily / factor - usual) < reach) & (
                     np.abs(daily - usual) > 2 * reach
                 )
-                self._doubt_unit(quantity, unit, fits & (daily != 0))
+                self._flag_unit(quantity, unit, fits & (daily != 0))
         # How many times too much flow there is for the power, and outflow for that flow.
         needed = values["power"] / (MW_PER_M3S_M * NOMINAL_EFFICIENCY * rated_m)
         excess = self._daily(_ratio(values["turbine_flow"], needed))
         load = self._daily(_ratio(values["power"], np.array(plant.capacity_mw)))
         plausible = (load > 0.01) & (load < 1.5)
         for unit, factor in _POWER_UNITS.items():
-            self._doubt_unit("power", unit, _near(excess * factor) & ~plausible)
+            self._flag_unit("power", unit, _near(excess * factor) & ~plausible)
         for unit, factor in _FLOW_UNITS.items():
-            self._doubt_unit("turbine_flow", unit, _near(excess / factor) & plausible)
+            self._flag_unit("turbine_flow", unit, _near(excess / factor) & plausible)
         turbine = np.where(np.isnan(values["turbine_flow"]), needed, values["turbine_flow"])
         dry = np.where(values["spill"] > 0, np.nan, turbine)
         for quantity, ratio in (
@@ -96,12 +96,12 @@ class PlantChecks:
                 _ratio(values["outflow"], np.where(np.isnan(dry), turbine + values["spill"], dry)),
             ),
         ):
-            if quantity == "spill":  # only where the rest leaves a spill worth the name
+            if quantity == "spill":  # only where the rest leaves a clear spill
                 ratio[~(values["outflow"] > 1.2 * turbine) | (values["outflow"] > 10 * turbine)] = (
                     np.nan
                 )
             for unit, factor in _FLOW_UNITS.items():
-                self._doubt_unit(quantity, unit, _near(self._daily(ratio) / factor))
+                self._flag_unit(quantity, unit, _near(self._daily(ratio) / factor))
 
     def check_ranges(self, screened: "PlantChecks") -> None:
         """Name what the screening sets aside."""
@@ -115,7 +115,7 @@ class PlantChecks:
                 (FindingKind.IMPOSSIBLE_LEVEL, dropped & far, f"it is usually near {usual:.2f} m"),
                 (FindingKind.SPIKE, dropped, "no flow could move the level so fast"),
             ):
-                self.doubt(quantity, kind, where, _reading(level, "m", why))
+                self.flag(quantity, kind, where, _reading(level, "m", why))
         most = self.plant.max_turbine_flow_m3s
         for quantity, scale, times, unit in (
             ("turbine_flow", most, 1.5, "m³/s"),
@@ -126,7 +126,7 @@ class PlantChecks:
             value = values[quantity].copy()
             outside = (value < -0.02 * scale) | (value > times * scale)
             why = f"the turbines' capacity is {scale:,.0f} {unit}"
-            self.doubt(quantity, FindingKind.IMPOSSIBLE_VALUE, outside, _reading(value, unit, why))
+            self.flag(quantity, FindingKind.IMPOSSIBLE_VALUE, outside, _reading(value, unit, why))
 
     def check_stuck(self) -> None:
         """A value that stands still for hours while the series that drives it moves."""
@@ -143,18 +143,18 @@ class PlantChecks:
             value = values[quantity].copy()
             still = runs((np.diff(value) == 0) & (value[1:] != 0))
             lengths = np.array([stop - first for first, stop in still] or [0])
-            # A coarse meter on a calm pool stands still often, so its own habit sets the bar.
+            # A coarse meter on a calm pool stands still often, so its own usual runs set the limit.
             usual = np.quantile(lengths, 0.95) if len(lengths) >= 40 else 0
             stuck = np.zeros(len(value), bool)
             for first, stop in still:
                 if stop - first >= max(least, 6 * usual):
                     moving = None if driver is None else driver[first : stop + 1]
                     stuck[first + 1 : stop + 1] = moving is None or _moves(moving, share)
-            self.doubt(
+            self.flag(
                 quantity,
                 FindingKind.STUCK,
                 stuck,
-                _standing(value, PLANT_QUANTITIES[quantity].unit),
+                _constant_reading(value, PLANT_QUANTITIES[quantity].unit),
             )
 
     def check_power(self) -> None:
@@ -164,13 +164,13 @@ class PlantChecks:
             self.values["power"].copy(),
         )
         unit_flow = plant.max_turbine_flow_m3s / len(plant.units)
-        self.doubt(
+        self.flag(
             "power",
             FindingKind.FLOW_WITHOUT_POWER,
             (power <= 0) & (flow > 0.3 * unit_flow),
             lambda steps: f"No power, though the turbines take up to {flow[steps].max():,.0f} m³/s",
         )
-        self.doubt(
+        self.flag(
             "turbine_flow",
             FindingKind.POWER_WITHOUT_FLOW,
             (flow <= 0) & (power > 0.1 * plant.capacity_mw / len(plant.units)),
@@ -186,7 +186,7 @@ class PlantChecks:
             worst = efficiency[steps][np.abs(efficiency[steps] - NOMINAL_EFFICIENCY).argmax()]
             return f"With the flow and head measured, the efficiency would be {100 * worst:.0f} %"
 
-        self.doubt("power", FindingKind.IMPOSSIBLE_EFFICIENCY, wrong, words)
+        self.flag("power", FindingKind.IMPOSSIBLE_EFFICIENCY, wrong, words)
 
     def check_outflow(self) -> None:
         values = self.values
@@ -200,7 +200,7 @@ class PlantChecks:
                 f"It is {outflow[step]:,.0f} m³/s where turbines and spill pass {parts[step]:,.0f}"
             )
 
-        self.doubt("outflow", FindingKind.METERS_DISAGREE, np.abs(gap) > allowed, words)
+        self.flag("outflow", FindingKind.METERS_DISAGREE, np.abs(gap) > allowed, words)
 
     def _daily(self, values: Floats) -> Floats:
         """At each step, the median of its 24 hours."""
@@ -212,11 +212,11 @@ class PlantChecks:
         medians = np.where(known >= day // 4, days[np.arange(len(days)), known // 2 % day], np.nan)
         return medians.repeat(day)[: len(values)]
 
-    def _doubt_unit(self, quantity: str, unit: str, where: Bools) -> None:
+    def _flag_unit(self, quantity: str, unit: str, where: Bools) -> None:
         for first, stop in runs(where):
             where[first:stop] = stop - first >= min(self.timeline.steps_in(48), len(where))
         text = f"It looks like {unit}. Import it again with that unit"
-        self.doubt(quantity, FindingKind.WRONG_UNIT, where, lambda _: text)
+        self.flag(quantity, FindingKind.WRONG_UNIT, where, lambda _: text)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
@@ -236,5 +236,5 @@ def _reading(values: Floats, unit: str, why: str) -> Callable[[Ints], str]:
     return lambda steps: f"It reads {values[steps[0]]:,.2f} {unit}, but {why}"
 
 
-def _standing(values: Floats, unit: str) -> Callable[[Ints], str]:
+def _constant_reading(values: Floats, unit: str) -> Callable[[Ints], str]:
     return lambda steps: f"It stands at exactly {values[steps[0]]:,.2f} {unit.replace('3', '³')}"

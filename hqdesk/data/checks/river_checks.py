@@ -28,7 +28,7 @@ def on_steps(samples: Samples, timeline: Timeline) -> Floats:
 def check_river(
     cascade: Cascade, series: Mapping[str, Samples], timeline: Timeline, progress: Progress = SILENT
 ) -> list[Finding]:
-    """The weightiest kinds first, and then in order of time."""
+    """The most serious kinds first, and then in order of time."""
     records = Records.of(cascade, series, timeline)
     checks = [PlantChecks.of(plant, row, records) for row, plant in enumerate(cascade.plants)]
     for each in checks:

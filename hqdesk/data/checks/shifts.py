@@ -65,9 +65,7 @@ def _finding(
 ) -> Finding:
     span = hours.timeline.part(max(first, 0), min(stop, hours.timeline.steps))
     side = "late" if late_h > 0 else "early"
-    message = (
-        f"Its stamps are {abs(late_h)} h {side}: only so do its changes match those of {against}."
-    )
+    message = f"Its stamps are {abs(late_h)} h {side}: its changes then match those of {against}."
     return Finding(name, FindingKind.TIME_SHIFT, ((span.start, span.end),), message, late_h * HOUR)
 
 

@@ -100,7 +100,7 @@ def _targets(asked: Mapping[str, float | None]) -> PeakingTargets:
         if not (math.isfinite(value) and value > 0 and is_ratio <= value <= 60 * MOST_FLOW_M3S):
             least = "at least 1" if is_ratio else "above 0"
             title = TARGET_NAMES[name].lower()
-            raise InputError(f"The {title} must be a sound number, {least}, not {value:g}.")
+            raise InputError(f"The {title} must be a valid number, {least}, not {value:g}.")
     try:
         return PeakingTargets(**given)
     except FieldError:

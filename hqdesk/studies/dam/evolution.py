@@ -1,4 +1,4 @@
-"""An elitist, density-aware evolution of policies towards the Pareto front."""
+"""An elitist, density-aware evolutionary search for the policies on the Pareto front."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -109,7 +109,7 @@ INDICATORS = {
     "vulnerability_mw": DamIndicator(
         "Vulnerability",
         "MW",
-        "The worst shortfall of each spell below the target, averaged over the spells.",
+        "The worst shortfall of each period below the target, averaged over those periods.",
         _vulnerability_mw,
     ),
     "low_pulse_days": DamIndicator(
@@ -121,13 +121,13 @@ INDICATORS = {
     "low_pulses": DamIndicator(
         "Low pulses",
         _COUNT,
-        f"Spells in which {_LOW}.",
+        f"Periods in which {_LOW}.",
         lambda run: _a_year(_beginnings(_low(run))),
     ),
     "high_pulses": DamIndicator(
         "High pulses",
         _COUNT,
-        f"Spells in which {_HIGH}.",
+        f"Periods in which {_HIGH}.",
         lambda run: _a_year(_beginnings(_high(run))),
     ),
     "shore_flood_days": DamIndicator(

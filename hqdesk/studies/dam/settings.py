@@ -64,6 +64,8 @@ class DamSettings:
             raise InputError(f"Two alternatives are named {repeated[0]!r}.")
         for key in self.objectives:
             if key not in INDICATORS:
-                raise InputError(f"{key!r} is no indicator; choose from {', '.join(INDICATORS)}.")
+                raise InputError(
+                    f"{key!r} is not an indicator; choose from {', '.join(INDICATORS)}."
+                )
         if not self.objectives or len(set(self.objectives)) < len(self.objectives):
             raise InputError("Choose at least one indicator to search for, and each only once.")

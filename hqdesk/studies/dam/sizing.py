@@ -60,7 +60,7 @@ class DamSizing:
 def sequent_peak_m3(inflow_m3s: Floats, firm_flow_m3s: float) -> Floats:
     """Each day's deficit, whose largest is the storage needed.
 
-    The record runs twice and the second run counts, so a drought at its end is seen out.
+    The record runs twice and the second run counts, so a drought at its end counts in full.
     """
     surplus = np.cumsum(np.tile(inflow_m3s - firm_flow_m3s, 2)) * DAY
     peak = np.maximum.accumulate(np.maximum(surplus, 0))

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from hqdesk.cli.arguments import kept_name
+from hqdesk.cli.arguments import stored_name
 from hqdesk.core.errors import InputError
 from hqdesk.storage.workspace import Workspace
 
@@ -13,17 +13,17 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--export", type=Path, metavar="FILE.xlsx", help="write the tables to a workbook")
     runs = parser.add_mutually_exclusive_group()
     runs.add_argument(
-        "--save", type=kept_name, metavar="NAME", help="keep the run in the workspace"
+        "--save", type=stored_name, metavar="NAME", help="keep the run in the workspace"
     )
     runs.add_argument("--open", metavar="NAME", help="show a saved run instead of a new one")
     add("--workspace", type=Path, help="where runs are kept, if SOURCE is not a workspace")
 
 
-def checked_keeper(arguments: argparse.Namespace, source: Workspace | None) -> Workspace | None:
-    """The workspace that keeps the runs. Impossible flags are refused before the work."""
+def run_store(arguments: argparse.Namespace, source: Workspace | None) -> Workspace | None:
+    """The workspace that stores the runs. Impossible flags are refused before the work."""
     if arguments.export and arguments.export.suffix.lower() != ".xlsx":
         raise InputError(f"--export writes a workbook, so {arguments.export} must end in .xlsx")
-    keeper = Workspace.open(arguments.workspace) if arguments.workspace else source
-    if keeper is None and (arguments.save, arguments.open) != (None, None):
+    store = Workspace.open(arguments.workspace) if arguments.workspace else source
+    if store is None and (arguments.save, arguments.open) != (None, None):
         raise InputError("runs are kept in a workspace: name one with --workspace")
-    return keeper
+    return store

@@ -18,7 +18,7 @@ _DAYS_FOR_BOOSTING = 3000
 
 
 @dataclass(frozen=True, eq=False)
-class OwnModel:
+class DefaultModel:
     catchment: Catchment
     linear: Ridge
     trees: Trees | None
@@ -50,7 +50,7 @@ class OwnModel:
 class Training:
     """A model with what it was fitted on."""
 
-    model: OwnModel
+    model: DefaultModel
     state: CatchmentState
     origins: Bools
     held_out_m3s: Floats
@@ -63,7 +63,7 @@ def following(flow_m3s: Floats, leads: int) -> Floats:
     return np.lib.stride_tricks.sliding_window_view(padded, leads)
 
 
-def fit_own(
+def fit_default(
     series: DailySeries,
     leads: int = 1,
     progress: Progress = SILENT,
@@ -99,5 +99,5 @@ def fit_own(
             slopes = correction @ np.nan_to_num(change - held_out) / (correction @ correction or 1)
             carried[1:] = np.clip(slopes[1:], 0, 2)
             held_out = held_out + np.outer(correction, carried)
-    model = OwnModel(catchment, linear, learned, carried, float(np.nanmin(series.flow_m3s)))
+    model = DefaultModel(catchment, linear, learned, carried, float(np.nanmin(series.flow_m3s)))
     return Training(model, state, origins, model.flows_m3s(state, origins, held_out))
