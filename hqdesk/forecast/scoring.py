@@ -74,7 +74,7 @@ class LeadScores:
 
 
 def folds_of(series: DailySeries) -> list[Fold]:
-    """Calendar years, or four equal parts of a record that has no two years long enough to score."""
+    """A fold's model is fitted without its days, which affect not even a mean."""
     flow = series.flow_m3s
     scorable = np.isfinite(flow + delayed(held(flow, 1), 1))
     years = [(str(year), series.years == year) for year in np.unique(series.years)]
@@ -106,7 +106,7 @@ def score(
 def held_out_m3s(
     series: DailySeries, folds: Sequence[Fold], model: ForecastModel, progress: Progress = SILENT
 ) -> Floats:
-    """A fold's model is fitted without its days, so that they do not even affect a mean."""
+    """A fold's model is fitted without its days, so they affect no mean either."""
     forecasts = np.full(len(series), np.nan)
     for at, fold in enumerate(folds):
         progress.report(at / len(folds), f"Scoring {model.title}: {fold.name}")

@@ -8,6 +8,7 @@ from hqdesk.cli import main
 from hqdesk.core.errors import InputError
 from hqdesk.season.backup_record import DemandRecord, demand_of_file, demand_of_workspace
 from hqdesk.season.backup_rule import BackupRequest, compare_rules
+from tests.formats.questions import asks
 from tests.season.made_up import hourly_file, lake_workspace, net_demand
 
 
@@ -44,7 +45,8 @@ def test_a_short_record_of_quarter_hours_has_only_a_fixed_rule(tmp_path, capsys)
     assert (found["rules"]["seasonal"], found["saved_percent"]) == (None, None)
     assert np.shape(found["rules"]["fixed"]["ramps"]) == (1, 24, 4, 7)
     assert main(["backup-rule", str(path)]) == 0
-    assert "only a fixed rule" in capsys.readouterr().out
+    rows = capsys.readouterr().out.splitlines()[-3:]
+    assert [row.split()[0] for row in rows] == ["Rule", "fixed", "foresight"]
 
 
 def test_a_workspace_stands_in_with_its_production_on_the_local_clock(tmp_path):
@@ -61,11 +63,11 @@ def test_a_workspace_stands_in_with_its_production_on_the_local_clock(tmp_path):
 @pytest.mark.parametrize(
     ("values", "minutes", "flags", "cause"),
     [
-        (np.ones(100), 60, "", "needs 4 weeks"),
-        (np.ones(100), 1440, "", "covers 24 hours"),
+        (np.ones(100), 60, "", "4 weeks"),
+        (np.ones(100), 1440, "", "24 hours"),
         (-np.ones(700), 60, "", "never above zero"),
-        (np.ones(3), 60, "--steps 0", "--steps must be from 1 to 60"),
-        (np.ones(3), 60, "--backup-cost 2000", "cannot cost less"),
+        (np.ones(3), 60, "--steps 0", "--steps .*1 to 60"),
+        (np.ones(3), 60, "--backup-cost 2000", "1000.*2000"),
     ],
 )
 def test_bad_input_is_named(tmp_path, values, minutes, flags, cause):
@@ -76,7 +78,7 @@ def test_bad_input_is_named(tmp_path, values, minutes, flags, cause):
 def test_two_columns_that_could_be_the_demand_are_asked_about(tmp_path):
     path = tmp_path / "two.csv"
     path.write_text("start,north [MW],south [MW]\n2021-01-01 00:00,1,2\n2021-01-01 01:00,1,2\n")
-    with pytest.raises(InputError, match="could each be the demand"):
+    with asks("map", "demand", column="north"):
         hqdesk.run("backup-rule", path)
-    with pytest.raises(InputError, match="there are 2 hours"):
+    with pytest.raises(InputError, match=r"two.csv.* 2 hours"):
         hqdesk.run("backup-rule", path, "--map", "south=demand")

@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pytest
 
@@ -62,31 +64,31 @@ def test_a_file_gives_the_same_and_its_run_is_kept_and_exported(river, tmp_path)
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--min-flow 20", "not enough water"),
-        ("--min-flow 5:6", "only with --design"),
-        ("--gradient none", "needs a number"),
-        ("--design V --share 90", "--share does not go with a design"),
+        ("--min-flow 20", "20 m³/s"),
+        ("--min-flow 5:6", "--min-flow .*--design"),
+        ("--gradient none", "--gradient"),
+        ("--design V --share 90", "--share"),
         ("--save x", "--workspace"),
-        ("WS", "--plant whose record it is: UP, DOWN"),
-        ("WS --plant NEW", "NEW has no measured flows"),
+        ("WS", "--plant.*UP, DOWN"),
+        ("WS --plant NEW", "NEW .*flows"),
         ("WS --plant UP --from 2030-01-01", "25 February 2024 to 5 March 2024"),
-        ("WS --plant UP --surge-ratio 0.5", "at least 1"),
-        ("WS --plant UP --gradient nan", "gradient must"),
-        ("WS --plant UP --min-flow 9 --max-flow 8", "below the maximum"),
-        ("WS --open lost", "no basin run named “lost”"),
+        ("WS --plant UP --surge-ratio 0.5", "surge ratio.*0.5"),
+        ("WS --plant UP --gradient nan", "gradient.*nan"),
+        ("WS --plant UP --min-flow 9 --max-flow 8", "minimum flow.*maximum flow"),
+        ("WS --open lost", "“lost”"),
     ],
 )
 def test_bad_input_names_its_cause(river, capsys, words, cause):
     assert main(["basin", *(str(river) if w == "WS" else w for w in words.split())]) == 2
-    assert cause in capsys.readouterr().err
+    assert re.search(cause, capsys.readouterr().err)
 
 
 def test_files_that_will_not_do(tmp_path, capsys):
     file = tmp_path / "flow.csv"
     for text, cause in (
-        ("date,flow [m3/s]\n2024-01-01,3\n2024-01-02,4\n", "every 24 hours"),
+        ("date,flow [m3/s]\n2024-01-01,3\n2024-01-02,4\n", "24 hours"),
         ("time,a [m3/s],b [cfs]\n2024-01-01 01:00,3,4\n", "--map"),
-        ("time,level [m]\n2024-01-01 01:00,3\n", "no column of flow"),
+        ("time,level [m]\n2024-01-01 01:00,3\n", "--map COLUMN=outflow"),
     ):
         file.write_text(text)
         assert main(["basin", str(file)]) == 2

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -26,7 +27,7 @@ def test_the_default_model_is_scored_alone_on_request(file):
     assert result["weather"] == ["rain", "temperature"] and result["leads"] is None
 
 
-def test_the_league_of_a_record_without_weather(tmp_path, capsys, monkeypatch):
+def test_the_ranking_of_a_record_without_weather(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(lagged, "_NETWORK_STEPS", 3)
     file = write_record(tmp_path / "flow.csv", DailySeries(FIRST, SERIES.flow_m3s))
     assert main(["forecast", str(file), "--evaluate", "--days", "2", "--json"]) == 0
@@ -38,7 +39,7 @@ def test_the_league_of_a_record_without_weather(tmp_path, capsys, monkeypatch):
     assert len(result["leads"]["covered_percent"]["80"]) == 2
     assert main(["forecast", str(file), "--evaluate", "--model", "arx", "--days", "1"]) == 0
     printed = capsys.readouterr()
-    assert "without rain or temperature" in printed.err and "In 80%" in printed.out
+    assert "rain or temperature" in printed.err and "In 80%" in printed.out
 
 
 def test_a_forecast_from_an_earlier_day_knows_nothing_later(file, tmp_path):
@@ -66,16 +67,17 @@ def test_a_workspace_forecasts_every_plant_and_is_labelled(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--days 15", "from 1 to 14"),
-        ("--model ar", "goes with --evaluate"),
-        ("--evaluate --model oracle", "invalid choice"),
-        ("--evaluate --scenarios 3", "do not go with"),
-        ("--plant UP", "for a workspace"),
-        ("--day 2010-01-01", "brook.csv: There is no flow before"),
-        ("--day 2020-01-01", "brook.csv: There is no flow in the 30 days"),
+        ("--days 15", "--days.*14"),
+        ("--model ar", "--model.*--evaluate"),
+        ("--evaluate --model oracle", "--model.*'oracle'"),
+        ("--evaluate --scenarios 3", "--scenarios.*--evaluate"),
+        ("--plant UP", "--plant.*brook.csv"),
+        ("--natural", "--natural"),
+        ("--day 2010-01-01", "brook.csv: .*first day"),
+        ("--day 2020-01-01", "brook.csv: .*30 days.*1 January 2020"),
         ("--map nothing=flow", "'nothing'"),
     ],
 )
 def test_bad_usage_is_named(file, capsys, words, cause):
     assert main(["forecast", str(file), *words.split()]) == 2
-    assert cause in capsys.readouterr().err
+    assert re.search(cause, capsys.readouterr().err)

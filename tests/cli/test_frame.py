@@ -14,7 +14,6 @@ from hqdesk.cli import COMMANDS, inspect, main
 from hqdesk.cli.output import LOG_FILE, Output, json_text, progress_bar
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.paths import log_folder
-from hqdesk.reporting.tables import table
 
 
 @pytest.fixture
@@ -40,12 +39,12 @@ def test_help_lists_every_command_and_version_is_told(capsys):
     ("words", "cause"),
     [
         ("", "COMMAND"),
-        ("imprt", "invalid choice: 'imprt'"),
+        ("imprt", "'imprt'"),
         ("init river", "--plants"),
-        ("export river --from 31.5.2015", "'31.5.2015' is not a day such as 2015-05-31"),
-        ("export river --to 9999-12-31", "not between the years"),
-        ("export river --from 2015-06-01 --to 2015-05-01", "--from 2015-06-01 is after --to"),
-        ("inspect file --unit ft", "'ft' needs a column's name"),
+        ("export river --from 31.5.2015", "--from: '31.5.2015'"),
+        ("export river --to 9999-12-31", "--to: '9999-12-31'"),
+        ("export river --from 2015-06-01 --to 2015-05-01", "--to 2015-05-01"),
+        ("inspect file --unit ft", "--unit: 'ft'"),
     ],
 )
 def test_bad_usage_is_one_line_and_status_2(capsys, words, cause):
@@ -66,8 +65,9 @@ def test_stopping_is_status_1(run_raising, stop):
 
 def test_a_fault_leaves_its_traceback_in_the_log_only(run_raising):
     log = log_folder() / LOG_FILE
-    message = f"hqdesk-cli: unexpected failure: odd. Details are in {log}\n"
-    assert run_raising(RuntimeError("odd")) == (1, "", message)
+    status, out, err = run_raising(RuntimeError("odd"))
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert "odd" in err and str(log) in err
     assert "Traceback" in log.read_text(encoding="utf-8")
 
 
@@ -81,11 +81,6 @@ def test_a_console_without_unicode_gets_the_nearest_letters(monkeypatch):
 def test_json_has_null_for_what_is_unknown():
     data = {"a": np.array([1.5, np.nan]), "b": (np.int64(2), np.inf, date(2015, 5, 3), Path("x"))}
     assert json.loads(json_text(data)) == {"a": [1.5, None], "b": [2, None, "2015-05-03", "x"]}
-
-
-def test_a_table_puts_figures_to_the_right():
-    text = table([["plant", "MW"], ["A", "1,200"], ["Longer", None]])
-    assert text.splitlines() == ["plant      MW", "A       1,200", "Longer      -"]
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])

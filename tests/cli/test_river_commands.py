@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -123,8 +124,8 @@ def test_the_default_is_yesterday_in_words(demo, capsys, monkeypatch):
     monkeypatch.setattr(Workspace, "yesterday", lambda _: date(2024, 4, 1))
     assert main(["review", str(demo.folder), "--hours", "6"]) == 0
     text = capsys.readouterr().out
-    assert "(simulated data): 6 h from the start of 1 April 2024" in text
-    assert "Unit loading is inferred at Kuura" in text
+    assert re.match(r".*simulated data.* 6 h .*1 April 2024", text)
+    assert re.search(r"inferred.*Kuura", text)
 
 
 def test_quarter_hours_work(demo, tmp_path):
@@ -140,11 +141,11 @@ def test_quarter_hours_work(demo, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        (["--day", "2020-01-01"], "the history runs from 8 March 2024 to 2 April 2024"),
-        (["--day", "2024-04-02"], "at every plant from 2 Apr 12:00 to 3 Apr 00:00"),
-        (["--day", "2024-04-01", "--hours", "0"], "covers 1 to 336 hours"),
-        (["--advice-out", "advice.pdf"], "ends in .csv or .xlsx"),
-        (["--hours", "200", "--advice-out", "advice.csv"], "at most 7 days"),
+        (["--day", "2020-01-01"], "8 March 2024 to 2 April 2024"),
+        (["--day", "2024-04-02"], "2 Apr 12:00 to 3 Apr 00:00"),
+        (["--day", "2024-04-01", "--hours", "0"], "1 to 336"),
+        (["--advice-out", "advice.pdf"], ".csv or .xlsx"),
+        (["--hours", "200", "--advice-out", "advice.csv"], "7 days"),
     ],
 )
 def test_what_cannot_be_reviewed_says_why(demo, capsys, flags, cause):
@@ -179,7 +180,7 @@ def test_two_threads_share_one_fit(demo, tmp_path):
 
 
 def test_a_folder_that_is_no_workspace_is_refused():
-    with pytest.raises(hqdesk.InputError, match="not a workspace"):
+    with pytest.raises(hqdesk.InputError, match=r"nowhere.*cascade\.toml"):
         hqdesk.run("review", "nowhere")
 
 

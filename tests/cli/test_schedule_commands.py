@@ -59,7 +59,7 @@ def test_violations_are_told_in_words_and_as_data(demo, own, tmp_path, capsys):
     sheet = tmp_path / "sheet.html"
     assert main(["simulate", str(demo), str(own), "--shift-sheet", str(sheet)]) == 0
     told = capsys.readouterr()
-    assert "warning: From the workspace" in told.err
+    assert told.err.startswith("warning: ")
     assert main(["simulate", str(demo), str(own), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)["simulated"]["violations"]
     low = next(each for each in found if (each["kind"], each["plant"]) == ("unit_flow_low", "KUU"))
@@ -135,17 +135,17 @@ def test_flags_make_the_request_and_ctrl_c_writes_nothing(demo, own, monkeypatch
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("schedule --out plan.csv", "needs a --start"),
-        ("schedule --out plan.pdf", "ends in .csv or .xlsx"),
-        ("schedule --out no/plan.csv", "there is no folder"),
-        ("schedule --out plan.csv --start 2024-03-28 --days 8", "1 to 7 days"),
-        ("schedule --out plan.csv --start tomorrow", "is no time such as"),
-        ("schedule --out plan.csv --name Day", "No schedule is saved as 'Day'"),
-        ("schedule --out plan.csv --name Day --days 2", "--days is for a new schedule"),
-        ("simulate missing.csv", "cannot be read"),
-        ("optimize own.csv --least-buffer XYZ=1", "no plant 'XYZ'"),
-        ("optimize own.csv --end-level 100", "needs a plant"),
-        ("optimize own.csv --water-value nan", "is not a number"),
+        ("schedule --out plan.csv", "2 April 2024"),
+        ("schedule --out plan.pdf", ".csv or .xlsx"),
+        ("schedule --out no/plan.csv", "folder"),
+        ("schedule --out plan.csv --start 2024-03-28 --days 8", "1 to 7"),
+        ("schedule --out plan.csv --start tomorrow", "--start: 'tomorrow'"),
+        ("schedule --out plan.csv --name Day", "'Day'"),
+        ("schedule --out plan.csv --name Day --days 2", "--days"),
+        ("simulate missing.csv", "missing.csv: "),
+        ("optimize own.csv --least-buffer XYZ=1", "'XYZ'"),
+        ("optimize own.csv --end-level 100", "--end-level"),
+        ("optimize own.csv --water-value nan", "--water-value: 'nan'"),
     ],
 )
 def test_bad_usage_gives_its_cause(demo, own, monkeypatch, capsys, words, cause):

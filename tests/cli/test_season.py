@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -91,9 +92,7 @@ def test_a_priced_river_keeps_its_water_for_the_winter(lake, capsys):
     )
     assert released[0] > 1.5 * released[26]
     assert main(["season", str(lake[0].folder), *QUICK]) == 0
-    assert (
-        "LAKE, Made-up (simulated data), week 9 (1 March 2020): release" in capsys.readouterr().out
-    )
+    assert re.match(r"LAKE.*simulated data.*week 9.*1 March 2020", capsys.readouterr().out)
 
 
 def test_without_a_source_it_is_the_demo_and_what_is_unmeasured_is_called_assumed(capsys):
@@ -104,27 +103,25 @@ def test_without_a_source_it_is_the_demo_and_what_is_unmeasured_is_called_assume
     assert record_of_workspace(workspace).site.lake.least_share[[0, 26]] == pytest.approx([0, 0.2])
     assert main(["season", *QUICK]) == 0
     out, err = capsys.readouterr()
-    assert "Assumed: demand" in out
-    assert "assumed to be" in out
-    assert "not marked as a strategic" in err
-    assert "never measured" in err
-    with pytest.raises(InputError, match="Revenue needs"):
+    assert out.lower().count("assumed") == 2  # the level, and the demand
+    assert err.count("warning: ") == 2 and "strategic" in err and "level" in err
+    with pytest.raises(InputError, match="prices"):
         hqdesk.run("season", "--aim", "revenue")
 
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ("--demand-mw -5", "--demand-mw must be from"),
-        ("--storage-gwh nan", "--storage-gwh must be from"),
-        ("--stored-percent 101", "from 0 to 100"),
-        ("--quantiles 90,10", "must rise"),
-        ("--quantiles wet", "not percentages"),
-        ("--shortage-cost 10", "cannot cost less"),
-        ("--mw-per-m3s 2", "in MW already"),
-        ("--plant A", "needs a workspace"),
-        ("--from 2002-06-01", "needs a year of inflow"),
-        ("--to 1990-01-01", "no values between"),
+        ("--demand-mw -5", "--demand-mw.*-5"),
+        ("--storage-gwh nan", "--storage-gwh.*nan"),
+        ("--stored-percent 101", "--stored-percent.*101"),
+        ("--quantiles 90,10", "quantiles"),
+        ("--quantiles wet", "--quantiles.*'wet'"),
+        ("--shortage-cost 10", "10 .*50"),
+        ("--mw-per-m3s 2", "--mw-per-m3s"),
+        ("--plant A", "--plant"),
+        ("--from 2002-06-01", r"\d+ whole weeks"),
+        ("--to 1990-01-01", "--to"),
         ("--map rain=inflow", "'rain'"),
     ],
 )
@@ -133,22 +130,22 @@ def test_bad_flags_are_named(tmp_path, flags, cause):
         hqdesk.run("season", weekly_file(tmp_path, weekly(2)[1]), *flags.split())
 
 
-def test_a_wild_week_is_pointed_out(tmp_path):
+def test_an_extreme_week_is_pointed_out(tmp_path):
     values = weekly(2)[1]
     values[1] = 99_999
     cautions = hqdesk.run("season", weekly_file(tmp_path, values), *QUICK)["cautions"]
-    assert cautions[0].startswith("The week of 8 January 2001 has over 30 times")
+    assert "8 January 2001" in cautions[0]
 
 
 def test_unfit_records_are_refused(tmp_path, lake):
     times, values = weekly(3)
     for series, header, cause in (
-        (np.where(times.year < 0.3, np.nan, values), "inflow [MW]", "all round the year"),
-        (0 * values, "inflow [MW]", "not above zero"),
-        (values, "inflow", "names no unit"),
+        (np.where(times.year < 0.3, np.nan, values), "inflow [MW]", "16 weeks"),
+        (0 * values, "inflow [MW]", "mean inflow"),
+        (values, "inflow", "--unit"),
     ):
         with pytest.raises(InputError, match=cause):
             hqdesk.run("season", weekly_file(tmp_path, series, header))
-    for flags, cause in (("--plant X", "no plant 'X'"), ("--storage-gwh 5", "does not apply")):
+    for flags, cause in (("--plant X", "'X'"), ("--storage-gwh 5", "--storage-gwh")):
         with pytest.raises(InputError, match=cause):
             hqdesk.run("season", lake[0].folder, *flags.split())

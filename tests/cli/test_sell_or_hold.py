@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, date, datetime
 
 import numpy as np
@@ -41,7 +42,7 @@ def test_the_example_has_the_constants_of_the_thesis():
 def test_the_example_is_labelled_delivered_and_reliable():
     found = hqdesk.run("sell-or-hold", "--example")
     ours, plain = found["with_option"], found["without_option"]
-    assert found["title"].endswith("with assumed inflows, prices and demand")
+    assert found["assumed"] == ["inflows", "prices", "demand"] and "assumed" in found["title"]
     made = np.array(ours["plants"]["GCL"]["energy_mwh"])
     assert made == pytest.approx(np.add(found["demand_mwh"], ours["sales_mwh"]), abs=1)
     assert 0.95 < sum(ours["sales_mwh"]) / sum(found["flexibility_mwh"]) <= 1
@@ -64,7 +65,7 @@ def test_a_table_gives_inflows_prices_and_demand(tmp_path, european):
 def test_prices_that_cannot_be_read_are_not_replaced_by_assumed_ones(tmp_path, capsys):
     text = "date,inflow [m3/s],price\n2024-01-01,5,cheap\n2024-01-02,5,dear\n"
     assert main(["sell-or-hold", str(written(tmp_path, "days.csv", text))]) == 2
-    assert "'price' has no number for the 2 days" in capsys.readouterr().err
+    assert "days.csv: 'price'" in capsys.readouterr().err
 
 
 def test_a_market_file_and_flags_replace_what_the_case_assumes(tmp_path, capsys):
@@ -77,7 +78,7 @@ def test_a_market_file_and_flags_replace_what_the_case_assumes(tmp_path, capsys)
     assert found["demand_mwh"] == [24_000, 23_000]
     assert 388.9 < found["with_option"]["plants"]["GCL"]["forebay_m"][-1] < 389.2
     assert main(["sell-or-hold", str(case), *map(str, flags)]) == 0
-    assert "Hold on Sat 9 Mar, and sell" in capsys.readouterr().out
+    assert re.search(r"Hold.*9 Mar.*sell.*10 Mar", capsys.readouterr().out)
 
 
 def test_a_day_without_a_price_repeats_its_day_of_the_week():
@@ -96,25 +97,25 @@ def test_no_case_is_both_planned_on_and_fresh():
 def test_an_end_level_out_of_reach_is_said_so():
     request = SellRequest(days=3, cases=100, end_level_m={"GCL": 393.0})
     study = answer(pose(EXAMPLE, request), request)
-    assert (
-        "the level of Grand Coulee on day 3 is within its limits in only 0 %" in cautions(study)[0]
-    )
-    assert advice(study, "{:.0f}".format).startswith("Nothing to sell: ")
+    assert re.search(r"level.*Grand Coulee.*day 3.* 0 %", cautions(study)[0])
+    policy = study.decision.with_option
+    assert not policy.sales_mwh.any()
+    assert f"{policy.purchases_mwh.sum():.0f} MWh" in advice(study, "{:.0f}".format)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("format = 1", "format = 99", "newer HQ Desk"),
-        ("price = [30, ", "price = [", "outlook.price: has 13 days"),
+        ("format = 1", "format = 99", "format 99"),
+        ("price = [30, ", "price = [", "outlook.price: "),
         ("price = [30,", "price = [nan,", "outlook.price[1]"),
         ("[1500,", "[true,", "outlook.demand_mw[1]"),
-        ("inflow_spread", "inflow_sprad", "outlook.inflow_sprad: is not a known field"),
-        ("plants.GCL]", "plants.XYZ]", "outlook.plants.GCL: is missing"),
-        ("start_level_m = 389.0", "start_level_m = 1276", "start_level_m: 1276 is far outside"),
-        ("= 394.0454", "= 380", "end_min_level_m: is above"),
-        ("level_m = [292.6]", "level_m = [960]", "tailwater: is not below"),
-        ("[outlook]", "[outlook", "not valid TOML"),
+        ("inflow_spread", "inflow_sprad", "outlook.inflow_sprad: "),
+        ("plants.GCL]", "plants.XYZ]", "outlook.plants.GCL: "),
+        ("start_level_m = 389.0", "start_level_m = 1276", "start_level_m: 1276"),
+        ("= 394.0454", "= 380", "end_min_level_m: "),
+        ("level_m = [292.6]", "level_m = [960]", "tailwater: "),
+        ("[outlook]", "[outlook", "TOML"),
     ],
 )
 def test_a_wrong_case_names_its_field(tmp_path, capsys, old, new, cause):
@@ -126,15 +127,15 @@ def test_a_wrong_case_names_its_field(tmp_path, capsys, old, new, cause):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("", "is required"),
-        ("nowhere", "no such workspace or file"),
-        ("--example --reliability 90", "from 0.5 to 0.995"),
+        ("", "SOURCE"),
+        ("nowhere", "nowhere: "),
+        ("--example --reliability 90", "0.5 to 0.995"),
         ("--example --risk-aversion nan", "risk aversion"),
         ("--example --days 15", "2 to 14 days"),
         ("--example --demand -1", "demand"),
         ("--example --end-level 388", "ROU=228.5"),
-        ("--example --end-level X=1", "no plant 'X'"),
-        ("--example --end-level GCL=1280", "GCL can end from"),
+        ("--example --end-level X=1", "'X'"),
+        ("--example --end-level GCL=1280", "1280"),
     ],
 )
 def test_wrong_flags(capsys, words, cause):

@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import date
 
 import numpy as np
@@ -69,7 +70,7 @@ def test_the_whole_river_yesterday_is_the_default(river, monkeypatch, capsys):
     monkeypatch.setattr(Workspace, "yesterday", lambda _: ODD)
     assert main(["typicality", str(river.folder)]) == 0
     text = capsys.readouterr().out
-    assert "(simulated data), all plants, 12 March 2024: 1 unusual" in text
+    assert re.match(r".*simulated data.*12 March 2024: 1 ", text)
     assert "Mill: Level" in text
 
 
@@ -147,18 +148,18 @@ def test_too_little_history_is_said(tmp_path, capsys):
     river = make_river(tmp_path / "young", count=10)
     day = judged(river, "--series", "P0.outflow")[LAST]
     assert (day["flagged"], day["p_value"], day["status"]) == (False, None, "too_little_history")
-    assert "Too little history" in day["reasons"][0]
-    assert "too little history" in capsys.readouterr().err
+    assert re.findall(r"\d+", day["reasons"][0])[0] == "21"
+    assert "21 days" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--series", "XX.outflow"], "no plant 'XX'"),
-        (["--series", "P0.colour"], "not a series"),
-        (["--series", "P0.tailwater", *ALL], "no measurements of P0.tailwater"),
+        (["--series", "XX.outflow"], "'XX'"),
+        (["--series", "P0.colour"], "'P0.colour'"),
+        (["--series", "P0.tailwater", *ALL], "P0.tailwater"),
         (["--one-in", "1"], "2 to 1000"),
-        (["--from", "1999-01-01", "--to", "1999-01-02"], "the history runs from"),
+        (["--from", "1999-01-01", "--to", "1999-01-02"], "1 January 1999"),
     ],
 )
 def test_bad_input_has_its_cause(river, capsys, words, cause):

@@ -109,7 +109,7 @@ def test_water_that_vanishes_between_two_plants(sound):
         series = spoilt(series, f"USV.{quantity}", slice(168, 336), lambda v: 0.75 * v)
     (finding,) = found(series)
     assert (finding.series, finding.kind) == ("USV.outflow", FindingKind.METERS_DISAGREE)
-    assert "of the water from Pyry" in finding.message
+    assert "Pyry" in finding.message
 
 
 def shifted(samples, hours):

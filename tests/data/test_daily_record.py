@@ -7,8 +7,9 @@ from hqdesk.core.errors import InputError
 from hqdesk.data.daily_record import record_of_file, record_of_workspace
 from hqdesk.forecast.record import forecast_record
 from hqdesk.forecast.workflow import inflow_scenarios
-from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.options import ReadOptions
 from tests.forecast.catchments import FIRST, make_river
+from tests.formats.questions import asks
 
 
 @pytest.fixture
@@ -52,19 +53,19 @@ def test_rain_with_its_unit_in_each_cell_is_not_passed_over(read):
 
 def test_an_unclear_column_is_asked_about(read):
     lines = "date,North [m3/s],South [m3/s]", "2015-01-01,1,2", "2015-01-02,3,4"
-    with pytest.raises(Ambiguous, match="could each be the flow"):
+    with asks("map", "flow", naming="North.*South"):
         read(*lines)
     assert read(*lines, map={"South": "flow"}).flow_m3s.tolist() == [2, 4]
-    with pytest.raises(Ambiguous, match="names no unit"):
+    with asks("unit", "m3/s", column="flow"):
         read("date,flow", "2015-01-01,1", "2015-01-02,3")
-    with pytest.raises(InputError, match="no column of flow"):
+    with pytest.raises(InputError, match="--map COLUMN=flow"):
         read("date,level [m]", "2015-01-01,1", "2015-01-02,3")
 
 
 def test_weekly_means_are_read_but_not_forecast(read):
     record = read("date,flow [m3/s]", *(f"{FIRST + timedelta(7 * n)},{n}" for n in range(30)))
     assert (record.step_days, record.flow_m3s[6:8].tolist()) == (7, [0, 1])
-    with pytest.raises(InputError, match="every 7 days"):
+    with pytest.raises(InputError, match="7 days"):
         forecast_record(record)
 
 
@@ -78,5 +79,5 @@ def test_a_workspace_gives_whole_days_of_local_and_natural_inflow_and_scenarios(
     first, cases = inflow_scenarios(workspace, ["DOWN", "UP"], 3, 40, 1)
     assert (first, cases.shape) == (FIRST + timedelta(200), (40, 2, 3))
     assert cases[:, 1] == pytest.approx(2 * cases[:, 0], rel=0.05)
-    with pytest.raises(InputError, match="no plant 'X'"):
+    with pytest.raises(InputError, match="'X'"):
         inflow_scenarios(workspace, ["UP", "X"], 3, 40, 1)

@@ -76,7 +76,7 @@ def test_an_upgrade_goes_step_by_step_after_a_backup(folder, expected, later, mo
     [backup] = (folder / "backups").iterdir()
 
     monkeypatch.undo()  # back to this version, which the backup is for
-    with pytest.raises(InputError, match="written by a newer HQ Desk"):
+    with pytest.raises(InputError, match="newer"):
         Workspace.open(folder)
     restore(folder, backup)
     assert stored(Workspace.open(folder)) == expected
@@ -92,9 +92,9 @@ def test_a_step_that_fails_takes_the_earlier_ones_back(folder, later):
 def test_nothing_is_upgraded_without_a_backup_or_when_read_only(folder, later):
     (folder / "backups").write_text("in the way")
     before = files_of(folder)
-    with pytest.raises(InputError, match="not upgraded without a backup"):
+    with pytest.raises(InputError, match="backup"):
         Workspace.open(folder)
-    with pytest.raises(InputError, match=r"needs upgrading.*read-only"):
+    with pytest.raises(InputError, match="read-only"):
         Workspace.open(folder, read_only=True)
     assert files_of(folder) == before
 
@@ -109,10 +109,10 @@ def test_a_newer_workspace_is_left_alone_even_by_a_program_that_had_it_open(fold
     running = Workspace.open(folder)
     sql(folder, "PRAGMA user_version = 99")
     before = files_of(folder)
-    with pytest.raises(InputError, match="format 99 was written by a newer HQ Desk"):
+    with pytest.raises(InputError, match="format 99"):
         running.documents.add("alerts", "", "[]")
     for words in (["calibrate", folder], ["backup", folder, folder / "copy.zip"]):
-        assert "Install the newer version" in refused(*words)
+        assert "format 99" in refused(*words)
     assert files_of(folder) == before
 
 

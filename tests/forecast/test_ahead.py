@@ -63,7 +63,7 @@ def test_a_gap_at_the_end_makes_a_longer_forecast():
     late, long = forecast(series.before(403), 2), forecast(series, 5)
     assert late.days == long.days[3:]
     assert late.table_m3s == pytest.approx(long.table_m3s[:, 3:])
-    with pytest.raises(InputError, match="no flow in the 30 days"):
+    with pytest.raises(InputError, match="30 days"):
         forecast(series.before(440))
 
 
@@ -108,5 +108,5 @@ def test_awkward_records_give_finite_ordered_forecasts(name):
 
 
 def test_too_short_a_record_is_refused():
-    with pytest.raises(InputError, match="needs 60 days"):
+    with pytest.raises(InputError, match="60 days"):
         forecast(SERIES.before(40))

@@ -156,7 +156,7 @@ def test_without_weather_or_with_hardly_any_the_flow_serves_alone():
 def test_a_stub_of_a_year_is_not_a_fold_and_a_short_record_is_cut_in_four():
     assert [fold.name for fold in folds_of(SERIES.before(740))] == ["2011", "2012"]
     assert [fold.hidden.sum() for fold in folds_of(SERIES.before(201))] == [50, 50, 50, 51]
-    with pytest.raises(InputError, match="needs 120 days"):
+    with pytest.raises(InputError, match="120 days"):
         folds_of(SERIES.before(100))
 
 

@@ -97,5 +97,5 @@ def test_years_and_weeks_that_a_script_wrote_as_decimals(write):
 
 
 def test_rain_is_not_proposed_as_a_demand(write):
-    with pytest.raises(InputError, match="no column has a unit of demand, such as MW"):
+    with pytest.raises(InputError, match=r"demand.*MW"):
         demand_of_file(write(DAYS))

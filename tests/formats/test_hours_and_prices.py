@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from hqdesk.core.errors import InputError
-from hqdesk.formats.options import Ambiguous
+from tests.formats.questions import asks
 
 POWER = "UP.power [MW]"
 NEW_YEAR = datetime(2021, 1, 1, tzinfo=UTC)
@@ -47,7 +47,7 @@ def test_decimal_hours_and_clock_times(imported, hours, form, times):
 
 
 def test_an_hour_that_reads_both_ways_is_asked_about(imported):
-    with pytest.raises(Ambiguous, match="--hour-form clock or --hour-form decimal"):
+    with asks("hour_form", "clock", "decimal"):
         imported("date;hour;UP.forebay [m]\n2021-05-13;1.25;1\n2021-05-13;2.25;1")
 
 
@@ -69,7 +69,7 @@ def test_numbered_hours_when_clocks_change(imported, river, day, hours):
 
 
 def test_hour_25_on_an_ordinary_day_is_refused(imported):
-    with pytest.raises(Ambiguous, match="row 3: hour 25"):
+    with asks("timezone", naming="row 3"):
         imported(f"date,hour,{POWER}\n2021-05-13,24,1\n2021-05-13,25,1")
 
 
@@ -166,7 +166,7 @@ def test_quarter_hour_prices(imported, day, header, row):
     ],
 )
 def test_one_of_several_prices_must_be_chosen(imported, text, column):
-    with pytest.raises(Ambiguous, match="=price"):
+    with asks("map", "price"):
         imported(text)
     assert run_of(imported(text, map={column: "price"}), "price") == ("01-13T02:15", [2])
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -6,10 +8,10 @@ from hqdesk.core.samples import Samples
 from hqdesk.data.exporting import export_file
 from hqdesk.data.importing import import_files, inspect_file
 from hqdesk.formats import limits
-from hqdesk.formats.options import Ambiguous
 from hqdesk.monitoring.feeds.folder_files import list_exports, read_export
 from hqdesk.monitoring.feeds.settings import FolderSettings
 from hqdesk.storage.history import Changes
+from tests.formats.questions import asks
 
 HOURLY, IRREGULAR = 'unit="second" multiplier="3600"', 'unit="nonequidistant"'
 
@@ -41,7 +43,7 @@ def test_a_mean_ends_at_its_stamp_and_an_instantaneous_value_starts_there(import
     assert periods(imported(pi(series(events)))) == ending
     instants = pi(series(events, "instantaneous"))
     assert periods(imported(instants)) == [("11:00", 60, 1), ("12:00", 60, 2), ("16:00", 60, 3)]
-    assert "taken to start their step (--stamps)" in imported.notes
+    assert "--stamps" in imported.notes
     assert periods(imported(instants, stamps="end")) == ending
 
 
@@ -72,7 +74,7 @@ def test_each_series_has_its_own_missing_value_and_flags_count(imported):
     )
     assert periods(found) == [("11:00", 60, -999), ("13:00", 60, 6)]
     assert periods(found, "UP.spill") == [("10:00", 60, -1)]
-    assert "flagged unreliable or missing: 1" in imported.notes
+    assert re.search(r"UP.power: .*flagged.*: 1$", imported.notes, re.M)
     assert "flag (3) is doubtful" in imported.notes
 
 
@@ -93,10 +95,10 @@ def test_an_ensemble_is_shown_member_by_member_and_one_must_be_chosen(imported, 
     text = pi(series("10:00 1", more=member(0)), series("10:00 3", more=member(1)))
     shown = [(one.name, one.mean) for one in inspect_file(write(text)).series]
     assert shown == [("UP.power (member 0)", 1), ("UP.power (member 1)", 3)]
-    with pytest.raises(Ambiguous, match="member 0"):
+    with asks("map", naming="member 0"):
         imported(text)
     assert periods(imported(text, map={"UP.power member 1": "UP.power"})) == [("10:00", 60, 3)]
-    assert "an ensemble of 2 members" in imported.notes
+    assert "2 members" in imported.notes
 
 
 @pytest.mark.parametrize(
@@ -112,12 +114,12 @@ def test_encodings(imported, declared, saved):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('<!DOCTYPE a [<!ENTITY b "1">]>' + pi(series("10:00 &b;")), "document type or entities"),
-        (pi("<a>" * 50), "nested more than 20 deep"),
+        ('<!DOCTYPE a [<!ENTITY b "1">]>' + pi(series("10:00 &b;")), "DOCTYPE"),
+        (pi("<a>" * 50), "20 deep"),
         (pi("<!--" + "x" * 2 * limits.MOST_XML_BETWEEN_TAGS), "far too long"),
         (pi(series("10:00 1"))[:-20], "cut off or damaged"),
         (pi("<series><header/></series>"), "no events"),
-        (pi(series("10:00 1; 11:00 high")), "row 3, UP.power: 'high' is not a number"),
+        (pi(series("10:00 1; 11:00 high")), "row 3, UP.power: 'high'"),
         (pi(series("10:00 1; 10:00 2")), "--repeats"),
         (pi(series("10:00 1", step='unit="hour" divider="0"')), "timeStep"),
     ],

@@ -1,12 +1,11 @@
-import re
-
 import pytest
 
 from hqdesk.core.errors import InputError
-from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.options import ReadOptions
 from hqdesk.formats.plant_table import read_plant_table
 from hqdesk.network.plant import Delay
 from hqdesk.network.unit import Unit
+from tests.formats.questions import asks
 
 HEADER = (
     "id,name,flows_to,units,capacity [MW],max_turbine_flow [m3/s],min_level [m],max_level [m],"
@@ -75,41 +74,41 @@ def test_the_optional_columns(read):
     assert upper.reservoir.volume_m3(103) == 12.5e6
     assert (upper.min_outflow_m3s, upper.delay, upper.spill) == (15, Delay((1.5,)), "avoidable")
     assert (upper.tailwater.level_m, lower.delay, lower.spill) == ((80,), None, "ordered")
-    assert "'owner' is not a known field" in read.notes[0]
+    assert "'owner'" in read.notes[0]
 
 
 def test_plants_that_are_not_joined_are_told(read):
     read(CLEAN.replace(",LOW,", ",,"))
-    assert "several plants flow to no other: UP, LOW" in read.notes[0]
+    assert "UP, LOW" in read.notes[0]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",LOW,", ",LOX,", "row 2, flows_to: unknown downstream plant 'LOX'"),
-        ("Weir,,", "Weir,UP,", "row 3, flows_to: water runs in a loop: UP → LOW → UP"),
-        ("\nLOW,", "\nup,", "row 3, id: 'up' is used twice"),
-        ("\nUP,", "\n,", "row 2, id: '' must be a short name"),
-        (",2,60", ",2.5,60", "row 2, units: must be a whole number"),
-        (",2,60", ",0,60", "row 2, units: must be above 0"),
-        (",60,400", ",,400", "row 2, capacity: a number is needed"),
-        (",60,400", ",#REF!,400", "row 2, capacity: '#REF!' is not a number"),
-        ("101.5", "104", "row 2, min_level: must be below max_level"),
-        ("yes", "maybe", "row 2, strategic: 'maybe' is not 'yes' or 'no'"),
-        ("yes", "?", "row 2, strategic: '?' is not 'yes' or 'no'"),
-        ("capacity", "size", "no column gives capacity"),
-        ("flows_to", "river", "the column flows_to is missing"),
+        (",LOW,", ",LOX,", "row 2, flows_to: .*'LOX'"),
+        ("Weir,,", "Weir,UP,", "row 3, flows_to: .*UP → LOW → UP"),
+        ("\nLOW,", "\nup,", "row 3, id: 'up'"),
+        ("\nUP,", "\n,", "row 2, id: ''"),
+        (",2,60", ",2.5,60", "row 2, units: .*whole"),
+        (",2,60", ",0,60", "row 2, units: .* 0"),
+        (",60,400", ",,400", "row 2, capacity: "),
+        (",60,400", ",#REF!,400", "row 2, capacity: '#REF!'"),
+        ("101.5", "104", "row 2, min_level: .*max_level"),
+        ("yes", "maybe", "row 2, strategic: 'maybe'"),
+        ("yes", "?", "row 2, strategic: '[?]'"),
+        ("capacity", "size", ".*COLUMN=capacity"),
+        ("flows_to", "river", ".*column flows_to"),
     ],
 )
 def test_a_wrong_cell_is_named(read, old, new, message):
-    with pytest.raises(InputError, match=re.escape(f"plants.csv: {message}")):
+    with pytest.raises(InputError, match=f"plants.csv: {message}"):
         read(CLEAN.replace(old, new))
 
 
 def test_what_the_table_leaves_open_is_settled_by_the_user(read):
     text = CLEAN.replace("capacity [MW]", "size")
-    with pytest.raises(Ambiguous, match='names no unit; settle it with --unit "size=MW"'):
+    with asks("unit", "MW", column="size", naming='--unit "size=MW"'):
         read(text, map={"size": "capacity"})
     assert read(text, map={"size": "capacity"}, unit={"size": "MW"}) == read(CLEAN)
-    with pytest.raises(InputError, match="--unit names the column 'capacty'"):
+    with pytest.raises(InputError, match=r"--unit .*'capacty'"):
         read(CLEAN, unit={"capacty": "kW"})

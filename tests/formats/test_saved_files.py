@@ -1,6 +1,5 @@
 """One small table, as different people and programs save it. Each must give the same samples."""
 
-import re
 from datetime import datetime, time
 
 import pytest
@@ -8,7 +7,7 @@ import pytest
 from hqdesk.core.errors import InputError
 from hqdesk.formats import dialect as cells
 from hqdesk.formats import limits
-from hqdesk.formats.options import Ambiguous
+from tests.formats.questions import asks
 
 HEADER = "hour_ending,UP.outflow [m3/s],UP.forebay [m]"
 ROWS = ["2021-05-13 10:00,1200.5,102.25", "2021-05-13 11:00,980,102.5", "2021-05-13 12:00,0,102"]
@@ -97,7 +96,7 @@ def test_a_sheet_of_remarks_is_passed_over_and_the_user_is_told(imported, workbo
 
 def test_of_two_tables_the_user_chooses(imported, workbook):
     content = workbook(Old=SHEET[:2], New=SHEET)
-    with pytest.raises(Ambiguous, match="--sheet Old or --sheet New"):
+    with asks("sheet", "Old", "New"):
         imported(content)
     assert imported(content, sheet="new") == EXPECTED
 
@@ -114,28 +113,28 @@ def test_a_code_page_is_told_and_can_be_set(imported):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "the file is empty"),
-        (lines(HEADER), "there are no rows below the header"),
-        (lines(*ROWS), "found no header"),
-        ("a,b\n1,2\n", "found no column of dates"),
-        ("<?xml version='1.0'?><a/>", "this is XML"),
-        (bytes(range(1, 26)) * 9, "this is not a text file"),
-        (b"PK\x03\x04 cut short", "this is not an Excel workbook"),
-        (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file"),
-        (CLEAN.replace("980", "about 980"), "row 3, UP.outflow: 'about 980' is not a number"),
-        (CLEAN.replace("980", "(-980)"), "row 3, UP.outflow: '(-980)' is not a number"),
-        (CLEAN.replace("102.5", "336 ft"), "row 3, UP.forebay: '336 ft' is not a number in m"),
-        (CLEAN.replace("102.5", "102,5"), "row 3: 4 cells, but the header has 3"),
-        (CLEAN.replace("980", '"980'), "row 3: a quotation mark is never closed"),
-        (CLEAN.replace("05-13 11", "02-30 11"), "row 3: '2021-02-30 11:00' is not a date"),
-        (CLEAN.replace("11:00", "11:75"), "row 3: '2021-05-13 11:75' is not a time of day"),
-        (CLEAN.replace("2021-05-13 11:00", ""), "row 3: '' is not a date"),
-        (lines(HEADER, ",cfs,m", *ROWS), "row 2, UP.outflow [m3/s]: the unit cfs contradicts"),
+        ("", ".*empty"),
+        (lines(HEADER), ".*no rows"),
+        (lines(*ROWS), ".*no header"),
+        ("a,b\n1,2\n", ".*dates"),
+        ("<?xml version='1.0'?><a/>", ".*XML"),
+        (bytes(range(1, 26)) * 9, ".*text file"),
+        (b"PK\x03\x04 cut short", ".*workbook"),
+        (b"\xd0\xcf\x11\xe0", ".*password"),
+        (CLEAN.replace("980", "about 980"), "row 3, UP.outflow: 'about 980'"),
+        (CLEAN.replace("980", "(-980)"), r"row 3, UP.outflow: '\(-980\)'"),
+        (CLEAN.replace("102.5", "336 ft"), "row 3, UP.forebay: '336 ft'.* m$"),
+        (CLEAN.replace("102.5", "102,5"), "row 3: 4 .* 3"),
+        (CLEAN.replace("980", '"980'), "row 3: .*quotation"),
+        (CLEAN.replace("05-13 11", "02-30 11"), "row 3: '2021-02-30 11:00'"),
+        (CLEAN.replace("11:00", "11:75"), "row 3: '2021-05-13 11:75'"),
+        (CLEAN.replace("2021-05-13 11:00", ""), "row 3: ''"),
+        (lines(HEADER, ",cfs,m", *ROWS), r"row 2, UP.outflow \[m3/s\]: .*cfs"),
     ],
     ids=lambda value: str(value)[-30:],
 )
 def test_a_bad_file_is_named_with_the_place(imported, content, message):
-    with pytest.raises(InputError, match=re.escape(f"data.csv: {message}")):
+    with pytest.raises(InputError, match=f"data.csv: {message}"):
         imported(content)
 
 

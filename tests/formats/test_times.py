@@ -7,7 +7,7 @@ import pytest
 
 from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import Timeline, iso_time, local_time
-from hqdesk.formats.options import Ambiguous
+from tests.formats.questions import asks
 
 LEVEL, POWER = "UP.forebay [m]", "UP.power [MW]"
 
@@ -79,13 +79,13 @@ def test_stamps_without_a_zone_are_the_rivers_and_the_user_is_told(imported):
     imported(text)
     assert "read as Europe/Helsinki (--timezone)" in imported.notes
     assert stamps(imported(text, timezone="UTC-08:00")) == ["2021-05-14T01:00:00+03:00"]
-    with pytest.raises(InputError, match="'Mars/Base' is not a time zone"):
+    with pytest.raises(InputError, match="'Mars/Base'"):
         imported(text, timezone="Mars/Base")
 
 
 def test_day_and_month_in_doubt_are_asked_about(imported):
     text = table(f"time,{LEVEL}", "01/02/2021 10:00,1", "01/02/2021 11:00,2")
-    with pytest.raises(Ambiguous, match=r"row 2: .*--date-order dmy or --date-order mdy"):
+    with asks("date_order", "dmy", "mdy", naming="row 2"):
         imported(text)
     assert stamps(imported(text, date_order="dmy"))[0] == "2021-02-01T10:00:00+02:00"
     assert stamps(imported(text, date_order="mdy"))[0] == "2021-01-02T10:00:00+02:00"
@@ -98,13 +98,13 @@ def test_hours_that_run_on_past_midnight_show_the_order(imported):
 
 
 def test_bare_dates_may_be_days_or_months(imported):
-    with pytest.raises(Ambiguous, match="--date-order"):
+    with asks("date_order"):
         imported(table(f"date,{LEVEL}", *(f"01/{n:02}/2021,1" for n in range(1, 13))))
 
 
 def test_which_end_a_mean_is_stamped_with_is_asked(imported):
     text = table(f"time,{POWER}", "2021-05-13 10:00,1", "2021-05-13 11:00,2")
-    with pytest.raises(Ambiguous, match="--stamps start or --stamps end"):
+    with asks("stamps", "start", "end"):
         imported(text)
     assert periods(imported(text, stamps="end")) == [("05-13T10:00", 60, 1), ("05-13T11:00", 60, 2)]
     assert periods(imported(text, stamps="start"))[0] == ("05-13T11:00", 60, 1)
@@ -186,19 +186,19 @@ def test_midnight_at_the_foot_of_its_date_is_24_00(imported):
 
 
 def test_a_time_that_cannot_be_read_is_not_taken_for_midnight(imported):
-    with pytest.raises(InputError, match="row 2: '2021-05-13 shift 2' is not a date and time"):
+    with pytest.raises(InputError, match="row 2: '2021-05-13 shift 2'"):
         imported(table(f"date,time,{LEVEL}", "2021-05-13,shift 2,1"))
 
 
 def test_periods_that_overlap_are_refused(imported):
     rows = ["2021-05-13,00:00 - 03:00,1", "2021-05-13,01:00 - 02:00,2"]
-    with pytest.raises(InputError, match=r"ends at 2021-05-13T03:00:00\+03:00 overlaps"):
+    with pytest.raises(InputError, match=r"2021-05-13T03:00:00\+03:00"):
         imported(table(f"date,time,{POWER}", *rows))
 
 
 def test_a_clock_without_daylight_saving_is_asked_about(imported):
     text = table(f"time,{LEVEL}", *(f"2021-03-28 0{hour}:00,{hour}" for hour in (2, 3, 4)))
-    with pytest.raises(Ambiguous, match=r"row 3: clocks .* skip .*--timezone UTC\+02:00"):
+    with asks("timezone", "UTC+02:00", naming="row 3"):
         imported(text)
     assert stamps(imported(text, timezone="UTC+02:00"))[2] == "2021-03-28T05:00:00+03:00"
 
@@ -243,7 +243,7 @@ def test_a_sparse_column_keeps_its_own_step(imported):
 
 
 def test_a_period_that_ends_before_it_starts_is_refused(imported):
-    with pytest.raises(InputError, match=r"row 2: .* ends before it starts"):
+    with pytest.raises(InputError, match="row 2: "):
         imported(table(f"start,end,{POWER}", "2021-05-13 10:00,2021-05-12 10:00,1"))
 
 

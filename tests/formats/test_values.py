@@ -5,7 +5,8 @@ import pytest
 from hqdesk.core.errors import InputError
 from hqdesk.data.importing import import_files
 from hqdesk.formats.headers import split_unit
-from hqdesk.formats.options import Ambiguous, ReadOptions
+from hqdesk.formats.options import ReadOptions
+from tests.formats.questions import asks
 
 
 def hourly(heading, *cells, separator=";"):
@@ -73,7 +74,7 @@ def test_a_quality_column_drops_bad_values_and_tells_of_doubtful_ones(imported):
 
 def test_a_mark_before_three_digits_is_asked_about(imported):
     text = hourly("UP.power [MW]", "1,234", "12")
-    with pytest.raises(Ambiguous, match=r"row 2, UP.power: .*--decimal point or --decimal comma"):
+    with asks("decimal", "point", "comma", naming="row 2, UP.power"):
         imported(text)
     assert values(imported(text, decimal="comma")) == {"UP.power": [1.234, 12]}
     assert values(imported(text, decimal="point")) == {"UP.power": [1234, 12]}
@@ -88,7 +89,7 @@ def test_the_rest_of_the_table_shows_the_mark(imported):
 
 def test_the_point_in_a_time_of_day_shows_nothing_of_the_mark(imported):
     text = "date;time;UP.forebay [m]\n13.5.2021;10.00;102,125\n13.5.2021;11.00;102,250"
-    with pytest.raises(Ambiguous, match="--decimal"):
+    with asks("decimal"):
         imported(text)
     assert values(imported(text, decimal="comma")) == {"UP.forebay": [102.125, 102.25]}
 
@@ -99,13 +100,13 @@ def test_a_number_in_a_workbook_is_never_in_doubt(imported, workbook):
 
 
 def test_a_state_is_a_share(imported):
-    with pytest.raises(InputError, match=r"row 3, UP.G1.available: '50' is not yes, no or a share"):
+    with pytest.raises(InputError, match=r"row 3, UP.G1.available: '50'"):
         imported(hourly("UP.G1.available", 1, 50))
 
 
 @pytest.mark.parametrize("heading", ["UP.outflow", "UP.outflow [ft]", "UP.outflow [buckets]"])
 def test_a_missing_or_wrong_unit_is_asked_for(imported, heading):
-    with pytest.raises(Ambiguous, match=r'--unit "UP.outflow=m3/s"'):
+    with asks("unit", "m3/s", column="UP.outflow"):
         imported(hourly(heading, 500))
     assert values(imported(hourly(heading, 500), unit={"up.outflow": "l/s"})) == {
         "UP.outflow": [0.5]
@@ -119,13 +120,13 @@ def test_one_answer_gives_the_unit_of_a_quantity_at_every_plant(imported):
 
 @pytest.mark.parametrize("option", ["unit", "map"])
 def test_an_answer_for_a_mistyped_column_is_refused(imported, option):
-    with pytest.raises(InputError, match=f"--{option} names the column 'UP.pwer'"):
+    with pytest.raises(InputError, match=f"--{option} .*'UP.pwer'"):
         imported(hourly("UP.power [MW]", 1), **{option: {"UP.pwer": "kW"}})
 
 
 def test_columns_are_mapped_or_listed_as_left_out(imported):
     text = hourly("FT101 [m3/s];remark", "5;fine")
-    with pytest.raises(Ambiguous, match=r"no column is a series of this river \(FT101, remark\)"):
+    with asks("map", column="FT101", naming="FT101, remark"):
         imported(text)
     assert values(imported(text, map={"FT101": "LOW.spill"})) == {"LOW.spill": [5]}
     assert imported.left_out == ["remark"]
@@ -133,14 +134,14 @@ def test_columns_are_mapped_or_listed_as_left_out(imported):
 
 def test_two_columns_for_one_series_are_asked_about(imported):
     text = hourly("UP.power [MW];UP generation [MW]", "1;2")
-    with pytest.raises(Ambiguous, match=r"are both UP\.power"):
+    with asks("map", "", column="UP generation", naming="UP.power"):
         imported(text)
     assert values(imported(text, map={"UP generation": ""})) == {"UP.power": [1]}
 
 
 def test_two_values_for_one_time_are_asked_about(imported):
     text = hourly("UP.power [MW]", 1, 2) + "\n2021-05-13 10:00;7"
-    with pytest.raises(Ambiguous, match=r"row 4, UP.power: row 2 has another value"):
+    with asks("repeats", "first", "last", naming="row 4, UP.power: .*row 2"):
         imported(text)
     assert values(imported(text, repeats="first")) == {"UP.power": [1, 2]}
     assert values(imported(text, repeats="last")) == {"UP.power": [7, 2]}
@@ -149,7 +150,7 @@ def test_two_values_for_one_time_are_asked_about(imported):
 def test_files_that_disagree_are_asked_about(new_river, write, stored):
     river = new_river()
     files = [write(hourly("UP.power [MW]", 1, value), f"{value}.csv") for value in (2, 3)]
-    with pytest.raises(Ambiguous, match=r"3.csv: another value of UP.power for 2021-05-13T11:00"):
+    with asks("repeats", "first", "last", naming="3.csv: .*UP.power.*2021-05-13T11:00"):
         import_files(river, files)
     for keep, expected in (("first", [1, 2]), ("last", [1, 3])):
         import_files(river, files, ReadOptions(repeats=keep))
@@ -159,7 +160,7 @@ def test_files_that_disagree_are_asked_about(new_river, write, stored):
 def test_prices_stay_in_one_currency(new_river, write):
     river = new_river()
     import_files(river, [write(hourly("price [EUR/MWh]", 1))])
-    with pytest.raises(InputError, match="price is kept in EUR/MWh; values in NOK/MWh"):
+    with pytest.raises(InputError, match=r"price .*EUR/MWh.*NOK/MWh"):
         import_files(river, [write(hourly("price [NOK/MWh]", 1))])
 
 

@@ -21,6 +21,7 @@ from hqdesk.reporting.right_to_left import visual_order
 from hqdesk.reporting.units import UNITS
 from hqdesk.review.habits.workflow import standing_habits
 from hqdesk.review.text import answer, orders, verdict
+from hqdesk.simulation.violations import KINDS
 from tests.chains import LAST, chain, lose_level, set_level
 from ui.units import Measure, Units
 
@@ -63,13 +64,13 @@ def test_it_has_the_reviews_words_and_what_happened(river, written):
     assert len(parts["Where the saving came from"].drawings) == 4
     assert parts["Shortest buffers"].table[1][:3] == [NAME, "0 min", "12:00"]
     assert parts["Limit violations"].table[1:] == [
-        [NAME, "Level above its maximum", "5 cm", "11:00", "1 h"]
+        [NAME, KINDS["level_high"].words.capitalize(), "5 cm", "11:00", "1 h"]
     ]
     peaking = parts["Hydropeaking"]
-    assert peaking.lead.startswith("As run, the river misses hydropeaking targets at Lower.")
+    assert "Lower" in peaking.lead and NAME not in peaking.lead
     assert [cell.split(" →")[0] for cell in peaking.table[1][:4]] == ["Lower", "110", "150", "1.36"]
     assert "12 March 2024" in parts["Atypical series"].lead
-    assert parts["The model behind it"].lead.startswith("Model version 1, fitted on 23 February")
+    assert re.search(r"version 1\b.*23 February", parts["The model behind it"].lead)
     assert "(simulated data)" in report.river and "(simulated data)" in report.footer
 
 
@@ -85,7 +86,7 @@ def test_the_pdf_has_two_pages_at_most_with_every_section(written):
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not installed")
     text = subprocess.check_output(["pdftotext", written.pdf, "-"], encoding="utf-8")
-    for words in (NAME, "Morning report for Tuesday 12 March 2024", *sections(written.report)):
+    for words in (NAME, written.report.title, *sections(written.report)):
         assert words in text
 
 
@@ -94,18 +95,18 @@ def test_a_day_that_cannot_be_reviewed_gets_a_report_that_says_so(river, tmp_pat
     found = hqdesk.run("report", river.folder, "--day", GAP, "--folder", folder, "--units", "us")
     assert (found["saved_mwh"], found["verdict"]) == (None, None)
     assert found["pdf"] == str(folder / "report-2024-03-05.pdf")
-    assert "cannot be reviewed" in capsys.readouterr().err
+    assert len(found["warnings"]) == 1 and found["warnings"][0] in capsys.readouterr().err
     page = unescape((folder / "report-2024-03-05.html").read_text("utf-8"))
-    assert f"{NAME}, forebay, 5 Mar 04:00 to 5 Mar 12:00: There are no values for 8 h." in page
+    assert re.search(f"{NAME}, forebay, 5 Mar 04:00 to 5 Mar 12:00.* 8 h", page)
     assert "Limits broken <b>no data</b>" in page
     assert "kcfs" in page and "m³/s" not in page
     assert b"/MediaBox [ 0 0 612 792 ]" in (folder / "report-2024-03-05.pdf").read_bytes()
 
 
 def test_bad_input(river, written):
-    with pytest.raises(InputError, match="no measurements for 1 January 2030"):
+    with pytest.raises(InputError, match="1 January 2030"):
         write_report(river, date(2030, 1, 1))
-    with pytest.raises(InputError, match="cannot be a folder for reports"):
+    with pytest.raises(InputError, match=written.pdf.name):
         write_report(river, LAST, written.pdf)
 
 

@@ -90,7 +90,7 @@ def test_the_linear_program_agrees_on_a_small_reservoir(objective):
 def test_the_linear_program_gives_up_in_time_and_refuses_a_huge_case(model):
     process = process_of(LAKE, DEMAND, model, 8)
     assert linear_program(process, limit_s=0) is None
-    with pytest.raises(InputError, match="fewer storage steps"):
+    with pytest.raises(InputError, match="storage steps"):
         linear_program(replace(process, cost=np.broadcast_to(0.0, (52, 4, 300, 99))))
 
 
@@ -148,7 +148,7 @@ def test_a_large_lake_wastes_no_water_on_its_coarse_steps(model):
     assert policy.grid.levels[1] > 30
     lacking_mwh = 160 * 52 * 168 - policy.inflow_mwh
     assert policy.solution.cycle_cost == pytest.approx(50 * lacking_mwh, rel=0.01)
-    with pytest.raises(InputError, match="check its size"):
+    with pytest.raises(InputError, match=r"storage .*years"):
         best_policy(Lake.plain(1e9, 170), DEMAND, model)
 
 

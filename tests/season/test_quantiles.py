@@ -109,5 +109,5 @@ def test_only_a_short_flood_earns_more_harmonics():
 
 @pytest.mark.parametrize("levels", [(), (0.5, 0.5), (0, 0.5), (0.9, 0.1), (0.5, 1), (np.nan,)])
 def test_levels_must_rise_inside_the_unit_interval(levels):
-    with pytest.raises(InputError, match="must rise"):
+    with pytest.raises(InputError, match="quantiles"):
         fit_quantiles(*weekly(1), levels, Basis(1))

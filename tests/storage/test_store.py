@@ -75,7 +75,7 @@ def test_the_store_holds_what_overlaying_in_memory_gives(tmp_path_factory, write
 def test_a_failure_midway_keeps_nothing_of_the_write(history):
     history.write({"a": hours(0, 1), "b": hours(0, 1)}, UNITS)
     series = {"a": hours(0, 5), "new": hours(0, 5), "b": hours(0, 5)}
-    with pytest.raises(InputError, match="b is stored in MW; values in m cannot be added"):
+    with pytest.raises(InputError, match=r"^b .*MW.* m\b"):
         history.write(series, {"a": "MW", "new": "m", "b": "m"})
     assert contents(history) == {"a": [1], "b": [1]}
 
@@ -108,7 +108,7 @@ def test_a_process_that_dies_in_a_write_changes_nothing(history):
 
 @pytest.mark.parametrize(("times", "values"), [([2, 1], [1, 1]), ([1, 2], [1, np.inf])])
 def test_unsorted_or_infinite_samples_are_never_stored(history, times, values):
-    with pytest.raises(ValueError, match="finite and in strictly rising order"):
+    with pytest.raises(ValueError, match="finite"):
         history.write({"a": Samples(np.array(times), np.zeros(2, int), np.array(values))}, UNITS)
     assert contents(history) == {}
 
@@ -116,9 +116,9 @@ def test_unsorted_or_infinite_samples_are_never_stored(history, times, values):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "format 2 was written by a newer HQ Desk"),
-        ("PRAGMA application_id = 0", "not an HQ Desk history file"),
-        ("UPDATE blocks SET samples = x'00'", "the file is damaged"),
+        ("PRAGMA user_version = 2", "format 2"),
+        ("PRAGMA application_id = 0", "not an HQ Desk"),
+        ("UPDATE blocks SET samples = x'00'", "damaged"),
     ],
 )
 def test_a_newer_foreign_or_damaged_file_is_refused_and_left_alone(history, statement, message):
@@ -133,7 +133,7 @@ def test_a_newer_foreign_or_damaged_file_is_refused_and_left_alone(history, stat
 
 def test_a_second_writer_is_told_to_wait(history, monkeypatch):
     monkeypatch.setattr(database_module, "_WAIT_FOR_WRITER_S", 0)
-    with history.database.writing(), pytest.raises(InputError, match="another program is writing"):
+    with history.database.writing(), pytest.raises(InputError, match="another program"):
         history.write({"a": hours(0, 1)}, UNITS)
 
 

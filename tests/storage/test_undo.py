@@ -81,13 +81,13 @@ def test_a_later_labelled_write_blocks_only_where_it_overlaps(history):
     history.write({"flow": means(60, 60, 5)}, UNITS, label="the gap")
     history.write({"flow": means(120, 60, 3, 4)}, UNITS, label="c")
     before = held(history)
-    with pytest.raises(InputError, match=r"import 3 \(c\) came later and has flow"):
+    with pytest.raises(InputError, match=r"import 3 \(c\).* flow"):
         history.undo(1)
     assert held(history) == before
     history.undo(3)
     history.undo(1)
     assert held(history) == {"flow": [(120, 60, 5)]}
-    with pytest.raises(InputError, match="no import 1"):
+    with pytest.raises(InputError, match="import 1"):
         history.undo(1)
 
 

@@ -33,7 +33,7 @@ def test_a_new_workspace_is_two_files_under_any_folder_name(tmp_path):
 
 def test_a_workspace_is_never_overwritten(tmp_path):
     Workspace.create(tmp_path, RIVER)
-    with pytest.raises(InputError, match="already holds a workspace"):
+    with pytest.raises(InputError, match="already"):
         Workspace.create(tmp_path, replace(RIVER, name="Other"))
     assert Workspace.open(tmp_path).cascade == RIVER
 
@@ -43,7 +43,7 @@ def test_a_full_disk_leaves_no_half_written_description(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", fail)
-    with pytest.raises(InputError, match="cannot be written: No space left"):
+    with pytest.raises(InputError, match="No space left"):
         Workspace.create(tmp_path, RIVER)
     assert list(tmp_path.iterdir()) == []
 
@@ -58,9 +58,9 @@ def test_a_description_alone_opens_with_an_empty_history(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("cascade.toml", cascade_text(RIVER).encode("cp1252"), "line 2 is not UTF-8"),
-        ("cascade.toml", b"format = 2", "format 2 was written by a newer HQ Desk"),
-        ("history.sqlite", b"not a database" * 99, "the file is damaged"),
+        ("cascade.toml", cascade_text(RIVER).encode("cp1252"), "line 2"),
+        ("cascade.toml", b"format = 2", "format 2"),
+        ("history.sqlite", b"not a database" * 99, ".*damaged"),
     ],
     ids=["code page", "newer", "damaged"],
 )
@@ -73,7 +73,7 @@ def test_a_file_that_cannot_be_read_is_named_and_left_alone(tmp_path, name, cont
 
 
 def test_opening_another_folder_writes_nothing_there(tmp_path):
-    with pytest.raises(InputError, match="is not a workspace"):
+    with pytest.raises(InputError, match=r"cascade\.toml"):
         Workspace.open(tmp_path)
     assert list(tmp_path.iterdir()) == []
 

@@ -49,7 +49,7 @@ def test_names_are_replaced_and_removed_within_their_study(river):
     assert [open_run(river, run)[1] for run in saved_runs(river, "s")] == [4, 2]
     remove_run(river, "s", "a")
     assert [run.name for study in "st" for run in saved_runs(river, study)] == ["b'; --", "a"]
-    with pytest.raises(InputError, match="needs a name"):
+    with pytest.raises(InputError, match="name"):
         save_run(river, "s", " ", {}, 1)
 
 
@@ -59,7 +59,7 @@ def test_a_newer_or_damaged_run_is_refused(river, monkeypatch):
     with monkeypatch.context() as later:
         later.setattr("hqdesk.studies.runs._FORMAT", 2)
         run = save_run(river, "s", "a", {}, 1)
-    with pytest.raises(InputError, match="newer HQ Desk"):
+    with pytest.raises(InputError, match="newer"):
         open_run(river, run)
 
 

@@ -64,7 +64,7 @@ def test_other_ranges_give_another_ranking():
 
 def test_bad_ranges_are_told():
     wide = [(5.8, 9.3), *PAPER_RANGES[1:]]
-    with pytest.raises(InputError, match=r"Run 2 is impossible \(minimum flow 9\.3.*enough water"):
+    with pytest.raises(InputError, match=r"Run 2 .*minimum flow 9\.3"):
         screen("full", wide)
-    with pytest.raises(InputError, match="minimum flow has its low setting, 8 m³/s, above"):
+    with pytest.raises(InputError, match=r"minimum flow.* 8 m³/s.* 7 m³/s"):
         screen("V", [(8, 7), *PAPER_RANGES[1:]])

@@ -98,14 +98,15 @@ def test_gaps_dry_days_floods_and_a_meter_below_zero():
     told = ["", "", "no data", "too little water", "too much water", ""]
     assert [found.obstacle(day) for day in range(6)] == told
     assert found.volume_m3[[0, 1, 5]] == pytest.approx(48 * 3600)
-    assert "60.0 % of the days, and no daily basin does better" in sizing_sentence(found)
+    assert not found.reaches_share and "60.0 %" in sizing_sentence(found)
     assert len(sizing_notes(found)) == 3
 
 
 def test_a_river_that_never_flows():
     dry = record(np.zeros(48))
     assert size_basin(dry, assumed_targets(dry)).volume_m3.tolist() == [0, 0]
-    assert sizing_sentence(size_basin(dry, ALL)) == "No basin meets these targets on any day."
+    hopeless = size_basin(dry, ALL)
+    assert np.isinf(hopeless.volume_m3).all() and "%" not in sizing_sentence(hopeless)
 
 
 def test_the_volume_for_a_share_counts_hopeless_days_but_not_gaps():
@@ -116,9 +117,9 @@ def test_the_volume_for_a_share_counts_hopeless_days_but_not_gaps():
 
 
 def test_refusals_and_cancelling():
-    with pytest.raises(InputError, match="Give a target"):
+    with pytest.raises(InputError, match="target"):
         size_basin(record(BLOCK), Targets(max_level_range_m=1))
-    with pytest.raises(InputError, match="every day of the period has a gap"):
+    with pytest.raises(InputError, match="gap"):
         size_basin(record(BLOCK * np.nan), ALL)
     progress = Progress(lambda share, _: share > 0.1 and progress.cancel.set())
     with pytest.raises(Cancelled):

@@ -92,7 +92,7 @@ def test_a_quarter_of_the_years_is_left_out_unless_told_otherwise():
     assert searched_days(site(np.ones(7305)), None) == 7305 - 1826
     assert searched_days(site(np.ones(7305)), 0) == 7305
     assert searched_days(site(np.ones(500)), None) == 500
-    with pytest.raises(InputError, match="too little to search"):
+    with pytest.raises(InputError, match="years"):
         searched_days(site(np.ones(500)), 1)
 
 

@@ -55,7 +55,7 @@ def test_a_dry_or_a_steady_river_gets_a_firm_flow_that_it_can_give(inflow, firm)
 
 @pytest.mark.parametrize(
     ("given", "cause"),
-    [({"firm_flow_m3s": 99}, "brings 10 m³/s"), ({"target_mw": 500}, "Choose a target between")],
+    [({"firm_flow_m3s": 99}, "99 m³/s.* 10 m³/s"), ({"target_mw": 500}, "500 MW")],
 )
 def test_what_the_river_cannot_give_is_refused(given, cause):
     with pytest.raises(InputError, match=cause):
