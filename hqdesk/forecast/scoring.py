@@ -74,7 +74,7 @@ class LeadScores:
 
 
 def folds_of(series: DailySeries) -> list[Fold]:
-    """A fold's model is fitted without its days, which affect not even a mean."""
+    """Calendar years, or four equal parts of a record without two years long enough to score."""
     flow = series.flow_m3s
     scorable = np.isfinite(flow + delayed(held(flow, 1), 1))
     years = [(str(year), series.years == year) for year in np.unique(series.years)]
