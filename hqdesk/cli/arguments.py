@@ -4,15 +4,30 @@ import argparse
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
 
 
+def written_as(form: str) -> Callable[[Callable[[str], _T]], Callable[[str], _T]]:
+    """Makes an argument type of a function that raises `ValueError` for a text of another form."""
+
+    def decorate(parse: Callable[[str], _T]) -> Callable[[str], _T]:
+        def checked(text: str) -> _T:
+            try:
+                return parse(text)
+            except ValueError:
+                raise argparse.ArgumentTypeError(f"{text!r} is not {form}") from None
+
+        return checked
+
+    return decorate
+
+
+@written_as("a day such as 2015-05-31")
 def day(text: str) -> date:
     """An argument type: a local day as YYYY-MM-DD."""
-    try:
-        parsed = date.fromisoformat(text.strip())
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a day such as 2015-05-31") from None
+    parsed = date.fromisoformat(text.strip())
     if not 1800 <= parsed.year < 2200:
         raise argparse.ArgumentTypeError(f"{text!r} is not between the years 1800 and 2199")
     return parsed
@@ -40,6 +55,11 @@ def stored_name(text: str) -> str:
 def add_workspace(parser: argparse.ArgumentParser) -> None:
     """Gives `arguments.workspace`, a path."""
     parser.add_argument("workspace", type=Path, metavar="WORKSPACE", help="the river's folder")
+
+
+def add_stop(parser: argparse.ArgumentParser) -> None:
+    text = "which discharge stops, for the buffers (default: the workspace's setting, at first all)"
+    parser.add_argument("--stop", choices=("all", "turbines"), help=text)
 
 
 def add_period(parser: argparse.ArgumentParser) -> None:

@@ -15,18 +15,13 @@ HELP = "Compare a seasonal and a fixed rule for ramping backup against an hourly
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_source(parser, "hourly net demand")
-    parser.add_argument(
-        "--capacity-mw", type=float, metavar="MW", help="of the backup (default: the peak demand)"
-    )
-    parser.add_argument(
-        "--steps", type=int, metavar="N", help="hourly ramps from nothing to full (default: 14)"
-    )
+    add("--capacity-mw", type=float, metavar="MW", help="of the backup (default: the peak demand)")
+    add("--steps", type=int, metavar="N", help="hourly ramps from nothing to full (default: 14)")
     add_costs(parser, "defaults: 50 and 1000")
-    parser.add_argument(
-        "--harmonics", type=int, metavar="N", help="of the year and of the day (default: 2)"
-    )
-    parser.add_argument("--tables", action="store_true", help="add the whole rules to the JSON")
+    add("--harmonics", type=int, metavar="N", help="of the year and of the day (default: 2)")
+    add("--tables", action="store_true", help="add the whole rules to the JSON")
     add_file_options(parser, "demand")
 
 

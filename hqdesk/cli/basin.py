@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from hqdesk.cli.arguments import add_period
+from hqdesk.cli.arguments import add_period, written_as
 from hqdesk.cli.output import Output
 from hqdesk.cli.reading import add_file_options, read_options, source_workspace
 from hqdesk.cli.saved_runs import add_run_options, run_store
@@ -13,10 +13,10 @@ from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.basin.day import DayInputs, basin_day
 from hqdesk.studies.basin.designs import DESIGNS
 from hqdesk.studies.basin.factors import FACTORS
-from hqdesk.studies.basin.printout import basin_summary
 from hqdesk.studies.basin.results import basin_fields, basin_tables
 from hqdesk.studies.basin.screening import KEEP_PERCENT, screen
 from hqdesk.studies.basin.sizing import SHARE_PERCENT
+from hqdesk.studies.basin.text import basin_summary
 from hqdesk.studies.basin.workflow import (
     STUDY,
     BasinResult,
@@ -135,12 +135,10 @@ def _flag(key: str) -> str:
     return "--" + {"first": "from", "last": "to"}.get(key, key).replace("_", "-")
 
 
+@written_as("a number such as 6.5, or 5:8")
 def _amounts(text: str) -> tuple[float, ...]:
     """None, one, or a low and a high one."""
-    try:
-        return () if text.strip().lower() == "none" else tuple(map(float, text.split(":", 1)))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 6.5, or 5:8") from None
+    return () if text.strip().lower() == "none" else tuple(map(float, text.split(":", 1)))
 
 
 def _gradients(text: str) -> tuple[float, ...]:

@@ -5,14 +5,12 @@ import argparse
 import numpy as np
 
 from hqdesk.api import River, inner
-from hqdesk.cli.arguments import add_period, add_workspace
+from hqdesk.cli.arguments import add_period, add_stop, add_workspace
 from hqdesk.cli.output import Output
 from hqdesk.core.arrays import finite_mean, finite_median
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import iso_time, time_text
-from hqdesk.reporting.tables import (
-    table,
-)
+from hqdesk.reporting.tables import table
 from hqdesk.simulation.buffer import CAP_H, buffer_text
 from hqdesk.storage.workspace import Workspace
 
@@ -22,11 +20,7 @@ HELP = "Give each reservoir's operative buffer, in hindsight and live. By defaul
 def configure(parser: argparse.ArgumentParser) -> None:
     add_workspace(parser)
     add_period(parser)
-    parser.add_argument(
-        "--stop",
-        choices=("all", "turbines"),
-        help="which discharge stops (default: the workspace's setting, at first all)",
-    )
+    add_stop(parser)
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:

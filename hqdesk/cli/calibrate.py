@@ -7,12 +7,7 @@ from hqdesk.calibration.workflow import calibrate
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output, warn
 from hqdesk.core.progress import Progress
-from hqdesk.reporting.tables import (
-    Column,
-    paragraphs,
-    table_of,
-    with_ids,
-)
+from hqdesk.reporting.tables import Column, paragraphs, table_of, with_ids
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Fit the river model and store it. By default on the last two years."

@@ -8,15 +8,8 @@ from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
 from hqdesk.data.checking import check_history, correct_shift, mark
 from hqdesk.data.checks.finding import FindingKind
-from hqdesk.data.results import (
-    finding_fields,
-)
-from hqdesk.reporting.tables import (
-    Column,
-    Fields,
-    paragraphs,
-    table_of,
-)
+from hqdesk.data.results import finding_fields
+from hqdesk.reporting.tables import Column, Fields, paragraphs, table_of
 from hqdesk.storage.workspace import Workspace
 
 HELP = "List suspect data. By default in the whole history."
@@ -31,12 +24,11 @@ _COLUMNS = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
     add_period(parser)
-    parser.add_argument(
-        "--correct-shifts", action="store_true", help="move shifted series to their right times"
-    )
-    parser.add_argument(
+    add("--correct-shifts", action="store_true", help="move shifted series to their right times")
+    add(
         "--mark",
         action="append",
         default=[],

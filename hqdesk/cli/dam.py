@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from hqdesk.cli.arguments import written_as
 from hqdesk.cli.output import Output
 from hqdesk.cli.reading import add_file_options, read_options, source_workspace
 from hqdesk.cli.saved_runs import add_run_options, run_store
@@ -84,13 +85,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output(dam_summary(study, fields), fields)
 
 
+@written_as("a dam such as Low=5,70,74,8")
 def _layout(text: str) -> DamLayout:
-    try:
-        name, numbers = text.rsplit("=", 1)
-        dead, active, crest, outlets = numbers.split(",")
-        return DamLayout(name.strip(), float(dead), float(active), float(crest), int(outlets))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a dam such as Low=5,70,74,8") from None
+    name, numbers = text.rsplit("=", 1)
+    dead, active, crest, outlets = numbers.split(",")
+    return DamLayout(name.strip(), float(dead), float(active), float(crest), int(outlets))
 
 
 def _settings(arguments: argparse.Namespace) -> DamSettings:

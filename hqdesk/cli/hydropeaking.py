@@ -7,10 +7,7 @@ from hqdesk.cli.output import Output, listed
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.network.cascade import Cascade
-from hqdesk.reporting.tables import (
-    paragraphs,
-    table,
-)
+from hqdesk.reporting.tables import paragraphs, table
 from hqdesk.review.peaking import measured_days
 from hqdesk.simulation.hydropeaking import Peaking
 from hqdesk.simulation.hydropeaking_text import TARGETS, missed_text, targets_text, value_text

@@ -7,40 +7,28 @@ from pathlib import Path
 
 from hqdesk.cli.arguments import add_workspace
 from hqdesk.cli.output import Output, warn
-from hqdesk.cli.reading import (
-    add_file_options,
-    read_options,
-)
+from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.core.progress import Progress
 from hqdesk.data.import_preview import Preview, preview_import
 from hqdesk.data.importing import ImportSummary, import_files
-from hqdesk.data.results import (
-    SERIES_COLUMNS,
-    import_fields,
-)
-from hqdesk.reporting.tables import (
-    paragraphs,
-    table_of,
-)
+from hqdesk.data.results import SERIES_COLUMNS, import_fields
+from hqdesk.reporting.tables import paragraphs, table_of
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Add measurements from files: all of them, or on any error none."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument(
-        "files", type=Path, nargs="+", metavar="FILE", help="CSV, TSV, Excel or PI-XML"
-    )
-    parser.add_argument(
+    add("files", type=Path, nargs="+", metavar="FILE", help="CSV, TSV, Excel or PI-XML")
+    add(
         "--longest-hold",
         type=_hours,
         metavar="HOURS",
         help="irregular samples of a mean that are further apart leave a gap",
     )
-    parser.add_argument(
-        "--dry-run", action="store_true", help="show what would change, and store nothing"
-    )
+    add("--dry-run", action="store_true", help="show what would change, and store nothing")
     add_file_options(parser, "SERIES")
 
 

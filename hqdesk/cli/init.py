@@ -9,12 +9,7 @@ from hqdesk.cli.output import Output, warn
 from hqdesk.cli.reading import add_table_options, read_options
 from hqdesk.core.progress import Progress
 from hqdesk.formats.plant_table import read_plant_table
-from hqdesk.reporting.tables import (
-    Column,
-    paragraphs,
-    table_of,
-    with_ids,
-)
+from hqdesk.reporting.tables import Column, paragraphs, table_of, with_ids
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Make a workspace from a table with a row for each plant."
@@ -31,15 +26,12 @@ _COLUMNS = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument("--plants", type=Path, required=True, metavar="FILE", help="CSV or Excel")
-    parser.add_argument(
-        "--timezone", required=True, metavar="ZONE", help="the river's, such as Europe/Helsinki"
-    )
-    parser.add_argument("--name", help="the river's name (default: the folder's)")
-    parser.add_argument(
-        "--step", type=int, choices=[15, 30, 60], default=60, help="the time step in minutes"
-    )
+    add("--plants", type=Path, required=True, metavar="FILE", help="CSV or Excel")
+    add("--timezone", required=True, metavar="ZONE", help="the river's, such as Europe/Helsinki")
+    add("--name", help="the river's name (default: the folder's)")
+    add("--step", type=int, choices=[15, 30, 60], default=60, help="the time step in minutes")
     add_table_options(parser, "FIELD")
 
 

@@ -4,19 +4,11 @@ import argparse
 from pathlib import Path
 
 from hqdesk.cli.output import Output, warn
-from hqdesk.cli.reading import (
-    add_file_options,
-    read_options,
-)
+from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.core.progress import Progress
 from hqdesk.data.importing import inspect_file
-from hqdesk.data.results import (
-    SERIES_COLUMNS,
-    file_fields,
-)
-from hqdesk.reporting.tables import (
-    table_of,
-)
+from hqdesk.data.results import SERIES_COLUMNS, file_fields
+from hqdesk.reporting.tables import table_of
 
 HELP = "Show how a file of measurements would be read, in its own units."
 

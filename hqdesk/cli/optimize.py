@@ -7,14 +7,12 @@ from typing import Any
 
 from hqdesk.api import River, inner
 from hqdesk.cli import schedule_common as common
-from hqdesk.cli.arguments import stored_name
+from hqdesk.cli.arguments import stored_name, written_as
 from hqdesk.cli.output import Output
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.network.cascade import Cascade
-from hqdesk.reporting.tables import (
-    paragraphs,
-)
+from hqdesk.reporting.tables import paragraphs
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.library import save_schedule
 from hqdesk.scheduling.request import Objective, TerminalCondition
@@ -27,29 +25,30 @@ HELP = "Optimize a schedule file: for least water, to meet its load, or for most
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     common.add_schedule_file(parser)
-    parser.add_argument(
+    add(
         "--aim",
         choices=[each.value for each in Objective],
         default=Objective.LEAST_WATER.value,
         help="the same production with least water (default), the load, or most revenue",
     )
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write it as .csv or .xlsx")
-    parser.add_argument("--save", type=stored_name, metavar="NAME", help="keep it in the workspace")
-    parser.add_argument(
+    add("--out", type=Path, metavar="FILE", help="write it as .csv or .xlsx")
+    add("--save", type=stored_name, metavar="NAME", help="keep it in the workspace")
+    add(
         "--ending",
         choices=[each.value for each in TerminalCondition],
         default=TerminalCondition.NO_LOWER.value,
         help="end levels: no lower than in the file (default), by the water's value, as at the "
         "start, or as in the file",
     )
-    parser.add_argument(
+    add(
         "--water-value",
         type=_number,
         metavar="PRICE",
         help="for revenue, of a MWh left in the river; it frees the end levels",
     )
-    parser.add_argument(
+    add(
         "--keep-strategic",
         action=argparse.BooleanOptionalAction,
         help="strategic reservoirs release what they do in the file (default: for water only)",
@@ -62,10 +61,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
             "a buffer in place of the suitable range's; 0 for none",
         ),
     ):
-        parser.add_argument(
-            flag, type=_for_plant, action="append", default=[], metavar=metavar, help=text
-        )
-    parser.add_argument(
+        add(flag, type=_for_plant, action="append", default=[], metavar=metavar, help=text)
+    add(
         "--time-limit",
         type=_number,
         metavar="S",
@@ -146,10 +143,8 @@ def _for_plant(text: str) -> tuple[str, float]:
     return plant.strip(), _number(value)
 
 
+@written_as("a number such as 2.5")
 def _number(text: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 2.5")
+    if not math.isfinite(value := float(text)):
+        raise ValueError(text)
+    return value

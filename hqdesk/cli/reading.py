@@ -11,36 +11,30 @@ from hqdesk.storage.workspace import Workspace
 
 def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:
     """For any table. `maps_to` is what --map turns a column into, if the command has it."""
-    parser.add_argument("--encoding", help="of a file that is not UTF-8, such as cp1250")
-    parser.add_argument("--sheet", help="the sheet of an Excel workbook")
-    parser.add_argument(
-        "--decimal", choices=["point", "comma"], help="the decimal mark in numbers such as 1.234"
-    )
+    add = parser.add_argument
+    add("--encoding", help="of a file that is not UTF-8, such as cp1250")
+    add("--sheet", help="the sheet of an Excel workbook")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark in numbers such as 1.234")
     pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
-    parser.add_argument("--unit", metavar="COLUMN=UNIT", help="a column's unit", **pairs)
+    add("--unit", metavar="COLUMN=UNIT", help="a column's unit", **pairs)
     if maps_to:
         text = f"read a column as that {maps_to.lower()}; with nothing after =, leave it out"
-        parser.add_argument("--map", metavar=f"COLUMN={maps_to}", help=text, **pairs)
+        add("--map", metavar=f"COLUMN={maps_to}", help=text, **pairs)
 
 
 def add_file_options(
     parser: argparse.ArgumentParser, maps_to: str | None, stamps: bool = True
 ) -> None:
     """For a table with times. `stamps` adds --stamps."""
+    add = parser.add_argument
     add_table_options(parser, maps_to)
     if stamps:
         text = "which end of its period the time of a mean is"
-        parser.add_argument("--stamps", choices=["start", "end"], help=text)
-    parser.add_argument(
-        "--timezone", metavar="ZONE", help="of stamps that name none: Europe/Oslo, UTC-08:00"
-    )
-    parser.add_argument(
-        "--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2015"
-    )
-    parser.add_argument(
-        "--repeats", choices=["first", "last"], help="which to keep of two values for one time"
-    )
-    parser.add_argument(
+        add("--stamps", choices=["start", "end"], help=text)
+    add("--timezone", metavar="ZONE", help="of stamps that name none: Europe/Oslo, UTC-08:00")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2015")
+    add("--repeats", choices=["first", "last"], help="which to keep of two values for one time")
+    add(
         "--hour-form",
         choices=["clock", "decimal", "counted"],
         help="1.50 is 01:50 (clock) or 01:30 (decimal); hours 1 to 25 run from midnight (counted)",
@@ -59,8 +53,7 @@ def source_workspace(arguments: argparse.Namespace) -> Workspace | None:
     if arguments.source.is_dir():
         return Workspace.open(arguments.source)
     if getattr(arguments, "plant", None):
-        problem = f"--plant needs a workspace, and {arguments.source} is not one"
-        raise InputError(f"{problem}; --map names a file's column")
+        raise InputError(f"--plant needs a workspace; for {arguments.source}, --map names a column")
     return None
 
 

@@ -14,12 +14,11 @@ HELP = "Write the morning report on a day, as PDF and as HTML. By default yester
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument("--day", type=day, help="the local day, as YYYY-MM-DD")
-    parser.add_argument(
-        "--folder", type=Path, help=f"where to write them (default: {FOLDER} in the workspace)"
-    )
-    parser.add_argument(
+    add("--day", type=day, help="the local day, as YYYY-MM-DD")
+    add("--folder", type=Path, help=f"where to write them (default: {FOLDER} in the workspace)")
+    add(
         "--units",
         choices=UNITS,
         default="metric",

@@ -9,10 +9,7 @@ from hqdesk.cli.arguments import add_workspace, day
 from hqdesk.cli.output import Output, warn
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
-from hqdesk.reporting.tables import (
-    paragraphs,
-    table,
-)
+from hqdesk.reporting.tables import paragraphs, table
 from hqdesk.review import text as wording
 from hqdesk.review.alternatives import alternatives
 from hqdesk.review.peaking import review_peaking_fields
@@ -24,23 +21,22 @@ HELP = "Review a day: how much energy hindsight would have saved. By default yes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument("--day", type=day, help="the local day, as YYYY-MM-DD")
-    parser.add_argument(
-        "--hours", type=int, metavar="N", help="review N hours from the start of that day"
-    )
-    parser.add_argument(
+    add("--day", type=day, help="the local day, as YYYY-MM-DD")
+    add("--hours", type=int, metavar="N", help="review N hours from the start of that day")
+    add(
         "--advice-out",
         type=Path,
         metavar="FILE",
         help="write the period with the advice followed, as a schedule file (.csv or .xlsx)",
     )
-    parser.add_argument(
+    add(
         "--alternatives",
         action="store_true",
         help="also find schedules with fewer starts or calmer levels",
     )
-    parser.add_argument(
+    add(
         "--optimizer",
         choices=["default", "bees"],
         default="default",

@@ -6,10 +6,7 @@ from datetime import date
 from hqdesk.cli.arguments import add_period, add_workspace, whole
 from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
-from hqdesk.reporting.tables import (
-    paragraphs,
-    table,
-)
+from hqdesk.reporting.tables import paragraphs, table
 from hqdesk.review import series
 from hqdesk.review.causes import Cause
 from hqdesk.review.habits.workflow import CAVEAT, Habits, habit_fields, standing_habits
@@ -24,15 +21,12 @@ HELP = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
     add_period(parser)
-    parser.add_argument(
-        "--workers", type=whole(1, 256), metavar="N", help="use at most N cores (default: all)"
-    )
-    parser.add_argument(
-        "--stored", action="store_true", help="only show what is stored, and review nothing"
-    )
-    parser.add_argument("--worker", action="store_true", help=argparse.SUPPRESS)
+    add("--workers", type=whole(1, 256), metavar="N", help="use at most N cores (default: all)")
+    add("--stored", action="store_true", help="only show what is stored, and review nothing")
+    add("--worker", action="store_true", help=argparse.SUPPRESS)
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:

@@ -4,7 +4,7 @@ import argparse
 from datetime import datetime
 from pathlib import Path
 
-from hqdesk.cli.arguments import add_workspace, day
+from hqdesk.cli.arguments import add_workspace, day, written_as
 from hqdesk.cli.output import Output
 from hqdesk.cli.schedule_common import heading
 from hqdesk.core.errors import InputError
@@ -13,12 +13,7 @@ from hqdesk.scheduling.files.workflow import check_target, export_schedule
 from hqdesk.scheduling.library import Version, open_schedule, saved_schedules
 from hqdesk.scheduling.results import period_fields
 from hqdesk.scheduling.starting import Pattern
-from hqdesk.scheduling.workflow import (
-    STEPS_S,
-    Started,
-    new_timeline,
-    start_schedule,
-)
+from hqdesk.scheduling.workflow import STEPS_S, Started, new_timeline, start_schedule
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Write a schedule to a file: a new one, by default from now, or a saved one."
@@ -26,25 +21,24 @@ _OF_A_NEW_ONE = ("start", "days", "step", "pattern")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=".csv or .xlsx")
-    parser.add_argument(
-        "--start", type=_moment, metavar="TIME", help="local, as 2015-05-31 or 2015-05-31T14:00"
-    )
-    parser.add_argument("--days", type=int, metavar="N", help="1 (default) to 7")
-    parser.add_argument(
+    add("--out", type=Path, required=True, metavar="FILE", help=".csv or .xlsx")
+    add("--start", type=_moment, metavar="TIME", help="local, as 2015-05-31 or 2015-05-31T14:00")
+    add("--days", type=int, metavar="N", help="1 (default) to 7")
+    add(
         "--step",
         type=int,
         choices=[step_s // 60 for step_s in STEPS_S],
         help="in minutes (default: the river's own, or else 60)",
     )
-    parser.add_argument(
+    add(
         "--pattern",
         choices=[pattern.value for pattern in Pattern],
         help="the first flows (default: as-run, which past the measurements is the day before)",
     )
-    parser.add_argument("--name", help="write this saved schedule instead")
-    parser.add_argument("--version", type=int, metavar="N", help="of --name (default: the latest)")
+    add("--name", help="write this saved schedule instead")
+    add("--version", type=int, metavar="N", help="of --name (default: the latest)")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
@@ -92,12 +86,8 @@ def _saved(workspace: Workspace, arguments: argparse.Namespace) -> Version | Non
     raise InputError(f"{name} has no version {arguments.version}; the latest is {len(versions)}.")
 
 
+@written_as("a time such as 2015-05-31T14:00")
 def _moment(text: str) -> datetime:
-    try:
-        moment = datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a time such as 2015-05-31T14:00"
-        ) from None
+    moment = datetime.fromisoformat(text.strip())
     day(moment.date().isoformat())  # refuses a year out of range
     return moment

@@ -5,16 +5,14 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from hqdesk.cli.arguments import add_workspace
+from hqdesk.cli.arguments import add_stop, add_workspace
 from hqdesk.cli.output import listed, warn
 from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.core.errors import InputError
 from hqdesk.core.files import replacing
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import Timeline, day_text, local_time
-from hqdesk.reporting.tables import (
-    table,
-)
+from hqdesk.reporting.tables import table
 from hqdesk.scheduling.files.workflow import check_target, read_schedule
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
@@ -24,19 +22,12 @@ from hqdesk.storage.workspace import Workspace
 
 
 def add_schedule_file(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument("file", type=Path, metavar="FILE", help="a schedule, as CSV or Excel")
-    parser.add_argument(
-        "--stop",
-        choices=("all", "turbines"),
-        help="which discharge stops, for the buffers (default: the workspace's setting)",
-    )
-    parser.add_argument(
-        "--hydropeaking", action="store_true", help="take the hydropeaking targets as limits"
-    )
-    parser.add_argument(
-        "--shift-sheet", type=Path, metavar="FILE", help="write the sheet for the shift, as .html"
-    )
+    add("file", type=Path, metavar="FILE", help="a schedule, as CSV or Excel")
+    add_stop(parser)
+    add("--hydropeaking", action="store_true", help="take the hydropeaking targets as limits")
+    add("--shift-sheet", type=Path, metavar="FILE", help="write the sheet for the shift, as .html")
     add_file_options(parser, "SERIES")
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 
+from hqdesk.cli.arguments import written_as
 from hqdesk.cli.output import Output, warn
 from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.cli.season_source import add_costs, add_source, given_fields, workspace_of
@@ -56,8 +57,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output(season_summary(season), season_fields(season, arguments.tables, arguments.paths))
 
 
+@written_as("percentages such as 10,50,90")
 def _levels(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(round(float(part) / 100, 6) for part in text.split(","))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not percentages such as 10,50,90") from None
+    return tuple(round(float(part) / 100, 6) for part in text.split(","))

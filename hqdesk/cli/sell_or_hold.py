@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from hqdesk.cli.arguments import written_as
 from hqdesk.cli.output import Output, warn
 from hqdesk.cli.reading import add_file_options, read_options
 from hqdesk.core.errors import InputError
@@ -11,10 +12,7 @@ from hqdesk.storage.workspace import Workspace
 from hqdesk.trading.decision import RiskPreferences
 from hqdesk.trading.question import MOST_DAYS, SellRequest
 from hqdesk.trading.results import sell_fields
-from hqdesk.trading.text import (
-    cautions,
-    sell_summary,
-)
+from hqdesk.trading.text import cautions, sell_summary
 from hqdesk.trading.workflow import EXAMPLE, sell_or_hold
 
 HELP = "Find the energy that is left after demand in the next 14 days, and when to sell it."
@@ -69,9 +67,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     return Output(sell_summary(study, fields), fields)
 
 
+@written_as("like ROU=228.5")
 def _end_level(text: str) -> tuple[str, float]:
     plant, _, level = text.rpartition("=")
-    try:
-        return plant.strip(), float(level if plant else "")
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not like ROU=228.5") from None
+    return plant.strip(), float(level if plant else "")

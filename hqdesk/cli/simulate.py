@@ -6,9 +6,7 @@ from hqdesk.api import River, inner
 from hqdesk.cli import schedule_common as common
 from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
-from hqdesk.reporting.tables import (
-    paragraphs,
-)
+from hqdesk.reporting.tables import paragraphs
 from hqdesk.scheduling.results import outcome_fields, period_fields
 from hqdesk.scheduling.text import headline, risk_text
 from hqdesk.storage.workspace import Workspace

@@ -16,20 +16,19 @@ HELP = "Flag the days that were not ordinary, and say why. By default the whole 
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add_workspace(parser)
-    parser.add_argument("--series", metavar="PLANT.quantity", help="default: the whole river")
+    add("--series", metavar="PLANT.quantity", help="default: the whole river")
     add_period(parser)
     stored = "default: the workspace's setting, at first"
-    parser.add_argument(
-        "--one-in", type=whole(*ONE_IN), metavar="N", help=f"flag about 1 day in N ({stored} 20)"
-    )
-    parser.add_argument(
+    add("--one-in", type=whole(*ONE_IN), metavar="N", help=f"flag about 1 day in N ({stored} 20)")
+    add(
         "--season-days",
         type=whole(*SEASON_DAYS),
         metavar="N",
         help=f"compare with days up to N before or after the date, in any year ({stored} 30)",
     )
-    parser.add_argument(
+    add(
         "--kinds",
         choices=get_args(Kinds),
         help=f"keep weekends apart, each weekday apart, or none ({stored} weekend)",

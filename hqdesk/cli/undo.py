@@ -7,13 +7,8 @@ from hqdesk.cli.output import Output
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.data.import_history import imports, undo_import
-from hqdesk.data.results import (
-    record_fields,
-)
-from hqdesk.reporting.tables import (
-    sheet_rows,
-    table,
-)
+from hqdesk.data.results import record_fields
+from hqdesk.reporting.tables import sheet_rows, table
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Take back an import: the latest, or the one with that id."

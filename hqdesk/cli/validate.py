@@ -6,12 +6,7 @@ from hqdesk.calibration.workflow import validate
 from hqdesk.cli.arguments import add_period, add_workspace
 from hqdesk.cli.output import Output
 from hqdesk.core.progress import Progress
-from hqdesk.reporting.tables import (
-    Column,
-    paragraphs,
-    table_of,
-    with_ids,
-)
+from hqdesk.reporting.tables import Column, paragraphs, table_of, with_ids
 from hqdesk.storage.workspace import Workspace
 
 HELP = "Score the river model against the measurements. By default on the whole history."

@@ -8,10 +8,7 @@ from hqdesk.data.import_batch import FileSummary, ImportedColumn
 from hqdesk.data.import_history import ImportRecord
 from hqdesk.data.import_preview import Preview
 from hqdesk.data.importing import ImportSummary
-from hqdesk.reporting.tables import (
-    Column,
-    Fields,
-)
+from hqdesk.reporting.tables import Column, Fields
 from hqdesk.storage.history import Changes
 
 SERIES_COLUMNS = (

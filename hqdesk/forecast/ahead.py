@@ -84,12 +84,12 @@ class Forecaster:
         training = fit_default(series, leads, progress, trees=trees, hold_out_trees=True)
         model, state, origins = training.model, training.state, training.origins
         actual = following(series.flow_m3s, leads)[origins]
-        scaled_errors = _scaled_errors(model, training.held_out_m3s, actual)
-        if (np.isfinite(scaled_errors).sum(0) < _LEAST_ERRORS).any():
+        raw = _scaled_errors(model, training.held_out_m3s, actual)
+        if (np.isfinite(raw).sum(0) < _LEAST_ERRORS).any():
             raise InputError(
                 f"The record is too short, or has too many gaps, to forecast {leads} days."
             )
-        log_spread, scaled = _fit_spread(state.volatility[origins], scaled_errors)
+        log_spread, scaled = _fit_spread(state.volatility[origins], raw)
         count = int(np.clip(np.isfinite(scaled).sum(0).min() // _DAYS_A_CLASS, 1, _MOST_CLASSES))
         volatility = _volatility(
             log_spread.predict(state.volatility[origins]), state.unit_m3s[origins]
@@ -130,21 +130,19 @@ def forecast(
     """For the days that follow the series. Without `trees` it is much quicker."""
     known = np.flatnonzero(np.isfinite(series.flow_m3s))
     first_day = series.first_day + timedelta(days=len(series))
-    silence = len(series) - 1 - int(known[-1]) if len(known) else 0
-    if silence > LONGEST_GAP_DAYS:
+    gap = len(series) - 1 - int(known[-1]) if len(known) else 0
+    if gap > LONGEST_GAP_DAYS:
         raise InputError(
             f"There is no flow in the {LONGEST_GAP_DAYS} days before {day_text(first_day)} "
             "to forecast from."
         )
     if not len(known):
         raise InputError("There is no flow before the first day to forecast from.")
-    series = series.before(len(series) - silence)
-    fitted = Forecaster.fit(series, silence + days, progress, trees)
+    series = series.before(len(series) - gap)
+    fitted = Forecaster.fit(series, gap + days, progress, trees)
     last = np.arange(len(series)) == len(series) - 1
     expected, table = fitted.predict(fitted.model.catchment.state(series), last, _LEVELS)
-    return Forecast(
-        first_day, expected[0, silence:], table[0, :, silence:], fitted.ranks[-2::-1, silence:]
-    )
+    return Forecast(first_day, expected[0, gap:], table[0, :, gap:], fitted.ranks[-2::-1, gap:])
 
 
 def scenarios(forecasts: Sequence[Forecast], cases: int, seed: int = 0) -> Floats:
@@ -172,14 +170,14 @@ def _spread_over(pool: Ints, wetness: Floats, cases: int, random: np.random.Gene
     return pool[np.argsort(wetness, kind="stable")[(places * len(pool)).astype(np.int64)]]
 
 
-def _fit_spread(volatility: Floats, scaled_errors: Floats) -> tuple[Ridge, Floats]:
+def _fit_spread(volatility: Floats, errors: Floats) -> tuple[Ridge, Floats]:
     """Its model, and the errors as multiples of their held-out spread."""
-    sizes = np.log(np.abs(scaled_errors) + 0.1 * np.nanmedian(np.abs(scaled_errors), 0) + 1e-6)
-    sides = [np.where(side, sizes, np.nan) for side in (scaled_errors <= 0, scaled_errors >= 0)]
+    sizes = np.log(np.abs(errors) + 0.1 * np.nanmedian(np.abs(errors), 0) + 1e-6)
+    sides = [np.where(side, sizes, np.nan) for side in (errors <= 0, errors >= 0)]
     model, held_out = fit_ridge(
-        volatility, np.hstack(sides), np.ones(len(scaled_errors)), _SPREAD_PENALTIES
+        volatility, np.hstack(sides), np.ones(len(errors)), _SPREAD_PENALTIES
     )
-    return model, scaled_errors / np.exp(np.where(scaled_errors < 0, *np.split(held_out, 2, 1)))
+    return model, errors / np.exp(np.where(errors < 0, *np.split(held_out, 2, 1)))
 
 
 def _scaled_errors(model: DefaultModel, expected_m3s: Floats, actual_m3s: Floats) -> Floats:
@@ -195,17 +193,17 @@ def _scaled_errors(model: DefaultModel, expected_m3s: Floats, actual_m3s: Floats
     return np.where(actual < expected, np.log(actual / expected), actual**0.5 - expected**0.5)
 
 
-def _flows_at_errors(model: DefaultModel, expected_m3s: Floats, scaled_errors: Floats) -> Floats:
+def _flows_at_errors(model: DefaultModel, expected_m3s: Floats, errors: Floats) -> Floats:
     """The flows that would give those errors."""
     size = model.catchment.size_m3s
     if model.least_m3s < 0:
-        return expected_m3s + scaled_errors * size
+        return expected_m3s + errors * size
     expected = np.maximum(expected_m3s, 0) / size + _TRICKLE
     under, over = (
-        expected * np.exp(np.minimum(scaled_errors, 0)),
-        (expected**0.5 + scaled_errors) ** 2,
+        expected * np.exp(np.minimum(errors, 0)),
+        (expected**0.5 + errors) ** 2,
     )
-    return (np.where(scaled_errors < 0, under, over) - _TRICKLE) * size
+    return (np.where(errors < 0, under, over) - _TRICKLE) * size
 
 
 def _volatility(log_spread: Floats, unit_m3s: Floats) -> Floats:

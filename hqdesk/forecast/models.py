@@ -36,7 +36,7 @@ def _seasonal(training: DailySeries) -> Fitted:
     return lambda series: season.mean[series.day_of_year]
 
 
-def _own(training: DailySeries) -> Fitted:
+def _default(training: DailySeries) -> Fitted:
     model = fit_default(training).model
     return lambda series: delayed(model.expected_m3s(model.catchment.state(series))[:, 0], 1)
 
@@ -66,7 +66,7 @@ DEFAULT = ForecastModel(
     "HQ Desk",
     "The model behind the forecast: linear in recent flow, rain, snow and soil wetness, "
     "with trees for what that misses.",
-    _own,
+    _default,
 )
 PERSISTENCE = ForecastModel(
     "persistence", "Tomorrow as today", "The latest flow, repeated.", _persistence

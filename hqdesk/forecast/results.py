@@ -9,9 +9,7 @@ from hqdesk.forecast.lagged import Orders
 from hqdesk.forecast.ranking import ModelRanking
 from hqdesk.forecast.record import InflowForecast
 from hqdesk.forecast.scoring import BANDS
-from hqdesk.reporting.tables import (
-    Fields,
-)
+from hqdesk.reporting.tables import Fields
 from hqdesk.scheduling.forecast_inputs import ForecastInputs
 
 CASES = 50

@@ -184,11 +184,9 @@ def score_leads(
 
 
 def _fold_errors(series: DailySeries, errors: Floats, fold: Fold) -> list[float]:
-    flow, scaled_errors = series.flow_m3s[fold.scored], errors[fold.scored]
+    flow, scored = series.flow_m3s[fold.scored], errors[fold.scored]
     is_high = flow > flow.mean() + 2 * flow.std()
-    return [
-        _rmse(each) for each in (scaled_errors, scaled_errors[is_high], scaled_errors[~is_high])
-    ]
+    return [_rmse(each) for each in (scored, scored[is_high], scored[~is_high])]
 
 
 def _median_rmse(errors: Floats, folds: Sequence[Fold]) -> float:

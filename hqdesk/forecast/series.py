@@ -1,5 +1,6 @@
 """Daily flow and weather, their calendar, and their seasonal mean and scale."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -47,27 +48,19 @@ class DailySeries:
 
     def without(self, hidden: Bools) -> "DailySeries":
         """With a gap on those days."""
-        flow, rain, temperature = (
-            None if values is None else np.where(hidden, np.nan, values) for values in self._columns
-        )
-        assert flow is not None
-        return DailySeries(self.first_day, flow, rain, temperature)
+        return self._changed(lambda values: np.where(hidden, np.nan, values))
 
     def before(self, stop: int) -> "DailySeries":
         """The first `stop` days, with a gap for those that it does not have."""
         gap = np.full(max(stop - len(self), 0), np.nan)
-        flow, rain, temperature = (
-            None if values is None else np.append(values[:stop], gap) for values in self._columns
-        )
-        assert flow is not None
-        return DailySeries(self.first_day, flow, rain, temperature)
+        return self._changed(lambda values: np.append(values[:stop], gap))
 
     def with_usable_weather(self) -> "DailySeries":
         """Without weather that is missing on most of the days that have a flow."""
         known = np.isfinite(self.flow_m3s)
-        _, rain, temperature = (
+        rain, temperature = (
             None if each is None or 2 * np.isfinite(each[known]).sum() < known.sum() else each
-            for each in self._columns
+            for each in (self.rain_mm, self.temperature_c)
         )
         return replace(self, rain_mm=rain, temperature_c=temperature)
 
@@ -84,9 +77,9 @@ class DailySeries:
         *others, last = ("past flow", *self.weather)
         return f"{', '.join(others)} and {last}" if others else f"{last} alone"
 
-    @property
-    def _columns(self) -> tuple[Floats | None, ...]:
-        return self.flow_m3s, self.rain_mm, self.temperature_c
+    def _changed(self, change: Callable[[Floats], Floats]) -> "DailySeries":
+        weather = (None if w is None else change(w) for w in (self.rain_mm, self.temperature_c))
+        return DailySeries(self.first_day, change(self.flow_m3s), *weather)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,7 @@ from collections.abc import Iterable
 from hqdesk.forecast.ranking import ModelRanking
 from hqdesk.forecast.record import InflowForecast
 from hqdesk.forecast.results import figure_decimals
-from hqdesk.reporting.tables import (
-    Column,
-    Fields,
-    objects,
-    paragraphs,
-    table_of,
-)
+from hqdesk.reporting.tables import Column, Fields, objects, paragraphs, table_of
 
 
 def forecast_summary(found: Iterable[InflowForecast], fields: Fields) -> str:

@@ -6,10 +6,7 @@ from datetime import date, timedelta
 from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.data.daily_record import (
-    daily_inflows,
-    record_of_plant,
-)
+from hqdesk.data.daily_record import daily_inflows, record_of_plant
 from hqdesk.forecast.ahead import MOST_DAYS, scenarios
 from hqdesk.forecast.record import forecast_record
 from hqdesk.forecast.results import RiverForecast

@@ -1,14 +1,7 @@
 """The season policy and the backup rules in words, for the command line and the window."""
 
 from hqdesk.core.timeline import day_text
-from hqdesk.reporting.tables import (
-    Column,
-    Fields,
-    paragraphs,
-    table,
-    table_of,
-    with_ids,
-)
+from hqdesk.reporting.tables import Column, Fields, paragraphs, table, table_of, with_ids
 from hqdesk.season.backup_rule import BackupComparison
 from hqdesk.season.objectives import Demand
 from hqdesk.season.workflow import CHECK_LIMIT_S, SeasonResult, state_names

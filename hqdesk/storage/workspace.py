@@ -15,12 +15,7 @@ from hqdesk.network.plant import Plant
 from hqdesk.storage import migration, revisions
 from hqdesk.storage.database import Database
 from hqdesk.storage.documents import Documents
-from hqdesk.storage.folder import (
-    CASCADE_FILE,
-    HISTORY_FILE,
-    description_text,
-    why_unwritable,
-)
+from hqdesk.storage.folder import CASCADE_FILE, HISTORY_FILE, description_text, why_unwritable
 from hqdesk.storage.history import History
 
 READ_ONLY = "This window is read-only, so nothing can be stored from it."

@@ -7,14 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from hqdesk.core.timeline import day_text
-from hqdesk.reporting.tables import (
-    Column,
-    Fields,
-    paragraphs,
-    table,
-    table_of,
-    with_ids,
-)
+from hqdesk.reporting.tables import Column, Fields, paragraphs, table, table_of, with_ids
 from hqdesk.trading.stages import TOLERANCE_MWH
 from hqdesk.trading.workflow import SellStudy
 

@@ -11,10 +11,9 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.days import DayClock
-from hqdesk.typicality.flags import judge, with_last_day
+from hqdesk.typicality.flags import judge, summarize, with_last_day
 from hqdesk.typicality.measured_days import history_clock, load_days, measured_until_h
 from hqdesk.typicality.notes import WHOLE_RIVER, Notes, load_notes, load_settings
-from hqdesk.typicality.summary import summarize
 from hqdesk.typicality.survey import SUMMARIZED, Key, Survey, latest_day, survey_state
 
 

@@ -4,8 +4,7 @@ import pytest
 from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.days import SeriesScale, lay_days
 from hqdesk.typicality.episodes import Episode, _rolling_range, episodes
-from hqdesk.typicality.flags import judge
-from hqdesk.typicality.summary import summarize
+from hqdesk.typicality.flags import judge, summarize
 from tests.typicality.planting import plant_episode, plant_odd_days
 from tests.typicality.test_flags import clock_of, levels
 

@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from hqdesk.typicality.comparable import Comparable, TypicalitySettings
 from hqdesk.typicality.days import DayClock, lay_days
-from hqdesk.typicality.flags import Status, Trait, calibrated, judge, look_alikes
+from hqdesk.typicality.flags import Status, Trait, calibrated, judge, look_alikes, summarize
 from hqdesk.typicality.reasons import SeriesUnit, reasons
-from hqdesk.typicality.summary import summarize
 from tests.typicality.planting import plant_odd_days
 
 FIRST = date(2022, 1, 1)

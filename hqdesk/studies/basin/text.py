@@ -1,16 +1,19 @@
-"""A basin study's answers in sentences."""
+"""A basin study's answers in sentences and tables."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from hqdesk.core.units import METRIC, Wording
 from hqdesk.network.peaking_targets import PeakingTargets
-from hqdesk.simulation.hydropeaking_text import TARGETS, value_text
+from hqdesk.reporting.tables import Column, Fields, paragraphs, table, table_of
+from hqdesk.simulation.hydropeaking_text import STOPS, TARGETS, value_text
 from hqdesk.studies.basin.day import BasinDay
-from hqdesk.studies.basin.factors import FlowText, metric_flow
+from hqdesk.studies.basin.designs import DESIGNS
+from hqdesk.studies.basin.factors import FACTORS, FlowText, metric_flow
 from hqdesk.studies.basin.screening import Screening
-from hqdesk.studies.basin.sizing import BasinSizing
+from hqdesk.studies.basin.sizing import LISTED_SHARES, BasinSizing, reachable_volume
 
 VolumeText = Callable[[float], str]
 TARGET_NAMES = {
@@ -22,6 +25,14 @@ TARGET_NAMES = {
     "max_relative_range": "Relative range",
 }
 """The fields of `PeakingTargets` that a basin can be sized for."""
+_EFFECT_COLUMNS = (
+    Column("name", "Term"),
+    Column("title", "Of"),
+    Column("coefficient_m3", "m³", "{:+,.0f}"),
+    Column("percent", "% of mean", "{:+.1f}"),
+    Column("kept", "In formula", lambda kept: "yes" * kept),
+    Column("aliases", "Aliases", " ".join),
+)
 
 
 def metric_volume(volume_m3: float) -> str:
@@ -80,3 +91,63 @@ def targets_text(targets: PeakingTargets, wording: Wording = METRIC) -> str:
 def percent_text(percent: float) -> str:
     """All days and none are never reached by rounding."""
     return f"{percent:.0f}" if percent in (0, 100) else f"{min(max(percent, 0.1), 99.9):.1f}"
+
+
+def basin_summary(result: BasinDay | Screening | BasinSizing, fields: Fields) -> str:
+    """What `basin` prints. The first line is the answer."""
+    if isinstance(result, BasinDay):
+        return _day(result, fields)
+    return _design(result, fields) if isinstance(result, Screening) else _record(result, fields)
+
+
+def _day(day: BasinDay, fields: Fields) -> str:
+    ratio, without = (
+        f"{each:.2f}" if math.isfinite(each) else STOPS
+        for each in (day.surge_ratio, day.inputs.surge_ratio)
+    )
+    given = (f"{f.title.lower()} {f.text(fields['inputs'][f.key_with_unit])}" for f in FACTORS)
+    results = [
+        f"Active storage   {metric_volume(day.storage_m3)}",
+        f"Maximum release  {metric_flow(day.max_release_m3s)}",
+        f"Surge ratio      {ratio} (without a basin: {without})",
+        f"Each ramp        {day.ramp_hours:.2f} h",
+    ]
+    return paragraphs([day_sentence(day), f"From {', '.join(given)}."], results, day.warning)
+
+
+def _design(found: Screening, fields: Fields) -> str:
+    fit = found.fit
+    effects = zip(fields["effects"], fit.effects, strict=True)
+    coding = [["", "Factor", "At -1", "At +1"]] + [
+        [f"x{number}", factor.title, factor.text(low), factor.text(high)]
+        for number, (factor, (low, high)) in enumerate(zip(FACTORS, found.ranges, strict=True), 1)
+    ]
+    return paragraphs(
+        f"{screening_sentence(found)}\n{DESIGNS[fit.design].title}, {len(fit.storage_m3)} "
+        f"runs: the mean storage is {metric_volume(fit.mean_m3)}.",
+        table_of((each | {"title": effect.title} for each, effect in effects), _EFFECT_COLUMNS),
+        f"Storage in m³ = {fit.formula('{:,.0f}'.format).replace('·', ' ')}\nIt is within "
+        f"{fit.error_percent:.1f} % on the runs, and {fit.checked_error_percent:.1f} % on "
+        f"{fit.checked_points} points across the ranges.",
+        table(coding),
+    )
+
+
+def _record(sizing: BasinSizing, fields: Fields) -> str:
+    volumes = {"All targets": sizing.volume_m3} | {
+        f"{TARGET_NAMES[name]} alone": each for name, each in sizing.alone_m3.items()
+    }
+    shares = (
+        {"share": share} | {name: reachable_volume(each, share) for name, each in volumes.items()}
+        for share in sorted({*LISTED_SHARES, sizing.share_percent})
+    )
+    columns = (Column(name, f"{name}, m³", "{:,.0f}") for name in volumes)
+    return paragraphs(
+        f"{sizing_sentence(sizing)}\n{sizing.title}, {fields['from']} to {fields['to']}."
+        f"\nTargets: {targets_text(sizing.targets)}.",
+        table_of(shares, [Column("share", "Days, %", "{:g}"), *columns]),
+        f"Days that meet the targets: {percent_text(fields['met_without_percent'])} % "
+        f"without a basin, and {percent_text(fields['met_unbroken_percent'])} % when this "
+        "one is run through the record without a break.",
+        fields["notes"],
+    )

@@ -2,13 +2,7 @@
 
 import math
 
-from hqdesk.reporting.tables import (
-    Column,
-    Fields,
-    paragraphs,
-    table,
-    table_of,
-)
+from hqdesk.reporting.tables import Column, Fields, paragraphs, table, table_of
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.search import Search
 from hqdesk.studies.dam.workflow import DamStudy
