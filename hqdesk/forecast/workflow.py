@@ -6,11 +6,7 @@ from datetime import date, timedelta
 from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.data.daily_record import (
-    daily_inflows,
-    plant_row,
-    record_of_plant,
-)
+from hqdesk.data.daily_record import daily_inflows, record_of_plant
 from hqdesk.forecast.ahead import MOST_DAYS, scenarios
 from hqdesk.forecast.record import forecast_record
 from hqdesk.forecast.results import RiverForecast
@@ -29,7 +25,7 @@ def forecast_river(
 ) -> RiverForecast:
     """All from the same day. It fails only if no plant can be forecast."""
     for name in plant_ids:
-        plant_row(workspace, name)
+        workspace.plant_row(name)
     inflows, progress = daily_inflows(workspace, progress.part(0, 0.4)), progress.part(0.4, 1)
     first_day = first_day or inflows.first_day + timedelta(inflows.local_m3s.shape[1])
     plants, failures = {}, []

@@ -1,4 +1,4 @@
-"""Whether a day mattered: how near a limit, the shortest buffer, the spill, the review's loss."""
+"""A day's consequences: how near a limit, the shortest buffer, the spill, the review's loss."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ from hqdesk.typicality.days import DayClock
 from hqdesk.typicality.measured_days import load_days
 
 _LEAST_COVER = 0.75
-"""A figure from less of a day could reassure wrongly."""
+"""A figure from a smaller share of a day could make it look safer than it was."""
 _MARGIN_H = 6  # for the screening, and to bridge a gap at either end
 _LONGEST_HELD_H = 2
 
@@ -125,10 +125,10 @@ def consequences(
     margins, buffers, volumes = [], [], []
     for done, plant in enumerate(cascade.plants):
         progress.report(done / len(cascade.plants), f"Consequences at {plant.label}")
-        alone = replace(cascade, plants=(replace(plant, flows_to=None),))
-        records = load_records(replace(workspace, cascade=alone), longer, watched_series(alone))
+        alone = workspace.of_plant(plant)
+        records = load_records(alone, longer, watched_series(alone.cascade))
         hours = hindsight_buffers_h(
-            alone, _held(records, end), turbines_only=settings.turbines_only
+            alone.cascade, _held(records, end), turbines_only=settings.turbines_only
         )
         buffers.append(_daily(_least, clock, begun, hours[0, inside], clock_h))
         flows = records.spill_m3s[0, inside], records.outflow_m3s[0, inside]

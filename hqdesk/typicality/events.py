@@ -42,7 +42,7 @@ def events(survey: Survey, key: Key | None) -> list[Event]:
     for row in verdicts.ranked().tolist():
         keys, day = [key] if key else survey.oddest(row), survey.day(row)
         if verdicts.episode(row):
-            oddest = min(keys, key=lambda each: survey.series[each].news_p[row])
+            oddest = min(keys, key=lambda each: survey.series[each].novelty_p[row])
             if survey.series[oddest].far[row] or verdicts.rank_p[row] * verdicts.one_in > 1:
                 continue
             keys = [each for each in keys if not survey.series[each].far[row]]
@@ -66,9 +66,8 @@ def headed_reason(survey: Survey, event: Event, unit: Callable[[str], SeriesUnit
     key = event.keys[0]
     if not event.is_episode:
         return survey.headed_reason(key, event.row, unit)
-    plant = survey.cascade.plants[survey.cascade.ids.index(key[0])]
     text = episode_text(survey.series[key], event.row, NOUNS[key[1]], unit(key[1]))
-    return f"{plant.label}: {text}"
+    return f"{survey.plant_label(key)}: {text}"
 
 
 def _episode(survey: Survey, verdicts: Verdicts, episode: Episode, key: Key | None) -> Event:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hqdesk.core.errors import InputError
-from hqdesk.forecast import own
+from hqdesk.forecast import default_model
 from hqdesk.forecast.ahead import forecast, scenarios
 from hqdesk.forecast.scoring import folds_of, score_leads
 from hqdesk.forecast.series import DailySeries
@@ -30,7 +30,7 @@ def test_a_known_process_gets_its_own_mean_and_spread():
 
 
 def test_the_bands_hold_their_share_of_hidden_days(monkeypatch):
-    monkeypatch.setattr(own, "_DAYS_FOR_TREES", 10**6)
+    monkeypatch.setattr(default_model, "_DAYS_FOR_TREES", 10**6)
     series = catchment(2922)
     found = score_leads(series, folds_of(series), 14)
     assert (np.abs(found.covered_percent[1] - 80) <= 5).all()
@@ -63,7 +63,7 @@ def test_a_gap_at_the_end_makes_a_longer_forecast():
     late, long = forecast(series.before(403), 2), forecast(series, 5)
     assert late.days == long.days[3:]
     assert late.table_m3s == pytest.approx(long.table_m3s[:, 3:])
-    with pytest.raises(InputError, match="no flow in the 30 days"):
+    with pytest.raises(InputError, match="30 days"):
         forecast(series.before(440))
 
 
@@ -108,5 +108,5 @@ def test_awkward_records_give_finite_ordered_forecasts(name):
 
 
 def test_too_short_a_record_is_refused():
-    with pytest.raises(InputError, match="needs 60 days"):
+    with pytest.raises(InputError, match="60 days"):
         forecast(SERIES.before(40))

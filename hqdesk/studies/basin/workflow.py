@@ -9,7 +9,6 @@ from typing import Any
 
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import SILENT, Progress
-from hqdesk.data.daily_record import plant_row
 from hqdesk.formats.options import NO_OPTIONS, ReadOptions
 from hqdesk.network.peaking_targets import PeakingTargets
 from hqdesk.network.validation import FieldError
@@ -53,7 +52,7 @@ def size_on_record(
         record = file_record(request.file, request.options, *period, zone, progress.part(0, 0.1))
     elif workspace is not None and request.plant is not None:
         record = plant_record(workspace, request.plant, *period)
-        own = workspace.cascade.plants[plant_row(workspace, request.plant)].hydropeaking
+        own = workspace.cascade.plants[workspace.plant_row(request.plant)].hydropeaking
     else:
         raise InputError("A plant's record needs the workspace that it is in.")
     notes = [_LEVELS] * (flow_targets(own) != own)
@@ -101,7 +100,7 @@ def _targets(asked: Mapping[str, float | None]) -> PeakingTargets:
         if not (math.isfinite(value) and value > 0 and is_ratio <= value <= 60 * MOST_FLOW_M3S):
             least = "at least 1" if is_ratio else "above 0"
             title = TARGET_NAMES[name].lower()
-            raise InputError(f"The {title} must be a sound number, {least}, not {value:g}.")
+            raise InputError(f"The {title} must be a valid number, {least}, not {value:g}.")
     try:
         return PeakingTargets(**given)
     except FieldError:
