@@ -85,7 +85,7 @@ def new_timeline(
         start = moment.replace(tzinfo=moment.tzinfo or cascade.zone).timestamp()
     if start is None:
         last = day_text(measured_period(workspace)[1])
-        raise InputError(f"The measurements end on {last}, so a schedule needs a start by then.")
+        raise InputError(f"The measurements end on {last}, so a schedule needs a --start by then.")
     return days_from(workspace, start, days, step_s or cascade.step_s)
 
 
