@@ -9,9 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from hqdesk.cli.failure import record_failure
-from hqdesk.cli.output import Output, json_text
-from hqdesk.cli.progress_bar import progress_bar
+from hqdesk.cli.output import Output, json_text, progress_bar, record_failure
 from hqdesk.core.blas import use_one_thread
 from hqdesk.core.errors import Cancelled, InputError
 from hqdesk.core.progress import SILENT
@@ -70,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (KeyboardInterrupt, Cancelled):
         return _fail("stopped", 1)
     except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain when it flushes at exit.
+        # The reader has left, as `head` does. Python would report an error when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:

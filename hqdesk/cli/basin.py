@@ -3,20 +3,20 @@
 import argparse
 from pathlib import Path
 
-from hqdesk.cli.arguments import add_period
-from hqdesk.cli.basin_text import basin_text
-from hqdesk.cli.kept_runs import add_run_options, checked_keeper
+from hqdesk.cli.arguments import add_period, written_as
 from hqdesk.cli.output import Output
-from hqdesk.cli.reading import add_table_options, add_time_options, read_options
+from hqdesk.cli.reading import add_file_options, read_options, source_workspace
+from hqdesk.cli.saved_runs import add_run_options, run_store
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.basin.day import DayInputs, basin_day
 from hqdesk.studies.basin.designs import DESIGNS
 from hqdesk.studies.basin.factors import FACTORS
-from hqdesk.studies.basin.results import basin_data, basin_tables
+from hqdesk.studies.basin.results import basin_fields, basin_tables
 from hqdesk.studies.basin.screening import KEEP_PERCENT, screen
 from hqdesk.studies.basin.sizing import SHARE_PERCENT
+from hqdesk.studies.basin.text import basin_summary
 from hqdesk.studies.basin.workflow import (
     STUDY,
     BasinResult,
@@ -56,29 +56,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
     text = f"of the record's days that are to meet the targets (default: {SHARE_PERCENT:g})"
     add("--share", type=float, metavar="PERCENT", help=text)
     add_run_options(parser)
-    add_table_options(parser, "outflow")
-    add_time_options(parser)
-    add("--stamps", choices=["start", "end"], help="where a stamp lies in its period")
+    add_file_options(parser, "outflow")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:
     source = arguments.source
-    workspace = Workspace.open(source) if source and source.is_dir() else None
-    keeper = checked_keeper(arguments, workspace)
+    workspace = source and source_workspace(arguments)
+    store = run_store(arguments, workspace)
     request = RecordRequest()
     result: BasinResult
-    if keeper and arguments.open is not None:
+    if store and arguments.open is not None:
         _allow(arguments, [], "a saved run")
-        result = open_run(keeper, find_run(keeper, STUDY, arguments.open), BasinResult)[1]
+        result = open_run(store, find_run(store, STUDY, arguments.open), BasinResult)[1]
     elif source:
         request = _request(arguments, workspace)
         result = size_on_record(workspace, request, progress)
     else:
         result = _ideal(arguments)
-    text, data = basin_text(result), basin_data(result)
-    if keeper and arguments.save is not None:
+    data = basin_fields(result)
+    text = basin_summary(result, data)
+    if store and arguments.save is not None:
         inputs = run_inputs(result, request)
-        save_run(keeper, STUDY, arguments.save, inputs, result, text.partition("\n")[0])
+        save_run(store, STUDY, arguments.save, inputs, result, text.partition("\n")[0])
     if arguments.export:
         write_tables(arguments.export, basin_tables(data))
     return Output(text, data)
@@ -98,8 +97,6 @@ def _ideal(arguments: argparse.Namespace) -> BasinResult:
 def _request(arguments: argparse.Namespace, workspace: Workspace | None) -> RecordRequest:
     _allow(arguments, _RECORD, "a record (SOURCE)")
     plant, ids = arguments.plant, workspace.cascade.ids if workspace else ()
-    if plant and not workspace:
-        raise InputError(f"--plant needs a workspace, and {arguments.source} is not one")
     if plant is None and len(ids) > 1:
         raise InputError(f"say with --plant whose record it is: {', '.join(ids)}")
     targets: dict[str, float | None] = {}
@@ -138,12 +135,10 @@ def _flag(key: str) -> str:
     return "--" + {"first": "from", "last": "to"}.get(key, key).replace("_", "-")
 
 
+@written_as("a number such as 6.5, or 5:8")
 def _amounts(text: str) -> tuple[float, ...]:
     """None, one, or a low and a high one."""
-    try:
-        return () if text.strip().lower() == "none" else tuple(map(float, text.split(":", 1)))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 6.5, or 5:8") from None
+    return () if text.strip().lower() == "none" else tuple(map(float, text.split(":", 1)))
 
 
 def _gradients(text: str) -> tuple[float, ...]:

@@ -1,42 +1,40 @@
-"""The flags and the summaries of the commands that read files."""
+"""The flags of the commands that read files."""
 
 import argparse
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hqdesk.cli.output import table
-from hqdesk.core.timeline import local_time
+from hqdesk.core.errors import InputError
 from hqdesk.formats.options import ReadOptions
-
-if TYPE_CHECKING:
-    from hqdesk.data.import_batch import FileSummary
+from hqdesk.storage.workspace import Workspace
 
 
 def add_table_options(parser: argparse.ArgumentParser, maps_to: str | None) -> None:
     """For any table. `maps_to` is what --map turns a column into, if the command has it."""
-    parser.add_argument("--encoding", help="of a file that is not UTF-8, such as cp1250")
-    parser.add_argument("--sheet", help="the sheet of an Excel workbook")
-    parser.add_argument(
-        "--decimal", choices=["point", "comma"], help="the decimal mark in numbers such as 1.234"
-    )
+    add = parser.add_argument
+    add("--encoding", help="of a file that is not UTF-8, such as cp1250")
+    add("--sheet", help="the sheet of an Excel workbook")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark in numbers such as 1.234")
     pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
-    parser.add_argument("--unit", metavar="COLUMN=UNIT", help="a column's unit", **pairs)
+    add("--unit", metavar="COLUMN=UNIT", help="a column's unit", **pairs)
     if maps_to:
         text = f"read a column as that {maps_to.lower()}; with nothing after =, leave it out"
-        parser.add_argument("--map", metavar=f"COLUMN={maps_to}", help=text, **pairs)
+        add("--map", metavar=f"COLUMN={maps_to}", help=text, **pairs)
 
 
-def add_time_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--timezone", metavar="ZONE", help="of stamps that name none: Europe/Oslo, UTC-08:00"
-    )
-    parser.add_argument(
-        "--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2015"
-    )
-    parser.add_argument(
-        "--repeats", choices=["first", "last"], help="which to keep of two values for one time"
-    )
-    parser.add_argument(
+def add_file_options(
+    parser: argparse.ArgumentParser, maps_to: str | None, stamps: bool = True
+) -> None:
+    """For a table with times. `stamps` adds --stamps."""
+    add = parser.add_argument
+    add_table_options(parser, maps_to)
+    if stamps:
+        text = "which end of its period the time of a mean is"
+        add("--stamps", choices=["start", "end"], help=text)
+    add("--timezone", metavar="ZONE", help="of stamps that name none: Europe/Oslo, UTC-08:00")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2015")
+    add("--repeats", choices=["first", "last"], help="which to keep of two values for one time")
+    add(
         "--hour-form",
         choices=["clock", "decimal", "counted"],
         help="1.50 is 01:50 (clock) or 01:30 (decimal); hours 1 to 25 run from midnight (counted)",
@@ -50,26 +48,13 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def file_data(file: "FileSummary") -> dict[str, Any]:
-    def stamp(instant: int | None) -> str | None:
-        return None if instant is None else local_time(instant, file.zone).isoformat()
-
-    series = [
-        vars(one) | {"unit": one.unit or None, "first": stamp(one.first), "last": stamp(one.last)}
-        for one in file.series
-    ]
-    return {"file": file.path, "series": series, "left_out": file.left_out, "notes": file.notes}
-
-
-def series_table(series: list[dict[str, Any]]) -> str:
-    """From the `series` of `file_data`."""
-    rows: list[list[object]] = [["series", "unit", "values", "mean", "first", "last"]]
-    for one in series:
-        mean = None if one["mean"] is None else f"{one['mean']:.4f}"
-        rows.append(
-            [one["name"], one["unit"], f"{one['count']:,}", mean, one["first"], one["last"]]
-        )
-    return table(rows)
+def source_workspace(arguments: argparse.Namespace) -> Workspace | None:
+    """The workspace that SOURCE names. None for a file, with which --plant is refused."""
+    if arguments.source.is_dir():
+        return Workspace.open(arguments.source)
+    if getattr(arguments, "plant", None):
+        raise InputError(f"--plant needs a workspace; for {arguments.source}, --map names a column")
+    return None
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -20,7 +20,7 @@ from hqdesk.formats.matching import SeriesNames
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.formats.pi_reading import PiFile
 from hqdesk.formats.proposals import plant_named_by, propose
-from hqdesk.formats.series_file import SeriesFile, read_series_file
+from hqdesk.formats.series_file import SeriesFile, column_names, read_series_file
 from hqdesk.formats.units import find_unit
 from hqdesk.storage.compact import CompactSeries
 from hqdesk.storage.workspace import Workspace
@@ -62,14 +62,10 @@ class FileSummary:
     left_out: list[str]
     """The columns that were not read."""
     notes: list[str]
-    """What was assumed, and which cells and rows were passed over."""
+    """What was assumed, and which cells and rows were skipped."""
     zone: tzinfo
     columns: list[ImportedColumn] = field(default_factory=list)
     """Where each column goes, if the file was read for a river."""
-
-
-def column_names(file: SeriesFile) -> set[str]:
-    return {name for source in file.layout.sources for name in (source.name, source.heading.text)}
 
 
 def summary_of(name: str, unit: str, samples: Samples) -> SeriesSummary:
@@ -152,7 +148,7 @@ class Batch:
             raise InputError(f"{path}: there is no column beside the time")
         columns = [self._column(file, source) for source in sources]
         taken: dict[str, Source] = {}
-        # A remembered mapping yields where the user or a name gives its series to another column.
+        # A remembered mapping is dropped if the user or a name gives its series to another.
         for at in sorted(range(len(columns)), key=lambda at: columns[at].origin == "remembered"):
             source, column = sources[at], columns[at]
             if (name := column.series) is None:

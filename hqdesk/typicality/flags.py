@@ -1,5 +1,6 @@
 """Judge each day against comparable ones, and calibrate the score on the series' own history."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from functools import cached_property
@@ -7,13 +8,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from hqdesk.core.arrays import Bools, Floats, Ints
+from hqdesk.core.arrays import Bools, Floats, Ints, finite_mean
 from hqdesk.core.progress import SILENT, Progress
 from hqdesk.typicality.comparable import LEAST_DAYS, Comparable, TypicalitySettings
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.episodes import (
-    GRAVE,
     LEAST_EPISODE_DAYS,
+    SEVERE,
     Departures,
     Episode,
     departures,
@@ -78,14 +79,14 @@ class Verdicts:
         return [each for each in found if each.days >= LEAST_EPISODE_DAYS]
 
     @cached_property
-    def news_p(self) -> Floats:
-        """`rank_p`, but a long episode is no news each day: its days count as barely flagged."""
+    def novelty_p(self) -> Floats:
+        """`rank_p`, but the days of a long episode are not new, so they count as barely flagged."""
         is_old = lasting_days(self.far, self.sound)
         return np.where(is_old, np.maximum(self.rank_p, 1 / self.one_in), self.rank_p)
 
     @cached_property
-    def grave(self) -> Floats:
-        """The distance in an episode that is gravely far on most days, and else 0.
+    def severe(self) -> Floats:
+        """The distance in an episode that is very far on most days, and else 0.
 
         A level's days also count singly. A flow's do not: they would come and go with the week.
         """
@@ -93,7 +94,7 @@ class Verdicts:
         for each in self.episodes:
             own = distance[each.rows]
             own[own > 0] = np.maximum(own[own > 0] * self.is_level, np.median(own[own > 0]))
-        return distance * (distance >= GRAVE)
+        return distance * (distance >= SEVERE)
 
     @property
     def is_level(self) -> bool:
@@ -154,7 +155,7 @@ def with_last_day(whole: _Verdicts, so_far: Verdicts) -> _Verdicts:
 
 
 def days_needed(one_in: int) -> int:
-    """Fewer sound days could not single out one in so many."""
+    """With fewer days of good data, one in so many could not be told apart."""
     return max(one_in, LEAST_DAYS + 1)
 
 
@@ -183,7 +184,7 @@ def judge(
         traits = _traits(days, comparable, progress.part(0, 0.4))
         usual = _usual(traits, comparable, sound, progress.part(0.4, 1))
         oddness = _oddness(traits, usual, reference, float(np.abs(days.curves[reference]).max()))
-        oddness[Trait.MEAN, lasting] = 0  # the episode tells of that; the rank is for what is new
+        oddness[Trait.MEAN, lasting] = 0  # the episode reports that; the rank is for what is new
     score = (oddness**4).sum(0) ** 0.25  # nearly the oddest trait, but the others count too
     if np.isfinite(score).any():
         p_value = calibrated(score, reference)
@@ -286,3 +287,33 @@ def _oddness(traits: Floats, usual: Floats, reference: Bools, magnitude: float) 
     oddness[RHYTHMS] *= ~above[RHYTHMS]
     # So that a trait with a long tail does not take all the flags.
     return oddness / np.maximum(np.quantile(oddness[:, reference], 0.95, 1, keepdims=True), 1)
+
+
+def summarize(series: Sequence[Verdicts], one_in: int, excluded: Bools | None = None) -> Verdicts:
+    """One verdict a day for many series, as rare as that of a single series.
+
+    The score is the series' mean rarity: one very odd series raises it, as do many rather odd.
+    It is calibrated on the history's own days, so neither the number of series nor their moving
+    together changes how many days are flagged. A day needs half of the series that are usually
+    judged: what is left of a failed logger is no reason to call the river ordinary.
+    The river is far from its season if one series is very far, or half of them are.
+    """
+    rarity = np.array([_rarity(each) for each in series])
+    judged = np.isfinite(rarity).sum(0)
+    counts = judged if judged.any() else np.sum([each.sound for each in series], 0)
+    sound = (counts > 0) & (2 * counts >= np.median(counts[counts > 0] if counts.any() else 0))
+    score = np.where(sound, finite_mean(rarity, 0), np.nan)
+    reference = np.isfinite(score) if excluded is None else np.isfinite(score) & ~excluded
+    if reference.sum() < days_needed(one_in):
+        return Verdicts(one_in, sound, score, np.full(len(score), np.nan), np.zeros(len(score)))
+    distances = np.abs([each.far for each in series])
+    is_severe = np.any([each.severe for each in series], 0)
+    far = distances.max(0) * (sound & (is_severe | (2 * (distances > 0).sum(0) >= judged)))
+    return Verdicts(one_in, sound, score, calibrated(score, reference), far)
+
+
+def _rarity(series: Verdicts) -> Floats:
+    """1/p, times how far out the score is. Each series has an oddest day, few an extreme one."""
+    usual = series.score[series.rank_p > 0.05].max(initial=1.0)
+    excess = np.where(series.novelty_p > series.rank_p, 1, np.maximum(series.score / usual, 1))
+    return excess / series.novelty_p
