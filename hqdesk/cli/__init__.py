@@ -37,6 +37,8 @@ COMMANDS = {
     "schedule": "schedule",
     "simulate": "simulate",
     "optimize": "optimize",
+    "plan": "plan",
+    "replan": "replan",
     "forecast": "forecast",
     "season": "season",
     "backup-rule": "backup_rule",

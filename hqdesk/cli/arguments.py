@@ -2,9 +2,10 @@
 
 import argparse
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
 
 _T = TypeVar("_T")
 
@@ -80,3 +81,21 @@ class _PeriodEnd(argparse.Action):
         setattr(namespace, self.dest, values)
         if namespace.first and namespace.last and namespace.first > namespace.last:
             parser.error(f"--from {namespace.first} is after --to {namespace.last}")
+
+
+@written_as("a time such as 2015-05-31T14:00")
+def _moment(text: str) -> datetime:
+    moment = datetime.fromisoformat(text.strip())
+    day(moment.date().isoformat())  # refuses a year out of range
+    return moment
+
+
+def add_time(
+    parser: argparse.ArgumentParser, flag: str, text: str, name: str | None = None
+) -> None:
+    """A local time, or one with an offset."""
+    parser.add_argument(flag, dest=name, type=_moment, metavar="TIME", help=text)
+
+
+def instant(moment: datetime | None, zone: ZoneInfo) -> float | None:
+    return None if moment is None else moment.replace(tzinfo=moment.tzinfo or zone).timestamp()

@@ -1,16 +1,15 @@
 """`schedule`: write a new schedule, or a saved one, to a file."""
 
 import argparse
-from datetime import datetime
 from pathlib import Path
 
-from hqdesk.cli.arguments import add_workspace, day, written_as
+from hqdesk.cli.arguments import add_time, add_workspace
 from hqdesk.cli.output import Output
 from hqdesk.cli.schedule_common import heading
 from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.scheduling.files.workflow import check_target, export_schedule
-from hqdesk.scheduling.library import Version, open_schedule, saved_schedules
+from hqdesk.scheduling.library import Version, find_version, open_schedule
 from hqdesk.scheduling.results import period_fields
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import STEPS_S, Started, new_timeline, start_schedule
@@ -24,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_workspace(parser)
     add("--out", type=Path, required=True, metavar="FILE", help=".csv or .xlsx")
-    add("--start", type=_moment, metavar="TIME", help="local, as 2015-05-31 or 2015-05-31T14:00")
+    add_time(parser, "--start", "local, as 2015-05-31 or 2015-05-31T14:00")
     add("--days", type=int, metavar="N", help="1 (default) to 7")
     add(
         "--step",
@@ -75,19 +74,4 @@ def _saved(workspace: Workspace, arguments: argparse.Namespace) -> Version | Non
     for flag in _OF_A_NEW_ONE:
         if getattr(arguments, flag) is not None:
             raise InputError(f"--{flag} is for a new schedule, and --name for a saved one")
-    saved, name = saved_schedules(workspace), " ".join(arguments.name.split())
-    versions = [each for each in saved if each.name == name]
-    if not versions:
-        names = ", ".join(dict.fromkeys(repr(each.name) for each in saved)) or "none"
-        raise InputError(f"No schedule is saved as {name!r}; the workspace has {names}.")
-    for version in versions:
-        if arguments.version in (None, version.number):
-            return version
-    raise InputError(f"{name} has no version {arguments.version}; the latest is {len(versions)}.")
-
-
-@written_as("a time such as 2015-05-31T14:00")
-def _moment(text: str) -> datetime:
-    moment = datetime.fromisoformat(text.strip())
-    day(moment.date().isoformat())  # refuses a year out of range
-    return moment
+    return find_version(workspace, arguments.name, arguments.version)

@@ -231,7 +231,7 @@ def _conditions(plant: PlantState, active: set[AlertKind]) -> dict[AlertKind, bo
     def below(value: float, kind: AlertKind, raised: float, cleared: float) -> bool | None:
         return None if value != value else bool(value < (cleared if kind in active else raised))
 
-    low = plant.range_h[0]
+    low = plant.short_below_h
     clear = max(low * _BUFFER_DEADBAND, low + _LEAST_BUFFER_DEADBAND_H)
     band = 1e-9, _LEVEL_DEADBAND_M
     high = below(plant.max_level_m - plant.forebay_m, AlertKind.LEVEL_HIGH, *band)

@@ -11,7 +11,8 @@ from hqdesk.core.units import METRIC, Wording
 from hqdesk.monitoring.plan_in_force import Expected
 from hqdesk.network.cascade import Cascade
 
-Action = Literal["start", "stop", "set_flow", "set_spill"]
+Action = Literal["start", "stop", "keep_running", "keep_stopped", "set_flow", "set_spill"]
+"""To keep a unit as it is cancels an order of the plan before."""
 _LEAST_SHARE = 0.02  # of a plant's capacity: the governors take care of a smaller change
 
 
@@ -32,7 +33,9 @@ class Order:
         name, flow = cascade.plants[self.plant].label, wording.flow(self.flow_m3s)
         if self.unit is not None:
             own = f", {wording.flow(self.unit_flow_m3s)}" * (self.action == "start")
-            return f"{name}: {self.action} {cascade.units[self.unit][1].id}{own} (plant {flow})"
+            verb, _, state = self.action.partition("_")
+            what = f"{verb} {cascade.units[self.unit][1].id} {state}".strip()
+            return f"{name}: {what}{own} (plant {flow})"
         if self.action == "set_spill" and not self.flow_m3s:
             return f"{name}: close the spillway"
         verb = "raise" if self.flow_m3s > self.before_m3s else "lower"

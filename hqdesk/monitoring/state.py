@@ -80,8 +80,14 @@ class PlantState:
     plan: PlantFollowing | None = None
 
     @property
+    def short_below_h(self) -> float:
+        """An optimized plan runs at the range's low end, so with one in force there is a margin."""
+        low = self.range_h[0]
+        return low if self.plan is None else max(low - max(0.2 * low, 0.1), 0.5 * low)
+
+    @property
     def buffer_status(self) -> BufferStatus:
-        low, high = self.range_h
+        low, high = self.short_below_h, self.range_h[1]
         if self.buffer_h < low:
             return BufferStatus.SHORT
         if self.buffer_h > high:

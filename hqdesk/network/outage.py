@@ -8,7 +8,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.schema import stored
-from hqdesk.core.timeline import Timeline
+from hqdesk.core.timeline import Timeline, time_text
 from hqdesk.network.cascade import Cascade
 
 
@@ -43,3 +43,15 @@ def power_caps_mw(cascade: Cascade, outages: Iterable[Outage], timeline: Timelin
             touched = (edges[1:] > each.start) & (edges[:-1] < each.until)
             caps[row, touched] = np.minimum(caps[row, touched], each.derated_mw or 0.0)
     return caps
+
+
+def outage_text(cascade: Cascade, outage: Outage) -> str:
+    """For instance "Usva G2 out from 3 May 14:00 until further notice: bearing"."""
+    name = {plant.id: plant.label for plant in cascade.plants}.get(outage.plant, outage.plant)
+    what = "out" if outage.derated_mw is None else f"limited to {outage.derated_mw:g} MW"
+    start = time_text(outage.start, cascade.zone)
+    if outage.end == outage.start:
+        return f"{name} {outage.unit} will not be {what} from {start}"
+    until = "further notice" if outage.end is None else time_text(outage.end, cascade.zone)
+    reason = f": {outage.reason}" * bool(outage.reason)
+    return f"{name} {outage.unit} {what} from {start} until {until}{reason}"

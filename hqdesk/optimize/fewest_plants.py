@@ -22,7 +22,8 @@ def least_departures_mwh(problem: Problem, cells: Bools, progress: Progress) -> 
     """(plants, steps): how far each plant's turbine flow and spill must move, as energy.
 
     Reweighted linear programs with linear turbines: each round makes the plants that moved least
-    more expensive, until the change gathers at a few. Those with disturbed `cells` get orders anyway.
+    more expensive, until the change gathers at a few. Those with disturbed `cells` get
+    orders anyway.
     """
     assert problem.departure is not None
     disturbed = np.asarray(cells.any(1))

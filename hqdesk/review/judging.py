@@ -3,7 +3,7 @@
 import math
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hqdesk.core.progress import Progress
 from hqdesk.optimize.bees import bees_optimize
@@ -12,6 +12,9 @@ from hqdesk.review.advice import Advice, advise
 from hqdesk.review.assessment import Assessment, assess, rerun_in
 from hqdesk.review.ex_post import Account, Review, hindsight, returning_problem, saving_bound_mwh
 from hqdesk.simulation.simulator import Schedule
+
+if TYPE_CHECKING:
+    from hqdesk.review.against_plan import AgainstPlan
 
 _RIVERS_FOR_ADVICE = 12
 
@@ -55,6 +58,7 @@ class Judged:
     """The advice's moves together."""
     repeatable: Scored | None
     """The best schedule that returns the river to the levels that it really had."""
+    plan: "AgainstPlan | None" = None
 
 
 def judge(

@@ -48,6 +48,7 @@ def review_fields(judged: Judged, model_version: int) -> dict[str, Any]:
         "optimized": _account_fields(judged.best.account)
         | {"plants": _plants(review, review.optimized)},
         "advised": advised,
+        "against_plan": judged.plan and judged.plan.fields(),
     }
 
 

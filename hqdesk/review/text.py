@@ -61,7 +61,7 @@ def verdict(found: Assessment) -> str:
 
 
 def qualifications(judged: Judged) -> list[str]:
-    """How the search ended if not well, and the bound."""
+    """How the search ended if not well, the bound, and the split against the plan in force."""
     notes = []
     if judged.best.status == "fallback":
         notes.append(
@@ -76,7 +76,7 @@ def qualifications(judged: Judged) -> list[str]:
         notes.append(f"With more production instead, the same water could have given {more} more.")
     if not math.isnan(judged.bound_mwh):
         notes.append(f"Upper bound on the saving: {energy_text(judged.bound_mwh)}.")
-    return notes
+    return notes + ([judged.plan.text()] if judged.plan else [])
 
 
 def orders(judged: Judged, wording: Wording = METRIC) -> list[str]:

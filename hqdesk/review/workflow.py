@@ -13,6 +13,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.timeline import Timeline
 from hqdesk.monitoring.buffers import suitable_ranges
 from hqdesk.monitoring.workflow import load_watch_settings
+from hqdesk.review.against_plan import against_plan
 from hqdesk.review.ex_post import build_review_problem
 from hqdesk.review.fairness import BufferRule
 from hqdesk.review.judging import judge
@@ -59,6 +60,7 @@ def review_day(
     judged = judge(
         unsolved, progress.part(0.3, 1), brief=brief, returning=returning, by_bees=by_bees
     )
+    judged = replace(judged, plan=against_plan(workspace, judged.best))
     result = DayReview(day, hours, calibration, judged)
     if by_bees:
         return result

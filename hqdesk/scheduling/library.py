@@ -91,6 +91,19 @@ def saved_schedules(workspace: Workspace) -> list[Version]:
     return _versions(workspace.documents)
 
 
+def find_version(workspace: Workspace, name: str, number: int | None = None) -> Version:
+    """By default the latest of that name."""
+    saved, name = saved_schedules(workspace), " ".join(name.split())
+    versions = [each for each in saved if each.name == name]
+    if not versions:
+        names = ", ".join(dict.fromkeys(repr(each.name) for each in saved)) or "none"
+        raise InputError(f"No schedule is saved as {name!r}; the workspace has {names}.")
+    for version in versions:
+        if number in (None, version.number):
+            return version
+    raise InputError(f"{name} has no version {number}; the latest is {len(versions)}.")
+
+
 def _versions(documents: Documents) -> list[Version]:
     versions: list[Version] = []
     for document in reversed(documents.recent(_VERSIONS.kind, -1)):

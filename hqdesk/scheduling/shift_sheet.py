@@ -1,6 +1,6 @@
 """A schedule as a sheet to print for the shift. Its markup is in `resources/shift_sheet.html`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby, pairwise
 from textwrap import shorten
@@ -13,6 +13,7 @@ from hqdesk.core.timeline import day_text, local_time
 from hqdesk.reporting.page import render
 from hqdesk.reporting.units import UNITS, ReportUnits
 from hqdesk.scheduling.outcome import Outcome
+from hqdesk.scheduling.sheet_parts import best_flows, outage_lines, river_rows
 from hqdesk.scheduling.violations import violation_text
 from hqdesk.simulation.buffer import buffer_text
 from hqdesk.storage.workspace import Workspace
@@ -21,6 +22,7 @@ _PAGE_DIGITS = 106  # what a portrait page holds beside the time
 _MOST_VIOLATIONS = 60
 _LONGEST_CAPTION = 45
 _LEVEL_EVERY_H = 3
+_LATE_S = 300  # the orders of a step that began no longer ago are still to be carried out
 _NOTABLE = 0.02
 """A change of flow stands out from this share of the plant's capacity."""
 
@@ -54,6 +56,13 @@ class _Plant:
 
     def spills(self, day: range) -> bool:
         return bool(self.spill[day].any() or self.spill_jump[day].any())
+
+    def without_orders_at(self, step: int) -> "_Plant":
+        running, now = self.running.copy(), np.arange(len(self.flow)) != step
+        running[:, step] = running[:, step + 1]
+        return replace(
+            self, running=running, flow_jump=self.flow_jump * now, spill_jump=self.spill_jump * now
+        )
 
     def events(self, step: int) -> list[str]:
         """Lines such as "+G1 −G3…G6". Few, because Qt may break a page inside a row."""
@@ -96,17 +105,25 @@ class _Plant:
 def shift_sheet_html(
     workspace: Workspace, outcome: Outcome, title: str, note: str = "", us_units: bool = False
 ) -> str:
-    """One page of HTML that needs no other file. Each day after the first starts a new page."""
+    """One page of HTML that needs no other file. Each day after the first starts a new page.
+
+    Of a schedule that is under way, it leaves out the steps that are over.
+    """
     cascade, timeline = workspace.cascade, outcome.plan.timeline
     units = UNITS["us" if us_units else "metric"]
     times = [local_time(edge, cascade.zone) for edge in timeline.edges.tolist()]
     plants = [_plant(outcome, row, units) for row in range(len(cascade.plants))]
+    now = workspace.now()
+    running = max(outcome.plan.steps_begun(now) - 1, 0)
+    if timeline.edges[running] + _LATE_S < now < timeline.end:
+        plants = [each.without_orders_at(running) for each in plants]
     tables = []
-    for _, steps in groupby(range(timeline.steps), lambda step: times[step].date()):
+    for _, steps in groupby(range(running, timeline.steps), lambda step: times[step].date()):
         first, *rest = steps
         day = range(first, first + 1 + len(rest))
         for number, group in enumerate(_groups(plants, day)):
-            tables.append(_table(group, day, times) | {"new_page": first > 0 and number == 0})
+            tables.append(_table(group, day, times) | {"new_page": first > running and number == 0})
+        tables[-1]["river"] = river_rows(outcome, day, [_clock(times[step]) for step in day])
     violations = [
         violation_text(each, outcome.simulation.river.cascade, timeline, units.wording)
         for each in outcome.violations[:_MOST_VIOLATIONS]
@@ -118,12 +135,15 @@ def shift_sheet_html(
         note=note,
         cascade=cascade,
         units=units,
-        period=[f"{t:%a} {day_text(t.date())} {t:%H:%M}" for t in (times[0], times[-1])],
+        period=[f"{t:%a} {day_text(t.date())} {t:%H:%M}" for t in (times[running], times[-1])],
         figures=outcome.figures,
         shortest_buffer=buffer_text(outcome.figures.shortest_buffer_h),
         violations=violations,
         more_violations=len(outcome.violations) - len(violations),
         tables=tables,
+        is_over=now >= timeline.end,
+        outages=outage_lines(outcome, running),
+        best_flows=best_flows(outcome, units),
     )
 
 

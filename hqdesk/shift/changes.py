@@ -22,7 +22,8 @@ def changed_orders(cascade: Cascade, old: Plan, new: Plan, state: RiverState) ->
     otherwise = running[:, 1:] != (old.unit_flow_m3s > 0)
     # A switch is a change if the old schedule lacks it, at this step or at the one before.
     earlier = np.column_stack([running[:, 0] != old.initial.unit_running, otherwise[:, :-1]])
-    switched = (running[:, 1:] != running[:, :-1]) & (otherwise | earlier)
+    switches = running[:, 1:] != running[:, :-1]
+    switched = (switches & (otherwise | earlier)) | (otherwise & ~earlier)
     found = []
     for row, least in enumerate(least_change_m3s(cascade).tolist()):
         units, plant = cascade.unit_rows[row], state.plants[row]
@@ -42,6 +43,8 @@ def changed_orders(cascade: Cascade, old: Plan, new: Plan, state: RiverState) ->
             for unit in changed:
                 own = float(new.unit_flow_m3s[unit, step])
                 action: Action = "start" if own else "stop"
+                if not switches[unit, step]:
+                    action = "keep_running" if own else "keep_stopped"
                 found.append(Order(time, row, unit, action, flow, before, own))
             if changed or _is_new(flow - was[row, step], told_flow, least):
                 told_flow = flow - was[row, step]

@@ -30,6 +30,11 @@ class ShiftEntry:
     number: int | None = None
     """From 1, in the order of writing. What was done to an alert has none."""
 
+    @property
+    def line(self) -> str:
+        corrects = f"Corrects entry {self.corrects}: " * (self.corrects is not None)
+        return corrects + " ".join(self.text.split())
+
     def fields(self, zone: ZoneInfo) -> dict[str, Any]:
         return {
             "number": self.number,

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from hqdesk.core.errors import InputError
-from hqdesk.core.timeline import iso_time, time_text
+from hqdesk.core.timeline import iso_time
 from hqdesk.network.cascade import Cascade
-from hqdesk.network.outage import Outage
+from hqdesk.network.outage import Outage, outage_text
 from hqdesk.shift.log import ShiftEntry, add_entry, user_name
 from hqdesk.storage.documents import Documents
 from hqdesk.storage.outages import OUTAGES, stored_outages
@@ -72,18 +72,6 @@ def open_outages(workspace: Workspace, moment: float) -> list[Outage]:
         each for each in stored_outages(workspace.documents) if each.overlaps(moment, math.inf)
     )
     return sorted(found, key=lambda each: each.start)
-
-
-def outage_text(cascade: Cascade, outage: Outage) -> str:
-    """For instance "Usva G2 out from 3 May 14:00 until further notice: bearing"."""
-    name = {plant.id: plant.label for plant in cascade.plants}.get(outage.plant, outage.plant)
-    what = "out" if outage.derated_mw is None else f"limited to {outage.derated_mw:g} MW"
-    start = time_text(outage.start, cascade.zone)
-    if outage.end == outage.start:
-        return f"{name} {outage.unit} will not be {what} from {start}"
-    until = "further notice" if outage.end is None else time_text(outage.end, cascade.zone)
-    reason = f": {outage.reason}" * bool(outage.reason)
-    return f"{name} {outage.unit} {what} from {start} until {until}{reason}"
 
 
 def outage_fields(cascade: Cascade, outage: Outage) -> dict[str, Any]:

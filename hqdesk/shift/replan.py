@@ -23,7 +23,7 @@ from hqdesk.scheduling.workflow import Started
 from hqdesk.shift.carrying import from_state, rest_of
 from hqdesk.shift.changes import changed_orders
 from hqdesk.simulation.river import RiverModel
-from hqdesk.simulation.violations import excesses
+from hqdesk.simulation.violations import Violation, excesses
 
 _DEPARTURE_PRICE = 0.25  # times what the water yields: more than any gain in efficiency
 _KEPT_SHARE = 3e-3  # of the production: so small a miss is left to the frequency control
@@ -41,7 +41,8 @@ class Replan:
     planned: Outcome
     """The rest of the plan from the measured state, as if no unit were out."""
     outcome: Outcome
-    """Its violations are what cannot be kept."""
+    violations: list[Violation]
+    """What cannot be kept: those of the outcome that the plan itself did not have."""
     orders: list[Order]
     short_buffers: tuple[int, ...]
     """The plants whose buffer gets shorter than both its range and the plan's."""
@@ -130,6 +131,11 @@ def replan(
                 best, status = outcome, found.status
             if not any(harm(best)):
                 break
+    own_mw = best.simulation.power_mw.sum(0)
+    if plan.terms.load_assumed and (np.abs(own_mw - sold_mw) <= 5e-3 * sold_mw).all():
+        best = replace(best, plan=best.plan.with_own_load(river))
+    elif plan.terms.load_assumed:  # what is missing stays owed, for the next re-plan
+        best = replace(best, plan=best.plan.with_terms(load_assumed=False))
     short = (best.buffer_h < least_h).any(1)
     return Replan(
         state.time,
@@ -137,9 +143,20 @@ def replan(
         tuple(outages),
         planned,
         best,
+        [each for each in best.violations if not _was_planned(each, promised)],
         changed_orders(cascade, plan, best.plan, state),
         tuple(np.flatnonzero(short).tolist()),
         "complete" if not any(harm(best)) else status,
+    )
+
+
+def _was_planned(violation: Violation, promised: Outcome) -> bool:
+    return any(
+        (each.kind, each.plant) == (violation.kind, violation.plant)
+        and each.first_step <= violation.first_step + 1
+        and violation.stop_step <= each.stop_step + 1
+        and violation.amount <= 1.2 * each.amount
+        for each in promised.violations
     )
 
 

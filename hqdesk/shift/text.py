@@ -14,7 +14,7 @@ from hqdesk.simulation.hydropeaking_text import plant_names
 def not_kept(found: Replan, wording: Wording = METRIC) -> list[str]:
     """The most serious first."""
     cascade, outcome = found.river.cascade, found.outcome
-    texts = [violation_text(v, cascade, outcome.plan.timeline, wording) for v in outcome.violations]
+    texts = [violation_text(v, cascade, outcome.plan.timeline, wording) for v in found.violations]
     for row in found.short_buffers:
         shortest = buffer_text(outcome.buffer_h[row].min())
         texts.append(f"{cascade.plants[row].label}: the buffer falls to {shortest}")
@@ -24,6 +24,8 @@ def not_kept(found: Replan, wording: Wording = METRIC) -> list[str]:
 def replan_headline(found: Replan, wording: Wording = METRIC) -> str:
     cascade, lost = found.river.cascade, not_kept(found, wording)
     parts = ["Keeps the load, the reserve and every limit."]
+    if found.outcome.violations:
+        parts = ["Keeps the load and the reserve, and breaks no limit that the plan kept."]
     if lost:
         parts = [f"Cannot be kept: {lost[0]}{f', and {len(lost) - 1} more' * (len(lost) > 1)}."]
     if not found.orders:

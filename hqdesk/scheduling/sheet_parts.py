@@ -1,0 +1,72 @@
+"""The parts of the shift sheet beside the plants' orders: the whole river, outages, best flows."""
+
+import numpy as np
+
+from hqdesk.core.arrays import runs
+from hqdesk.core.timeline import time_text
+from hqdesk.network.outage import outage_text, power_caps_mw
+from hqdesk.reporting.units import ReportUnits
+from hqdesk.scheduling.outcome import Outcome
+from hqdesk.simulation.commitment import Commitments
+from hqdesk.simulation.turbines import Turbines
+
+_STEPS_ABREAST = 12
+_FLAT = 1e-3  # of the efficiency: a curve that varies less has no best point
+
+
+def river_rows(outcome: Outcome, day: range, clocks: list[str]) -> list[list[list[str]]]:
+    """Small tables in MW with the steps abreast, each row beginning with its label."""
+    plan = outcome.plan
+    series = {
+        "Production": outcome.simulation.power_mw.sum(0),
+        "Load": plan.load_mw,
+        "Reserve held": outcome.reserve_mw,
+        "Reserve sold": plan.reserve_mw,
+    }
+    rows = [["Whole river, MW", *clocks]]
+    rows += [
+        [name, *(f"{v:.0f}" if v == v else "–" for v in each[day])] for name, each in series.items()
+    ]
+    firsts = range(1, len(day) + 1, _STEPS_ABREAST)
+    return [[[row[0], *row[first : first + _STEPS_ABREAST]] for row in rows] for first in firsts]
+
+
+def outage_lines(outcome: Outcome, first: int) -> list[str]:
+    """From step `first` on: the entered ones with their reasons, then the schedule's others."""
+    river, plan = outcome.simulation.river, outcome.plan
+    cascade, edges = river.cascade, plan.timeline.edges[first:].tolist()
+    entered = [each for each in river.outages if each.overlaps(edges[0], edges[-1])]
+    lines = [outage_text(cascade, each) for each in entered]
+    covered = power_caps_mw(cascade, entered, plan.timeline) == 0
+    for (row, unit), out in zip(cascade.units, ~plan.unit_available & ~covered, strict=True):
+        for start, stop in runs(out[first:]):
+            since, until = (time_text(edges[step], cascade.zone) for step in (start, stop))
+            lines.append(f"{cascade.plants[row].label} {unit.id} out from {since} until {until}")
+    return lines
+
+
+def best_flows(outcome: Outcome, units: ReportUnits) -> list[tuple[str, str]]:
+    """For each plant, the flow that gives most power a m³ on one, two or more units."""
+    now, found = outcome.simulation, []
+    for plant, turbines, head in zip(
+        now.river.cascade.plants, now.river.turbines, now.head_m, strict=True
+    ):
+        every, head_m = np.ones((len(turbines), 1), bool), max(float(np.median(head)), 0.1)
+        choices = Commitments.of(turbines, every, ~every, head_m)
+        texts: list[str] = []
+        counts = choices.running.sum(1)
+        for count in np.unique(counts[counts > 0]).tolist():
+            flow, rate = (
+                t[counts == count] for t in (choices.table_flow_m3s, choices.table_mw_per_m3s)
+            )
+            fits = flow * rate <= (choices.running @ turbines.max_power_mw)[counts == count, None]
+            if fits.any() and (texts or not _is_flat(turbines, head_m)):
+                texts.append(f"{count}: {units.flow.number(flow[fits][rate[fits].argmax()])}")
+        found.append((plant.label, " · ".join(texts) or "the records show no best flow"))
+    return found
+
+
+def _is_flat(turbines: Turbines, head_m: float) -> bool:
+    flow = np.linspace(turbines.min_flow_m3s, turbines.max_flow_m3s, 9, axis=1)[:, 1:]
+    rate = turbines.power_mw(flow, head_m) / flow
+    return bool((np.ptp(rate, axis=1) <= _FLAT * rate.max(1)).all())
