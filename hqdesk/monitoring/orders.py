@@ -36,10 +36,13 @@ class Order:
             verb, _, state = self.action.partition("_")
             what = f"{verb} {cascade.units[self.unit][1].id} {state}".strip()
             return f"{name}: {what}{own} (plant {flow})"
-        if self.action == "set_spill" and not self.flow_m3s:
+        if self.action == "set_spill" and self.flow_m3s < 0.05:
             return f"{name}: close the spillway"
+        what = "spill" if self.action == "set_spill" else "flow"
+        if flow == wording.flow(self.before_m3s):
+            return f"{name}: hold the {what} at {flow}"
         verb = "raise" if self.flow_m3s > self.before_m3s else "lower"
-        return f"{name}: {verb} the {'spill' if self.action == 'set_spill' else 'flow'} to {flow}"
+        return f"{name}: {verb} the {what} to {flow}"
 
     def timed_text(self, cascade: Cascade, wording: Wording = METRIC) -> str:
         return f"{local_time(self.time, cascade.zone):%H:%M} {self.text(cascade, wording)}"

@@ -31,6 +31,7 @@ _END_LEVEL_M = 0.002
 _END_TOLERANCE_M = 0.001
 _LOAD_STAKE = 0.25  # stands for the spread of prices, where there are none
 _SWITCH_SHARE = 0.3  # of a unit's flow: moving so much costs as much as running another unit
+_ORDER_S = HOUR  # changing a departure costs as much as keeping that change for so long
 _SOONER = 0.03  # spill costs so much more at the start than at the end
 
 
@@ -120,7 +121,9 @@ def _departure(held: Simulation, mwh_per_m3: Floats, inside: Bools) -> Departure
         return None
     river, cost = held.river, mwh_per_m3[:, None] * held.river.step_s * inside
     of_units = cost[[row for row, _ in river.cascade.units]] * _SWITCH_SHARE * river.max_flow_m3s
-    return Departure(held.turbine_flow_m3s, held.unit_running, cost, of_units)
+    order = mwh_per_m3[:, None] * _ORDER_S * inside
+    flows = held.turbine_flow_m3s, held.schedule.spill_m3s
+    return Departure(*flows, held.unit_running, cost, of_units, order)
 
 
 def _limits(

@@ -48,11 +48,16 @@ def changed_orders(cascade: Cascade, old: Plan, new: Plan, state: RiverState) ->
                 found.append(Order(time, row, unit, action, flow, before, own))
             if changed or _is_new(flow - was[row, step], told_flow, least):
                 told_flow = flow - was[row, step]
-                found += [Order(time, row, None, "set_flow", flow, before)] * (not changed)
+                found += [Order(time, row, None, "set_flow", flow, before)] * bool(
+                    not changed and (flow or before)
+                )
             spill = float(new.spill_m3s[row, step])
             if _is_new(spill - old.spill_m3s[row, step], told_spill, least):
                 told_spill = spill - old.spill_m3s[row, step]
-                found.append(Order(time, row, None, "set_spill", spill, float(spill_before[step])))
+                if spill or spill_before[step]:
+                    found.append(
+                        Order(time, row, None, "set_spill", spill, float(spill_before[step]))
+                    )
     return sorted(found, key=lambda order: (order.time, order.plant, order.action != "start"))
 
 

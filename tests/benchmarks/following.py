@@ -25,7 +25,7 @@ from hqdesk.monitoring.state_cache import StateCache  # noqa: E402
 from hqdesk.scheduling.workflow import Started  # noqa: E402
 from hqdesk.storage.workspace import Workspace  # noqa: E402
 from tests.benchmarks import records  # noqa: E402
-from tests.shift_rig import Shift  # noqa: E402
+from tests.shift.rig import Shift  # noqa: E402
 
 
 def practice(folder, options):
