@@ -7,7 +7,7 @@ from PySide6 import QtCore, QtGui, QtWidgets
 
 @cache
 def make_qt_types() -> None:
-    """Before any worker imports a page or pyqtgraph, which names them all."""
+    """Before any worker imports a page, which names many of them."""
     for module in (QtCore, QtGui, QtWidgets):
         for name in dir(module):
             getattr(module, name)

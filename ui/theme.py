@@ -5,7 +5,7 @@ from enum import Enum
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
 from hqdesk.core.paths import resource
@@ -132,7 +132,7 @@ class Role(Enum):
 
 
 # Width, then dashes and gaps in widths. The roles differ without their colours too.
-_LINES: dict[Role, tuple[float, list[float]]] = {
+LINE_STYLES: dict[Role, tuple[float, list[float]]] = {
     Role.MEASURED: (2, [1, 1.5]),
     Role.SIMULATED: (2, [4, 1.5]),
     Role.OPTIMIZED: (2, []),
@@ -172,19 +172,6 @@ class Theme(QObject):
             application.setPalette(_palette(self.tokens))
             application.setStyleSheet(sheet)
         self.changed.emit()
-
-    def colour(self, role: Role) -> QColor:
-        return QColor(getattr(self.tokens, role.value))
-
-    def pen(self, role: Role, scale: float = 1.0) -> QPen:
-        """Its width is in device pixels, so `scale` is the device pixel ratio."""
-        width, dashes = _LINES[role]
-        pen = QPen(self.colour(role), width * scale)
-        pen.setCosmetic(True)
-        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-        if dashes:
-            pen.setDashPattern(dashes)
-        return pen
 
 
 def _palette(tokens: Tokens) -> QPalette:

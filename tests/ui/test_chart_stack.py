@@ -2,9 +2,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from ui.widgets.axis import Axis
-from ui.widgets.chart import Chart
-from ui.widgets.figure import Figure, Lines
+from ui.widgets.charts.axis import Axis
+from ui.widgets.charts.chart import Chart
+from ui.widgets.charts.figure import Figure, Lines
 
 
 def test_stacked_charts_share_their_read_out(qtbot, context):

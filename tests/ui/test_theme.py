@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtGui import QColor
 
-from ui.theme import THEMES, Role
+from ui.theme import LINE_STYLES, THEMES, Role
 
 
 def contrast(one, other):
@@ -27,4 +27,4 @@ def test_text_and_lines_meet_wcag_contrast(tokens):
 
 
 def test_roles_differ_without_colour(context):
-    assert len({tuple(context.theme.pen(role).dashPattern()) for role in Role}) == len(Role)
+    assert len({tuple(LINE_STYLES[role][1]) for role in Role}) == len(Role)

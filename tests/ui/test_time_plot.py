@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QFileDialog
 from hqdesk.core.timeline import HOUR, Timeline
 from ui.theme import Role
 from ui.units import Measure, Units
-from ui.widgets.plot_series import Series
-from ui.widgets.plot_ticks import time_ticks, value_ticks
-from ui.widgets.time_plot import TimePlot
+from ui.widgets.charts.ticks import time_ticks, value_ticks
+from ui.widgets.charts.time_panel import Series
+from ui.widgets.charts.time_plot import TimePlot
 
 HELSINKI = ZoneInfo("Europe/Helsinki")
 LONG_DAY = Timeline.of_days(date(2025, 10, 26), date(2025, 10, 26), HELSINKI)
@@ -96,28 +96,27 @@ def test_a_drag_zooms_and_the_wheel_does_not(qtbot, qapp, plot):
     wheel = QWheelEvent(
         at, at, QPoint(), QPoint(0, 120), *none, Qt.ScrollPhase.NoScrollPhase, False
     )
-    qapp.sendEvent(plot.viewport(), wheel)
+    qapp.sendEvent(plot, wheel)
     assert plot.shown_period == whole
     assert not wheel.isAccepted()
-    qtbot.mousePress(plot.viewport(), LEFT, pos=QPoint(200, 100))
-    qtbot.mouseMove(plot.viewport(), QPoint(400, 100))
-    qtbot.mouseRelease(plot.viewport(), LEFT, pos=QPoint(400, 100))
+    qtbot.mousePress(plot, LEFT, pos=QPoint(200, 100))
+    qtbot.mouseMove(plot, QPoint(400, 100))
+    qtbot.mouseRelease(plot, LEFT, pos=QPoint(400, 100))
     start, end = plot.shown_period
     assert whole[0] < start < end < whole[1]
     assert plot.crosshair == pytest.approx(end, abs=HOUR)
-    qtbot.mouseDClick(plot.viewport(), LEFT, pos=QPoint(300, 100))
+    qtbot.mouseDClick(plot, LEFT, pos=QPoint(300, 100))
     assert plot.shown_period == whole
 
 
 def test_another_day_ends_the_zoom_and_reuses_the_curve(qtbot, plot):
     qtbot.keyClick(plot, Qt.Key.Key_Plus)
-    items = len(plot.scene().items())
     following = LONG_DAY.part(25, 49)
     plot.set_steps("flow", Role.OPTIMIZED, following.edges, np.ones(24))
     plot.set_period((following.start, following.end))
     plot.grab()
     assert plot.shown_period == (following.start, following.end)
-    assert len(plot.scene().items()) == items
+    assert list(plot.panels["flow"].curves) == ["Optimized"]
 
 
 def test_curves_follow_the_theme_and_can_be_cleared(context, plot):
@@ -150,5 +149,5 @@ def test_data_and_picture_can_be_taken_away(qapp, plot, tmp_path, monkeypatch):
 )
 def test_the_legend_gives_a_one_sided_limit_as_such(plot, low, high, text):
     plot.set_limits("level", LONG_DAY.edges, low, high)
-    panel = plot._panels["level"]
-    assert plot._frame.reading(panel, panel.limits, LONG_DAY.start + HOUR) == text
+    panel = plot.panels["level"]
+    assert panel.reading(Units.METRIC, panel.limits, LONG_DAY.start + HOUR) == text

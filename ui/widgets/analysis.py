@@ -13,7 +13,7 @@ from .answer import Answer as Answer
 from .answer import Pane as Pane
 from .answer import Tile as Tile
 from .card import GAP, Card
-from .chart import Chart
+from .charts.chart import Chart
 from .controls import Controls, Field
 from .disclosure import Disclosure
 from .empty_state import EmptyState

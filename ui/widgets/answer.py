@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from .figure import Figure
+from .charts.figure import Figure
 from .table import Cell
 
 

@@ -5,14 +5,13 @@ from datetime import date, timedelta
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from ..context import Context
 from ..theme import Tokens
+from .charts.plot_widget import PlotWidget
 from .ink import RIGHT, line_pen, text_width, write
 from .label import tooltip_text
-from .plot_sharing import PlotSharing
-from .sharing import Row
 
 LEGEND_PX = 20
 YEAR_WEEKS = 54
@@ -21,17 +20,12 @@ LegendEntry = tuple[str, Callable[[QRectF], None]]
 """A text, and what paints its sample."""
 
 
-class DayGrid(QWidget):
+class DayGrid(PlotWidget):
     """The keys and the wheel move the context's day."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._context = context
+        super().__init__(context, parent)
         self._turned = 0
-        self.sharing = PlotSharing(context, self, self.rows)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        context.theme.changed.connect(self.update)
 
     def ends(self) -> tuple[date, date] | None:
         """The first and the last day; None while there is nothing to show."""
@@ -45,9 +39,6 @@ class DayGrid(QWidget):
         raise NotImplementedError
 
     def describe(self, at: QPointF) -> str:
-        raise NotImplementedError
-
-    def rows(self) -> list[Row]:
         raise NotImplementedError
 
     def move_by(self, across: int, down: int, pages: int) -> None:

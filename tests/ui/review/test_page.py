@@ -384,9 +384,7 @@ def test_a_copied_picture_is_headed_by_its_plant_and_says_it_is_simulated(qtbot,
     qtbot.waitUntil(page.results.isVisible, timeout=60_000)
     press(page, "Alt+S")
     plot = page.results.plots.schedule
-    assert plot.sharing.title.startswith(
-        "Schedule at Routa · Tuulijoki demo river (simulated data)"
-    )
+    assert plot.title.startswith("Schedule at Routa · Tuulijoki demo river (simulated data)")
     plot.setFocus()
     qtbot.keyClick(plot, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     picture = QApplication.clipboard().image()

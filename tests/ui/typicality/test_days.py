@@ -143,7 +143,7 @@ def test_the_plot_the_map_and_the_list_are_copied(qtbot, open_page, river):
         qtbot.keyClick(widget, Key.Key_C, keys)
         text = QApplication.clipboard().text()
         assert text.startswith(head) and len(text.splitlines()) == lines
-    assert "simulated data" in page.days.chart.sharing.title
+    assert "simulated data" in page.days.chart.title
     qtbot.keyClick(page.days.chart, Key.Key_End)
     assert page.days.chart.read_out()[0] == "23:00 to 24:00"
 

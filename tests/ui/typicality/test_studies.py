@@ -139,6 +139,6 @@ def test_every_choice_gives_figures_or_a_plain_refusal(study, years):
                 continue
             shown.add(quantity)
             for figure in (*sheet.main, *sheet.side):
-                assert np.isfinite(figure.spans()).all() and (np.diff(figure.spans()) > 0).all()
+                assert np.isfinite(figure.spans).all() and (np.diff(figure.spans) > 0).all()
             assert len(sheet.main[-1].rows()) > 1 and "nan" not in sheet.answer
     assert shown == ({"outflow"} if study.title == "Warping" else {"outflow", "spill"})

@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint, Qt
 
 from ui.units import Measure, Units
 from ui.widgets.analysis import Analysis, Answer, Pane
+from ui.widgets.charts.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines
 from ui.widgets.controls import Field
-from ui.widgets.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines
 
 X, Y, THREE = Axis("x"), Axis("y"), np.arange(3.0)
 FIELDS = [

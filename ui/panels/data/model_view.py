@@ -16,10 +16,10 @@ from ...context import Context, ShellAction
 from ...theme import Role
 from ...units import Measure, number_text
 from ...widgets.card import Card
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.date_edit import DateEdit
 from ...widgets.label import Label
 from ...widgets.table import Cell
-from ...widgets.time_plot import TimePlot
 from .answer_view import AnswerView
 from .controls import button, column_of, list_table, row_of
 

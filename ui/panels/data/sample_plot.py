@@ -12,7 +12,7 @@ from hqdesk.network.series import river_series
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
-from ...widgets.time_plot import TimePlot
+from ...widgets.charts.time_plot import TimePlot
 
 _MEASURES = {"m3/s": Measure.FLOW, "m": Measure.LEVEL, "MW": Measure.POWER, "": Measure.COUNT}
 _MOST_POINTS = 1200
@@ -34,7 +34,7 @@ class SamplePlot(TimePlot):
         self.show_panel("1", len(shown) > 1)
         for panel, (name, samples) in zip("01", shown, strict=False):
             unit = self._quantities[name].unit
-            self._panels[panel].measure = _MEASURES.get(unit, Measure.COUNT)
+            self.panels[panel].measure = _MEASURES.get(unit, Measure.COUNT)
             self.set_title(panel, name if unit in _MEASURES else f"{name} ({unit})")
             times, spans, values = samples.times, samples.spans_s, samples.values
             size = -(-len(times) // _MOST_POINTS)

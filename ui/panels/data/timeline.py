@@ -11,8 +11,8 @@ from hqdesk.data.checking import Checked
 from hqdesk.data.checks.finding import Finding
 
 from ...context import Context
+from ...widgets.charts.ticks import time_ticks
 from ...widgets.ink import CENTRE, line_pen, write
-from ...widgets.plot_ticks import time_ticks
 
 _LEFT, _AXIS, _MARGIN = 132, 20, 24
 

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from ...context import Context, OfferedPlan
 from ...theme import Role
 from ...units import Measure
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import Label
-from ...widgets.time_plot import TimePlot
 from . import work
 from .findings import AS_RUN, Findings
 from .sentence_list import SentenceList

@@ -13,10 +13,10 @@ from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.card import GAP, Card
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
-from ...widgets.time_plot import TimePlot
 
 if TYPE_CHECKING:
     from hqdesk.review.alternatives import Alternative

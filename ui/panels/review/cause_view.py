@@ -8,8 +8,8 @@ from hqdesk.core.timeline import HOUR
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.table import Cell, Table
-from ...widgets.time_plot import TimePlot
 from .findings import Causes
 
 _END_STATE = "Water run in hours of better yield, or left where it is worth more."

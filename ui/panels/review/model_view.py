@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import Label
-from ...widgets.time_plot import TimePlot
 from .findings import Errors
 
 _EXPLANATION = (

@@ -13,10 +13,10 @@ from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.card import GAP, Card
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import ElidedLabel, Label
 from ...widgets.peaking_table import MISSED, PeakingTable, value_cell
 from ...widgets.table import Cell, Table
-from ...widgets.time_plot import TimePlot
 
 _RUNS = {"As run": Role.SIMULATED, "Optimized": Role.OPTIMIZED}
 _LONGEST_NAME_PX = 150

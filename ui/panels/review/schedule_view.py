@@ -8,7 +8,7 @@ from hqdesk.core.timeline import HOUR
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
-from ...widgets.time_plot import TimePlot
+from ...widgets.charts.time_plot import TimePlot
 from .findings import AS_RUN, Schedules
 
 _LEAST_SPILL_M3S = 0.5

@@ -13,7 +13,7 @@ from hqdesk.review.trend import DayState
 
 from ...context import Context
 from ...units import number_text
-from ...widgets.chart_marks import tinted
+from ...widgets.charts.marks import tinted
 from ...widgets.day_grid import Calendar, DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.ink import CENTRE, line_pen, write
 from ...widgets.sharing import Row

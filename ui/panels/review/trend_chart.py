@@ -10,8 +10,8 @@ from hqdesk.core.arrays import Floats
 from hqdesk.reporting.drawing import stacked
 from hqdesk.review.trend import DayState
 
-from ...widgets.chart import Chart
-from ...widgets.figure import Axis, Bars, Dots, Figure, Lines, Mark
+from ...widgets.charts.chart import Chart
+from ...widgets.charts.figure import Axis, Bars, Dots, Figure, Lines, Mark
 from ...widgets.sharing import Row
 from .trend_share import Share
 

@@ -15,9 +15,9 @@ from hqdesk.simulation.buffer import CAP_H, buffer_text
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
+from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import Label
 from ...widgets.table import Cell, Table
-from ...widgets.time_plot import TimePlot
 
 _JOB = "river.drill"
 _PLOT_FROM_PX = 400

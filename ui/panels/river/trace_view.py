@@ -12,7 +12,7 @@ from hqdesk.simulation.buffer import CAP_H
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
-from ...widgets.time_plot import TimePlot
+from ...widgets.charts.time_plot import TimePlot
 
 _LATER_MS = 40
 

@@ -224,11 +224,11 @@ class PlotCard(Card):
         outcome, plan = self._editor.outcome, self._editor.plan
         edges = plan.timeline.edges.astype(float)
         self._name(self._context.plant.label)
-        plot.set_measure("edited", column.measure or Measure.FLOW)
+        plot.panels["edited"].measure = column.measure or Measure.FLOW
         plot.set_title("edited", _TITLES[column.field or Field.FLOW].format(column.label))
         values = column.read(outcome)
         full = column.full or self._context.plant.max_turbine_flow_m3s
-        plot.set_reach("edited", min(max(1.2 * values.max(), 0.1 * full), full))
+        plot.panels["edited"].reach = min(max(1.2 * values.max(), 0.1 * full), full)  # room to drag
         plot.set_handle(("edited", edges, values))
         self._both("edited", column.read)
         self._both("level", lambda each: each.simulation.forebay_m[row], at_edges=True)

@@ -1,15 +1,14 @@
 """A time plot in which the steps of one series can be dragged."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.arrays import Bools, Floats
 
 from ...context import Context
-from ...units import Measure
-from ...widgets.time_plot import TimePlot
+from ...widgets.charts.time_plot import TimePlot
 
 _REACH_PX = 8
 _LEAST_MOVE_PX = 3
@@ -31,13 +30,6 @@ class StepPlot(TimePlot):
         self._step = 0
         self._before = self._wanted = np.zeros(0)
 
-    def set_measure(self, panel: str, measure: Measure) -> None:
-        self._panels[panel].measure = measure
-
-    def set_reach(self, panel: str, value: float | None) -> None:
-        """Keep this SI value in view, so that there is room to drag a step up to it."""
-        self._panels[panel].reach = value
-
     def set_handle(self, handle: tuple[str, Floats, Floats] | None) -> None:
         """The panel, the edges and the SI values of what can be dragged."""
         self._handle = handle
@@ -46,16 +38,15 @@ class StepPlot(TimePlot):
         """Left to the repaint, the layout would ask for a second one."""
         if self.isVisible():
             self._arrange()
-            self.scene().prepareForPaint()
 
     def point_of(self, step: int) -> QPointF:
         """The middle of a step that can be dragged."""
-        if self._handle is None:
+        if self._handle is None or self._handle[0] not in self._placed:
             return QPointF()
         key, edges, values = self._handle
-        panel = self._panels[key]
-        y = panel.y_of(self._context.units.from_si(panel.measure, float(values[step])))
-        return QPointF(self._frame.x_of(edges[step : step + 2].mean()), y)
+        panel, _, plane = self._placed[key]
+        y = plane.y(self._context.units.from_si(panel.measure, float(values[step])))
+        return QPointF(float(plane.x(edges[step : step + 2].mean())), float(y))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = event.position()
@@ -64,7 +55,7 @@ class StepPlot(TimePlot):
         if self._handle is None or not grips or event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
             return
-        panel = self._panels[self._handle[0]]
+        panel = self.panels[self._handle[0]]
         self._before = self._context.units.from_si(panel.measure, self._handle[2])
         self._wanted = np.full(len(self._before), np.nan)
         self._gesture, self._step = object(), self._step_at(self._pressed)
@@ -74,7 +65,7 @@ class StepPlot(TimePlot):
         point = event.position()
         if self._gesture is None or self._handle is None:
             shapes, grips = Qt.CursorShape, self._grips(point, drawing=False)
-            self.viewport().setCursor(shapes.SizeVerCursor if grips else shapes.ArrowCursor)
+            self.setCursor(shapes.SizeVerCursor if grips else shapes.ArrowCursor)
             super().mouseMoveEvent(event)
             return
         if (
@@ -83,10 +74,8 @@ class StepPlot(TimePlot):
         ):
             return
         key, edges, _ = self._handle
-        panel, wanted = self._panels[key], self._wanted.copy()
-        (low, high), area = panel.value_range, panel.area
-        value = low + (area.bottom() - point.y()) / area.height() * (high - low)
-        value = round(value, self._context.units.decimals(panel.measure))
+        (panel, _, plane), wanted = self._placed[key], self._wanted.copy()
+        value = round(plane.value_at(point.y()), self._context.units.decimals(panel.measure))
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             first, last = sorted((self._step, step := self._step_at(point)))
             wanted[first : last + 1], self._step = value, step
@@ -105,7 +94,7 @@ class StepPlot(TimePlot):
         self._let_go()
         super().mouseReleaseEvent(event)
         if still and event.button() == Qt.MouseButton.LeftButton:
-            self._click(self._frame.instant_at(event.position().x()))
+            self._click(self.instant_at(event.position().x()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.crosshair is not None:
@@ -113,12 +102,13 @@ class StepPlot(TimePlot):
         else:
             super().keyPressEvent(event)
 
-    def hideEvent(self, _event: QEvent) -> None:
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
         self._let_go()
 
     def _let_go(self) -> None:
         self._gesture = None
-        for panel in self._panels.values():
+        for panel in self.panels.values():
             panel.range_held = False
         self._invalidate()
 
@@ -130,11 +120,11 @@ class StepPlot(TimePlot):
 
     def _step_at(self, point: QPointF) -> int:
         edges = self._handle[1] if self._handle else np.zeros(2)
-        return int(np.searchsorted(edges[1:-1], self._frame.instant_at(point.x()), "right"))
+        return int(np.searchsorted(edges[1:-1], self.instant_at(point.x()), "right"))
 
     def _grips(self, point: QPointF, drawing: bool) -> bool:
-        if self._handle is None:
+        if self._handle is None or self._handle[0] not in self._placed:
             return False
-        area = self._panels[self._handle[0]].area.adjusted(0, -_REACH_PX, 0, _REACH_PX)
+        area = self._placed[self._handle[0]].plane.area.adjusted(0, -_REACH_PX, 0, _REACH_PX)
         near = abs(self.point_of(self._step_at(point)).y() - point.y()) <= _REACH_PX
         return area.contains(point) and (drawing or near)

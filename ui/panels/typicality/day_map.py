@@ -15,7 +15,7 @@ from hqdesk.typicality.notes import WHOLE_RIVER, notes_on
 from hqdesk.typicality.survey import Key
 
 from ...context import Context
-from ...widgets.chart_marks import paint_diamond, tinted
+from ...widgets.charts.marks import paint_diamond, tinted
 from ...widgets.day_grid import DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.sharing import Row
 from . import telling

@@ -10,8 +10,8 @@ from hqdesk.typicality.survey import NOUNS, SUMMARIZED
 
 from ...context import Context
 from ...widgets.card import GAP, Card
-from ...widgets.chart import Chart
-from ...widgets.figure import Figure
+from ...widgets.charts.chart import Chart
+from ...widgets.charts.figure import Figure
 from ...widgets.label import ElidedLabel, Label
 from .calendar_map import CalendarMap
 from .day_list import DayList

@@ -12,7 +12,7 @@ from hqdesk.typicality.survey import Survey
 
 from ...context import Context
 from ...widgets.card import GAP, Card
-from ...widgets.chart import Chart
+from ...widgets.charts.chart import Chart
 from ...widgets.controls import Controls
 from ...widgets.disclosure import Disclosure
 from ...widgets.empty_state import EmptyState

@@ -11,7 +11,7 @@ from hqdesk.season.fourier import Times
 from hqdesk.season.reservoir import WEEK_H
 
 from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from ..season.showing import YEAR_AXIS
 

@@ -13,7 +13,7 @@ from hqdesk.forecast.scoring import BANDS, LeadScores
 
 from ....units import NO_VALUE, Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.figure import Axis, Band, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Band, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .flows import Flows
 

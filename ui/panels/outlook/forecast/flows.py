@@ -9,7 +9,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.forecast.results import figure_decimals
 
 from ....units import Measure, Units
-from ....widgets.figure import Axis
+from ....widgets.charts.figure import Axis
 from ....widgets.table import Cell
 
 

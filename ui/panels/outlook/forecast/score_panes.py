@@ -8,7 +8,7 @@ from hqdesk.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
 
 from ....units import Units
 from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Bars, Dots, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Band, Bars, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .flows import Flows
 

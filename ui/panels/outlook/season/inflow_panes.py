@@ -5,7 +5,7 @@ import numpy as np
 from hqdesk.season.reservoir import WEEKS, YEAR
 
 from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Dots, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Band, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .showing import DAYS, YEAR_AXIS, Showing
 

@@ -10,7 +10,7 @@ from hqdesk.season.reservoir import WEEKS
 
 from ....units import number_text
 from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Cells, Dots, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Band, Cells, Dots, Figure, Lines, Mark
 from .showing import DAYS, STORED_AXIS, YEAR_AXIS, Showing
 
 _MOST_ROWS = 51

@@ -10,7 +10,7 @@ from hqdesk.season.reservoir import WEEKS
 from hqdesk.season.workflow import SeasonResult, state_names
 
 from ....units import Measure, Units, number_text
-from ....widgets.figure import Axis, Lines
+from ....widgets.charts.figure import Axis, Lines
 
 DAYS = np.linspace(3.5, 7 * WEEKS - 3.5, WEEKS)
 """The middle of each week, on the axis of a year."""

@@ -13,7 +13,7 @@ from hqdesk.trading.workflow import SellStudy
 
 from ....units import Measure, Units, number_text
 from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Bars, Cells, Figure, Lines
+from ....widgets.charts.figure import Axis, Band, Bars, Cells, Figure, Lines
 from ....widgets.table import Cell
 
 _PLAN, _PLAIN = "This plan", "By price alone"

@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.simulation.hydropeaking_text import STOPS
 
 from ....units import Measure, Units, number_text
-from ....widgets.figure import Axis
+from ....widgets.charts.figure import Axis
 from ....widgets.table import Cell
 
 _Amount = TypeVar("_Amount", float, Floats)

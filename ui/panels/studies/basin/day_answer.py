@@ -9,7 +9,7 @@ from hqdesk.studies.basin.text import day_sentence
 
 from ....units import Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.figure import Axis, Band, Figure, Lines
+from ....widgets.charts.figure import Axis, Band, Figure, Lines
 from .amounts import Scale, ratio_text
 
 CLOCK = Axis("Time of day", kind="clock", span=(0, 24), named=False)

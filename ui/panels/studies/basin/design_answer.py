@@ -13,7 +13,7 @@ from hqdesk.studies.basin.text import screening_sentence
 
 from ....units import Units, number_text
 from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.figure import Axis, Bars, Dots, Figure, Lines
+from ....widgets.charts.figure import Axis, Bars, Dots, Figure, Lines
 from ....widgets.table import Cell
 from .amounts import Scale, any_flow
 from .day_answer import EXAMPLE

@@ -12,7 +12,7 @@ from hqdesk.studies.basin.sizing import LISTED_SHARES, BasinSizing, reachable_vo
 
 from ....units import Units
 from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.figure import Axis, Dots, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .amounts import Scale, ratio_text
 from .day_answer import CLOCK, contents, hydrograph

@@ -6,7 +6,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.studies.dam.indicators import INDICATORS
 
 from ....units import Measure, Units, number_text
-from ....widgets.axis import Axis
+from ....widgets.charts.axis import Axis
 from ....widgets.table import Cell
 
 

@@ -17,8 +17,8 @@ from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units
 from ....widgets.analysis import Pane
-from ....widgets.axis import Axis
-from ....widgets.figure import Dots, Figure, Lines, Mark
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .amounts import (
     heading,

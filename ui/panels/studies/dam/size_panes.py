@@ -14,8 +14,8 @@ from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units, number_text
 from ....widgets.analysis import Pane, Tile
-from ....widgets.axis import Axis
-from ....widgets.figure import Bars, Figure, Lines
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Bars, Figure, Lines
 from ....widgets.table import Cell
 from .amounts import days_cell, heading_cell, height_cell, indicator_cell, power_text, titled
 

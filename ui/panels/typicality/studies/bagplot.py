@@ -8,7 +8,7 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
 from hqdesk.typicality.bagplot import bagplot
 
-from ....widgets.figure import Axis, Dots, Figure, Mark, Shape
+from ....widgets.charts.figure import Axis, Dots, Figure, Mark, Shape
 from ....widgets.table import Cell
 from ..desk import Subject
 from .sample import Options, Sample, Sheet, cell, sample_of
@@ -28,7 +28,7 @@ def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> She
         Dots("Median", plot.median[:1], plot.median[1:], "measured", "cross", 8),
         *sample.chosen_dot(x, y),
     ]
-    spans = Figure("", across, up, marks).spans()
+    spans = Figure("", across, up, marks).spans
     axes = [_view(*each, sample) for each in zip((across, up), spans, (x, y), strict=True)]
     places = np.where(plot.outliers, "Outlier", np.where(plot.in_bag, "In the bag", "Near the bag"))
     order = np.lexsort([plot.counts, plot.in_bag, ~plot.outliers])

@@ -10,7 +10,7 @@ from hqdesk.typicality.flags import look_alikes
 from hqdesk.typicality.statistics import density
 
 from ....units import number_text
-from ....widgets.figure import Band, Figure, Heat, Lines, Mark
+from ....widgets.charts.figure import Band, Figure, Heat, Lines, Mark
 from ..desk import Subject
 from .sample import Options, Sample, Sheet, days_sample, sample_of
 

@@ -8,7 +8,7 @@ from hqdesk.typicality.central import capture_ratios, central_region, deepest, f
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth
 from hqdesk.typicality.statistics import histograms
 
-from ....widgets.figure import Axis, Band, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Band, Figure, Lines, Mark
 from ....widgets.table import Cell
 from ..desk import Subject
 from .sample import Options, Sample, Sheet, sample_of

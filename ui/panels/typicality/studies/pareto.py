@@ -12,7 +12,7 @@ from hqdesk.typicality.pareto import CRITERIA, off_centre
 from hqdesk.typicality.statistics import Statistic
 from hqdesk.typicality.survey import NOUNS
 
-from ....widgets.figure import Lines, Mark
+from ....widgets.charts.figure import Lines, Mark
 from ....widgets.table import Cell
 from ..desk import Subject
 from .sample import Options, Sample, Sheet, cell, sample_of

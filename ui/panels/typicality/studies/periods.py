@@ -10,7 +10,7 @@ from hqdesk.typicality.comparable import weekdays
 from hqdesk.typicality.statistics import Box, Statistic, histograms
 
 from ....units import Measure
-from ....widgets.figure import Axis, Band, Dots, Figure, Lines, Mark, Shape
+from ....widgets.charts.figure import Axis, Band, Dots, Figure, Lines, Mark, Shape
 from ....widgets.table import Cell
 from .. import telling
 from ..desk import Subject

@@ -15,7 +15,7 @@ from hqdesk.typicality.statistics import Statistic, describe
 from hqdesk.typicality.years import lay_years
 
 from ....units import Measure, Units
-from ....widgets.figure import Axis, Dots, Figure, Lines, Mark
+from ....widgets.charts.figure import Axis, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .. import telling
 from ..desk import Subject

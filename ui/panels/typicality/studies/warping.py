@@ -8,7 +8,7 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.typicality.warping import find_landmarks, warp
 
-from ....widgets.figure import Figure, Lines, Mark
+from ....widgets.charts.figure import Figure, Lines, Mark
 from ..desk import Subject
 from .sample import Options, Sheet, sample_of, thinned
 

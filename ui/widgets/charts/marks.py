@@ -3,16 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from shiboken6 import VoidPtr
 
 from hqdesk.core.arrays import Floats, Ints, runs
 
-from ..theme import Tokens
+from ...theme import Tokens
+from ..ink import CENTRE, line_pen, text_width, write
 from .figure import Band, Bars, Cells, Dots, Heat, Lines, Mark, Shape
-from .ink import CENTRE, line_pen, text_width, write
 
 _LONG_LINE = 400
 
@@ -33,8 +35,28 @@ class Plane:
     def y(self, value: Floats | float) -> Floats:
         return self.area.bottom() - self.area.height() * _share(value, self.y_span, self.y_log)
 
+    def value_at(self, y: float) -> float:
+        """On a linear axis."""
+        low, high = self.y_span
+        return low + (high - low) * (self.area.bottom() - y) / self.area.height()
+
+    def upright(self, value: float) -> QLineF:
+        x = round(float(self.x(value)))
+        return QLineF(x, self.area.top(), x, self.area.bottom())
+
+    def between(self, start: float, end: float) -> QRectF:
+        left, right, area = float(self.x(start)), float(self.x(end)), self.area
+        return QRectF(left, area.top(), right - left, area.height()).intersected(area)
+
     def polygon(self, x: Floats, y: Floats) -> QPolygonF:
-        return QPolygonF(list(map(QPointF, self.x(x).tolist(), self.y(y).tolist())))
+        """Filled through its memory, as making a Qt object for each point is slow."""
+        polygon = QPolygonF()
+        polygon.resize(len(x))
+        if len(x):
+            memory: Any = VoidPtr(polygon.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
+            points = np.frombuffer(memory, float)
+            points[0::2], points[1::2] = self.x(x), self.y(y)
+        return polygon
 
 
 def _share(value: Floats | float, span: tuple[float, float], log: bool) -> Floats:
@@ -51,7 +73,7 @@ def tinted(tokens: Tokens, name: str, opacity: float = 1.0) -> QColor:
 
 
 def paint_mark(painter: QPainter, tokens: Tokens, plane: Plane, mark: Mark) -> None:
-    _take_up(painter, tokens, mark)
+    _set_pen_and_brush(painter, tokens, mark)
     if isinstance(mark, Lines):
         for curve in np.atleast_2d(mark.y):
             x, y = _outline(mark.x, curve, mark.step)
@@ -81,11 +103,11 @@ def paint_mark(painter: QPainter, tokens: Tokens, plane: Plane, mark: Mark) -> N
         left, right = plane.x(mark.x[[0, -1]] + np.array([-0.5, 0.5]) * mark.step)
         bottom, top = plane.y(mark.y[[0, -1]])
         box = QRectF(left, top, right - left, bottom - top)
-        painter.drawImage(box, _image(tokens, mark.colour, mark.shares[::-1]))
+        painter.drawImage(box, _heat_image(tokens, mark.colour, mark.shares[::-1]))
 
 
 def paint_swatch(painter: QPainter, tokens: Tokens, box: QRectF, mark: Mark) -> None:
-    _take_up(painter, tokens, mark)
+    _set_pen_and_brush(painter, tokens, mark)
     middle = box.center()
     if isinstance(mark, Lines):
         painter.drawLine(QLineF(box.left(), middle.y(), box.right(), middle.y()))
@@ -95,16 +117,22 @@ def paint_swatch(painter: QPainter, tokens: Tokens, box: QRectF, mark: Mark) -> 
         key = np.linspace(*mark.limits(), 32)
         painter.drawImage(box, _cell_image(tokens, mark, key[None]))
     elif isinstance(mark, Heat):
-        painter.drawImage(box, _image(tokens, mark.colour, np.linspace(0.2, 1, 5)[None] ** 2))
+        painter.drawImage(box, _heat_image(tokens, mark.colour, np.linspace(0.2, 1, 5)[None] ** 2))
     else:
+        if isinstance(mark, Band) and not mark.smooth:
+            painter.setPen(QColor(tokens.disabled))  # a time plot's fills are too faint alone
         painter.drawRect(box)
 
 
-def _take_up(painter: QPainter, tokens: Tokens, mark: Mark) -> None:
+def _set_pen_and_brush(painter: QPainter, tokens: Tokens, mark: Mark) -> None:
+    smooth = getattr(mark, "smooth", True)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     if isinstance(mark, Lines):
-        painter.setPen(_pen(tinted(tokens, mark.colour, mark.opacity), mark.width, mark.dashes))
+        pen = _pen(tinted(tokens, mark.colour, mark.opacity), mark.width, mark.dashes)
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin if smooth else Qt.PenJoinStyle.BevelJoin)
+        painter.setPen(pen)
     elif isinstance(mark, Dots) and mark.symbol in ("cross", "ring"):
         painter.setPen(line_pen(tinted(tokens, mark.colour), 2.2))
     elif not isinstance(mark, Heat | Cells):
@@ -139,13 +167,8 @@ def _paint_cells(painter: QPainter, tokens: Tokens, plane: Plane, mark: Cells) -
         return
     for row, column in np.argwhere(np.isfinite(mark.values)):
         box = QRectF(QPointF(xs[column], ys[row + 1]), QPointF(xs[column + 1], ys[row]))
-        write(
-            painter,
-            box.normalized(),
-            mark.text(mark.values[row, column]),
-            tokens.text,
-            align=CENTRE,
-        )
+        text = mark.text(mark.values[row, column])
+        write(painter, box.normalized(), text, tokens.text, align=CENTRE)
 
 
 def _cell_at(edges: Floats, pixels: Floats) -> Ints:
@@ -156,12 +179,26 @@ def _cell_at(edges: Floats, pixels: Floats) -> Ints:
 def _cell_image(tokens: Tokens, mark: Cells, values: Floats) -> QImage:
     low, high = mark.limits()
     depth = np.abs(values) / max(-low, high) if low < 0 else (values - low) / (high - low or 1)
-    pixels = np.empty((*values.shape, 4), np.uint8)
-    for name, where in ((mark.colour, ~(values < 0)), (mark.negative, values < 0)):
-        colour = tinted(tokens, name)
-        pixels[where, :3] = colour.red(), colour.green(), colour.blue()
-    pixels[..., 3] = np.nan_to_num(14 + 166 * np.clip(depth, 0, 1))
-    height, width = values.shape
+    colours = np.array([_rgb(tokens, mark.colour), _rgb(tokens, mark.negative)])
+    alpha = np.nan_to_num(14 + 166 * np.clip(depth, 0, 1))
+    return _image(colours[(values < 0).astype(int)], alpha)
+
+
+def _heat_image(tokens: Tokens, name: str, shares: Floats) -> QImage:
+    """By the square root, so that rare values still show beside one that is very common."""
+    full = np.quantile(shares[shares > 0], 0.99)
+    return _image(_rgb(tokens, name), 185 * np.sqrt(np.minimum(shares / full, 1)))
+
+
+def _rgb(tokens: Tokens, name: str) -> Ints:
+    colour = tinted(tokens, name)
+    return np.array([colour.red(), colour.green(), colour.blue()])
+
+
+def _image(rgb: Ints, alpha: Floats) -> QImage:
+    pixels = np.empty((*alpha.shape, 4), np.uint8)
+    pixels[..., :3], pixels[..., 3] = rgb, alpha
+    height, width = alpha.shape
     return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()
 
 
@@ -192,14 +229,3 @@ def _paint_symbol(painter: QPainter, mark: Dots, x: float, y: float) -> None:
         painter.drawLine(QLineF(x, y - size, x, y + size))
     else:
         painter.drawEllipse(QPointF(x, y), size, size)
-
-
-def _image(tokens: Tokens, name: str, shares: Floats) -> QImage:
-    """By the square root, so that rare values still show beside one that is very common."""
-    full = np.quantile(shares[shares > 0], 0.99)
-    pixels = np.empty((*shares.shape, 4), np.uint8)
-    colour = tinted(tokens, name)
-    pixels[..., :3] = colour.red(), colour.green(), colour.blue()
-    pixels[..., 3] = 185 * np.sqrt(np.minimum(shares / full, 1))
-    height, width = shares.shape
-    return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()

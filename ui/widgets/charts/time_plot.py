@@ -2,23 +2,22 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.timeline import iso_time
 
-from ..context import Context
-from ..theme import Role
-from ..units import Measure
-from .plot_panel import Panel
-from .plot_series import Series
-from .plot_sharing import PlotSharing
-from .plot_view import PlotView
-from .sharing import Row
+from ...context import Context
+from ...theme import Role
+from ...units import Measure
+from ..sharing import Row
+from .time_panel import Curve, Panel, Series
+from .time_view import TimeView
 
 _FROM_ZERO = (Measure.FLOW, Measure.POWER, Measure.COUNT)
 
 
-class TimePlot(PlotView):
+class TimePlot(TimeView):
     """Times are epoch seconds and values are SI; the plot follows the theme and units itself.
 
     A series is known by its panel and its label. Setting it again updates it in place.
@@ -28,8 +27,8 @@ class TimePlot(PlotView):
         """`name` heads a copied picture, and is proposed for exported files."""
         super().__init__(context, parent)
         self.setAccessibleName(name)
-        self.sharing = PlotSharing(context, self, self.rows)
-        self.sharing.add("Show the &whole period", self.show_all, "0")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.add_command("Show the &whole period", self.show_all, "0")
 
     def add_panel(
         self,
@@ -41,17 +40,16 @@ class TimePlot(PlotView):
     ) -> None:
         """Add a plot below the others. Flows, power and counts include zero unless told not to."""
         from_zero = measure in _FROM_ZERO if from_zero is None else from_zero
-        self._panels[key] = Panel(self._context, self.scene(), title, measure, weight, from_zero)
-        self._restyle()
+        self.panels[key] = Panel(title, measure, weight, from_zero)
+        self._invalidate()
 
     def set_title(self, panel: str, title: str) -> None:
-        self._panels[panel].title = title
+        self.panels[panel].title = title
         self._invalidate()
 
     def show_panel(self, panel: str, shown: bool) -> None:
         """A hidden panel leaves its room to the others. Its data is still exported."""
-        self._panels[panel].shown = shown
-        self._panels[panel].view.setVisible(shown)
+        self.panels[panel].shown = shown
         self._invalidate()
 
     def set_steps(
@@ -84,21 +82,22 @@ class TimePlot(PlotView):
         if lows.ndim == 0:
             lows, highs = np.full(len(at), lows), np.full(len(at), highs)
         is_steps = len(lows) != len(at)
-        self._panels[panel].fit_limits = fit
-        self._panels[panel].limits_label = label
-        self._panels[panel].set_limits(
-            Series.of(at, lows, is_steps), Series.of(at, highs, is_steps)
-        )
+        self.panels[panel].fit_limits = fit
+        self.panels[panel].limits_label = label
+        self.panels[panel].limits = [
+            Curve("Lower limit", Series.of(at, lows, is_steps)),
+            Curve("Upper limit", Series.of(at, highs, is_steps)),
+        ]
         self._invalidate()
 
     def remove_series(self, panel: str, label: str) -> None:
-        self._panels[panel].remove_curve(label)
+        self.panels[panel].curves.pop(label, None)
         self._invalidate()
 
     def clear(self) -> None:
         """Remove every series and limit. Panels and markers stay."""
-        for panel in self._panels.values():
-            panel.clear()
+        for panel in self.panels.values():
+            panel.curves, panel.limits = {}, []
         self._invalidate()
 
     def set_period(self, period: tuple[float, float] | None) -> None:
@@ -109,12 +108,12 @@ class TimePlot(PlotView):
         self._invalidate()
 
     def set_now(self, instant: float | None, label: str = "Now") -> None:
-        self._frame.now, self._frame.now_label = instant, label
+        self._now = None if instant is None else (instant, label)
         self._invalidate()
 
     def set_span(self, span: tuple[float, float] | None, label: str = "") -> None:
         """Shade a stretch of time. The label goes into the first legend."""
-        self._frame.span = None if span is None else (*span, label)
+        self._span, self._span_label = span, label
         self._invalidate()
 
     def read_out(self) -> dict[tuple[str, str], str]:
@@ -122,8 +121,8 @@ class TimePlot(PlotView):
         if self.crosshair is None:
             return {}
         return {
-            (key, curve.label): self._frame.reading(panel, [curve], self.crosshair)
-            for key, panel in self._panels.items()
+            (key, curve.label): panel.reading(self._context.units, [curve], self.crosshair)
+            for key, panel in self.panels.items()
             if panel.shown
             for curve in panel.all_curves()
         }
@@ -132,9 +131,9 @@ class TimePlot(PlotView):
         """All data in the units on display. A mean stands at the time when its step begins."""
         times, units = self._times(), self._context.units
         headers, columns = ["Time"], []
-        for panel in self._panels.values():
+        for panel in self.panels.values():
             for curve in panel.all_curves():
-                headers.append(f"{panel.caption}: {curve.label}")
+                headers.append(f"{panel.caption(units)}: {curve.label}")
                 values = curve.series.at(times)
                 if not curve.series.is_steps:
                     values[~np.isin(times, curve.series.times)] = np.nan
@@ -145,5 +144,5 @@ class TimePlot(PlotView):
 
     def _set(self, panel: str, role: Role, label: str, series: Series) -> None:
         label = label or role.value.capitalize()
-        self._panels[panel].set_curve(label, role, series)
+        self.panels[panel].curves[label] = Curve(label, series, role)
         self._invalidate()

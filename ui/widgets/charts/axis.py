@@ -11,8 +11,8 @@ import numpy as np
 from hqdesk.core.arrays import Floats
 from hqdesk.typicality.reasons import clock_text
 
-from ..units import NO_VALUE, number_text
-from .plot_ticks import day_ticks, value_ticks
+from ...units import NO_VALUE, number_text
+from .ticks import day_ticks, value_ticks
 
 Ticks = list[tuple[float, str]]
 

@@ -4,42 +4,34 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QWidget
 
-from ..context import Context
-from .chart_drawing import Drawing
-from .chart_marks import Plane, tinted
-from .chart_stops import Stops
+from ...context import Context
+from ..ink import line_pen, text_width, write
+from ..sharing import Row
+from .drawing import ROW, Drawing
 from .figure import Figure
-from .ink import line_pen, text_width, write
-from .plot_sharing import PlotSharing
-from .sharing import Row
+from .marks import Plane, tinted
+from .plot_widget import DrawnPlot
+from .stops import Stops
 
-_ROW, _TEXT = 19, 13
+_TEXT = 13
 _Key = Qt.Key
 
 
-class Chart(QWidget):
+class Chart(DrawnPlot):
     picked = Signal(str)
     """The name of the dot or bar that was clicked, or chosen with Enter."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._context = context
+        super().__init__(context, parent)
         self.figure: Figure | None = None
         self.plane = Plane(QRectF(), (0, 1), (0, 1))
         self.stack: Sequence[Chart] = ()
         """The charts above and below. Those with its x axis share its left edge and read-out."""
         self._stops = Stops.of(None)
-        self._spans = self.plane.x_span, self.plane.y_span
         self.stop: int | None = None
-        self._drawn: tuple[object, QPixmap] | None = None
-        self.sharing = PlotSharing(context, self, self.rows)
-        self.setMouseTracking(True)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        context.theme.changed.connect(self.update)
 
     def show_figure(self, figure: Figure | None, subject: str = "") -> None:
         """If only its looks change, as when a dot is chosen, the read-out stays where it is."""
@@ -47,7 +39,6 @@ class Chart(QWidget):
         if not np.array_equal(stops.points, self._stops.points):
             self.stop = None
         self.figure, self._stops = figure, stops
-        self._spans = figure.spans() if figure else self._spans
         self.setAccessibleName(f"{figure.title}, {subject}" if figure else "")
         self.update()
 
@@ -60,31 +51,14 @@ class Chart(QWidget):
     def minimumSizeHint(self) -> QSize:
         return QSize(200, 128)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if (drawing := self._drawing()) is None:
-            return
-        tokens, ratio = self._context.theme.tokens, self.devicePixelRatioF()
-        left = max(
-            each.margin() for chart in (self, *self._fellows()) if (each := chart._drawing())
-        )
-        state = (drawing, tokens, ratio, left)
-        if self._drawn is None or self._drawn[0] != state:
-            picture = QPixmap(self.size() * ratio)
-            picture.setDevicePixelRatio(ratio)
-            picture.fill(QColor(tokens.surface))
-            with QPainter(picture) as painter:
-                self.plane = drawing.paint(painter, tokens, left)
-            self._drawn = state, picture
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._drawn[1])
-            if self.hasFocus():
-                painter.setPen(QColor(tokens.accent))
-                painter.drawRect(self.plane.area)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._paint_read_out(painter)
+    def layout_key(self) -> object:
+        return self.figure, self._left()
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._drawn = None  # several MB for each chart on each page
+    def paint_figures(self, painter: QPainter) -> None:
+        if self.figure is not None:
+            drawing = Drawing(self.figure, self.width(), self.height())
+            self.plane = drawing.plane(self._left())
+            drawing.paint(painter, self._context.theme.tokens, self.plane)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._move_to(self._stops.under(self.plane, event.position()))
@@ -118,19 +92,19 @@ class Chart(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _drawing(self) -> Drawing | None:
-        if self.figure is None:
-            return None
-        return Drawing(self.figure, self._spans, self.width(), self.height())
+    def _left(self) -> int:
+        charts = (self, *self._linked())
+        drawings = (Drawing(c.figure, c.width(), c.height()) for c in charts if c.figure)
+        return max((drawing.margin() for drawing in drawings), default=0)
 
-    def _fellows(self) -> list["Chart"]:
+    def _linked(self) -> list["Chart"]:
         x = self.figure and self.figure.x
         return [each for each in self.stack if each.figure and each.figure.x == x]
 
     def _move_to(self, stop: int | None) -> None:
         self.stop = stop
         self.update()
-        for chart in self._fellows():
+        for chart in self._linked():
             if chart is not self and not chart._stops.spots and len(chart._stops.points):
                 x = None if stop is None else self._stops.points[stop, 0]
                 chart.stop = None if x is None else int(abs(chart._stops.points[:, 0] - x).argmin())
@@ -145,10 +119,14 @@ class Chart(QWidget):
         if len(mark.names):
             self.picked.emit(mark.names[place])
 
-    def _paint_read_out(self, painter: QPainter) -> None:
+    def paint_read_out(self, painter: QPainter) -> None:
+        tokens, area, lines = self._context.theme.tokens, self.plane.area, self.read_out()
+        if self.hasFocus():
+            painter.setPen(QColor(tokens.accent))
+            painter.drawRect(area)
         if self.stop is None:
             return
-        tokens, area, lines = self._context.theme.tokens, self.plane.area, self.read_out()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         across, up = self._stops.points[self.stop]
         x = float(self.plane.x(across))
         painter.setPen(line_pen(tokens.muted, 1.5 if self._stops.spots else 1))
@@ -158,12 +136,12 @@ class Chart(QWidget):
             painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
         width = max(text_width(line, _TEXT, n == 0) for n, line in enumerate(lines)) + 18
         left = x + 14 if x < area.center().x() else x - 14 - width
-        height = _ROW * len(lines) + 8
+        height = ROW * len(lines) + 8
         top = max(min(area.top() + 4, self.height() - height), 0)
         box = QRectF(max(min(left, self.width() - width), 0), top, width, height)
         painter.setPen(QColor(tokens.outline))
         painter.setBrush(tinted(tokens, "surface", 0.94))
         painter.drawRoundedRect(box, 6, 6)
         for n, line in enumerate(lines):
-            place = QRectF(box.left() + 8, box.top() + 4 + n * _ROW, width, _ROW)
+            place = QRectF(box.left() + 8, box.top() + 4 + n * ROW, width, ROW)
             write(painter, place, line, tokens.text, bold=n == 0)

@@ -1,8 +1,9 @@
 """A chart as plain values, in the units on display. Colours are names of the theme's tokens."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import product
 from typing import Literal
 
@@ -10,9 +11,9 @@ import numpy as np
 
 from hqdesk.core.arrays import Floats
 
-from ..units import number_text
+from ...units import number_text
+from ..sharing import Row
 from .axis import Axis as Axis
-from .sharing import Row
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,8 @@ class Lines:
     opacity: float = 1
     step: float = 0
     names: Sequence[str] = ()
+    smooth: bool = True
+    """Antialiased, which is slow for many points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,7 @@ class Band:
     colour: str
     opacity: float
     step: float = 0
+    smooth: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,10 +152,13 @@ class Figure:
     x: Axis
     y: Axis
     marks: Sequence[Mark]
+    legend: Mapping[Mark, float] | None = None
+    """Another legend: its marks in order, each with the pixels kept free behind its name."""
 
+    @cached_property
     def spans(self) -> tuple[tuple[float, float], tuple[float, float]]:
         xs, ys = [], []
-        for mark in self.marks:
+        for mark in () if self.x.span and self.y.span else self.marks:
             x, y = mark.corners() if isinstance(mark, Bars | Cells) else (mark.x, mark.y)
             half = getattr(mark, "step", 0) / 2
             xs += [np.ravel(x) - half, np.ravel(x) + half]

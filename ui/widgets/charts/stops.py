@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF
 
 from hqdesk.core.arrays import Floats
 
-from .chart_marks import Plane
 from .figure import Band, Bars, Cells, Dots, Figure, Lines
+from .marks import Plane
 
 _NEAR_PX = 24
 
