@@ -17,6 +17,7 @@ from ..ink import CENTRE, line_pen, text_width, write
 from .figure import Band, Bars, Cells, Dots, Heat, Lines, Mark, Shape
 
 _LONG_LINE = 400
+_SMOOTH = QPainter.RenderHint.Antialiasing
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def paint_swatch(painter: QPainter, tokens: Tokens, box: QRectF, mark: Mark) -> 
 
 def _set_pen_and_brush(painter: QPainter, tokens: Tokens, mark: Mark) -> None:
     smooth = getattr(mark, "smooth", True)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+    painter.setRenderHint(_SMOOTH, smooth)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     if isinstance(mark, Lines):
@@ -142,8 +143,9 @@ def _set_pen_and_brush(painter: QPainter, tokens: Tokens, mark: Mark) -> None:
 
 
 def _paint_line(painter: QPainter, points: QPolygonF) -> None:
-    """Qt takes seconds to outline a long, wide line that crosses itself, but not its pieces."""
-    if points.size() > _LONG_LINE and painter.pen().style() == Qt.PenStyle.SolidLine:
+    """Qt takes seconds to outline a long, smooth line that crosses itself, but not its pieces."""
+    solid = painter.pen().style() == Qt.PenStyle.SolidLine
+    if points.size() > _LONG_LINE and solid and painter.testRenderHint(_SMOOTH):
         for start in range(0, points.size() - 1, 16):
             painter.drawPolyline(points.mid(start, 17))
     else:
