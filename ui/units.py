@@ -1,55 +1,15 @@
 """The units in which numbers are shown. Everything behind the window is SI."""
 
 import math
-from enum import Enum, auto
-from typing import NamedTuple, TypeVar
+from enum import Enum
+from typing import TypeVar
 
 from hqdesk.core.arrays import Floats
-from hqdesk.core.units import Wording
+from hqdesk.core.units import DISPLAY_UNITS, DisplayUnit, Wording
+from hqdesk.core.units import Measure as Measure
 
 NO_VALUE = "–"
-_FOOT_M = 0.3048
 _Amount = TypeVar("_Amount", float, Floats)
-
-
-class Measure(Enum):
-    """Values come in m³/s, m, m, m³, MW, MWh, seconds, as a plain number and in km²."""
-
-    FLOW = auto()
-    LEVEL = auto()
-    LEVEL_DIFFERENCE = auto()
-    VOLUME = auto()
-    POWER = auto()
-    ENERGY = auto()
-    DURATION = auto()
-    COUNT = auto()
-    AREA = auto()
-
-
-class _Scale(NamedTuple):
-    symbol: str
-    size: float
-    decimals: int
-
-
-_METRIC = {
-    Measure.FLOW: _Scale("m³/s", 1, 0),
-    Measure.LEVEL: _Scale("m", 1, 2),
-    Measure.LEVEL_DIFFERENCE: _Scale("cm", 0.01, 1),
-    Measure.VOLUME: _Scale("million m³", 1e6, 2),
-    Measure.POWER: _Scale("MW", 1, 1),
-    Measure.ENERGY: _Scale("MWh", 1, 0),
-    Measure.DURATION: _Scale("h", 3600, 2),
-    Measure.COUNT: _Scale("", 1, 0),
-    Measure.AREA: _Scale("km²", 1, 2),
-}
-_US = _METRIC | {
-    Measure.FLOW: _Scale("kcfs", 1000 * _FOOT_M**3, 2),
-    Measure.LEVEL: _Scale("ft", _FOOT_M, 2),
-    Measure.LEVEL_DIFFERENCE: _Scale("in", _FOOT_M / 12, 1),
-    Measure.VOLUME: _Scale("acre-ft", 43560 * _FOOT_M**3, 0),
-    Measure.AREA: _Scale("acres", 43560 * _FOOT_M**2 / 1e6, 0),
-}
 
 
 def number_text(value: float | None, decimals: int = 0, signed: bool = False) -> str:
@@ -61,21 +21,33 @@ def number_text(value: float | None, decimals: int = 0, signed: bool = False) ->
     return sign + f"{abs(rounded):,.{decimals}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{number_text(count)} {noun}{'s' * (count != 1)}"
+
+
 class Units(Enum):
     METRIC = "metric"
     US = "us"
 
+    def unit(self, measure: Measure) -> DisplayUnit:
+        return DISPLAY_UNITS[self.value][measure]
+
     def symbol(self, measure: Measure) -> str:
-        return self._scale(measure).symbol
+        return self.unit(measure).symbol
 
     def decimals(self, measure: Measure) -> int:
-        return self._scale(measure).decimals
+        return self.unit(measure).decimals
+
+    def titled(self, name: str, measure: Measure) -> str:
+        """For instance "Level (m)"."""
+        symbol = self.symbol(measure)
+        return f"{name} ({symbol})" if symbol else name
 
     def from_si(self, measure: Measure, value: _Amount) -> _Amount:
-        return value / self._scale(measure).size
+        return value / self.unit(measure).size
 
     def to_si(self, measure: Measure, value: _Amount) -> _Amount:
-        return value * self._scale(measure).size
+        return value * self.unit(measure).size
 
     def number(
         self,
@@ -118,6 +90,3 @@ class Units(Enum):
     def _height_text(self, height_m: float) -> str:
         is_small = abs(self.from_si(Measure.LEVEL_DIFFERENCE, height_m)) < 9.95
         return self.text(Measure.LEVEL_DIFFERENCE, height_m, int(is_small))
-
-    def _scale(self, measure: Measure) -> _Scale:
-        return (_US if self is Units.US else _METRIC)[measure]

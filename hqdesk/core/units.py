@@ -1,8 +1,58 @@
-"""How amounts are written in the engine's sentences."""
+"""The units in which amounts are shown, and how they are written in the engine's sentences."""
 
 import re
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import NamedTuple
+
+FOOT_M = 0.3048
+INCH_M = 0.0254
+ACRE_M2 = 43560 * FOOT_M**2
+ACRE_FOOT_M3 = ACRE_M2 * FOOT_M
+CFS_M3S = FOOT_M**3
+KCFS_M3S = 1000 * CFS_M3S
+
+
+class Measure(Enum):
+    """Values come in m³/s, m, m, m³, MW, MWh, seconds, as a plain number and in km²."""
+
+    FLOW = auto()
+    LEVEL = auto()
+    LEVEL_DIFFERENCE = auto()
+    VOLUME = auto()
+    POWER = auto()
+    ENERGY = auto()
+    DURATION = auto()
+    COUNT = auto()
+    AREA = auto()
+
+
+class DisplayUnit(NamedTuple):
+    symbol: str
+    size: float
+    """In the unit in which its measure's values come."""
+    decimals: int
+
+
+_METRIC_UNITS = {
+    Measure.FLOW: DisplayUnit("m³/s", 1, 0),
+    Measure.LEVEL: DisplayUnit("m", 1, 2),
+    Measure.LEVEL_DIFFERENCE: DisplayUnit("cm", 0.01, 1),
+    Measure.VOLUME: DisplayUnit("million m³", 1e6, 2),
+    Measure.POWER: DisplayUnit("MW", 1, 1),
+    Measure.ENERGY: DisplayUnit("MWh", 1, 0),
+    Measure.DURATION: DisplayUnit("h", 3600, 2),
+    Measure.COUNT: DisplayUnit("", 1, 0),
+    Measure.AREA: DisplayUnit("km²", 1, 2),
+}
+_US_UNITS = _METRIC_UNITS | {
+    Measure.FLOW: DisplayUnit("kcfs", KCFS_M3S, 2),
+    Measure.LEVEL: DisplayUnit("ft", FOOT_M, 2),
+    Measure.LEVEL_DIFFERENCE: DisplayUnit("in", INCH_M, 1),
+    Measure.VOLUME: DisplayUnit("acre-ft", ACRE_FOOT_M3, 0),
+    Measure.AREA: DisplayUnit("acres", ACRE_M2 / 1e6, 0),
+}
+DISPLAY_UNITS = {"metric": _METRIC_UNITS, "us": _US_UNITS}
 
 
 def _metric_volume(volume: float) -> str:

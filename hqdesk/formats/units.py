@@ -4,45 +4,44 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-_FOOT = 0.3048
-_ACRE_M2 = 43560 * _FOOT**2
+from hqdesk.core.units import ACRE_FOOT_M3, ACRE_M2, CFS_M3S, FOOT_M, INCH_M, KCFS_M3S
 
 # For each stored unit, the others of its kind. The first spelling is the one shown.
 _KINDS: dict[str, dict[str, float]] = {
     "m3/s": {
         "m3/s|m3s|m3/sec|m3s-1|cms|cumec|cumecs": 1,
-        "cfs|ft3/s|ft3s|cusec|cusecs": _FOOT**3,
-        "kcfs": 1000 * _FOOT**3,
+        "cfs|ft3/s|ft3s|cusec|cusecs": CFS_M3S,
+        "kcfs": KCFS_M3S,
         "l/s": 1e-3,
         "m3/h": 1 / 3600,
         "ML/d|ml/day": 1000 / 86400,
     },
     "m": {
         "m|meter|meters|metre|metres|masl|mamsl|moh|möh|müm|mnap|m+nap|mad|maod": 1,
-        "ft|feet|foot|ftmsl": _FOOT,
+        "ft|feet|foot|ftmsl": FOOT_M,
         "cm": 0.01,
         "mm": 0.001,
-        "in|inch|inches": 0.0254,
+        "in|inch|inches": INCH_M,
     },
     "MW": {"MW|megawatt|megawatts|mwh/h": 1, "kW": 1e-3, "GW": 1e3},
     "MWh": {"MWh": 1, "kWh": 1e-3, "GWh": 1e3},
     "kWh/m3": {"kWh/m3": 1},
     "km2": {
         "km2|sqkm": 1,
-        "acre|acres|ac": _ACRE_M2 / 1e6,
+        "acre|acres|ac": ACRE_M2 / 1e6,
         "ha|hectare|hectares": 0.01,
         "m2": 1e-6,
-        "mi2|sqmi": 640 * _ACRE_M2 / 1e6,
+        "mi2|sqmi": 640 * ACRE_M2 / 1e6,
     },
     "m3": {
         "m3": 1,
         "Mm3|hm3|mcm": 1e6,
-        "acre-ft|acreft|acre-feet|ac-ft|af": _ACRE_M2 * _FOOT,
-        "kaf": 1000 * _ACRE_M2 * _FOOT,
+        "acre-ft|acreft|acre-feet|ac-ft|af": ACRE_FOOT_M3,
+        "kaf": 1000 * ACRE_FOOT_M3,
     },
     "h": {"h|hr|hrs|hour|hours": 1, "min|minutes": 1 / 60, "d|day|days": 24},
-    "m3/s/h": {"m3/s/h|m3sperh": 1, "cfs/h": _FOOT**3, "kcfs/h": 1000 * _FOOT**3},
-    "m/h": {"m/h|mperh": 1, "ft/h": _FOOT, "cm/h": 0.01},
+    "m3/s/h": {"m3/s/h|m3sperh": 1, "cfs/h": CFS_M3S, "kcfs/h": KCFS_M3S},
+    "m/h": {"m/h|mperh": 1, "ft/h": FOOT_M, "cm/h": 0.01},
     "mm/d": {"mm/d|mm/day": 1, "mm/h": 24, "in/d|in/day": 25.4},
     "degC": {"degC|°c|c|celsius": 1, "degF|°f|f|fahrenheit": 5 / 9, "K|kelvin": 1},
 }

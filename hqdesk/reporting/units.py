@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-from hqdesk.core.units import METRIC, Wording
-
-_FOOT_M = 0.3048
+from hqdesk.core.units import DISPLAY_UNITS, METRIC, Measure, Wording
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -35,12 +33,13 @@ class ReportUnits(NamedTuple):
     paper: str
 
 
-_KCFS, _INCHES = Scale("kcfs", 1000 * _FOOT_M**3, 2), Scale("in", _FOOT_M / 12, 1)
+def _scales(system: str) -> list[Scale]:
+    measures = Measure.FLOW, Measure.LEVEL, Measure.LEVEL_DIFFERENCE
+    return [Scale(*DISPLAY_UNITS[system][measure]) for measure in measures]
+
+
+(_M3S, _METRES, _CM), (_KCFS, _FEET, _INCHES) = _scales("metric"), _scales("us")
 UNITS = {
-    "metric": ReportUnits(
-        Scale("m³/s", 1, 0), Scale("m", 1, 2), Scale("cm", 0.01, 0), METRIC, "A4"
-    ),
-    "us": ReportUnits(
-        _KCFS, Scale("ft", _FOOT_M, 2), _INCHES, Wording(_KCFS.text, _INCHES.text), "letter"
-    ),
+    "metric": ReportUnits(_M3S, _METRES, _CM._replace(decimals=0), METRIC, "A4"),
+    "us": ReportUnits(_KCFS, _FEET, _INCHES, Wording(_KCFS.text, _INCHES.text), "letter"),
 }

@@ -14,7 +14,7 @@ from ..widgets.label import ElidedLabel, Label
 _OUTLINE = "QLabel { border: 1px solid gray; border-radius: 6px; padding: 3px 8px; }"
 
 
-class Header(QFrame):
+class WindowHeader(QFrame):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context

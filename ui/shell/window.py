@@ -15,7 +15,7 @@ from ..units import Units
 from .data_actions import DataActions
 from .draft_notice import DraftNotice
 from .following import Following
-from .header import Header
+from .header import WindowHeader
 from .menus import Menus
 from .notice import Notice
 from .page_stack import PageStack
@@ -39,7 +39,7 @@ class Window(QMainWindow):
 
         body = QWidget(self)
         self.rail = Rail(context, entries, body)
-        self.header = Header(context, body)
+        self.header = WindowHeader(context, body)
         self.signs = WatchSigns(context, self.header)
         self.header.add_indicator(self.signs)
         self.notice = Notice(context, body)

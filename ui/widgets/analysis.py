@@ -9,19 +9,17 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QW
 from hqdesk.core.progress import Progress
 
 from ..context import Context
-from .answer import Answer as Answer
-from .answer import Pane as Pane
-from .answer import Tile as Tile
+from .answer import Answer
 from .card import GAP, Card
 from .charts.chart import Chart
-from .controls import Controls, Field
+from .controls import Control, Controls
 from .disclosure import Disclosure
 from .empty_state import EmptyState
 from .figure_tile import FigureTile
 from .flow import LINE, side_form, tab_first_through
 from .ink import CENTRE, LEFT
 from .label import Label, menu_text, tooltip_text
-from .table import Table
+from .table import TableView
 
 _MOST_TILES, _MOST_CHARTS = 4, 4
 
@@ -41,8 +39,8 @@ class Analysis(QWidget):
         self,
         context: Context,
         name: str,
-        fields: Sequence[Field],
-        settings: Sequence[Field],
+        fields: Sequence[Control],
+        settings: Sequence[Control],
         parent: QWidget,
         *,
         side: bool = False,
@@ -74,7 +72,7 @@ class Analysis(QWidget):
         self.explanation = Label("", "caption", self.card, wrap=True)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.charts = [Chart(context, self.card) for _ in range(_MOST_CHARTS)]
-        self.table = Table(context, name, self.card, compact=True)
+        self.table = TableView(context, name, self.card, compact=True)
         self.message = EmptyState(self)
         self._lay_out_results()
         self.tabs.currentChanged.connect(self._show_pane)

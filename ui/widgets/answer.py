@@ -8,7 +8,7 @@ from .table import Cell
 
 
 @dataclass(frozen=True)
-class Tile:
+class KeyFigure:
     caption: str
     value: str
     unit: str = ""
@@ -35,6 +35,6 @@ class Answer:
     sentence: str
     subject: str
     """What it is about, for the names of exports. It says so if the data is simulated."""
-    tiles: Sequence[Tile]
+    tiles: Sequence[KeyFigure]
     panes: Sequence[Pane]
     caveat: str = ""

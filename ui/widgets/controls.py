@@ -21,7 +21,7 @@ from .label import Label, tooltip_text
 
 
 @dataclass(frozen=True)
-class Field:
+class Control:
     """With `choices` a list, and with a `span` a number. Else a tick, or with no default a day."""
 
     key: str
@@ -46,11 +46,11 @@ class Field:
 class Controls(Flow):
     changed = Signal()
 
-    def __init__(self, fields: Sequence[Field], parent: QWidget, *, column: bool = False) -> None:
+    def __init__(self, fields: Sequence[Control], parent: QWidget, *, column: bool = False) -> None:
         """In a `column`, each has a line of its own."""
         super().__init__(parent, column)
         self.widgets: dict[str, Any] = {}
-        self._fields: dict[str, Field] = {}
+        self._fields: dict[str, Control] = {}
         self._labels: dict[str, Label] = {}
         self._shared_labels: dict[str, Label] = {}
         self._units = Units.METRIC
@@ -59,7 +59,7 @@ class Controls(Flow):
         for field in fields:
             self.add_field(field)
 
-    def add_field(self, field: Field) -> None:
+    def add_field(self, field: Control) -> None:
         before = next(reversed(self._fields.values()), field)
         self._fields[field.key] = field
         self.widgets[field.key] = control = self._control(field)
@@ -134,13 +134,13 @@ class Controls(Flow):
             if control.isVisibleTo(self)
         ]
 
-    def _show_unit(self, field: Field) -> None:
+    def _show_unit(self, field: Control) -> None:
         if field.measure:
             self._show_amount(field, field.default)
         elif field.span and field.choices is None:
             self._write_unit(field, field.unit)
 
-    def _show_amount(self, field: Field, amount: float) -> None:
+    def _show_amount(self, field: Control, amount: float) -> None:
         assert field.measure and field.span
         spin, units, measure = self.widgets[field.key], self._units, field.measure
         blocked = spin.blockSignals(True)
@@ -153,7 +153,7 @@ class Controls(Flow):
         spin.blockSignals(blocked)
         self._amounts[field.key] = spin.value(), amount
 
-    def _write_unit(self, field: Field, unit: str) -> None:
+    def _write_unit(self, field: Control, unit: str) -> None:
         """Two numbers on one line have room for it only in their label."""
         if (label := self._shared_labels.get(field.key)) is None:
             self.widgets[field.key].setSuffix(f" {unit}".rstrip())
@@ -179,7 +179,7 @@ class Controls(Flow):
             return control.value()
         return control.isChecked() if isinstance(control, QCheckBox) else control.day
 
-    def _control(self, field: Field) -> QWidget:
+    def _control(self, field: Control) -> QWidget:
         if field.choices is not None:
             combo = QComboBox(maxVisibleItems=12)
             combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainte
 LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 CENTRE = Qt.AlignmentFlag.AlignCenter
+_UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 
 
 @cache
@@ -43,7 +44,7 @@ def write(
         text = QFontMetricsF(font(size, bold)).elidedText(text, Qt.TextElideMode.ElideMiddle, room)
     painter.setFont(font(size, bold))
     painter.setPen(QColor(colour))
-    painter.drawText(box, align | Qt.TextFlag.TextDontClip, text)
+    painter.drawText(box, int(align) | _UNCLIPPED, text)
 
 
 def line_pen(colour: str | QColor, width: float, *, round_ends: bool = False) -> QPen:

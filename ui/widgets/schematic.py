@@ -23,7 +23,7 @@ from ..context import Context
 from ..units import Measure
 from .ink import line_pen
 from .label import tooltip_text
-from .schematic_drawing import DETAILED_SCALE, Drawing, PlantLook
+from .schematic_drawing import DETAILED_SCALE, PlantLook, SchematicDrawing
 from .schematic_layout import PLANT_WIDTH
 
 _MARGIN = 8
@@ -58,7 +58,7 @@ class Schematic(QWidget):
         context.units_changed.connect(self.update)
 
     def set_cascade(self, cascade: Cascade) -> None:
-        self._drawing = Drawing(cascade)
+        self._drawing = SchematicDrawing(cascade)
         self._least_width = self._drawing.layout.width
         self._spread()
         self._looks: Sequence[PlantLook] | None = None
@@ -213,7 +213,7 @@ class Schematic(QWidget):
         """One-line labels are long, so in a low view the branches make room for them."""
         scale = max(self.height() - 2 * _MARGIN, 1) / self._drawing.layout.height
         room = (self.width() - 2 * _MARGIN) / scale if scale < DETAILED_SCALE else 0
-        self._drawing = Drawing(self._drawing.cascade, room)
+        self._drawing = SchematicDrawing(self._drawing.cascade, room)
 
     def _fitting_scale(self) -> float:
         layout = self._drawing.layout

@@ -44,7 +44,7 @@ class PlantLook:
     """False for ratings, where no level is missed."""
 
 
-class Drawing:
+class SchematicDrawing:
     def __init__(self, cascade: Cascade, room: float = 0) -> None:
         self.cascade = cascade
         self.layout = lay_out(cascade.topology.target, room)

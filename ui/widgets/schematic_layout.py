@@ -19,7 +19,7 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Layout:
+class SchematicLayout:
     corners: tuple[Point, ...]
     """Each plant's top left."""
     reaches: tuple[tuple[Point, ...], ...]
@@ -28,7 +28,7 @@ class Layout:
     height: float
 
 
-def lay_out(below: Sequence[int | None], room: float = 0) -> Layout:
+def lay_out(below: Sequence[int | None], room: float = 0) -> SchematicLayout:
     """`below` has, for each plant, the index of the one that gets its water.
 
     A plant stands one row above the next. The longest course runs straight, and tributaries join
@@ -58,7 +58,7 @@ def lay_out(below: Sequence[int | None], room: float = 0) -> Layout:
         bends = () if end_x == x else ((x, turn), (end_x, turn))
         reaches.append(((x, y), *bends, (end_x, end_y)))
     width = max(left for left, _ in corners) + PLANT_WIDTH
-    return Layout(tuple(corners), tuple(reaches), width, tops[-1])
+    return SchematicLayout(tuple(corners), tuple(reaches), width, tops[-1])
 
 
 def _places(below: Sequence[int | None]) -> list[tuple[int, int]]:

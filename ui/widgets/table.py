@@ -93,7 +93,7 @@ class _Model(QAbstractTableModel):
         return flag.AlignVCenter | (flag.AlignRight if column in self.numeric else flag.AlignLeft)
 
 
-class Table(QTableView):
+class TableView(QTableView):
     """`name` is proposed for exported files. With `fit`, it asks for room for all its cells."""
 
     def __init__(

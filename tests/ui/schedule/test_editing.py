@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 import ui.panels.schedule.editor
 from hqdesk.scheduling.violations import violation_line
 from tests.ui.schedule.operating import LEFT, PLAIN, SHIFT
-from ui.panels.schedule.content import Mark
+from ui.panels.schedule.content import CellMark
 from ui.units import Units
 
 PYRY = 5
@@ -186,7 +186,7 @@ def test_a_violation_is_marked_listed_and_gone_to(op):
     violations = op.desk.details.violations
     row = next(n for n, text in enumerate(violations.texts()) if "Pyry: level above" in text)
     violation = op.outcome.violations[row]
-    assert op.grid.content.marks[violation.first_step, PYRY] == Mark.HIGH
+    assert op.grid.content.marks[violation.first_step, PYRY] == CellMark.HIGH
     assert row == 0 and op.desk.answer.text().startswith(violations.texts()[0])
     op.sheet("Market")
     violations.scrollTo(index := violations.model().index(row))

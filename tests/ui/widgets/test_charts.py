@@ -5,14 +5,16 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from ui.units import Measure, Units
-from ui.widgets.analysis import Analysis, Answer, Pane
-from ui.widgets.charts.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines
-from ui.widgets.controls import Field
+from ui.widgets.analysis import Analysis
+from ui.widgets.answer import Answer, Pane
+from ui.widgets.charts.axis import Axis
+from ui.widgets.charts.figure import Band, Bars, Cells, Dots, Figure, Lines
+from ui.widgets.controls import Control
 
 X, Y, THREE = Axis("x"), Axis("y"), np.arange(3.0)
 FIELDS = [
-    Field("flow", "Flow", 2.46, span=(0, 100), decimals=2, measure=Measure.FLOW),
-    Field("most", "Most", 0, span=(0, 9), least="none"),
+    Control("flow", "Flow", 2.46, span=(0, 100), decimals=2, measure=Measure.FLOW),
+    Control("most", "Most", 0, span=(0, 9), least="none"),
 ]
 
 

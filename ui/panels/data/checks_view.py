@@ -18,11 +18,11 @@ from hqdesk.data.checks.finding import Finding, FindingKind
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
-from ...units import Measure, Units
+from ...units import Measure, Units, counted
 from ...widgets.card import Card
 from ...widgets.label import Label
 from .answer_view import AnswerView
-from .controls import button, column_of, counted, list_table, row_of
+from .controls import button, column_of, list_table, row_of
 from .sample_plot import SamplePlot
 from .timeline import CoverageTimeline
 

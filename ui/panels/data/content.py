@@ -14,16 +14,16 @@ from ...read_only import lock_if_read_only
 from ...widgets.label import Label
 from .checks_view import ChecksView
 from .controls import button, column_of, row_of
-from .editor import Editor
+from .editor import RiverEditor
 from .import_view import ImportView
-from .model_view import ModelView
+from .model_view import CalibrationView
 
 
 def _review_day(workspace: Workspace, _progress: Progress) -> date:
     return last_whole_day(workspace)
 
 
-class Content(QWidget):
+class DataViews(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context
@@ -37,7 +37,7 @@ class Content(QWidget):
         self.guide.hide()
         self.tabs = QTabWidget(self)
         self.checks, self.importing = ChecksView(context, self), ImportView(context, self)
-        self.model, self.editor = ModelView(context, self), Editor(context, self)
+        self.model, self.editor = CalibrationView(context, self), RiverEditor(context, self)
         for view, title in (
             (self.checks, "&Checks"),
             (self.importing, "&Import"),

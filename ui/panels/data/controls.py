@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLayout, QPushButton, QTableView, QVB
 
 from ...context import Context
 from ...widgets.card import GAP
-from ...widgets.table import Table
+from ...widgets.table import TableView
 
 
 def button(
@@ -43,13 +43,9 @@ def column_of(owner: QWidget | None, *parts: tuple[QWidget | QLayout, int]) -> Q
     return column
 
 
-def list_table(context: Context, name: str, parent: QWidget) -> Table:
+def list_table(context: Context, name: str, parent: QWidget) -> TableView:
     """A table in which one whole row is chosen."""
-    table = Table(context, name, parent, compact=True)
+    table = TableView(context, name, parent, compact=True)
     table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
     table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
     return table
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}".replace(",", "\N{NARROW NO-BREAK SPACE}")

@@ -13,8 +13,9 @@ from hqdesk.core.arrays import Floats
 
 from ...context import Context
 from ...theme import LINE_STYLES, Role
+from ...widgets.charts.axis import Axis
 from ...widgets.charts.chart import Chart
-from ...widgets.charts.figure import Axis, Dots, Figure, Lines, Mark
+from ...widgets.charts.figure import Dots, Figure, Lines, Mark
 from ...widgets.charts.marks import Plane
 from ...widgets.ink import CENTRE, write
 from ...widgets.sharing import Row

@@ -44,7 +44,7 @@ def with_values(fields: Fields, values: Mapping[Path, Any]) -> Fields:
     return fields
 
 
-class Draft(QObject):
+class CascadeDraft(QObject):
     changed = Signal()
 
     def __init__(self, saved: Cascade, parent: QObject) -> None:

@@ -7,24 +7,25 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from ...context import Context
+from ...units import counted
 from ...widgets.card import GAP, Card
 from ...widgets.form_dialog import FormDialog
 from ...widgets.label import Label
 from ...widgets.schematic import Schematic
 from . import structure
-from .controls import button, column_of, counted, row_of
-from .draft import Draft, Path, value_at
+from .controls import button, column_of, row_of
+from .draft import CascadeDraft, Path, value_at
 from .forms import PLANT_FORMS, UNIT_FORMS, Form, place_of
 from .outline import Outline, part_name
 from .problems import problem_text
 from .saver import SAVE_JOB, Saver
 
 
-class Editor(QWidget):
+class RiverEditor(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context
-        self.draft = draft = Draft(context.workspace.cascade, self)
+        self.draft = draft = CascadeDraft(context.workspace.cascade, self)
         self.saver = Saver(context, draft, self)
         self.base: Path = ("plants", context.plant_index)
         self.form_name = PLANT_FORMS[0]

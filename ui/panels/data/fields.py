@@ -11,7 +11,7 @@ from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label, restyle
-from .draft import Draft, Fields, Path, value_at
+from .draft import CascadeDraft, Fields, Path, value_at
 from .notation import Notation
 from .problems import problem_text
 
@@ -19,12 +19,12 @@ Choices = Callable[[Fields, Path], Sequence[tuple[str, Any]]]
 _LABEL_WIDTH, _NUMBER_WIDTH, _TEXT_WIDTH = 190, 130, 270
 
 
-class Field(QWidget):
+class FormField(QWidget):
     """Edits the `keys`, which lead on from the plant or the unit that `base` leads to."""
 
     control: QWidget
 
-    def __init__(self, context: Context, draft: Draft, keys: Sequence[Path]) -> None:
+    def __init__(self, context: Context, draft: CascadeDraft, keys: Sequence[Path]) -> None:
         super().__init__()
         self.context, self.draft, self.keys = context, draft, keys
         self.base: Path = ()
@@ -89,13 +89,13 @@ class _Combo(QComboBox):
         event.ignore()  # scrolling the form must not change the river
 
 
-class Entry(Field):
+class TextField(FormField):
     control: QLineEdit
 
     def __init__(
         self,
         context: Context,
-        draft: Draft,
+        draft: CascadeDraft,
         key: Path,
         title: str,
         notation: Notation,
@@ -126,13 +126,13 @@ class Entry(Field):
         self._is_typing = False
 
 
-class Choice(Field):
+class Choice(FormField):
     """The first choice is the default."""
 
     control: QComboBox
 
     def __init__(
-        self, context: Context, draft: Draft, key: Path, title: str, choices: Choices
+        self, context: Context, draft: CascadeDraft, key: Path, title: str, choices: Choices
     ) -> None:
         super().__init__(context, draft, [key])
         self._choices = choices
@@ -160,10 +160,12 @@ class Choice(Field):
         self.draft.set_values({self.path: self._shown[index][1]})
 
 
-class Flag(Field):
+class Flag(FormField):
     control: QCheckBox
 
-    def __init__(self, context: Context, draft: Draft, key: Path, title: str, hint: str) -> None:
+    def __init__(
+        self, context: Context, draft: CascadeDraft, key: Path, title: str, hint: str
+    ) -> None:
         super().__init__(context, draft, [key])
         self.control = QCheckBox(self)
         self._lay_out_row(title, hint)

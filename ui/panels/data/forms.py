@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from ...context import Context
 from ...units import Measure
-from .draft import Draft, Fields, Path
-from .fields import Choice, Entry, Field, Flag
+from .draft import CascadeDraft, Fields, Path
+from .fields import Choice, Flag, FormField, TextField
 from .notation import (
     AREA,
     ENERGY,
@@ -24,8 +24,8 @@ from .notation import (
     VOLUME,
     Notation,
 )
-from .sheet import Column
-from .table_fields import Curve, Efficiencies, Listing
+from .sheet import InputColumn
+from .table_fields import CurveField, Efficiencies, ListField
 
 PLANT_FORMS = ("Plant", "Reservoir", "Limits", "Travel time", "Tailwater", "Hydropeaking")
 UNIT_FORMS = ("Unit", "Efficiency", "Restrictions")
@@ -45,7 +45,7 @@ _SPILLS = [
     ("Avoidable: a review may cut it", "avoidable"),
 ]
 _METHODS = [("A model with memory (ARX)", "arx"), ("A curve of the outflow", "curve")]
-_PERIOD = Column("Start", TIME, "start"), Column("End", TIME, "end")
+_PERIOD = InputColumn("Start", TIME, "start"), InputColumn("End", TIME, "end")
 
 
 def place_of(path: Path) -> tuple[Path, str]:
@@ -60,7 +60,7 @@ def place_of(path: Path) -> tuple[Path, str]:
 
 
 class Form(QScrollArea):
-    def __init__(self, name: str, context: Context, draft: Draft, parent: QWidget) -> None:
+    def __init__(self, name: str, context: Context, draft: CascadeDraft, parent: QWidget) -> None:
         super().__init__(parent, widgetResizable=True)
         content = QWidget(self)
         content.setObjectName("scrolled")
@@ -77,7 +77,7 @@ class Form(QScrollArea):
         for field in self.fields:
             field.refresh(base)
 
-    def field(self, rest: Path) -> Field:
+    def field(self, rest: Path) -> FormField:
         return next((field for field in self.fields if field.owns(rest)), self.fields[0])
 
 
@@ -86,14 +86,16 @@ def _downstream(fields: Fields, base: Path) -> Sequence[tuple[str, Any]]:
     return [("No other plant", None), *((p.get("name") or p["id"], p["id"]) for p in others)]
 
 
-def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
+def _fields(name: str, context: Context, draft: CascadeDraft) -> list[FormField]:
     choice, flag = partial(Choice, context, draft), partial(Flag, context, draft)
-    curve, listing = partial(Curve, context, draft), partial(Listing, context, draft)
+    curve, listing = partial(CurveField, context, draft), partial(ListField, context, draft)
 
-    def entry(key: str, title: str, notation: Notation, default: str = "", hint: str = "") -> Entry:
-        return Entry(context, draft, tuple(key.split(".")), title, notation, default, hint)
+    def entry(
+        key: str, title: str, notation: Notation, default: str = "", hint: str = ""
+    ) -> TextField:
+        return TextField(context, draft, tuple(key.split(".")), title, notation, default, hint)
 
-    def target(key: str, title: str, notation: Notation, hint: str) -> Entry:
+    def target(key: str, title: str, notation: Notation, hint: str) -> TextField:
         return entry(f"hydropeaking.{key}", title, notation, "no target", hint)
 
     flow_rate, level_rate = (
@@ -125,8 +127,8 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                     "Volume curve",
                     "Type or paste two or more rising points. A curve replaces the surface area.",
                     [
-                        Column("Level", LEVEL, "curve_level_m"),
-                        Column("Volume", VOLUME, "curve_volume_m3"),
+                        InputColumn("Level", LEVEL, "curve_level_m"),
+                        InputColumn("Volume", VOLUME, "curve_volume_m3"),
                     ],
                     "surface_area_km2",
                 ),
@@ -147,12 +149,12 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                     "Each year from the first day to the last, written month-day such as 06-01, "
                     "these replace the usual limits. A later row holds over an earlier one.",
                     [
-                        Column("First\nday", TEXT, "first"),
-                        Column("Last\nday", TEXT, "last"),
-                        Column("Lowest\nlevel", LEVEL, "min_level_m"),
-                        Column("Highest\nlevel", LEVEL, "max_level_m"),
-                        Column("Least\nflow", FLOW, "min_outflow_m3s"),
-                        Column("Greatest\nflow", FLOW, "max_outflow_m3s"),
+                        InputColumn("First\nday", TEXT, "first"),
+                        InputColumn("Last\nday", TEXT, "last"),
+                        InputColumn("Lowest\nlevel", LEVEL, "min_level_m"),
+                        InputColumn("Highest\nlevel", LEVEL, "max_level_m"),
+                        InputColumn("Least\nflow", FLOW, "min_outflow_m3s"),
+                        InputColumn("Greatest\nflow", FLOW, "max_outflow_m3s"),
                     ],
                 ),
             ]
@@ -164,9 +166,9 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                     "The share of the water that arrives after each lag; the shares sum to 1. "
                     "It serves where calibration cannot fit one. The last column is optional.",
                     [
-                        Column("Lag", HOURS, "lags_h"),
-                        Column("Share", SHARE, "weights"),
-                        Column("Full river", SHARE, "full_weights"),
+                        InputColumn("Lag", HOURS, "lags_h"),
+                        InputColumn("Share", SHARE, "weights"),
+                        InputColumn("Full river", SHARE, "full_weights"),
                     ],
                 ),
                 entry("delay.empty_flow_m3s", "Flow of an empty river", FLOW, "0", "“Share” holds"),
@@ -181,7 +183,10 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
                     "tailwater",
                     "Rating curve",
                     "It serves where there are no records of the tailwater.",
-                    [Column("Outflow", FLOW, "outflow_m3s"), Column("Level", LEVEL, "level_m")],
+                    [
+                        InputColumn("Outflow", FLOW, "outflow_m3s"),
+                        InputColumn("Level", LEVEL, "level_m"),
+                    ],
                 ),
             ]
         case "Hydropeaking":
@@ -210,7 +215,7 @@ def _fields(name: str, context: Context, draft: Draft) -> list[Field]:
         case "Efficiency":
             return [Efficiencies(context, draft)]
     times = "Local times such as 2025-08-04 06:00."
-    zone = Column("From", FLOW), Column("To", FLOW)
+    zone = InputColumn("From", FLOW), InputColumn("To", FLOW)
     return [
         listing("rough_zones_m3s", "Rough zones", "Flows to keep out of.", zone),
         listing("outages", "Outages", f"The unit cannot run. {times}", _PERIOD),

@@ -13,12 +13,12 @@ from hqdesk.formats.options import NO_OPTIONS, Ambiguous, ReadOptions
 
 from ...context import Context, ShellAction
 from ...settings import Settings
-from ...units import number_text
+from ...units import counted, number_text
 from ...widgets.card import Card
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
 from ...widgets.question_dialog import QuestionDialog
-from .controls import button, column_of, counted, row_of
+from .controls import button, column_of, row_of
 from .past_imports import PastImports
 from .preview_view import PreviewView
 

@@ -27,7 +27,7 @@ _DRIFTING = {"power_error_percent": "power", "tailwater_error_cm": "tailwater"}
 _LEVEL = Measure.LEVEL_DIFFERENCE
 
 
-class ModelView(AnswerView):
+class CalibrationView(AnswerView):
     DOING, FAILED = "Fitting and scoring the model", "There is no model yet"
 
     def __init__(self, context: Context, parent: QWidget) -> None:

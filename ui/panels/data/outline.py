@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
-from .draft import Draft, Fields, Path
+from .draft import CascadeDraft, Fields, Path
 from .forms import place_of
 
 
@@ -14,7 +14,7 @@ def part_name(part: Fields) -> str:
 class Outline(QTreeWidget):
     chosen = Signal(object)
 
-    def __init__(self, draft: Draft, parent: QWidget) -> None:
+    def __init__(self, draft: CascadeDraft, parent: QWidget) -> None:
         super().__init__(parent)
         self._draft = draft
         self._items: dict[Path, QTreeWidgetItem] = {}

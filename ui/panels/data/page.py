@@ -14,7 +14,7 @@ from ...context import Context
 from ...page import Page
 
 if TYPE_CHECKING:
-    from .content import Content
+    from .content import DataViews
 
 Place = tuple[int, tuple[str | int, ...], str]
 """The view, and in the editor the part of the river and its form."""
@@ -27,8 +27,8 @@ def _load(_progress: Progress) -> None:
 class DataPage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.content: Content | None = None
-        self._wishes: list[Callable[[Content], None]] = []
+        self.content: DataViews | None = None
+        self._wishes: list[Callable[[DataViews], None]] = []
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         context.jobs.start("data.load", "Loading", _load, self._build, quiet=True)
@@ -41,7 +41,7 @@ class DataPage(Page):
         return content.tabs.currentIndex(), content.editor.base, content.editor.form_name
 
     def return_to(self, place: Place) -> None:
-        def go(content: "Content") -> None:
+        def go(content: "DataViews") -> None:
             content.tabs.setCurrentIndex(place[0])
             content.editor.go_to(*place[1:])
 
@@ -50,7 +50,7 @@ class DataPage(Page):
     def import_files(self, files: list[Path]) -> None:
         """With no files, it asks for them."""
 
-        def begin(content: "Content") -> None:
+        def begin(content: "DataViews") -> None:
             content.tabs.setCurrentWidget(content.importing)
             if files:
                 content.importing.offer(files)
@@ -65,16 +65,16 @@ class DataPage(Page):
     def may_close(self) -> bool:
         return self.content is None or self.content.editor.may_close()
 
-    def _when_built(self, wish: Callable[["Content"], None]) -> None:
+    def _when_built(self, wish: Callable[["DataViews"], None]) -> None:
         if self.content is None:
             self._wishes.append(wish)
         else:
             wish(self.content)
 
     def _build(self, _nothing: None) -> None:
-        from .content import Content
+        from .content import DataViews
 
-        self.content = Content(self.context, self)
+        self.content = DataViews(self.context, self)
         self._column.addWidget(self.content)
         for wish in self._wishes:
             wish(self.content)

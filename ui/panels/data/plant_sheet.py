@@ -16,24 +16,24 @@ from ...context import Context
 from .draft import Fields
 from .notation import AREA, FLAG, FLOW, LEVEL, NUMBER, POWER, TEXT, Unreadable, is_number
 from .problems import problem_text
-from .sheet import Column, Sheet
+from .sheet import InputColumn, InputTable
 
 _COLUMNS = (
-    Column("Id", TEXT, "id"),
-    Column("Name", TEXT, "name"),
-    Column("Flows to\n(an id)", TEXT, "flows_to"),
-    Column("Units", NUMBER, "units"),
-    Column("Capacity\n", POWER, "max_power_mw"),
-    Column("Turbine flow\n", FLOW, "max_flow_m3s"),
-    Column("Lowest level\n", LEVEL, "min_level_m"),
-    Column("Highest level\n", LEVEL, "max_level_m"),
-    Column("Pool's area\n", AREA, "surface_area_km2"),
-    Column("Strategic\n(yes or no)", FLAG, "strategic"),
+    InputColumn("Id", TEXT, "id"),
+    InputColumn("Name", TEXT, "name"),
+    InputColumn("Flows to\n(an id)", TEXT, "flows_to"),
+    InputColumn("Units", NUMBER, "units"),
+    InputColumn("Capacity\n", POWER, "max_power_mw"),
+    InputColumn("Turbine flow\n", FLOW, "max_flow_m3s"),
+    InputColumn("Lowest level\n", LEVEL, "min_level_m"),
+    InputColumn("Highest level\n", LEVEL, "max_level_m"),
+    InputColumn("Pool's area\n", AREA, "surface_area_km2"),
+    InputColumn("Strategic\n(yes or no)", FLAG, "strategic"),
 )
 _KEYS = [column.key for column in _COLUMNS]
 
 
-class PlantSheet(Sheet):
+class PlantSheet(InputTable):
     table_pasted = Signal(str)
     """It has headings, which the reader of plant tables understands."""
 

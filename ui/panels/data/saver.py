@@ -14,7 +14,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context, ShellAction
 from ...widgets.form_dialog import FormDialog
-from .draft import Draft
+from .draft import CascadeDraft
 
 _READ, SAVE_JOB = "data.describe", "data.save"
 _LEFT_BEHIND = (
@@ -35,7 +35,7 @@ def _write(
 
 
 class Saver(QObject):
-    def __init__(self, context: Context, draft: Draft, view: QWidget) -> None:
+    def __init__(self, context: Context, draft: CascadeDraft, view: QWidget) -> None:
         super().__init__(view)
         self._context, self._draft, self._view = context, draft, view
         self.original: Description | None = None

@@ -29,20 +29,20 @@ _MOST_CELLS = 20_000
 _STORED_UNITS = {Measure.FLOW: "m3/s", Measure.LEVEL: "m", Measure.VOLUME: "m3"}
 
 
-class Column(NamedTuple):
+class InputColumn(NamedTuple):
     title: str
     notation: Notation
     key: str = ""
 
 
-class Sheet(QTableWidget):
+class InputTable(QTableWidget):
     """It always ends in an empty row. Values are SI, and None where a cell is empty."""
 
     edited = Signal(object)
     """The rows as they should be now."""
 
     def __init__(
-        self, context: Context, name: str, columns: Sequence[Column], parent: QWidget
+        self, context: Context, name: str, columns: Sequence[InputColumn], parent: QWidget
     ) -> None:
         super().__init__(parent)
         self._context, self.columns = context, columns

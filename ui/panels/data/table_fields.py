@@ -12,18 +12,18 @@ from hqdesk.network.validation import FieldError
 from ...context import Context
 from ...widgets.label import Label
 from .curve_plot import CurveLine, CurvePlot
-from .draft import Draft, Path, value_at
-from .fields import Field
+from .draft import CascadeDraft, Path, value_at
+from .fields import FormField
 from .notation import FLOW, LEVEL, SHARE, Notation
-from .sheet import ROW_HEIGHT, Column, Rows, Sheet
+from .sheet import ROW_HEIGHT, InputColumn, InputTable, Rows
 
 _HEAD, _FLOW = replace(LEVEL, digits=4), replace(FLOW, digits=4)
 
 
-class _TableField(Field):
-    control: Sheet
+class _TableField(FormField):
+    control: InputTable
 
-    def _lay_out(self, sheet: Sheet, hint: str, rows: int) -> QHBoxLayout:
+    def _lay_out(self, sheet: InputTable, hint: str, rows: int) -> QHBoxLayout:
         self.control = sheet
         sheet.setFixedHeight(ROW_HEIGHT * (rows + 1) + 4)
         sheet.edited.connect(self.take)
@@ -54,22 +54,22 @@ class _TableField(Field):
         ]
 
 
-class Curve(_TableField):
+class CurveField(_TableField):
     """Lists of one length, each a column. A curve may take the place of another field."""
 
     def __init__(
         self,
         context: Context,
-        draft: Draft,
+        draft: CascadeDraft,
         table: str,
         title: str,
         hint: str,
-        columns: Sequence[Column],
+        columns: Sequence[InputColumn],
         replaces: str = "",
     ) -> None:
         super().__init__(context, draft, [(table, column.key) for column in columns])
         self._replaced = (table, replaces) if replaces else None
-        sheet = Sheet(context, title, columns, self)
+        sheet = InputTable(context, title, columns, self)
         self.plot = CurvePlot(context, title, self)
         self._lay_out(sheet, hint, 7).addWidget(self.plot, 1)
 
@@ -101,21 +101,21 @@ class Curve(_TableField):
         self.draft.set_values(values)
 
 
-class Listing(_TableField):
+class ListField(_TableField):
     """A row for each entry: a table if the columns have keys, or else a pair."""
 
     def __init__(
         self,
         context: Context,
-        draft: Draft,
+        draft: CascadeDraft,
         key: str,
         title: str,
         hint: str,
-        columns: Sequence[Column],
+        columns: Sequence[InputColumn],
     ) -> None:
         super().__init__(context, draft, [(key,)])
         self._names: list[str | int] = [each.key or n for n, each in enumerate(columns)]
-        self._lay_out(Sheet(context, title, columns, self), hint, 4)
+        self._lay_out(InputTable(context, title, columns, self), hint, 4)
 
     def show_value(self, errors: list[FieldError]) -> None:
         entries = value_at(self.draft.fields, self.path) or ()
@@ -134,7 +134,7 @@ class Listing(_TableField):
         self.draft.set_values({self.path: value or None})
 
 
-class _Matrix(Sheet):
+class _Matrix(InputTable):
     """Flows along the first row, heads down the first column."""
 
     def notation_at(self, row: int, column: int) -> Notation | None:
@@ -151,7 +151,7 @@ class _Matrix(Sheet):
 
 
 class Efficiencies(_TableField):
-    def __init__(self, context: Context, draft: Draft) -> None:
+    def __init__(self, context: Context, draft: CascadeDraft) -> None:
         super().__init__(context, draft, [("efficiency",)])
         sheet = _Matrix(context, "Turbine efficiency", (), self)
         sheet.horizontalHeader().hide()
@@ -165,7 +165,7 @@ class Efficiencies(_TableField):
         self.column.addWidget(self.plot, 1)
 
     def explain(self, error: FieldError) -> str:
-        return Field.explain(self, error)
+        return FormField.explain(self, error)
 
     def show_value(self, errors: list[FieldError]) -> None:
         units, table = self.context.units, value_at(self.draft.fields, self.path) or {}

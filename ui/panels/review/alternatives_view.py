@@ -16,7 +16,7 @@ from ...widgets.card import GAP, Card
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 
 if TYPE_CHECKING:
     from hqdesk.review.alternatives import Alternative
@@ -41,12 +41,12 @@ class AlternativesView(QWidget):
         self.message = EmptyState(self)
         self._results = QWidget(self)
         self.answer = Label("", "title", self._results, wrap=True)
-        self.table = Table(context, "Alternatives", self, fit=True)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self.plants = Table(context, "Alternative by plant", self, compact=True)
-        self.plants.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.plants.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table = TableView(context, "Alternatives", self, fit=True)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self.plants = TableView(context, "Alternative by plant", self, compact=True)
+        self.plants.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.plants.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.plot = TimePlot(context, "Alternative", self)
         self.plot.add_panel("flow", "Turbine flow", Measure.FLOW, weight=3)
         self.plot.add_panel("level", "Level", Measure.LEVEL, weight=3)

@@ -9,7 +9,7 @@ from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 from .findings import Causes
 
 _END_STATE = "Water run in hours of better yield, or left where it is worth more."
@@ -20,7 +20,7 @@ class CauseView(QWidget):
         super().__init__(parent)
         self._context = context
         self._causes: Causes | None = None
-        self.table = Table(context, "Saving by cause", self, fit=True)
+        self.table = TableView(context, "Saving by cause", self, fit=True)
         self.plot = TimePlot(context, "Saving by cause", self)
         self.plot.add_panel("gain", "This plant's gain", Measure.POWER)
         self.plot.setMinimumHeight(140)

@@ -11,7 +11,7 @@ from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
 from ...widgets.label import tooltip_text
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 from .findings import AS_RUN
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class ComparisonCard(Card):
         for place, (title, tip) in enumerate(_TABS):
             self.tabs.addTab(title)
             self.tabs.setTabToolTip(place, tooltip_text(tip))
-        self.table = Table(context, "Review comparison", self, fit=True, compact=True)
+        self.table = TableView(context, "Review comparison", self, fit=True, compact=True)
         self.body.setContentsMargins(8, 4, 8, 8)
         self.body.setSpacing(2)
         self.body.addWidget(self.tabs)
@@ -78,7 +78,7 @@ class ComparisonCard(Card):
 
     def _row(self, line: "ComparisonRow") -> list[Cell | str]:
         units, measure = self._context.units, _MEASURES[line.unit]
-        symbol, size = units.symbol(measure), HOUR if measure is Measure.DURATION else 1
+        size = HOUR if measure is Measure.DURATION else 1
         cells = [
             ""
             if math.isnan(value)
@@ -87,4 +87,4 @@ class ComparisonCard(Card):
             )
             for column, value in enumerate((line.as_run, line.optimized, line.difference))
         ]
-        return [f"{line.label} ({symbol})" if symbol else line.label, *cells]
+        return [units.titled(line.label, measure), *cells]

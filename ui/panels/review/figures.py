@@ -8,7 +8,7 @@ from ...widgets.figure_tile import FigureTile
 from .findings import Findings
 
 
-class Figures(QWidget):
+class ReviewFigures(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.saving = FigureTile(

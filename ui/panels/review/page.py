@@ -18,7 +18,7 @@ from ...widgets.empty_state import EmptyState
 from .findings import Findings, FindingsRequest, Refusal
 from .results import Results
 from .reviewer import Reviewer
-from .top_bar import DAY, TABS, TREND, TopBar
+from .top_bar import DAY, TABS, TREND, ReviewBar
 
 _Button = tuple[str, Callable[[], object]]
 _WAITING = "The river is replayed as it was run, and then run again with hindsight."
@@ -29,7 +29,7 @@ class ReviewPage(Page):
         super().__init__(context)
         if not context.day_is_chosen:  # the workspace may have been opened days ago
             context.set_day(context.workspace.yesterday())
-        self.top = TopBar(context, self)
+        self.top = ReviewBar(context, self)
         self.bar = self.top.days
         self.results = Results(context, self)
         self.basis = self.results.basis

@@ -16,7 +16,7 @@ from ...widgets.card import GAP, Card
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import ElidedLabel, Label
 from ...widgets.peaking_table import MISSED, PeakingTable, value_cell
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 
 _RUNS = {"As run": Role.SIMULATED, "Optimized": Role.OPTIMIZED}
 _LONGEST_NAME_PX = 150
@@ -43,9 +43,9 @@ class PeakingView(QWidget):
             not any(p.hydropeaking.given for p in context.workspace.cascade.plants)
         )
         self.to_data.clicked.connect(self._go_to_data)
-        self.plants = Table(context, "Surge ratio by plant", self, compact=True)
-        self.plants.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.plants.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.plants = TableView(context, "Surge ratio by plant", self, compact=True)
+        self.plants.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.plants.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.name = ElidedLabel("", "title", self)
         self.table = PeakingTable(context, self)
         self.plot = TimePlot(context, "Hydropeaking", self)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 from .findings import Schedules
 
 _GAIN = Measure.LEVEL_DIFFERENCE
@@ -19,7 +19,7 @@ class PlantList(Card):
         super().__init__(parent=parent)
         self._context = context
         self._schedules: Schedules | None = None
-        self.table = Table(context, "Review by plant", self, compact=True)
+        self.table = TableView(context, "Review by plant", self, compact=True)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.body.setContentsMargins(8, 8, 8, 8)

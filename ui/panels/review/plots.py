@@ -15,7 +15,7 @@ from .schedule_view import ScheduleView
 _LONGEST_NAME_PX = 175
 
 
-class PlotCard(Card):
+class ReviewPlots(Card):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context = context

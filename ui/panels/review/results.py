@@ -8,10 +8,10 @@ from ...context import Context
 from ...widgets.card import GAP
 from ...widgets.label import Label
 from .comparison import ComparisonCard
-from .figures import Figures
+from .figures import ReviewFigures
 from .findings import Findings
 from .plant_list import PlantList
-from .plots import PlotCard
+from .plots import ReviewPlots
 from .typicality_line import TypicalityLine
 
 _LOW_WINDOW_PX = 860
@@ -30,8 +30,8 @@ class Results(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.typicality = TypicalityLine(context, self)
         self.basis = Label("", "caption", self)
-        self.figures = Figures(self)
-        self.plots = PlotCard(context, self)
+        self.figures = ReviewFigures(self)
+        self.plots = ReviewPlots(context, self)
         self.comparison = ComparisonCard(context, self)
         self.plants = PlantList(context, self)
 

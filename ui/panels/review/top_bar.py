@@ -30,7 +30,7 @@ DAY, TREND = 0, 1
 _GAP = 14
 
 
-class TopBar(QWidget):
+class ReviewBar(QWidget):
     """In a narrow window, the tabs get a line of their own."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:

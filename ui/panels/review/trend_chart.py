@@ -10,8 +10,9 @@ from hqdesk.core.arrays import Floats
 from hqdesk.reporting.drawing import stacked
 from hqdesk.review.trend import DayState
 
+from ...widgets.charts.axis import Axis
 from ...widgets.charts.chart import Chart
-from ...widgets.charts.figure import Axis, Bars, Dots, Figure, Lines, Mark
+from ...widgets.charts.figure import Bars, Dots, Figure, Lines, Mark
 from ...widgets.sharing import Row
 from .trend_share import Share
 

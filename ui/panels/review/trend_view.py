@@ -13,10 +13,10 @@ from hqdesk.review.trend import Trend, days_text
 from ...context import Context, ShellAction
 from ...read_only import lock_if_read_only
 from ...widgets.card import GAP, Card
-from ...widgets.controls import Controls, Field
+from ...widgets.controls import Control, Controls
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 from .habits_view import HabitsView
 from .trend_calendar import TrendCalendar
 from .trend_chart import TrendChart
@@ -29,10 +29,10 @@ _CAUSES = (
     "Spill: less water past the turbines.\nTiming: water run in hours of better yield."
 )
 _FIELDS = (
-    Field("period", "Period", None, {_OTHER: None}),
-    Field("first", "From"),
-    Field("last", "to"),
-    Field("cause", "Cause", None, {"All": None} | {c.label: c for c in Cause}, tip=_CAUSES),
+    Control("period", "Period", None, {_OTHER: None}),
+    Control("first", "From"),
+    Control("last", "to"),
+    Control("cause", "Cause", None, {"All": None} | {c.label: c for c in Cause}, tip=_CAUSES),
 )
 _NAME_PX = 80, 220
 _HEADS = ["MWh", *(c.label.replace("Unit l", "L") for c in Cause), "In all"]
@@ -65,10 +65,10 @@ class TrendView(QWidget):
         self._plots, self._sums = Card(parent=self.content), Card(parent=self.content)
         self.chart = TrendChart(context, self._plots)
         self.calendar = TrendCalendar(context, self._plots)
-        self.table = Table(context, "Saving by plant and cause", self._sums, compact=True)
+        self.table = TableView(context, "Saving by plant and cause", self._sums, compact=True)
         self.table.setProperty("kind", "small")
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self._lay_out()
 
         self.controls.widgets["period"].activated.connect(self._choose_period)

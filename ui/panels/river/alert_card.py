@@ -12,7 +12,7 @@ from hqdesk.monitoring.alarm_list import Alert
 from ...context import Context
 from ...read_only import lock_if_read_only
 from ...widgets.card import Card
-from .alert_list import AlertList, Entry
+from .alert_list import AlertEntry, AlertList
 from .alert_log import AlertLogDialog
 from .telling import urgency_of
 
@@ -70,7 +70,7 @@ class AlertCard(Card):
         self.heading.addWidget(button)
         return button
 
-    def _entry(self, alert: Alert, live: bool, replaying: bool) -> Entry:
+    def _entry(self, alert: Alert, live: bool, replaying: bool) -> AlertEntry:
         zone = self._context.workspace.cascade.zone
         words = alert.finding.words(self._context.units.wording)
         advice = f"{words.time_left} {words.help}".strip()
@@ -83,7 +83,7 @@ class AlertCard(Card):
             notes.append(f"shelved until {time_text(alert.shelved_until, zone)}")
         elif live:
             notes.append("acknowledged" if alert.acknowledged else "not acknowledged")
-        return Entry(alert, live, urgency_of([alert]), words.cause, advice, " · ".join(notes))
+        return AlertEntry(alert, live, urgency_of([alert]), words.cause, advice, " · ".join(notes))
 
     def _enable(self) -> None:
         alert, any_alert = self._chosen(), bool(self.list.entries)

@@ -25,7 +25,7 @@ _WRAPPED = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignTop
 
 
 @dataclass(frozen=True)
-class Entry:
+class AlertEntry:
     alert: Alert
     live: bool
     urgency: Urgency
@@ -41,7 +41,7 @@ class Entry:
 class AlertList(QListWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
-        self.entries: Sequence[Entry] = ()
+        self.entries: Sequence[AlertEntry] = ()
         self.setAccessibleName("Alerts")
         self.setItemDelegate(_Painter(context, self))
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
@@ -50,12 +50,12 @@ class AlertList(QListWidget):
         self.setWordWrap(True)
 
     @property
-    def current(self) -> Entry | None:
+    def current(self) -> AlertEntry | None:
         return (
             self.entries[self.currentRow()] if 0 <= self.currentRow() < len(self.entries) else None
         )
 
-    def set_entries(self, entries: Sequence[Entry]) -> None:
+    def set_entries(self, entries: Sequence[AlertEntry]) -> None:
         """The same alert stays selected wherever it moves, so no key hits another by surprise."""
         chosen, earlier, self.entries = self.current, self.entries, entries
         if [entry.text for entry in entries] == [entry.text for entry in earlier]:

@@ -12,7 +12,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.label import Label
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 
 _JOB = "river.log"
 _HEADERS = ("Time", "Event", "Plant", "Alert")
@@ -46,9 +46,9 @@ class AlertLogDialog(QDialog):
         self.setWindowTitle("Alert log")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.note = Label("Reading the log…", "muted", self, wrap=True)
-        self.table = Table(context, title, self, compact=True)
+        self.table = TableView(context, title, self, compact=True)
         self.table.horizontalHeader().setResizeContentsPrecision(40)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.selectionModel().currentRowChanged.connect(self._show_whole)
         self.whole = Label("", "body", self, wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close, parent=self)

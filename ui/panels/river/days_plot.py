@@ -8,8 +8,9 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QWidget
 
 from ...context import Context
+from ...widgets.charts.axis import CLOCK, Axis
 from ...widgets.charts.chart import Chart
-from ...widgets.charts.figure import Axis, Band, Figure, Lines, Mark
+from ...widgets.charts.figure import Band, Figure, Lines, Mark
 from ...widgets.sharing import Row
 from .days_work import Layer, Layers
 from .gauge import scale_share
@@ -17,7 +18,6 @@ from .gauge import scale_share
 _TICKS = {0: "0", 0.5: "30 min", 1: "1 h", 2: "2 h", 4: "4 h", 8: "8 h", 24: "≥ 24 h"}
 _MOST_POINTS = 5000
 """For each period. More would stall the window, and add nothing to see."""
-_CLOCK = Axis("", kind="clock", span=(0, 24), named=False)
 _HOURS = Axis("", span=(0, 1), ticks_at={scale_share(h): text for h, text in _TICKS.items()})
 _LOOKS = {"Chosen": ("other", 3, (), 1.0), "Reference": ("measured", 2.5, (3, 1.5), 0.6)}
 """The colour, the median's width and dashes, and the weight of the single days."""
@@ -84,4 +84,4 @@ class DaysPlot(Chart):
             drawn = f", 1 in {nth} drawn" * (nth > 1)
             legend.append(replace(median, label=f"{name}, {count} day{'s' * (count != 1)}{drawn}"))
         legend.append(replace(band, label="Suitable"))
-        return Figure("", _CLOCK, _HOURS, [band, *marks], dict.fromkeys(legend, 0))
+        return Figure("", CLOCK, _HOURS, [band, *marks], dict.fromkeys(legend, 0))

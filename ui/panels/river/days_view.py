@@ -19,7 +19,7 @@ _JOB = "river.days"
 _ABOUT = "The buffer with hindsight: a thin line for each day, a thick one for the median."
 
 
-class DaysView(QWidget):
+class DayOnDayView(QWidget):
     """Its periods follow the river's date until the operator sets one."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:

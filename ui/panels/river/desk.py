@@ -11,7 +11,7 @@ from ...widgets.card import GAP, Card
 from ...widgets.label import Label
 from . import telling
 from .alert_card import AlertCard
-from .figures import Figures
+from .figures import RiverFigures
 from .gauge_board import GaugeBoard
 from .plant_card import PlantCard
 from .schematic_pane import SchematicPane
@@ -28,7 +28,7 @@ _LEGEND = (
 )
 
 
-class Desk(QWidget):
+class RiverDesk(QWidget):
     """Its columns depend on its size alone, so that nothing moves as the figures change."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
@@ -49,7 +49,7 @@ class Desk(QWidget):
         column.addWidget(self.board, 1)
         column.addWidget(self.legend)
 
-        self.figures = Figures(self)
+        self.figures = RiverFigures(self)
         self.alerts = AlertCard(context, self)
         self.plant = PlantCard(context, self)
         self.setMinimumSize(_LEAST)

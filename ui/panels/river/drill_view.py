@@ -17,7 +17,7 @@ from ...theme import Role
 from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import Label
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 
 _JOB = "river.drill"
 _PLOT_FROM_PX = 400
@@ -39,8 +39,8 @@ class DrillView(QWidget):
         self.drill: Drill | None = None
         self.answer = Label("", "title", self, wrap=True)
         self.detail = Label("", "body", self, wrap=True)
-        self.table = Table(context, "Trip drill", self)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table = TableView(context, "Trip drill", self)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.plot = TimePlot(context, "Trip drill", self)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.note = Label("", "caption", self, wrap=True)

@@ -15,7 +15,7 @@ from ...widgets.figure_tile import FigureTile
 from .telling import loss_text
 
 
-class Figures(QWidget):
+class RiverFigures(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.shortest = FigureTile("Shortest buffer", "The least time to act after a trip", self)

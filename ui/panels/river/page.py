@@ -11,10 +11,10 @@ from ...page import Page
 from ...widgets.empty_state import EmptyState
 from .loading import load_desk
 from .replay_bar import ReplayBar
-from .top_bar import TopBar
+from .top_bar import RiverBar
 
 if TYPE_CHECKING:
-    from .desk import Desk
+    from .desk import RiverDesk
 
 _STARTING = "The first look at a river fits its model, which may take a minute."
 
@@ -24,10 +24,10 @@ class RiverPage(Page):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.bar = TopBar(context, self)
+        self.bar = RiverBar(context, self)
         self.replay = ReplayBar(context, self)
         self.message = EmptyState(self)
-        self.desk: Desk | None = None
+        self.desk: RiverDesk | None = None
         self._said: tuple[str, str] | None = None
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
@@ -47,9 +47,9 @@ class RiverPage(Page):
         self._refresh()
 
     def _build_desk(self, _nothing: None) -> None:
-        from .desk import Desk
+        from .desk import RiverDesk
 
-        self.desk = Desk(self.context, self)
+        self.desk = RiverDesk(self.context, self)
         self.desk.hide()
         self._column.addWidget(self.desk, 1)
         QTimer.singleShot(0, self, self._refresh)  # two short stalls are better than a long one

@@ -7,7 +7,7 @@ from hqdesk.monitoring.state import RiverState
 from ...context import Context
 from ...widgets.card import Card
 from ...widgets.label import ElidedLabel
-from .days_view import DaysView
+from .days_view import DayOnDayView
 from .drill_view import DrillView
 from .trace_view import TraceView
 
@@ -27,7 +27,7 @@ class PlantCard(Card):
         self.tabs.setCurrentIndex(1)
         self._guest: QWidget | None = None
         self.trace = TraceView(context, self)
-        self.days = DaysView(context, self)
+        self.days = DayOnDayView(context, self)
         self.drill = DrillView(context, self)
         heading = QHBoxLayout()
         heading.addWidget(self.name, 1)

@@ -23,7 +23,7 @@ _LARGE_FROM_PX = 1500
 _IN_A_TIME = re.compile(r"(?<=\d) (?=(?:h|min|days)\b)|(?<=\d h) (?=\d)")
 
 
-class TopBar(QWidget):
+class RiverBar(QWidget):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._context = context

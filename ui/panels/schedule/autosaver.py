@@ -14,7 +14,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from .drafts import draft_lock
-from .editor import Editor
+from .editor import ScheduleEditor
 from .save_dialog import SaveDialog
 from .serial_job_queue import SerialJobQueue, Turn, Work
 
@@ -25,7 +25,7 @@ class Autosaver(QObject):
     leaving = Signal()
     """The last chance to hand in an edit."""
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
         self._workspace = context.workspace

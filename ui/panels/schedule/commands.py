@@ -12,20 +12,20 @@ from hqdesk.core.arrays import Bools
 from hqdesk.core.errors import InputError
 
 from ...context import Context
+from ...units import counted
 from ...widgets.sharing import Row, copy_rows, export_rows
 from . import entries
 from .content import Shown
 from .edit_dialogs import DecimalDialog, ScaleDialog, ShiftDialog
-from .editor import Editor
-from .entries import COPIED_DECIMALS, CellRefused, Entry, Rewrite
+from .editor import ScheduleEditor
+from .entries import COPIED_DECIMALS, CellEdit, CellRefused, Rewrite
 from .grid import Grid
 from .numerals import TwoReadings, pasted_numbers, split_block, typed_number
-from .sheets import Column
-from .words import counted
+from .sheets import GridColumn
 
 
 class Commands(QObject):
-    def __init__(self, context: Context, editor: Editor, grid: Grid) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, grid: Grid) -> None:
         super().__init__(grid)
         self._context, self._editor, self._grid = context, editor, grid
         self._copied = ""
@@ -136,12 +136,12 @@ class Commands(QObject):
         grid.forget_refusals(cells)
         self._editor.edit(
             f"{verb} ({counted(count, 'cell')} of {content.sheet.title})",
-            Entry(content.columns, content.units, rewrite, clamp),
+            CellEdit(content.columns, content.units, rewrite, clamp),
             partial(self._refused, verb, content.columns),
         )
         return True
 
-    def _refused(self, verb: str, columns: Sequence[Column], error: Exception) -> None:
+    def _refused(self, verb: str, columns: Sequence[GridColumn], error: Exception) -> None:
         text = f"The {verb} was refused. {error}"
         if isinstance(error, CellRefused) and columns is self._grid.content.columns:
             self._grid.refuse(error.row, error.column, text)
@@ -165,7 +165,7 @@ class Commands(QObject):
         if (cells := self._of_kind(flags=True)).any():
             self._apply("tick", entries.ticked(cells), cells)
 
-    def _copy(self, columns: Sequence[Column], cells: Bools) -> None:
+    def _copy(self, columns: Sequence[GridColumn], cells: Bools) -> None:
         if columns is self._grid.content.columns and cells.any():
             values = np.where(cells, self._grid.content.values, np.nan).round(COPIED_DECIMALS)
             copy_rows(values[cells.any(1)][:, cells.any(0)].tolist())

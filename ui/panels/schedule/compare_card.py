@@ -9,17 +9,17 @@ from hqdesk.scheduling.text import caveats
 from ...context import Context
 from ...widgets.card import Card
 from ...widgets.label import Label
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 from .comparison import ComparisonSchedule
 from .content import Shown
-from .editor import Editor
+from .editor import ScheduleEditor
 from .figures import key_figures
 
 
 class CompareCard(Card):
     shown_changed = Signal()
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
@@ -31,7 +31,7 @@ class CompareCard(Card):
         self.adopt_all = self._button("&Adopt all", "Take its flows and spill, as one undo step")
         self.adopt_part = self._button("Adopt se&lection", "Only for the selected plants and times")
         self.dismiss = self._button("En&d comparison", "")
-        self.table = Table(context, "Key figures", self, fit=True, compact=True)
+        self.table = TableView(context, "Key figures", self, fit=True, compact=True)
         self.table.setProperty("kind", "small")
         self.note = Label("", "caption", self, wrap=True)
         self.note.setContentsMargins(8, 0, 8, 0)

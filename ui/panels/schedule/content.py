@@ -17,7 +17,7 @@ from hqdesk.simulation.violations import Violation
 
 from ...units import Units, number_text
 from .comparison import ComparisonSchedule
-from .sheets import Column, Sheet
+from .sheets import GridColumn, Sheet
 from .words import clock_text
 
 
@@ -27,25 +27,25 @@ class Shown(Enum):
     DIFFERENCE = auto()
 
 
-class Mark(IntEnum):
+class CellMark(IntEnum):
     NONE = 0
     OTHER = 1
     LOW = 2
     HIGH = 3
 
     @classmethod
-    def of(cls, violation: Violation) -> "Mark":
+    def of(cls, violation: Violation) -> "CellMark":
         return {"level_high": cls.HIGH, "level_low": cls.LOW}.get(violation.kind, cls.OTHER)
 
 
 @dataclass(frozen=True)
-class Content:
+class GridContent:
     """Arrays are (rows, columns), and values are in the units on display."""
 
     sheet: Sheet
     shown: Shown
     units: Units
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     rows: Sequence[tuple[str, str]]
     """Each row's day and clock time, or its plant's name and nothing."""
     values: Floats
@@ -62,7 +62,7 @@ class Content:
         decimals = self.columns[place].decimals(self.units)
         return cell_text(float(self.values[row, place]), decimals, self.shown is Shown.DIFFERENCE)
 
-    def differs_from(self, other: "Content") -> Bools:
+    def differs_from(self, other: "GridContent") -> Bools:
         """The cells that would be painted otherwise."""
         scale = 10.0 ** np.array([column.decimals(self.units) for column in self.columns])
         mine, theirs = (np.round(each.values * scale) for each in (self, other))
@@ -81,12 +81,12 @@ cell_text = lru_cache(8192)(number_text)
 
 def content_of(
     sheet: Sheet,
-    columns: Sequence[Column],
+    columns: Sequence[GridColumn],
     units: Units,
     mine: Outcome,
     compared: ComparisonSchedule | None = None,
     shown: Shown = Shown.MINE,
-) -> Content:
+) -> GridContent:
     cascade, timeline = mine.simulation.river.cascade, mine.plan.timeline
     values, violations = np.column_stack([column.read(mine) for column in columns]), mine.violations
     if compared is not None and shown is not Shown.MINE:
@@ -100,18 +100,18 @@ def content_of(
         aligned = shown is Shown.COMPARED and compared.timeline == timeline
         violations = compared.outcome.violations if aligned else []
     by_plant = defaultdict(list)
-    for violation in sorted(violations, key=Mark.of):
+    for violation in sorted(violations, key=CellMark.of):
         by_plant[violation.plant].append(violation)
     marks, locked, found = np.zeros(values.shape, np.int64), np.zeros(values.shape, bool), []
     for place, column in enumerate(columns):
         found.append([each for each in by_plant[column.plant] if column.shows(each)])
         for violation in found[-1]:
-            marks[violation.first_step : violation.stop_step, place] = Mark.of(violation)
+            marks[violation.first_step : violation.stop_step, place] = CellMark.of(violation)
         if column.is_decision:
             locked[:, place] = mine.plan.locked[column.plant]
     rows = _plant_rows(cascade) if sheet is Sheet.START else _time_rows(timeline, cascade.zone)
     values = values / [column.size(units) for column in columns]
-    return Content(sheet, shown, units, columns, rows, values, marks, locked, found)
+    return GridContent(sheet, shown, units, columns, rows, values, marks, locked, found)
 
 
 def _plant_rows(cascade: Cascade) -> list[tuple[str, str]]:

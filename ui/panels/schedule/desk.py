@@ -13,33 +13,34 @@ from hqdesk.scheduling.text import risk_text
 from hqdesk.simulation.violations import Violation
 
 from ...context import Context
+from ...units import counted
 from ...widgets.label import ElidedLabel, Label
 from .autosaver import Autosaver
 from .compare_card import CompareCard
 from .comparison import ComparisonSchedule
 from .details import DetailsCard
-from .editor import Editor, Opened
+from .editor import Opened, ScheduleEditor
 from .figures import FigureStrip
 from .files import Files
 from .grid_card import GridCard
 from .opener import Opener
 from .optimizer import Optimizer
-from .plots import PlotCard
+from .plots import SchedulePlots
 from .sheets import Sheet
 from .toolbar import Toolbar
-from .words import counted, verdict
+from .words import verdict
 
 _GAP = 8
 _LEAST_WIDE_PX = 1040
 
 
-class Desk(QWidget):
+class ScheduleDesk(QWidget):
     def __init__(self, context: Context, first: Opened, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._opener = context, opener
         self.compared: ComparisonSchedule | None = None
         self._heights: list[int] = []
-        self.editor = editor = Editor(context, first, self)
+        self.editor = editor = ScheduleEditor(context, first, self)
         self.autosaver = Autosaver(context, editor, self)
         self.optimizer = Optimizer(context, editor, self)
         self.files = Files(context, editor, self)
@@ -53,7 +54,7 @@ class Desk(QWidget):
         self.sheets = GridCard(context, editor, self._left)
         self.grid = self.sheets.grid
         self._right = QSplitter(Qt.Orientation.Vertical, self._across, childrenCollapsible=False)
-        self.plots = PlotCard(context, editor, self.sheets, self._right)
+        self.plots = SchedulePlots(context, editor, self.sheets, self._right)
         self.details = DetailsCard(context, editor, self._right)
         self._lay_out()
         self._connect()

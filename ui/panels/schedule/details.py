@@ -8,8 +8,8 @@ from hqdesk.simulation.violations import Violation
 from ...context import Context
 from ...widgets.card import Card
 from .comparison import ComparisonSchedule
-from .editor import Editor
-from .peaking_view import PeakingView
+from .editor import ScheduleEditor
+from .peaking_view import SchedulePeakingView
 from .stress_view import StressView
 from .violation_list import ViolationList
 from .words import terms_notes
@@ -18,7 +18,7 @@ _PEAKING = "Hydropeaking: how much the flow and the level below the plant swing 
 
 
 class DetailsCard(Card):
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
@@ -29,7 +29,7 @@ class DetailsCard(Card):
         self.violations = ViolationList(context, "Violations", self)
         self.unmet = ViolationList(context, "What the other schedule does not meet", self)
         self.stress = StressView(context, editor, self)
-        self.peaking = PeakingView(context, editor, self)
+        self.peaking = SchedulePeakingView(context, editor, self)
         self.notes = QPlainTextEdit(self, readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes")
         self.notes.setMinimumHeight(40)

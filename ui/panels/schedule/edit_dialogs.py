@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import Timeline
 
+from ...units import counted
 from ...widgets.form_dialog import FormDialog
 from .numerals import TwoReadings, typed_number
-from .words import counted
 
 
 class NumberField(QLineEdit):

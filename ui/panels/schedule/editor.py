@@ -46,7 +46,7 @@ class _Step:
     gesture: object = None
 
 
-class Editor(QObject):
+class ScheduleEditor(QObject):
     opened = Signal()
     """Another schedule took this one's place. `changed` follows."""
     changed = Signal()

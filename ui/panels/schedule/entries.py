@@ -13,7 +13,7 @@ from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.plan import Plan
 
 from ...units import Units
-from .sheets import Column
+from .sheets import GridColumn
 
 Rewrite = Callable[[Floats], tuple[Floats, Bools]]
 """From a sheet's values (rows, columns) in the units on display, the new ones and their cells."""
@@ -29,10 +29,10 @@ class CellRefused(InputError):
 
 
 @dataclass(frozen=True)
-class Entry:
+class CellEdit:
     """An operation for the editor. Results among the cells are passed over."""
 
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     units: Units
     rewrite: Rewrite
     clamp: bool = False
@@ -77,7 +77,7 @@ class Entry:
                 changes.append(Change(column.line, np.flatnonzero(wanted), values))
         return changes
 
-    def _units_of(self, total: Column) -> list[int]:
+    def _units_of(self, total: GridColumn) -> list[int]:
         if total.field not in (Field.FLOW, Field.POWER):
             return []
         return [
@@ -118,7 +118,7 @@ def filled_down(cells: Bools) -> Rewrite:
     return rewrite
 
 
-def filled_right(cells: Bools, columns: Sequence[Column]) -> Rewrite:
+def filled_right(cells: Bools, columns: Sequence[GridColumn]) -> Rewrite:
     """Only between columns of the same kind."""
 
     def rewrite(old: Floats) -> tuple[Floats, Bools]:

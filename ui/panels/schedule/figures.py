@@ -14,13 +14,13 @@ from ...context import Context
 from ...units import Measure, Units, number_text
 from ...widgets.ink import text_width, write
 from ...widgets.label import tooltip_text
-from .editor import Editor
+from .editor import ScheduleEditor
 
 _MARGIN = 14
 
 
 @dataclass(frozen=True)
-class Figure:
+class ScheduleFigure:
     name: str
     unit: str
     value: float
@@ -30,23 +30,25 @@ class Figure:
     signed: bool = False
 
 
-def key_figures(figures: Figures, units: Units, currency: str) -> dict[str, Figure]:
+def key_figures(figures: Figures, units: Units, currency: str) -> dict[str, ScheduleFigure]:
     volume = Measure.VOLUME
     left = "How much more energy the river holds at the end than at the start"
     found = (
-        Figure("Produced", "MWh", figures.produced_mwh, "Energy produced in the period"),
-        Figure("Left in river", "MWh", figures.stored_mwh, left, signed=True),
-        Figure("Revenue", currency, figures.revenue, "Of the steps that have a price"),
-        Figure(
+        ScheduleFigure("Produced", "MWh", figures.produced_mwh, "Energy produced in the period"),
+        ScheduleFigure("Left in river", "MWh", figures.stored_mwh, left, signed=True),
+        ScheduleFigure("Revenue", currency, figures.revenue, "Of the steps that have a price"),
+        ScheduleFigure(
             "Spill",
             units.symbol(volume),
             units.from_si(volume, figures.spill_m3),
             "Of all plants together",
             units.decimals(volume),
         ),
-        Figure("Starts", "", figures.starts, "Of all units together"),
-        Figure("Load miss", "MWh", figures.load_missed_mwh, "Too much and too little alike"),
-        Figure("Least buffer", "h", figures.shortest_buffer_h, "At any plant and time", 1),
+        ScheduleFigure("Starts", "", figures.starts, "Of all units together"),
+        ScheduleFigure(
+            "Load miss", "MWh", figures.load_missed_mwh, "Too much and too little alike"
+        ),
+        ScheduleFigure("Least buffer", "h", figures.shortest_buffer_h, "At any plant and time", 1),
     )
     return {figure.name: figure for figure in found}
 
@@ -54,7 +56,7 @@ def key_figures(figures: Figures, units: Units, currency: str) -> dict[str, Figu
 class FigureStrip(QFrame):
     """It paints itself, so that a changed figure costs the page no new layout."""
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
         self._boxes: list[tuple[QRectF, str]] = []

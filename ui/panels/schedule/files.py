@@ -21,18 +21,17 @@ from hqdesk.scheduling.plan import Plan
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
-from ...units import Units
+from ...units import Units, counted
 from ...widgets.sharing import ask_save_path
-from .editor import Editor
+from .editor import ScheduleEditor
 from .printing import print_pages, set_page, write_pdf
 from .reading import FileReader
-from .words import counted
 
 _SERIES = {"price": Field.PRICE, "load": Field.LOAD, "reserve": Field.RESERVE}
 
 
 class Files(QObject):
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
         self.reader = FileReader(context, "schedule.series", parent)

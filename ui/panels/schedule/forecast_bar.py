@@ -16,7 +16,7 @@ from ...context import Context
 from ...jobs import Job
 from ...widgets.label import Label
 from . import opening
-from .editor import Editor, Opened
+from .editor import Opened, ScheduleEditor
 from .opener import Opener
 from .opening import Start
 from .words import period_text
@@ -31,7 +31,7 @@ class ForecastBar(QFrame):
     def __init__(self, context: Context, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._opener = context, opener
-        self._editor: Editor | None = None
+        self._editor: ScheduleEditor | None = None
         self._offer: tuple[ForecastInputs, Start] | None = None
         self._starting: tuple[ForecastInputs, Start] | None = None
         self._unasked = False
@@ -51,7 +51,7 @@ class ForecastBar(QFrame):
         context.jobs.ended.connect(self._follow_jobs)
         self.hide()
 
-    def follow(self, editor: Editor, opened: Opened) -> None:
+    def follow(self, editor: ScheduleEditor, opened: Opened) -> None:
         """Told of each schedule that is opened."""
         if self._editor is None:
             self._editor = editor
@@ -101,7 +101,11 @@ class ForecastBar(QFrame):
             self._say(f"Took nothing from {forecast_inputs.source}, as there is no schedule.", None)
 
     def _take(
-        self, editor: Editor, forecast_inputs: ForecastInputs, better: _Better, first: str = ""
+        self,
+        editor: ScheduleEditor,
+        forecast_inputs: ForecastInputs,
+        better: _Better,
+        first: str = "",
     ) -> None:
         results: list[Taken] = []
         work = partial(_operation, forecast_inputs, self._context.units.wording, results)

@@ -35,10 +35,10 @@ from ...context import Context
 from ...theme import Tokens
 from ...widgets.label import tooltip_text
 from .cell_field import CellField, RefusalNote
-from .content import Content
+from .content import GridContent
 from .grid_headers import ColumnHeader, RowHeader, column_widths
 from .grid_painting import ROW_HEIGHT, Canvas, VisibleCells, paint_frames
-from .sheets import Column
+from .sheets import GridColumn
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Key, _Select = Qt.ItemDataRole, Qt.Key, QItemSelectionModel.SelectionFlag
@@ -47,7 +47,7 @@ _MOST_STRETCH = 50
 _BOX_REACH_PX = 8
 
 
-def _digits(content: Content) -> Floats:
+def _digits(content: GridContent) -> Floats:
     """Of each column's largest number."""
     return np.log10(np.nan_to_num(np.abs(content.values), posinf=0).max(0) + 1) // 1
 
@@ -92,7 +92,7 @@ class Grid(QTableView):
     """The selection or the current cell changed."""
 
     def __init__(
-        self, context: Context, content: Content, timeline: Timeline, parent: QWidget
+        self, context: Context, content: GridContent, timeline: Timeline, parent: QWidget
     ) -> None:
         super().__init__(parent)
         self._context, self.content, self._timeline = context, content, timeline
@@ -129,10 +129,10 @@ class Grid(QTableView):
         return max(index.row(), 0), max(index.column(), 0)
 
     @property
-    def selected_columns(self) -> list[Column]:
+    def selected_columns(self) -> list[GridColumn]:
         return list(compress(self.content.columns, self.selected.any(0).flat))
 
-    def show_content(self, content: Content, timeline: Timeline) -> None:
+    def show_content(self, content: GridContent, timeline: Timeline) -> None:
         """With the same columns and rows, the selection stays."""
         old, self._timeline = self.content, timeline
         if content.columns is old.columns and content.rows == old.rows:
@@ -329,7 +329,7 @@ class Grid(QTableView):
         for view in (self.header, self._times):
             view.viewport().update()
 
-    def _is_outgrown(self, old: Content) -> bool:
+    def _is_outgrown(self, old: GridContent) -> bool:
         if not (_digits(self.content) > _digits(old)).any():
             return False
         return bool(np.greater(column_widths(self.content), self._widths).any())

@@ -10,16 +10,15 @@ from hqdesk.simulation.buffer import buffer_text
 from hqdesk.simulation.violations import Violation
 
 from ...context import Context
-from ...units import Measure, number_text
+from ...units import Measure, counted, number_text
 from ...widgets.card import Card
 from ...widgets.label import ElidedLabel
 from .commands import Commands
 from .comparison import ComparisonSchedule
-from .content import Content, Shown, content_of
-from .editor import Editor
+from .content import GridContent, Shown, content_of
+from .editor import ScheduleEditor
 from .grid import Grid
-from .sheets import Column, Sheet, columns_of
-from .words import counted
+from .sheets import GridColumn, Sheet, columns_of
 
 _SHEETS = list(Sheet)
 
@@ -28,7 +27,7 @@ class GridCard(Card):
     focus_moved = Signal()
     """To another column, or other rows."""
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._cascade = context.workspace.cascade
@@ -76,7 +75,7 @@ class GridCard(Card):
         self._go_to_plant()
 
     @property
-    def column(self) -> Column:
+    def column(self) -> GridColumn:
         return self.grid.content.columns[self.grid.current[1]]
 
     def show_sheet(self, sheet: Sheet) -> None:
@@ -110,7 +109,7 @@ class GridCard(Card):
         place = [column.line for column in self._columns].index(line)
         self.grid.go_to(violation.first_step, place, violation.stop_step - violation.first_step)
 
-    def _content(self) -> Content:
+    def _content(self) -> GridContent:
         outcome, units = self._editor.outcome, self._context.units
         return content_of(self._sheet, self._columns, units, outcome, self._compared, self._shown)
 

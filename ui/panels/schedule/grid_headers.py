@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHeaderView
 
 from ...icons import line_icon
 from ...widgets.ink import CENTRE, LEFT, RIGHT, text_width, write
-from .content import Content
+from .content import GridContent
 from .grid_painting import ROW_HEIGHT, TEXT_SIZE
 
 if TYPE_CHECKING:
@@ -22,13 +22,13 @@ _LEAST_WIDTH = 58
 _WIDEST_NAME = 190
 
 
-def groups_of(content: Content) -> list[list[int]]:
+def groups_of(content: GridContent) -> list[list[int]]:
     columns = content.columns
     grouped = groupby(range(len(columns)), lambda at: (columns[at].plant, columns[at].group))
     return [list(places) for _, places in grouped]
 
 
-def column_widths(content: Content) -> list[int]:
+def column_widths(content: GridContent) -> list[int]:
     """Each has room for its headings and for its largest number with a mark beside it."""
     widths = []
     for places in groups_of(content):
@@ -120,7 +120,7 @@ class RowHeader(_Header):
         self.setDefaultSectionSize(ROW_HEIGHT)
         self._day_width = 0.0
 
-    def fit(self, content: Content) -> None:
+    def fit(self, content: GridContent) -> None:
         days, clocks = (set(texts) for texts in zip(*content.rows, strict=True))
         self._day_width = min(max(text_width(day, 13, True) for day in days), _WIDEST_NAME) + 6
         self.setFixedWidth(int(self._day_width + max(text_width(c, 13) for c in clocks)) + 12)

@@ -13,14 +13,14 @@ from hqdesk.core.arrays import Bools
 from ...icons import line_icon
 from ...theme import Tokens
 from ...widgets.ink import RIGHT, font
-from .content import Content, Mark, Shown, cell_text
+from .content import CellMark, GridContent, Shown, cell_text
 
 ROW_HEIGHT = 23
 TEXT_SIZE = 13
 _SHAPES = {
-    Mark.HIGH: ((0, -4), (4.5, 4), (-4.5, 4)),
-    Mark.LOW: ((0, 4), (4.5, -4), (-4.5, -4)),
-    Mark.OTHER: ((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0)),
+    CellMark.HIGH: ((0, -4), (4.5, 4), (-4.5, 4)),
+    CellMark.LOW: ((0, 4), (4.5, -4), (-4.5, -4)),
+    CellMark.OTHER: ((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0)),
 }
 
 
@@ -50,7 +50,7 @@ class Canvas:
 
     def picture(
         self,
-        content: Content,
+        content: GridContent,
         selected: Bools,
         tokens: Tokens,
         within: Callable[[QRegion], VisibleCells],
@@ -71,7 +71,7 @@ class Canvas:
         return self._pixmap
 
 
-def paint_mark(painter: QPainter, mark: Mark, x: float, y: float, colour: str) -> None:
+def paint_mark(painter: QPainter, mark: CellMark, x: float, y: float, colour: str) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
@@ -86,7 +86,7 @@ def tint(colour: str, share: float) -> QColor:
 
 
 def _paint_cells(
-    painter: QPainter, content: Content, window: VisibleCells, selected: Bools, tokens: Tokens
+    painter: QPainter, content: GridContent, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     _paint_backgrounds(painter, content, window, selected, tokens)
     _paint_lines(painter, content, window, tokens)
@@ -109,7 +109,7 @@ def paint_frames(painter: QPainter, boxes: Collection[QRect], colour: str, dashe
 
 
 def _paint_backgrounds(
-    painter: QPainter, content: Content, window: VisibleCells, selected: Bools, tokens: Tokens
+    painter: QPainter, content: GridContent, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
     results = np.broadcast_to([not each.editable for each in content.columns], selected.shape)
@@ -145,7 +145,9 @@ def _paint_backgrounds(
     painter.drawRects(bars)
 
 
-def _paint_lines(painter: QPainter, content: Content, window: VisibleCells, tokens: Tokens) -> None:
+def _paint_lines(
+    painter: QPainter, content: GridContent, window: VisibleCells, tokens: Tokens
+) -> None:
     """Stronger between days, and between plants that have several columns."""
     faint: list[QLine] = []
     strong: list[QLine] = []
@@ -169,7 +171,7 @@ def _paint_lines(painter: QPainter, content: Content, window: VisibleCells, toke
 
 def _paint_numbers(
     painter: QPainter,
-    content: Content,
+    content: GridContent,
     window: VisibleCells,
     where: tuple[int, int, int],
     tokens: Tokens,
@@ -190,7 +192,7 @@ def _paint_numbers(
 
 def _paint_flags(
     painter: QPainter,
-    content: Content,
+    content: GridContent,
     window: VisibleCells,
     where: tuple[int, int, int],
     tokens: Tokens,
@@ -207,7 +209,9 @@ def _paint_flags(
             line_icon("check", tokens.on_accent).paint(painter, box.adjusted(0, 0, 1, 1))
 
 
-def _paint_signs(painter: QPainter, content: Content, window: VisibleCells, tokens: Tokens) -> None:
+def _paint_signs(
+    painter: QPainter, content: GridContent, window: VisibleCells, tokens: Tokens
+) -> None:
     rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
     lock = line_icon("lock", tokens.neutral)
     for place, left, width in window.columns:
@@ -215,7 +219,7 @@ def _paint_signs(painter: QPainter, content: Content, window: VisibleCells, toke
         for row in np.flatnonzero(marks | locked).tolist():
             x, y = left + 3, window.box(first + row, left, width).center().y()
             if marks[row]:
-                paint_mark(painter, Mark(marks[row]), x + 5, y, tokens.alarm)
+                paint_mark(painter, CellMark(marks[row]), x + 5, y, tokens.alarm)
                 x += 10
             if locked[row]:
                 lock.paint(painter, QRect(x, y - 6, 11, 11))

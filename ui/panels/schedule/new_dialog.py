@@ -12,10 +12,11 @@ from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import STEPS_S
 
 from ...context import Context
+from ...units import counted
 from ...widgets.date_edit import DateEdit
 from ...widgets.form_dialog import FormDialog
 from .opening import USUAL_DAYS, HistoryReach, Start
-from .words import clock_text, counted
+from .words import clock_text
 
 _PATTERNS = {
     Pattern.AS_RUN: "As it was run; past the records, as the day before",

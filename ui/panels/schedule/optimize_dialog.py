@@ -19,12 +19,11 @@ from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.simulation.buffer import CAP_H
 
 from ...context import Context
-from ...units import Measure
+from ...units import Measure, counted
 from ...widgets.label import ElidedLabel, Label, tooltip_text
 from .edit_dialogs import FieldRefused, NumberDialog, NumberField
-from .editor import Editor
+from .editor import ScheduleEditor
 from .peaking_view import KEEP_MEANING
-from .words import counted
 
 _AIMS = {
     Objective.LEAST_WATER: "The same production with least &water",
@@ -46,7 +45,7 @@ class OptimizeDialog(NumberDialog):
     def __init__(
         self,
         context: Context,
-        editor: Editor,
+        editor: ScheduleEditor,
         last: Request,
         parent: QWidget,
     ) -> None:

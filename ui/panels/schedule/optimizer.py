@@ -17,7 +17,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from .comparison import ComparisonSchedule
-from .editor import Editor
+from .editor import ScheduleEditor
 from .optimize_dialog import OptimizeDialog
 from .peaking_view import keep_targets
 
@@ -28,7 +28,7 @@ class Optimizer(QObject):
     found = Signal(object)
     running_changed = Signal(bool)
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
         self._take_request()

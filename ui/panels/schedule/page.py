@@ -17,7 +17,7 @@ from .draft_offer import DraftOffer
 
 if TYPE_CHECKING:
     from .comparison import ComparisonSchedule
-    from .desk import Desk
+    from .desk import ScheduleDesk
     from .editor import Opened
 
 _ENGINE = ("scheduling.library", "scheduling.optimizing", "scheduling.apply_forecast")
@@ -27,7 +27,7 @@ _WAITING = "Starting a schedule…", "From the present, or else from the last me
 class SchedulePage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.desk: Desk | None = None
+        self.desk: ScheduleDesk | None = None
         self._new_day: NewDay | None = None
         self.offer = DraftOffer(context, self)
         self.message = EmptyState(self)
@@ -86,10 +86,10 @@ class SchedulePage(Page):
             self._is_usual = True
 
     def _show(self, opened: "Opened", compared: "ComparisonSchedule | None") -> None:
-        from .desk import Desk
+        from .desk import ScheduleDesk
 
         if self.desk is None:
-            self.desk = Desk(self.context, opened, self.opener, self)
+            self.desk = ScheduleDesk(self.context, opened, self.opener, self)
             self.message.hide()
             self._column.addWidget(self.desk, 1)
             self.desk.show()

@@ -15,7 +15,7 @@ from ...context import Context
 from ...widgets.label import ElidedLabel, tooltip_text
 from ...widgets.peaking_table import MISSED, PeakingTable
 from .comparison import ComparisonSchedule
-from .editor import Editor
+from .editor import ScheduleEditor
 
 KEEP_MEANING = (
     "A missed hydropeaking target is then listed as a violation, and the optimizer keeps the "
@@ -23,10 +23,10 @@ KEEP_MEANING = (
 )
 
 
-class PeakingView(QWidget):
+class SchedulePeakingView(QWidget):
     """It does no work while it is out of sight."""
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
@@ -87,7 +87,7 @@ class PeakingView(QWidget):
         self.status.setText(state)
 
 
-def keep_targets(editor: Editor, wanted: bool) -> None:
+def keep_targets(editor: ScheduleEditor, wanted: bool) -> None:
     label = f"{'taking' if wanted else 'dropping'} the hydropeaking targets as limits"
     editor.edit(label, partial(_keeping, wanted))
 

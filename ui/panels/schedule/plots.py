@@ -19,10 +19,10 @@ from ...units import Measure
 from ...widgets.card import Card
 from ...widgets.label import ElidedLabel
 from .comparison import ComparisonSchedule
-from .editor import Editor
-from .entries import Entry, put
+from .editor import ScheduleEditor
+from .entries import CellEdit, put
 from .grid_card import GridCard
-from .sheets import Column, Sheet, line_column
+from .sheets import GridColumn, Sheet, line_column
 from .step_plot import StepPlot
 
 _Read = Callable[[Outcome], Floats]
@@ -41,8 +41,10 @@ _TITLES = {
 _HINT = "Drag a step; Shift draws"
 
 
-class PlotCard(Card):
-    def __init__(self, context: Context, editor: Editor, sheets: GridCard, parent: QWidget) -> None:
+class SchedulePlots(Card):
+    def __init__(
+        self, context: Context, editor: ScheduleEditor, sheets: GridCard, parent: QWidget
+    ) -> None:
         super().__init__(parent=parent)
         self._context, self._editor, self._sheets = context, editor, sheets
         self._compared: ComparisonSchedule | None = None
@@ -137,7 +139,7 @@ class PlotCard(Card):
         self.river.setVisible(index == 1)
         self._draw()
 
-    def _edited_column(self) -> Column:
+    def _edited_column(self) -> GridColumn:
         """The grid's current one, if it is a flow or a power of the selected plant."""
         column, row = self._sheets.column, self._context.plant_index
         if column.field in _TITLES and column.plant == row:
@@ -189,7 +191,7 @@ class PlotCard(Card):
             self._context.tell("This step is locked. Unlock it first.")
         if column.field is not Field.LOCAL_INFLOW:
             values = np.maximum(values, 0)
-        entry = Entry([column], self._context.units, put(values[:, None], cells), clamp=True)
+        entry = CellEdit([column], self._context.units, put(values[:, None], cells), clamp=True)
         self._editor.edit(f"drag ({column.group})", entry, gesture=gesture)
 
     def _draw(self) -> None:

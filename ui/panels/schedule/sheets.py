@@ -41,7 +41,7 @@ class Sheet(Enum):
 
 
 @dataclass(frozen=True)
-class Column:
+class GridColumn:
     group: str
     label: str
     measure: Measure | None
@@ -101,7 +101,7 @@ class Column:
         return not (self.line and self.line.field.of_unit) or self.line.row == violation.unit
 
 
-def columns_of(sheet: Sheet, cascade: Cascade, expanded: Collection[int]) -> list[Column]:
+def columns_of(sheet: Sheet, cascade: Cascade, expanded: Collection[int]) -> list[GridColumn]:
     if sheet is Sheet.START:
         return _start_columns()
     if sheet is Sheet.MARKET:
@@ -123,21 +123,23 @@ def line_column(
     measure: Measure | None,
     kinds: tuple[str, ...] | None = (),
     full: float = 0.0,
-) -> Column:
+) -> GridColumn:
     def read(outcome: Outcome) -> Floats:
         values = line.values(outcome.plan, outcome.simulation)
         return 1 - values if line.field is Field.AVAILABLE else values  # a tick is an outage
 
     plant = line.plant(cascade)
     group = RIVER if plant is None else cascade.plants[plant].label
-    return Column(group, label, measure, read, plant, line, kinds=kinds, full=full)
+    return GridColumn(group, label, measure, read, plant, line, kinds=kinds, full=full)
 
 
-def _plant_columns(sheet: Sheet, cascade: Cascade, row: int, expanded: bool) -> Iterator[Column]:
+def _plant_columns(
+    sheet: Sheet, cascade: Cascade, row: int, expanded: bool
+) -> Iterator[GridColumn]:
     plant, flow, level = cascade.plants[row], Measure.FLOW, Measure.LEVEL
     units = list(enumerate(plant.units, cascade.unit_rows[row].start))
 
-    def own(field: Field, label: str, measure: Measure, *kinds: str) -> Column:
+    def own(field: Field, label: str, measure: Measure, *kinds: str) -> GridColumn:
         return line_column(cascade, Line(field, row), label, measure, kinds)
 
     if sheet in (Sheet.FLOW, Sheet.POWER):
@@ -162,11 +164,15 @@ def _plant_columns(sheet: Sheet, cascade: Cascade, row: int, expanded: bool) -> 
         if expanded:
             yield own(Field.OTHER_OUTFLOW, "Other outflow", flow)
     elif sheet is Sheet.LIMITS:
-        result = Column(plant.label, "Level", level, lambda o: o.simulation.forebay_m[row, 1:], row)
+        result = GridColumn(
+            plant.label, "Level", level, lambda o: o.simulation.forebay_m[row, 1:], row
+        )
         yield replace(result, kinds=("level_high", "level_low", "level_change"), at_edges=True)
         yield own(Field.MIN_LEVEL, "Min", level, "level_low")
         yield own(Field.MAX_LEVEL, "Max", level, "level_high")
-        result = Column(plant.label, "Outflow", flow, lambda o: o.simulation.outflow_m3s[row], row)
+        result = GridColumn(
+            plant.label, "Outflow", flow, lambda o: o.simulation.outflow_m3s[row], row
+        )
         yield replace(result, kinds=("outflow_high", "outflow_low", "flow_change", *PEAKING_KINDS))
         yield own(Field.MIN_OUTFLOW, "Min", flow, "outflow_low")
         yield own(Field.MAX_OUTFLOW, "Max", flow, "outflow_high")
@@ -179,11 +185,13 @@ def _plant_columns(sheet: Sheet, cascade: Cascade, row: int, expanded: bool) -> 
                 yield line_column(cascade, Line(field, index), f"{unit.id} {words}", None, (kind,))
 
 
-def _production(group: str, label: str) -> Column:
-    return Column(group, label, Measure.POWER, lambda o: o.simulation.power_mw.sum(0), kinds=_LOAD)
+def _production(group: str, label: str) -> GridColumn:
+    return GridColumn(
+        group, label, Measure.POWER, lambda o: o.simulation.power_mw.sum(0), kinds=_LOAD
+    )
 
 
-def _market_columns(cascade: Cascade) -> list[Column]:
+def _market_columns(cascade: Cascade) -> list[GridColumn]:
     power = Measure.POWER
     price = line_column(cascade, Line(Field.PRICE), "", None)
     load = line_column(cascade, Line(Field.LOAD), "Load", power, _LOAD)
@@ -193,29 +201,29 @@ def _market_columns(cascade: Cascade) -> list[Column]:
         replace(load, group="Power"),
         _production("Power", "Produced"),
         replace(sold, group="Spinning reserve"),
-        Column("Spinning reserve", "Held", power, lambda o: o.reserve_mw, kinds=("reserve",)),
-        Column("Regulating capacity", "Up", power, lambda o: o.up_regulation_mw),
-        Column("Regulating capacity", "Down", power, lambda o: o.down_regulation_mw),
+        GridColumn("Spinning reserve", "Held", power, lambda o: o.reserve_mw, kinds=("reserve",)),
+        GridColumn("Regulating capacity", "Up", power, lambda o: o.up_regulation_mw),
+        GridColumn("Regulating capacity", "Down", power, lambda o: o.down_regulation_mw),
     ]
 
 
-def _start_columns() -> list[Column]:
+def _start_columns() -> list[GridColumn]:
     def on_its_way(outcome: Outcome) -> Floats:
         return np.asarray(water_on_its_way_m3(outcome.simulation.river, outcome.plan))
 
     level = Measure.LEVEL
     return [
-        Column(
+        GridColumn(
             "Level",
             "Start",
             level,
             lambda o: o.plan.initial.forebay_m[:, -1],
             write=with_start_level,
         ),
-        Column("Level", "Min", level, lambda o: o.plan.min_level_m[:, 0]),
-        Column("Level", "Max", level, lambda o: o.plan.max_level_m[:, 0]),
-        Column("Level", "End", level, lambda o: o.simulation.forebay_m[:, -1]),
-        Column(
+        GridColumn("Level", "Min", level, lambda o: o.plan.min_level_m[:, 0]),
+        GridColumn("Level", "Max", level, lambda o: o.plan.max_level_m[:, 0]),
+        GridColumn("Level", "End", level, lambda o: o.simulation.forebay_m[:, -1]),
+        GridColumn(
             "On its way to the next plant",
             "",
             Measure.VOLUME,

@@ -14,9 +14,9 @@ from hqdesk.scheduling.workflow import past_forecast_errors_m3s
 
 from ...context import Context
 from ...widgets.label import ElidedLabel
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 from .comparison import ComparisonSchedule
-from .editor import Editor
+from .editor import ScheduleEditor
 from .words import shortened
 
 _JOB, _HISTORY_JOB = "schedule.stress", "schedule.forecast_errors"
@@ -32,7 +32,7 @@ class StressView(QWidget):
 
     changed = Signal()
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
@@ -46,8 +46,8 @@ class StressView(QWidget):
         self.percent.setAccessibleName("Wetter and drier by")
         self.percent.setToolTip("How much wetter and drier the local inflows are made")
         self.percent.setKeyboardTracking(False)
-        self.table = Table(context, "Stress test", self, compact=True)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table = TableView(context, "Stress test", self, compact=True)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.setProperty("kind", "small")
         self.table.setMinimumHeight(40)
         row = QHBoxLayout()

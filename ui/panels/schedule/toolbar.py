@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QToolButton, QVBo
 from ...context import Context
 from ...icons import line_icon
 from ...widgets.label import ElidedLabel, tooltip_text
-from .editor import Editor
+from .editor import ScheduleEditor
 from .words import period_text
 
 
 class Toolbar(QWidget):
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
         self._column, self._row = QVBoxLayout(self), QHBoxLayout()

@@ -23,7 +23,7 @@ from ...context import Context
 from ...widgets.ink import CENTRE, RIGHT, text_width, write
 from ...widgets.label import tooltip_text
 from ...widgets.sharing import copy_rows
-from .content import Mark
+from .content import CellMark
 from .grid_painting import paint_mark
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -66,9 +66,9 @@ class _Painter(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         tokens, item = self._context.theme.tokens, self._model.items[index.row()]
-        what, when, mark = self._model.text(index.row()), "", Mark.OTHER
+        what, when, mark = self._model.text(index.row()), "", CellMark.OTHER
         if isinstance(item, Violation):
-            (what, _, when), mark = what.rpartition(", "), Mark.of(item)
+            (what, _, when), mark = what.rpartition(", "), CellMark.of(item)
         box = QRectF(option.rect)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(tokens.selected))

@@ -22,10 +22,6 @@ _AIMS = {
 }
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{number_text(count)} {thing}{'s' * (count != 1)}"
-
-
 def shortened(text: str, most: int) -> Cell:
     line = " ".join(text.split())
     if len(line) > most:

@@ -10,7 +10,7 @@ from hqdesk.studies.runs import LONGEST_NAME, SavedRun
 
 from ...context import Context
 from ...widgets.form_dialog import FormDialog
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell, TableView
 
 
 class SaveRunDialog(FormDialog):
@@ -46,9 +46,9 @@ class OpenRunDialog(FormDialog):
         super().__init__("Saved runs", intro, "Open", parent, 900 if runs else 460)
         self._runs, self._zone = list(runs), context.workspace.cascade.zone
         self._doomed: SavedRun | None = None
-        self.table = table = Table(context, "Saved runs", self)
-        table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table = table = TableView(context, "Saved runs", self)
+        table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         table.setFixedHeight(44 + 28 * min(max(len(runs), 3), 10))
         table.doubleClicked.connect(self.submit)
         self.form.addRow(table)

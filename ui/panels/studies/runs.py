@@ -15,7 +15,8 @@ from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.export import Rows, write_tables
 from hqdesk.studies.runs import SavedRun, open_run, remove_run, save_run, saved_runs
 
-from ...widgets.analysis import Analysis, Answer
+from ...widgets.analysis import Analysis
+from ...widgets.answer import Answer
 from ...widgets.label import tooltip_text
 from ...widgets.sharing import ask_save_path
 from .run_dialogs import OpenRunDialog, SaveRunDialog

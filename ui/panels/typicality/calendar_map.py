@@ -8,12 +8,12 @@ from hqdesk.typicality.survey import Key
 
 from ...context import Context
 from ...widgets.day_grid import Calendar
-from .day_map import DayMap, Tile
-from .desk import Desk, Subject
+from .day_map import DayMap, DayTile
+from .desk import Subject, TypicalityState
 
 
 class CalendarMap(DayMap):
-    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
         super().__init__(context, desk, parent)
         self.whole_river = False
         self._calendar = Calendar()
@@ -28,10 +28,10 @@ class CalendarMap(DayMap):
     def series(self, subject: Subject) -> list[Key | None]:
         return [None if self.whole_river else subject.key]
 
-    def lay_out(self, painter: QPainter, subject: Subject) -> list[Tile]:
+    def lay_out(self, painter: QPainter, subject: Subject) -> list[DayTile]:
         survey, tokens, (key,) = subject.survey, self._context.theme.tokens, self.series(subject)
         ends = survey.first, survey.day(len(survey.river.sound) - 1)
         return [
-            Tile(box, key, (day - survey.first).days, day == subject.day)
+            DayTile(box, key, (day - survey.first).days, day == subject.day)
             for day, box in self._calendar.years(painter, self, tokens, ends, subject.day)
         ]

@@ -26,8 +26,8 @@ from ...widgets.card import Card
 from ...widgets.ink import RIGHT, font, text_width, write
 from ...widgets.label import Label
 from ...widgets.sharing import Row, copy_rows, export_rows
-from .desk import Desk
-from .studies.listing import Entry, Listing, entries
+from .desk import TypicalityState
+from .studies.listing import DayEntry, Listing, entries
 
 _Index = QModelIndex | QPersistentModelIndex
 _WRAPPED = Qt.TextFlag.TextWordWrap
@@ -36,11 +36,11 @@ _PERIODS = {"All": 0, "1 year": 365, "30 days": 30}
 
 
 class DayList(Card):
-    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._desk = context, desk
-        self.entries: list[Entry] = []
-        self._found: list[Entry] = []
+        self.entries: list[DayEntry] = []
+        self._found: list[DayEntry] = []
         self._asked: object = None
         self.choice = QComboBox(self)
         self.choice.setProperty("kind", "title")
@@ -119,7 +119,7 @@ class DayList(Card):
         for item in self.list.selectedItems():
             self.list.scrollToItem(item)
 
-    def _receive(self, found: list[Entry]) -> None:
+    def _receive(self, found: list[DayEntry]) -> None:
         self._found = found
         self._fill()
 

@@ -19,7 +19,7 @@ from ...widgets.charts.marks import paint_diamond, tinted
 from ...widgets.day_grid import DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.sharing import Row
 from . import telling
-from .desk import Desk, Subject
+from .desk import Subject, TypicalityState
 
 _LEGEND = (
     ("Ordinary", Status.ORDINARY, 0.0, False, False),
@@ -33,7 +33,7 @@ _LEGEND = (
 
 
 @dataclass(frozen=True)
-class Tile:
+class DayTile:
     box: QRectF
     key: Key | None
     """None for the whole river."""
@@ -42,13 +42,13 @@ class Tile:
 
 
 class DayMap(DayGrid):
-    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
         super().__init__(context, parent)
         self._desk = desk
-        self.tiles: list[Tile] = []
+        self.tiles: list[DayTile] = []
         desk.changed.connect(self.update)
 
-    def lay_out(self, painter: QPainter, subject: Subject) -> list[Tile]:
+    def lay_out(self, painter: QPainter, subject: Subject) -> list[DayTile]:
         """Place the tiles, and paint what names them."""
         raise NotImplementedError
 
@@ -116,7 +116,7 @@ class DayMap(DayGrid):
         else:
             super().keyPressEvent(event)
 
-    def _tile_at(self, at: QPointF) -> Tile | None:
+    def _tile_at(self, at: QPointF) -> DayTile | None:
         return next((t for t in self.tiles if t.box.adjusted(0, 0, 1, 1).contains(at)), None)
 
     def _paint_tile(

@@ -15,7 +15,7 @@ from ...widgets.charts.figure import Figure
 from ...widgets.label import ElidedLabel, Label
 from .calendar_map import CalendarMap
 from .day_list import DayList
-from .desk import Desk
+from .desk import TypicalityState
 from .overview import Overview
 from .studies.day import day_figure
 from .verdict_card import VerdictCard
@@ -28,7 +28,7 @@ WIDE_PX = 1020
 
 
 class DaysView(QWidget):
-    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._desk = context, desk
         self._maps = maps = Card(parent=self)

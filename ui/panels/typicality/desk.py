@@ -47,7 +47,7 @@ class Subject:
         return self.survey.name(self.key)
 
 
-class Desk(QObject):
+class TypicalityState(QObject):
     changed = Signal()
     """The subject is another."""
     stopped = Signal(object)

@@ -15,21 +15,21 @@ from ...context import Context
 from ...icons import line_icon
 from ...units import NO_VALUE
 from ...widgets.card import GAP
-from ...widgets.controls import Controls, Field
+from ...widgets.controls import Control, Controls
 from ...widgets.date_edit import DateEdit
 from ...widgets.disclosure import Disclosure
 from ...widgets.figure_tile import FigureTile
 from ...widgets.label import Label
 from .days_view import WIDE_PX, side_width
-from .desk import Desk
+from .desk import TypicalityState
 from .telling import VERDICTS
 
 _RECENT = 30
 _KINDS = {"Weekends apart": "weekend", "Each weekday apart": "weekday", "All alike": "none"}
 
 
-class Heading(QWidget):
-    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+class TypicalityHeading(QWidget):
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._desk, default = context, desk, TypicalitySettings()
         self._shown: Survey | None = None
@@ -43,9 +43,9 @@ class Heading(QWidget):
         self.latest.setShortcut(QKeySequence("Alt+End"))
         self.latest.setToolTip("The latest day that is measured to its end (Alt+End)")
         self.bar.add(self.previous, self.picker, self.following, self.latest)
-        self.bar.add_field(Field("one_in", "Flag about 1 day in", default.one_in, span=ONE_IN))
-        season = Field("season_days", "Days either side of the date", 30, span=SEASON_DAYS)
-        self.settings = Controls([season, Field("kinds", "Kind", default.kinds, _KINDS)], self)
+        self.bar.add_field(Control("one_in", "Flag about 1 day in", default.one_in, span=ONE_IN))
+        season = Control("season_days", "Days either side of the date", 30, span=SEASON_DAYS)
+        self.settings = Controls([season, Control("kinds", "Kind", default.kinds, _KINDS)], self)
         self.disclosure = Disclosure("Comparable days", self.settings, self)
         self.bar.add(self.disclosure)
         self.answer = Label("", "headline", self, wrap=True)

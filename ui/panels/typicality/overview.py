@@ -9,7 +9,7 @@ from hqdesk.typicality.survey import SUMMARIZED, Key
 
 from ...widgets.day_grid import LEGEND_PX
 from ...widgets.ink import RIGHT, text_width, write
-from .day_map import DayMap, Tile, nearest_row
+from .day_map import DayMap, DayTile, nearest_row
 from .desk import Subject
 
 _HEAD, _GAP, _LEAST_ROW, _MOST_ROW = 18, 5, 12, 32
@@ -37,7 +37,7 @@ class Overview(DayMap):
             if subject.survey.series[key].status(subject.row) is not Status.ORDINARY:
                 self._desk.set_quantity(key[1])
 
-    def lay_out(self, painter: QPainter, subject: Subject) -> list[Tile]:
+    def lay_out(self, painter: QPainter, subject: Subject) -> list[DayTile]:
         survey, tokens = subject.survey, self._context.theme.tokens
         lines = [("", "Whole river"), *((plant.id, plant.label) for plant in survey.cascade.plants)]
         height = min((self.height() - self._height(0)) // len(lines), _MOST_ROW)
@@ -59,7 +59,7 @@ class Overview(DayMap):
             for row in rows:
                 box = QRectF(left + (row - rows[0]) * width, top, width - 1, height - 1)
                 key = _odder(subject, plant, row) if plant else None
-                tiles.append(Tile(box, key, row, strong and row == subject.row))
+                tiles.append(DayTile(box, key, row, strong and row == subject.row))
         return tiles
 
     def _height(self, row: int) -> int:

@@ -15,8 +15,8 @@ from ...page import Page
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import tooltip_text
 from .days_view import DaysView
-from .desk import Desk
-from .heading import Heading
+from .desk import TypicalityState
+from .heading import TypicalityHeading
 from .study_fields import FOR_ANALYSTS, WITH_TABS
 from .study_view import StudyView
 
@@ -29,9 +29,9 @@ _ANALYSTS, _ANALYSTS_TIP = "For analysts", "Four methods, each under the questio
 class TypicalityPage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.desk = desk = Desk(context, self)
+        self.desk = desk = TypicalityState(context, self)
         self._content = QWidget(self)
-        self.heading = Heading(context, desk, self._content)
+        self.heading = TypicalityHeading(context, desk, self._content)
         self.tabs = QTabBar(self._content, expanding=False)
         self.tabs.setAccessibleName("View")
         tips = {"Days": _WAITING} | {study.title: study.explanation for study in WITH_TABS}

@@ -10,14 +10,14 @@ from hqdesk.typicality.pareto import CRITERIA
 from hqdesk.typicality.statistics import Statistic
 from hqdesk.typicality.warping import Landmark
 
-from ...widgets.controls import Field
+from ...widgets.controls import Control
 from .desk import Subject
 from .studies.bagplot import bagplot_sheet
 from .studies.day import density_sheet
 from .studies.depths import depths_sheet
 from .studies.pareto import pareto_sheet
 from .studies.periods import periods_sheet
-from .studies.sample import Options, Sheet
+from .studies.sample import Options, StudyResult
 from .studies.warping import warping_sheet
 
 
@@ -25,24 +25,24 @@ from .studies.warping import warping_sheet
 class Study:
     title: str
     explanation: str
-    work: Callable[[Subject, Options, Progress], Sheet]
-    fields: Sequence[Field]
-    settings: Sequence[Field]
+    work: Callable[[Subject, Options, Progress], StudyResult]
+    fields: Sequence[Control]
+    settings: Sequence[Control]
     """Behind the disclosure."""
     question: str = ""
     """That which it answers, if it is one for analysts and has no tab of its own."""
 
 
-def _curves(default: str = "comparable") -> Field:
+def _curves(default: str = "comparable") -> Control:
     choices = {"Comparable days": "comparable", "All days": "all", "Years": "years"}
-    return Field("curves", "Curves", default, choices)
+    return Control("curves", "Curves", default, choices)
 
 
 _STATISTICS = {each.value: each for each in Statistic}
-_MONTH = Field(
+_MONTH = Control(
     "first_month", "Years start in", 1, {calendar.month_name[n]: n for n in range(1, 13)}
 )
-_TOGETHER = Field("together", "Level and discharge together", False)
+_TOGETHER = Control("together", "Level and discharge together", False)
 _WEEKDAYS = {"All": tuple(range(7)), "Working days": tuple(range(5)), "Weekends": (5, 6)}
 _FIRST_CRITERIA = (Statistic.VOLUME, Statistic.CHANGES, Statistic.RANGE)
 
@@ -59,10 +59,10 @@ STUDIES = (
         "A depth ranks curves from the middle outwards. The central region is what the most "
         "typical ones span; the more readings it holds, the wider it is.",
         depths_sheet,
-        [_curves(), Field("depth", "Depth", Depth.L2, {d.value: d for d in Depth}), _TOGETHER],
+        [_curves(), Control("depth", "Depth", Depth.L2, {d.value: d for d in Depth}), _TOGETHER],
         [
-            Field("share", "Central share (%)", 10, span=(1, 100)),
-            Field("level", "Halfspace weights from the region of depth (%)", 25, span=(1, 50)),
+            Control("share", "Central share (%)", 10, span=(1, 100)),
+            Control("level", "Halfspace weights from the region of depth (%)", 25, span=(1, 50)),
             _MONTH,
         ],
         "Which days are the most typical?",
@@ -72,8 +72,8 @@ STUDIES = (
         "On the Pareto front, no other curve is nearer the middle in all that is ticked. Layer 2 "
         "is the front of the rest, and so on.",
         pareto_sheet,
-        [_curves(), *(Field(c.name, c.value, c in _FIRST_CRITERIA) for c in CRITERIA)],
-        [Field("layer", "Also draw layer", 2, span=(2, 999)), _TOGETHER, _MONTH],
+        [_curves(), *(Control(c.name, c.value, c in _FIRST_CRITERIA) for c in CRITERIA)],
+        [Control("layer", "Also draw layer", 2, span=(2, 999)), _TOGETHER, _MONTH],
         "Which days are typical in several ways at once?",
     ),
     Study(
@@ -82,13 +82,13 @@ STUDIES = (
         "diamonds are days far outside it.",
         periods_sheet,
         [
-            Field("statistic", "", Statistic.RANGE, _STATISTICS),
-            Field("A_from", "Period A"),
-            Field("A_to", "to"),
-            Field("B_from", "Period B"),
-            Field("B_to", "to"),
+            Control("statistic", "", Statistic.RANGE, _STATISTICS),
+            Control("A_from", "Period A"),
+            Control("A_to", "to"),
+            Control("B_from", "Period B"),
+            Control("B_to", "to"),
         ],
-        [Field("weekdays", "Days", _WEEKDAYS["All"], _WEEKDAYS)],
+        [Control("weekdays", "Days", _WEEKDAYS["All"], _WEEKDAYS)],
     ),
     Study(
         "Bagplot",
@@ -97,8 +97,8 @@ STUDIES = (
         bagplot_sheet,
         [
             _curves(),
-            Field("x", "Across", Statistic.MEAN, _STATISTICS),
-            Field("y", "Up", Statistic.RANGE, _STATISTICS),
+            Control("x", "Across", Statistic.MEAN, _STATISTICS),
+            Control("y", "Up", Statistic.RANGE, _STATISTICS),
         ],
         [_MONTH],
         "Which days stand out in two figures together?",
@@ -108,7 +108,7 @@ STUDIES = (
         "Peaks at different times flatten a mean. Warping stretches time until they coincide; "
         "a warping function above the diagonal ran late.",
         warping_sheet,
-        [_curves(), Field("landmark", "Line up", Landmark.PEAK, {m.value: m for m in Landmark})],
+        [_curves(), Control("landmark", "Line up", Landmark.PEAK, {m.value: m for m in Landmark})],
         [_MONTH],
         "What is the usual shape, if peaks come at different times?",
     ),

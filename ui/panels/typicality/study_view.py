@@ -17,24 +17,26 @@ from ...widgets.controls import Controls
 from ...widgets.disclosure import Disclosure
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
-from ...widgets.table import Table
+from ...widgets.table import TableView
 from .days_view import WIDE_PX
-from .desk import Desk
-from .studies.sample import Sheet
+from .desk import TypicalityState
+from .studies.sample import StudyResult
 from .study_fields import Study
 
 _JOB = "typicality.study"
 
 
 class StudyView(Card):
-    def __init__(self, context: Context, desk: Desk, study: Study, parent: QWidget) -> None:
+    def __init__(
+        self, context: Context, desk: TypicalityState, study: Study, parent: QWidget
+    ) -> None:
         super().__init__(parent=parent)
         self._context, self._desk, self._study = context, desk, study
         self._job = f"{_JOB}.{study.title}"
         self._asked: object = None
         self._days: Sequence[date] = ()
         self._dated = False
-        self.sheet: Sheet | None = None
+        self.sheet: StudyResult | None = None
         self.controls = Controls(study.fields, self)
         self.settings = Controls(study.settings, self)
         self.disclosure = Disclosure("Method settings", self.settings, self)
@@ -42,8 +44,8 @@ class StudyView(Card):
         self._results = QWidget(self)
         self.main = [Chart(context, self._results) for _ in range(2)]
         self._side = QWidget(self._results)
-        self.table = Table(context, study.title, self._side, compact=True)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table = TableView(context, study.title, self._side, compact=True)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.side = [Chart(context, self._side) for _ in range(2)]
         self.message = EmptyState(self)
         self.message.hide()
@@ -117,7 +119,7 @@ class StudyView(Card):
             chart.show_figure(None)
         self.table.viewport().hide()
 
-    def _show(self, sheet: Sheet) -> None:
+    def _show(self, sheet: StudyResult) -> None:
         self.sheet, self._days = sheet, sheet.days
         subject = self._desk.subject
         name = subject.name if subject else ""

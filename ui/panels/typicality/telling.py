@@ -6,7 +6,7 @@ from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
 from hqdesk.typicality.notes import WHOLE_RIVER, Note
 from hqdesk.typicality.reasons import SeriesUnit, clock_text, rarity
-from hqdesk.typicality.survey import NOUNS, Key, Survey
+from hqdesk.typicality.survey import Key, Survey
 from hqdesk.typicality.text import Amounts, span_text
 
 from ...units import Measure, Units
@@ -25,19 +25,11 @@ def measure_of(quantity: str) -> Measure:
 
 
 def unit_of(units: Units, quantity: str) -> SeriesUnit:
-    return _unit(units, measure_of(quantity))
+    return SeriesUnit(*units.unit(measure_of(quantity)))
 
 
 def amounts(units: Units) -> Amounts:
-    return Amounts(_unit(units, Measure.LEVEL), _unit(units, Measure.VOLUME))
-
-
-def _unit(units: Units, measure: Measure) -> SeriesUnit:
-    return SeriesUnit(units.symbol(measure), units.to_si(measure, 1.0), units.decimals(measure))
-
-
-def caption(units: Units, quantity: str) -> str:
-    return f"{NOUNS[quantity]} ({units.symbol(measure_of(quantity))})"
+    return Amounts(*(SeriesUnit(*units.unit(each)) for each in (Measure.LEVEL, Measure.VOLUME)))
 
 
 def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:

@@ -12,12 +12,12 @@ from ...context import Context
 from ...widgets.card import Card
 from ...widgets.label import Label
 from . import telling
-from .desk import Desk, Subject
+from .desk import Subject, TypicalityState
 from .note_dialog import NoteDialog
 
 
 class VerdictCard(Card):
-    def __init__(self, context: Context, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._desk = context, desk
         self.most_reasons = 3

@@ -97,6 +97,10 @@ class Axis:
         return ticks
 
 
+DATES = Axis("Day", kind="date", named=False)
+CLOCK = Axis("Time of day", kind="clock", span=(0, 24), named=False)
+
+
 def _day(ordinal: float) -> date:
     return date.fromordinal(max(round(ordinal), 1))
 

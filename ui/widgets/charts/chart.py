@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from ...context import Context
 from ..ink import line_pen, text_width, write
 from ..sharing import Row
-from .drawing import ROW, Drawing
+from .drawing import ROW, FigureDrawing
 from .figure import Figure
 from .marks import Plane, tinted
 from .plot_widget import DrawnPlot
@@ -56,7 +56,7 @@ class Chart(DrawnPlot):
 
     def paint_figures(self, painter: QPainter) -> None:
         if self.figure is not None:
-            drawing = Drawing(self.figure, self.width(), self.height())
+            drawing = FigureDrawing(self.figure, self.width(), self.height())
             self.plane = drawing.plane(self._left())
             drawing.paint(painter, self._context.theme.tokens, self.plane)
 
@@ -94,7 +94,7 @@ class Chart(DrawnPlot):
 
     def _left(self) -> int:
         charts = (self, *self._linked())
-        drawings = (Drawing(c.figure, c.width(), c.height()) for c in charts if c.figure)
+        drawings = (FigureDrawing(c.figure, c.width(), c.height()) for c in charts if c.figure)
         return max((drawing.margin() for drawing in drawings), default=0)
 
     def _linked(self) -> list["Chart"]:

@@ -21,7 +21,7 @@ _SWATCH, _KEY, _TEXT = 20, 64, 13
 
 
 @dataclass(frozen=True)
-class Drawing:
+class FigureDrawing:
     figure: Figure
     width: int
     height: int

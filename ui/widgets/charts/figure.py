@@ -13,7 +13,7 @@ from hqdesk.core.arrays import Floats
 
 from ...units import number_text
 from ..sharing import Row
-from .axis import Axis as Axis
+from .axis import Axis
 
 
 @dataclass(frozen=True, eq=False)

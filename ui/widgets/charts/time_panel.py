@@ -71,7 +71,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Curve:
+class TimeCurve:
     label: str
     series: Series
     role: Role | None = None
@@ -86,8 +86,8 @@ class Panel:
     measure: Measure
     weight: float
     from_zero: bool
-    curves: dict[str, Curve] = field(default_factory=dict)
-    limits: list[Curve] = field(default_factory=list)
+    curves: dict[str, TimeCurve] = field(default_factory=dict)
+    limits: list[TimeCurve] = field(default_factory=list)
     fit_limits: bool = True
     limits_label: str = "Limits"
     shown: bool = True
@@ -97,14 +97,10 @@ class Panel:
     range_held: bool = False
     """While a curve is dragged, the scale must not move under the pointer."""
 
-    def caption(self, units: Units) -> str:
-        symbol = units.symbol(self.measure)
-        return f"{self.title} ({symbol})" if symbol else self.title
-
-    def all_curves(self) -> list[Curve]:
+    def all_curves(self) -> list[TimeCurve]:
         return [*self.curves.values(), *self.limits]
 
-    def reading(self, units: Units, curves: Sequence[Curve], instant: float) -> str:
+    def reading(self, units: Units, curves: Sequence[TimeCurve], instant: float) -> str:
         """The value of one curve, or the range between the two limits."""
         values = (float(curve.series.at(np.array([instant]))[0]) for curve in curves)
         texts = [units.number(self.measure, value) for value in values]
@@ -128,7 +124,7 @@ class Panel:
         padding = _PADDING * (high - low)
         self.value_range = (low - (padding / 2 if low == 0 else padding), high + padding)
 
-    def legend(self) -> list[Sequence[Curve]]:
+    def legend(self) -> list[Sequence[TimeCurve]]:
         """What each entry of the legend reads out."""
         limited = any(not np.isnan(limit.series.values).all() for limit in self.limits)
         return [*([curve] for curve in self.curves.values()), *[self.limits] * limited]
@@ -151,9 +147,9 @@ class Panel:
             legend[Band(span_label, np.empty(0), np.empty(0), "span", 1, smooth=False)] = 0
         x = Axis("", kind="none", span=period, named=False)
         y = Axis("", decimals, "value" if ticks else "none", span=self.value_range)
-        return Figure(self.caption(units), x, y, marks, legend)
+        return Figure(units.titled(self.title, self.measure), x, y, marks, legend)
 
-    def _line(self, units: Units, curve: Curve) -> Lines:
+    def _line(self, units: Units, curve: TimeCurve) -> Lines:
         x, y = curve.series.outline()
         colour = curve.role.value if curve.role else "disabled"
         width, dashes = LINE_STYLES[curve.role] if curve.role else (1, ())

@@ -11,7 +11,7 @@ from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ..sharing import Row
-from .time_panel import Curve, Panel, Series
+from .time_panel import Panel, Series, TimeCurve
 from .time_view import TimeView
 
 _FROM_ZERO = (Measure.FLOW, Measure.POWER, Measure.COUNT)
@@ -85,8 +85,8 @@ class TimePlot(TimeView):
         self.panels[panel].fit_limits = fit
         self.panels[panel].limits_label = label
         self.panels[panel].limits = [
-            Curve("Lower limit", Series.of(at, lows, is_steps)),
-            Curve("Upper limit", Series.of(at, highs, is_steps)),
+            TimeCurve("Lower limit", Series.of(at, lows, is_steps)),
+            TimeCurve("Upper limit", Series.of(at, highs, is_steps)),
         ]
         self._invalidate()
 
@@ -133,7 +133,7 @@ class TimePlot(TimeView):
         headers, columns = ["Time"], []
         for panel in self.panels.values():
             for curve in panel.all_curves():
-                headers.append(f"{panel.caption(units)}: {curve.label}")
+                headers.append(f"{units.titled(panel.title, panel.measure)}: {curve.label}")
                 values = curve.series.at(times)
                 if not curve.series.is_steps:
                     values[~np.isin(times, curve.series.times)] = np.nan
@@ -144,5 +144,5 @@ class TimePlot(TimeView):
 
     def _set(self, panel: str, role: Role, label: str, series: Series) -> None:
         label = label or role.value.capitalize()
-        self.panels[panel].curves[label] = Curve(label, series, role)
+        self.panels[panel].curves[label] = TimeCurve(label, series, role)
         self._invalidate()

@@ -13,7 +13,7 @@ from hqdesk.core.timeline import local_time
 
 from ...context import Context
 from ..ink import CENTRE, text_width, write
-from .drawing import Drawing, heading_height
+from .drawing import FigureDrawing, heading_height
 from .marks import Plane, tinted
 from .plot_widget import DrawnPlot
 from .ticks import time_ticks
@@ -28,7 +28,7 @@ _Label = tuple[float, str, Qt.PenStyle | None]
 
 class _Placed(NamedTuple):
     panel: Panel
-    drawing: Drawing
+    drawing: FigureDrawing
     plane: Plane
 
 
@@ -234,7 +234,7 @@ class TimeView(DrawnPlot):
 
     def _stack(
         self, panels: list[Panel], start: float, end: float, has_data: bool
-    ) -> Iterator[Drawing]:
+    ) -> Iterator[FigureDrawing]:
         """Share out the height."""
         units, figures = self._context.units, []
         for panel in panels:
@@ -250,7 +250,7 @@ class TimeView(DrawnPlot):
         top = 0
         for panel, figure, height in zip(panels, figures, least, strict=True):
             height += int(share * panel.weight)
-            yield Drawing(figure, self.width(), height, top, stacked=True)
+            yield FigureDrawing(figure, self.width(), height, top, stacked=True)
             top += height + _GAP_PX
 
     def _readings(self, placed: _Placed) -> Iterator[tuple[QRectF, str]]:

@@ -5,7 +5,7 @@ import math
 from hqdesk.season.backup_rule import BackupComparison
 
 from ....units import number_text
-from ....widgets.analysis import Answer, Tile
+from ....widgets.answer import Answer, KeyFigure
 from ..season.sourced import sentence
 from .panes import comparison_pane, demand_pane, rule_pane, week_pane
 
@@ -28,17 +28,19 @@ def backup_answer(found: BackupComparison, month: int) -> Answer:
         tip = "Of the fixed rule's cost. The range holds 90 % of redraws of the held-out weeks."
         saved = number_text(found.saved_percent, 1)
         tiles.append(
-            Tile("Saved by the seasonal rule", saved, "%", f"likely {low} to {high} %", tip)
+            KeyFigure("Saved by the seasonal rule", saved, "%", f"likely {low} to {high} %", tip)
         )
     for name in found.rules:
         trial = found.trials[name]
         note = f"in {number_text(trial.unmet_hours)} of {number_text(found.held_out.sum())} hours"
         tip = "Net demand above the backup's output."
-        tiles.append(Tile(f"Unmet, {name} rule", number_text(trial.unmet_mwh), "MWh", note, tip))
+        tiles.append(
+            KeyFigure(f"Unmet, {name} rule", number_text(trial.unmet_mwh), "MWh", note, tip)
+        )
     if (fixed := found.trials["fixed"].cost) > 0:
         most = number_text(100 * (1 - found.trials["foresight"].cost / fixed), 1)
         tip = "What one who knew all the demand to come would save. No rule can save more."
-        tiles.append(Tile("Saved with foresight", most, "%", "the most that is possible", tip))
+        tiles.append(KeyFigure("Saved with foresight", most, "%", "the most that is possible", tip))
     panes = [
         comparison_pane(found),
         *(rule_pane(found, name, month) for name in found.rules),

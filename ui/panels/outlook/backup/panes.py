@@ -10,14 +10,14 @@ from hqdesk.season.backup_rule import STATE_NAMES, BackupComparison
 from hqdesk.season.fourier import Times
 from hqdesk.season.reservoir import WEEK_H
 
-from ....widgets.analysis import Pane
-from ....widgets.charts.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines, Mark
+from ....widgets.answer import Pane
+from ....widgets.charts.axis import CLOCK, Axis
+from ....widgets.charts.figure import Band, Bars, Cells, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from ..season.showing import YEAR_AXIS
 
 _LOOKS = {"seasonal": ("optimized", ()), "fixed": ("other", (3, 2))}
 _HOURS = np.arange(HOURS, dtype=np.float64) + 0.5
-_CLOCK = Axis("Time of day", kind="clock", span=(0, HOURS), named=False)
 _MOST_DOTS = 1500
 
 
@@ -53,7 +53,7 @@ def rule_pane(found: BackupComparison, name: str, month: int) -> Pane:
     figures = [
         Figure(
             state.capitalize(),
-            _CLOCK,
+            CLOCK,
             y,
             [Cells("Ramp", _HOURS, outputs, day[:, row].T, "optimized", 0, (-1, 1))],
         )
@@ -123,7 +123,7 @@ def demand_pane(found: BackupComparison, month: int) -> Pane:
         "The curves part the hours into very low, low, high and very high demand. Pseudo-R² is 0 "
         "for a curve that fits no better than a constant, and 1 for a perfect one.",
         [
-            Figure(f"Mid-{calendar.month_name[month]}, MW", _CLOCK, y, daily),
+            Figure(f"Mid-{calendar.month_name[month]}, MW", CLOCK, y, daily),
             Figure(f"At {peak:02}:00, MW", YEAR_AXIS, y, annual),
         ],
         ["Pseudo-R²", *(name.capitalize() for name in found.rules)],

@@ -20,14 +20,14 @@ from hqdesk.season.backup_rule import (
 from hqdesk.storage.workspace import Workspace
 
 from ....context import Context
-from ....widgets.analysis import Answer
-from ....widgets.controls import Field
+from ....widgets.answer import Answer
+from ....widgets.controls import Control
 from ..season.sourced import BACKUP_COST, SHORTAGE_COST, SourcedAnalysis
 from .answer import backup_answer
 
 _SETTINGS = (
-    Field("capacity_mw", "Backup", 1, span=(0.01, 1e7), decimals=2, unit="MW", step=100),
-    Field(
+    Control("capacity_mw", "Backup", 1, span=(0.01, 1e7), decimals=2, unit="MW", step=100),
+    Control(
         "steps",
         "From nothing to full in",
         USUAL_STEPS,
@@ -37,7 +37,7 @@ _SETTINGS = (
     ),
     BACKUP_COST,
     SHORTAGE_COST,
-    Field(
+    Control(
         "harmonics",
         "Harmonics",
         2,
@@ -51,7 +51,7 @@ class BackupView(SourcedAnalysis):
     def __init__(self, context: Context, parent: QWidget) -> None:
         months = {calendar.month_name[month]: month for month in range(1, 13)}
         tip = "For the rule, the demand and the week that are shown."
-        month = Field("month", "Month", context.day.month, months, tip=tip)
+        month = Control("month", "Month", context.day.month, months, tip=tip)
         super().__init__(context, "backup rule", [month], _SETTINGS, parent)
         self.controls.changed.connect(self.present)
         self.refresh()

@@ -12,21 +12,21 @@ from hqdesk.forecast.results import CASES
 from hqdesk.forecast.scoring import BANDS, LeadScores
 
 from ....units import NO_VALUE, Units, number_text
-from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.charts.figure import Axis, Band, Figure, Lines, Mark
+from ....widgets.answer import Answer, KeyFigure, Pane
+from ....widgets.charts.axis import DATES
+from ....widgets.charts.figure import Band, Figure, Lines, Mark
+from ....widgets.shown_unit import ShownUnit
 from ....widgets.table import Cell
-from .flows import Flows
 
 _PAST_DAYS = 28
 _USUAL = BANDS.index(0.8)
-_DAY_AXIS = Axis("Day", kind="date", named=False)
 
 
 def forecast_answer(
     outlook: InflowForecast, days: int, units: Units, leads: LeadScores | None, more: Sequence[Pane]
 ) -> Answer:
     forecast, record = outlook.forecast.first(days), outlook.record
-    flows = Flows(units, float(np.abs(forecast.band_m3s(0.8)).mean()))
+    flows = ShownUnit.of_flow(units, float(np.abs(forecast.band_m3s(0.8)).mean()))
     notes = [f"{note[:1].upper()}{note[1:]}." for note in record.notes]
     basis = f"{record.title}. From {outlook.known.basis}, with no weather forecast."
     return Answer(
@@ -38,7 +38,7 @@ def forecast_answer(
     )
 
 
-def _sentence(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> str:
+def _sentence(outlook: InflowForecast, forecast: Forecast, flows: ShownUnit) -> str:
     days, mean = len(forecast.days), float(forecast.expected_m3s.mean())
     first = day_text(forecast.first_day)
     when = f"on {first}" if days == 1 else f"over the {days} days from {first}"
@@ -51,11 +51,11 @@ def _sentence(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> str:
     return f"Expect {flows.text(mean)} {when}, {side} the season's usual {flows.text(normal)}."
 
 
-def _flow_tiles(forecast: Forecast, flows: Flows) -> list[Tile]:
-    def tile(caption: str, expected: float, low: float, high: float) -> Tile:
+def _flow_tiles(forecast: Forecast, flows: ShownUnit) -> list[KeyFigure]:
+    def tile(caption: str, expected: float, low: float, high: float) -> KeyFigure:
         note = f"likely {flows.number(low)} to {flows.number(high)}"
         tip = "Eight times in ten the flow should fall inside the likely range."
-        return Tile(caption, flows.number(expected), flows.symbol, note, tip)
+        return KeyFigure(caption, flows.number(expected), flows.symbol, note, tip)
 
     first, expected = forecast.first_day, forecast.expected_m3s
     tiles = [tile(f"{first:%A} {first.day} {first:%B}", expected[0], *forecast.band_m3s(0.8)[:, 0])]
@@ -66,20 +66,20 @@ def _flow_tiles(forecast: Forecast, flows: Flows) -> list[Tile]:
     return tiles
 
 
-def _skill_tiles(leads: LeadScores | None, days: int, units: Units) -> list[Tile]:
+def _skill_tiles(leads: LeadScores | None, days: int, units: Units) -> list[KeyFigure]:
     error, held = "Typical error, first day", "Likely range held on"
     if leads is None:
-        return [Tile(caption, NO_VALUE, note="not scored yet") for caption in (error, held)]
-    flows = Flows(units, leads.rmse[0])
+        return [KeyFigure(caption, NO_VALUE, note="not scored yet") for caption in (error, held)]
+    flows = ShownUnit.of_flow(units, leads.rmse[0])
     return [
-        Tile(
+        KeyFigure(
             error,
             flows.number(leads.rmse[0]),
             flows.symbol,
             f"“tomorrow as today”: {flows.number(leads.persistence_rmse[0])}",
             "The root mean square error on years that the model had not seen.",
         ),
-        Tile(
+        KeyFigure(
             held,
             number_text(float(leads.covered_percent[_USUAL, :days].mean())),
             "%",
@@ -90,7 +90,7 @@ def _skill_tiles(leads: LeadScores | None, days: int, units: Units) -> list[Tile
 
 
 def _figure(
-    title: str, outlook: InflowForecast, forecast: Forecast, flows: Flows, marks: Sequence[Mark]
+    title: str, outlook: InflowForecast, forecast: Forecast, flows: ShownUnit, marks: Sequence[Mark]
 ) -> Figure:
     """The marks are on the days that `_ahead` gives, under what was measured and what is usual."""
     days = len(forecast.days)
@@ -112,14 +112,14 @@ def _figure(
         Lines("Measured", x, flows.shown(measured)[None], "measured", step=1),
     ]
     known = [line for line in lines if np.isfinite(line.y).any()]
-    return Figure(f"{title}, {flows.symbol}", _DAY_AXIS, flows.axis("Inflow"), [*marks, *known])
+    return Figure(f"{title}, {flows.symbol}", DATES, flows.axis("Inflow"), [*marks, *known])
 
 
 def _ahead(forecast: Forecast) -> Floats:
     return forecast.first_day.toordinal() + np.arange(len(forecast.days), dtype=float)
 
 
-def _fan(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> Pane:
+def _fan(outlook: InflowForecast, forecast: Forecast, flows: ShownUnit) -> Pane:
     x = _ahead(forecast)
     bands = [
         Band(
@@ -148,7 +148,7 @@ def _fan(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> Pane:
     )
 
 
-def _scenarios(outlook: InflowForecast, forecast: Forecast, flows: Flows) -> Pane:
+def _scenarios(outlook: InflowForecast, forecast: Forecast, flows: ShownUnit) -> Pane:
     cases = scenarios([forecast], CASES)[:, 0]
     cases = cases[np.argsort(cases.mean(1))]
     names = [f"Case {number}" for number in range(1, CASES + 1)]

@@ -7,10 +7,11 @@ from hqdesk.forecast.ranking import ModelRanking
 from hqdesk.forecast.scoring import BANDS, LeadScores, OrderStudy, Score
 
 from ....units import Units
-from ....widgets.analysis import Pane
-from ....widgets.charts.figure import Axis, Band, Bars, Dots, Figure, Lines, Mark
+from ....widgets.answer import Pane
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Bars, Dots, Figure, Lines, Mark
+from ....widgets.shown_unit import ShownUnit
 from ....widgets.table import Cell
-from .flows import Flows
 
 ACCURACY, RANKING, ERRORS, MEMORY = "Accuracy", "League table", "Errors", "Memory"
 
@@ -19,7 +20,7 @@ def score_panes(ranking: ModelRanking | None, model: str, units: Units, pending:
     """`pending` says why something is not there yet."""
     panes = {title: Pane(title, pending) for title in (ACCURACY, RANKING, ERRORS, MEMORY)}
     if ranking and ranking.leads:
-        flows = Flows(units, ranking.leads.rmse[0])
+        flows = ShownUnit.of_flow(units, ranking.leads.rmse[0])
         panes[ACCURACY] = _accuracy(ranking.leads, flows)
         if ranking.scores:
             panes[RANKING] = _ranking(ranking, flows, pending)
@@ -30,7 +31,7 @@ def score_panes(ranking: ModelRanking | None, model: str, units: Units, pending:
     return list(panes.values())
 
 
-def _accuracy(leads: LeadScores, flows: Flows) -> Pane:
+def _accuracy(leads: LeadScores, flows: ShownUnit) -> Pane:
     x = np.arange(1.0, len(leads.rmse) + 1)
     ahead = Axis("Days ahead", ticks_at={int(day): f"{day:.0f}" for day in x})
     errors = [
@@ -56,7 +57,7 @@ def _accuracy(leads: LeadScores, flows: Flows) -> Pane:
     )
 
 
-def _ranking(ranking: ModelRanking, flows: Flows, pending: str) -> Pane:
+def _ranking(ranking: ModelRanking, flows: ShownUnit, pending: str) -> Pane:
     rows: list[list[Cell | str]] = [
         [
             Cell(score.model.title, tooltip=score.model.description),
@@ -93,7 +94,7 @@ def _note(score: Score) -> str:
     return {DEFAULT: "in use", PERSISTENCE: "the one to beat"}.get(score.model, "")
 
 
-def _errors(ranking: ModelRanking, score: Score, flows: Flows) -> Pane:
+def _errors(ranking: ModelRanking, score: Score, flows: ShownUnit) -> Pane:
     measured, forecast = flows.shown(ranking.series.flow_m3s), flows.shown(score.forecasts_m3s)
     known = np.isfinite(measured + forecast)
     ends = np.array([measured[known].min(), measured[known].max()])
@@ -123,7 +124,7 @@ def _errors(ranking: ModelRanking, score: Score, flows: Flows) -> Pane:
     )
 
 
-def _memory(study: OrderStudy, flows: Flows) -> Pane:
+def _memory(study: OrderStudy, flows: ShownUnit) -> Pane:
     figures = []
     for name, rmse in study.rmse.items():
         x, y, order = np.arange(float(len(rmse))), flows.shown(rmse), getattr(study.chosen, name)

@@ -16,8 +16,9 @@ from hqdesk.forecast.results import RiverForecast
 
 from ....context import Context, ShellAction
 from ....new_day import NewDay
-from ....widgets.analysis import Analysis, Answer
-from ....widgets.controls import Field
+from ....widgets.analysis import Analysis
+from ....widgets.answer import Answer
+from ....widgets.controls import Control
 from ....widgets.date_edit import DateEdit
 from ....widgets.label import Label
 from ....widgets.source_picker import SourcePicker
@@ -27,14 +28,14 @@ from .work import of_file, of_plant, of_river, scored_further
 
 _SCORING, _SENDING = "forecast.scores", "forecast.send"
 _FIELDS = (
-    Field(
+    Control(
         "natural",
         "With all above",
         False,
         tip="Adds what enters above the plants further up: the flow of a river without dams. "
         "Otherwise only the local inflow, which enters below them.",
     ),
-    Field("days", "Days", MOST_DAYS, span=(1, MOST_DAYS)),
+    Control("days", "Days", MOST_DAYS, span=(1, MOST_DAYS)),
 )
 
 
@@ -46,7 +47,7 @@ class ForecastView(Analysis):
             plant.label if labels.count(plant.label) == 1 else f"{plant.label} ({plant.id})": row
             for row, plant in enumerate(plants)
         }
-        plant = Field("plant", "Plant", context.plant_index, choices)
+        plant = Control("plant", "Plant", context.plant_index, choices)
         super().__init__(context, "inflow forecast", [plant, *_FIELDS], (), parent)
         self.ranking: ModelRanking | None = None
         self._day: date | None = None
@@ -62,7 +63,7 @@ class ForecastView(Analysis):
         self.latest_button = QPushButton("Latest")
         self.latest_button.setToolTip("Reads the record again, and forecasts from its end.")
         self.controls.add(Label("From", "muted"), self.day_edit, self.latest_button)
-        self.controls.add_field(Field("model", "Model", choices={DEFAULT.title: DEFAULT.name}))
+        self.controls.add_field(Control("model", "Model", choices={DEFAULT.title: DEFAULT.name}))
         self.controls.set_shown("model", False)
         self.send_button = QPushButton("Send to Schedule", self)
         self.send_button.setToolTip(

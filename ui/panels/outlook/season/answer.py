@@ -6,7 +6,7 @@ from hqdesk.season.text import basis_text, check_text
 from hqdesk.season.workflow import SeasonResult
 
 from ....units import Units, number_text
-from ....widgets.analysis import Answer, Tile
+from ....widgets.answer import Answer, KeyFigure
 from .inflow_panes import inflow_pane, model_pane, samples_pane
 from .policy_panes import policy_pane, storage_pane, value_pane, week_pane
 from .showing import Showing
@@ -18,7 +18,7 @@ def season_answer(season: SeasonResult, units: Units) -> Answer:
     year, week, _ = record.today.isocalendar()
     value = number_text(now.water_value, 2)
     headline = (
-        f"Release {show.text(now.release_mw)} in week {week} of {year}. "
+        f"Release {show.water.text(now.release_mw)} in week {week} of {year}. "
         f"Stored water is worth {value} {show.price_unit}."
     )
     caveat = [
@@ -38,21 +38,21 @@ def season_answer(season: SeasonResult, units: Units) -> Answer:
         "saves in backup and shortage" if isinstance(season.system.objective, Demand) else "earns"
     )
     tiles = [
-        Tile(
+        KeyFigure(
             "Release this week",
-            show.number(now.release_mw),
-            show.unit,
+            show.water.number(now.release_mw),
+            show.water.symbol,
             beside,
             "The week's mean flow through the turbines.",
         ),
-        Tile(
+        KeyFigure(
             "Water value",
             value,
             show.price_unit,
             "keep water that would fetch less",
             f"What one more MWh in the reservoir {gain} later on, on average.",
         ),
-        Tile(
+        KeyFigure(
             "Stored",
             number_text(100 * now.fill),
             "%",
@@ -61,10 +61,10 @@ def season_answer(season: SeasonResult, units: Units) -> Answer:
             else f"{stored}; the policy's usual is {100 * usual:.0f} %",
             "Of the storage between the lowest and the highest level.",
         ),
-        Tile(
+        KeyFigure(
             "Latest week's inflow",
-            show.number(now.inflow_mw),
-            show.unit,
+            show.water.number(now.inflow_mw),
+            show.water.symbol,
             f"{show.states[now.state]} for the season",
             "Its place among the curves on the Inflow tab decides which policy applies.",
         ),

@@ -4,8 +4,9 @@ import numpy as np
 
 from hqdesk.season.reservoir import WEEKS, YEAR
 
-from ....widgets.analysis import Pane
-from ....widgets.charts.figure import Axis, Band, Dots, Figure, Lines, Mark
+from ....widgets.answer import Pane
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .showing import DAYS, YEAR_AXIS, Showing
 
@@ -16,12 +17,12 @@ _PATHS = 200
 def inflow_pane(show: Showing) -> Pane:
     season, quantiles = show.season, show.season.model.quantiles
     record, now = season.record, season.now
-    inflow = show.amounts(record.inflow * season.system.mw_per_unit)
-    curves, (years, weeks) = show.amounts(quantiles.at(YEAR)), record.calendar
+    inflow = show.water.shown(record.inflow * season.system.mw_per_unit)
+    curves, (years, weeks) = show.water.shown(quantiles.at(YEAR)), record.calendar
     known = np.isfinite(inflow)
     names = [f"{y}, week {w + 1}" for y, w in zip(years[known], weeks[known], strict=True)]
     low, middle, high = (f"{100 * level:g}" for level in quantiles.levels)
-    latest = show.amounts([now.inflow_mw])
+    latest = show.water.shown(np.array([now.inflow_mw]))
     marks: list[Mark] = [
         Dots("Each week", DAYS[weeks[known]], inflow[known], "neutral", "dot", 3, 0.5, names),
         Band(f"{low} to {high} %", DAYS, curves[[0, -1]], "accent", 0.16),
@@ -34,14 +35,18 @@ def inflow_pane(show: Showing) -> Pane:
         "Inflow",
         f"At any time of year, {low}, {middle} and {high} % of weeks lie below the three curves. "
         "They part the weeks into very dry, dry, wet and very wet.",
-        [Figure(f"Weekly inflow, {show.unit}", YEAR_AXIS, show.axis("Inflow"), marks)],
+        [
+            Figure(
+                f"Weekly inflow, {show.water.symbol}", YEAR_AXIS, show.water.axis("Inflow"), marks
+            )
+        ],
     )
 
 
 def samples_pane(show: Showing) -> Pane:
     season = show.season
     days = season.record.today.toordinal() + 7.0 * np.arange(WEEKS)
-    paths = show.amounts(season.sample_paths(_PATHS))
+    paths = show.water.shown(season.sample_paths(_PATHS))
     names = [f"year {number}" for number in range(1, 6)]
     marks: list[Mark] = [
         Band(f"90 % of {_PATHS} years", days, np.quantile(paths, [0.05, 0.95], 0), "accent", 0.16),
@@ -53,7 +58,7 @@ def samples_pane(show: Showing) -> Pane:
         "Sample years",
         "Made-up inflows from this week on, of the kind that the policy prepares for. "
         "They are no forecast.",
-        [Figure(f"Simulated inflow, {show.unit}", x, show.axis("Inflow"), marks)],
+        [Figure(f"Simulated inflow, {show.water.symbol}", x, show.water.axis("Inflow"), marks)],
     )
 
 

@@ -9,8 +9,9 @@ from hqdesk.season.objectives import Demand
 from hqdesk.season.reservoir import WEEKS
 
 from ....units import number_text
-from ....widgets.analysis import Pane
-from ....widgets.charts.figure import Axis, Band, Cells, Dots, Figure, Lines, Mark
+from ....widgets.answer import Pane
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Cells, Dots, Figure, Lines, Mark
 from .showing import DAYS, STORED_AXIS, YEAR_AXIS, Showing
 
 _MOST_ROWS = 51
@@ -34,17 +35,17 @@ def week_pane(show: Showing) -> Pane:
         )
         return Figure(title, STORED_AXIS, y, [*show.by_state(stored, curves), dot])
 
-    release, values = show.amounts(policy.release_mw[now.week]), policy.water_value[now.week]
+    release, values = show.water.shown(policy.release_mw[now.week]), policy.water_value[now.week]
     value_name = f"Water value, {show.price_unit}"
     return Pane(
         "This week",
         "What this week calls for at each storage and inflow. The diamond is now.",
         [
             figure(
-                f"Release, {show.unit}",
-                show.axis("Release"),
+                f"Release, {show.water.symbol}",
+                show.water.axis("Release"),
                 release,
-                float(show.amounts(now.release_mw)),
+                show.water.shown(now.release_mw),
             ),
             figure(value_name, Axis(value_name, 1), values, now.water_value),
         ],
@@ -53,7 +54,7 @@ def week_pane(show: Showing) -> Pane:
 
 
 def policy_pane(show: Showing) -> Pane:
-    release = show.amounts(show.season.policy.release_mw)
+    release = show.water.shown(show.season.policy.release_mw)
     span = float(release.min()), float(release.max())
     rest = " Backup covers the rest of the demand." * isinstance(
         show.season.system.objective, Demand
@@ -62,7 +63,7 @@ def policy_pane(show: Showing) -> Pane:
         "Policy",
         "The release by time of year and by how full the reservoir is (%), for each inflow state."
         f"{rest} The diamond is now.",
-        _maps(show, release, show.unit, "optimized", show.decimals, span),
+        _maps(show, release, show.water.symbol, "optimized", show.water.decimals, span),
         columns=4,
     )
 

@@ -1,16 +1,18 @@
 """A season policy's amounts in the units on display."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hqdesk.core.arrays import Floats
 from hqdesk.season.reservoir import WEEKS
 from hqdesk.season.workflow import SeasonResult, state_names
 
-from ....units import Measure, Units, number_text
-from ....widgets.charts.figure import Axis, Lines
+from ....units import Measure, Units
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Lines
+from ....widgets.shown_unit import ShownUnit
 
 DAYS = np.linspace(3.5, 7 * WEEKS - 3.5, WEEKS)
 """The middle of each week, on the axis of a year."""
@@ -27,13 +29,14 @@ class Showing:
     season: SeasonResult
     units: Units
 
-    @property
-    def measure(self) -> Measure:
-        return Measure.FLOW if self.season.record.is_flow else Measure.POWER
-
-    @property
-    def unit(self) -> str:
-        return self.units.symbol(self.measure)
+    @cached_property
+    def water(self) -> ShownUnit:
+        """It takes MW, and gives three digits of the mean inflow."""
+        season = self.season
+        symbol, size, _ = self.units.unit(Measure.FLOW if season.record.is_flow else Measure.POWER)
+        size *= season.system.mw_per_unit
+        mean = season.policy.inflow_mwh / (WEEKS * 168) / size
+        return ShownUnit(symbol, size, int(mean < 100) + int(mean < 10) + int(mean < 1))
 
     @property
     def price_unit(self) -> str:
@@ -43,25 +46,6 @@ class Showing:
     @property
     def states(self) -> list[str]:
         return state_names(self.season.model.quantiles.levels)
-
-    @property
-    def decimals(self) -> int:
-        """Three figures of the mean inflow."""
-        mean = float(self.amounts(self.season.policy.inflow_mwh / (WEEKS * 168)))
-        return int(mean < 100) + int(mean < 10) + int(mean < 1)
-
-    def amounts(self, power_mw: ArrayLike) -> Floats:
-        si = np.asarray(power_mw, float) / self.season.system.mw_per_unit
-        return self.units.from_si(self.measure, si)
-
-    def number(self, power_mw: float) -> str:
-        return number_text(float(self.amounts(power_mw)), self.decimals)
-
-    def text(self, power_mw: float) -> str:
-        return f"{self.number(power_mw)}\N{NO-BREAK SPACE}{self.unit}"
-
-    def axis(self, name: str) -> Axis:
-        return Axis(f"{name}, {self.unit}", self.decimals)
 
     def latest_years(self, weekly: Floats, x: Floats = DAYS) -> list[Lines]:
         """The record's last year, over the one before if it has only begun."""

@@ -11,13 +11,13 @@ from hqdesk.core.errors import InputError
 from ....context import Context, ShellAction
 from ....new_day import NewDay
 from ....widgets.analysis import Analysis
-from ....widgets.controls import Field
+from ....widgets.controls import Control
 from ....widgets.source_picker import SourcePicker
 
-BACKUP_COST = Field(
+BACKUP_COST = Control(
     "backup_cost", "Backup cost", 50, span=(0, 1e6), decimals=2, unit="a MWh", step=5
 )
-SHORTAGE_COST = Field(
+SHORTAGE_COST = Control(
     "shortage_cost",
     "Shortage cost",
     1000,
@@ -35,8 +35,8 @@ class SourcedAnalysis(Analysis):
         self,
         context: Context,
         name: str,
-        fields: Sequence[Field],
-        settings: Sequence[Field],
+        fields: Sequence[Control],
+        settings: Sequence[Control],
         parent: QWidget,
     ) -> None:
         super().__init__(context, name, fields, settings, parent)

@@ -15,25 +15,25 @@ from hqdesk.season.workflow import SeasonResult, season_policy
 from hqdesk.storage.workspace import Workspace
 
 from ....context import Context
-from ....widgets.analysis import Answer
-from ....widgets.controls import Field
+from ....widgets.answer import Answer
+from ....widgets.controls import Control
 from .answer import season_answer
 from .sourced import BACKUP_COST, SHORTAGE_COST, SourcedAnalysis
 
 
-def _power(key: str, label: str, least: float, tip: str) -> Field:
-    return Field(key, label, least, span=(least, 1e6), decimals=1, unit="MW", step=10, tip=tip)
+def _power(key: str, label: str, least: float, tip: str) -> Control:
+    return Control(key, label, least, span=(least, 1e6), decimals=1, unit="MW", step=10, tip=tip)
 
 
 _SETTINGS = (
-    Field(
+    Control(
         "objective",
         "Aim",
         "revenue",
         {"Earn the most": "revenue", "Meet a demand": "demand"},
         tip="Earning needs a river with prices from all round the year.",
     ),
-    Field(
+    Control(
         "stored_percent",
         "Stored now",
         50,
@@ -46,9 +46,9 @@ _SETTINGS = (
     _power("backup_mw", "Backup", 0, "What other plants can give of the demand."),
     BACKUP_COST,
     SHORTAGE_COST,
-    Field("storage_gwh", "Storage", 1, span=(0.01, 1e6), decimals=2, unit="GWh", step=10),
+    Control("storage_gwh", "Storage", 1, span=(0.01, 1e6), decimals=2, unit="GWh", step=10),
     _power("turbines_mw", "Turbines", 0.1, "The hydro capacity."),
-    Field(
+    Control(
         "mw_per_m3s",
         "A m³/s gives",
         1,
@@ -58,35 +58,35 @@ _SETTINGS = (
         step=0.1,
         tip="At the reservoir's own plant and all below it.",
     ),
-    Field(
+    Control(
         "quantiles",
         "States part at",
         (0.1, 0.5, 0.9),
         {"10, 50, 90 %": (0.1, 0.5, 0.9), "25, 50, 75 %": (0.25, 0.5, 0.75)},
         tip="The shares of weeks below the curves that part very dry, dry, wet and very wet.",
     ),
-    Field(
+    Control(
         "harmonics",
         "Harmonics",
         2,
         span=(0, MOST_HARMONICS),
         tip="More of them let the curves follow a short flood, but need a longer record.",
     ),
-    Field(
+    Control(
         "chain",
         "Persistence",
         "periodic",
         {"By season": "periodic", "Constant, balanced": "sinkhorn", "Constant": "constant"},
         tip="How the chance of going from one inflow state to another is estimated.",
     ),
-    Field(
+    Control(
         "storage_steps",
         "Storage steps",
         50,
         span=(1, MOST_STEPS),
         tip="Into how many parts the storage is cut. Fewer give a coarser policy.",
     ),
-    Field(
+    Control(
         "check",
         "Check by linear program",
         False,
@@ -104,7 +104,9 @@ class SeasonView(SourcedAnalysis):
             for plant in plants
         }
         is_chosen = context.plant_is_chosen and context.plant in plants
-        field = Field("plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices)
+        field = Control(
+            "plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices
+        )
         super().__init__(context, "season policy", [field], _SETTINGS, parent)
         self.send_button = QPushButton("Send to Schedule", self)
         self.send_button.setToolTip(

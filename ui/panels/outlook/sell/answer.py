@@ -4,7 +4,7 @@ from hqdesk.trading.text import advice, cautions, heading, percent
 from hqdesk.trading.workflow import SellStudy
 
 from ....units import Units
-from ....widgets.analysis import Answer, Tile
+from ....widgets.answer import Answer, KeyFigure
 from .panes import Panes, amount_text
 
 
@@ -18,14 +18,14 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
         way = "more" if gain > 0 else "less"
         effect = f"{amount_text(abs(gain))} {money} {way} than by price alone"
     tiles = (
-        Tile(
+        KeyFigure(
             "Flexibility",
             amount_text(decision.flexibility_mwh.sum()),
             "MWh",
             f"after {amount_text(decision.demand_mwh.sum())} MWh of demand",
             "The most energy that the limits allow at this reliability, less the demand.",
         ),
-        Tile(
+        KeyFigure(
             "Revenue and water left",
             amount_text(policy.net.mean()),
             money,
@@ -33,14 +33,14 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
             "Sales less purchases, and the worth of the water left above the end levels: "
             "the mean on fresh simulated inflows.",
         ),
-        Tile(
+        KeyFigure(
             "Chance of a shortage",
             percent(policy.shortage_chance).removesuffix(" %"),
             "%",
             f"{percent(plain.shortage_chance)} by price alone",
             "The share of fresh inflows in which some of the demand has to be bought.",
         ),
-        Tile(
+        KeyFigure(
             "Reliability achieved",
             percent(policy.reliability.weakest).removesuffix(" %"),
             "%",

@@ -4,11 +4,11 @@ from hqdesk.trading.decision import RiskPreferences
 from hqdesk.trading.question import MOST_DAYS
 
 from ....units import Measure
-from ....widgets.controls import Field
+from ....widgets.controls import Control
 
 _USUAL = RiskPreferences()
 FIELDS = (
-    Field(
+    Control(
         "demand_mw",
         "Demand",
         0,
@@ -18,7 +18,7 @@ FIELDS = (
         step=10,
         tip="What must be delivered, as a mean. If you change it, it is the same on every day.",
     ),
-    Field(
+    Control(
         "reliability",
         "Reliability",
         round(100 * _USUAL.reliability),
@@ -26,11 +26,11 @@ FIELDS = (
         unit="%",
         tip="The chance with which each limit on level, flow and power is to hold on each day.",
     ),
-    Field("plant", "Plant", choices={}, tip="Whose levels, releases and end level are shown."),
+    Control("plant", "Plant", choices={}, tip="Whose levels, releases and end level are shown."),
 )
 SETTINGS = (
-    Field("days", "Days", MOST_DAYS, span=(2, MOST_DAYS)),
-    Field(
+    Control("days", "Days", MOST_DAYS, span=(2, MOST_DAYS)),
+    Control(
         "risk_aversion",
         "Risk aversion",
         round(100 * _USUAL.risk_aversion),
@@ -39,7 +39,7 @@ SETTINGS = (
         step=10,
         tip="At 0 all inflows count alike. At 100 only the driest fifth of them count.",
     ),
-    Field(
+    Control(
         "shortage_factor",
         "Shortage costs",
         _USUAL.shortage_factor,
@@ -49,7 +49,7 @@ SETTINGS = (
         step=0.5,
         tip="What it costs to buy energy for the demand, in times that day's price.",
     ),
-    Field(
+    Control(
         "water_value",
         "Water value",
         0,
@@ -58,7 +58,7 @@ SETTINGS = (
         unit="a MWh",
         tip="What energy left in the reservoirs at the end is worth. Season policy gives one.",
     ),
-    Field(
+    Control(
         "end_level",
         "Plant ends above",
         0,

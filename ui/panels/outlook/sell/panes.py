@@ -12,8 +12,9 @@ from hqdesk.trading.text import comparison, percent, short_day
 from hqdesk.trading.workflow import SellStudy
 
 from ....units import Measure, Units, number_text
-from ....widgets.analysis import Pane
-from ....widgets.charts.figure import Axis, Band, Bars, Cells, Figure, Lines
+from ....widgets.answer import Pane
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Bars, Cells, Figure, Lines
 from ....widgets.table import Cell
 
 _PLAN, _PLAIN = "This plan", "By price alone"

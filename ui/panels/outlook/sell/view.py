@@ -14,7 +14,7 @@ from hqdesk.trading.question import Question, SellRequest
 from hqdesk.trading.workflow import EXAMPLE, SellStudy, answer, pose
 
 from ....context import Context
-from ....widgets.analysis import Answer
+from ....widgets.answer import Answer
 from ....widgets.label import Label
 from ....widgets.source_picker import SourcePicker
 from ..season.sourced import SourcedAnalysis

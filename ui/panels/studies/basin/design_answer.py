@@ -12,11 +12,12 @@ from hqdesk.studies.basin.screening import PAPER_RANGES, Effect, Fit, Screening
 from hqdesk.studies.basin.text import screening_sentence
 
 from ....units import Units, number_text
-from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.charts.figure import Axis, Bars, Dots, Figure, Lines
+from ....widgets.answer import Answer, KeyFigure, Pane
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Bars, Dots, Figure, Lines
+from ....widgets.shown_unit import ShownUnit
 from ....widgets.table import Cell
-from .amounts import Scale, any_flow
-from .day_answer import EXAMPLE
+from .day_answer import EXAMPLE, any_flow
 
 INTERACTIONS = "Interactions"
 _PERCENT = Axis("% of the mean storage", 1)
@@ -27,27 +28,27 @@ _SHORT = {"III": "III", "V": "V", "full": "Full"}
 
 def design_answer(found: Screening, units: Units, chosen: str = "") -> Answer:
     """`chosen` is the title of an interaction that is to be plotted first."""
-    fit, volume = found.fit, Scale.of_volume(units, found.fit.mean_m3 / 10)
+    fit, volume = found.fit, ShownUnit.of_volume(units, found.fit.mean_m3 / 10)
     runs, kept = len(fit.storage_m3), sum(each.kept for each in fit.effects)
     main, pair = fit.main_effects[0], fit.interactions[0]
     aliased = [term_name(each) for each in pair.aliases if len(each) == 2]
     tiles = [
-        Tile("Mean storage", volume.number(fit.mean_m3), volume.symbol, f"over {runs} runs"),
-        Tile(
+        KeyFigure("Mean storage", volume.number(fit.mean_m3), volume.symbol, f"over {runs} runs"),
+        KeyFigure(
             "Largest effect",
             number_text(main.percent, 1, True),
             "%",
             main.title.lower(),
             "How the storage changes when this factor goes from its middle to its high setting",
         ),
-        Tile(
+        KeyFigure(
             "Largest interaction",
             number_text(pair.percent, 1, True),
             "%",
             " or ".join([pair.name, *aliased]) if aliased else pair.title.lower(),
             "How far the effect of one factor depends on the setting of another",
         ),
-        Tile(
+        KeyFigure(
             "Error of the formula",
             f"±{number_text(fit.error_percent, 1)}",
             "%",
@@ -69,7 +70,7 @@ def design_answer(found: Screening, units: Units, chosen: str = "") -> Answer:
     return Answer(screening_sentence(found), subject, tiles, panes, " ".join(notes))
 
 
-def _effects(fit: Fit, volume: Scale) -> Pane:
+def _effects(fit: Fit, volume: ShownUnit) -> Pane:
     places, percents = -np.arange(len(fit.effects), dtype=float), _percents(fit.effects)
     kept = np.array([each.kept for each in fit.effects])
     titles = np.array([each.title for each in fit.effects])
@@ -114,7 +115,7 @@ def _percents(effects: Sequence[Effect]) -> Floats:
     return np.array([each.percent for each in effects])
 
 
-def _formula(found: Screening, volume: Scale, units: Units) -> Pane:
+def _formula(found: Screening, volume: ShownUnit, units: Units) -> Pane:
     fit = found.fit
     names = [f"Run {number}" for number in range(1, len(fit.storage_m3) + 1)]
     true, formula = volume.shown(fit.storage_m3), volume.shown(fit.formula_m3)
@@ -152,7 +153,7 @@ def _ends(found: Screening, factor: int, units: Units) -> list[str]:
     return [text.replace(" a minute", "/min") for text in texts]
 
 
-def _interactions(found: Screening, volume: Scale, units: Units, chosen: str) -> Pane:
+def _interactions(found: Screening, volume: ShownUnit, units: Units, chosen: str) -> Pane:
     effects = sorted(found.fit.interactions, key=lambda each: each.title != chosen)[:_PLOTTED]
     means = [volume.shown(found.fit.pair_means_m3(each.term)) for each in effects]
     y = Axis(volume.head("Mean storage"), volume.decimals)
@@ -205,8 +206,8 @@ def _compared(found: Screening) -> Pane:
     return Pane("Designs compared", told, [Figure("Effects", _PERCENT, y, bars[::-1])], heads, rows)
 
 
-def _runs(found: Screening, volume: Scale, units: Units) -> Pane:
-    fit, flow = found.fit, Scale.of_flow(units, float(found.fit.max_release_m3s.mean()))
+def _runs(found: Screening, volume: ShownUnit, units: Units) -> Pane:
+    fit, flow = found.fit, ShownUnit.of_flow(units, float(found.fit.max_release_m3s.mean()))
     heads = ["Run", *(f"x{number + 1}" for number in range(len(FACTORS)))]
     heads += [flow.head("Release"), "Surge ratio", *map(volume.head, ("Storage", "Residual"))]
     ends = [_ends(found, number, units) for number in range(len(FACTORS))]

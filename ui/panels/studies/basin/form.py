@@ -13,7 +13,7 @@ from hqdesk.studies.basin.sizing import SHARE_PERCENT
 from hqdesk.studies.basin.text import TARGET_NAMES
 
 from ....units import Measure
-from ....widgets.controls import Field
+from ....widgets.controls import Control
 from ....widgets.label import tooltip_text
 
 KINDS = {
@@ -23,26 +23,26 @@ KINDS = {
 }
 
 
-def _factor(factor: Factor) -> Field:
+def _factor(factor: Factor) -> Control:
     key, title, tip = factor.key_with_unit, factor.title, factor.meaning
     if factor.kind == "hours":
-        return Field(key, title, factor.middle, None, (0, 24), 2, tip, "h", step=0.5)
-    flow = Field(
+        return Control(key, title, factor.middle, None, (0, 24), 2, tip, "h", step=0.5)
+    flow = Control(
         key, title, factor.middle, None, (0, MOST_FLOW_M3S), 3, tip, "", Measure.FLOW, 0.25
     )
     return replace(flow, unit="/min", step=0.01) if factor.kind == "gradient" else flow
 
 
-def _range(factor: Factor) -> tuple[Field, Field]:
+def _range(factor: Factor) -> tuple[Control, Control]:
     one = _factor(factor)
     high = replace(one, key=f"high_{one.key}", label=f"{one.label}, high", default=factor.high)
     return replace(one, key=f"low_{one.key}", default=factor.low), replace(high, joins="to")
 
 
-def _target(name: str) -> Field:
+def _target(name: str) -> Control:
     about = TARGETS[name]
     tip = f"{about.title}. {about.meaning.rstrip('.')}. Turn it down to “none” for no target."
-    field = Field(f"target_{name}", TARGET_NAMES[name], 0.0, tip=tip, least="none", decimals=2)
+    field = Control(f"target_{name}", TARGET_NAMES[name], 0.0, tip=tip, least="none", decimals=2)
     if about.scale == "ratio":
         least = 0.99 if name == "max_surge_ratio" else 0
         return replace(field, default=least, span=(least, 1000), step=0.1)
@@ -57,16 +57,16 @@ _TARGETS = [_target(name) for name in TARGET_NAMES]
 FIELDS = {
     "day": [_factor(factor) for factor in FACTORS],
     "design": [
-        Field("design", "", "full", _DESIGNS, tip="Fewer runs confuse more effects with others"),
+        Control("design", "", "full", _DESIGNS, tip="Fewer runs confuse more effects with others"),
         *(end for factor in FACTORS for end in _range(factor)),
-        Field("keep_percent", "Keep effects of", KEEP_PERCENT, None, (0, 100), 1, _KEEP, "%"),
+        Control("keep_percent", "Keep effects of", KEEP_PERCENT, None, (0, 100), 1, _KEEP, "%"),
     ],
     "record": [
-        Field("plant", "Plant", None, {}, tip="Its whole outflow goes through the basin"),
-        Field("from", "First day"),
-        Field("to", "Last day"),
+        Control("plant", "Plant", None, {}, tip="Its whole outflow goes through the basin"),
+        Control("from", "First day"),
+        Control("to", "Last day"),
         *_TARGETS[:3],
-        Field("share_percent", "Days to meet", SHARE_PERCENT, None, (1, 100), 1, _SHARE, "%"),
+        Control("share_percent", "Days to meet", SHARE_PERCENT, None, (1, 100), 1, _SHARE, "%"),
     ],
 }
 MORE_TARGETS = _TARGETS[3:]

@@ -11,46 +11,46 @@ from hqdesk.studies.basin import text as words
 from hqdesk.studies.basin.sizing import LISTED_SHARES, BasinSizing, reachable_volume, share_curve
 
 from ....units import Units
-from ....widgets.analysis import Answer, Pane, Tile
-from ....widgets.charts.figure import Axis, Dots, Figure, Lines, Mark
+from ....widgets.answer import Answer, KeyFigure, Pane
+from ....widgets.charts.axis import CLOCK, DATES, Axis
+from ....widgets.charts.figure import Dots, Figure, Lines, Mark
+from ....widgets.shown_unit import ShownUnit
 from ....widgets.table import Cell
-from .amounts import Scale, ratio_text
-from .day_answer import CLOCK, contents, hydrograph
+from .day_answer import contents, hydrograph, ratio_text
 
-_DATES = Axis("Day", kind="date", named=False)
 _ALONE = (("other", (5, 1.5, 1.5, 1.5)), ("neutral", (4, 1.5)), ("measured", (1, 1.5)))
 _DASHES = (4, 2)
 
 
 def record_answer(sizing: BasinSizing, units: Units, day: date | None) -> Answer:
     """Unless `day` is in the record, the day shown is one that just needs the chosen basin."""
-    volume = Scale.of_volume(units, sizing.chosen_m3 or sizing.largest_m3)
-    flow = Scale.of_flow(units, finite_median(sizing.before.mean_flow_m3s, 1))
+    volume = ShownUnit.of_volume(units, sizing.chosen_m3 or sizing.largest_m3)
+    flow = ShownUnit.of_flow(units, finite_median(sizing.before.mean_flow_m3s, 1))
     some = bool(np.isfinite(sizing.volume_m3).any())
     sized, best = (
         words.percent_text(sizing.percent_met(v)) for v in (sizing.chosen_m3, sizing.largest_m3)
     )
     tiles = [
-        Tile(
+        KeyFigure(
             "Active storage",
             volume.number(sizing.chosen_m3 if some else np.nan),
             volume.symbol,
             f"for {sized} % of the days",
             "Each day is sized on its own, and ends with the water that it began with",
         ),
-        Tile(
+        KeyFigure(
             "For the hardest day",
             volume.number(sizing.largest_m3 if some else np.nan),
             volume.symbol,
             f"for {best} % of the days",
         ),
-        Tile(
+        KeyFigure(
             "Met without a basin",
             words.percent_text(sizing.percent_of(sizing.before.met)),
             "%",
             f"of {int(sizing.known.sum()):,} days with data",
         ),
-        Tile(
+        KeyFigure(
             "Met in unbroken use",
             words.percent_text(sizing.percent_of(sizing.after.met)),
             "%",
@@ -74,7 +74,7 @@ def _telling_day(sizing: BasinSizing) -> int:
     return int(np.nanargmin(np.minimum(np.abs(sizing.volume_m3 - sizing.chosen_m3), 1e300)))
 
 
-def _curve(sizing: BasinSizing, volume: Scale) -> Pane:
+def _curve(sizing: BasinSizing, volume: ShownUnit) -> Pane:
     def line(label: str, volumes: Floats, colour: str, dashes: tuple[float, ...]) -> Lines:
         shares, ordered = share_curve(volumes)
         # Each volume holds from the share before its own.
@@ -104,7 +104,7 @@ def _curve(sizing: BasinSizing, volume: Scale) -> Pane:
     )
 
 
-def _day_by_day(sizing: BasinSizing, volume: Scale, flow: Scale, day: int) -> Pane:
+def _day_by_day(sizing: BasinSizing, volume: ShownUnit, flow: ShownUnit, day: int) -> Pane:
     x, needed = _ordinals(sizing), volume.shown(sizing.volume_m3)
     y = np.where(np.isinf(needed), 1.1 * volume.shown(sizing.largest_m3), needed)
     basin = np.full((1, 2), volume.shown(sizing.chosen_m3))
@@ -117,7 +117,7 @@ def _day_by_day(sizing: BasinSizing, volume: Scale, flow: Scale, day: int) -> Pa
         names = [f"{each:%A}" + f": {label.lower()}" * (symbol == "cross") for each in days]
         marks.append(Dots(label, x[which], y[which], colour, symbol, 2.5, 1, names, days))  # type: ignore[arg-type]
     marks.append(Dots("", x[[day]], y[[day]], "text", "ring", 6))
-    every = Figure(volume.head("Storage"), _DATES, volume.axis("Storage"), marks)
+    every = Figure(volume.head("Storage"), DATES, volume.axis("Storage"), marks)
     when, why = day_text(sizing.days[day]), sizing.obstacle(day)
     told = f"{when} has {why}." if why else f"{when} needs {volume.text(sizing.volume_m3[day])}."
     steps, step_h = slice(*sizing.edges[day : day + 2]), sizing.step_s / HOUR
@@ -133,10 +133,10 @@ def _day_by_day(sizing: BasinSizing, volume: Scale, flow: Scale, day: int) -> Pa
     return Pane("Day by day", f"{told} Click a dot below to see another day.", figures, columns=2)
 
 
-def _compared(sizing: BasinSizing, flow: Scale) -> Pane:
+def _compared(sizing: BasinSizing, flow: ShownUnit) -> Pane:
     x, figures = _ordinals(sizing), []
     for indicator, target, scale, name in (
-        ("surge_ratio", "max_surge_ratio", Scale("", 1, 2), "Surge ratio"),
+        ("surge_ratio", "max_surge_ratio", ShownUnit("", 1, 2), "Surge ratio"),
         ("min_flow_m3s", "min_flow_m3s", flow, flow.head("Lowest flow")),
         ("flow_change_m3s_per_h", "max_flow_change_m3s_per_h", flow, f"{flow.head('Gradient')}/h"),
     ):
@@ -152,13 +152,13 @@ def _compared(sizing: BasinSizing, flow: Scale) -> Pane:
                 Lines("Target", x, np.full((1, len(x)), scale.shown(limit)), "text", 1, _DASHES)
             )
         y = Axis(name, scale.decimals)
-        figures.append(Figure(name, _DATES, replace(y, log=scale is not flow), marks))
+        figures.append(Figure(name, DATES, replace(y, log=scale is not flow), marks))
     told = "Each day's worst, as measured and with the basin in unbroken use. "
     told += "A day on which the flow stops has no ratio."
     return Pane("With and without", told, figures, columns=2)
 
 
-def _listed(sizing: BasinSizing, volume: Scale, flow: Scale) -> Pane:
+def _listed(sizing: BasinSizing, volume: ShownUnit, flow: ShownUnit) -> Pane:
     heads = ["Day", *map(flow.head, ("Low", "High")), "Ratio"]
     heads += [f"{flow.head('Gradient')}/h", volume.head("Needs"), "Targets"]
     was, rows, chosen = sizing.before, [], sizing.chosen_m3

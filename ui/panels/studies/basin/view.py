@@ -22,12 +22,12 @@ from hqdesk.studies.basin.workflow import (
 )
 
 from ....context import Context, ShellAction
-from ....widgets.analysis import Analysis, Answer
+from ....widgets.analysis import Analysis
+from ....widgets.answer import Answer
 from ....widgets.label import Label, tooltip_text
 from ....widgets.source_picker import SourcePicker
 from ..runs import RunButtons
-from .amounts import any_flow
-from .day_answer import day_answer
+from .day_answer import any_flow, day_answer
 from .design_answer import INTERACTIONS, design_answer
 from .form import FIELDS, MORE_TARGETS, TARGET_KEYS, KindPicker
 from .record_answer import record_answer

@@ -49,7 +49,3 @@ def days_cell(days: float | None) -> Cell:
 
 def power_text(mw: float) -> str:
     return f"{number_text(mw) if mw >= 1000 else format(mw, '.3g')}\N{NO-BREAK SPACE}MW"
-
-
-def titled(units: Units, name: str, measure: Measure) -> str:
-    return f"{name} ({units.symbol(measure)})"

@@ -21,7 +21,6 @@ from hqdesk.studies.dam.settings import MOST_LAYOUTS, DamSettings
 from ....units import Measure, Units
 from ....widgets.form_dialog import FormDialog
 from ....widgets.label import Label
-from .amounts import titled
 
 _HEIGHTS = {"dead_m": "Dead storage", "active_m": "Nominal level", "crest_m": "Crest"}
 
@@ -83,7 +82,7 @@ class LayoutsDialog(FormDialog):
         spare = [(sized, "")] * (MOST_LAYOUTS - len(layouts))
         given = [(layout, layout.name) for layout in layouts]
         self.rows = [_LayoutRow(layout, name, units, self) for layout, name in given + spare]
-        heights = (titled(units, name, Measure.LEVEL) for name in _HEIGHTS.values())
+        heights = (units.titled(name, Measure.LEVEL) for name in _HEIGHTS.values())
         grid = QGridLayout()
         grid.setHorizontalSpacing(12)
         for column, title in enumerate(["Name", *heights, "Outlets"]):

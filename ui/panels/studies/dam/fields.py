@@ -7,7 +7,7 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.studies.dam.settings import SPANS, DamSettings
 
 from ....units import Measure
-from ....widgets.controls import Field
+from ....widgets.controls import Control
 
 AUTOMATIC = {
     "target_mw": 0,
@@ -27,11 +27,11 @@ def _field(
     decimals: int = 0,
     unit: str = "",
     measure: Measure | None = None,
-) -> Field:
+) -> Control:
     _, low, high = SPANS[key]
     default = AUTOMATIC.get(key, getattr(DamSettings(), key))
     span = (AUTOMATIC.get(key, low), high)
-    return Field(key, label, default, None, span, decimals, tip, unit, measure)
+    return Control(key, label, default, None, span, decimals, tip, unit, measure)
 
 
 MAIN = (
@@ -96,12 +96,12 @@ SETTINGS = (
 )
 
 
-def site_field(cascade: Cascade, chosen: str) -> Field:
+def site_field(cascade: Cascade, chosen: str) -> Control:
     plants = {plant.label: plant.id for plant in cascade.plants}
     if len(plants) < len(cascade.plants):
         plants = {f"{plant.label} ({plant.id})": plant.id for plant in cascade.plants}
     tip = "The dam stands where this plant does, and gets all the inflow above it."
-    return Field("plant", "At", chosen, plants, tip=tip)
+    return Control("plant", "At", chosen, plants, tip=tip)
 
 
 def values_of(settings: DamSettings) -> dict[str, Any]:

@@ -16,20 +16,12 @@ from hqdesk.studies.dam.search import COMPROMISE, Search, Trial
 from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units
-from ....widgets.analysis import Pane
-from ....widgets.charts.axis import Axis
+from ....widgets.answer import Pane
+from ....widgets.charts.axis import DATES, Axis
 from ....widgets.charts.figure import Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
-from .amounts import (
-    heading,
-    heading_cell,
-    height_cell,
-    indicator_axis,
-    indicator_cell,
-    shown,
-    titled,
-)
-from .size_panes import DATES, daily
+from .amounts import heading, heading_cell, height_cell, indicator_axis, indicator_cell, shown
+from .size_panes import daily
 
 POLICIES, LEFT_OUT, FRONT = "Policies", "Years left out", "All unbeaten policies"
 STANDARD = "Standard"
@@ -139,7 +131,7 @@ def front_pane(search: Search, units: Units) -> Pane:
         ]
         for n in range(len(levels))
     ]
-    ends = (titled(units, name, Measure.LEVEL) for name in ("From level", "To level"))
+    ends = (units.titled(name, Measure.LEVEL) for name in ("From level", "To level"))
     headers = ["Policy", "Opening (%)", *ends, *(heading(units, key) for key in keys)]
     text = (
         "On the searched years. Each holds its opening between two levels. The compromise is in "
@@ -191,7 +183,7 @@ def _pick_figures(search: Search, pick: Pick, units: Units, year: int | None) ->
     if year is not None:
         ends = [date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1]
         run = run.part(slice(*np.searchsorted(run.site.ordinals, ends)))
-    days, height = run.site.ordinals, Axis(titled(units, "Level", level), 1, named=False)
+    days, height = run.site.ordinals, Axis(units.titled("Level", level), 1, named=False)
     levels, openings = corners(layout, pick.trial.policies)
     curve = Figure(
         f"Opening (%) by level ({units.symbol(level)})",
@@ -213,7 +205,7 @@ def _pick_figures(search: Search, pick: Pick, units: Units, year: int | None) ->
         for label, part, colour in (("Left out", ~seen, "other"), ("Searched", seen, "optimized"))
         if part.any()
     ]
-    flow = Axis(titled(units, "Flow", Measure.FLOW), units.decimals(Measure.FLOW) + 1)
+    flow = Axis(units.titled("Flow", Measure.FLOW), units.decimals(Measure.FLOW) + 1)
     flows = [
         daily("Inflow", days, units.from_si(Measure.FLOW, run.site.inflow_m3s), "neutral"),
         daily("Release", days, units.from_si(Measure.FLOW, run.release_m3s[0]), "optimized"),

@@ -13,14 +13,13 @@ from hqdesk.studies.dam.study import EXCEEDED_PERCENT, DamComparison, Filling
 from hqdesk.studies.dam.workflow import DamStudy
 
 from ....units import Measure, Units, number_text
-from ....widgets.analysis import Pane, Tile
-from ....widgets.charts.axis import Axis
+from ....widgets.answer import KeyFigure, Pane
+from ....widgets.charts.axis import DATES, Axis
 from ....widgets.charts.figure import Bars, Figure, Lines
 from ....widgets.table import Cell
-from .amounts import days_cell, heading_cell, height_cell, indicator_cell, power_text, titled
+from .amounts import days_cell, heading_cell, height_cell, indicator_cell, power_text
 
 SIZE, ALTERNATIVES = "Size", "Alternatives"
-DATES = Axis("Day", kind="date", named=False)
 _STYLES = [
     (colour, dashes)
     for dashes in ((), (3, 2))
@@ -54,31 +53,31 @@ def caveat(study: DamStudy, units: Units) -> str:
     return " ".join([f"{study.title}, {first.year} to {last.year}.", *assumed, *study.notes])
 
 
-def tiles(study: DamStudy, units: Units) -> list[Tile]:
+def tiles(study: DamStudy, units: Units) -> list[KeyFigure]:
     size, filling = study.comparison.sizing, _filling(study.comparison)
     firm, flood = (units.flow_text(flow) for flow in (size.firm_flow_m3s, size.flood_flow_m3s))
     fills = math.isfinite(filling.median_days)
     spread = " to ".join(map(number_text, (filling.shortest_days, filling.longest_days)))
     return [
-        Tile(
+        KeyFigure(
             "Storage",
             units.number(Measure.VOLUME, size.storage_m3, _volume_decimals(study, units)),
             units.symbol(Measure.VOLUME),
             f"to give {firm} on every day",
             _STORAGE,
         ),
-        Tile(
+        KeyFigure(
             "Head",
             units.number(Measure.LEVEL, size.head_m, 1),
             units.symbol(Measure.LEVEL),
             f"for {power_text(size.target_mw)} from that flow",
         ),
-        Tile(
+        KeyFigure(
             "Outlets",
             f"{size.min_outlets} to {size.max_outlets}",
             note=f"for that flow, and for a flood of {flood}",
         ),
-        Tile(
+        KeyFigure(
             "Filling time",
             days_cell(filling.median_days).text,
             "days" if fills else "",
@@ -93,9 +92,9 @@ def size_pane(study: DamStudy, units: Units) -> Pane:
     deficit = units.from_si(Measure.VOLUME, size.deficit_m3)
     needed = np.full(len(deficit), deficit.max())
     drawn = Figure(
-        titled(units, "Drawn from the lake", Measure.VOLUME),
+        units.titled("Drawn from the lake", Measure.VOLUME),
         DATES,
-        Axis(titled(units, "Volume", Measure.VOLUME), units.decimals(Measure.VOLUME)),
+        Axis(units.titled("Volume", Measure.VOLUME), units.decimals(Measure.VOLUME)),
         [
             daily("Storage needed", site.ordinals, needed, "neutral", 4, 3),
             daily("Drawn", site.ordinals, deficit, "simulated"),
@@ -123,7 +122,7 @@ def alternatives_pane(study: DamStudy, units: Units, power: bool) -> Pane:
     layouts = [each.dam.layout if each.dam else None for each in found]
     rows: list[list[Cell | str]] = [
         [
-            titled(units, name, Measure.LEVEL),
+            units.titled(name, Measure.LEVEL),
             *(height_cell(units, getattr(each, key, None)) for each in layouts),
         ]
         for name, key in (("Nominal level", "active_m"), ("Crest", "crest_m"))
@@ -139,7 +138,7 @@ def alternatives_pane(study: DamStudy, units: Units, power: bool) -> Pane:
         figure = _exceedance("Power (MW)", {name: each.power_mw for name, each in named.items()})
     else:
         flows = {name: units.from_si(Measure.FLOW, e.release_m3s) for name, e in named.items()}
-        figure = _exceedance(titled(units, "Release", Measure.FLOW), flows)
+        figure = _exceedance(units.titled("Release", Measure.FLOW), flows)
     explanation = (
         "Each dam runs through the whole record under the standard policy that meets the target "
         "most often."
@@ -176,7 +175,7 @@ def _size_rows(study: DamStudy, units: Units) -> list[list[Cell | str]]:
     )
     return [
         [
-            Cell(titled(units, name, measure), tooltip=tip),
+            Cell(units.titled(name, measure), tooltip=tip),
             Cell.number(units.from_si(measure, value), 2 if units.decimals(measure) else 1),
         ]
         for name, measure, value, tip in amounts

@@ -19,7 +19,8 @@ from hqdesk.studies.dam.site import Site
 from hqdesk.studies.dam.workflow import STUDY, DamStudy, searched_study, sized_study
 
 from ....context import Context, ShellAction
-from ....widgets.analysis import Analysis, Answer, Pane
+from ....widgets.analysis import Analysis
+from ....widgets.answer import Answer, Pane
 from ..runs import RunButtons
 from . import fields, policy_panes, size_panes
 from .bars import AlternativesBar, PolicyBar

@@ -8,13 +8,14 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
 from hqdesk.typicality.bagplot import bagplot
 
-from ....widgets.charts.figure import Axis, Dots, Figure, Mark, Shape
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Dots, Figure, Mark, Shape
 from ....widgets.table import Cell
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, cell, sample_of
+from .sample import Options, Sample, StudyResult, cell, sample_of
 
 
-def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     sample = sample_of(subject, options)
     (x, across), (y, up) = (sample.statistic(options[axis]) for axis in ("x", "y"))
     plot = bagplot(np.column_stack([x, y]), progress)
@@ -37,7 +38,7 @@ def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> She
     if (own := sample.chosen) is not None:
         place = "an outlier" if plot.outliers[own] else places[own].lower()
         answer += f"; {sample.names[own]} is {place}"
-    return Sheet(
+    return StudyResult(
         sample.sentence(answer, subject.day),
         [Figure(up.label, axes[0], axes[1], marks)],
         (),

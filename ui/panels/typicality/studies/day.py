@@ -12,7 +12,7 @@ from hqdesk.typicality.statistics import density
 from ....units import number_text
 from ....widgets.charts.figure import Band, Figure, Heat, Lines, Mark
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, days_sample, sample_of
+from .sample import Options, Sample, StudyResult, days_sample, sample_of
 
 _TYPICAL, _NEAR = 3, 2.0
 
@@ -54,7 +54,7 @@ def _limits(sample: Sample, limits: Floats) -> list[Mark]:
     ]
 
 
-def density_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def density_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     sample = sample_of(subject, options)
     curves = sample.shown(sample.curves[:, :, 0])
     edges, shares = density(curves)
@@ -77,4 +77,4 @@ def density_sheet(subject: Subject, options: Options, progress: Progress) -> She
     )
     if np.ptp(median) == 0:
         answer = f"{usually} {sample.amount(median[0])}."
-    return Sheet(answer, [sample.figure([*marks, *sample.chosen_line()])])
+    return StudyResult(answer, [sample.figure([*marks, *sample.chosen_line()])])

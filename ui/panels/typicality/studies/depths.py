@@ -8,10 +8,11 @@ from hqdesk.typicality.central import capture_ratios, central_region, deepest, f
 from hqdesk.typicality.depths import Depth, depth, halfspace_depth
 from hqdesk.typicality.statistics import histograms
 
-from ....widgets.charts.figure import Axis, Band, Figure, Lines, Mark
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Figure, Lines, Mark
 from ....widgets.table import Cell
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, sample_of
+from .sample import Options, Sample, StudyResult, sample_of
 
 _STYLES: dict[Depth, tuple[str, str, tuple[float, ...]]] = {
     Depth.L1: ("L1", "neutral", ()),
@@ -23,7 +24,7 @@ _STYLES: dict[Depth, tuple[str, str, tuple[float, ...]]] = {
 }
 
 
-def depths_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def depths_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     sample, share = sample_of(subject, options), options["share"] / 100
     curves = sample.curves
     found: dict[Depth, Floats] = {}
@@ -54,7 +55,7 @@ def depths_sheet(subject: Subject, options: Options, progress: Progress) -> Shee
         rank = f"more typical than {percent:.0f} % of them" if percent else "the least"
         if sample.chosen != deepest(found[kind])[0]:
             answer += f"; {sample.names[sample.chosen]} is {rank}"
-    return Sheet(
+    return StudyResult(
         sample.sentence(answer, subject.day),
         [_central(sample, found[kind], share, median, n) for n in range(curves.shape[2])],
         [_captures(sample, ratios), _spread(sample, found[kind])],

@@ -29,7 +29,7 @@ class Listing(Enum):
 
 
 @dataclass(frozen=True)
-class Entry:
+class DayEntry:
     day: date
     key: Key | None
     heading: str
@@ -44,14 +44,14 @@ class Entry:
         return self.episode or (self.day, self.day)
 
 
-def entries(subject: Subject, listing: Listing, progress: Progress) -> list[Entry]:
+def entries(subject: Subject, listing: Listing, progress: Progress) -> list[DayEntry]:
     """Unusual days come oddest first, after any episodes, and the others latest first."""
     survey, key, found = subject.survey, subject.key, []
     if listing is Listing.NOTES:
         for (plant, day), note in sorted(survey.notes.items(), key=lambda e: e[0][1], reverse=True):
             own = (plant, key[1]) if plant in survey.cascade.ids else None
             label = survey.cascade.plants[survey.cascade.ids.index(plant)].label if own else plant
-            found.append(Entry(day, own, _day(day), label, [telling.note_text(note)]))
+            found.append(DayEntry(day, own, _day(day), label, [telling.note_text(note)]))
     elif listing in (Listing.RIVER, Listing.SERIES, Listing.EPISODES):
         own = key if listing is Listing.SERIES else None
         for event in (series_episodes if listing is Listing.EPISODES else events)(survey, own):
@@ -71,7 +71,7 @@ def entries(subject: Subject, listing: Listing, progress: Progress) -> list[Entr
     return found
 
 
-def _event_entry(subject: Subject, event: Event, listing: Listing) -> Entry:
+def _event_entry(subject: Subject, event: Event, listing: Listing) -> DayEntry:
     survey, key, day = subject.survey, event.keys[0], subject.survey.day(event.row)
     verdicts = survey.river if listing is Listing.RIVER else survey.series[key]
     lines = [headed_reason(survey, event, partial(telling.unit_of, subject.units))]
@@ -80,11 +80,11 @@ def _event_entry(subject: Subject, event: Event, listing: Listing) -> Entry:
     lines += dict.fromkeys(map(telling.note_text, notes))
     if event.is_episode:
         span, aside = (event.first, event.last), f"Episode, {len(event.days)} days"
-        return Entry(day, key, span_text(*span), aside, lines, verdicts.p_value[event.row], span)
+        return DayEntry(day, key, span_text(*span), aside, lines, verdicts.p_value[event.row], span)
     aside = telling.how_rare(verdicts, event.row).removesuffix(" is this odd")
     aside = f"{len(event.keys)} series" if listing is Listing.RIVER else aside
     heading = _day(day) + " so far" * bool(survey.so_far(event.row))
-    return Entry(day, key, heading, aside, lines, verdicts.p_value[event.row])
+    return DayEntry(day, key, heading, aside, lines, verdicts.p_value[event.row])
 
 
 def _consequences(subject: Subject, event: Event) -> list[str]:
@@ -96,7 +96,7 @@ def _consequences(subject: Subject, event: Event) -> list[str]:
     return [f"It mattered. {summary(mattered)}" if mattered else verdict(lines)]
 
 
-def _entry(subject: Subject, key: Key, row: int, heading: str) -> Entry:
+def _entry(subject: Subject, key: Key, row: int, heading: str) -> DayEntry:
     survey, each = subject.survey, subject.survey.series[key]
     lines = telling.reasons(survey, key, row, subject.units)[:1]
     notes = notes_on(survey.notes, key[0], survey.day(row))
@@ -104,7 +104,7 @@ def _entry(subject: Subject, key: Key, row: int, heading: str) -> Entry:
     if each.flagged[row]:
         lines += _consequences(subject, Event([key], survey.day(row), survey.day(row), row))
     lines += map(telling.note_text, notes)
-    return Entry(survey.day(row), key, heading, aside, lines, each.p_value[row])
+    return DayEntry(survey.day(row), key, heading, aside, lines, each.p_value[row])
 
 
 def _day(day: date) -> str:

@@ -15,12 +15,12 @@ from hqdesk.typicality.survey import NOUNS
 from ....widgets.charts.figure import Lines, Mark
 from ....widgets.table import Cell
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, cell, sample_of
+from .sample import Options, Sample, StudyResult, cell, sample_of
 
 _MOST_DRAWN = 10
 
 
-def pareto_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def pareto_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     ticked = [each for each in CRITERIA if options[each.name]]
     if not ticked:
         raise InputError("Tick at least one thing that should be typical.")
@@ -54,7 +54,7 @@ def pareto_sheet(subject: Subject, options: Options, progress: Progress) -> Shee
         (f"{NOUNS[sample.quantities[v]]}\n" if len(variables) > 1 else "") + axis.label
         for v, _, axis in columns
     ]
-    return Sheet(
+    return StudyResult(
         sample.sentence(answer, subject.day),
         figures,
         (),

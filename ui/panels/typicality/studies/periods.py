@@ -10,16 +10,17 @@ from hqdesk.typicality.comparable import weekdays
 from hqdesk.typicality.statistics import Box, Statistic, histograms
 
 from ....units import Measure
-from ....widgets.charts.figure import Axis, Band, Dots, Figure, Lines, Mark, Shape
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Dots, Figure, Lines, Mark, Shape
 from ....widgets.table import Cell
 from .. import telling
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, cell, days_sample
+from .sample import Options, Sample, StudyResult, cell, days_sample
 
 _LOOKS: dict[str, tuple[str, tuple[float, ...]]] = {"A": ("accent", ()), "B": ("other", (3, 1.5))}
 
 
-def periods_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def periods_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     samples = [_period(subject, options, name) for name in _LOOKS]
     (first, axis), (second, _) = (sample.statistic(options["statistic"]) for sample in samples)
     edges, shares = histograms([first, second])
@@ -46,7 +47,7 @@ def periods_sheet(subject: Subject, options: Options, progress: Progress) -> She
     medians = [axis.text(float(np.median(values))) for values in (first, second)]
     name, _, unit = axis.label.removesuffix(")").partition(" (")
     a, b = (f"{text} {unit}".strip() for text in medians)
-    return Sheet(
+    return StudyResult(
         f"{name} of {subject.name}: {a} on the middle day of period A, and {b} in period B.",
         [
             Figure("Days (%)", across, Axis("Days (%)", 1), bars),

@@ -12,10 +12,12 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import short_day_text
 from hqdesk.typicality.days import Days
 from hqdesk.typicality.statistics import Statistic, describe
+from hqdesk.typicality.survey import NOUNS
 from hqdesk.typicality.years import lay_years
 
 from ....units import Measure, Units
-from ....widgets.charts.figure import Axis, Dots, Figure, Lines, Mark
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
 from .. import telling
 from ..desk import Subject
@@ -25,7 +27,7 @@ CLOCK = Axis("Local time", kind="clock", span=(0, 24), named=False)
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class StudyResult:
     answer: str
     main: Sequence[Figure]
     side: Sequence[Figure] = ()
@@ -70,8 +72,8 @@ class Sample:
 
     def value_axis(self, variable: int = 0) -> Axis:
         quantity = self.quantities[variable]
-        decimals = self.units.decimals(telling.measure_of(quantity))
-        return Axis(telling.caption(self.units, quantity), decimals)
+        measure = telling.measure_of(quantity)
+        return Axis(self.units.titled(NOUNS[quantity], measure), self.units.decimals(measure))
 
     def step_of(self, variable: int) -> float:
         return 0 if telling.measure_of(self.quantities[variable]) is Measure.LEVEL else self.step

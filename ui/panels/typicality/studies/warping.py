@@ -10,10 +10,10 @@ from hqdesk.typicality.warping import find_landmarks, warp
 
 from ....widgets.charts.figure import Figure, Lines, Mark
 from ..desk import Subject
-from .sample import Options, Sheet, sample_of, thinned
+from .sample import Options, StudyResult, sample_of, thinned
 
 
-def warping_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def warping_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     sample = sample_of(subject, options, least=2)
     curves, x, noun = sample.curves[:, :, 0], sample.x, sample.noun
     found = warp(curves, x, find_landmarks(curves, x, options["landmark"]))
@@ -48,7 +48,7 @@ def warping_sheet(subject: Subject, options: Options, progress: Progress) -> She
     )
     if left := len(curves) - len(rows):
         answer += f" {left} of {len(curves)} cannot be lined up."
-    return Sheet(
+    return StudyResult(
         answer,
         [
             sample.figure([*before, *sample.chosen_line()], title=", as measured"),
