@@ -42,7 +42,7 @@ class Collector(QObject):
 
     def _collect(self) -> None:
         if len(sys.modules) > Collector._modules + _MANY_MODULES:
-            # What imports leave lives for ever, and walking it again would stall the window.
+            # What imports leave is never freed, and walking it again would stall the window.
             Collector._modules = len(sys.modules)
             gc.freeze()
         counts, thresholds = gc.get_count(), gc.get_threshold()

@@ -1,5 +1,6 @@
 """What all pages share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
@@ -117,6 +118,17 @@ class Context(QObject):
             self._plant_index = index
             self.plant_changed.emit()
 
+    def select_previous_plant(self) -> None:
+        self.set_plant_index(self._plant_index - 1)
+
+    def select_next_plant(self) -> None:
+        self.set_plant_index(self._plant_index + 1)
+
+    def select_plant(self, plant_id: str) -> None:
+        """One that the river does not have leaves the selection as it is."""
+        if plant_id in (ids := self.workspace.cascade.ids):
+            self.set_plant_index(ids.index(plant_id))
+
     @property
     def day(self) -> date:
         return self._day
@@ -150,6 +162,19 @@ class Context(QObject):
 
     def request(self, action: ShellAction) -> None:
         self.action_requested.emit(action)
+
+    def request_import(self) -> None:
+        self.request(ShellAction.IMPORT)
+
+    @property
+    def import_button(self) -> tuple[str, Callable[[], None]]:
+        """For a page that has no measurements to show."""
+        return "Import measurements…", self.request_import
+
+    def announce_data(self, text: str) -> None:
+        """Say what was stored, and have the pages read it."""
+        self.tell(text)
+        self.data_changed.emit()
 
     def tell(self, text: str) -> None:
         """Say in the status strip, for a while, what was done."""

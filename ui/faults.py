@@ -23,7 +23,7 @@ def presentable(error: BaseException) -> InputError | Fault:
         return error
     _log.error("Unexpected failure", exc_info=error)
     return Fault(
-        "HQ Desk ran into a fault of its own. Try again. If it happens again, pass on the log "
+        "HQ Desk had an internal error. Try again. If it happens again, pass on the log "
         "file, which is under Help › Open log folder."
     )
 

@@ -1,10 +1,13 @@
 """Long work on a thread pool, with its outcome delivered by signal in the window's thread."""
 
+import pkgutil
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from hqdesk.core.errors import Cancelled
@@ -12,11 +15,18 @@ from hqdesk.core.progress import Progress
 
 from .collector import Collector
 from .faults import presentable
-from .qt_types import make_qt_types
 
 _THREADS = 8  # void jobs hold theirs until they next report
 _PROGRESS_MS = 80
 _Result = TypeVar("_Result")
+_Arguments = ParamSpec("_Arguments")
+
+
+def short_work(
+    function: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+) -> Callable[[Progress], _Result]:
+    """For a job whose function takes no `Progress`."""
+    return lambda _progress: function(*args, **kwargs)
 
 
 class _Report:
@@ -78,7 +88,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        make_qt_types()
+        _make_qt_types()
         self._pool = ThreadPoolExecutor(_THREADS, "job")
         self._current: dict[str, tuple[Job, Future[Any]]] = {}
         self._working: set[Future[Any]] = set()
@@ -123,6 +133,17 @@ class Jobs(QObject):
         self._timer.start()
         self.started.emit(job)
         return job
+
+    def load(
+        self,
+        key: str,
+        name: str,
+        on_result: Callable[[Any], object],
+        on_error: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """Import `module` or `module:Class` in a worker, since that can take most of a second."""
+        work = short_work(pkgutil.resolve_name, name)
+        self.start(key, "Loading", work, on_result, on_error, quiet=True)
 
     def is_running(self, key: str) -> bool:
         return key in self._current
@@ -188,3 +209,14 @@ class Jobs(QObject):
 
     def _pass_on(self, error: Exception) -> None:
         self.unhandled_error.emit(str(error))
+
+
+@cache
+def _make_qt_types() -> None:
+    """PySide makes each class when it is first named, and crashes if two threads do so at once.
+
+    So all are made before any worker imports a page.
+    """
+    for module in (QtCore, QtGui, QtWidgets):
+        for name in dir(module):
+            getattr(module, name)

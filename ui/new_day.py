@@ -1,4 +1,4 @@
-"""Telling that an answer was worked out on an earlier day, since a page may live for months."""
+"""Telling that an answer was calculated on an earlier day, since a page may live for months."""
 
 from hqdesk.storage.workspace import Workspace
 

@@ -115,6 +115,12 @@ DARK = Tokens(
 )
 
 
+def tinted(tokens: Tokens, name: str, opacity: float = 1.0) -> QColor:
+    colour = QColor(getattr(tokens, name))
+    colour.setAlphaF(opacity)
+    return colour
+
+
 class Role(Enum):
     """What a series is. Each keeps its colour and line style on every page."""
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 
 from .collector import Collector
@@ -19,11 +18,11 @@ if TYPE_CHECKING:
 
 _JOB = "watch.load"
 _SILENCE_MS = 20_000
-_SILENT = "The watch has not answered for a while, so nothing that it last showed can be trusted."
+_SILENT = "The watch has not answered for a while, so its last values cannot be trusted."
 
 
 class _Post:
-    """Holds one session's newest picture. It is no QObject, so that thread may hold it."""
+    """Holds one session's newest snapshot. It is no QObject, so that thread may hold it."""
 
     def __init__(self, ring: Callable[[], None]) -> None:
         self._ring: Callable[[], None] | None = ring
@@ -76,7 +75,7 @@ class Watch(QObject):
     def start(self, workspace: Workspace) -> None:
         self.stop()
         self._workspace = workspace
-        self._jobs.start(_JOB, "Starting the watch", _load_engine, self._begin, quiet=True)
+        self._jobs.load(_JOB, "hqdesk.monitoring.feeds.session:Session", self._begin)
 
     def stop(self, wait_s: float = 0.0) -> bool:
         """True if every thread of the watch has ended within `wait_s`."""
@@ -118,10 +117,3 @@ class Watch(QObject):
         if self.snapshot is not None:
             self.snapshot = replace(self.snapshot, state=None, obstacle=_SILENT, live_age_s=None)
             self.changed.emit()
-
-
-def _load_engine(_progress: Progress) -> "type[Session]":
-    """The import takes most of a second, which the window must not wait for."""
-    from hqdesk.monitoring.feeds.session import Session
-
-    return Session

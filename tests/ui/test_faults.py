@@ -74,7 +74,7 @@ def test_a_damaged_workspace_is_restored_and_then_backed_up(start, folder, tmp_p
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(FORMAT_1), ""))
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "copy"), ""))
     desk = start("river")
-    assert "history.sqlite: the file is damaged" in desk.notice
+    assert "history.sqlite" in desk.notice and "damaged" in desk.notice
     assert not desk.action("Back up").isEnabled()
     QTest.mouseClick(desk.window.pages.placeholder.buttons[1], LEFT)
     desk.until(lambda: desk.window.findChild(RestoreDialog))
@@ -88,7 +88,7 @@ def test_a_damaged_workspace_is_restored_and_then_backed_up(start, folder, tmp_p
         desk.choose("Back up")
         assert desk.notice.startswith("The backup failed") and "full" in desk.notice
         desk.choose("Calibrate")
-        assert "history.sqlite: the disk failed or is full" in desk.notice
+        assert "history.sqlite" in desk.notice and "full" in desk.notice
     desk.choose("Back up")
     assert hqdesk.run("restore", tmp_path / "new", tmp_path / "copy.zip")["kept"] is None
 

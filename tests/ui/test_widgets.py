@@ -5,9 +5,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QFileDialog
 
+from ui.widgets.card import FigureTile
 from ui.widgets.date_edit import DateEdit
 from ui.widgets.disclosure import Disclosure
-from ui.widgets.figure_tile import FigureTile
 from ui.widgets.label import Label
 from ui.widgets.table import Cell, TableView
 

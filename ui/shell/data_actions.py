@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from ..context import Context, ShellAction
+from ..jobs import short_work
 from . import work
 from .export_dialog import ExportDialog
 from .page_stack import PageStack
@@ -37,7 +38,7 @@ class DataActions(QObject):
             case ShellAction.IMPORT:
                 self.import_files([])
             case ShellAction.EXPORT:
-                looking = partial(work.measured_days, workspace)
+                looking = short_work(workspace.measured_days)
                 self._jobs.start(key, "Exporting", looking, self._choose_days, quiet=True)
             case ShellAction.CALIBRATE:
                 fitting = partial(work.calibrate_river, workspace)
@@ -46,7 +47,7 @@ class DataActions(QObject):
                     key,
                     "Calibrating",
                     fitting,
-                    self._changed,
+                    self._context.announce_data,
                     None,
                     self._cancelled,
                     keep_partial=True,
@@ -74,10 +75,6 @@ class DataActions(QObject):
         exporting = partial(work.export_measurements, self._context.workspace, first, last, path)
         key = ShellAction.EXPORT.job_key
         self._jobs.start(key, "Exporting", exporting, self._context.tell, None, self._cancelled)
-
-    def _changed(self, summary: str) -> None:
-        self._context.tell(summary)
-        self._context.data_changed.emit()
 
     def _cancelled(self) -> None:
         self._context.tell("Cancelled")

@@ -1,4 +1,4 @@
-"""Tells of unsaved schedules when a workspace opens, whichever page is shown."""
+"""Reports unsaved schedules when a workspace opens, whichever page is shown."""
 
 from collections.abc import Sized
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from ..context import Context
-from ..panels.schedule.drafts import abandoned_drafts
+from ..panels.schedule.draft_offer import abandoned_drafts
 from .notice import Notice
 from .page_stack import PageStack
 

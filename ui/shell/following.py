@@ -9,7 +9,7 @@ from ..context import Context, ShellAction
 if TYPE_CHECKING:
     from hqdesk.storage.following import ChangeEvent
 
-_RELOAD = "This window goes on with the river as it was until you choose File › Reload."
+_RELOAD = "This window keeps the old river until you choose File › Reload."
 
 
 class Following(QObject):

@@ -4,12 +4,13 @@ import time
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from hqdesk.core.timeline import day_text, local_time
 
 from ..context import Context
 from ..widgets.label import ElidedLabel, Label
+from ..widgets.layouts import row_of
 
 _OUTLINE = "QLabel { border: 1px solid gray; border-radius: 6px; padding: 3px 8px; }"
 
@@ -27,13 +28,15 @@ class WindowHeader(QFrame):
         self.today = Label("", "muted", self)
         self.clock = Label("", "title", self)
         self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(16, 0, 16, 0)
-        self._row.setSpacing(12)
-        self._row.addWidget(self.title, 1)
-        self._row.addWidget(self.read_only, 0, Qt.AlignmentFlag.AlignVCenter)
-        self._row.addWidget(self.today)
-        self._row.addWidget(self.clock)
+        self._row = row_of(
+            (self.title, 1),
+            (self.read_only, 0, Qt.AlignmentFlag.AlignVCenter),
+            self.today,
+            self.clock,
+            owner=self,
+            spacing=12,
+            margins=(16, 0, 16, 0),
+        )
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         context.workspace_changed.connect(self._show_river)
@@ -46,7 +49,7 @@ class WindowHeader(QFrame):
         self._fit_date()
 
     def _fit_date(self) -> None:
-        """It gives way first, so that the river's title keeps its "simulated data"."""
+        """It is hidden first, so that the river's title keeps its "simulated data"."""
         lacking = self.today.isHidden() * (self.today.sizeHint().width() + self._row.spacing())
         self.today.setVisible(self._row.sizeHint().width() + lacking <= self.width())
 

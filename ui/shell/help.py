@@ -17,10 +17,6 @@ if TYPE_CHECKING:
     from .manual.window import ManualWindow
 
 
-def add_help(menu: QMenu, context: Context, window: QWidget) -> "Help":
-    return Help(menu, context, window)
-
-
 class Help(QObject):
     def __init__(self, menu: QMenu, context: Context, window: QWidget) -> None:
         super().__init__(window)

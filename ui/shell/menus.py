@@ -17,7 +17,7 @@ from ..units import Units
 from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label, menu_text
 from .data_actions import DataActions
-from .help import add_help
+from .help import Help
 from .workspace_actions import WorkspaceActions
 
 _ABOUT = (
@@ -44,7 +44,7 @@ class Menus(QMenuBar):
         self._add_file_menu(window)
         self._add_view_menu(entries)
         help_menu = self._add_menu("&Help")
-        self.help = add_help(help_menu, context, window)
+        self.help = Help(help_menu, context, window)
         self._add(help_menu, "Open &log folder", self._open_log_folder)
         self._add(help_menu, "&About HQ Desk", self._show_about)
         for signal in (context.workspace_changed, context.jobs.started, context.jobs.ended):

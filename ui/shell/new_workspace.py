@@ -16,10 +16,12 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.storage.workspace import Workspace
 
 from ..context import Context
-from ..panels.data.controls import button, row_of
+from ..jobs import short_work
 from ..panels.data.plant_sheet import PlantSheet
 from ..widgets.form_dialog import FormDialog
+from ..widgets.inputs import push_button
 from ..widgets.label import Label
+from ..widgets.layouts import row_of
 from ..widgets.question_dialog import TABLE_FILES, QuestionDialog
 from . import work
 
@@ -31,7 +33,7 @@ _HINT = (
 
 
 class NewWorkspaceDialog(FormDialog):
-    """Stays open until the workspace is made, so that a wrong entry can be mended in place."""
+    """Stays open until the workspace is made, so that a wrong entry can be fixed in place."""
 
     created = Signal(object)
 
@@ -54,8 +56,8 @@ class NewWorkspaceDialog(FormDialog):
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.form.addRow("Time &zone", self.timezone)
         self.hint = Label(_HINT, "caption", self, wrap=True)
-        self.read_table = button("&Read a table…", self._browse_plant_table, self)
-        self.form.addRow(row_of(self.hint, self.read_table, stretch=self.hint))
+        self.read_table = push_button("&Read a table…", self, self._browse_plant_table)
+        self.form.addRow(row_of((self.hint, 1), self.read_table, spacing=8))
         self.plants = PlantSheet(context, self)
         self.plants.setFixedHeight(290)
         self.plants.table_pasted.connect(self._take_table)
@@ -81,7 +83,7 @@ class NewWorkspaceDialog(FormDialog):
         if isinstance(river, str):
             self.object_to(river, self.plants)
             return
-        creating = partial(work.create_workspace, _path(self.folder), river)
+        creating = short_work(Workspace.create, _path(self.folder), river)
         self._jobs.start(
             _JOB, "Making the workspace", creating, self._finish, self._fail, quiet=True
         )
@@ -122,7 +124,7 @@ class NewWorkspaceDialog(FormDialog):
 
     def _add_path(self, text: str, browse: Callable[[], None]) -> QLineEdit:
         field = QLineEdit(self)
-        row = row_of(field, button("Choose…", browse, self), stretch=field)
+        row = row_of((field, 1), push_button("Choose…", self, browse), spacing=8)
         label = Label(text, parent=self)
         label.setBuddy(field)
         self.form.addRow(label, row)

@@ -4,11 +4,13 @@ import logging
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QWidget
 
 from ..context import Context
 from ..icons import line_icon
+from ..widgets.inputs import push_button
 from ..widgets.label import Label
+from ..widgets.layouts import row_of
 
 _MOST_CHARACTERS = 600
 _MOST_LINES = 3
@@ -24,16 +26,16 @@ class Notice(QFrame):
         self.label = Label(parent=self, wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setMinimumWidth(200)  # or one long path would widen the window
-        self.dismiss = QPushButton("Dismiss", self)
-        self.dismiss.setToolTip("Esc")
-        self.dismiss.clicked.connect(self.hide)
+        self.dismiss = push_button("Dismiss", self, self.hide, tip="Esc")
         QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self.hide)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(16, 8, 16, 8)
-        row.setSpacing(10)
-        row.addWidget(self._icon)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.dismiss)
+        row_of(
+            self._icon,
+            (self.label, 1),
+            self.dismiss,
+            owner=self,
+            spacing=10,
+            margins=(16, 8, 16, 8),
+        )
         self.hide()
         context.complained.connect(self._say)
         context.workspace_changed.connect(self.hide)

@@ -7,10 +7,8 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
     QButtonGroup,
     QFrame,
-    QHBoxLayout,
     QLabel,
     QPushButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -18,6 +16,7 @@ from ..context import Context
 from ..icons import application_icon, line_icon
 from ..page import PageEntry
 from ..widgets.label import Label
+from ..widgets.layouts import column_of, row_of
 
 
 class Rail(QFrame):
@@ -27,15 +26,8 @@ class Rail(QFrame):
         self.setObjectName("rail")
         logo = QLabel(self)
         logo.setPixmap(application_icon().pixmap(26))
-        brand = QHBoxLayout()
-        brand.setContentsMargins(8, 2, 8, 18)
-        brand.setSpacing(8)
-        brand.addWidget(logo)
-        brand.addWidget(Label("HQ Desk", "title", self), 1)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 8, 9, 8)
-        layout.setSpacing(2)
-        layout.addLayout(brand)
+        brand = row_of(logo, (Label("HQ Desk", "title", self), 1), spacing=8, margins=(8, 2, 8, 18))
+        layout = column_of(brand, owner=self, spacing=2, margins=(8, 8, 9, 8))
         self._group = QButtonGroup(self)
         self.buttons: dict[str, QPushButton] = {}
         for number, entry in enumerate(entries):

@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from hqdesk.core.timeline import day_text
 
-from ..panels.data.controls import button, row_of
 from ..widgets.form_dialog import FormDialog
+from ..widgets.inputs import push_button
 from ..widgets.label import ElidedLabel, Label
+from ..widgets.layouts import row_of
 
 if TYPE_CHECKING:
     from hqdesk.storage.archive import BackupNote
@@ -41,8 +42,8 @@ class RestoreDialog(FormDialog):
         self.folder = QLineEdit(str(folder or ""), self)
         label = Label("Into the &folder", parent=self)
         label.setBuddy(self.folder)
-        browse = button("Choose…", self._browse, self)
-        self.form.addRow(label, row_of(self.folder, browse, stretch=self.folder))
+        browse = push_button("Choose…", self, self._browse)
+        self.form.addRow(label, row_of((self.folder, 1), browse, spacing=8))
         self.folder.setFocus()
 
     def submit(self) -> None:

@@ -1,11 +1,13 @@
 """The window's bottom line: running jobs with their progress, and what was last done."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from ..context import Context
 from ..jobs import Job
+from ..widgets.inputs import push_button
 from ..widgets.label import ElidedLabel
+from ..widgets.layouts import STRETCH, row_of
 
 _MESSAGE_MS = 15_000
 _BAR_STEPS = 1000
@@ -20,15 +22,9 @@ class JobRow(QWidget):
         self.bar = QProgressBar(self, maximum=_BAR_STEPS, textVisible=False)
         self.bar.setFixedWidth(140)
         self.bar.setAccessibleName(job.title)
-        self.cancel = QPushButton("Cancel", self)
+        self.cancel = push_button("Cancel", self, self.stop)
         self.cancel.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.cancel.clicked.connect(self.stop)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(10)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.bar)
-        row.addWidget(self.cancel)
+        row_of((self.label, 1), self.bar, self.cancel, owner=self, spacing=10)
         job.progressed.connect(self._show_progress)
 
     def stop(self) -> None:
@@ -50,11 +46,7 @@ class StatusStrip(QFrame):
         self.setFixedHeight(32)
         self.message = ElidedLabel("", "caption", self)
         self.rows: dict[Job, JobRow] = {}
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(16, 0, 16, 0)
-        self._row.setSpacing(20)
-        self._row.addWidget(self.message)
-        self._row.addStretch()
+        self._row = row_of(self.message, STRETCH, owner=self, spacing=20, margins=(16, 0, 16, 0))
         self._timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._timer.timeout.connect(self.message.clear)
         context.told.connect(self._say)

@@ -3,13 +3,15 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.timeline import local_time
 
 from ..context import Context
+from ..units import counted
+from ..widgets.inputs import add_keys, push_button
 from ..widgets.label import Label, restyle
+from ..widgets.layouts import row_of
 
 if TYPE_CHECKING:
     from hqdesk.monitoring.feeds.snapshot import Snapshot
@@ -29,16 +31,16 @@ class WatchSigns(QWidget):
         self.age.setToolTip("The age of the oldest level or outflow of the present")
         self.age.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.age.setMinimumWidth(104)
-        self.alerts = QPushButton(self)
+        self.alerts = push_button("", self, self._go_to_alerts, tip="Go to the alerts (F8)")
         self.alerts.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.alerts.setToolTip("Go to the alerts (F8)")
-        self.alerts.clicked.connect(self._go_to_alerts)
-        QShortcut(QKeySequence("F8"), self).activated.connect(self._go_to_alerts)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(12)
-        for widget in (self.replay, self.age, self.alerts):
-            row.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
+        add_keys(self, {"F8": self._go_to_alerts})
+        row_of(
+            (self.replay, 0, Qt.AlignmentFlag.AlignVCenter),
+            (self.age, 0, Qt.AlignmentFlag.AlignVCenter),
+            (self.alerts, 0, Qt.AlignmentFlag.AlignVCenter),
+            owner=self,
+            spacing=12,
+        )
         context.watch.changed.connect(self._show)
         self._show()
 
@@ -47,7 +49,7 @@ class WatchSigns(QWidget):
         self.setVisible(snapshot is not None)
         if snapshot is None:
             return
-        # It brings in the engine, which is loaded by the time that there is a picture.
+        # It brings in the engine, which is loaded by the time that there is a snapshot.
         from hqdesk.core.durations import duration_text
 
         age_s = snapshot.live_age_s
@@ -64,7 +66,7 @@ class WatchSigns(QWidget):
         shelved = len(snapshot.live_alerts) - len(alerts)
         if alerts:
             alarm = any(alert.key[0].is_alarm for alert in alerts)
-            text = f"{'■' if alarm else '▲'} {len(alerts)} alert{'s' * (len(alerts) > 1)}"
+            text = f"{'■' if alarm else '▲'} {counted(len(alerts), 'alert')}"
             unseen = sum(not alert.acknowledged for alert in alerts)
             text += "" if unseen == len(alerts) else f", {unseen} new" if unseen else ", seen"
             kind = ("alarm" if alarm else "warning") + ("" if unseen else "_seen")

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QScrollArea, QWidget
 
 from ..context import Context
 from ..page import PageEntry
 from ..panels import PAGES
 from ..settings import Settings
 from ..units import Units
+from ..widgets.layouts import column_of, row_of
 from .data_actions import DataActions
 from .draft_notice import DraftNotice
 from .following import Following
@@ -89,16 +90,8 @@ class Window(QMainWindow):
         scroller = QScrollArea(body, widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.pages)
-        column = QVBoxLayout()
-        column.addWidget(self.header)
-        column.addWidget(self.notice)
-        column.addWidget(scroller, 1)
-        column.addWidget(self.strip)
-        row = QHBoxLayout(body)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(0)
-        row.addWidget(self.rail)
-        row.addLayout(column, 1)
+        column = column_of(self.header, self.notice, (scroller, 1), self.strip)
+        row_of(self.rail, (column, 1), owner=body, spacing=0)
         self.setCentralWidget(body)
 
     def _show_page(self, key: str) -> None:

@@ -1,7 +1,6 @@
-"""The shell's jobs. They run in workers, which also bear the cost of importing the engine."""
+"""The shell's jobs. They run in workers, which also import the engine."""
 
 from datetime import date
-from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
@@ -38,7 +37,7 @@ def open_workspace(folder: Path, progress: Progress) -> Workspace:
         except InputError:
             if workspace is None or workspace.measured_span() is None:
                 raise
-            return workspace  # its feed meets the same trouble, and tells of it
+            return workspace  # its feed gets the same error, and reports it
 
 
 def open_read_only(folder: Path, _progress: Progress) -> Workspace:
@@ -64,10 +63,6 @@ def restore_workspace(folder: Path, archive: Path, progress: Progress) -> "Resto
     return restore(folder, archive, progress)
 
 
-def load_new_river(_progress: Progress) -> None:
-    import_module(".new_workspace", __package__)
-
-
 def read_plants(
     table: Path | str, options: ReadOptions, _progress: Progress
 ) -> tuple[Cascade, list[str]]:
@@ -91,10 +86,6 @@ def read_plants(
     return river, [note.replace(str(path), path.name) for note in notes]
 
 
-def create_workspace(folder: Path, cascade: Cascade, _progress: Progress) -> Workspace:
-    return Workspace.create(folder, cascade)
-
-
 def export_measurements(
     workspace: Workspace, first: date, last: date, path: Path, progress: Progress
 ) -> str:
@@ -109,7 +100,3 @@ def calibrate_river(workspace: Workspace, progress: Progress) -> str:
 
     fitted = calibrate(workspace, progress=progress)
     return f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}"
-
-
-def measured_days(workspace: Workspace, _progress: Progress) -> tuple[date, date] | None:
-    return workspace.measured_days()

@@ -64,7 +64,7 @@ class WorkspaceActions(QObject):
         jobs.start(_JOB, title, opening, self._adopt_opened, self._fail, self._offer_choices)
 
     def create(self) -> None:
-        self._context.jobs.start("shell.new", "Loading", work.load_new_river, self._ask, quiet=True)
+        self._context.jobs.load("shell.new", f"{__package__}.new_workspace", self._ask)
 
     def _opening(self, folder: Path) -> Callable[[Progress], Workspace]:
         return partial(work.open_read_only if self.read_only else work.open_workspace, folder)
@@ -90,7 +90,7 @@ class WorkspaceActions(QObject):
         if place and isinstance(page := self._pages.built.get("data"), DataPage):
             page.return_to(place)
 
-    def _ask(self, _nothing: None) -> None:
+    def _ask(self, _module: object) -> None:
         from .new_workspace import NewWorkspaceDialog
 
         dialog = NewWorkspaceDialog(self._context, self._window)

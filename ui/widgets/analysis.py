@@ -3,22 +3,23 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QHBoxLayout, QWidget
 
 from hqdesk.core.progress import Progress
 
 from ..context import Context
 from .answer import Answer
-from .card import GAP, Card
+from .card import GAP, Card, FigureTile
 from .charts.chart import Chart
 from .controls import Control, Controls
 from .disclosure import Disclosure
 from .empty_state import EmptyState
-from .figure_tile import FigureTile
 from .flow import LINE, side_form, tab_first_through
 from .ink import CENTRE, LEFT
+from .inputs import tab_bar
 from .label import Label, menu_text, tooltip_text
+from .layouts import add_to, column_of, row_of
 from .table import TableView
 
 _MOST_TILES, _MOST_CHARTS = 4, 4
@@ -57,7 +58,7 @@ class Analysis(QWidget):
         self.buttons = QHBoxLayout()
         """Beside the sentence, for what can be done with the answer."""
         self.toolbar = QWidget(self)
-        self.tools = QHBoxLayout(self.toolbar)
+        self.tools = row_of(owner=self.toolbar)
         """For what is wanted with or without an answer. A `TabbedPage` puts it beside its tabs."""
         self._origin = ""
         self._wants_focus: QWidget | None = None
@@ -67,8 +68,7 @@ class Analysis(QWidget):
         self.caveat = Label("", "caption", self._results, wrap=True)
         self.tiles = [FigureTile("", parent=self._results) for _ in range(_MOST_TILES)]
         self.card = Card(parent=self._results)
-        self.tabs = QTabBar(self.card, expanding=False)
-        self.tabs.setAccessibleName(f"Views of {name}")
+        self.tabs = tab_bar(f"Views of {name}", self.card, scrolls=True)
         self.explanation = Label("", "caption", self.card, wrap=True)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.charts = [Chart(context, self.card) for _ in range(_MOST_CHARTS)]
@@ -93,7 +93,7 @@ class Analysis(QWidget):
         return self.controls.values() | self.settings.values()
 
     def set_values(self, values: Mapping[str, Any]) -> None:
-        """Without a signal. What the controls do not offer is passed over."""
+        """Without a signal. What the controls do not offer is ignored."""
         for controls in (self.controls, self.settings):
             controls.set_values(values)
 
@@ -169,20 +169,19 @@ class Analysis(QWidget):
         self.present()
 
     def _give_up(self) -> None:
-        self.say("Cancelled", "", ("Work it out again", self.refresh))
+        self.say("Cancelled", "", ("Calculate again", self.refresh))
 
     def _name_tabs(self, titles: list[str]) -> None:
         tabs = self.tabs
         if titles == [tabs.tabText(index) for index in range(tabs.count())]:
             return
         chosen = tabs.tabText(tabs.currentIndex())
-        tabs.blockSignals(True)
-        while tabs.count():
-            tabs.removeTab(0)
-        for title in titles:
-            tabs.addTab(title)
-        tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
-        tabs.blockSignals(False)
+        with QSignalBlocker(tabs):
+            while tabs.count():
+                tabs.removeTab(0)
+            for title in titles:
+                tabs.addTab(title)
+            tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
 
     def _show_pane(self) -> None:
         if self.answer is None or not self.answer.panes:
@@ -208,44 +207,23 @@ class Analysis(QWidget):
         self.pane_shown.emit()
 
     def _lay_out_form(self, side: bool) -> None:
-        self._page = page = QHBoxLayout(self) if side else QVBoxLayout(self)
-        page.setSpacing(GAP if side else 6)
-        for layout in (page, self.tools):
-            layout.setContentsMargins(0, 0, 0, 0)
         if side:
-            page.addWidget(side_form(self, self.controls, self.disclosure, self.toolbar))
+            form = side_form(self, self.controls, self.disclosure, self.toolbar)
+            self._page: QBoxLayout = row_of(form, owner=self, spacing=GAP)
         else:
-            top, rows = QHBoxLayout(), QVBoxLayout()
             self.disclosure.button.setMinimumHeight(LINE)
-            top.addWidget(self.controls, 1)
-            top.addWidget(self.disclosure, 0, Qt.AlignmentFlag.AlignTop)
-            top.addWidget(self.toolbar, 0, Qt.AlignmentFlag.AlignTop)
-            rows.addLayout(top)
-            rows.addWidget(self.settings)
-            page.addLayout(rows)
+            up = Qt.AlignmentFlag.AlignTop
+            top = row_of((self.controls, 1), (self.disclosure, 0, up), (self.toolbar, 0, up))
+            self._page = column_of(column_of(top, self.settings), owner=self, spacing=6)
 
     def _lay_out_results(self) -> None:
-        head, tiles, self._across = (QHBoxLayout() for _ in range(3))
-        head.addWidget(self.sentence, 1)
-        head.addLayout(self.buttons)
-        for tile in self.tiles:
-            tiles.addWidget(tile, 1)
+        head = row_of((self.sentence, 1), self.buttons, spacing=GAP)
+        tiles = row_of(*((tile, 1) for tile in self.tiles), spacing=GAP)
         self.chart_grid = QGridLayout()
-        self._across.addLayout(self.chart_grid)
-        self._across.addWidget(self.table)
-        for row in (head, tiles, self._across):
-            row.setSpacing(GAP)
-        self.card.body.setContentsMargins(14, 2, 10, 6)
-        self.card.body.addWidget(self.tabs)
-        self.card.body.addWidget(self.explanation)
-        self.card.body.addLayout(self._across, 1)
-        results = QVBoxLayout(self._results)
-        results.addLayout(head)
-        results.addWidget(self.caveat)
-        results.addLayout(tiles)
-        results.addWidget(self.card, 1)
-        results.setContentsMargins(0, 0, 0, 0)
-        results.setSpacing(6)
-        self._page.addWidget(self._results, 1)
-        self._page.addWidget(self.message, 1)
+        self._across = row_of(self.chart_grid, self.table, spacing=GAP)
+        add_to(
+            self.card.body, self.tabs, self.explanation, (self._across, 1), margins=(14, 2, 10, 6)
+        )
+        column_of(head, self.caveat, tiles, (self.card, 1), owner=self._results, spacing=6)
+        add_to(self._page, (self._results, 1), (self.message, 1))
         self._results.hide()

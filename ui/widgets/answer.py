@@ -38,3 +38,7 @@ class Answer:
     tiles: Sequence[KeyFigure]
     panes: Sequence[Pane]
     caveat: str = ""
+
+
+def sentence(note: str) -> str:
+    return f"{note[:1].upper()}{note[1:]}."

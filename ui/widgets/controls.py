@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -85,11 +85,10 @@ class Controls(Flow):
         """Without a signal. What was chosen stays so if it is still offered."""
         combo = self.widgets[key]
         self._fields[key], chosen = replace(self._fields[key], choices=choices), combo.currentText()
-        combo.blockSignals(True)
-        combo.clear()
-        combo.addItems(list(choices))
-        combo.setCurrentText(chosen)
-        combo.blockSignals(False)
+        with QSignalBlocker(combo):
+            combo.clear()
+            combo.addItems(list(choices))
+            combo.setCurrentText(chosen)
 
     def set_units(self, units: Units) -> None:
         amounts, self._units = {key: self._amount(key) for key in self._amounts}, units
@@ -104,18 +103,17 @@ class Controls(Flow):
         control, choices = self.widgets[key], self._fields[key].choices
         if value is None and self._fields[key].least:
             value = (self._fields[key].span or (0, 0))[0]
-        control.blockSignals(True)
-        if choices is not None:
-            control.setCurrentIndex(list(choices.values()).index(value))
-        elif key in self._amounts:
-            self._show_amount(self._fields[key], value)
-        elif isinstance(control, QSpinBox | QDoubleSpinBox):
-            control.setValue(value)
-        elif isinstance(control, QCheckBox):
-            control.setChecked(value)
-        else:
-            control.set_day(value)
-        control.blockSignals(False)
+        with QSignalBlocker(control):
+            if choices is not None:
+                control.setCurrentIndex(list(choices.values()).index(value))
+            elif key in self._amounts:
+                self._show_amount(self._fields[key], value)
+            elif isinstance(control, QSpinBox | QDoubleSpinBox):
+                control.setValue(value)
+            elif isinstance(control, QCheckBox):
+                control.setChecked(value)
+            else:
+                control.set_day(value)
 
     def set_values(self, values: Mapping[str, Any]) -> None:
         for key in self.widgets.keys() & values.keys():

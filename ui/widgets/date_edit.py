@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCalendarWidget, QDateEdit, QWidget
 
 
 class DateEdit(QDateEdit):
-    """Speaks `datetime.date`, and tells of a typed day only when it is complete."""
+    """Speaks `datetime.date`, and reports a typed day only when it is complete."""
 
     day_changed = Signal(object)
 

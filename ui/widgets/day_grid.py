@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
 
 from ..context import Context
 from ..theme import Tokens
 from .charts.plot_widget import PlotWidget
 from .ink import RIGHT, line_pen, text_width, write
-from .label import tooltip_text
+from .label import answer_tooltip
 
 LEGEND_PX = 20
 YEAR_WEEKS = 54
@@ -75,11 +75,7 @@ class DayGrid(PlotWidget):
             x += round(width) + gap
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            text = tooltip_text(self.describe(QPointF(event.pos())))
-            QToolTip.showText(event.globalPos(), text, self)
-            return True
-        return super().event(event)
+        return answer_tooltip(self, event, self.describe) or super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if not self.hasFocus():  # the page may be what is being scrolled
@@ -148,7 +144,7 @@ class Calendar:
 
 
 def paint_cross(painter: QPainter, tokens: Tokens, box: QRectF) -> None:
-    """For a day whose data will not do."""
+    """For a day whose data cannot be used."""
     x, y, arm = box.center().x(), box.center().y(), 0.28 * min(box.width(), box.height())
     painter.setPen(line_pen(tokens.muted, 1.3))
     painter.drawLines([QLineF(x - arm, y - a, x + arm, y + a) for a in (arm, -arm)])

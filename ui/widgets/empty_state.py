@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QWidget
 
 from hqdesk.core.paths import resource
 
 from .label import Label, menu_text
+from .layouts import STRETCH, add_to, column_of
 
 _TEXT_WIDTH = 560
 
@@ -26,15 +27,11 @@ class EmptyState(QWidget):
         self._button_row.setAlignment(Qt.AlignmentFlag.AlignCenter)
         middle = QWidget(self)
         middle.setMaximumWidth(_TEXT_WIDTH)
-        column = QVBoxLayout(middle)
-        column.setSpacing(10)
-        column.addStretch(4)
+        column = column_of((STRETCH, 4), owner=middle, spacing=10, margins=None)
         for label in (picture, self.title, self.detail):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             column.addWidget(label)
-        column.addSpacing(6)
-        column.addLayout(self._button_row)
-        column.addStretch(5)
+        add_to(column, 6, self._button_row, (STRETCH, 5))
         QHBoxLayout(self).addWidget(middle)
 
     def set_message(

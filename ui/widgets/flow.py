@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QRect, Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QSizePolicy, QWidget
 
 from .card import Card
+from .layouts import STRETCH, add_to, column_of
 
 LINE = 34
 _GAP, _LEADING = 12, 4
@@ -99,14 +100,10 @@ def tab_first_through(page: QWidget, groups: Sequence[QWidget]) -> None:
 def side_form(parent: QWidget, *widgets: QWidget) -> Card:
     card, inside = Card(parent=parent), QWidget()
     card.setFixedWidth(_SIDE_WIDTH)
-    card.body.setContentsMargins(0, 4, 2, 4)
-    column, scroll = QVBoxLayout(inside), QScrollArea(card, widgetResizable=True)
-    column.setContentsMargins(12, 6, 10, 6)
-    for widget in widgets:
-        column.addWidget(widget)
-    column.addStretch()
+    scroll = QScrollArea(card, widgetResizable=True)
+    column_of(*widgets, STRETCH, owner=inside, margins=(12, 6, 10, 6))
     inside.setObjectName("scrolled")
     scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     scroll.setWidget(inside)
-    card.body.addWidget(scroll)
+    add_to(card.body, scroll, margins=(0, 4, 2, 4))
     return card

@@ -1,9 +1,12 @@
 """The frame of a dialog: a heading, a form, a place for objections, two buttons."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QListWidget, QWidget
 
 from .label import Label
+from .layouts import STRETCH, column_of
 
 
 class FormDialog(QDialog):
@@ -27,15 +30,17 @@ class FormDialog(QDialog):
         self.confirm.setDefault(True)
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(24, 20, 24, 20)
-        self._column.setSpacing(12)
-        self._column.addWidget(Label(title, "headline", self))
-        self._column.addWidget(Label(intro, "muted", self, wrap=True))
-        self._column.addLayout(self.form)
-        self._column.addWidget(self.objection)
-        self._column.addStretch(1)
-        self._column.addWidget(self.buttons)
+        self._column = column_of(
+            Label(title, "headline", self),
+            Label(intro, "muted", self, wrap=True),
+            self.form,
+            self.objection,
+            (STRETCH, 1),
+            self.buttons,
+            owner=self,
+            spacing=12,
+            margins=(24, 20, 24, 20),
+        )
 
     def open(self) -> None:
         self.buttons.setParent(None)  # put back last, the buttons follow the form in Tab order
@@ -64,3 +69,27 @@ class FormDialog(QDialog):
         self.ensurePolished()
         width = max(self.width(), self._width) if self.isVisible() else self._width
         self.resize(width, self._column.totalHeightForWidth(width))
+
+
+class ChoiceDialog(FormDialog):
+    """Asks for one of some answers. None is chosen at first, so that none is accepted by habit."""
+
+    def add_choices(self, name: str, texts: Sequence[str]) -> None:
+        self.choices = QListWidget(self)
+        self.choices.addItems(texts)
+        self.choices.setAccessibleName(name)
+        self.choices.ensurePolished()
+        self.choices.setFixedHeight(min(len(texts), 7) * self.choices.sizeHintForRow(0) + 4)
+        self.choices.itemDoubleClicked.connect(self.submit)
+        self.form.addRow(self.choices)
+        self.choices.setFocus()
+
+    def submit(self) -> None:
+        if self.choices.selectedItems():
+            self.accept()
+            self.conclude(self.choices.currentRow())
+        else:
+            self.object_to("Choose an answer from the list.", self.choices)
+
+    def conclude(self, row: int) -> None:
+        raise NotImplementedError

@@ -1,11 +1,12 @@
 """Text that stays text. Qt would otherwise read a plant named "<b>" or "A&B" as markup."""
 
 import html
+from collections.abc import Callable
 from typing import Literal
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 
 Kind = Literal[
     "body",
@@ -26,6 +27,14 @@ Kind = Literal[
 def tooltip_text(text: str) -> str:
     """For `setToolTip`: shown literally, and wrapped."""
     return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def answer_tooltip(widget: QWidget, event: QEvent, text_at: Callable[[QPointF], str]) -> bool:
+    """For a widget that paints its own parts. False if the event asks for no tooltip."""
+    if not (isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip):
+        return False
+    QToolTip.showText(event.globalPos(), tooltip_text(text_at(QPointF(event.pos()))), widget)
+    return True
 
 
 def menu_text(text: str) -> str:
@@ -65,7 +74,7 @@ class Label(QLabel):
 
 
 class ElidedLabel(Label):
-    """One line that gives way when space is short. Its tooltip has the whole text."""
+    """One line that is shortened when space is short. Its tooltip has the whole text."""
 
     def setText(self, text: str) -> None:
         super().setText(" ".join(text.splitlines()))

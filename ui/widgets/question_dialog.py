@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.formats.options import Ambiguous, ReadOptions
 
-from .form_dialog import FormDialog
+from .form_dialog import ChoiceDialog
 from .label import Label
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xml);;All files (*)"
@@ -41,8 +41,8 @@ _ANSWERS = {
 }
 
 
-class QuestionDialog(FormDialog):
-    """Nothing is chosen beforehand: a guess accepted by habit would store wrong data."""
+class QuestionDialog(ChoiceDialog):
+    """A wrong answer would store wrong data, so none is proposed."""
 
     answered = Signal(object)
     """The options with the answer added."""
@@ -53,30 +53,17 @@ class QuestionDialog(FormDialog):
         title = _QUESTIONS.get(question.option, "How should the file be read?")
         super().__init__(title, f"{question.cause}.", "Continue", parent, 580)
         self._question, self._options = question, options
-        self.choices = QListWidget(self)
-        self.choices.addItems(
-            [_ANSWERS.get((question.option, choice), choice) for choice in question.choices]
-        )
-        self.choices.setAccessibleName(title)
-        self.choices.ensurePolished()
-        rows = min(self.choices.count(), 7)
-        self.choices.setFixedHeight(rows * self.choices.sizeHintForRow(0) + 4)
-        self.choices.itemDoubleClicked.connect(self.submit)
-        self.form.addRow(self.choices)
+        texts = [_ANSWERS.get((question.option, choice), choice) for choice in question.choices]
+        self.add_choices(title, texts)
         if file_count > 1:
             scope = (
-                f"The answer holds for all {file_count} files. If they differ, import each alone."
+                f"The answer applies to all {file_count} files. If they differ, import each alone."
             )
             self.form.addRow(Label(scope, "caption", self, wrap=True))
-        self.choices.setFocus()
 
-    def submit(self) -> None:
-        if not self.choices.selectedItems():
-            self.object_to("Choose an answer from the list.", self.choices)
-            return
+    def conclude(self, row: int) -> None:
         question = self._question
-        answer: Any = question.choices[self.choices.currentRow()]
+        answer: Any = question.choices[row]
         if question.column is not None:
             answer = {**getattr(self._options, question.option), question.column: answer}
-        self.accept()
         self.answered.emit(replace(self._options, **{question.option: answer}))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
-    QHelpEvent,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -14,15 +13,15 @@ from PySide6.QtGui import (
     QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 
 from ..context import Context
-from ..units import Measure
+from ..units import Measure, counted
 from .ink import line_pen
-from .label import tooltip_text
+from .label import answer_tooltip
 from .schematic_drawing import DETAILED_SCALE, PlantLook, SchematicDrawing
 from .schematic_layout import PLANT_WIDTH
 
@@ -125,12 +124,10 @@ class Schematic(QWidget):
                 painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            index = self._plant_at(QPointF(event.pos()))
-            text = "" if index is None else self.looks[index].tooltip
-            QToolTip.showText(event.globalPos(), tooltip_text(text), self)
-            return True
-        return super().event(event)
+        return answer_tooltip(self, event, self._tooltip_at) or super().event(event)
+
+    def _tooltip_at(self, point: QPointF) -> str:
+        return "" if (index := self._plant_at(point)) is None else self.looks[index].tooltip
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._zoom_by(_STEP ** (event.angleDelta().y() / 120), event.position())
@@ -175,7 +172,7 @@ class Schematic(QWidget):
         power = units.text(Measure.POWER, plant.capacity_mw)
         return PlantLook(
             f"{power} · {units.text(Measure.FLOW, plant.max_turbine_flow_m3s)}",
-            f"{count} unit{'s' * (count > 1)}",
+            counted(count, "unit"),
             flow_share=plant.max_turbine_flow_m3s / most,
             tooltip=plant.label,
             live=False,

@@ -1,18 +1,16 @@
 """A page of several views, each loaded and built when its tab is first chosen."""
 
-import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QVBoxLayout, QWidget
-
-from hqdesk.core.progress import Progress
+from PySide6.QtWidgets import QWidget
 
 from ..context import Context
 from ..page import Page
 from .empty_state import EmptyState
+from .inputs import NumberedTabs
+from .layouts import column_of, row_of
 
 
 @dataclass(frozen=True)
@@ -29,38 +27,23 @@ class TabbedPage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.views: dict[int, QWidget] = {}
-        self.tabs = QTabBar(self, expanding=False)
-        self.tabs.setAccessibleName("View")
+        self.tabs = NumberedTabs({tab.title: tab.tip for tab in self.TABS}, self)
         self.message = EmptyState(self)
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(8)
         self._toolbars: dict[int, QWidget] = {}
-        self._top = QHBoxLayout()
-        self._top.addWidget(self.tabs, 1)
-        self._column.addLayout(self._top)
-        self._column.addWidget(self.message, 1)
-        self._keys = []
-        for number, tab in enumerate(self.TABS, 1):
-            self.tabs.setTabToolTip(self.tabs.addTab(tab.title), f"{tab.tip} (Alt+{number})")
-            self._keys.append(QShortcut(QKeySequence(f"Alt+{number}"), self))
-            self._keys[-1].activated.connect(self._take_key)
+        self._top = row_of((self.tabs, 1))
+        self._column = column_of(self._top, (self.message, 1), owner=self, spacing=8)
         self.tabs.currentChanged.connect(self._choose)
         self._choose()
-
-    def _take_key(self) -> None:
-        self.tabs.setCurrentIndex(self._keys.index(self.sender()))  # type: ignore[arg-type]
 
     def _choose(self) -> None:
         if self.tabs.currentIndex() not in self.views:
             self.message.set_message("Loading…")
-            work = partial(_load, self.tabs.currentIndex(), self.TABS)
-            key = f"{type(self).__name__}.load"
-            self.context.jobs.start(key, "", work, self._build, self._fail, quiet=True)
+            index, key = self.tabs.currentIndex(), f"{type(self).__name__}.load"
+            build = partial(self._build, index)
+            self.context.jobs.load(key, self.TABS[index].source, build, self._fail)
         self._show_current()
 
-    def _build(self, loaded: tuple[int, type]) -> None:
-        index, view = loaded
+    def _build(self, index: int, view: type) -> None:
         if index in self.views:
             return
         self.views[index] = view(self.context, self)
@@ -81,7 +64,3 @@ class TabbedPage(Page):
         shown.show()
         for index, toolbar in self._toolbars.items():
             toolbar.setVisible(self.views[index] is shown)
-
-
-def _load(index: int, tabs: Sequence[Tab], _progress: Progress) -> tuple[int, type]:
-    return index, pkgutil.resolve_name(tabs[index].source)

@@ -1,8 +1,8 @@
 """A read-only table that copies to a spreadsheet and exports as CSV."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import (
     QAbstractTableModel,
@@ -11,12 +11,14 @@ from PySide6.QtCore import (
     QSize,
     Qt,
     QTimer,
+    Signal,
 )
-from PySide6.QtGui import QAction, QFont, QKeySequence, QResizeEvent, QShowEvent
+from PySide6.QtGui import QFont, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QTableView, QWidget
 
 from ..context import Context
 from ..units import Measure, Units, number_text
+from .inputs import add_command
 from .label import tooltip_text
 from .sharing import Row, copy_rows, export_rows
 
@@ -49,6 +51,14 @@ class Cell:
         """An SI value in the units on display."""
         shown = None if value is None else units.from_si(measure, float(value))
         return cls.number(shown, units.decimals(measure), signed)
+
+    @classmethod
+    def elided(
+        cls, text: str, view: QWidget, most_px: int, mark: str = "", why: str = ""
+    ) -> "Cell":
+        """A name that is shortened to fit. `mark` follows it, and `why` follows in the tooltip."""
+        short = view.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, most_px)
+        return cls(short + mark, tooltip=text + why, whole_text=text)
 
     @property
     def content(self) -> str | float:
@@ -96,6 +106,9 @@ class _Model(QAbstractTableModel):
 class TableView(QTableView):
     """`name` is proposed for exported files. With `fit`, it asks for room for all its cells."""
 
+    row_chosen = Signal(int)
+    """The current row has changed."""
+
     def __init__(
         self,
         context: Context,
@@ -104,6 +117,7 @@ class TableView(QTableView):
         *,
         fit: bool = False,
         compact: bool = False,
+        select: Literal["cells", "rows", "row"] = "cells",
     ) -> None:
         super().__init__(parent)
         self._context, self._fit = context, fit
@@ -111,6 +125,7 @@ class TableView(QTableView):
         self._tall_rows: Collection[int] = ()
         self._model = _Model(self)
         self.setModel(self._model)
+        self.selectionModel().currentRowChanged.connect(self._announce_row)
         self.setObjectName("table")
         self.setAccessibleName(name)
         self.setShowGrid(False)
@@ -121,13 +136,16 @@ class TableView(QTableView):
         self.verticalHeader().setMinimumSectionSize(_COMPACT_ROW_HEIGHT)
         self.verticalHeader().setDefaultSectionSize(_COMPACT_ROW_HEIGHT if compact else _ROW_HEIGHT)
         self.horizontalHeader().setHighlightSections(False)
+        if select != "cells":
+            self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        if select == "row":
+            self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         if fit:
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._add_action("&Copy", self.copy_selection).setShortcut(QKeySequence.StandardKey.Copy)
-        self._add_action("Copy the &whole table", self.copy_all)
-        self._add_action("&Export as CSV…", self.export)
+        add_command(self, "&Copy", self.copy_selection, "Ctrl+C", "Ctrl+Ins")
+        add_command(self, "Copy the &whole table", self.copy_all)
+        add_command(self, "&Export as CSV…", self.export)
 
     def set_rows(
         self,
@@ -161,6 +179,14 @@ class TableView(QTableView):
         ]
         self._spread_columns()
         self.updateGeometry()
+
+    @property
+    def current_row(self) -> int:
+        """-1 if there is none."""
+        return self.currentIndex().row()
+
+    def set_current_row(self, row: int) -> None:
+        self.setCurrentIndex(self._model.index(row, 0))
 
     def all_rows(self) -> list[Row]:
         return [self._model.headers, *([cell.content for cell in row] for row in self._model.rows)]
@@ -201,6 +227,9 @@ class TableView(QTableView):
         super().showEvent(event)
         QTimer.singleShot(0, self, self._reveal_current)  # once the layout has given it its size
 
+    def _announce_row(self, current: QModelIndex) -> None:
+        self.row_chosen.emit(current.row())
+
     def _reveal_current(self) -> None:
         if self.selectionModel().hasSelection():
             self.scrollTo(self.currentIndex())
@@ -222,10 +251,3 @@ class TableView(QTableView):
         each, rest = divmod(spare, max(len(self._widths), 1))
         for column, width in enumerate(self._widths):
             self.setColumnWidth(column, width + each + (rest if column == 0 else 0))
-
-    def _add_action(self, text: str, receiver: Callable[[], None]) -> QAction:
-        action = QAction(text, self)
-        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(receiver)
-        self.addAction(action)
-        return action

@@ -46,7 +46,8 @@ def test_a_new_river_is_led_to_a_measured_day(user, tmp_path, monkeypatch):
     dialog.timezone.setCurrentText("Europe/Helsinki")
     user.paste(dialog.plants, ROWS.format("SEA"))
     user.click(dialog.confirm)
-    assert dialog.objection.text() == "Row 1, Flows to: Unknown downstream plant 'SEA'."
+    assert "SEA" in dialog.objection.text()
+    assert (dialog.plants.currentRow(), dialog.plants.currentColumn()) == (0, 2)
     heading = (
         "id,units,capacity [MW],max_turbine_flow [kcfs],min_level [m],max_level [m],area [km2]"
     )
@@ -57,7 +58,10 @@ def test_a_new_river_is_led_to_a_measured_day(user, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (files, ""))
     user.click(user.page.importing.message.buttons[0])
     user.click(user.page.importing.confirm)
-    assert user.page.model.headline.text().startswith("Fitted on 1 May 2015 to 11 May 2015")
+    assert (user.page.model.first.day, user.page.model.last.day) == (
+        date(2015, 5, 1),
+        date(2015, 5, 11),
+    )
     user.click(user.page.review)
     assert (user.window.pages.key, user.context.day) == ("review", date(2015, 5, 10))
 
@@ -66,7 +70,7 @@ def test_a_column_is_mapped_asked_about_imported_and_undone(user, tmp_path):
     path = tmp_path / "tags.csv"
     path.write_text("period_end,T7\n2015-05-03T01:00Z,100\n2015-05-03T02:00Z,110\n")
     view = drop(user, path)
-    assert view.headline.text().startswith("No column goes to a series")
+    assert not view.confirm.isEnabled()
     user.qtbot.keyClick(view.preview.target, Qt.Key.Key_Down)
     user.wait()
     choices = user.dialog.choices
@@ -117,7 +121,7 @@ def test_a_model_of_an_earlier_period_is_seen_to_drift(user, tmp_path):
     assert view.drift.text().startswith("No drift")
     view.last.set_day(date(2015, 5, 25))
     user.click(view.fit_again)
-    assert view.drift.text().startswith("▲ The model has drifted at UP (power)")
+    assert view.drift.property("kind") == "warning" and "UP (power)" in view.drift.text()
     found = view.fit.residuals
     assert np.nanmean(found.modelled_mw[0, -240:] / found.measured_mw[0, -240:]) > 1.08
 
@@ -148,7 +152,7 @@ def test_a_time_shift_is_offered_for_correction(user, tmp_path):
     path.write_text("\n".join([heading, *rows]))
     user.click(drop(user, path).confirm)
     view = user.show(user.page.checks)
-    assert view.headline.text().endswith("Shifted in time: UP.power.")
+    assert view.correct.isVisible() and "UP.power" in view.headline.text()
     user.click(view.correct)
     assert not view.correct.isVisible()
-    assert "Time shift corrected" in user.page.importing.past.table.all_rows()[1][1]
+    assert "shift" in user.page.importing.past.table.all_rows()[1][1].lower()

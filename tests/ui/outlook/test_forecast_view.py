@@ -6,7 +6,7 @@ import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QPushButton
 
-from hqdesk.forecast.models import MODELS
+from hqdesk.forecast.models import MODELS, PERSISTENCE, models_for
 from tests.forecast.catchments import FIRST, catchment, make_river, write_record
 from ui.panels.outlook.forecast.view import ForecastView
 from ui.units import Units
@@ -85,7 +85,7 @@ def test_another_plant_and_an_earlier_day(qtbot, context, open_view, settle, mon
     assert view.caveat.text().startswith("UP, local")
 
 
-def test_the_league_fills_when_it_is_opened_and_goes_on_after_cancel(
+def test_the_ranking_fills_when_it_is_opened_and_goes_on_after_cancel(
     qtbot, context, open_view, settle, monkeypatch
 ):
     for name in [name for name, model in MODELS.items() if model.is_slow and name != "tree"]:
@@ -99,13 +99,14 @@ def test_the_league_fills_when_it_is_opened_and_goes_on_after_cancel(
     open_tab(qtbot, view, "Errors")
     settle()
     qtbot.keyClick(view.controls.widgets["model"], Qt.Key.Key_Down)
-    assert view.explanation.text().startswith("The latest flow, repeated.")
+    assert view.values()["model"] == PERSISTENCE.name
+    assert view.explanation.text().startswith(PERSISTENCE.description)
     for title in ("Scenarios", "Accuracy", "Errors", "Memory"):
         open_tab(qtbot, view, title)
         assert view.charts[0].isVisible() and not view.grab().isNull()
     open_tab(qtbot, view, "League table")
     names = {row[0] for row in view.table.all_rows()}
-    assert {"HQ Desk", "Tomorrow as today", "Linear with rain", "Regression tree"} <= names
+    assert {model.title for model in models_for(view.result.known)} <= names
 
 
 def test_an_empty_river_offers_a_file(qtbot, open_view, settle, tmp_path, monkeypatch):
@@ -116,8 +117,8 @@ def test_an_empty_river_offers_a_file(qtbot, open_view, settle, tmp_path, monkey
     assert buttons["Import measurements…"].isVisible()
     qtbot.mouseClick(buttons["Choose a file…"], LEFT)
     settle()
-    assert view.caveat.text().startswith("gauge.csv. From past flow, rain and temperature")
+    assert all(word in view.caveat.text() for word in ("gauge.csv", "rain", "temperature"))
     assert not view.send_button.isVisible()
     open_tab(qtbot, view, "Accuracy")
     settle()
-    assert "needs 120 days" in view.explanation.text()
+    assert view.ranking is None and "120" in view.explanation.text()

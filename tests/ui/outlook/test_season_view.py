@@ -117,7 +117,8 @@ def test_a_file_has_a_policy_but_nothing_to_send(qtbot, show, tmp_path, monkeypa
     assert not view.send_button.isVisible()
     assert view.answer.tiles[2].note.startswith("assumed")
     enter(qtbot, view, "storage_gwh", "30")
-    assert "Given: storage 30 GWh" in view.caveat.text()
+    assert view.result.system.lake.storage_mwh == pytest.approx(30_000)
+    assert "30 GWh" in view.caveat.text()
 
 
 def test_the_backup_rule_on_a_river_and_on_a_short_file(
@@ -126,7 +127,8 @@ def test_the_backup_rule_on_a_river_and_on_a_short_file(
     context.set_workspace(lake)
     context.set_day(date(2019, 6, 1))
     view = show(BackupView)
-    assert "than the fixed one" in view.sentence.text()
+    assert set(view.result.rules) == {"seasonal", "fixed"}
+    assert view.sentence.text() == view.result.verdict
     assert "production stands for the net demand" in view.caveat.text()
     visit_every_tab(qtbot, view)
     result = view.result
@@ -138,6 +140,6 @@ def test_the_backup_rule_on_a_river_and_on_a_short_file(
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
     qtbot.keyClick(view.source, Qt.Key.Key_Down)
     settle(qtbot, view)
-    assert "only a fixed rule" in view.sentence.text()
+    assert set(view.result.rules) == {"fixed"}
     enter(qtbot, view, "capacity_mw", "2800")
     assert view.result.fleet.ramp_mw == 200

@@ -54,16 +54,17 @@ def look_at_every_pane(qtbot, view):
 
 def test_an_empty_river_says_so_and_the_example_follows_the_controls(qtbot, context, opened):
     view = opened()
-    assert "no measured flows" in view.message.detail.text()
+    assert view.result is None and view.message.detail.text()
+    assert view.message.buttons[0].text() == "Import measurements…"
     qtbot.keyClick(view.source, Qt.Key.Key_Down)
     view.wait()
-    assert "assumed inflows, prices and demand" in view.caveat.text()
+    assert "assumed" in view.caveat.text()
     assert not view.send_button.isEnabled()
     before = view.result.decision.flexibility_mwh.sum()
     enter(qtbot, view, view.controls.widgets["reliability"], "99")
     assert view.result.decision.flexibility_mwh.sum() < before
     enter(qtbot, view, view.controls.widgets["demand_mw"], "9000")
-    assert view.sentence.text().startswith("Nothing to sell")
+    assert view.result.decision.with_option.sales_mwh.sum() == pytest.approx(0, abs=0.5)
     look_at_every_pane(qtbot, view)
     context.set_units(Units.US)
     assert view.answer.panes[2].figures[0].title == "Level, ft"

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea
 from hqdesk.data.exporting import export_file
 from hqdesk.review import judging
 from hqdesk.review.model_check import check_model
-from hqdesk.review.text import answer, caveats, orders, qualifications
+from hqdesk.review.text import answer, caveats, orders, qualifications, verdict
 from hqdesk.storage.workspace import Workspace
 from ui.units import NO_VALUE, Units, number_text
 from ui.widgets.card import Card
@@ -126,7 +126,7 @@ def test_model_check_shows_the_rivers_power_and_the_plants_levels(demo_page, eng
 
 def test_the_verdict_and_the_causes(demo_page, engine, demo):
     results = demo_page.results
-    assert results.verdict.text().startswith("Confirmed: the 90 % interval is")
+    assert results.verdict.text().startswith(verdict(demo_page.top.reviewed.judged.best.assessment))
     press(demo_page, "Alt+U", "Ctrl+Down")
     view = results.plots.causes
     assert view.isVisible()
@@ -178,7 +178,9 @@ def test_a_search_that_fell_back_is_said_so(qtbot, open_page, make_chain, monkey
     solve = judging.hindsight
     monkeypatch.setattr(judging, "hindsight", lambda *a: replace(solve(*a), status="fallback"))
     page = await_review(qtbot, open_page(make_chain(["Falls"])))
-    assert "a poorer one is shown" in page.results.verdict.text()
+    assert (notes := qualifications(page.top.reviewed.judged))
+    assert page.top.reviewed.review.status == "fallback"
+    assert all(note in page.results.verdict.text() for note in notes)
 
 
 def test_us_units_need_no_new_review(demo_page, engine, demo):
@@ -217,14 +219,14 @@ def test_a_typed_day_needs_no_enter(page, engine):
 
 
 def test_findings_are_kept_until_the_data_changes(qtbot, page, engine):
-    qtbot.mouseClick(page.bar.previous, LEFT)
+    qtbot.mouseClick(page.bar.stepper.previous, LEFT)
     await_review(qtbot, page)
-    qtbot.mouseClick(page.bar.following, LEFT)
+    qtbot.mouseClick(page.bar.stepper.following, LEFT)
     assert page.context.jobs.idle
     assert columns(page.results.plots.schedule)["Time"][0].startswith("2024-03-13")
     page.context.data_changed.emit()
     await_review(qtbot, page)
-    qtbot.mouseClick(page.bar.previous, LEFT)
+    qtbot.mouseClick(page.bar.stepper.previous, LEFT)
     await_review(qtbot, page)
     assert [day for day, _ in engine.calls] == [YESTERDAY, DAY_BEFORE] * 2
 
@@ -303,7 +305,7 @@ def test_tab_reaches_every_control_in_reading_order(page):
     plots = results.plots
     order = [
         bar.picker,
-        bar.following,
+        bar.stepper.following,
         bar.length,
         bar.latest,
         page.top.report,
@@ -314,7 +316,7 @@ def test_tab_reaches_every_control_in_reading_order(page):
     order += [plots.tabs, plots.schedule, results.comparison.tabs, results.comparison.table]
     order.append(results.plants.table)
     press(page, "Alt+S")
-    bar.previous.setFocus()
+    bar.stepper.previous.setFocus()
     reached = []
     for _ in range(len(order) + 2):  # the picker has three parts
         press(page, "Tab")

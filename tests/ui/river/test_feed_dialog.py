@@ -72,14 +72,14 @@ def test_a_folder_is_tested_settled_saved_and_shown_again(user, qtbot, context, 
     (tmp_path / "a.csv").write_text("time,LT1\n04/03/2024 00:00,36\n")
     dialog = user.open("W")
     user.click(dialog.confirm)
-    assert user.reads("Choose the folder")
+    assert user.reads("folder") and not user.chosen
     qtbot.keyClicks(dialog.folder.path, str(tmp_path))
     user.click(dialog.test)
-    assert user.reads("settle it in the feed's settings")
+    assert user.reads("settings")
     qtbot.keyClicks(dialog.folder.choices["date_order"], "D")
     user.paste(dialog.folder.columns, "LT1\tUP.forebay\tft\nNote\t-\t\n")
     user.click(dialog.test)
-    assert user.reads("1 series up to 4 Mar 00:00")
+    assert user.reads("4 Mar 00:00")
     assert not context.workspace.history.units()
     qtbot.keyClick(dialog.folder.path, Key.Key_Return)
     user.wait()
@@ -109,14 +109,14 @@ def test_a_server_is_trusted_browsed_tested_and_chosen(user, qtbot, context, req
         form.fingerprint.text().split() == fingerprint(demo_server_identity().certificate).split()
     )
     user.click(form.propose)
-    assert user.reads("trust it first")
+    assert user.reads("trust") and not form.tags.rows()
     user.tick(form.trust)
     qtbot.keyClicks(form.user, USER)
     qtbot.keyClicks(form.password, PASSWORD)
     user.click(form.propose)
     assert user.reads("Tags added: 3")
     user.click(dialog.confirm)
-    assert user.reads("the unit of UP.outflow")
+    assert user.reads("UP.outflow")
     assert (form.tags.currentRow(), form.tags.currentColumn()) == (0, 2)
     user.type_cell(form.tags, 0, 2, "m3/s")
     assert context.jobs.idle and not user.chosen
@@ -144,7 +144,7 @@ def test_no_security_takes_no_password_and_no_address_may_hold_one(user, qtbot):
     user.click(form.remove)
     qtbot.keyClicks(form.url, f"opc.tcp://op:{PASSWORD}@127.0.0.1")
     user.click(dialog.confirm)
-    assert user.reads("must not hold a user")
+    assert user.reads("user") and not user.chosen
     qtbot.keyClick(form.url, Key.Key_A, CTRL)
     qtbot.keyClicks(form.url, "opc.tcp://127.0.0.1")
     user.click(dialog.confirm)  # saving does not connect
@@ -156,7 +156,7 @@ def test_no_security_takes_no_password_and_no_address_may_hold_one(user, qtbot):
 def test_the_demo_is_refused_for_a_real_river_and_escape_saves_nothing(user, qtbot, context):
     dialog = user.open("D")
     user.click(dialog.confirm)
-    assert user.reads("only in the demo's workspace")
+    assert user.reads("demo") and not user.chosen
     qtbot.keyClick(dialog, Key.Key_Escape)
     assert not user.chosen
     assert context.workspace.documents.latest("feed") is None

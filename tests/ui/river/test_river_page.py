@@ -106,7 +106,7 @@ def test_a_bad_sample_blanks_its_gauge_and_the_sentence_says_so(
     meters.tell({"P1.forebay": math.nan})
     until(lambda: faces(page)[1].buffer_h is None)
     assert faces(page)[1].time == "no data"
-    assert faces(page)[1].verdict.startswith("Forebay is invalid, read ")
+    assert faces(page)[1].verdict.startswith("Forebay") and "invalid" in faces(page)[1].verdict
     assert page.desk.pane.schematic.looks[1].fill is None
     assert page.bar.sentence.text().startswith("No known buffer is short")
     assert page.bar.sentence.text().endswith("1 plant has no data.")
@@ -128,7 +128,7 @@ def test_an_alert_is_told_on_any_page_acknowledged_shelved_and_logged(
     assert not card.list.entries  # a hidden page does no work
     qtbot.mouseClick(sign, LEFT)
     assert card.list.hasFocus()
-    assert card.list.item(0).text().startswith(f"{FALLS}: the level is 1.0\xa0in past its upper")
+    assert all(part in card.list.item(0).text() for part in (FALLS, "1.0\xa0in", "upper"))
     assert (faces(page)[1].urgency, faces(page)[0].urgency) == ("alarm", "")
 
     press(KEY.Key_A, ALT)
@@ -156,7 +156,9 @@ def test_old_history_offers_a_replay_which_is_marked_and_steered(
 ):
     page = open_river(steady_river(ended_h_ago=24 * 30))
     watch, bar, signs = page.context.watch, page.replay, page.window().signs
-    assert [face.verdict for face in faces(page)] == ["Forebay is 30 days old"] * 2
+    assert [(face.buffer_h, "30 days" in face.verdict) for face in faces(page)] == [
+        (None, True)
+    ] * 2
     assert signs.alerts.text() in ("Data missing", "▲ 1 alert")
     assert page.bar.replay.property("kind") == "primary"
     press(KEY.Key_R, ALT)
@@ -225,7 +227,8 @@ def test_the_drill_and_the_days_follow_the_plant(
     assert [row[0] for row in saved()[:5]] == ["Period", "Chosen", "Chosen", "Chosen", "Reference"]
     assert float(saved()[1][2]) == pytest.approx(7)
     days.fields[3].set_day(days.fields[2].day)
-    until(lambda: days.note.text().startswith("There are no measurements for "))
+    until(lambda: days.plot.layers and days.plot.layers.reference.laid is None)
+    assert days.note.text() == days.plot.layers.reference.reason != ""
     days.plot.setFocus()
     press(KEY.Key_C, CONTROL)
     assert QApplication.clipboard().image().height() > days.plot.height()

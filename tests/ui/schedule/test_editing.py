@@ -30,7 +30,7 @@ def test_fast_typing_loses_nothing_and_all_of_it_can_be_undone(op, monkeypatch):
     assert op.flow[PYRY, [2, 4, 6]] == pytest.approx([150, 160.5, 170])
     assert op.flow[PYRY + 1, 6] == pytest.approx(180)
     assert set(op.grid.refusals) == {(3, PYRY), (5, PYRY)}
-    assert "Pyry can take at most" in op.refusal
+    assert "Pyry" in op.refusal and "m³/s" in op.refusal
     assert op.outcome.simulation.forebay_m[PYRY, 8] != level
     assert op.context.plant_index == PYRY + 1
     assert "unsaved" in op.desk.bar.name.text()
@@ -108,7 +108,7 @@ def test_power_units_and_spill_in_us_units(op):
     op.sheet("Power")
     op.type("20\n5000\n")
     assert op.outcome.simulation.power_mw[PYRY, 0] == pytest.approx(20, abs=0.01)
-    assert "the most is" in op.refusal
+    assert set(op.grid.refusals) == {(1, PYRY)} and "MW" in op.refusal
     op.sheet("Flow")
     op.context.set_units(Units.US)
     op.click(op.grid.header.viewport(), op.grid.header.arrow_box(PYRY).center())
@@ -157,7 +157,7 @@ def test_every_assumption_can_be_edited_and_undone(op):
     op.type("129.6\n")
     op.press("Up")
     op.type("131\n")
-    assert "above the maximum" in op.refusal
+    assert op.grid.refusals and "maximum" in op.refusal
     op.sheet("Outages")
     op.press("Space")
     op.select(2, op.grid.current[1] + 3)
@@ -192,7 +192,7 @@ def test_a_violation_is_marked_listed_and_gone_to(op):
     violations.scrollTo(index := violations.model().index(row))
     op.click(violations.viewport(), violations.visualRect(index).center())
     assert op.grid.current == (violation.first_step, PYRY) and op.grid.hasFocus()
-    assert "level above its maximum" in "".join(op.grid.remarks(*op.grid.current))
+    assert violations.texts()[row] in op.grid.remarks(*op.grid.current)
     for violation in op.outcome.violations[row + 1 :][:4]:
         op.press("F4")
         assert op.desk.sheets.column.line == violation_line(violation)

@@ -214,7 +214,7 @@ def test_every_sheet_fits_a_small_screen(sit_down, tmp_path, count):
         series[f"{each.id}.forebay"] = Samples.readings(hours.edges, level)
     workspace.history.write(series, {name: "m" if "forebay" in name else "m3/s" for name in series})
     op = sit_down(workspace)
-    assert op.desk.answer.text() == "Keeps every limit."
+    assert op.desk.answer.text() and not op.outcome.violations
     op.save(NAME)
     op.press("F7", "Return", "F5")
     scroller = op.window.findChild(QScrollArea)

@@ -218,7 +218,7 @@ def test_the_real_river_from_prices_to_an_impossible_load(sit_down, columbia, re
     op.press("F9")
     op.tick(op.dialog.aims[Objective.REVENUE])
     op.press("Return")
-    assert "needs a price" in op.notice
+    assert "price" in op.notice and op.desk.compared is None
 
     op.menu("Import prices", real_data / "columbia/price-2015.csv")
     assert np.isfinite(op.plan.price).all()
@@ -242,4 +242,4 @@ def test_the_real_river_from_prices_to_an_impossible_load(sit_down, columbia, re
     op.press("Return")
     unmet = op.desk.details.unmet
     assert unmet.isVisible() and "nearest schedule" in op.desk.comparison.note.text()
-    assert any("short of the load by" in text and "11:00" in text for text in unmet.texts())
+    assert any("load" in text and "11:00" in text for text in unmet.texts())

@@ -22,7 +22,7 @@ def test_indicators_follow_edits_and_targets_become_limits(op):
     before = op.desk.details.violations.texts()
     assert not any("target" in text or "load" in text for text in before)
     op.tick(view.keep)
-    assert any("Suvanto: surge ratio above" in t for t in op.desk.details.violations.texts())
+    assert any("Suvanto" in t and "surge ratio" in t for t in op.desk.details.violations.texts())
     op.press("F9")
     assert op.dialog.gentle.isChecked()
     op.press("Esc", "Ctrl+Z")

@@ -72,7 +72,7 @@ def test_the_day_follows_the_form_and_says_why_it_cannot(user):
     assert user.tiles[:3] == ["262526", "17.92", "2.66"]
     assert "example" in user.view.caveat.text()
     user.type("min_flow_m3s", "20")
-    assert "not enough water" in user.view.message.detail.text()
+    assert user.view.result is None and "water" in user.view.message.detail.text()
     assert not user.view.runs.save.isEnabled()
     user.context.set_units(Units.US)
     assert "0.7063 kcfs" in user.view.message.detail.text()
@@ -117,7 +117,7 @@ def test_a_record_by_its_plants_targets_and_by_the_users(user):
     user.press(days, Key.Key_Right, Key.Key_Return)
     assert user.context.day == date(2024, 2, 27)
     user.type("target_min_flow_m3s", "10")
-    assert "on 4 days with a mean flow below" in user.view.caveat.text()
+    assert "4 days" in user.view.caveat.text()
     user.every_pane()
     user.type("target_min_flow_m3s", "99")
     assert user.tiles[0] == "–"
@@ -126,7 +126,7 @@ def test_a_record_by_its_plants_targets_and_by_the_users(user):
     assert user.context.plant.id == "DOWN" and "assumed" in user.view.caveat.text()
     user.context.set_plant_index(2)
     user.wait()
-    assert "NEW has no measured flows" in user.view.message.detail.text()
+    assert user.view.result is None and "NEW" in user.view.message.detail.text()
 
 
 def test_cancelling_and_new_data(user):

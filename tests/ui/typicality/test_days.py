@@ -10,6 +10,7 @@ from hqdesk.storage.workspace import Workspace
 from hqdesk.typicality import workflow
 from hqdesk.typicality.comparable import TypicalitySettings
 from hqdesk.typicality.consequences import losses
+from hqdesk.typicality.flags import Status
 from hqdesk.typicality.notes import Note, load_notes, load_settings
 from tests.chains import chain, set_level
 from tests.typicality.river import GAP, LAST, ODD, cut_off, draw_down, make_river
@@ -27,9 +28,16 @@ def tile_of(page, view, day, plant):
     return next(t for t in view.tiles if t.row == row and t.key and t.key[0] == plant).box.center()
 
 
+def river_status(page):
+    """The day on show and its verdict, which the headline must give."""
+    survey, day = page.desk.survey, page.context.day
+    assert page.heading.answer.text() == survey.answer(day)
+    return day, survey.river.status(survey.row(day))
+
+
 def test_it_opens_with_yesterdays_verdict_and_fits_the_window(open_page, river):
     page = open_page(river)
-    assert page.heading.answer.text() == "14 April 2024 was an ordinary day on the river."
+    assert river_status(page) == (date(2024, 4, 14), Status.ORDINARY)
     assert "Simulated data" in page.heading.detail.text()
     assert page.days.verdict.title.text() == "<b>Falls</b> & Co outflow: ordinary"
     assert page.days.verdict.title.textFormat() == Qt.TextFormat.PlainText
@@ -45,7 +53,9 @@ def test_an_old_history_opens_on_its_last_day_and_an_odd_day_on_its_cause(
     assert open_page(river).context.day == LAST
     monkeypatch.setattr(Workspace, "yesterday", lambda _: ODD)
     page = open_page(river)
-    assert page.heading.answer.text().endswith("unusual on the river, above all Mill level.")
+    assert (
+        river_status(page) == (ODD, Status.FLAGGED) and "Mill level" in page.heading.answer.text()
+    )
     assert page.days.verdict.title.text() == "Mill level: unusual"
 
 
@@ -160,8 +170,8 @@ def test_one_click_opens_the_day_in_review_which_tells_its_typicality(
     pages = page.window().pages
     line = pages.currentWidget().results.typicality
     assert line.isVisible()
-    assert line.text.text().startswith("12 March 2024 was unusual on the river")
-    assert line.text.text().endswith("Noted: Governor test")
+    assert "12 March 2024" in line.text.text() and "unusual" in line.text.text()
+    assert "Governor test" in line.text.text()
     qtbot.mouseClick(line.button, LEFT)
     assert pages.currentWidget() is page
 
@@ -218,13 +228,13 @@ def test_an_unfinished_day_is_so_far_and_its_curve_ends_with_its_data(
     cut_off(river, LAST, 22.2)
     page = open_page(river)
     assert page.context.day == LAST - timedelta(1)
-    qtbot.mouseClick(page.heading.following, LEFT)
+    qtbot.mouseClick(page.heading.stepper.following, LEFT)
     for quantity, last_h in (("outflow", 21.5), ("forebay", 22)):
         page.desk.set_quantity(quantity)
         settle(page)
         assert {mark.x[-1] for mark in page.days.chart.figure.marks} == {last_h}
         assert page.days.verdict.title.text().endswith("so far")
-    assert "so far (until 22:00)" in page.heading.answer.text()
+    assert "22:00" in page.heading.answer.text()
 
 
 def test_a_day_that_a_feed_completes_is_judged_unasked(qtbot, open_page, river):
@@ -234,15 +244,12 @@ def test_a_day_that_a_feed_completes_is_judged_unasked(qtbot, open_page, river):
     river.history.write({"P0.outflow": flow}, {"P0.outflow": "m3/s"})
     page.poll_timer.start(20)
     qtbot.waitUntil(lambda: page.context.day == day)
-    assert (
-        page.heading.answer.text()
-        == "15 April 2024 cannot be judged: too much data is missing or bad."
-    )
+    assert river_status(page) == (day, Status.DATA_PROBLEM)
 
 
 def test_too_little_history_and_none_are_said(open_page, make_workspace, tmp_path):
     young = open_page(make_river(tmp_path / "young", count=5, names=["Alone"]))
-    assert "too little history" in young.heading.answer.text()
+    assert river_status(young)[1] is Status.LITTLE_HISTORY
     empty = open_page(make_workspace())
     assert [button.text() for button in empty.message.buttons] == ["Import measurements…"]
 

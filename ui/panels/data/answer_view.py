@@ -1,4 +1,4 @@
-"""A view whose content a job works out from the history, when it is seen and out of date."""
+"""A view whose content a job calculates from the history, when it is seen and out of date."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.progress import Progress
 
-from ...context import Context, ShellAction
+from ...context import Context
 from ...new_day import NewDay
 from ...widgets.empty_state import EmptyState
-from .controls import column_of
+from ...widgets.layouts import column_of
 
 
 class AnswerView(QWidget):
@@ -24,7 +24,7 @@ class AnswerView(QWidget):
         self._stale, self._new_day = True, NewDay(context.workspace)
         self.content, self.message = QWidget(self), EmptyState(self)
         self.content.hide()
-        column_of(self, (self.content, 1), (self.message, 1))
+        column_of((self.content, 1), (self.message, 1), owner=self, spacing=8)
         context.data_changed.connect(self.renew)
 
     def work(self) -> Callable[[Progress], Any]:
@@ -55,7 +55,7 @@ class AnswerView(QWidget):
         self.show_answer(answer)
 
     def _fail(self, error: Exception) -> None:
-        buttons = ("Import measurements…", self._import), ("Try again", self.renew)
+        buttons = self.context.import_button, ("Try again", self.renew)
         self.message.set_message(self.FAILED, str(error), *buttons)
         self.content.hide()
         self.message.show()
@@ -64,6 +64,3 @@ class AnswerView(QWidget):
         self.message.set_message(f"{self.DOING} was cancelled", "", ("Try again", self.renew))
         self.content.hide()
         self.message.show()
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)

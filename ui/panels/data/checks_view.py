@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.core.samples import Samples
@@ -18,11 +18,14 @@ from hqdesk.data.checks.finding import Finding, FindingKind
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
+from ...jobs import short_work
 from ...units import Measure, Units, counted
 from ...widgets.card import Card
+from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, column_of, row_of
+from ...widgets.table import TableView
 from .answer_view import AnswerView
-from .controls import button, column_of, list_table, row_of
 from .sample_plot import SamplePlot
 from .timeline import CoverageTimeline
 
@@ -35,17 +38,13 @@ _AMOUNT = re.compile(r"(-?\d[\d,]*(?:\.\d+)?) (m3/s|m³/s|m)(?![\w³/])|(?<=spil
 
 
 def in_units(message: str, units: Units) -> str:
-    """A finding tells its flows and levels in SI units."""
+    """A finding gives its flows and levels in SI units."""
 
     def converted(found: re.Match[str]) -> str:
         measure = Measure.LEVEL if found[2] == "m" else Measure.FLOW
         return units.text(measure, float((found[1] or found[3]).replace(",", "")))
 
     return message if units is Units.METRIC else _AMOUNT.sub(converted, message)
-
-
-def _samples(workspace: Workspace, finding: Finding, _: Progress) -> dict[str, Samples]:
-    return checking.finding_samples(workspace, finding)
 
 
 def _act(action: Callable[[], object], done: str, _: Progress) -> str:
@@ -62,41 +61,39 @@ class ChecksView(AnswerView):
         self.listed: list[Finding] = []
         owner = self.content
         self.headline = Label("", "headline", owner, wrap=True)
-        self.correct = button("Correct the &time shift", self._correct, owner, "primary")
+        self.correct = push_button("Correct the &time shift", owner, self._correct, "primary")
         cover, self._listing, self._detail = (Card(parent=owner) for _ in range(3))
         self.timeline = CoverageTimeline(context, cover)
         self.timeline.chosen.connect(self._go_to)
-        cover.body.addWidget(self.timeline, 1)
-        cover.body.addWidget(Label(_LEGEND, "caption", cover, wrap=True))
-        self.kinds = QComboBox(self._listing)
-        self.kinds.setAccessibleName("Kind of finding")
+        add_to(cover.body, (self.timeline, 1), Label(_LEGEND, "caption", cover, wrap=True))
+        self.kinds = combo_box("Kind of finding", self._listing)
         self.kinds.activated.connect(self._list)
-        self.mark_all = button("Mark &all listed", self._mark_all, self._listing)
-        self.unmark_all = button("&Unmark all", self._unmark_all, self._listing)
-        self.table = list_table(context, "Findings", self._listing)
+        self.mark_all = push_button("Mark &all listed", self._listing, self._mark_all)
+        self.unmark_all = push_button("&Unmark all", self._listing, self._unmark_all)
+        self.table = TableView(context, "Findings", self._listing, compact=True, select="row")
         self.table.selectionModel().currentRowChanged.connect(self._follow_row)
         self.table.clicked.connect(self._select_plant)
-        self._listing.body.addLayout(
-            row_of(self.kinds, self.mark_all, self.unmark_all, stretch=self.kinds)
+        add_to(
+            self._listing.body,
+            row_of((self.kinds, 1), self.mark_all, self.unmark_all, spacing=8),
+            (self.table, 1),
         )
-        self._listing.body.addWidget(self.table, 1)
         self._listing.setMinimumWidth(470)
         self.account = Label("", "body", self._detail, wrap=True)
-        self.mark = button("&Mark", self._toggle_mark, self._detail)
+        self.mark = push_button("&Mark", self._detail, self._toggle_mark)
         self.mark.setToolTip("Marked values stay out of calculations. The originals are kept.")
         self.plot = SamplePlot(context, "Finding", self._detail)
-        self._detail.body.addLayout(row_of(self.account, self.mark, stretch=self.account))
-        self._detail.body.addWidget(self.plot, 1)
-        cards = row_of(cover, stretch=cover)
-        cards.addLayout(column_of(None, (self._listing, 1), (self._detail, 1)), 1)
+        add_to(self._detail.body, row_of((self.account, 1), self.mark, spacing=8), (self.plot, 1))
+        findings = column_of((self._listing, 1), (self._detail, 1), spacing=8)
+        cards = row_of((cover, 1), (findings, 1), spacing=8)
         column_of(
-            owner, (row_of(self.headline, self.correct, stretch=self.headline), 0), (cards, 1)
+            row_of((self.headline, 1), self.correct, spacing=8), (cards, 1), owner=owner, spacing=8
         )
         context.units_changed.connect(self._show_finding)
 
     @property
     def finding(self) -> Finding | None:
-        row = self.table.currentIndex().row()
+        row = self.table.current_row
         return self.listed[row] if 0 <= row < len(self.listed) else None
 
     def work(self) -> Callable[[Progress], Checked]:
@@ -113,7 +110,7 @@ class ChecksView(AnswerView):
         marked = sum(map(answer.is_marked, found))
         scope = f"{len(answer.coverage)} series over {counted(len(answer.days), 'day')}"
         self.headline.setText(
-            f"{counted(len(found), 'finding') if found else 'Nothing doubtful'} in {scope}"
+            f"{counted(len(found), 'finding') if found else 'No findings'} in {scope}"
             + " of simulated data" * self.context.workspace.cascade.simulated
             + (f"; {marked} marked." if marked else ".")
             + f" Shifted in time: {shifted}." * bool(shifted)
@@ -164,9 +161,8 @@ class ChecksView(AnswerView):
         self._show_finding()
 
     def _select_plant(self) -> None:
-        ids, finding = self.context.workspace.cascade.ids, self.finding
-        if finding and (plant := finding.series.partition(".")[0]) in ids:
-            self.context.set_plant_index(ids.index(plant))
+        if finding := self.finding:
+            self.context.select_plant(finding.series.partition(".")[0])
 
     def _show_finding(self) -> None:
         finding, workspace = self.finding, self.context.workspace
@@ -177,7 +173,7 @@ class ChecksView(AnswerView):
             self.account.setText(f"{finding.series}: {message}")
             self.mark.setEnabled(finding.markable)
             self.mark.setText("Un&mark" if self.checked.is_marked(finding) else "&Mark")
-            work = partial(_samples, workspace, finding)
+            work = short_work(checking.finding_samples, workspace, finding)
             self.context.jobs.start("data.finding", "Reading", work, self._plot, quiet=True)
         self.timeline.show_checked(self.checked, finding)
 
@@ -207,8 +203,6 @@ class ChecksView(AnswerView):
     ) -> None:
         if not self.context.jobs.is_running(_ACT):
             work = partial(_act, partial(action, self.context.workspace, which), done)
-            self.context.jobs.start(_ACT, "Storing", work, self._changed, keep_partial=True)
-
-    def _changed(self, done: str) -> None:
-        self.context.tell(done)
-        self.context.data_changed.emit()
+            self.context.jobs.start(
+                _ACT, "Storing", work, self.context.announce_data, keep_partial=True
+            )

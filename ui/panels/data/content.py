@@ -1,26 +1,21 @@
 """The page's four views, and the guide that leads a new river through two of them."""
 
 from datetime import date
-from functools import partial
 
 from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
 from hqdesk.calibration.model_fit import last_whole_day
-from hqdesk.core.progress import Progress
-from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
+from ...jobs import short_work
 from ...read_only import lock_if_read_only
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
+from ...widgets.layouts import column_of, row_of
 from .checks_view import ChecksView
-from .controls import button, column_of, row_of
 from .editor import RiverEditor
 from .import_view import ImportView
 from .model_view import CalibrationView
-
-
-def _review_day(workspace: Workspace, _progress: Progress) -> date:
-    return last_whole_day(workspace)
 
 
 class DataViews(QWidget):
@@ -30,10 +25,11 @@ class DataViews(QWidget):
         self.guide = QFrame(self)
         self.guide.setObjectName("guide")
         self.step = Label("", "title", self.guide, wrap=True)
-        self.review = button("&Open the first review", self._find_day, self.guide, "primary")
-        close = button("Close the guide", self.guide.hide, self.guide)
-        self.guide.setLayout(row := row_of(self.step, self.review, close, stretch=self.step))
-        row.setContentsMargins(14, 6, 8, 6)
+        self.review = push_button("&Open the first review", self.guide, self._find_day, "primary")
+        close = push_button("Close the guide", self.guide, self.guide.hide)
+        row_of(
+            (self.step, 1), self.review, close, owner=self.guide, spacing=8, margins=(14, 6, 8, 6)
+        )
         self.guide.hide()
         self.tabs = QTabWidget(self)
         self.checks, self.importing = ChecksView(context, self), ImportView(context, self)
@@ -46,7 +42,7 @@ class DataViews(QWidget):
         ):
             view.setContentsMargins(0, 10, 0, 0)
             self.tabs.addTab(view, title)
-        column_of(self, (self.guide, 0), (self.tabs, 1))
+        column_of(self.guide, (self.tabs, 1), owner=self, spacing=8)
         self.importing.imported.connect(self._guide_to_model)
         checks, importing = self.checks, self.importing
         lock_if_read_only(context, checks.correct, checks.mark, checks.mark_all, checks.unmark_all)
@@ -67,7 +63,7 @@ class DataViews(QWidget):
             self.review.setFocus()
 
     def _find_day(self) -> None:
-        work = partial(_review_day, self._context.workspace)
+        work = short_work(last_whole_day, self._context.workspace)
         self._context.jobs.start("data.day", "Finding a measured day", work, self._go_to_review)
 
     def _go_to_review(self, day: date) -> None:

@@ -1,19 +1,21 @@
 """The river editor: an outline, the form of what is chosen in it, and the schematic."""
 
 from functools import partial
+from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QKeySequence, QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ...context import Context
 from ...units import counted
 from ...widgets.card import GAP, Card
 from ...widgets.form_dialog import FormDialog
+from ...widgets.inputs import add_keys, push_button, tab_bar
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, column_of, row_of
 from ...widgets.schematic import Schematic
 from . import structure
-from .controls import button, column_of, row_of
 from .draft import CascadeDraft, Path, value_at
 from .forms import PLANT_FORMS, UNIT_FORMS, Form, place_of
 from .outline import Outline, part_name
@@ -32,26 +34,21 @@ class RiverEditor(QWidget):
         self._forms: dict[str, Form] = {}
         self._drawn = draft.saved
         self.headline = Label("", "headline", self, wrap=True)
-        self.show_problem = button("Show &problem", self._go_to_problem, self)
-        self.undo = button("Undo", self._undo, self)
-        self.redo = button("Redo", self._redo, self)
-        self.save = button("&Save", self.saver.save, self, "primary")
+        self.show_problem = push_button("Show &problem", self, self._go_to_problem)
+        self.undo = push_button("Undo", self, self._undo)
+        self.redo = push_button("Redo", self, self._redo)
+        self.save = push_button("&Save", self, self.saver.save, "primary")
         top = row_of(
-            self.headline, self.show_problem, self.undo, self.redo, self.save, stretch=self.headline
+            (self.headline, 1), self.show_problem, self.undo, self.redo, self.save, spacing=8
         )
-        cards = row_of(self._outline_card(), middle := self._form_card(), stretch=middle)
-        cards.setStretch(1, 5)
-        cards.addWidget(self._schematic_card(), 2)
-        cards.setSpacing(GAP)
-        column_of(self, (top, 0), (cards, 1))
-        for keys, receiver in (
-            (QKeySequence.StandardKey.Undo, self.undo.click),
-            (QKeySequence.StandardKey.Redo, self.redo.click),
-            (QKeySequence.StandardKey.Save, self._save_from_keys),
-            (QKeySequence("Alt+Up"), self._move_up),
-            (QKeySequence("Alt+Down"), self._move_down),
-        ):
-            QShortcut(keys, self).activated.connect(receiver)
+        cards = row_of(
+            self._outline_card(), (self._form_card(), 5), (self._schematic_card(), 2), spacing=GAP
+        )
+        column_of(top, (cards, 1), owner=self, spacing=8)
+        key = QKeySequence.StandardKey
+        add_keys(self, {key.Undo: self.undo.click, key.Redo: self.redo.click})
+        add_keys(self, {key.Save: self._save_from_keys})
+        add_keys(self, {"Alt+Up": self._move_up, "Alt+Down": self._move_down})
         draft.changed.connect(self._refresh)
         context.units_changed.connect(self._refresh)
         context.plant_changed.connect(self._follow_plant)
@@ -76,7 +73,7 @@ class RiverEditor(QWidget):
         self.draft.end_typing()
         self.base, self.form_name = base, form_name or self.form_name
         self._refresh()
-        self._share_plant()
+        self._context.select_plant(self._plant_id)
 
     def may_close(self) -> bool:
         if not self.draft.is_edited:
@@ -89,42 +86,46 @@ class RiverEditor(QWidget):
         if not self._context.jobs.is_running(SAVE_JOB):
             self.saver.read()
 
+    @property
+    def _plant_id(self) -> Any:
+        return value_at(self.draft.fields, (*self.base[:2], "id"))
+
     def _outline_card(self) -> Card:
         card = Card(parent=self)
         card.setFixedWidth(212)
-        card.body.setContentsMargins(8, 8, 8, 8)
         self.outline = Outline(self.draft, card)
         self.outline.chosen.connect(self.go_to)
-        self.add_plant = button("Add pl&ant", self._add_plant, card, "small")
-        self.add_unit = button("Add &unit", self._add_unit, card, "small")
-        self.remove = button("Re&move", self._remove, card, "small")
-        self.up = button("↑", self._move_up, card, "small")
-        self.down = button("↓", self._move_down, card, "small")
+        self.add_plant = push_button("Add pl&ant", card, self._add_plant, "small")
+        self.add_unit = push_button("Add &unit", card, self._add_unit, "small")
+        self.remove = push_button("Re&move", card, self._remove, "small")
+        self.up = push_button("↑", card, self._move_up, "small")
+        self.down = push_button("↓", card, self._move_down, "small")
         for each, way in ((self.up, "up"), (self.down, "down")):
             each.setAccessibleName(f"Move {way} in the list")
             each.setToolTip(f"Move {way} in the list (Alt+{way.title()})")
-        card.body.addWidget(self.outline, 1)
-        card.body.addLayout(row_of(self.add_plant, self.add_unit))
-        card.body.addLayout(row_of(self.remove, self.up, self.down, stretch=self.remove))
+        add_to(
+            card.body,
+            (self.outline, 1),
+            row_of(self.add_plant, self.add_unit, spacing=8),
+            row_of((self.remove, 1), self.up, self.down, spacing=8),
+            margins=(8, 8, 8, 8),
+        )
         return card
 
     def _form_card(self) -> Card:
         self._card = card = Card("River", self)
         card.setMinimumWidth(610)
-        self.tabs = QTabBar(card, expanding=False)
-        self.tabs.setAccessibleName("Forms")
+        self.tabs = tab_bar("Forms", card, scrolls=True)
         self.tabs.currentChanged.connect(self._show_tab)
         self._stack = QStackedWidget(card)
-        card.body.addWidget(self.tabs)
-        card.body.addWidget(self._stack, 1)
+        add_to(card.body, self.tabs, (self._stack, 1))
         return card
 
     def _schematic_card(self) -> Card:
         self._preview = card = Card("Preview", self)
-        card.body.setContentsMargins(10, 10, 8, 8)
         self.schematic = Schematic(self._context, self.draft.saved, card)
         self.schematic.plant_chosen.connect(self._go_to_drawn)
-        card.body.addWidget(self.schematic, 1)
+        add_to(card.body, (self.schematic, 1), margins=(10, 10, 8, 8))
         return card
 
     def _refresh(self) -> None:
@@ -135,15 +136,14 @@ class RiverEditor(QWidget):
         names = {0: ("River",), 2: PLANT_FORMS, 4: UNIT_FORMS}[len(base)]
         self.form_name = self.form_name if self.form_name in names else names[0]
         wrong = {place_of(error.path) for error in draft.problems}
-        self.tabs.blockSignals(True)
-        while self.tabs.count() > len(names):
-            self.tabs.removeTab(0)
-        while self.tabs.count() < len(names):
-            self.tabs.addTab("")
-        for index, name in enumerate(names):
-            self.tabs.setTabText(index, f"✕ {name}" if (base, name) in wrong else name)
-        self.tabs.setCurrentIndex(names.index(self.form_name))
-        self.tabs.blockSignals(False)
+        with QSignalBlocker(self.tabs):
+            while self.tabs.count() > len(names):
+                self.tabs.removeTab(0)
+            while self.tabs.count() < len(names):
+                self.tabs.addTab("")
+            for index, name in enumerate(names):
+                self.tabs.setTabText(index, f"✕ {name}" if (base, name) in wrong else name)
+            self.tabs.setCurrentIndex(names.index(self.form_name))
         self._card.set_title(self._title(base))
         self.outline.refresh(base)
         self.form.refresh(base)
@@ -166,9 +166,8 @@ class RiverEditor(QWidget):
         if cascade is not None and cascade != self._drawn:
             self._drawn = cascade
             self.schematic.set_cascade(cascade)
-        chosen = value_at(self.draft.fields, (*self.base[:2], "id"))
-        if chosen in self._drawn.ids:
-            self.schematic.select(self._drawn.ids.index(chosen))
+        if self._plant_id in self._drawn.ids:
+            self.schematic.select(self._drawn.ids.index(self._plant_id))
 
     def _title(self, base: Path) -> str:
         parts = [part_name(value_at(self.draft.fields, base[:n])) for n in (2, 4) if n <= len(base)]
@@ -190,14 +189,6 @@ class RiverEditor(QWidget):
     def _show_tab(self, index: int) -> None:
         self.go_to(self.base, self.tabs.tabText(index).removeprefix("✕ "))
 
-    def _share_plant(self) -> None:
-        ids, chosen = (
-            self._context.workspace.cascade.ids,
-            value_at(self.draft.fields, (*self.base[:2], "id")),
-        )
-        if chosen in ids:
-            self._context.set_plant_index(ids.index(chosen))
-
     def _follow_plant(self) -> None:
         self._go_to_id(self._context.plant.id)
 
@@ -206,7 +197,7 @@ class RiverEditor(QWidget):
 
     def _go_to_id(self, wanted: str) -> None:
         ids = [plant.get("id") for plant in self.draft.fields["plants"]]
-        if wanted in ids and value_at(self.draft.fields, (*self.base[:2], "id")) != wanted:
+        if wanted in ids and self._plant_id != wanted:
             self.go_to(("plants", ids.index(wanted)))
 
     def _go_to_field(self, path: Path) -> None:

@@ -5,12 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label, restyle
+from ...widgets.layouts import add_to, column_of, row_of
 from .draft import CascadeDraft, Fields, Path, value_at
 from .notation import Notation
 from .problems import problem_text
@@ -29,9 +30,7 @@ class FormField(QWidget):
         self.context, self.draft, self.keys = context, draft, keys
         self.base: Path = ()
         self.problem = Label("", "problem", self, wrap=True)
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(3)
+        self.column = column_of(owner=self, spacing=3)
 
     @property
     def path(self) -> Path:
@@ -62,14 +61,9 @@ class FormField(QWidget):
         label, after = Label(title, parent=self), Label(hint, "caption", self, wrap=True)
         label.setFixedWidth(_LABEL_WIDTH)
         self.control.setAccessibleName(title)
-        row = QHBoxLayout()
-        row.setSpacing(8)
-        row.addWidget(label)
-        row.addWidget(self.control)
-        row.addWidget(after, 1)
+        row = row_of(label, self.control, (after, 1), spacing=8)
         self.problem.setContentsMargins(_LABEL_WIDTH + 8, 0, 0, 2)
-        self.column.addLayout(row)
-        self.column.addWidget(self.problem)
+        add_to(self.column, row, self.problem)
         return after
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from ...context import Context
 from ...units import Measure
+from ...widgets.layouts import column_of
 from .draft import CascadeDraft, Fields, Path
 from .fields import Choice, Flag, FormField, TextField
 from .notation import (
@@ -64,8 +65,7 @@ class Form(QScrollArea):
         super().__init__(parent, widgetResizable=True)
         content = QWidget(self)
         content.setObjectName("scrolled")
-        column = QVBoxLayout(content)
-        column.setContentsMargins(0, 8, 6, 0)
+        column = column_of(owner=content, margins=(0, 8, 6, 0))
         self.fields = _fields(name, context, draft)
         for field in self.fields:
             column.addWidget(field, 100 * isinstance(field, Efficiencies))
@@ -147,7 +147,7 @@ def _fields(name: str, context: Context, draft: CascadeDraft) -> list[FormField]
                     "seasons",
                     "Seasons",
                     "Each year from the first day to the last, written month-day such as 06-01, "
-                    "these replace the usual limits. A later row holds over an earlier one.",
+                    "these replace the usual limits. A later row overrides an earlier one.",
                     [
                         InputColumn("First\nday", TEXT, "first"),
                         InputColumn("Last\nday", TEXT, "last"),
@@ -164,16 +164,18 @@ def _fields(name: str, context: Context, draft: CascadeDraft) -> list[FormField]
                     "delay",
                     "Arrival at the next plant",
                     "The share of the water that arrives after each lag; the shares sum to 1. "
-                    "It serves where calibration cannot fit one. The last column is optional.",
+                    "It is used where calibration cannot fit one. The last column is optional.",
                     [
                         InputColumn("Lag", HOURS, "lags_h"),
                         InputColumn("Share", SHARE, "weights"),
                         InputColumn("Full river", SHARE, "full_weights"),
                     ],
                 ),
-                entry("delay.empty_flow_m3s", "Flow of an empty river", FLOW, "0", "“Share” holds"),
                 entry(
-                    "delay.full_flow_m3s", "Flow of a full river", FLOW, "0", "“Full river” holds"
+                    "delay.empty_flow_m3s", "Flow of an empty river", FLOW, "0", "“Share” applies"
+                ),
+                entry(
+                    "delay.full_flow_m3s", "Flow of a full river", FLOW, "0", "“Full river” applies"
                 ),
             ]
         case "Tailwater":
@@ -182,7 +184,7 @@ def _fields(name: str, context: Context, draft: CascadeDraft) -> list[FormField]
                 curve(
                     "tailwater",
                     "Rating curve",
-                    "It serves where there are no records of the tailwater.",
+                    "It is used where there are no records of the tailwater.",
                     [
                         InputColumn("Outflow", FLOW, "outflow_m3s"),
                         InputColumn("Level", LEVEL, "level_m"),

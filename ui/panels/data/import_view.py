@@ -16,9 +16,10 @@ from ...settings import Settings
 from ...units import counted, number_text
 from ...widgets.card import Card
 from ...widgets.empty_state import EmptyState
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
+from ...widgets.layouts import column_of, row_of
 from ...widgets.question_dialog import QuestionDialog
-from .controls import button, column_of, row_of
 from .past_imports import PastImports
 from .preview_view import PreviewView
 
@@ -40,18 +41,18 @@ class ImportView(QWidget):
         self._options = self._good_options = NO_OPTIONS
         self._pending = QWidget(self)
         self.headline = Label("", "headline", self._pending, wrap=True)
-        self.discard = button("&Discard", self._invite, self._pending)
-        self.confirm = button("I&mport", self._store, self._pending, "primary")
+        self.discard = push_button("&Discard", self._pending, self._invite)
+        self.confirm = push_button("I&mport", self._pending, self._store, "primary")
         self.preview = PreviewView(context, self._pending)
         self.preview.mapped.connect(self._map)
-        top = row_of(self.headline, self.discard, self.confirm, stretch=self.headline)
-        column_of(self._pending, (top, 0), (self.preview, 1))
+        top = row_of((self.headline, 1), self.discard, self.confirm, spacing=8)
+        column_of(top, (self.preview, 1), owner=self._pending, spacing=8)
         self._drop = Card(parent=self)
         self._drop.setObjectName("drop")
         self.message = EmptyState(self._drop)
         self._drop.body.addWidget(self.message)
         self.past = PastImports(context, self)
-        column_of(self, (self._pending, 1), (self._drop, 1), (self.past, 0))
+        column_of((self._pending, 1), (self._drop, 1), self.past, owner=self, spacing=8)
         self._invite()
 
     def choose_files(self) -> None:
@@ -132,8 +133,7 @@ class ImportView(QWidget):
         added, changed = summary.changes.added, summary.changes.changed
         text = f"{counted(added, 'value')} added and {number_text(changed)} changed"
         self._say(text, "Drop more files here, or look at the checks of the data.")
-        self._context.tell(text)
-        self._context.data_changed.emit()
+        self._context.announce_data(text)
         self.imported.emit()
 
     def _invite(self) -> None:

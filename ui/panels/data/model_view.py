@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.calibration.model_fit import RECENT_DAYS, ModelFit, assess_model
 from hqdesk.calibration.workflow import Calibration, calibrate
@@ -18,10 +18,11 @@ from ...units import Measure, number_text
 from ...widgets.card import Card
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.date_edit import DateEdit
+from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
-from ...widgets.table import Cell
+from ...widgets.layouts import STRETCH, add_to, column_of, row_of
+from ...widgets.table import Cell, TableView
 from .answer_view import AnswerView
-from .controls import button, column_of, list_table, row_of
 
 _DRIFTING = {"power_error_percent": "power", "tailwater_error_cm": "tailwater"}
 _LEVEL = Measure.LEVEL_DIFFERENCE
@@ -40,20 +41,20 @@ class CalibrationView(AnswerView):
         self.first, self.last = (DateEdit(context.day, left) for _ in range(2))
         self.first.setAccessibleName("First day")
         self.last.setAccessibleName("Last day")
-        self.fit_again = button("Cali&brate", self._calibrate, left)
-        self.table = list_table(context, "Scores", left)
-        self.table.selectionModel().currentRowChanged.connect(self._choose_plant)
+        self.fit_again = push_button("Cali&brate", left, self._calibrate)
+        self.table = TableView(context, "Scores", left, compact=True, select="row")
+        self.table.row_chosen.connect(context.set_plant_index)
         self.details = Label("", "caption", left, wrap=True)
-        left.body.addWidget(self.table, 1)
-        left.body.addWidget(self.details)
+        add_to(left.body, (self.table, 1), self.details)
         to = Label("to", parent=left)
         left.body.addLayout(
-            row_of(Label("Fit on"), self.first, to, self.last, self.fit_again, None)
+            row_of(
+                Label("Fit on"), self.first, to, self.last, self.fit_again, (STRETCH, 1), spacing=8
+            )
         )
-        self.span = QComboBox(self._card)
-        self.span.setProperty("kind", "small")
-        self.span.setAccessibleName("Period shown")
-        self.span.addItems(["Means of 24 hours", "Last 14 days, by hour"])
+        self.span = combo_box(
+            "Period shown", self._card, ["Means of 24 hours", "Last 14 days, by hour"], kind="small"
+        )
         self.span.currentIndexChanged.connect(self._show_plant)
         self._card.heading.addWidget(self.span)
         self.plot = TimePlot(context, "Model fit", self._card)
@@ -62,8 +63,8 @@ class CalibrationView(AnswerView):
         self.plot.add_panel("level", "Level errors", _LEVEL)
         self._card.body.addWidget(self.plot, 1)
         left.setMinimumWidth(500)
-        cards = row_of(left, self._card, stretch=self._card)
-        column_of(owner, (self.headline, 0), (self.drift, 0), (cards, 1))
+        cards = row_of(left, (self._card, 1), spacing=8)
+        column_of(self.headline, self.drift, (cards, 1), owner=owner, spacing=8)
         context.plant_changed.connect(self._show_plant)
         context.units_changed.connect(self._show_scores)
         context.jobs.started.connect(self._enable)
@@ -85,7 +86,7 @@ class CalibrationView(AnswerView):
             answer.own.power_error_percent,
         )
         self.headline.setText(
-            f"Fitted on {period}, the model errs by {number_text(error, 1)} % of the river's "
+            f"Fitted on {period}, the model's error is {number_text(error, 1)} % of the river's "
             f"metered power{', in simulated data' * cascade.simulated}."
             if np.isfinite(error)
             else f"The model was fitted on {period}. There is no metered power to score it on."
@@ -117,24 +118,21 @@ class CalibrationView(AnswerView):
                 ]
             )
         unit = units.symbol(_LEVEL)
-        levels_named = [f"{name}\n({unit})" for name in ("Tailwater", "Lately", "Forebay")]
-        self.table.set_rows(["Plant", "Power\n(%)", "Lately\n(%)", *levels_named], rows)
+        levels_named = [f"{name}\n({unit})" for name in ("Tailwater", "Recent", "Forebay")]
+        self.table.set_rows(["Plant", "Power\n(%)", "Recent\n(%)", *levels_named], rows)
         self._show_plant()
-
-    def _choose_plant(self) -> None:
-        self.context.set_plant_index(self.table.currentIndex().row())
 
     def _show_plant(self) -> None:
         if (fit := self.fit) is None:
             return
         row, plant, found = self.context.plant_index, self.context.plant, fit.residuals
         self.table.selectRow(row)
-        self._card.set_title(f"{plant.label}: errors are model less meter")
+        self._card.set_title(f"{plant.label}: errors are model minus measured")
         self.plot.setAccessibleName(f"Model fit at {plant.label}")
         summary, units = fit.summaries[plant.id], self.context.units
         travel = "" if summary.travel_h is None else f" Travel time {summary.travel_h:.1f} h."
         self.details.setText(
-            f"“Lately” is the last {RECENT_DAYS} measured days. {plant.label}: usual head "
+            f"“Recent” is the last {RECENT_DAYS} measured days. {plant.label}: usual head "
             f"{units.text(Measure.LEVEL, summary.head_m, 1)}.{travel} Tailwater: "
             f"{summary.tailwater}. Unit curves: {summary.unit_curves}. " + " ".join(summary.notes)
         )
@@ -167,5 +165,6 @@ class CalibrationView(AnswerView):
         self.context.jobs.start(key, "Calibrating", work, self._calibrated, keep_partial=True)
 
     def _calibrated(self, fitted: Calibration) -> None:
-        self.context.tell(f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}")
-        self.context.data_changed.emit()
+        self.context.announce_data(
+            f"Calibrated on {day_text(fitted.first)} to {day_text(fitted.last)}"
+        )

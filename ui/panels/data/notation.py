@@ -15,7 +15,7 @@ from ...units import Measure, Units
 
 @dataclass(frozen=True)
 class Unreadable:
-    """Stands in the description for what was typed, so that it can be mended or undone."""
+    """Stands in the description for what was typed, so that it can be fixed or undone."""
 
     text: str
     reason: str

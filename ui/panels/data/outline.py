@@ -1,6 +1,6 @@
 """The tree of a description: the river, its plants and their units."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
 from .draft import CascadeDraft, Fields, Path
@@ -31,20 +31,19 @@ class Outline(QTreeWidget):
             names["plants", row] = part_name(plant)
             for number, unit in enumerate(plant["units"]):
                 names["plants", row, "units", number] = f"Unit {part_name(unit)}"
-        self.blockSignals(True)
-        if names.keys() != self._items.keys():
-            self.clear()
-            self._items = {}
-            for path in names:
-                above = self._items[path[:2]] if len(path) > 2 else self.invisibleRootItem()
-                self._items[path] = QTreeWidgetItem(above)
-        wrong = {place_of(error.path)[0] for error in self._draft.problems}
-        wrong |= {path[:2] for path in wrong}
-        for path, name in names.items():
-            self._items[path].setText(0, f"✕ {name}" if path in wrong else name)
-        self.setCurrentItem(self._items[selected])
-        self.scrollToItem(self._items[selected])
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            if names.keys() != self._items.keys():
+                self.clear()
+                self._items = {}
+                for path in names:
+                    above = self._items[path[:2]] if len(path) > 2 else self.invisibleRootItem()
+                    self._items[path] = QTreeWidgetItem(above)
+            wrong = {place_of(error.path)[0] for error in self._draft.problems}
+            wrong |= {path[:2] for path in wrong}
+            for path, name in names.items():
+                self._items[path].setText(0, f"✕ {name}" if path in wrong else name)
+            self.setCurrentItem(self._items[selected])
+            self.scrollToItem(self._items[selected])
 
     def _announce(self, item: QTreeWidgetItem | None) -> None:
         for path, each in self._items.items():

@@ -1,17 +1,14 @@
 """The Data page. Its views bring in the plots and the engine, so a job imports them."""
 
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QVBoxLayout
-
-from hqdesk.core.progress import Progress
 
 from ...context import Context
 from ...page import Page
+from ...widgets.layouts import column_of
 
 if TYPE_CHECKING:
     from .content import DataViews
@@ -20,18 +17,13 @@ Place = tuple[int, tuple[str | int, ...], str]
 """The view, and in the editor the part of the river and its form."""
 
 
-def _load(_progress: Progress) -> None:
-    import_module(".content", __package__)
-
-
 class DataPage(Page):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.content: DataViews | None = None
-        self._wishes: list[Callable[[DataViews], None]] = []
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        context.jobs.start("data.load", "Loading", _load, self._build, quiet=True)
+        self._pending: list[Callable[[DataViews], None]] = []
+        self._column = column_of(owner=self)
+        context.jobs.load("data.load", f"{__package__}.content", self._build)
 
     @property
     def place(self) -> Place | None:
@@ -65,17 +57,17 @@ class DataPage(Page):
     def may_close(self) -> bool:
         return self.content is None or self.content.editor.may_close()
 
-    def _when_built(self, wish: Callable[["DataViews"], None]) -> None:
+    def _when_built(self, action: Callable[["DataViews"], None]) -> None:
         if self.content is None:
-            self._wishes.append(wish)
+            self._pending.append(action)
         else:
-            wish(self.content)
+            action(self.content)
 
-    def _build(self, _nothing: None) -> None:
+    def _build(self, _module: object) -> None:
         from .content import DataViews
 
         self.content = DataViews(self.context, self)
         self._column.addWidget(self.content)
-        for wish in self._wishes:
-            wish(self.content)
+        for action in self._pending:
+            action(self.content)
         self.content.show()

@@ -10,15 +10,13 @@ from hqdesk.data.import_history import ImportRecord, imports, undo_import
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
+from ...jobs import short_work
 from ...widgets.card import Card
 from ...widgets.form_dialog import FormDialog
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
-from ...widgets.table import Cell
-from .controls import button, list_table
-
-
-def _list(workspace: Workspace, _progress: Progress) -> list[ImportRecord]:
-    return imports(workspace)
+from ...widgets.layouts import add_to
+from ...widgets.table import Cell, TableView
 
 
 def _undo(workspace: Workspace, record: ImportRecord, _progress: Progress) -> str:
@@ -31,19 +29,18 @@ class PastImports(Card):
         super().__init__("Earlier imports", parent)
         self._context = context
         self._records: list[ImportRecord] = []
-        self.table = list_table(context, "Earlier imports", self)
+        self.table = TableView(context, "Earlier imports", self, compact=True, select="row")
         self.table.setMinimumHeight(156)
-        self.undo = button("&Undo this import…", self._ask, self, "small")
+        self.undo = push_button("&Undo this import…", self, self._ask, "small")
         self._none = Label("There is no import to undo.", "muted", self)
         self.heading.addWidget(self.undo)
-        self.body.addWidget(self._none)
-        self.body.addWidget(self.table, 1)
+        add_to(self.body, self._none, (self.table, 1))
         context.data_changed.connect(self._read)
         self._show([])
         self._read()
 
     def _read(self) -> None:
-        work = partial(_list, self._context.workspace)
+        work = short_work(imports, self._context.workspace)
         self._context.jobs.start("data.imports", "Listing imports", work, self._show, quiet=True)
 
     def _show(self, records: list[ImportRecord]) -> None:
@@ -64,7 +61,7 @@ class PastImports(Card):
         self._none.setVisible(not records)
 
     def _ask(self) -> None:
-        self._chosen = self._records[max(self.table.currentIndex().row(), 0)]
+        self._chosen = self._records[max(self.table.current_row, 0)]
         text = f"{self._chosen.label}: what it added is removed, and what it replaced comes back."
         dialog = FormDialog("Undo this import?", text, "Undo the import", self, 500)
         dialog.accepted.connect(self._start)
@@ -72,8 +69,6 @@ class PastImports(Card):
 
     def _start(self) -> None:
         work, key = partial(_undo, self._context.workspace, self._chosen), self._chosen.id
-        self._context.jobs.start(f"data.undo.{key}", "Undoing", work, self._done, keep_partial=True)
-
-    def _done(self, text: str) -> None:
-        self._context.tell(text)
-        self._context.data_changed.emit()
+        self._context.jobs.start(
+            f"data.undo.{key}", "Undoing", work, self._context.announce_data, keep_partial=True
+        )

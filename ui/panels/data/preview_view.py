@@ -11,9 +11,10 @@ from hqdesk.network.series import river_series
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
-from ...widgets.table import Cell
-from .controls import button, column_of, list_table, row_of
+from ...widgets.layouts import add_to, row_of
+from ...widgets.table import Cell, TableView
 from .sample_plot import SamplePlot
 
 
@@ -26,27 +27,22 @@ class PreviewView(QWidget):
         self._context = context
         self._columns: list[tuple[str, ImportedColumn]] = []
         left, right = Card("Columns", self), Card(parent=self)
-        self.accept = button("&Accept the proposals", self._accept_proposals, left, "small")
+        self.accept = push_button("&Accept the proposals", left, self._accept_proposals, "small")
         left.heading.addWidget(self.accept)
-        self.table = list_table(context, "Columns", left)
+        self.table = TableView(context, "Columns", left, compact=True, select="row")
         self.table.selectionModel().currentRowChanged.connect(self._show_column)
         self.target = QComboBox(left, maxVisibleItems=16)
         self.target.addItems(["Leave it out", *river_series(context.workspace.cascade)])
         self.target.activated.connect(self._choose)
         label = Label("The chosen column &goes to", parent=left)
         label.setBuddy(self.target)
-        left.body.addWidget(self.table, 1)
-        left.body.addLayout(row_of(label, self.target, stretch=self.target))
+        add_to(left.body, (self.table, 1), row_of(label, (self.target, 1), spacing=8))
         self.plot = SamplePlot(context, "Import preview", right)
         self.notes = QPlainTextEdit(right, readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("How the files were read")
         self.notes.setMaximumHeight(120)
-        right.body.addWidget(self.plot, 1)
-        right.body.addWidget(self.notes)
-        cards = row_of(left, right, stretch=left)
-        cards.setStretch(0, 5)
-        cards.setStretch(1, 4)
-        column_of(self, (cards, 1))
+        add_to(right.body, (self.plot, 1), self.notes)
+        row_of((left, 5), (right, 4), owner=self, spacing=8)
 
     def show_preview(self, preview: Preview) -> None:
         self._preview = preview
@@ -71,7 +67,7 @@ class PreviewView(QWidget):
         self._show_column()
 
     def _chosen(self) -> ImportedColumn:
-        return self._columns[max(self.table.currentIndex().row(), 0)][1]
+        return self._columns[max(self.table.current_row, 0)][1]
 
     def _show_column(self) -> None:
         name, series = self._chosen().series or "", self._preview.series
@@ -87,7 +83,7 @@ class PreviewView(QWidget):
         self._map({each.name: each.proposed for _, each in self._columns if each.proposed})
 
     def _map(self, mapping: dict[str, str]) -> None:
-        """A mapping holds for every file, so it could put one plant's values under another."""
+        """A mapping applies to every file, so it could put one plant's values under another."""
         for name, series in mapping.items():
             meant = {c.series or c.proposed for _, c in self._columns if c.name == name}
             if series and len(meant) > 1:

@@ -52,7 +52,7 @@ def problem_text(error: FieldError, fields: Fields) -> str:
     if problem.startswith("must rise") and name != "rough_zones_m3s":
         place = next(n for n, (before, after) in enumerate(pairwise(value), 2) if after <= before)
         if name == "curve_volume_m3":
-            return f"The volume curve falls or stands still at row {place}. It must rise."
+            return f"The volume curve does not rise at row {place}."
         problem = f"must rise, and number {place} does not"
     elif not problem.startswith(("water runs", "unknown", "'", '"')):  # these quote the user
         for pattern, phrase in _PHRASES.items():

@@ -13,6 +13,7 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context, ShellAction
+from ...jobs import short_work
 from ...widgets.form_dialog import FormDialog
 from .draft import CascadeDraft
 
@@ -21,10 +22,6 @@ _LEFT_BEHIND = (
     "The measurements of {} stay under the old id, where the river no longer sees them. "
     "Nothing is deleted: they come back with that id, or can be imported under the new one."
 )
-
-
-def _read(workspace: Workspace, _progress: Progress) -> Description:
-    return read_description(workspace)
 
 
 def _write(
@@ -42,7 +39,7 @@ class Saver(QObject):
 
     def read(self) -> None:
         """Follow the file and the history, without touching edits that are under way."""
-        reading = partial(_read, self._context.workspace)
+        reading = short_work(read_description, self._context.workspace)
         self._context.jobs.start(_READ, "Reading the description", reading, self._take, quiet=True)
 
     def save(self) -> None:

@@ -1,10 +1,10 @@
 """A small table of values to type or paste into."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QHeaderView,
@@ -19,6 +19,7 @@ from hqdesk.formats.units import find_unit
 from ...context import Context
 from ...units import Measure
 from ...widgets.ink import LEFT, RIGHT
+from ...widgets.inputs import add_command
 from ...widgets.label import tooltip_text
 from ...widgets.sharing import copy_rows
 from .notation import Notation, Unreadable, decimal_mark, is_number
@@ -57,12 +58,11 @@ class InputTable(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setHighlightSections(False)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._add_action("&Copy", self.copy, "Ctrl+C")
-        self._add_action("&Paste", self.paste, "Ctrl+V")
-        self._add_action("C&lear", self._clear_cells, "Del")
-        self._add_action("&Insert a row", self._insert_row, "Ins")
-        self._add_action("&Remove the rows", self._remove_rows, "Ctrl+Del")
+        add_command(self, "&Copy", self.copy, "Ctrl+C")
+        add_command(self, "&Paste", self.paste, "Ctrl+V")
+        add_command(self, "C&lear", self._clear_cells, "Del")
+        add_command(self, "&Insert a row", self._insert_row, "Ins")
+        add_command(self, "&Remove the rows", self._remove_rows, "Ctrl+Del")
         self.itemChanged.connect(self._typed)
         context.units_changed.connect(self._fill)
         context.theme.changed.connect(self._fill)
@@ -168,24 +168,25 @@ class InputTable(QTableWidget):
         self.setRowCount(max(len(self.rows) + 1, 2))
         self.setColumnCount(len(titles))
         self.setHorizontalHeaderLabels(titles)
-        self.blockSignals(True)
-        for row in range(self.rowCount()):
-            for column in range(len(titles)):
-                if (item := self.item(row, column)) is None:
-                    self.setItem(row, column, item := QTableWidgetItem())
-                value, notation = self._value(row, column), self.notation_at(row, column)
-                wrong = (row, column) in self._wrong or isinstance(value, Unreadable)
-                item.setText(notation.write(value, self._context.units) if notation else "")
-                is_text = notation is None or notation.kind in ("text", "time")
-                item.setTextAlignment(LEFT if is_text else RIGHT)
-                item.setToolTip(tooltip_text(value.reason) if isinstance(value, Unreadable) else "")
-                plain = tokens.window if self.is_heading(row, column) else tokens.surface
-                item.setBackground(QColor(tokens.selected if wrong else plain))
-                item.setForeground(QColor(tokens.accent if wrong else tokens.text))
-                font = item.font()
-                font.setUnderline(wrong)
-                item.setFont(font)
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            for row in range(self.rowCount()):
+                for column in range(len(titles)):
+                    if (item := self.item(row, column)) is None:
+                        self.setItem(row, column, item := QTableWidgetItem())
+                    value, notation = self._value(row, column), self.notation_at(row, column)
+                    wrong = (row, column) in self._wrong or isinstance(value, Unreadable)
+                    item.setText(notation.write(value, self._context.units) if notation else "")
+                    is_text = notation is None or notation.kind in ("text", "time")
+                    item.setTextAlignment(LEFT if is_text else RIGHT)
+                    item.setToolTip(
+                        tooltip_text(value.reason) if isinstance(value, Unreadable) else ""
+                    )
+                    plain = tokens.window if self.is_heading(row, column) else tokens.surface
+                    item.setBackground(QColor(tokens.selected if wrong else plain))
+                    item.setForeground(QColor(tokens.accent if wrong else tokens.text))
+                    font = item.font()
+                    font.setUnderline(wrong)
+                    item.setFont(font)
 
     def is_heading(self, row: int, column: int) -> bool:
         return False
@@ -224,10 +225,3 @@ class InputTable(QTableWidget):
     def _remove_rows(self) -> None:
         chosen = {row for row, _ in self._selected()}
         self._offer([values for row, values in enumerate(self.rows) if row not in chosen])
-
-    def _add_action(self, text: str, receiver: Callable[[], None], keys: str) -> None:
-        action = QAction(text, self)
-        action.setShortcut(QKeySequence(keys))
-        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(receiver)
-        self.addAction(action)

@@ -11,6 +11,7 @@ from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, row_of
 from .curve_plot import CurveLine, CurvePlot
 from .draft import CascadeDraft, Path, value_at
 from .fields import FormField
@@ -27,14 +28,15 @@ class _TableField(FormField):
         self.control = sheet
         sheet.setFixedHeight(ROW_HEIGHT * (rows + 1) + 4)
         sheet.edited.connect(self.take)
-        beside = QHBoxLayout()
-        beside.setSpacing(12)
-        beside.addWidget(sheet, 1)
-        self.column.setContentsMargins(0, 8, 0, 0)
-        self.column.addWidget(Label(sheet.accessibleName(), "title", self))
-        self.column.addWidget(Label(hint, "caption", self, wrap=True))
-        self.column.addWidget(self.problem)
-        self.column.addLayout(beside)
+        beside = row_of((sheet, 1), spacing=12)
+        add_to(
+            self.column,
+            Label(sheet.accessibleName(), "title", self),
+            Label(hint, "caption", self, wrap=True),
+            self.problem,
+            beside,
+            margins=(0, 8, 0, 0),
+        )
         return beside
 
     def take(self, rows: Rows) -> None:

@@ -5,13 +5,15 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from ...context import Context, OfferedPlan
+from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
+from ...widgets.layouts import STRETCH, column_of, row_of
 from . import work
 from .findings import AS_RUN, Findings
 from .sentence_list import SentenceList
@@ -26,28 +28,29 @@ class AdviceView(QWidget):
         self._findings: Findings | None = None
         self.moves = SentenceList("Moves", self)
         self.summary = Label("", "body", self, wrap=True)
-        self.open = QPushButton("&Open as a schedule", self)
-        self.open.setProperty("kind", "primary")
-        self.open.setToolTip(
-            "The period with all these moves, hour by hour, on the Schedule page. (Alt+O)"
+        self.open = push_button(
+            "&Open as a schedule",
+            self,
+            self._open,
+            kind="primary",
+            tip="The period with all these moves, hour by hour, on the Schedule page. (Alt+O)",
         )
         self.afterwords = Label("", "caption", self, wrap=True)
         self.plot = TimePlot(context, "The chosen move", self)
         self.plot.add_panel("flow", "Turbine flow", Measure.FLOW)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.plot.add_panel("partner", "Power", Measure.POWER)
-        top = QHBoxLayout()
-        top.addWidget(self.summary, 1)
-        top.addWidget(self.open, 0, Qt.AlignmentFlag.AlignVCenter)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 4, 0, 0)
-        column.setSpacing(4)
-        column.addLayout(top)
-        column.addWidget(self.moves, 1000)
-        column.addWidget(self.afterwords)
-        column.addWidget(self.plot, 1)
-        column.addStretch()
-        self.open.clicked.connect(self._open)
+        top = row_of((self.summary, 1), (self.open, 0, Qt.AlignmentFlag.AlignVCenter))
+        column_of(
+            top,
+            (self.moves, 1000),
+            self.afterwords,
+            (self.plot, 1),
+            STRETCH,
+            owner=self,
+            spacing=4,
+            margins=(0, 4, 0, 0),
+        )
         self.moves.currentRowChanged.connect(self._draw)
         self.moves.clicked.connect(self._select_plant)
         context.units_changed.connect(self._fill)
@@ -112,7 +115,6 @@ class AdviceView(QWidget):
             job = partial(
                 work.advised_plan, self._context.workspace, self._findings, self._context.units
             )
-            self._context.jobs.start("review.plan", "Opening the advice", job, self._hand_over)
-
-    def _hand_over(self, offered: OfferedPlan) -> None:
-        self._context.open_as_schedule(offered)
+            self._context.jobs.start(
+                "review.plan", "Opening the advice", job, self._context.open_as_schedule
+            )

@@ -3,9 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QModelIndex
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.progress import Progress
 
@@ -16,6 +15,7 @@ from ...widgets.card import GAP, Card
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
+from ...widgets.layouts import column_of, row_of
 from ...widgets.table import Cell, TableView
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _JOB = "review.alternatives"
 _NOTE = (
     "Each makes the same production and keeps the same limits. Calm levels stay inside the range "
-    "that they had. A schedule that another betters in all three figures is left out. The level "
+    "that they had. A schedule that is worse than another in all three is left out. The level "
     "swing is from lowest to highest, as the mean of the reservoirs."
 )
 
@@ -41,19 +41,15 @@ class AlternativesView(QWidget):
         self.message = EmptyState(self)
         self._results = QWidget(self)
         self.answer = Label("", "title", self._results, wrap=True)
-        self.table = TableView(context, "Alternatives", self, fit=True)
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
-        self.plants = TableView(context, "Alternative by plant", self, compact=True)
-        self.plants.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
-        self.plants.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self.table = TableView(context, "Alternatives", self, fit=True, select="row")
+        self.plants = TableView(context, "Alternative by plant", self, compact=True, select="row")
         self.plot = TimePlot(context, "Alternative", self)
         self.plot.add_panel("flow", "Turbine flow", Measure.FLOW, weight=3)
         self.plot.add_panel("level", "Level", Measure.LEVEL, weight=3)
         self.plot.add_panel("units", "Units running", Measure.COUNT, weight=1)
         self._lay_out()
         self.table.selectionModel().currentRowChanged.connect(self._draw)
-        self.plants.selectionModel().currentRowChanged.connect(self._select_plant)
+        self.plants.row_chosen.connect(context.set_plant_index)
         context.plant_changed.connect(self._draw)
         context.units_changed.connect(self._fill)
 
@@ -75,19 +71,10 @@ class AlternativesView(QWidget):
         choices.add_footnote(_NOTE)
         by_plant.body.addWidget(self.plants)
         self._plot_card.body.addWidget(self.plot, 1)
-        left, across = QVBoxLayout(), QHBoxLayout()
-        left.addWidget(choices)
-        left.addWidget(by_plant, 1)
-        across.addLayout(left, 2)
-        across.addWidget(self._plot_card, 3)
-        results, page = QVBoxLayout(self._results), QVBoxLayout(self)
-        results.addWidget(self.answer)
-        results.addLayout(across, 1)
-        page.addWidget(self._results)
-        page.addWidget(self.message)
-        for layout in (left, across, results, page):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(GAP)
+        left = column_of(choices, (by_plant, 1), spacing=GAP)
+        across = row_of((left, 2), (self._plot_card, 3), spacing=GAP)
+        column_of(self.answer, (across, 1), owner=self._results, spacing=GAP)
+        column_of(self._results, self.message, owner=self, spacing=GAP)
         self._results.hide()
 
     def _seek(self) -> None:
@@ -121,7 +108,7 @@ class AlternativesView(QWidget):
         if not self.found:
             return
         run, usual, *others = self.found
-        text = "No other weights gave a schedule worth weighing against the review's."
+        text = "No other weights gave a useful alternative to the review's schedule."
         if others and usual.saved_mwh > 0:
             few = min(others, key=lambda each: (each.starts, -each.saved_mwh))
             left = 100 * few.saved_mwh / usual.saved_mwh
@@ -150,13 +137,10 @@ class AlternativesView(QWidget):
     def _swing(self, metres: float) -> Cell:
         return Cell.number(self._context.units.from_si(Measure.LEVEL, metres), 2)
 
-    def _select_plant(self, current: QModelIndex) -> None:
-        self._context.set_plant_index(current.row())
-
     def _draw(self) -> None:
         if not self.found or self._review is None:
             return
-        chosen = self.found[min(max(self.table.currentIndex().row(), 0), len(self.found) - 1)]
+        chosen = self.found[min(max(self.table.current_row, 0), len(self.found) - 1)]
         timeline, row = self._review.timeline, self._context.plant_index
         steps, edges, cascade = timeline.steps, timeline.edges, self._context.workspace.cascade
         now = chosen.simulation
@@ -168,7 +152,7 @@ class AlternativesView(QWidget):
             )
         ]
         self.plants.set_rows(["Plant", "Starts", self._swing_header], rows)
-        self.plants.setCurrentIndex(self.plants.model().index(row, 0))
+        self.plants.set_current_row(row)
         self._plot_card.set_title(f"{chosen.name} at {self._context.plant.label}")
         self.plot.setAccessibleName(f"{self._plot_card.title.text()} · {cascade.title}")
         for role, each in ((Role.SIMULATED, self.found[0]), (Role.OPTIMIZED, chosen)):

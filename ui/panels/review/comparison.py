@@ -3,14 +3,16 @@
 import math
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.timeline import HOUR
 
 from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import tooltip_text
+from ...widgets.layouts import add_to
 from ...widgets.table import Cell, TableView
 from .findings import AS_RUN
 
@@ -28,7 +30,7 @@ _TABS = (
     (
         "E&nergy",
         "Both columns are replayed in the model. "
-        "What other models of the river do not bear out is taken off what is left. "
+        "A gain that other models of the river do not confirm is subtracted. "
         "With levels returned: the saving that leaves the river as it really was, which"
         " the trend adds up.",
     ),
@@ -46,16 +48,12 @@ class ComparisonCard(Card):
         self._context = context
         self._lines: tuple[list[ComparisonRow], list[ComparisonRow]] = [], []
         self._blank = False
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName("Comparison")
+        self.tabs = tab_bar("Comparison", self)
         for place, (title, tip) in enumerate(_TABS):
             self.tabs.addTab(title)
             self.tabs.setTabToolTip(place, tooltip_text(tip))
         self.table = TableView(context, "Review comparison", self, fit=True, compact=True)
-        self.body.setContentsMargins(8, 4, 8, 8)
-        self.body.setSpacing(2)
-        self.body.addWidget(self.tabs)
-        self.body.addWidget(self.table)
+        add_to(self.body, self.tabs, self.table, spacing=2, margins=(8, 4, 8, 8))
         self.tabs.currentChanged.connect(self._fill)
         context.units_changed.connect(self._fill)
 

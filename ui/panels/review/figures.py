@@ -1,10 +1,10 @@
 """The review's four large figures."""
 
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from ...units import NO_VALUE, number_text
-from ...widgets.card import GAP
-from ...widgets.figure_tile import FigureTile
+from ...units import NO_VALUE, counted, number_text
+from ...widgets.card import GAP, FigureTile
+from ...widgets.layouts import row_of
 from .findings import Findings
 
 
@@ -30,20 +30,14 @@ class ReviewFigures(QWidget):
             "hours after the period count too.",
         )
         self._tiles = (self.saving, self.advice, self.buffer, self.starts)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(GAP)
-        for tile in self._tiles:
-            row.addWidget(tile, 1)
+        row_of(*((tile, 1) for tile in self._tiles), owner=self, spacing=GAP)
 
     def show_findings(self, findings: Findings) -> None:
         saved, net = findings.saved_mwh, findings.net_mwh
         self.saving.set_value(_energy(saved), "MWh", f"{_energy(net)} net of starts")
         advice = findings.result.advice
         if count := len(advice.moves):
-            self.advice.set_value(
-                _energy(advice.gain_mwh), "MWh", f"in {count} move{'s' * (count > 1)}"
-            )
+            self.advice.set_value(_energy(advice.gain_mwh), "MWh", f"in {counted(count, 'move')}")
         else:
             self.advice.set_value("none", note="no move gains enough")
         was, new = findings.schedules.simulated.account, findings.schedules.optimized.account

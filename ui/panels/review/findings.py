@@ -10,8 +10,8 @@ from hqdesk.core.timeline import day_text
 from ...units import Units
 
 if TYPE_CHECKING:
-    from hqdesk.review.causes import Cause
     from hqdesk.review.ex_post import Account
+    from hqdesk.review.model_check import ModelCheck
     from hqdesk.review.results import DayReview
     from hqdesk.review.text import ComparisonRow
 
@@ -76,30 +76,8 @@ class Schedules:
     least_buffer_h: Floats
     """(plants,)"""
     head_gain_m: Floats
-    """Optimized less as run, as a mean over the period, (plants,)."""
+    """Optimized minus as run, as a mean over the period, (plants,)."""
     end_level_gain_m: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Errors:
-    """Model less meter. Powers are the metered plants' sums; level errors are (plants, steps)."""
-
-    edges: Ints
-    metered_plants: int
-    simulated_mw: Floats
-    measured_mw: Floats
-    total_error_mw: Floats
-    plantwise_error_mw: Floats
-    power_error_percent: float
-    forebay_error_m: Floats
-    tailwater_error_m: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Causes:
-    edges: Ints
-    parts_mwh: "dict[Cause, Floats]"
-    """(plants, steps)."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +97,7 @@ class Findings:
     verdict: str
     caveats: list[str]
     basis: str
-    """The data and the calibration that the figures rest on."""
+    """The data and the calibration that the figures are based on."""
     saved_mwh: float
     saved_percent: float
     net_mwh: float
@@ -129,8 +107,7 @@ class Findings:
     risk: "list[ComparisonRow]"
     advice: dict[Units, AdviceWords]
     schedules: Schedules
-    errors: Errors
-    causes: Causes
+    model_check: "ModelCheck"
     result: "DayReview"
 
 

@@ -4,7 +4,7 @@ from datetime import date
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.timeline import day_text
 from hqdesk.review.habits.workflow import CAVEAT, SPANS_DAYS, Habits, standing_habits
@@ -12,6 +12,7 @@ from hqdesk.review.habits.workflow import CAVEAT, SPANS_DAYS, Habits, standing_h
 from ...context import Context
 from ...widgets.card import Card
 from ...widgets.label import Label
+from ...widgets.layouts import column_of
 from .sentence_list import SentenceList
 
 _JOB = "review.habits"
@@ -29,8 +30,7 @@ class HabitsView(Card):
         self.spans: list[Habits] = []
         self.titles = [Label("", "title", self, wrap=True) for _ in SPANS_DAYS]
         self.lists = [SentenceList(f"Habits of {days} days", self) for days in SPANS_DAYS]
-        column = QVBoxLayout()
-        column.setSpacing(2)
+        column = column_of(spacing=2)
         for title, habits in zip(self.titles, self.lists, strict=True):
             column.addWidget(title)
             column.addWidget(habits, 1000)

@@ -1,20 +1,20 @@
 """The Review page: the top bar, and under it the chosen view or what stands in its way."""
 
-import pkgutil
 from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
 
-from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 
 from ...context import Context, ShellAction
 from ...page import Page
 from ...widgets.empty_state import EmptyState
+from ...widgets.inputs import add_keys
+from ...widgets.layouts import column_of
 from .findings import Findings, FindingsRequest, Refusal
 from .results import Results
 from .reviewer import Reviewer
@@ -37,12 +37,9 @@ class ReviewPage(Page):
         self.results.hide()
         self.views: dict[int, Any] = {DAY: self.results}
         """By tab. The others are loaded and built when first chosen."""
-        self._column = column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
-        column.addWidget(self.top)
-        column.addWidget(self.results, 1)
-        column.addWidget(self.message, 1)
+        self._column = column_of(
+            self.top, (self.results, 1), (self.message, 1), owner=self, spacing=4
+        )
 
         self._refusal: Refusal | None = None
         self._findings: Findings | None = None
@@ -56,7 +53,7 @@ class ReviewPage(Page):
         self.bar.length_changed.connect(self._change_length)
         self.bar.midnight_passed.connect(reviewer.forget)
         self.bar.latest_wanted.connect(self._go_to_latest)
-        QShortcut(QKeySequence("F5"), self).activated.connect(self._refresh)
+        add_keys(self, {"F5": self._refresh})
         self.top.tabs.currentChanged.connect(self._choose_view)
         context.day_changed.connect(self._follow_day)
         context.jobs.started.connect(self._follow_import)
@@ -88,14 +85,16 @@ class ReviewPage(Page):
 
     def _choose_view(self) -> None:
         if self._tab not in self.views:
-            work = partial(_load, self._tab)
-            self.context.jobs.start("review.view", "", work, self._build_view, quiet=True)
+            source, build = (
+                f"{__package__}.{TABS[self._tab][1]}",
+                partial(self._build_view, self._tab),
+            )
+            self.context.jobs.load("review.view", source, build)
         if self._tab != TREND and self._request() != self._reviewer.request:
             self._ask()
         self._show_view()
 
-    def _build_view(self, loaded: tuple[int, type]) -> None:
-        tab, kind = loaded
+    def _build_view(self, tab: int, kind: type) -> None:
         if tab not in self.views:
             self.views[tab] = view = kind(self.context, self)
             self._column.addWidget(view, 1)
@@ -161,9 +160,6 @@ class ReviewPage(Page):
         if coverage := self._reviewer.coverage:
             self.context.set_day(coverage.first)
 
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
-
     def _show_waiting(self) -> None:
         self._set_findings(None)
         title = f"Reviewing {self._reviewer.request.text}…"
@@ -186,7 +182,7 @@ class ReviewPage(Page):
     def _show_refusal(self, refusal: Refusal) -> None:
         self._refusal = refusal
         request, coverage = refusal.request, refusal.coverage
-        buttons: list[_Button] = [("Import measurements…", self._import)]
+        buttons: list[_Button] = [self.context.import_button]
         if self.context.jobs.is_running(ShellAction.IMPORT.job_key):
             self._say("Importing measurements…", "The review follows when they are in.")
             return
@@ -232,7 +228,3 @@ class ReviewPage(Page):
             or self.message.isAncestorOf(focus)
             or self.results.isAncestorOf(focus)
         )
-
-
-def _load(tab: int, _progress: Progress) -> tuple[int, type]:
-    return tab, pkgutil.resolve_name(f"{__package__}.{TABS[tab][1]}")

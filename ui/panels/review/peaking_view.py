@@ -1,9 +1,9 @@
 """What the reviewed period did to the river below each plant, and what hindsight would have."""
 
 import numpy as np
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from hqdesk.review.ex_post import Review
 from hqdesk.simulation.hydropeaking import Peaking, simulated_peaking
@@ -14,7 +14,9 @@ from ...theme import Role
 from ...units import Measure
 from ...widgets.card import GAP, Card
 from ...widgets.charts.time_plot import TimePlot
+from ...widgets.inputs import push_button
 from ...widgets.label import ElidedLabel, Label
+from ...widgets.layouts import add_to, column_of, row_of
 from ...widgets.peaking_table import MISSED, PeakingTable, value_cell
 from ...widgets.table import Cell, TableView
 
@@ -38,14 +40,11 @@ class PeakingView(QWidget):
         self.note = Label(_NOTE, "caption", self, wrap=True)
         self.day = QComboBox(self, sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.day.setAccessibleName("Day of the indicators")
-        self.to_data = QPushButton("Go to Data", self)
+        self.to_data = push_button("Go to Data", self, self._go_to_data)
         self.to_data.setVisible(
             not any(p.hydropeaking.given for p in context.workspace.cascade.plants)
         )
-        self.to_data.clicked.connect(self._go_to_data)
-        self.plants = TableView(context, "Surge ratio by plant", self, compact=True)
-        self.plants.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
-        self.plants.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self.plants = TableView(context, "Surge ratio by plant", self, compact=True, select="row")
         self.name = ElidedLabel("", "title", self)
         self.table = PeakingTable(context, self)
         self.plot = TimePlot(context, "Hydropeaking", self)
@@ -53,7 +52,7 @@ class PeakingView(QWidget):
         self.plot.add_panel("level", "Tailwater", Measure.LEVEL)
         self._lay_out()
         self.day.currentIndexChanged.connect(self._fill)
-        self.plants.selectionModel().currentRowChanged.connect(self._select)
+        self.plants.row_chosen.connect(context.set_plant_index)
         context.plant_changed.connect(self._show_plant)
         context.units_changed.connect(self._fill)
         self.show_review(None)
@@ -64,10 +63,9 @@ class PeakingView(QWidget):
             for name, run in zip(_RUNS, (review.simulated, review.optimized), strict=True):
                 self._found[name] = simulated_peaking(run, review.timeline.steps)
         days = self._found["As run"].days if review else ()
-        self.day.blockSignals(True)
-        self.day.clear()
-        self.day.addItems([f"{day:%a} {day.day} {day:%b}" for day in days])
-        self.day.blockSignals(False)
+        with QSignalBlocker(self.day):
+            self.day.clear()
+            self.day.addItems([f"{day:%a} {day.day} {day:%b}" for day in days])
         self.day.setVisible(len(days) > 1)
         self.answer.setText(self._answer() if review else "")
         self.plot.show_all()
@@ -89,11 +87,10 @@ class PeakingView(QWidget):
         by_plant.body.addWidget(title := Label("Surge ratio", "title", self))
         title.setToolTip(INDICATORS["surge_ratio"].meaning)
         by_plant.body.addWidget(self.plants, 1)
-        by_indicator.body.addWidget(self.name)
-        by_indicator.body.addWidget(self.table, 1)
+        add_to(by_indicator.body, self.name, (self.table, 1))
         self._plot_card.body.addWidget(self.plot, 1)
-        for label in (title, self.name):
-            label.setContentsMargins(8, 0, 0, 0)
+        title.setContentsMargins(8, 0, 0, 0)
+        self.name.setContentsMargins(8, 0, 0, 0)
         self._grid = QGridLayout()
         self._grid.setSpacing(GAP)
         for place, card in enumerate((by_plant, by_indicator, self._plot_card)):
@@ -102,16 +99,9 @@ class PeakingView(QWidget):
             self._grid.addWidget(card, 0, place)
             self._grid.setColumnStretch(place, 1)
         self._grid.setRowStretch(0, 1)
-        words, top, page = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        words.setSpacing(2)
-        words.addWidget(self.answer)
-        words.addWidget(self.note)
-        top.addLayout(words, 1)
-        top.addWidget(self.to_data)
-        top.addWidget(self.day)
-        page.setContentsMargins(0, 0, 0, 0)
-        page.addLayout(top)
-        page.addLayout(self._grid, 1)
+        words = column_of(self.answer, self.note, spacing=2)
+        top = row_of((words, 1), self.to_data, self.day)
+        column_of(top, (self._grid, 1), owner=self)
 
     def _answer(self) -> str:
         cascade = self._context.workspace.cascade
@@ -127,15 +117,15 @@ class PeakingView(QWidget):
         off = [each.off_target() for each in self._found.values()]
         rows = []
         for row, plant in enumerate(context.workspace.cascade.plants):
-            mode = Qt.TextElideMode.ElideMiddle
-            name = self.plants.fontMetrics().elidedText(plant.label, mode, _LONGEST_NAME_PX)
             ratios = [each.surge_ratio[row, day] for each in self._found.values()] or [np.nan] * 2
             limit = plant.hydropeaking.max_surge_ratio
             cells = [value_cell(INDICATORS["surge_ratio"], r, limit, context.units) for r in ratios]
             missing = [run for run, each in zip(self._found, off, strict=True) if each[row, day]]
             why = f"\nA target is missed: {' and '.join(missing).lower()}" * bool(missing)
-            name += f" {MISSED}" * bool(missing)
-            rows.append([Cell(name, tooltip=plant.label + why, whole_text=plant.label), *cells])
+            mark = f" {MISSED}" * bool(missing)
+            rows.append(
+                [Cell.elided(plant.label, self.plants, _LONGEST_NAME_PX, mark, why), *cells]
+            )
         self.plants.set_rows(["Plant", *_RUNS], rows)
         self.plants.setMinimumWidth(self.plants.sizeHint().width())
         self._show_plant()
@@ -143,12 +133,9 @@ class PeakingView(QWidget):
     def _go_to_data(self) -> None:
         self._context.show_page("data")
 
-    def _select(self, current: QModelIndex) -> None:
-        self._context.set_plant_index(current.row())
-
     def _show_plant(self) -> None:
         row, day, plant = self._context.plant_index, self.day.currentIndex(), self._context.plant
-        self.plants.setCurrentIndex(self.plants.model().index(row, 0))
+        self.plants.set_current_row(row)
         self.name.setText(f"Below {plant.label}")
         self.table.show_days(row, [(name, each, day) for name, each in self._found.items()])
         self.table.setMinimumWidth(self.table.sizeHint().width())

@@ -1,11 +1,11 @@
 """The plants, with what hindsight changes at each. It makes the selection."""
 
-from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
+from ...widgets.layouts import add_to
 from ...widgets.table import Cell, TableView
 from .findings import Schedules
 
@@ -19,16 +19,12 @@ class PlantList(Card):
         super().__init__(parent=parent)
         self._context = context
         self._schedules: Schedules | None = None
-        self.table = TableView(context, "Review by plant", self, compact=True)
-        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.body.setContentsMargins(8, 8, 8, 8)
-        self.body.setSpacing(2)
-        self.body.addWidget(self.table, 1)
-        self.add_footnote("Optimized less as run. Choose a plant to plot it.")
+        self.table = TableView(context, "Review by plant", self, compact=True, select="row")
+        add_to(self.body, (self.table, 1), spacing=2, margins=(8, 8, 8, 8))
+        self.add_footnote("Optimized minus as run. Choose a plant to plot it.")
         self._fill()
         self._follow_selection()
-        self.table.selectionModel().currentRowChanged.connect(self._select)
+        self.table.row_chosen.connect(context.set_plant_index)
         self.table.clicked.connect(self._follow_selection)  # Ctrl+click would leave none marked
         context.plant_changed.connect(self._follow_selection)
         context.units_changed.connect(self._fill)
@@ -45,15 +41,11 @@ class PlantList(Card):
             gains = (found.head_gain_m[row], found.end_level_gain_m[row]) if found else (None, None)
             mark, why = (" (strategic)", f"\n{_STRATEGIC}") if plant.strategic else ("", "")
             room = _LONGEST_NAME_PX - metrics.horizontalAdvance(mark)
-            name = metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, room) + mark
             cells = [Cell.amount(units, _GAIN, gain, signed=True) for gain in gains]
-            rows.append([Cell(name, tooltip=plant.label + why, whole_text=plant.label), *cells])
+            rows.append([Cell.elided(plant.label, self.table, room, mark, why), *cells])
         symbol = units.symbol(_GAIN)
         self.table.set_rows(["Plant", f"Mean head ({symbol})", f"End level ({symbol})"], rows)
         self.table.setMinimumWidth(self.table.sizeHint().width())
 
-    def _select(self, current: QModelIndex) -> None:
-        self._context.set_plant_index(current.row())
-
     def _follow_selection(self) -> None:
-        self.table.setCurrentIndex(self.table.model().index(self._context.plant_index, 0))
+        self.table.set_current_row(self._context.plant_index)

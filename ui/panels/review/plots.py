@@ -1,11 +1,14 @@
 """The card with the selected plant's plots, in four views."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import Label
+from ...widgets.layouts import STRETCH, add_to, row_of
+from ...widgets.selectors import plant_box
 from .advice_view import AdviceView
 from .cause_view import CauseView
 from .findings import Findings
@@ -20,43 +23,28 @@ class ReviewPlots(Card):
         super().__init__(parent=parent)
         self._context = context
         self._subject = ""
-        self.plant = QComboBox(self, maxVisibleItems=20)
-        self.plant.setProperty("kind", "title")
-        self.plant.setAccessibleName("Plant")
-        self.plant.setToolTip("The plant to plot (Ctrl+Up, Ctrl+Down)")
-        self.plant.ensurePolished()
-        metrics = self.plant.fontMetrics()
-        self.plant.addItems(
-            [
-                metrics.elidedText(plant.label, Qt.TextElideMode.ElideMiddle, _LONGEST_NAME_PX)
-                for plant in context.workspace.cascade.plants
-            ]
-        )
+        self.plant = plant_box(context, self, "The plant to plot", _LONGEST_NAME_PX, "title")
         self.title_of_advice = Label("What to do differently", "title", self)
         self.afterwards = QCheckBox("Hours &after", self)
         self.afterwards.setToolTip(
             "Also show the following hours. Their flows stay as they were run,\n"
             "and the levels must keep their limits there too. (Alt+A)"
         )
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName("View")
-        for title in ("Advi&ce", "&Schedule", "Ca&uses", "&Model"):
-            self.tabs.addTab(title)
+        self.tabs = tab_bar("View", self, ("Advi&ce", "&Schedule", "Ca&uses", "&Model"))
         self.advice = AdviceView(context, self)
         self.schedule = ScheduleView(context, self)
         self.model = ModelView(context, self)
         self.causes = CauseView(context, self)
 
-        heading = QHBoxLayout()
-        heading.setSpacing(8)
-        heading.addWidget(self.plant)
-        heading.addWidget(self.title_of_advice)
-        heading.addStretch()
-        heading.addWidget(self.afterwards, 0, Qt.AlignmentFlag.AlignVCenter)
-        heading.addWidget(self.tabs)
-        self.body.setContentsMargins(14, 4, 10, 6)
-        self.body.setSpacing(2)
-        self.body.addLayout(heading)
+        heading = row_of(
+            self.plant,
+            self.title_of_advice,
+            STRETCH,
+            (self.afterwards, 0, Qt.AlignmentFlag.AlignVCenter),
+            self.tabs,
+            spacing=8,
+        )
+        add_to(self.body, heading, spacing=2, margins=(14, 4, 10, 6))
         self._views = self.advice, self.schedule, self.causes, self.model
         for view in self._views:
             self.body.addWidget(view, 1)
@@ -73,8 +61,8 @@ class ReviewPlots(Card):
         self._name_plant()
         self.advice.show_findings(findings)
         self.schedule.show_schedules(findings.schedules if findings else None)
-        self.model.show_errors(findings.errors if findings else None)
-        self.causes.show_causes(findings.causes if findings else None)
+        self.model.show_findings(findings)
+        self.causes.show_findings(findings)
 
     def _show_view(self, index: int) -> None:
         focus, shown = self.window().focusWidget(), self._views[index]

@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...context import Context
 from ...widgets.card import GAP
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
 from .comparison import ComparisonCard
 from .figures import ReviewFigures
 from .findings import Findings
@@ -35,27 +36,12 @@ class Results(QWidget):
         self.comparison = ComparisonCard(context, self)
         self.plants = PlantList(context, self)
 
-        left, right, self._body = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
-        left.addWidget(self.figures)
-        left.addWidget(self.plots, 1)
-        right.addWidget(self.comparison)
-        right.addWidget(self.plants, 1)
-        self._body.addLayout(left, 1)
-        self._body.addLayout(right)
-        for each in (left, right, self._body):
-            each.setSpacing(GAP)
-        page = QVBoxLayout(self)
-        page.setContentsMargins(0, 0, 0, 0)
-        page.setSpacing(3)
-        page.addWidget(self.answer)
-        page.addWidget(self.verdict)
-        page.addWidget(self.caveats)
-        self._sources = QHBoxLayout()
-        self._sources.addWidget(self.typicality, 1)
-        self._sources.addWidget(self.basis)
-        page.addLayout(self._sources)
-        page.addSpacing(2)
-        page.addLayout(self._body, 1)
+        left = column_of(self.figures, (self.plots, 1), spacing=GAP)
+        right = column_of(self.comparison, (self.plants, 1), spacing=GAP)
+        self._body = row_of((left, 1), right, spacing=GAP)
+        page = column_of(self.answer, self.verdict, self.caveats, owner=self, spacing=3)
+        self._sources = row_of((self.typicality, 1), self.basis)
+        add_to(page, self._sources, 2, (self._body, 1))
         context.units_changed.connect(self._arrange)
         self.plots.tabs.currentChanged.connect(self._arrange)
 
@@ -97,9 +83,8 @@ class Results(QWidget):
         wide = self.width() > left + GAP + right
         low = wide and self.window().height() < _LOW_WINDOW_PX
         self.figures.setHidden(low and not self.plots.schedule.isHidden())  # room for the plots
-        way = QBoxLayout.Direction
         for layout in (self._body, self._sources):
-            layout.setDirection(way.LeftToRight if wide else way.TopToBottom)
+            set_side_by_side(layout, wide)
         # Set on a card, whose height depends on its width, a least height would not be counted.
         for view, height in (
             (self.plots.advice, 300),

@@ -66,8 +66,8 @@ class Reviewer(QObject):
             f"Reviewing {self.request.text}",
             partial(work.find, self._context.workspace, self.request),
             self._receive,
-            self._fail,
-            self._give_up,
+            self.failed.emit,
+            self.cancelled.emit,
         )
 
     def _receive(self, outcome: Findings | Refusal) -> None:
@@ -79,9 +79,3 @@ class Reviewer(QObject):
         if len(self._kept) > _MOST_KEPT:
             del self._kept[next(iter(self._kept))]
         self.found.emit(outcome)
-
-    def _fail(self, error: Exception) -> None:
-        self.failed.emit(error)
-
-    def _give_up(self) -> None:
-        self.cancelled.emit()

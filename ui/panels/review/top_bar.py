@@ -5,14 +5,17 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize, QUrl
-from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QTabBar, QWidget
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
+from ...widgets.inputs import NumberedTabs, push_button
+from ...widgets.layouts import STRETCH, row_of, set_side_by_side
+from ...widgets.selectors import add_plant_keys
 from .day_bar import DayBar
 
 if TYPE_CHECKING:
@@ -37,32 +40,21 @@ class ReviewBar(QWidget):
         super().__init__(parent)
         self._context = context
         self.reviewed: DayReview | None = None
-        """The review on show, which spares the report making it again."""
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName("View")
-        self._keys = []
-        for number, (title, _, tip) in enumerate(TABS, 1):
-            self.tabs.setTabToolTip(self.tabs.addTab(title), f"{tip} (Alt+{number})")
-            self._keys.append(QShortcut(QKeySequence(f"Alt+{number}"), self))
-            self._keys[-1].activated.connect(self._take_key)
+        """The review on show, so that the report need not make it again."""
+        self.tabs = NumberedTabs({title: tip for title, _, tip in TABS}, self, scrolls=False)
         self.days = DayBar(context, self)
-        self.report = QPushButton("Morning &report", self)
-        self.report.setToolTip(
-            "Write this day's report as PDF and HTML into the workspace's\n"
-            "reports folder, and open the PDF (Alt+R)"
+        self.report = push_button(
+            "Morning &report",
+            self,
+            self._write_report,
+            tip="Write this day's report as PDF and HTML into the workspace's\n"
+            "reports folder, and open the PDF (Alt+R)",
         )
-        self._rest = QHBoxLayout()
-        self._rest.addWidget(self.days)
-        self._rest.addStretch()
-        self._rest.addWidget(self.report)
-        self._parts = QHBoxLayout(self)
-        self._parts.setContentsMargins(0, 0, 0, 2)
-        self._parts.setSpacing(_GAP)
-        self._parts.addWidget(self.tabs)
-        self._parts.addLayout(self._rest, 1)
-        QShortcut(QKeySequence("Ctrl+Up"), self).activated.connect(self._select_previous)
-        QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
-        self.report.clicked.connect(self._write_report)
+        self._rest = row_of(self.days, STRETCH, self.report)
+        self._parts = row_of(
+            self.tabs, (self._rest, 1), owner=self, spacing=_GAP, margins=(0, 0, 0, 2)
+        )
+        add_plant_keys(self, context)
         self.tabs.currentChanged.connect(self._follow_view)
         context.day_changed.connect(self._follow_view)
 
@@ -76,8 +68,7 @@ class ReviewBar(QWidget):
 
     def _arrange(self) -> None:
         needed = self.tabs.sizeHint().width() + _GAP + self._rest.sizeHint().width()
-        way, beside = QBoxLayout.Direction, self.width() >= needed
-        self._parts.setDirection(way.LeftToRight if beside else way.TopToBottom)
+        set_side_by_side(self._parts, self.width() >= needed)
 
     def _follow_view(self) -> None:
         """The trend has a period of its own, and its calendar chooses the day."""
@@ -86,15 +77,6 @@ class ReviewBar(QWidget):
             self.tabs.setFocus()
         self.days.setVisible(not is_trend)
         self.report.setText("Morning &report" + f" on {day.day} {day:%b}" * is_trend)
-
-    def _take_key(self) -> None:
-        self.tabs.setCurrentIndex(self._keys.index(self.sender()))  # type: ignore[arg-type]
-
-    def _select_previous(self) -> None:
-        self._context.set_plant_index(self._context.plant_index - 1)
-
-    def _select_next(self) -> None:
-        self._context.set_plant_index(self._context.plant_index + 1)
 
     def _write_report(self) -> None:
         context, kept = self._context, self.reviewed

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.review.trend import DayState
 
 from ...context import Context
+from ...theme import tinted
 from ...units import number_text
-from ...widgets.charts.marks import tinted
 from ...widgets.day_grid import Calendar, DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.ink import CENTRE, line_pen, write
 from ...widgets.sharing import Row

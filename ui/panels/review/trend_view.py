@@ -2,20 +2,22 @@
 
 from datetime import date, timedelta
 
-from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.review.causes import Cause
 from hqdesk.review.series import USUAL_DAYS
 from hqdesk.review.trend import Trend, days_text
 
-from ...context import Context, ShellAction
+from ...context import Context
 from ...read_only import lock_if_read_only
 from ...widgets.card import GAP, Card
 from ...widgets.controls import Control, Controls
 from ...widgets.empty_state import EmptyState
+from ...widgets.inputs import push_button, tab_bar
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
 from ...widgets.table import Cell, TableView
 from .habits_view import HabitsView
 from .trend_calendar import TrendCalendar
@@ -51,31 +53,31 @@ class TrendView(QWidget):
         self.work = TrendWork(context, self)
         self.message, self.content = EmptyState(self), QWidget(self)
         self.controls = Controls(_FIELDS, self.content)
-        self.button = QPushButton(self.content)
-        self.button.setProperty("kind", "primary")
-        self.button.setToolTip("On all cores. Each day is stored as it is done. (Alt+W)")
+        self.button = push_button(
+            "",
+            self.content,
+            self._review_or_stop,
+            kind="primary",
+            tip="On all cores. Each day is stored as it is done. (Alt+W)",
+        )
         self.answer = Label("", "headline", self.content, wrap=True)
         self.coverage = Label("", "body", self.content, wrap=True)
         self.habit = Label("", "body", self.content, wrap=True)
-        self.tabs = QTabBar(self.content, expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName("View")
-        self.tabs.addTab("Day &by day")
-        self.tabs.addTab("&Standing habits")
+        self.tabs = tab_bar("View", self.content, ("Day &by day", "&Standing habits"))
         self.habits = HabitsView(context, self.content)
         self._plots, self._sums = Card(parent=self.content), Card(parent=self.content)
         self.chart = TrendChart(context, self._plots)
         self.calendar = TrendCalendar(context, self._plots)
-        self.table = TableView(context, "Saving by plant and cause", self._sums, compact=True)
+        self.table = TableView(
+            context, "Saving by plant and cause", self._sums, compact=True, select="row"
+        )
         self.table.setProperty("kind", "small")
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self._lay_out()
 
         self.controls.widgets["period"].activated.connect(self._choose_period)
         self.controls.widgets["first"].day_changed.connect(self._move_first)
         self.controls.widgets["last"].day_changed.connect(self._move_last)
         self.controls.widgets["cause"].currentIndexChanged.connect(self._fill)
-        self.button.clicked.connect(self._review_or_stop)
         self.chart.opened.connect(self.opened)
         self.calendar.opened.connect(self.opened)
         self.table.selectionModel().currentRowChanged.connect(self._select)
@@ -114,37 +116,28 @@ class TrendView(QWidget):
                 break
         else:
             self._fill_table(trend, _NAME_PX[1])
-        way = QBoxLayout.Direction
-        self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        set_side_by_side(self._body, wide)
         self.table.setMinimumHeight(0 if wide else 250)
 
     def _lay_out(self) -> None:
         self.setMinimumWidth(600)  # or the two columns would keep it from ever narrowing
         self.chart.setMinimumHeight(180)
-        self._plots.body.addWidget(self.chart, 3)
-        self._plots.body.addWidget(self.calendar, 2)
-        self._sums.body.setContentsMargins(8, 8, 8, 8)
-        self._sums.body.addWidget(self.table, 1)
+        add_to(self._plots.body, (self.chart, 3), (self.calendar, 2))
+        add_to(self._sums.body, (self.table, 1), margins=(8, 8, 8, 8))
         self._sums.add_footnote("Choose a row to plot it. Click a day to open its review.")
-        self._body = QHBoxLayout()
-        self._body.setSpacing(GAP)
-        self._body.addWidget(self._plots, 1)
-        self._body.addWidget(self._sums)
-        self._body.addWidget(self.habits, 1)
-        column, whole = QVBoxLayout(self.content), QVBoxLayout(self)
-        column.setSpacing(4)
-        heading = QHBoxLayout()
-        heading.addWidget(self.controls, 1)
-        heading.addWidget(self.button, 0, Qt.AlignmentFlag.AlignTop)
-        column.addLayout(heading)
-        for each in (self.answer, self.coverage, self.tabs):
-            column.addWidget(each)
-        column.addLayout(self._body, 1)
-        column.addWidget(self.habit)
-        for layout in (column, whole):
-            layout.setContentsMargins(0, 0, 0, 0)
-        whole.addWidget(self.message)
-        whole.addWidget(self.content)
+        self._body = row_of((self._plots, 1), self._sums, (self.habits, 1), spacing=GAP)
+        heading = row_of((self.controls, 1), (self.button, 0, Qt.AlignmentFlag.AlignTop))
+        column_of(
+            heading,
+            self.answer,
+            self.coverage,
+            self.tabs,
+            (self._body, 1),
+            self.habit,
+            owner=self.content,
+            spacing=4,
+        )
+        column_of(self.message, self.content, owner=self)
 
     def _show_view(self) -> None:
         by_day = self.tabs.currentIndex() == 0
@@ -165,15 +158,12 @@ class TrendView(QWidget):
         if self.isVisible():
             self.refresh()
 
-    def _import(self) -> None:
-        self._context.request(ShellAction.IMPORT)
-
     def _follow_work(self) -> None:
         history, problem = self.work.history, self.work.problem
         self.message.setVisible(history is None)
         self.content.setVisible(history is not None)
         if problem:
-            buttons = ("Import measurements…", self._import), ("Try again", self.refresh)
+            buttons = self._context.import_button, ("Try again", self.refresh)
             self.message.set_message("There is no trend", problem, *buttons)
         elif history is None:
             self.message.set_message("Checking the stored reviews…")
@@ -204,9 +194,8 @@ class TrendView(QWidget):
         is_new, self._periods = not self._periods, offered
         controls.set_choices("period", {name: name for name in offered})
         for key in ("first", "last"):
-            controls.widgets[key].blockSignals(True)
-            controls.widgets[key].set_day_range(first, last)
-            controls.widgets[key].blockSignals(False)
+            with QSignalBlocker(controls.widgets[key]):
+                controls.widgets[key].set_day_range(first, last)
         if is_new:
             controls.set_value("period", next(iter(offered)))
         self._choose_period()
@@ -259,16 +248,15 @@ class TrendView(QWidget):
         self.chart.show_share(share)
         self.calendar.show_share(share)
         self._arrange()
-        self.table.setCurrentIndex(self.table.model().index((plant + 1) * self._one_plant, 0))
+        self.table.set_current_row((plant + 1) * self._one_plant)
 
     def _fill_table(self, trend: Trend, longest_px: int) -> None:
-        parts, metrics = trend.total(trend.parts_mwh).T, self.table.fontMetrics()
+        parts = trend.total(trend.parts_mwh).T
         names = ["Whole river", *(plant.label for plant in trend.cascade.plants)]
         rows = []
         for name, own in zip(names, [parts.sum(0), *parts], strict=True):
-            short = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, longest_px)
             cells = (Cell.number(value) for value in (*own, own.sum()))
-            rows.append([Cell(short, tooltip=name, whole_text=name), *cells])
+            rows.append([Cell.elided(name, self.table, longest_px), *cells])
         self.table.set_rows(_HEADS, rows, [0])
         self.table.setMinimumWidth(self.table.sizeHint().width())
         subject = f"{trend.cascade.title} {trend.period_text}"

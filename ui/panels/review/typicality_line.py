@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from hqdesk.api import River, inner
 from hqdesk.core.progress import Progress
@@ -12,6 +12,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import row_of
 
 if TYPE_CHECKING:
     from hqdesk.typicality.survey import Survey
@@ -31,11 +32,7 @@ class TypicalityLine(QWidget):
         self.button.setProperty("kind", "link")
         self.button.setToolTip("Open this day on the Typicality page (Alt+T)")
         self.text = ElidedLabel("", "caption", self)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(4)
-        row.addWidget(self.button)
-        row.addWidget(self.text, 1)
+        row_of(self.button, (self.text, 1), owner=self, spacing=4)
         self.button.clicked.connect(self._open)
         context.day_changed.connect(self._follow_day)
         context.plant_changed.connect(self._tell)

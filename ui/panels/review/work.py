@@ -1,4 +1,4 @@
-"""The page's job. It runs in a worker, which also bears the cost of importing the engine."""
+"""The page's job. It runs in a worker, which also imports the engine."""
 
 from datetime import timedelta
 from typing import TYPE_CHECKING
@@ -16,9 +16,7 @@ from ...units import Units
 from .findings import (
     AS_RUN,
     AdviceWords,
-    Causes,
     Coverage,
-    Errors,
     Findings,
     FindingsRequest,
     OperationFindings,
@@ -34,6 +32,7 @@ if TYPE_CHECKING:
 
 def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> Findings | Refusal:
     from hqdesk.review import text as wording
+    from hqdesk.review.model_check import check_model
     from hqdesk.simulation.buffer import buffer_text
     from hqdesk.storage.measurements import currency
 
@@ -42,13 +41,9 @@ def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> 
         result = inner(River(workspace, progress).review(request.day, request.hours))
     except InputError as error:
         return Refusal(request, coverage, str(error))
-    review, judged, best, money = (
-        result.review,
-        result.judged,
-        result.judged.best,
-        currency(workspace),
-    )
-    errors = _errors(review)
+    review, judged, best = result.review, result.judged, result.judged.best
+    money = currency(workspace)
+    check = check_model(review)
     return Findings(
         request,
         coverage,
@@ -56,7 +51,7 @@ def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> 
         wording.answer(best),
         " ".join([wording.verdict(best.assessment), *wording.qualifications(judged)]),
         wording.caveats(review),
-        _basis(request, result.calibration, errors.power_error_percent),
+        _basis(request, result.calibration, check.power_error_percent),
         best.saved_mwh,
         best.saved_percent,
         best.net_mwh,
@@ -72,8 +67,7 @@ def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> 
             for units in Units
         },
         _schedules(review),
-        errors,
-        Causes(review.timeline.edges, best.assessment.causes_mwh),
+        check,
         result,
     )
 
@@ -132,22 +126,4 @@ def _schedules(review: "Review") -> Schedules:
         review.buffer_rule.least_h,
         (optimized.head_m - simulated.head_m)[:, :steps].mean(1),
         (optimized.forebay_m - simulated.forebay_m)[:, steps],
-    )
-
-
-def _errors(review: "Review") -> Errors:
-    from hqdesk.review.model_check import check_model
-
-    check = check_model(review)
-    rows = check.metered or slice(None)
-    return Errors(
-        review.timeline.edges,
-        len(check.metered),
-        check.simulated_mw[rows].sum(0),
-        check.measured_mw[rows].sum(0),
-        check.total_error_mw,
-        check.plantwise_error_mw,
-        check.power_error_percent,
-        check.forebay_error_m,
-        check.tailwater_error_m,
     )

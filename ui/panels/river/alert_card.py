@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QAction, QKeySequence, QShortcut
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from hqdesk.core.durations import duration_text
@@ -12,9 +12,11 @@ from hqdesk.monitoring.alarm_list import Alert
 from ...context import Context
 from ...read_only import lock_if_read_only
 from ...widgets.card import Card
+from ...widgets.inputs import Receiver, push_button
+from ...widgets.layouts import add_to
 from .alert_list import AlertEntry, AlertList
 from .alert_log import AlertLogDialog
-from .telling import urgency_of
+from .words import urgency_of
 
 if TYPE_CHECKING:
     from hqdesk.monitoring.feeds.snapshot import Snapshot
@@ -30,26 +32,22 @@ class AlertCard(Card):
         self._context = context
         self.title.setWordWrap(False)
         self.list = AlertList(context, self)
-        self.acknowledge = self._add("Acknowledge", "Alt+A", "Say that it has been seen")
-        self.shelve = self._add("Shelve…", "Alt+S", "Keep it quiet for a time")
-        self.unshelve = self._add("Unshelve", "Alt+U", "Let it ask for attention again")
-        self.log = self._add("Log…", "Alt+L", "Every alert so far")
+        self.acknowledge = self._add(
+            "Acknowledge", "Alt+A", "Say that it has been seen", self._acknowledge
+        )
+        self.shelve = self._add("Shelve…", "Alt+S", "Keep it quiet for a time", self._offer_shelves)
+        self.unshelve = self._add("Unshelve", "Alt+U", "Let it alert again", self._unshelve)
+        self.log = self._add("Log…", "Alt+L", "Every alert so far", self._open_log)
         lock_if_read_only(context, self.acknowledge, self.shelve, self.unshelve)
         self.shelves = QMenu(self)
         for seconds in _SHELVES_S:
             self.shelves.addAction(f"For {duration_text(seconds)}").setData(seconds)
         self.heading.setSpacing(6)
-        self.body.setContentsMargins(14, 7, 8, 7)
-        self.body.setSpacing(4)
-        self.body.addWidget(self.list, 1)
+        add_to(self.body, (self.list, 1), spacing=4, margins=(14, 7, 8, 7))
 
         self.list.currentRowChanged.connect(self._follow)
         self.list.itemClicked.connect(self._follow)
-        self.acknowledge.clicked.connect(self._acknowledge)
-        self.shelve.clicked.connect(self._offer_shelves)
         self.shelves.triggered.connect(self._shelve)
-        self.unshelve.clicked.connect(self._unshelve)
-        self.log.clicked.connect(self._open_log)
 
     def show_snapshot(self, snapshot: "Snapshot") -> None:
         replaying = snapshot.replay is not None
@@ -62,11 +60,8 @@ class AlertCard(Card):
         self.title.setText(f"Alerts ({len(entries)})" if entries else "No alerts")
         self._enable()
 
-    def _add(self, text: str, keys: str, tip: str) -> QPushButton:
-        button = QPushButton(text, self)
-        button.setProperty("kind", "small")
-        button.setToolTip(f"{tip} ({keys})")
-        QShortcut(QKeySequence(keys), button).activated.connect(button.click)
+    def _add(self, text: str, keys: str, tip: str, receiver: Receiver) -> QPushButton:
+        button = push_button(text, self, receiver, "small", tip=tip, keys=keys)
         self.heading.addWidget(button)
         return button
 
@@ -74,7 +69,7 @@ class AlertCard(Card):
         zone = self._context.workspace.cascade.zone
         words = alert.finding.words(self._context.units.wording)
         advice = f"{words.time_left} {words.help}".strip()
-        if alert.unconfirmed:  # its figures are old, so they must not pass for advice
+        if alert.unconfirmed:  # its figures are old, so they must not look like advice
             advice = "Its data has failed since, so the time left is unknown."
         notes = [f"Since {time_text(alert.since, zone)}"]
         if replaying:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import (
     QListWidget,
@@ -31,11 +31,11 @@ class AlertEntry:
     urgency: Urgency
     cause: str
     advice: str
-    buffer_status: str
+    status: str
 
     @property
     def text(self) -> str:
-        return f"{self.cause} {self.advice} {self.buffer_status}"
+        return f"{self.cause} {self.advice} {self.status}"
 
 
 class AlertList(QListWidget):
@@ -60,16 +60,15 @@ class AlertList(QListWidget):
         chosen, earlier, self.entries = self.current, self.entries, entries
         if [entry.text for entry in entries] == [entry.text for entry in earlier]:
             return
-        self.blockSignals(True)
-        while self.count() > len(entries):
-            self.takeItem(self.count() - 1)
-        self.addItems([""] * (len(entries) - self.count()))
-        for row, entry in enumerate(entries):
-            self.item(row).setText(entry.text)
-        keys = [(entry.live, entry.alert.key) for entry in entries]
-        key = (chosen.live, chosen.alert.key) if chosen else None
-        self.setCurrentRow(keys.index(key) if key is not None and key in keys else 0)
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            while self.count() > len(entries):
+                self.takeItem(self.count() - 1)
+            self.addItems([""] * (len(entries) - self.count()))
+            for row, entry in enumerate(entries):
+                self.item(row).setText(entry.text)
+            keys = [(entry.live, entry.alert.key) for entry in entries]
+            key = (chosen.live, chosen.alert.key) if chosen else None
+            self.setCurrentRow(keys.index(key) if key is not None and key in keys else 0)
         self.scheduleDelayedItemsLayout()
 
     def sizeHint(self) -> QSize:
@@ -122,7 +121,7 @@ class _Painter(QStyledItemDelegate):
         lines = (
             (entry.cause, 14, True),
             (entry.advice, 13, False),
-            (entry.buffer_status, 12, False),
+            (entry.status, 12, False),
         )
         return [
             (

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, QSize, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import iso_time, local_time, time_text
@@ -12,6 +12,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...widgets.label import Label
+from ...widgets.layouts import column_of
 from ...widgets.table import Cell, TableView
 
 _JOB = "river.log"
@@ -46,9 +47,8 @@ class AlertLogDialog(QDialog):
         self.setWindowTitle("Alert log")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.note = Label("Reading the log…", "muted", self, wrap=True)
-        self.table = TableView(context, title, self, compact=True)
+        self.table = TableView(context, title, self, compact=True, select="rows")
         self.table.horizontalHeader().setResizeContentsPrecision(40)
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.selectionModel().currentRowChanged.connect(self._show_whole)
         self.whole = Label("", "body", self, wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close, parent=self)
@@ -56,14 +56,16 @@ class AlertLogDialog(QDialog):
         self.export.setEnabled(False)
         self.export.clicked.connect(self.table.export)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(24, 20, 24, 20)
-        column.setSpacing(10)
-        column.addWidget(Label(title, "headline", self, wrap=True))
-        column.addWidget(self.note)
-        column.addWidget(self.table, 1)
-        column.addWidget(self.whole)
-        column.addWidget(buttons)
+        column_of(
+            Label(title, "headline", self, wrap=True),
+            self.note,
+            (self.table, 1),
+            self.whole,
+            buttons,
+            owner=self,
+            spacing=10,
+            margins=(24, 20, 24, 20),
+        )
         self.resize(QSize(1640, 640).boundedTo(parent.window().size() - QSize(60, 60)))
         reading = partial(_rows, context.workspace)
         context.jobs.start(_JOB, "Reading the log", reading, self._fill, self._fail, quiet=True)

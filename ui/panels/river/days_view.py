@@ -3,8 +3,9 @@
 from datetime import date
 from functools import partial
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from hqdesk.core.timeline import local_time
 from hqdesk.monitoring.state import RiverState
@@ -12,6 +13,7 @@ from hqdesk.monitoring.state import RiverState
 from ...context import Context
 from ...widgets.date_edit import DateEdit
 from ...widgets.label import Label
+from ...widgets.layouts import column_of
 from .days_plot import DaysPlot
 from .days_work import Layers, Period, lay_days
 
@@ -50,12 +52,7 @@ class DayOnDayView(QWidget):
         grid.addWidget(self.reset, 0, 4)
         grid.setColumnStretch(5, 1)
         self.note = Label("", "caption", self, wrap=True)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 6, 0, 0)
-        column.setSpacing(4)
-        column.addLayout(grid)
-        column.addWidget(self.plot, 1)
-        column.addWidget(self.note)
+        column_of(grid, (self.plot, 1), self.note, owner=self, spacing=4, margins=(0, 6, 0, 0))
         context.plant_changed.connect(self._ask)
         context.data_changed.connect(self._ask_again)
 
@@ -91,19 +88,18 @@ class DayOnDayView(QWidget):
         if request != self._asked and not context.jobs.is_running(_JOB):
             self._asked = request
             if self.plot.layers is None:
-                self.note.setText("Working out the buffers…")
+                self.note.setText("Calculating the buffers…")
             work = partial(lay_days, context.workspace, *request)
             context.jobs.start(_JOB, "Day on day", work, self._show, self._fail, quiet=True)
 
     def _show(self, layers: Layers) -> None:
         self.plot.show_layers(layers)
-        self.note.setText(layers.chosen.lack or layers.reference.lack or _ABOUT)
+        self.note.setText(layers.chosen.reason or layers.reference.reason or _ABOUT)
         days = (*layers.chosen.period, *layers.reference.period)
         for field, day in zip(self.fields, days, strict=True):
             if field.day != day:
-                field.blockSignals(True)
-                field.set_day(day)
-                field.blockSignals(False)
+                with QSignalBlocker(field):
+                    field.set_day(day)
 
     def _fail(self, error: Exception) -> None:
         self.plot.show_layers(None)

@@ -20,10 +20,10 @@ _CHOSEN_DAYS, _REFERENCE_DAYS = 14, 90
 class Layer:
     period: Period
     laid: DayOnDay | None
-    """None where nothing was measured, and `lack` then says so."""
+    """None where nothing was measured, and `reason` then says so."""
     median_h: Floats
     """(plants, clock)."""
-    lack: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)

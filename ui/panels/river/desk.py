@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...context import Context
 from ...widgets.card import GAP, Card
 from ...widgets.label import Label
-from . import telling
+from ...widgets.layouts import add_to, column_of
+from . import words
 from .alert_card import AlertCard
 from .figures import RiverFigures
 from .gauge_board import GaugeBoard
@@ -36,18 +37,13 @@ class RiverDesk(QWidget):
         self._context, self._cascade = context, context.workspace.cascade
         self._own_card = True
         self._left = Card(parent=self)
-        self._left.body.setContentsMargins(4, 4, 4, 3)
         self.pane = SchematicPane(context, self._left)
-        self._left.body.addWidget(self.pane)
+        add_to(self._left.body, self.pane, margins=(4, 4, 4, 3))
 
         self._middle = QWidget(self)
         self.board = GaugeBoard(context, self._middle)
         self.legend = Label("", "caption", self._middle, wrap=True)
-        column = QVBoxLayout(self._middle)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
-        column.addWidget(self.board, 1)
-        column.addWidget(self.legend)
+        column_of((self.board, 1), self.legend, owner=self._middle, spacing=4)
 
         self.figures = RiverFigures(self)
         self.alerts = AlertCard(context, self)
@@ -55,13 +51,13 @@ class RiverDesk(QWidget):
         self.setMinimumSize(_LEAST)
 
     def sentence(self, snapshot: "Snapshot") -> str:
-        return telling.sentence(self._cascade, snapshot, self._context.units)
+        return words.sentence(self._cascade, snapshot, self._context.units)
 
     def show_snapshot(self, snapshot: "Snapshot") -> None:
         cascade, units, state = self._cascade, self._context.units, snapshot.state
         self._select_tightest(snapshot)
-        self.board.gauges.set_faces(telling.faces(cascade, snapshot))
-        self.pane.schematic.set_looks(telling.looks(cascade, snapshot, units))
+        self.board.gauges.set_faces(words.faces(cascade, snapshot))
+        self.pane.schematic.set_looks(words.looks(cascade, snapshot, units))
         what = "turbines stop" if snapshot.settings.turbines_only else "plant stops"
         self.legend.setText(_LEGEND.format(what=what))
         self.figures.show_state(cascade, state, units)

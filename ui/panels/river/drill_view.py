@@ -1,30 +1,26 @@
 """The trip drill: what follows if the selected plant stops now."""
 
 import math
-from functools import partial
 
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import HOUR, iso_time, local_time
 from hqdesk.monitoring.drill import Drill, DrillEvent, trip_drill
 from hqdesk.monitoring.state import RiverState
 from hqdesk.simulation.buffer import CAP_H, buffer_text
 
 from ...context import Context
+from ...jobs import short_work
 from ...theme import Role
 from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import Label
+from ...widgets.layouts import column_of
 from ...widgets.table import Cell, TableView
 
 _JOB = "river.drill"
 _PLOT_FROM_PX = 400
-
-
-def _run(state: RiverState, row: int, _progress: Progress) -> Drill:
-    return trip_drill(state, row)
 
 
 class DrillView(QWidget):
@@ -39,15 +35,19 @@ class DrillView(QWidget):
         self.drill: Drill | None = None
         self.answer = Label("", "title", self, wrap=True)
         self.detail = Label("", "body", self, wrap=True)
-        self.table = TableView(context, "Trip drill", self)
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table = TableView(context, "Trip drill", self, select="rows")
         self.plot = TimePlot(context, "Trip drill", self)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.note = Label("", "caption", self, wrap=True)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 6, 0, 2)
-        for widget in (self.answer, self.detail, self.table, self.plot, self.note):
-            column.addWidget(widget, int(widget in (self.table, self.plot)))
+        column_of(
+            self.answer,
+            self.detail,
+            (self.table, 1),
+            (self.plot, 1),
+            self.note,
+            owner=self,
+            margins=(0, 6, 0, 2),
+        )
         self.table.selectionModel().currentRowChanged.connect(self._plot_level)
         context.plant_changed.connect(self._start_afresh)
         context.units_changed.connect(self._show)
@@ -77,7 +77,7 @@ class DrillView(QWidget):
         is_new = self._asked is None or (state and state.trace) is not self._asked.trace
         if state and is_new and self.isVisible() and not jobs.is_running(_JOB):
             self._asked = state
-            work = partial(_run, state, self._context.plant_index)
+            work = short_work(trip_drill, state, self._context.plant_index)
             jobs.start(_JOB, "Trip drill", work, self._receive, self._refuse, quiet=True)
 
     def _receive(self, drill: Drill) -> None:
@@ -125,7 +125,7 @@ class DrillView(QWidget):
             note += f" Spill is the least at {name} that prevents the event."
         if drill.unknown:
             names = ", ".join(cascade.plants[row].label for row in drill.unknown)
-            note += f" Not followed, for want of data: {names}."
+            note += f" Left out because data is missing: {names}."
         self.note.setText(note)
         headers = [
             "Time",
@@ -146,7 +146,7 @@ class DrillView(QWidget):
         self.table.setMaximumHeight(self.maximumHeight() if self.plot.isHidden() else rows)
         if drill is None or state is None or self.plot.isHidden():
             return
-        place = max(self.table.currentIndex().row(), 0)
+        place = max(self.table.current_row, 0)
         row = drill.events[place].plant if drill.events else drill.plant
         plants, edges = self._context.workspace.cascade.plants, drill.timeline.edges
         name, limits = plants[row].label, state.plants[row]

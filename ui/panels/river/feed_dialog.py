@@ -11,14 +11,16 @@ from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QWidget
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.monitoring.feeds.certificates import ServerCertificate
-from hqdesk.monitoring.feeds.settings import FeedSettings, Tag
+from hqdesk.monitoring.feeds.settings import FeedSettings, Tag, load_feed_settings
 from hqdesk.monitoring.feeds.tags import BadTag
 
 from ...context import Context
+from ...jobs import short_work
 from ...widgets.form_dialog import FormDialog
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
 from . import feed_work
-from .feed_fields import add_field, choice, select, side_button
+from .feed_fields import add_field, choice, select
 from .feed_folder_form import FolderForm
 from .feed_opcua_form import OpcUaForm
 
@@ -58,7 +60,7 @@ class FeedDialog(FormDialog):
         self.form.addRow(top)
         self.form.addRow(self.folder)
         self.form.addRow(self.opcua)
-        self.test = side_button("Test", self)
+        self.test = push_button("Test", self)
         self.buttons.addButton(self.test, QDialogButtonBox.ButtonRole.ResetRole)
         self.test.clicked.connect(self._try_out)
         self.opcua.fetch.clicked.connect(self._fetch)
@@ -70,7 +72,7 @@ class FeedDialog(FormDialog):
         context.workspace_changed.connect(self.reject)
         self._show_kind()
         self._lock(True)
-        self._start("", partial(feed_work.load, self._workspace), self._show_settings)
+        self._start("", short_work(load_feed_settings, self._workspace), self._show_settings)
 
     def submit(self) -> None:
         self._lock(True)
@@ -78,7 +80,7 @@ class FeedDialog(FormDialog):
         self._start("Saving…", work, self._finish)
 
     def _settings(self) -> FeedSettings:
-        """Only the form in view counts: a slip in a hidden one must not stand in the way."""
+        """Only the form in view counts: a mistake in a hidden one must not block it."""
         settings = replace(self._saved, kind=self.kind.currentData())
         if settings.kind == "folder":
             return replace(settings, folder=self.folder.settings())

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QVBoxLayout, QWidget
 
+from ...widgets.inputs import combo_box
 from ...widgets.label import Label
+from ...widgets.layouts import row_of
 
 _LABEL_WIDTH = 96
 _FIELD_HEIGHT = 32
@@ -13,21 +15,11 @@ _FIELD_HEIGHT = 32
 
 def choice(parent: QWidget, texts: Mapping[str, str]) -> QComboBox:
     """Each item's data is its key."""
-    box = QComboBox(parent)
-    for key, text in texts.items():
-        box.addItem(text, key)
-    return box
+    return combo_box("", parent, {text: key for key, text in texts.items()})
 
 
 def select(box: QComboBox, key: str | None) -> None:
     box.setCurrentIndex(max(box.findData(key or ""), 0))
-
-
-def side_button(text: str, parent: QWidget) -> QPushButton:
-    """Enter in a field stays with the dialog's own button."""
-    button = QPushButton(text, parent)
-    button.setAutoDefault(False)
-    return button
 
 
 def add_field(form: QFormLayout, name: str, *widgets: QWidget, stretching: int = 0) -> None:
@@ -35,8 +27,7 @@ def add_field(form: QFormLayout, name: str, *widgets: QWidget, stretching: int =
     label = Label(name)
     label.setMinimumSize(_LABEL_WIDTH, _FIELD_HEIGHT)
     label.setAlignment(Qt.AlignmentFlag.AlignVCenter)
-    row = QHBoxLayout()
-    row.setSpacing(10)
+    row = row_of(spacing=10)
     for place, widget in enumerate(widgets):
         row.addWidget(widget, int(place == stretching))
     if name:
@@ -50,10 +41,6 @@ def two_columns(parent: QWidget) -> tuple[QFormLayout, QVBoxLayout]:
     form.setHorizontalSpacing(16)
     form.setVerticalSpacing(8)
     form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    both = QHBoxLayout(parent)
-    both.setContentsMargins(0, 4, 0, 0)
-    both.setSpacing(24)
-    both.addLayout(form, 1)
-    both.addLayout(side, 1)
+    row_of((form, 1), (side, 1), owner=parent, spacing=24, margins=(0, 4, 0, 0))
     side.setSpacing(8)
     return form, side

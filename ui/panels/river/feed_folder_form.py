@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QWidget
 from hqdesk.formats.options import ReadOptions
 from hqdesk.monitoring.feeds.settings import FolderSettings
 
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
-from .feed_fields import add_field, choice, select, side_button, two_columns
+from ...widgets.layouts import add_to
+from .feed_fields import add_field, choice, select, two_columns
 from .feed_grid import TextGrid
 
 _LEAVE_OUT = "-"
@@ -38,8 +40,7 @@ class FolderForm(QWidget):
         super().__init__(parent)
         form, side = two_columns(self)
         self.path = QLineEdit(self)
-        self.browse = side_button("Browse…", self)
-        self.browse.clicked.connect(self._ask_folder)
+        self.browse = push_button("Browse…", self, self._ask_folder)
         add_field(form, "Folder", self.path, self.browse)
         self.whole_files = QCheckBox("Files appear only when complete", self)
         self.whole_files.setToolTip("Trust a last row that has no line break after it.")
@@ -56,9 +57,8 @@ class FolderForm(QWidget):
             "Only for a column whose heading does not tell its series or its unit. "
             f"To leave one out, type “{_LEAVE_OUT}” as its series."
         )
-        side.addWidget(Label("Columns", "title", self))
-        side.addWidget(Label(hint, "caption", self, wrap=True))
-        side.addWidget(self.columns, 1)
+        note = Label(hint, "caption", self, wrap=True)
+        add_to(side, Label("Columns", "title", self), note, (self.columns, 1))
 
     def show_settings(self, settings: FolderSettings) -> None:
         options = settings.options

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
@@ -93,14 +93,13 @@ class TextGrid(QTableWidget):
         return [item.text().strip() if item else "" for item in items]
 
     def _put(self, rows: Sequence[Sequence[str]], top: int, left: int) -> None:
-        self.blockSignals(True)
-        self.setRowCount(max(self.rowCount(), top + len(rows)))
-        for row, cells in enumerate(rows, top):
-            for column, text in enumerate(cells[: self.columnCount() - left], left):
-                item = QTableWidgetItem(text.strip())
-                item.setToolTip(tooltip_text(text))
-                self.setItem(row, column, item)
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            self.setRowCount(max(self.rowCount(), top + len(rows)))
+            for row, cells in enumerate(rows, top):
+                for column, text in enumerate(cells[: self.columnCount() - left], left):
+                    item = QTableWidgetItem(text.strip())
+                    item.setToolTip(tooltip_text(text))
+                    self.setItem(row, column, item)
         self._keep_spare_row()
 
     def _keep_spare_row(self) -> None:

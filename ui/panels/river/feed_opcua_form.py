@@ -4,13 +4,15 @@ import base64
 from dataclasses import astuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from hqdesk.monitoring.feeds.certificates import fingerprint
 from hqdesk.monitoring.feeds.settings import OpcUaSettings, Tag
 
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
-from .feed_fields import add_field, choice, select, side_button, two_columns
+from ...widgets.layouts import STRETCH, add_to, row_of
+from .feed_fields import add_field, choice, select, two_columns
 from .feed_grid import TextGrid
 
 _SECURITY = {"encrypted": "Signed and encrypted", "none": "None: open to reading and forging"}
@@ -27,7 +29,7 @@ class OpcUaForm(QWidget):
         self.security = choice(self, _SECURITY)
         self.security.currentIndexChanged.connect(self._enable)
         add_field(form, "Security", self.security)
-        self.fetch = side_button("Fetch certificate", self)
+        self.fetch = push_button("Fetch certificate", self)
         self.issued_to = Label("", "caption", self, wrap=True)
         self.fingerprint = Label("", "body", self)
         self.fingerprint.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -44,18 +46,11 @@ class OpcUaForm(QWidget):
         add_field(form, "Password", self.password)
 
         self.tags = TextGrid("Tag map", ["Node", "Series", "Unit"], [190, 70], self)
-        self.propose = side_button("Propose from server", self)
-        self.paste = side_button("Paste", self)
-        self.paste.clicked.connect(self.tags.paste)
-        self.remove = side_button("Remove rows", self)
-        self.remove.clicked.connect(self.tags.remove_selected)
-        buttons = QHBoxLayout()
-        for button in (self.propose, self.paste, self.remove):
-            buttons.addWidget(button)
-        buttons.addStretch(1)
-        side.addWidget(Label("Tag map", "title", self))
-        side.addWidget(self.tags, 1)
-        side.addLayout(buttons)
+        self.propose = push_button("Propose from server", self)
+        self.paste = push_button("Paste", self, self.tags.paste)
+        self.remove = push_button("Remove rows", self, self.tags.remove_selected)
+        buttons = row_of(self.propose, self.paste, self.remove, (STRETCH, 1))
+        add_to(side, Label("Tag map", "title", self), (self.tags, 1), buttons)
         self._forget_certificate()
 
     def show_settings(self, settings: OpcUaSettings) -> None:

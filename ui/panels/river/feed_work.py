@@ -10,15 +10,10 @@ from hqdesk.monitoring.feeds.settings import (
     FeedSettings,
     OpcUaSettings,
     Tag,
-    load_feed_settings,
     save_feed_settings,
     server_url,
 )
 from hqdesk.storage.workspace import Workspace
-
-
-def load(workspace: Workspace, _progress: Progress) -> FeedSettings:
-    return load_feed_settings(workspace)
 
 
 def save(

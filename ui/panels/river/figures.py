@@ -3,16 +3,16 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.monitoring.state import RiverState
 from hqdesk.network.cascade import Cascade
 from hqdesk.simulation.buffer import buffer_text
 
 from ...units import NO_VALUE, Measure, Units
-from ...widgets.card import GAP
-from ...widgets.figure_tile import FigureTile
-from .telling import loss_text
+from ...widgets.card import GAP, FigureTile
+from ...widgets.layouts import row_of
+from .words import loss_text
 
 
 class RiverFigures(QWidget):
@@ -21,9 +21,7 @@ class RiverFigures(QWidget):
         self.shortest = FigureTile("Shortest buffer", "The least time to act after a trip", self)
         self.power = FigureTile("Power", "The sum over the plants", self)
         self.loss = FigureTile("Lost head", "What the buffers above their ranges cost", self)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(GAP)
+        row = row_of(owner=self, spacing=GAP)
         for tile, stretch in ((self.shortest, 7), (self.power, 5), (self.loss, 5)):
             tile.note.setWordWrap(False)
             tile.setMinimumWidth(120)  # or a longer figure would move the columns

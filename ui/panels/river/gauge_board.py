@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
-    QHelpEvent,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -13,10 +12,10 @@ from PySide6.QtGui import (
     QRegion,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from ...context import Context
-from ...widgets.label import tooltip_text
+from ...widgets.label import answer_tooltip
 from .gauge import LEAST_HEIGHT, Face, paint_gauge
 
 _LEAST_WIDTH, _MOST_HEIGHT, _GAP = 262, 124, 4
@@ -65,12 +64,10 @@ class Gauges(QWidget):
                     paint_gauge(painter, box, face, tokens, selected, selected and self.hasFocus())
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            index = self._index_at(QPointF(event.pos()))
-            text = self.faces[index].tooltip if index >= 0 else ""
-            QToolTip.showText(event.globalPos(), tooltip_text(text), self)
-            return True
-        return super().event(event)
+        return answer_tooltip(self, event, self._tooltip_at) or super().event(event)
+
+    def _tooltip_at(self, point: QPointF) -> str:
+        return self.faces[index].tooltip if (index := self._index_at(point)) >= 0 else ""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._context.set_plant_index(self._index_at(event.position()))

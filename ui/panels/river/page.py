@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QVBoxLayout
+from PySide6.QtGui import QShowEvent
 
-from ...context import Context, ShellAction
+from ...context import Context
 from ...page import Page
 from ...widgets.empty_state import EmptyState
-from .loading import load_desk
+from ...widgets.layouts import column_of
+from ...widgets.selectors import add_plant_keys
 from .replay_bar import ReplayBar
 from .top_bar import RiverBar
 
@@ -29,24 +29,18 @@ class RiverPage(Page):
         self.message = EmptyState(self)
         self.desk: RiverDesk | None = None
         self._said: tuple[str, str] | None = None
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(8)
-        self._column.addWidget(self.bar)
-        self._column.addWidget(self.replay)
-        self._column.addWidget(self.message, 1)
+        self._column = column_of(self.bar, self.replay, (self.message, 1), owner=self, spacing=8)
         self.replay.hide()
-        QShortcut(QKeySequence("Ctrl+Up"), self).activated.connect(self._select_previous)
-        QShortcut(QKeySequence("Ctrl+Down"), self).activated.connect(self._select_next)
+        add_plant_keys(self, context)
         context.watch.changed.connect(self._refresh)
         context.units_changed.connect(self._refresh)
         context.alerts_requested.connect(self._go_to_alerts)
-        context.jobs.start("river.load", "Loading", load_desk, self._build_desk, quiet=True)
+        context.jobs.load("river.load", f"{__package__}.desk", self._build_desk)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
-    def _build_desk(self, _nothing: None) -> None:
+    def _build_desk(self, _module: object) -> None:
         from .desk import RiverDesk
 
         self.desk = RiverDesk(self.context, self)
@@ -81,7 +75,7 @@ class RiverPage(Page):
         if self._said != (title, detail):  # new buttons would lose the focus
             self._said = title, detail
             steps = [
-                ("Import measurements…", self._import),
+                self.context.import_button,
                 ("Choose a feed…", self.bar.choose_feed),
             ]
             self.message.set_message(title, detail, *(steps if detail != _STARTING else ()))
@@ -89,15 +83,6 @@ class RiverPage(Page):
             self.desk.hide()
         self.message.show()
 
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
-
     def _go_to_alerts(self) -> None:
         if self.desk is not None and self.desk.isVisible():
             self.desk.go_to_alerts()
-
-    def _select_previous(self) -> None:
-        self.context.set_plant_index(self.context.plant_index - 1)
-
-    def _select_next(self) -> None:
-        self.context.set_plant_index(self.context.plant_index + 1)

@@ -1,12 +1,14 @@
 """The card with the selected plant's three views."""
 
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.monitoring.state import RiverState
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import add_to, row_of
 from .days_view import DayOnDayView
 from .drill_view import DrillView
 from .trace_view import TraceView
@@ -19,24 +21,23 @@ class PlantCard(Card):
         super().__init__(parent=parent)
         self._context = context
         self.name = ElidedLabel("", "title", self)
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName("View")
-        for title in ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill"):
-            self.tabs.addTab(title)
+        self.tabs = tab_bar("View", self, ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill"))
         self.tabs.setTabVisible(0, False)
         self.tabs.setCurrentIndex(1)
         self._guest: QWidget | None = None
         self.trace = TraceView(context, self)
         self.days = DayOnDayView(context, self)
         self.drill = DrillView(context, self)
-        heading = QHBoxLayout()
-        heading.addWidget(self.name, 1)
-        heading.addWidget(self.tabs)
-        self.body.setContentsMargins(14, 4, 10, 6)
-        self.body.setSpacing(2)
-        self.body.addLayout(heading)
-        for view in (self.trace, self.days, self.drill):
-            self.body.addWidget(view, 1)
+        heading = row_of((self.name, 1), self.tabs)
+        add_to(
+            self.body,
+            heading,
+            (self.trace, 1),
+            (self.days, 1),
+            (self.drill, 1),
+            spacing=2,
+            margins=(14, 4, 10, 6),
+        )
         self.tabs.currentChanged.connect(self._show_view)
         context.plant_changed.connect(self._name_plant)
         self._name_plant()

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QLocale, QObject, Qt
+from PySide6.QtCore import QLocale, QObject, QSignalBlocker, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -19,13 +19,13 @@ from hqdesk.simulation.buffer import CAP_H
 from ...context import Context
 from ...widgets.form_dialog import FormDialog
 from ...widgets.label import ElidedLabel, Label
-from .telling import range_text
+from .words import range_text
 
 if TYPE_CHECKING:
     from hqdesk.monitoring.feeds.snapshot import Snapshot
 
 _INTRO = (
-    "A buffer below its range risks spill and raises an alert. One above it gives away head. "
+    "A buffer below its range risks spill and raises an alert. One above it loses head. "
     "The proposals come from the history's last year: short is what 1 hour in 50 has been, "
     f"and long what 1 in 10 has. At {CAP_H} h, no buffer is too long."
 )
@@ -73,9 +73,8 @@ class RangeRow(QObject):
     def _take_proposal(self, wanted: bool) -> None:
         if wanted:
             for field, hours in zip((self.low, self.high), self._proposed, strict=True):
-                field.blockSignals(True)
-                field.setValue(hours)
-                field.blockSignals(False)
+                with QSignalBlocker(field):
+                    field.setValue(hours)
 
 
 class RangesDialog(FormDialog):
@@ -105,7 +104,7 @@ class RangesDialog(FormDialog):
         room = max(self.screen().availableSize().height() - _AROUND_PX, 110)
         self._scroller.setFixedHeight(min(sheet.sizeHint().height() + 2, room))
 
-        self.turbines_only = QCheckBox("Only the &turbines stop, and the spill goes on", self)
+        self.turbines_only = QCheckBox("Only the &turbines stop, and the spill continues", self)
         self.turbines_only.setToolTip("Otherwise all discharge stops. The proposals follow this.")
         self.turbines_only.setChecked(settings.turbines_only)
         self.stale = QSpinBox(self, suffix=" min", maximum=24 * 60, singleStep=5)

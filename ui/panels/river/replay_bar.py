@@ -3,8 +3,7 @@
 from datetime import date, datetime
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QSlider, QWidget
+from PySide6.QtWidgets import QFrame, QSlider, QWidget
 
 from hqdesk.core.timeline import DAY, local_time
 from hqdesk.monitoring.feeds.replay import ReplayClock
@@ -12,7 +11,9 @@ from hqdesk.monitoring.feeds.replay import ReplayClock
 from ...context import Context
 from ...icons import line_icon
 from ...widgets.date_edit import DateEdit
+from ...widgets.inputs import add_keys, combo_box, push_button
 from ...widgets.label import Label
+from ...widgets.layouts import row_of
 
 _SPEEDS = {"Real time": 1, "1 min/s": 60, "10 min/s": 600, "1 h/s": 3600, "6 h/s": 21600}
 _NOTCH_S = 900
@@ -26,14 +27,9 @@ class ReplayBar(QFrame):
         self._zone = context.workspace.cascade.zone
         self._replay: ReplayClock | None = None
         self.setObjectName("replay")
-        self.play = QPushButton("Play", self)
-        self.play.setToolTip("Play or pause (Alt+P)")
+        self.play = push_button("Play", self, self._toggle, tip="Play or pause (Alt+P)")
         self.play.setMinimumWidth(96)
-        self.speed = QComboBox(self)
-        self.speed.setAccessibleName("Speed")
-        self.speed.setToolTip("How much history passes in each second")
-        for text, speed in _SPEEDS.items():
-            self.speed.addItem(text, speed)
+        self.speed = combo_box("Speed", self, _SPEEDS, tip="How much history passes in each second")
         self.slider = QSlider(Qt.Orientation.Horizontal, self)
         self.slider.setPageStep(DAY // _NOTCH_S)
         self.slider.setAccessibleName("Time")
@@ -44,22 +40,25 @@ class ReplayBar(QFrame):
         self.day.setToolTip("Go to a date (Alt+D)")
         self.clock = Label("", "title", self)
         self.clock.setMinimumWidth(98)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(12, 4, 8, 4)
-        row.setSpacing(8)
-        row.addWidget(Label("Not the present", "replay", self))
-        for widget in (self.play, self.speed, self.slider, self.day, self.clock):
-            row.addWidget(widget, int(widget is self.slider))
-        # Pictures of the time before a seek are still on their way, and would pull the slider back.
+        row_of(
+            Label("Not the present", "replay", self),
+            self.play,
+            self.speed,
+            (self.slider, 1),
+            self.day,
+            self.clock,
+            owner=self,
+            spacing=8,
+            margins=(12, 4, 8, 4),
+        )
+        # Snapshots from before a seek may still arrive, and would pull the slider back.
         self._held = QTimer(self, singleShot=True, interval=_HELD_MS)
         self._held.timeout.connect(self._follow)
 
-        self.play.clicked.connect(self._toggle)
         self.speed.activated.connect(self._set_speed)
         self.slider.valueChanged.connect(self._slide)
         self.day.day_changed.connect(self._go_to)
-        QShortcut(QKeySequence("Alt+P"), self).activated.connect(self.play.click)
-        QShortcut(QKeySequence("Alt+D"), self).activated.connect(self._focus_day)
+        add_keys(self, {"Alt+P": self.play.click, "Alt+D": self._focus_day})
         context.theme.changed.connect(self._show_button)
 
     def show_replay(self, replay: ReplayClock | None) -> None:

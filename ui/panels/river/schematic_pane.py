@@ -1,9 +1,10 @@
 """The schematic with its legend and zoom buttons."""
 
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from ...context import Context
 from ...widgets.label import Label
+from ...widgets.layouts import column_of, row_of
 from ...widgets.schematic import Schematic
 
 _LEGEND = "% level between limits · ↓ travel time · ≈ inferred"
@@ -14,10 +15,9 @@ class SchematicPane(QWidget):
         super().__init__(parent)
         self._context = context
         self.schematic = schematic = Schematic(context, context.workspace.cascade, self)
-        foot = QHBoxLayout()
-        foot.setContentsMargins(6, 0, 0, 0)
-        foot.setSpacing(0)
-        foot.addWidget(Label(_LEGEND, "caption", self, wrap=True), 1)
+        foot = row_of(
+            (Label(_LEGEND, "caption", self, wrap=True), 1), spacing=0, margins=(6, 0, 0, 0)
+        )
         for text, tip, receiver in (
             ("−", "Zoom out (−)", schematic.zoom_out),
             ("+", "Zoom in (+)", schematic.zoom_in),
@@ -30,11 +30,7 @@ class SchematicPane(QWidget):
             button.setProperty("kind", "flat")
             button.clicked.connect(receiver)
             foot.addWidget(button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(schematic, 1)
-        column.addLayout(foot)
+        column_of((schematic, 1), foot, owner=self, spacing=0)
         schematic.plant_chosen.connect(context.set_plant_index)
         context.plant_changed.connect(self._follow_plant)
         self._follow_plant()

@@ -5,14 +5,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from ...context import Context
 from ...read_only import lock_if_read_only
 from ...widgets.form_dialog import FormDialog
+from ...widgets.inputs import push_button
 from ...widgets.label import Label, restyle
-from .loading import load_feed_dialog
+from ...widgets.layouts import column_of, row_of
 
 if TYPE_CHECKING:
     from hqdesk.monitoring.feeds.settings import FeedSettings
@@ -29,14 +30,8 @@ class RiverBar(QWidget):
         self._context = context
         self.sentence = Label("", "headline", self, wrap=True)
         self.status = Label("", "caption", self, wrap=True)
-        words = QVBoxLayout()
-        words.setSpacing(0)
-        words.addWidget(self.sentence)
-        words.addWidget(self.status)
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
-        self._row.setSpacing(6)
-        self._row.addLayout(words, 1)
+        words = column_of(self.sentence, self.status, spacing=0)
+        self._row = row_of((words, 1), owner=self, spacing=6)
         self.password = self._add(
             "Enter password…", "The server's password", "Alt+W", self._ask_password
         )
@@ -74,17 +69,13 @@ class RiverBar(QWidget):
         if refusal := self._context.workspace.database.refusal:
             self._context.complain(refusal)
             return
-        jobs = self._context.jobs
-        jobs.start("river.feed", "Loading", load_feed_dialog, self._open_feeds, quiet=True)
+        self._context.jobs.load("river.feed", f"{__package__}.feed_dialog", self._open_feeds)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.sentence.set_kind("banner" if self.width() >= _LARGE_FROM_PX else "headline")
 
     def _add(self, text: str, tip: str, keys: str, receiver: Callable[[], None]) -> QPushButton:
-        button = QPushButton(text, self)
-        button.setToolTip(f"{tip} ({keys})")
-        button.clicked.connect(receiver)
-        QShortcut(QKeySequence(keys), button).activated.connect(button.click)
+        button = push_button(text, self, receiver, tip=tip, keys=keys)
         self._row.addWidget(button, 0, Qt.AlignmentFlag.AlignVCenter)
         return button
 
@@ -102,7 +93,7 @@ class RiverBar(QWidget):
         if snapshot := self._context.watch.snapshot:
             RangesDialog(self._context, snapshot, self).open()
 
-    def _open_feeds(self, _nothing: None) -> None:
+    def _open_feeds(self, _module: object) -> None:
         from .feed_dialog import FeedDialog
 
         if not any(dialog.isVisible() for dialog in self.findChildren(FeedDialog)):

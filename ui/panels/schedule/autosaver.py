@@ -1,7 +1,6 @@
 """Saving the schedule, and keeping a draft of it meanwhile."""
 
 import uuid
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -13,10 +12,11 @@ from hqdesk.scheduling.plan import Plan
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
-from .drafts import draft_lock
+from ...jobs import short_work
+from .draft_offer import draft_lock
 from .editor import ScheduleEditor
 from .save_dialog import SaveDialog
-from .serial_job_queue import SerialJobQueue, Turn, Work
+from .serial_job_queue import SerialJobQueue, Turn
 
 _DRAFT_MS = 400
 
@@ -81,7 +81,7 @@ class Autosaver(QObject):
     def _save(self, name: str, note: str) -> None:
         plan = self._editor.plan
         opened = self._editor.version if name.split() == self._editor.name.split() else 0
-        work = _work(_stored, self._workspace, plan, name, note, opened)
+        work = short_work(_stored, self._workspace, plan, name, note, opened)
         self._queue.add(Turn(lambda: work, partial(self._saved, plan), self._not_saved))
 
     def _saved(self, plan: Plan, versions: tuple[Version, Version | None]) -> None:
@@ -113,7 +113,7 @@ class Autosaver(QObject):
         self._claim()
 
     def _draft_soon(self) -> None:
-        if not self._timer.isActive():  # so that steady typing does not put it off for ever
+        if not self._timer.isActive():  # so that steady typing does not delay it without end
             self._timer.start()
 
     def _update_draft(self) -> None:
@@ -124,13 +124,13 @@ class Autosaver(QObject):
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         self._written = True
-        work = _work(keep_draft, self._workspace, self._key, editor.plan, editor.name)
+        work = short_work(keep_draft, self._workspace, self._key, editor.plan, editor.name)
         self._queue.add(Turn(lambda: work, None, self._warn, self._key))
 
     def _discard(self) -> None:
         if self._written:
             self._written = False
-            work = _work(discard_draft, self._workspace, self._key)
+            work = short_work(discard_draft, self._workspace, self._key)
             self._queue.add(Turn(lambda: work, None, self._warn, self._key))
 
     def _warn(self, error: Exception) -> None:
@@ -144,7 +144,3 @@ def _stored(
 ) -> tuple[Version, Version | None]:
     version = save_schedule(workspace, plan, name, note)
     return version, passed_over(workspace, version, opened)
-
-
-def _work(function: Callable[..., object], *arguments: object) -> Work:
-    return lambda _progress: function(*arguments)

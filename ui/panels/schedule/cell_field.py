@@ -26,21 +26,21 @@ class CellField(QLineEdit):
     def __init__(self, grid: QWidget, viewport: QWidget) -> None:
         super().__init__(viewport)
         self._grid = grid
-        self._amending = self.is_open = False
+        self._editing = self.is_open = False
         self.setObjectName("cell")
         self.setAccessibleName("Cell")
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.hide()
 
-    def begin(self, box: QRect, text: str, amending: bool) -> None:
-        """While `amending`, Left and Right move in the text; otherwise they enter it."""
-        self._amending, self.is_open = amending, True
+    def begin(self, box: QRect, text: str, editing: bool) -> None:
+        """While `editing`, Left and Right move in the text; otherwise they enter it."""
+        self._editing, self.is_open = editing, True
         self.setGeometry(box)
         self.setText(text)
-        self.setModified(not amending)
+        self.setModified(not editing)
         self.show()
         self.setFocus()
-        if amending:
+        if editing:
             self.selectAll()
 
     def enter(self, rows: int = 0, columns: int = 0) -> None:
@@ -51,7 +51,7 @@ class CellField(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and self.is_open:
-            moves = _MOVES if self._amending else _MOVES | _SIDEWAYS
+            moves = _MOVES if self._editing else _MOVES | _SIDEWAYS
             if event.key() in moves or event.key() == _Key.Key_Escape:
                 event.accept()
                 if event.type() == QEvent.Type.KeyPress and event.key() in moves:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QLocale, QObject, Qt
-from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
+from PySide6.QtCore import QLocale, QObject
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
 from hqdesk.core.arrays import Bools
@@ -13,6 +13,7 @@ from hqdesk.core.errors import InputError
 
 from ...context import Context
 from ...units import counted
+from ...widgets.inputs import add_command
 from ...widgets.sharing import Row, copy_rows, export_rows
 from . import entries
 from .content import Shown
@@ -52,14 +53,8 @@ class Commands(QObject):
         self.add("E&xport the sheet as CSV…", self._export_sheet)
         self.menu.addSeparator()
 
-    def add(self, text: str, receiver: Callable[[], object], *keys: str) -> QAction:
-        action = QAction(text, self)
-        action.setShortcuts([QKeySequence(each) for each in keys])
-        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(receiver)
-        self._grid.addAction(action)
-        self.menu.addAction(action)
-        return action
+    def add(self, text: str, receiver: Callable[[], object], *keys: str) -> None:
+        self.menu.addAction(add_command(self._grid, text, receiver, *keys))
 
     def plant_cells(self) -> Bools:
         """The selection as (plants, steps)."""
@@ -100,8 +95,8 @@ class Commands(QObject):
         except CellRefused as error:
             grid.refuse(top + error.row, left + error.column, f"Nothing was pasted. {error}")
             return
-        except TwoReadings as doubt:
-            dialog = DecimalDialog(doubt, grid)
+        except TwoReadings as question:
+            dialog = DecimalDialog(question, grid)
             dialog.chosen.connect(self.paste)
             dialog.open()
             return

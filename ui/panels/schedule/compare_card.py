@@ -1,14 +1,16 @@
 """Two schedules' key figures, what the grid shows of them, and adopting the other."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.scheduling.request import Objective
 from hqdesk.scheduling.text import caveats
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
+from ...widgets.layouts import STRETCH, add_to, row_of
 from ...widgets.table import Cell, TableView
 from .comparison import ComparisonSchedule
 from .content import Shown
@@ -23,28 +25,26 @@ class CompareCard(Card):
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
-        self.view = QComboBox(self)
-        self.view.setProperty("kind", "small")
-        self.view.setAccessibleName("What the grid shows")
-        self.view.setToolTip("What the grid shows (F6)")
-        self.view.addItems(["Grid: this schedule", "Grid: optimized", "Grid: difference"])
-        self.adopt_all = self._button("&Adopt all", "Take its flows and spill, as one undo step")
-        self.adopt_part = self._button("Adopt se&lection", "Only for the selected plants and times")
-        self.dismiss = self._button("En&d comparison", "")
+        self.view = combo_box(
+            "What the grid shows",
+            self,
+            ["Grid: this schedule", "Grid: optimized", "Grid: difference"],
+            kind="small",
+            tip="What the grid shows (F6)",
+        )
+        self.adopt_all = push_button(
+            "&Adopt all", self, kind="small", tip="Take its flows and spill, as one undo step"
+        )
+        self.adopt_part = push_button(
+            "Adopt se&lection", self, kind="small", tip="Only for the selected plants and times"
+        )
+        self.dismiss = push_button("En&d comparison", self, kind="small")
         self.table = TableView(context, "Key figures", self, fit=True, compact=True)
         self.table.setProperty("kind", "small")
         self.note = Label("", "caption", self, wrap=True)
         self.note.setContentsMargins(8, 0, 8, 0)
-        row = QHBoxLayout()
-        row.addWidget(self.view)
-        row.addStretch()
-        for button in (self.adopt_all, self.adopt_part, self.dismiss):
-            row.addWidget(button)
-        self.body.setContentsMargins(8, 2, 8, 8)
-        self.body.setSpacing(4)
-        self.body.addWidget(self.table)
-        self.body.addWidget(self.note)
-        self.body.addLayout(row)
+        row = row_of(self.view, STRETCH, self.adopt_all, self.adopt_part, self.dismiss)
+        add_to(self.body, self.table, self.note, row, spacing=4, margins=(8, 2, 8, 8))
         self.view.currentIndexChanged.connect(self.shown_changed)
         editor.changed.connect(self._refresh)
         context.units_changed.connect(self._refresh)
@@ -66,12 +66,6 @@ class CompareCard(Card):
             self.adopt_all.setEnabled(same_steps)
             self.adopt_part.setEnabled(same_steps)
         self._refresh()
-
-    def _button(self, text: str, tooltip: str) -> QPushButton:
-        button = QPushButton(text, self)
-        button.setProperty("kind", "small")
-        button.setToolTip(tooltip)
-        return button
 
     def _refresh(self) -> None:
         if (compared := self._compared) is None:

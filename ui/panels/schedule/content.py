@@ -95,7 +95,7 @@ def content_of(
             pairs = zip(series, columns, strict=True)
             series = [compared.on_steps(each, timeline, column.at_edges) for each, column in pairs]
         theirs = np.column_stack(series)
-        with np.errstate(invalid="ignore"):  # no limit, less no limit
+        with np.errstate(invalid="ignore"):  # no limit minus no limit
             values = theirs if shown is Shown.COMPARED else theirs - values
         aligned = shown is Shown.COMPARED and compared.timeline == timeline
         violations = compared.outcome.violations if aligned else []

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 
 from hqdesk.core.arrays import Bools
 from hqdesk.scheduling.text import risk_text
@@ -15,6 +15,7 @@ from hqdesk.simulation.violations import Violation
 from ...context import Context
 from ...units import counted
 from ...widgets.label import ElidedLabel, Label
+from ...widgets.layouts import column_of
 from .autosaver import Autosaver
 from .compare_card import CompareCard
 from .comparison import ComparisonSchedule
@@ -30,7 +31,6 @@ from .sheets import Sheet
 from .toolbar import Toolbar
 from .words import verdict
 
-_GAP = 8
 _LEAST_WIDE_PX = 1040
 
 
@@ -82,21 +82,9 @@ class ScheduleDesk(QWidget):
         self.details.setMinimumHeight(0 if wide else 200)
 
     def _lay_out(self) -> None:
-        left = QVBoxLayout(self._left)
-        left.addWidget(self.figures)
-        left.addWidget(self.comparison)
-        left.addWidget(self.sheets, 1)
-        page = QVBoxLayout(self)
-        page.addWidget(self.bar)
-        answer = QVBoxLayout()
-        answer.setSpacing(0)
-        answer.addWidget(self.answer)
-        answer.addWidget(self.risk)
-        page.addLayout(answer)
-        page.addWidget(self._across, 1)
-        for layout in (left, page):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(_GAP - 2 * (layout is page))
+        column_of(self.figures, self.comparison, (self.sheets, 1), owner=self._left, spacing=8)
+        answer = column_of(self.answer, self.risk, spacing=0)
+        column_of(self.bar, answer, (self._across, 1), owner=self, spacing=6)
         for splitter, shares in ((self._across, (590, 410)), (self._right, (690, 310))):
             splitter.setSizes([10 * share for share in shares])
             splitter.setStretchFactor(0, 1)

@@ -1,12 +1,14 @@
 """Under the plots: the violations, what the optimizer could not meet, and further views."""
 
-from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QWidget
 
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
+from ...widgets.layouts import add_to
 from .comparison import ComparisonSchedule
 from .editor import ScheduleEditor
 from .peaking_view import SchedulePeakingView
@@ -22,9 +24,8 @@ class DetailsCard(Card):
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs = tab_bar("Details", self)
         self.tabs.setObjectName("sheets")
-        self.tabs.setAccessibleName("Details")
         self._stack = QStackedWidget(self)
         self.violations = ViolationList(context, "Violations", self)
         self.unmet = ViolationList(context, "What the other schedule does not meet", self)
@@ -43,10 +44,7 @@ class DetailsCard(Card):
             self.tabs.addTab(title)
             self._stack.addWidget(view)
         self.tabs.setTabToolTip(self._stack.indexOf(self.peaking), _PEAKING)
-        self.body.setContentsMargins(8, 3, 8, 6)
-        self.body.setSpacing(3)
-        self.body.addWidget(self.tabs)
-        self.body.addWidget(self._stack, 1)
+        add_to(self.body, self.tabs, (self._stack, 1), spacing=3, margins=(8, 3, 8, 6))
         self.tabs.currentChanged.connect(self._stack.setCurrentIndex)
         editor.changed.connect(self._list_violations)
         editor.changed.connect(self._follow_terms)

@@ -3,16 +3,17 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtCore import QDir, QLockFile, Signal
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import time_text
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
-from .drafts import abandoned_drafts
+from ...widgets.layouts import row_of
 
 if TYPE_CHECKING:
     from hqdesk.scheduling.library import Draft
@@ -30,16 +31,13 @@ class DraftOffer(QFrame):
         self.setObjectName("objection")
         self.text = Label("", "body", self, wrap=True)
         self.restore, self.discard = QPushButton("Restore", self), QPushButton("Discard", self)
-        self.later = QPushButton("Not now", self)
+        self.later = push_button("Not now", self, self.hide)
         self.restore.setProperty("kind", "primary")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 0, 0, 0)
-        row.addWidget(self.text, 1)
-        for button in (self.restore, self.discard, self.later):
-            row.addWidget(button)
+        row_of(
+            (self.text, 1), self.restore, self.discard, self.later, owner=self, margins=(4, 0, 0, 0)
+        )
         self.restore.clicked.connect(self._restore)
         self.discard.clicked.connect(self._discard)
-        self.later.clicked.connect(self.hide)
         self.hide()
 
     def look(self) -> None:
@@ -75,3 +73,23 @@ def _discarded(workspace: Workspace, key: str, progress: Progress) -> "list[Draf
 
     discard_draft(workspace, key)
     return abandoned_drafts(workspace, progress)
+
+
+def draft_lock(key: str) -> QLockFile:
+    """It goes stale when its process dies, and not with age. A worker may hold it."""
+    lock = QLockFile(QDir.temp().filePath(f"hqdesk-draft-{key}.lock"))
+    lock.setStaleLockTime(0)
+    return lock
+
+
+def abandoned_drafts(workspace: Workspace, _progress: Progress) -> "list[Draft]":
+    """Those that no other window is writing."""
+    from hqdesk.scheduling.library import drafts
+
+    found = []
+    for draft in drafts(workspace):
+        lock = draft_lock(draft.key)
+        if lock.tryLock(0) or lock.error() != QLockFile.LockError.LockFailedError:
+            found.append(draft)
+        lock.unlock()
+    return found

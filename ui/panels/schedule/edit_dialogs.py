@@ -3,13 +3,13 @@
 import math
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import Timeline
 
 from ...units import counted
-from ...widgets.form_dialog import FormDialog
+from ...widgets.form_dialog import ChoiceDialog, FormDialog
 from .numerals import TwoReadings, typed_number
 
 
@@ -93,29 +93,18 @@ class ShiftDialog(NumberDialog):
         self.chosen.emit(round(steps))
 
 
-class DecimalDialog(FormDialog):
-    """Nothing is chosen beforehand: a guess would be wrong a thousandfold."""
+class DecimalDialog(ChoiceDialog):
+    """A wrong guess would be wrong by a factor of 1,000."""
 
     chosen = Signal(str)
 
-    def __init__(self, doubt: TwoReadings, parent: QWidget) -> None:
+    def __init__(self, question: TwoReadings, parent: QWidget) -> None:
         intro = "Nothing in the copied cells tells a decimal mark from a thousands mark."
-        super().__init__(f"What is “{doubt.text}”?", intro, "Paste", parent, 440)
-        self._marks = list(doubt.readings)
-        self.choices = QListWidget(self)
-        self.choices.setAccessibleName("Reading")
-        for mark, value in doubt.readings.items():
-            name = "point" if mark == "." else "comma"
-            self.choices.addItem(f"{value:.10g}: the decimal mark is a {name}")
-        self.choices.ensurePolished()
-        self.choices.setFixedHeight(2 * self.choices.sizeHintForRow(0) + 4)
-        self.choices.itemDoubleClicked.connect(self.submit)
-        self.form.addRow(self.choices)
-        self.choices.setFocus()
+        super().__init__(f"What is “{question.text}”?", intro, "Paste", parent, 440)
+        self._marks = list(question.readings)
+        names, readings = {".": "point", ",": "comma"}, question.readings.items()
+        texts = [f"{value:.10g}: the decimal mark is a {names[mark]}" for mark, value in readings]
+        self.add_choices("Reading", texts)
 
-    def submit(self) -> None:
-        if not self.choices.selectedItems():
-            self.object_to("Choose an answer from the list.", self.choices)
-            return
-        self.accept()
-        self.chosen.emit(self._marks[self.choices.currentRow()])
+    def conclude(self, row: int) -> None:
+        self.chosen.emit(self._marks[row])

@@ -30,7 +30,7 @@ class CellRefused(InputError):
 
 @dataclass(frozen=True)
 class CellEdit:
-    """An operation for the editor. Results among the cells are passed over."""
+    """An operation for the editor. Results among the cells are ignored."""
 
     columns: Sequence[GridColumn]
     units: Units

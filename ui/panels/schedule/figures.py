@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QEvent, QRectF, QSize
-from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy, QToolTip, QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from hqdesk.scheduling.outcome import Figures
 from hqdesk.simulation.buffer import buffer_text
@@ -13,7 +13,7 @@ from hqdesk.simulation.buffer import buffer_text
 from ...context import Context
 from ...units import Measure, Units, number_text
 from ...widgets.ink import text_width, write
-from ...widgets.label import tooltip_text
+from ...widgets.label import answer_tooltip
 from .editor import ScheduleEditor
 
 _MARGIN = 14
@@ -71,11 +71,10 @@ class FigureStrip(QFrame):
         return QSize(480, 60)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            meanings = (text for box, text in self._boxes if box.contains(event.pos()))
-            QToolTip.showText(event.globalPos(), tooltip_text(next(meanings, "")), self)
-            return True
-        return super().event(event)
+        return answer_tooltip(self, event, self._tooltip_at) or super().event(event)
+
+    def _tooltip_at(self, point: QPointF) -> str:
+        return next((text for box, text in self._boxes if box.contains(point)), "")
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from hqdesk.core.timeline import Timeline
 from hqdesk.core.units import Wording
@@ -15,13 +15,14 @@ from hqdesk.scheduling.plan import Plan
 from ...context import Context
 from ...jobs import Job
 from ...widgets.label import Label
+from ...widgets.layouts import row_of
 from . import opening
 from .editor import Opened, ScheduleEditor
 from .opener import Opener
 from .opening import Start
 from .words import period_text
 
-_JOB = "schedule.handover"
+_JOB = "schedule.forecast_inputs"
 _Better = tuple[Start, Timeline] | None
 
 
@@ -39,11 +40,7 @@ class ForecastBar(QFrame):
         self.setObjectName("objection")
         self.text = Label("", "body", self, wrap=True)
         self.start, self.dismiss = QPushButton(self), QPushButton("O&K", self)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 0, 0, 0)
-        row.addWidget(self.text, 1)
-        row.addWidget(self.start)
-        row.addWidget(self.dismiss)
+        row_of((self.text, 1), self.start, self.dismiss, owner=self, margins=(4, 0, 0, 0))
         self.start.clicked.connect(self._start)
         self.dismiss.clicked.connect(self.hide)
         self.dismiss.clicked.connect(self.dismissed)
@@ -52,7 +49,7 @@ class ForecastBar(QFrame):
         self.hide()
 
     def follow(self, editor: ScheduleEditor, opened: Opened) -> None:
-        """Told of each schedule that is opened."""
+        """Called for each schedule that is opened."""
         if self._editor is None:
             self._editor = editor
             editor.changed.connect(self._check_undone)
@@ -62,7 +59,7 @@ class ForecastBar(QFrame):
             self._take(editor, starting[0], None, "Started a new schedule. ")
 
     def look(self) -> None:
-        """A handover waits in the context for as long as a schedule is being opened."""
+        """An outlook's inputs wait in the context for as long as a schedule is being opened."""
         context, forecast_inputs = self._context, self._context.forecast_inputs
         if forecast_inputs is not None and not (self._opener.busy or context.jobs.is_running(_JOB)):
             context.forecast_inputs = None

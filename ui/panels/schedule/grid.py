@@ -209,7 +209,7 @@ class Grid(QTableView):
             self._place_overlays()
 
     def begin_entry(self, text: str | None = None) -> None:
-        """Without a text, the cell's own value is amended."""
+        """Without a text, the cell's own value is edited."""
         row, place = self.current
         self._typed_for = self.selected.copy()
         self._typed_for[row, place] |= not self.selected.any()
@@ -322,10 +322,10 @@ class Grid(QTableView):
     def _repaint(self, cells: Bools) -> None:
         for place in np.flatnonzero(cells.any(0)).tolist():
             first, last = np.flatnonzero(cells[:, place])[[0, -1]].tolist()
-            self._canvas.spoil(self.box_of(first, place) | self.box_of(last, place))
+            self._canvas.invalidate(self.box_of(first, place) | self.box_of(last, place))
 
     def _repaint_all(self) -> None:
-        self._canvas.spoil(self.viewport().rect())
+        self._canvas.invalidate(self.viewport().rect())
         for view in (self.header, self._times):
             view.viewport().update()
 

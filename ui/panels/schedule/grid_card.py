@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from hqdesk.scheduling.lines import Field, Line
 from hqdesk.scheduling.violations import violation_line
@@ -12,7 +12,9 @@ from hqdesk.simulation.violations import Violation
 from ...context import Context
 from ...units import Measure, counted, number_text
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import STRETCH, add_to, row_of
 from .commands import Commands
 from .comparison import ComparisonSchedule
 from .content import GridContent, Shown, content_of
@@ -35,9 +37,8 @@ class GridCard(Card):
         self._compared: ComparisonSchedule | None = None
         self._expanded: set[int] = set()
         self._columns = columns_of(self._sheet, self._cascade, self._expanded)
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs = tab_bar("Sheet", self)
         self.tabs.setObjectName("sheets")
-        self.tabs.setAccessibleName("Sheet")
         for sheet in _SHEETS:
             self.tabs.setTabToolTip(self.tabs.addTab(sheet.title), sheet.value)
         self.edit = QToolButton(self)
@@ -51,15 +52,8 @@ class GridCard(Card):
         self.edit.setMenu(commands.menu)
         self.status = ElidedLabel("", "caption", self)
 
-        heading = QHBoxLayout()
-        heading.addWidget(self.tabs)
-        heading.addStretch()
-        heading.addWidget(self.edit)
-        self.body.setContentsMargins(8, 3, 8, 5)
-        self.body.setSpacing(3)
-        self.body.addLayout(heading)
-        self.body.addWidget(grid, 1)
-        self.body.addWidget(self.status)
+        heading = row_of(self.tabs, STRETCH, self.edit)
+        add_to(self.body, heading, (grid, 1), self.status, spacing=3, margins=(8, 3, 8, 5))
 
         grid.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         grid.customContextMenuRequested.connect(self._pop_up)
@@ -187,7 +181,7 @@ class GridCard(Card):
         else:
             parts = self.grid.remarks(row, place)[:1] or self._state(row)
         if self._compared is not None and self._shown is not Shown.MINE:
-            less = " less this schedule" * (self._shown is Shown.DIFFERENCE)
+            less = " minus this schedule" * (self._shown is Shown.DIFFERENCE)
             parts.insert(0, self._compared.label + less)
         self.status.setText("  ·  ".join(parts))
 

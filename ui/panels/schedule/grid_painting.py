@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.core.arrays import Bools
 
 from ...icons import line_icon
-from ...theme import Tokens
+from ...theme import Tokens, tinted
 from ...widgets.ink import RIGHT, font
 from .content import CellMark, GridContent, Shown, cell_text
 
@@ -41,11 +41,11 @@ class Canvas:
     """The cells as last painted. An edit changes few, but Qt asks for all at a change of focus."""
 
     def __init__(self, viewport: QWidget) -> None:
-        self._viewport, self._pixmap, self._spoiled = viewport, QPixmap(), QRegion()
+        self._viewport, self._pixmap, self._invalid = viewport, QPixmap(), QRegion()
 
-    def spoil(self, box: QRect) -> None:
+    def invalidate(self, box: QRect) -> None:
         box = box.intersected(self._viewport.rect())
-        self._spoiled = self._spoiled.united(box)
+        self._invalid = self._invalid.united(box)
         self._viewport.update(box)
 
     def picture(
@@ -60,9 +60,9 @@ class Canvas:
         if size != self._pixmap.size() or ratio != self._pixmap.devicePixelRatio():
             self._pixmap = QPixmap(size)
             self._pixmap.setDevicePixelRatio(ratio)
-            self._spoiled = QRegion(self._viewport.rect())
-        if not self._spoiled.isEmpty():
-            region, self._spoiled = self._spoiled, QRegion()
+            self._invalid = QRegion(self._viewport.rect())
+        if not self._invalid.isEmpty():
+            region, self._invalid = self._invalid, QRegion()
             with QPainter(self._pixmap) as painter:
                 painter.setClipRegion(region)
                 painter.fillRect(self._viewport.rect(), QColor(tokens.surface))
@@ -77,12 +77,6 @@ def paint_mark(painter: QPainter, mark: CellMark, x: float, y: float, colour: st
     painter.setBrush(QColor(colour))
     painter.drawPolygon([QPointF(x + dx, y + dy) for dx, dy in _SHAPES[mark]])
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-
-
-def tint(colour: str, share: float) -> QColor:
-    tinted = QColor(colour)
-    tinted.setAlphaF(share)
-    return tinted
 
 
 def _paint_cells(
@@ -117,8 +111,8 @@ def _paint_backgrounds(
     for cells, colour in (
         (results, QColor(tokens.window)),
         (content.locked & (content.marks == 0), QColor(tokens.hover)),
-        (content.marks, tint(tokens.alarm, 0.11)),
-        (selected, tint(tokens.accent, 0.2)),
+        (content.marks, tinted(tokens, "alarm", 0.11)),
+        (selected, tinted(tokens, "accent", 0.2)),
     ):
         painter.setBrush(colour)
         painter.drawRects(
@@ -141,7 +135,7 @@ def _paint_backgrounds(
                 for row, length in enumerate(lengths, 1)
                 if length
             ]
-    painter.setBrush(tint(tokens.water, 0.8))
+    painter.setBrush(tinted(tokens, "water", 0.8))
     painter.drawRects(bars)
 
 

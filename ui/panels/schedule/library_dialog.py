@@ -32,16 +32,15 @@ class LibraryDialog(FormDialog):
         intro = f"{one}, or two to open the older and compare it with the newer."
         intro = intro if versions else "No schedule has been saved for this river yet."
         super().__init__(title, intro, verb, parent, 880 if versions else 460)
-        self._versions, self._comparing, self._doomed = versions, comparing, ""
-        self.table = table = TableView(context, "Saved schedules", self)
-        table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self._versions, self._comparing, self._to_remove = versions, comparing, ""
+        self.table = table = TableView(context, "Saved schedules", self, select="rows")
         zone = context.workspace.cascade.zone
         table.set_rows(
             ["Name", "Version", "Period", "Saved", "Note"], [_row(v, zone) for v in versions]
         )
         table.setFixedHeight(44 + 28 * min(max(len(versions), 3), 10))
         table.setVisible(bool(versions))
-        flags = QItemSelectionModel.SelectionFlag  # `selectRow` would heed the shortcut's Ctrl
+        flags = QItemSelectionModel.SelectionFlag  # `selectRow` would react to the shortcut's Ctrl
         table.selectionModel().setCurrentIndex(table.model().index(0, 0), flags.Select | flags.Rows)
         table.doubleClicked.connect(self.submit)
         self.form.addRow(table)
@@ -84,8 +83,8 @@ class LibraryDialog(FormDialog):
         names = {version.name for version in self._chosen()}
         if len(names) != 1:
             self.object_to("Choose one schedule to remove.", self.table)
-        elif (name := names.pop()) != self._doomed:
-            self._doomed = name
+        elif (name := names.pop()) != self._to_remove:
+            self._to_remove = name
             count = counted(sum(each.name == name for each in self._versions), "version")
             self.object_to(f"This removes “{name}” with its {count}. Press Remove again to do so.")
         else:

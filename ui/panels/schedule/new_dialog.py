@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QRadioButton, QWidget
+from PySide6.QtWidgets import QComboBox, QRadioButton, QWidget
 
 from hqdesk.core.timeline import Timeline, day_start, local_time
 from hqdesk.scheduling.plan import MOST_DAYS
@@ -15,6 +15,7 @@ from ...context import Context
 from ...units import counted
 from ...widgets.date_edit import DateEdit
 from ...widgets.form_dialog import FormDialog
+from ...widgets.layouts import row_of
 from .opening import USUAL_DAYS, HistoryReach, Start
 from .words import clock_text
 
@@ -62,10 +63,7 @@ class NewDialog(FormDialog):
         self.step.setCurrentIndex(STEPS_S.index(last.step_s))
         self.pattern.addItems(list(_PATTERNS.values()))
         self.pattern.setCurrentIndex(list(_PATTERNS).index(last.pattern))
-        moment = QHBoxLayout()
-        moment.setSpacing(6)
-        for widget in (self.past, self.day, self.time):
-            moment.addWidget(widget)
+        moment = row_of(self.past, self.day, self.time, spacing=6)
         self.form.addRow("From", self.present)
         self.form.addRow("", self.tomorrow)
         self.form.addRow("", moment)

@@ -49,7 +49,7 @@ def split_block(text: str) -> list[list[str]]:
 
 
 def pasted_numbers(rows: Sequence[Sequence[str]], mark: str = "", flags: bool = False) -> Floats:
-    """NaN for an empty cell. One decimal mark holds for the whole block.
+    """NaN for an empty cell. One decimal mark applies to the whole block.
 
     Raises `CellRefused` with the place in the block, or `TwoReadings`.
     """

@@ -48,7 +48,9 @@ class Opener(QObject):
         work, jobs = partial(opening.usual, self._workspace), self._context.jobs
         if not jobs.is_running(_JOB):
             title = "Starting a schedule"
-            jobs.start(_JOB, title, work, self._receive_usual, self._fail_usual, self._stop_usual)
+            jobs.start(
+                _JOB, title, work, self.usual_opened.emit, self._fail_usual, self._stop_usual
+            )
 
     def open_offered(self) -> None:
         """The schedule that another page has left in the context, if there is one."""
@@ -103,9 +105,6 @@ class Opener(QObject):
         if opened.outcome.plan.terms.notes:
             self._context.tell(f"Read {self._reader.path.name}. Notes says what was filled in.")
 
-    def _receive_usual(self, opened: Opened) -> None:
-        self.usual_opened.emit(opened)
-
     def _fail_usual(self, error: Exception) -> None:
         self.usual_failed.emit(str(error))
 
@@ -142,7 +141,4 @@ class Opener(QObject):
     def _compare(self, version: Version) -> None:
         if self._beside is not None:
             work = partial(opening.compared, self._workspace, version, self._beside)
-            self._context.jobs.start(_COMPARE, "Comparing", work, self._receive_compared)
-
-    def _receive_compared(self, compared: ComparisonSchedule) -> None:
-        self.compared.emit(compared)
+            self._context.jobs.start(_COMPARE, "Comparing", work, self.compared.emit)

@@ -96,7 +96,7 @@ def started(workspace: Workspace, start: Start, progress: Progress) -> Opened:
 def start_for(
     workspace: Workspace, forecast_inputs: ForecastInputs, step_s: int | None, progress: Progress
 ) -> tuple[Start, Timeline] | None:
-    """The new schedule that covers most of a handover's days."""
+    """The new schedule that covers most of the days of an outlook's inputs."""
     cascade = workspace.cascade
     period = handed_days(forecast_inputs, cascade.zone)
     if (timeline := days_to_cover(workspace, period, step_s or cascade.step_s)) is None:

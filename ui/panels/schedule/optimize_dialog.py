@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QRadioButton,
     QScrollArea,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,6 +20,7 @@ from hqdesk.simulation.buffer import CAP_H
 from ...context import Context
 from ...units import Measure, counted
 from ...widgets.label import ElidedLabel, Label, tooltip_text
+from ...widgets.layouts import column_of
 from .edit_dialogs import FieldRefused, NumberDialog, NumberField
 from .editor import ScheduleEditor
 from .peaking_view import KEEP_MEANING
@@ -59,10 +59,7 @@ class OptimizeDialog(NumberDialog):
         self._units, self._editor = context.units, editor
         self._plants = context.workspace.cascade.plants
         self.aims = {objective: QRadioButton(text, self) for objective, text in _AIMS.items()}
-        aims = QVBoxLayout()
-        aims.setSpacing(2)
-        for button in self.aims.values():
-            aims.addWidget(button)
+        aims = column_of(*self.aims.values(), spacing=2)
         self.terminal_condition = QComboBox(self)
         self.terminal_condition.addItems(list(_ENDINGS.values()))
         self.terminal_condition.setCurrentIndex(list(_ENDINGS).index(last.terminal_condition))
@@ -89,11 +86,7 @@ class OptimizeDialog(NumberDialog):
         self.form.addRow(aims)
         self.form.addRow("Levels at the &end", self.terminal_condition)
         self.form.addRow("&Value of water left", self.water_value)
-        options = QVBoxLayout()
-        options.setSpacing(2)
-        options.addWidget(self.strategic)
-        options.addWidget(self.gentle)
-        options.addWidget(self.safe)
+        options = column_of(self.strategic, self.gentle, self.safe, spacing=2)
         self.form.addRow(options)
         none = all(last.least_buffer_h.get(plant.id) == 0 for plant in self._plants)
         self.form.addRow(self._plant_table(last, {} if none else last.least_buffer_h))

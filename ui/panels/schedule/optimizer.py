@@ -62,7 +62,7 @@ class Optimizer(QObject):
         )
 
     def _follow_terms(self) -> None:
-        """What an outlook has handed over since goes before the last answers."""
+        """What an outlook has sent since then overrides the last answers."""
         old, new = self._terms, self._editor.plan.terms
         if new.water_value != old.water_value:
             self._request = replace(self._request, water_value=new.water_value)

@@ -5,14 +5,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout
 
 from hqdesk.core.progress import Progress
 
-from ...context import Context, ShellAction
+from ...context import Context
 from ...new_day import NewDay
 from ...page import Page
 from ...widgets.empty_state import EmptyState
+from ...widgets.layouts import column_of
 from .draft_offer import DraftOffer
 
 if TYPE_CHECKING:
@@ -32,11 +32,7 @@ class SchedulePage(Page):
         self.offer = DraftOffer(context, self)
         self.message = EmptyState(self)
         self.message.set_message(*_WAITING)
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(8)
-        self._column.addWidget(self.offer)
-        self._column.addWidget(self.message, 1)
+        self._column = column_of(self.offer, (self.message, 1), owner=self, spacing=8)
         context.jobs.start("schedule.load", "", _load_engine, self._begin, quiet=True)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -55,9 +51,9 @@ class SchedulePage(Page):
         from .opener import Opener
 
         self.opener = opener = Opener(self.context, self)
-        self.forecast_inputs = ForecastBar(self.context, opener, self)
-        self.forecast_inputs.dismissed.connect(self._focus_grid)
-        self._column.insertWidget(1, self.forecast_inputs)
+        self.forecast_bar = ForecastBar(self.context, opener, self)
+        self.forecast_bar.dismissed.connect(self._focus_grid)
+        self._column.insertWidget(1, self.forecast_bar)
         opener.opened.connect(self._show)
         opener.usual_opened.connect(self._show_usual)
         opener.usual_failed.connect(self._explain)
@@ -102,7 +98,7 @@ class SchedulePage(Page):
             self.offer.withdraw(opened.draft)
         if compared is not None:
             self.desk.editor.then(partial(self.desk.compare_with, compared))
-        self.forecast_inputs.follow(self.desk.editor, opened)
+        self.forecast_bar.follow(self.desk.editor, opened)
         self._focus_grid()
 
     def _focus_grid(self) -> None:
@@ -113,13 +109,10 @@ class SchedulePage(Page):
         self.message.set_message(
             "There is no schedule yet",
             reason,
-            ("Import measurements…", self._import),
+            self.context.import_button,
             ("Choose a start…", self.opener.ask_new),
             ("Open a schedule…", self.opener.ask_saved),
         )
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
 
 
 def _load_engine(_progress: Progress) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from hqdesk.core.timeline import Timeline
 from hqdesk.scheduling.outcome import Outcome
@@ -13,6 +13,7 @@ from hqdesk.simulation.hydropeaking_text import plant_names
 
 from ...context import Context
 from ...widgets.label import ElidedLabel, tooltip_text
+from ...widgets.layouts import column_of, row_of
 from ...widgets.peaking_table import MISSED, PeakingTable
 from .comparison import ComparisonSchedule
 from .editor import ScheduleEditor
@@ -37,14 +38,8 @@ class SchedulePeakingView(QWidget):
         self.table = PeakingTable(context, self)
         self.table.setProperty("kind", "small")
         self.table.setMinimumHeight(40)
-        row = QHBoxLayout()
-        row.addWidget(self.status, 1)
-        row.addWidget(self.keep)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(row)
-        column.addWidget(self.table, 1)
+        row = row_of((self.status, 1), self.keep)
+        column_of(row, (self.table, 1), owner=self, spacing=0, margins=(6, 0, 0, 0))
         self.keep.clicked.connect(self._keep)
         for signal in (editor.changed, context.plant_changed, context.units_changed):
             signal.connect(self._refresh)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.core.timeline import HOUR
@@ -17,7 +17,9 @@ from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import add_to, row_of
 from .comparison import ComparisonSchedule
 from .editor import ScheduleEditor
 from .entries import CellEdit, put
@@ -53,11 +55,8 @@ class SchedulePlots(Card):
         self._market = self._terse = False
         self.name = ElidedLabel("", "title", self)
         self.hint = ElidedLabel(_HINT, "caption", self)
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs = tab_bar("Plots", self, ("&Plant", "&River"))
         self.tabs.setObjectName("sheets")
-        self.tabs.setAccessibleName("Plots")
-        self.tabs.addTab("&Plant")
-        self.tabs.addTab("&River")
         self.plant = plant = StepPlot(context, "Schedule", self)
         plant.add_panel("edited", "", Measure.FLOW, weight=3)
         plant.add_panel("level", "Level", Measure.LEVEL, weight=3)
@@ -70,13 +69,8 @@ class SchedulePlots(Card):
         river.add_panel("price", "Price (per MWh)", Measure.COUNT, from_zero=False)
         river.hide()
 
-        heading = QHBoxLayout()
-        heading.setSpacing(10)
-        for widget in (self.name, self.hint, self.tabs):
-            heading.addWidget(widget, int(widget is self.hint))
-        self.body.setContentsMargins(12, 3, 6, 4)
-        self.body.setSpacing(0)
-        self.body.addLayout(heading)
+        heading = row_of(self.name, (self.hint, 1), self.tabs, spacing=10)
+        add_to(self.body, heading, spacing=0, margins=(12, 3, 6, 4))
         for plot in (plant, river):
             self.body.addWidget(plot, 1)
             plot.dragged.connect(self._drag)

@@ -35,10 +35,7 @@ class FileReader(QObject):
     def _start(self, options: ReadOptions) -> None:
         self._options = options
         work, title = partial(self._read, self.path, options), f"Reading {self.path.name}"
-        self._context.jobs.start(self._key, title, work, self._receive, self._refused)
-
-    def _receive(self, result: object) -> None:
-        self.read.emit(result)
+        self._context.jobs.start(self._key, title, work, self.read.emit, self._refused)
 
     def _refused(self, error: Exception) -> None:
         if isinstance(error, Ambiguous) and error.choices:

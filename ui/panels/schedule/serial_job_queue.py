@@ -21,7 +21,7 @@ class Turn:
     on_result: Callable[[Any], object] | None = None
     on_error: Callable[[Exception], object] | None = None
     gesture: object = None
-    """A turn replaces one of the same gesture that is still waiting at the end of the lane."""
+    """A turn replaces one of the same gesture that is still waiting at the end of the queue."""
 
 
 class SerialJobQueue(QObject):

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QTimer, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
@@ -14,6 +14,7 @@ from hqdesk.scheduling.workflow import past_forecast_errors_m3s
 
 from ...context import Context
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import column_of, row_of
 from ...widgets.table import Cell, TableView
 from .comparison import ComparisonSchedule
 from .editor import ScheduleEditor
@@ -23,8 +24,8 @@ _JOB, _HISTORY_JOB = "schedule.stress", "schedule.forecast_errors"
 _PAUSE_MS = 200  # so that it does not slow steady typing
 _LONGEST_NAME = 16
 _MEANING = "The chance that the level goes over or under a limit if the flows stay as scheduled."
-_BY_PAST = "It rests on how the inflow departed from the expected in this season of recent years."
-_BY_FORECAST = "It rests on the forecast's scenarios, for the plants and days that have them."
+_BY_PAST = "It is based on the errors of the expected inflow in this season of recent years."
+_BY_FORECAST = "It is based on the forecast's scenarios, for the plants and days that have them."
 
 
 class StressView(QWidget):
@@ -46,19 +47,11 @@ class StressView(QWidget):
         self.percent.setAccessibleName("Wetter and drier by")
         self.percent.setToolTip("How much wetter and drier the local inflows are made")
         self.percent.setKeyboardTracking(False)
-        self.table = TableView(context, "Stress test", self, compact=True)
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table = TableView(context, "Stress test", self, compact=True, select="rows")
         self.table.setProperty("kind", "small")
         self.table.setMinimumHeight(40)
-        row = QHBoxLayout()
-        row.setSpacing(6)
-        row.addWidget(self.status, 1)
-        row.addWidget(self.percent)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(row)
-        column.addWidget(self.table, 1)
+        row = row_of((self.status, 1), self.percent, spacing=6)
+        column_of(row, (self.table, 1), owner=self, spacing=0, margins=(6, 0, 0, 0))
         self._timer.timeout.connect(self._test)
         self.percent.valueChanged.connect(self._test)
         self.table.selectionModel().currentRowChanged.connect(self._select_plant)

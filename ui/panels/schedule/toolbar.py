@@ -1,10 +1,12 @@
 """The page's top row: the schedule's name and period, and what can be done with it as a whole."""
 
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QToolButton, QWidget
 
 from ...context import Context
 from ...icons import line_icon
+from ...widgets.inputs import push_button
 from ...widgets.label import ElidedLabel, tooltip_text
+from ...widgets.layouts import STRETCH, add_to, column_of, row_of
 from .editor import ScheduleEditor
 from .words import period_text
 
@@ -13,10 +15,8 @@ class Toolbar(QWidget):
     def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor = context, editor
-        self._column, self._row = QVBoxLayout(self), QHBoxLayout()
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.addLayout(self._row)
-        self._row.setSpacing(6)
+        self._row = row_of(spacing=6)
+        self._column = column_of(self._row, owner=self)
         self.new = self._button("&New…", "Start another schedule (Ctrl+Shift+N)")
         self.open = self._button("&Open…", "A saved schedule or a file (Ctrl+Shift+O)")
         self.save = self._button("&Save…", "As a named version, with a note (Ctrl+S)")
@@ -30,15 +30,10 @@ class Toolbar(QWidget):
             self._row.addWidget(button)
         self.name, self.period = ElidedLabel("", "title", self), ElidedLabel("", "caption", self)
         self._names = QWidget(self)
-        names = QVBoxLayout(self._names)
-        names.setSpacing(0)
-        names.setContentsMargins(0, 0, 0, 0)
-        names.addWidget(self.name)
-        names.addWidget(self.period)
+        column_of(self.name, self.period, owner=self._names, spacing=0)
         self._row.addSpacing(8)
         self._place = self._row.count()
-        self._row.addWidget(self._names, 100)
-        self._row.addStretch(1)
+        add_to(self._row, (self._names, 100), (STRETCH, 1))
         self.compare = self._button("&Compare…", "With a saved schedule (F7)")
         self.optimize = self._button("", "F9")
         self.optimize.setProperty("kind", "primary")
@@ -64,8 +59,7 @@ class Toolbar(QWidget):
         self.optimize.setText("Stop, and keep the &best" if running else "Opti&mize…")
 
     def _button(self, text: str, tooltip: str) -> QPushButton:
-        button = QPushButton(text, self)
-        button.setToolTip(tooltip)
+        button = push_button(text, self, tip=tooltip)
         self._row.addWidget(button)
         return button
 

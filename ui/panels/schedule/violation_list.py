@@ -12,7 +12,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from hqdesk.core.timeline import Timeline
@@ -21,6 +21,7 @@ from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...widgets.ink import CENTRE, RIGHT, text_width, write
+from ...widgets.inputs import add_command
 from ...widgets.label import tooltip_text
 from ...widgets.sharing import copy_rows
 from .content import CellMark
@@ -96,12 +97,7 @@ class ViolationList(QListView):
         self.setAccessibleName(name)
         self.setMinimumHeight(40)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        copy = QAction("&Copy the list", self)
-        copy.setShortcut(QKeySequence.StandardKey.Copy)
-        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        copy.triggered.connect(self._copy)
-        self.addAction(copy)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        add_command(self, "&Copy the list", self._copy, "Ctrl+C", "Ctrl+Ins")
         self.clicked.connect(self._go)
         self.activated.connect(self._go)
         context.units_changed.connect(self.viewport().update)

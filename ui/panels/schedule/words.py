@@ -51,7 +51,7 @@ def verdict(outcome: Outcome, low_ends_h: Floats, units: Units) -> str:
 
 
 def terms_notes(terms: Terms, cascade: Cascade) -> list[str]:
-    """What it was optimized for, what outlooks have handed over, and what was assumed."""
+    """What it was optimized for, what outlooks have sent, and what was assumed."""
     notes = []
     if (request := terms.request) is not None:
         notes.append(f"Its aim is {_AIMS[request.objective]}.")

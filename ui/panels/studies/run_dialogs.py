@@ -45,10 +45,8 @@ class OpenRunDialog(FormDialog):
         intro = "A run opens as it was saved." if runs else "No run of this study has been saved."
         super().__init__("Saved runs", intro, "Open", parent, 900 if runs else 460)
         self._runs, self._zone = list(runs), context.workspace.cascade.zone
-        self._doomed: SavedRun | None = None
-        self.table = table = TableView(context, "Saved runs", self)
-        table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
-        table.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self._to_remove: SavedRun | None = None
+        self.table = table = TableView(context, "Saved runs", self, select="row")
         table.setFixedHeight(44 + 28 * min(max(len(runs), 3), 10))
         table.doubleClicked.connect(self.submit)
         self.form.addRow(table)
@@ -63,7 +61,7 @@ class OpenRunDialog(FormDialog):
         self.open_wanted.emit(self._chosen())
 
     def _chosen(self) -> SavedRun:
-        return self._runs[self.table.currentIndex().row()]
+        return self._runs[self.table.current_row]
 
     def _fill(self) -> None:
         times = (local_time(run.saved, self._zone) for run in self._runs)
@@ -79,8 +77,8 @@ class OpenRunDialog(FormDialog):
             button.setEnabled(bool(rows))
 
     def _remove(self) -> None:
-        if (run := self._chosen()) != self._doomed:
-            self._doomed = run
+        if (run := self._chosen()) != self._to_remove:
+            self._to_remove = run
             self.object_to(f"This removes “{run.name}”. Press Remove again to do so.")
             return
         self.remove_wanted.emit(run)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton
 
 from hqdesk.core.progress import Progress
@@ -15,9 +14,10 @@ from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.export import Rows, write_tables
 from hqdesk.studies.runs import SavedRun, open_run, remove_run, save_run, saved_runs
 
+from ...jobs import short_work
 from ...widgets.analysis import Analysis
 from ...widgets.answer import Answer
-from ...widgets.label import tooltip_text
+from ...widgets.inputs import push_button
 from ...widgets.sharing import ask_save_path
 from .run_dialogs import OpenRunDialog, SaveRunDialog
 
@@ -50,10 +50,8 @@ class RunButtons(QObject):
         self._follow()
 
     def _button(self, text: str, tip: str, keys: str, receiver: Callable[[], None]) -> QPushButton:
-        button = QPushButton(text, self._analysis, autoDefault=True)
-        button.setToolTip(tooltip_text(f"{tip} ({keys})"))
-        button.clicked.connect(receiver)
-        QShortcut(QKeySequence(keys), button).activated.connect(button.click)
+        button = push_button(text, self._analysis, receiver, tip=tip, keys=keys)
+        button.setAutoDefault(True)
         self._analysis.tools.addWidget(button, 0, Qt.AlignmentFlag.AlignTop)
         return button
 
@@ -72,10 +70,10 @@ class RunButtons(QObject):
 
     def _save(self, name: str) -> None:
         if (answer := self._analysis.answer) is None:
-            self._context.complain("The run was not saved, as it is being worked out again.")
+            self._context.complain("The run was not saved, as it is being calculated again.")
             return
         what = (self._study, name, dict(self._inputs()), self._analysis.result, answer.sentence)
-        work = partial(_save, self._context.workspace, what)
+        work = short_work(save_run, self._context.workspace, *what)
         self._context.jobs.start(f"runs.save.{name}", "Saving the run", work, self._saved)
 
     def _saved(self, run: SavedRun) -> None:
@@ -132,10 +130,6 @@ def answer_tables(answer: Answer, inputs: Rows) -> list[tuple[str, Rows]]:
             tables.append((pane.title, [pane.headers, *cells]))
         tables += [(figure.title, figure.rows()) for figure in pane.figures]
     return tables
-
-
-def _save(workspace: Workspace, what: tuple[Any, ...], _progress: Progress) -> SavedRun:
-    return save_run(workspace, *what)
 
 
 def _open(

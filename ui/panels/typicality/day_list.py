@@ -2,18 +2,14 @@
 
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import (
-    QAction,
     QColor,
     QFontMetricsF,
-    QKeySequence,
     QPainter,
     QResizeEvent,
-    QShortcut,
 )
 from PySide6.QtWidgets import (
-    QComboBox,
     QListWidget,
     QStyle,
     QStyledItemDelegate,
@@ -24,7 +20,9 @@ from PySide6.QtWidgets import (
 from ...context import Context
 from ...widgets.card import Card
 from ...widgets.ink import RIGHT, font, text_width, write
+from ...widgets.inputs import add_command, add_keys, combo_box
 from ...widgets.label import Label
+from ...widgets.layouts import STRETCH, add_to
 from ...widgets.sharing import Row, copy_rows, export_rows
 from .desk import TypicalityState
 from .studies.listing import DayEntry, Listing, entries
@@ -42,17 +40,12 @@ class DayList(Card):
         self.entries: list[DayEntry] = []
         self._found: list[DayEntry] = []
         self._asked: object = None
-        self.choice = QComboBox(self)
-        self.choice.setProperty("kind", "title")
-        self.choice.setAccessibleName("List")
-        self.choice.setToolTip("What to list. Alt+L goes to the list.")
+        self.choice = combo_box(
+            "List", self, kind="title", tip="What to list. Alt+L goes to the list."
+        )
         for listing in Listing:
             self.choice.addItem(listing.value, listing)
-        self.period = QComboBox(self)
-        self.period.setAccessibleName("Period of the list")
-        self.period.setToolTip("How far back to list")
-        for text, days in _PERIODS.items():
-            self.period.addItem(text, days)
+        self.period = combo_box("Period of the list", self, _PERIODS, tip="How far back to list")
         self.list = QListWidget(self)
         self.list.setAccessibleName("Days")
         self.list.setItemDelegate(_Delegate(context, self))
@@ -60,26 +53,13 @@ class DayList(Card):
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
-        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.nothing = Label("", "muted", self, wrap=True)
         self.nothing.setContentsMargins(6, 4, 6, 0)
-        self.heading.addWidget(self.choice)
-        self.heading.addStretch()
-        self.heading.addWidget(self.period)
-        self.body.setContentsMargins(8, 6, 8, 6)
-        self.body.setSpacing(2)
-        self.body.addWidget(self.nothing)
-        self.body.addWidget(self.list, 1)
-        for text, receiver, keys in (
-            ("&Copy the list", self.copy, "Ctrl+C"),
-            ("&Export as CSV…", self.export, ""),
-        ):
-            action = QAction(text, self.list)
-            action.setShortcut(QKeySequence(keys))
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            action.triggered.connect(receiver)
-            self.list.addAction(action)
-        QShortcut(QKeySequence("Alt+L"), self).activated.connect(self._go_to_list)
+        add_to(self.heading, self.choice, STRETCH, self.period)
+        add_to(self.body, self.nothing, (self.list, 1), spacing=2, margins=(8, 6, 8, 6))
+        add_command(self.list, "&Copy the list", self.copy, "Ctrl+C")
+        add_command(self.list, "&Export as CSV…", self.export)
+        add_keys(self, {"Alt+L": self._go_to_list})
         self.choice.currentIndexChanged.connect(self.refresh)
         self.period.currentIndexChanged.connect(self._fill)
         self.list.itemSelectionChanged.connect(self._choose)
@@ -127,15 +107,14 @@ class DayList(Card):
         survey, of_day = self._desk.survey, self.choice.currentData() is Listing.DAY
         days = 0 if of_day else self.period.currentData()
         self.period.setEnabled(not of_day)
-        self.list.blockSignals(True)
-        self.list.clear()
-        self.entries = [
-            entry
-            for entry in self._found
-            if not (days and survey and (survey.latest - entry.span[1]).days >= days)
-        ]
-        self.list.addItems([f"{e.heading}. {' '.join(e.lines)}" for e in self.entries])
-        self.list.blockSignals(False)
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            self.entries = [
+                entry
+                for entry in self._found
+                if not (days and survey and (survey.latest - entry.span[1]).days >= days)
+            ]
+            self.list.addItems([f"{e.heading}. {' '.join(e.lines)}" for e in self.entries])
         self.nothing.setText("Nothing stood out." if of_day else "There are none.")
         self.nothing.setVisible(not self.entries)
         self._mark()
@@ -151,13 +130,12 @@ class DayList(Card):
             and entry.span[0] <= subject.day <= entry.span[1]
             and (entry.key == subject.key or not by_key)
         ]
-        self.list.blockSignals(True)
-        if rows:
-            self.list.setCurrentRow(chosen if chosen in rows else rows[-1])
-            self.list.currentItem().setSelected(True)
-        else:
-            self.list.clearSelection()
-        self.list.blockSignals(False)
+        with QSignalBlocker(self.list):
+            if rows:
+                self.list.setCurrentRow(chosen if chosen in rows else rows[-1])
+                self.list.currentItem().setSelected(True)
+            else:
+                self.list.clearSelection()
 
     def _go_to_list(self) -> None:
         self.list.setFocus()

@@ -1,11 +1,11 @@
-"""A heat map of days: what the calendar and the plant-by-day overview share."""
+"""A heat map of days: what it shares with the plant-by-day overview, and the calendar."""
 
 import math
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
@@ -15,10 +15,11 @@ from hqdesk.typicality.notes import WHOLE_RIVER, notes_on
 from hqdesk.typicality.survey import Key
 
 from ...context import Context
-from ...widgets.charts.marks import paint_diamond, tinted
-from ...widgets.day_grid import DayGrid, LegendEntry, paint_blank, paint_cross
+from ...theme import tinted
+from ...widgets.charts.marks import paint_diamond
+from ...widgets.day_grid import Calendar, DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.sharing import Row
-from . import telling
+from . import words
 from .desk import Subject, TypicalityState
 
 _LEGEND = (
@@ -69,7 +70,7 @@ class DayMap(DayGrid):
         for key in self.series(subject):
             name, verdicts = _name(subject, key), verdicts_of(subject, key)
             head += [name, f"{name}: p-value"]
-            columns.append([telling.VERDICTS[status_of(subject, key, row)] for row in range(count)])
+            columns.append([words.VERDICTS[status_of(subject, key, row)] for row in range(count)])
             columns.append(verdicts.p_value.tolist())
         days = (survey.day(row).isoformat() for row in range(count))
         return [head, *zip(days, *columns, strict=True)]
@@ -95,12 +96,12 @@ class DayMap(DayGrid):
         if tile is None or subject is None:
             return ""
         survey, day = subject.survey, subject.survey.day(tile.row)
-        verdict = telling.VERDICTS[status_of(subject, tile.key, tile.row)]
+        verdict = words.VERDICTS[status_of(subject, tile.key, tile.row)]
         verdict += " so far" * bool(survey.so_far(tile.row))
         lines = [f"{day:%a} {short_day_text(day)}, {_name(subject, tile.key)}: {verdict}"]
-        lines += telling.reasons(survey, tile.key, tile.row, subject.units) if tile.key else []
+        lines += words.reasons(survey, tile.key, tile.row, subject.units) if tile.key else []
         notes = notes_on(survey.notes, (tile.key or [WHOLE_RIVER])[0], day)
-        return "\n".join([*lines, *map(telling.note_text, notes)])
+        return "\n".join([*lines, *map(words.note_text, notes)])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         tile, survey = self._tile_at(event.position()), self._desk.survey
@@ -178,3 +179,30 @@ def nearest_row(subject: Subject, day: date) -> int:
 
 def _name(subject: Subject, key: Key | None) -> str:
     return subject.survey.name(key) if key else "Whole river"
+
+
+class CalendarMap(DayMap):
+    """One series, or the whole river, as a calendar: a column a week and a block a year."""
+
+    def __init__(self, context: Context, desk: TypicalityState, parent: QWidget) -> None:
+        super().__init__(context, desk, parent)
+        self.whole_river = False
+        self._calendar = Calendar()
+
+    def set_whole_river(self, whole_river: bool) -> None:
+        self.whole_river = whole_river
+        self.update()
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(560, Calendar.height(3))
+
+    def series(self, subject: Subject) -> list[Key | None]:
+        return [None if self.whole_river else subject.key]
+
+    def lay_out(self, painter: QPainter, subject: Subject) -> list[DayTile]:
+        survey, tokens, (key,) = subject.survey, self._context.theme.tokens, self.series(subject)
+        ends = survey.first, survey.day(len(survey.river.sound) - 1)
+        return [
+            DayTile(box, key, (day - survey.first).days, day == subject.day)
+            for day, box in self._calendar.years(painter, self, tokens, ends, subject.day)
+        ]

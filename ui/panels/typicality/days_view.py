@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.typicality.survey import NOUNS, SUMMARIZED
 
@@ -12,9 +12,11 @@ from ...context import Context
 from ...widgets.card import GAP, Card
 from ...widgets.charts.chart import Chart
 from ...widgets.charts.figure import Figure
+from ...widgets.inputs import tab_bar
 from ...widgets.label import ElidedLabel, Label
-from .calendar_map import CalendarMap
+from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
 from .day_list import DayList
+from .day_map import CalendarMap
 from .desk import TypicalityState
 from .overview import Overview
 from .studies.day import day_figure
@@ -32,20 +34,13 @@ class DaysView(QWidget):
         super().__init__(parent)
         self._context, self._desk = context, desk
         self._maps = maps = Card(parent=self)
-        self.tabs = QTabBar(maps, expanding=False, usesScrollButtons=False)
-        self.tabs.setAccessibleName("Map")
-        for text in ("&All plants", "&Calendar", "&River calendar"):
-            self.tabs.addTab(text)
+        self.tabs = tab_bar("Map", maps, ("&All plants", "&Calendar", "&River calendar"))
         self.shows = ElidedLabel("", "caption", maps)
         self.shows.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.overview = Overview(context, desk, maps)
         self.calendar = CalendarMap(context, desk, maps)
-        maps.heading.addWidget(self.tabs)
-        maps.heading.addWidget(self.shows, 1)
-        maps.body.setContentsMargins(8, 0, 10, 4)
-        maps.body.setSpacing(2)
-        maps.body.addWidget(self.overview, 1)
-        maps.body.addWidget(self.calendar, 1)
+        add_to(maps.heading, self.tabs, (self.shows, 1))
+        add_to(maps.body, (self.overview, 1), (self.calendar, 1), spacing=2, margins=(8, 0, 10, 4))
         self.calendar.hide()
         plot = Card(parent=self)
         self.chart = Chart(context, plot)
@@ -54,23 +49,14 @@ class DaysView(QWidget):
         )
         self.nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.nothing.hide()
-        plot.body.setContentsMargins(14, 8, 8, 2)
-        plot.body.addWidget(self.chart, 1)
-        plot.body.addWidget(self.nothing, 1)
+        add_to(plot.body, (self.chart, 1), (self.nothing, 1), margins=(14, 8, 8, 2))
         self._side = QWidget(self)
         self.verdict = VerdictCard(context, desk, self._side)
         self.days = DayList(context, desk, self._side)
 
-        left, right, self._body = QVBoxLayout(), QVBoxLayout(self._side), QHBoxLayout(self)
-        left.addWidget(maps, 1)
-        left.addWidget(plot, 1)
-        right.addWidget(self.verdict)
-        right.addWidget(self.days, 1)
-        self._body.addLayout(left, 1)
-        self._body.addWidget(self._side)
-        for each in (left, right, self._body):
-            each.setContentsMargins(0, 0, 0, 0)
-            each.setSpacing(GAP - 2)
+        left = column_of((maps, 1), (plot, 1), spacing=GAP - 2)
+        column_of(self.verdict, (self.days, 1), owner=self._side, spacing=GAP - 2)
+        self._body = row_of((left, 1), self._side, owner=self, spacing=GAP - 2)
         if len(context.workspace.cascade.plants) == 1:
             self.tabs.setCurrentIndex(1)
         self.tabs.currentChanged.connect(self._show_map)
@@ -88,8 +74,8 @@ class DaysView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        wide, way = self.width() >= WIDE_PX, QBoxLayout.Direction
-        self._body.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        wide = self.width() >= WIDE_PX
+        set_side_by_side(self._body, wide)
         side = side_width(self.width())
         self._side.setMinimumWidth(side if wide else 0)
         self._side.setMaximumWidth(side if wide else 1 << 20)
@@ -110,7 +96,9 @@ class DaysView(QWidget):
         tab, quantity = self.tabs.currentIndex(), self._desk.quantity
         own = f"{self._context.plant.label} {NOUNS[quantity].lower()}"
         every = (
-            "Outflow or level, whichever was odder" if quantity in SUMMARIZED else NOUNS[quantity]
+            "Outflow or level, whichever was more unusual"
+            if quantity in SUMMARIZED
+            else NOUNS[quantity]
         )
         self.shows.setText((every, own, "All plants' outflows and levels together")[tab])
         had_focus = self.overview.hasFocus() or self.calendar.hasFocus()

@@ -18,6 +18,7 @@ from hqdesk.typicality.notes import Note, save_note, save_settings
 from hqdesk.typicality.survey import SUMMARIZED, Key, Survey, survey_state
 
 from ...context import Context
+from ...jobs import short_work
 from ...units import Units
 
 _JOB, _EFFECTS_JOB = "typicality.survey", "typicality.effects"
@@ -88,11 +89,11 @@ class TypicalityState(QObject):
     def poll(self) -> None:
         """Judge again if a feed or another program has added a day, a note or a setting."""
         if self.survey is not None and not self.busy:
-            work = partial(_state, self._context.workspace)
+            work = short_work(survey_state, self._context.workspace)
             self._context.jobs.start(f"{_JOB}.poll", "Checking", work, self._compare, quiet=True)
 
     def read_reviews(self) -> None:
-        """A day may have been reviewed since the consequences were worked out."""
+        """A day may have been reviewed since the consequences were calculated."""
         if self.survey is not None and not self._context.jobs.is_running(_EFFECTS_JOB):
             self._ask_effects(self.survey)
 
@@ -106,7 +107,7 @@ class TypicalityState(QObject):
 
     def choose(self, key: Key | None, day: date) -> None:
         if key is not None:
-            self._context.set_plant_index(self._context.workspace.cascade.ids.index(key[0]))
+            self._context.select_plant(key[0])
             self.set_quantity(key[1])
         self._context.set_day(day)
 
@@ -186,10 +187,6 @@ def _effects(
         return effects_of(workspace, ends, progress)
     latest = losses(workspace, *ends, progress)
     return known if latest == known.losses else replace(known, losses=latest)
-
-
-def _state(workspace: Workspace, _: Progress) -> object:
-    return survey_state(workspace)
 
 
 def _write(workspace: Workspace, writes: list[Callable[[Workspace], None]], _: Progress) -> None:

@@ -3,8 +3,8 @@
 from datetime import timedelta
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.timeline import day_text
 from hqdesk.typicality.comparable import ONE_IN, SEASON_DAYS, TypicalitySettings
@@ -12,17 +12,17 @@ from hqdesk.typicality.flags import Status
 from hqdesk.typicality.survey import Survey
 
 from ...context import Context
-from ...icons import line_icon
 from ...units import NO_VALUE
-from ...widgets.card import GAP
+from ...widgets.card import GAP, FigureTile
 from ...widgets.controls import Control, Controls
-from ...widgets.date_edit import DateEdit
 from ...widgets.disclosure import Disclosure
-from ...widgets.figure_tile import FigureTile
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
+from ...widgets.layouts import column_of, row_of
+from ...widgets.selectors import DayStepper
 from .days_view import WIDE_PX, side_width
 from .desk import TypicalityState
-from .telling import VERDICTS
+from .words import VERDICTS
 
 _RECENT = 30
 _KINDS = {"Weekends apart": "weekend", "Each weekday apart": "weekday", "All alike": "none"}
@@ -34,15 +34,15 @@ class TypicalityHeading(QWidget):
         self._context, self._desk, default = context, desk, TypicalitySettings()
         self._shown: Survey | None = None
         self.bar = Controls([], self)
-        self.previous = self._arrow("Previous day", "Alt+Left")
-        self.picker = DateEdit(context.day)
-        self.picker.setAccessibleName("Day")
-        self.picker.setToolTip("The day to judge (Alt+D)")
-        self.following = self._arrow("Next day", "Alt+Right")
-        self.latest = QPushButton("Latest")
+        self.stepper = DayStepper(context, "The day to judge", self)
+        self.latest = push_button(
+            "Latest",
+            None,
+            self.go_to_latest,
+            tip="The latest day that is measured to its end (Alt+End)",
+        )
         self.latest.setShortcut(QKeySequence("Alt+End"))
-        self.latest.setToolTip("The latest day that is measured to its end (Alt+End)")
-        self.bar.add(self.previous, self.picker, self.following, self.latest)
+        self.bar.add(self.stepper, self.latest)
         self.bar.add_field(Control("one_in", "Flag about 1 day in", default.one_in, span=ONE_IN))
         season = Control("season_days", "Days either side of the date", 30, span=SEASON_DAYS)
         self.settings = Controls([season, Control("kinds", "Kind", default.kinds, _KINDS)], self)
@@ -58,20 +58,12 @@ class TypicalityHeading(QWidget):
         self.recent = FigureTile("Unusual days", "On the whole river, up to and including this day")
         self._lay_out()
 
-        self.previous.clicked.connect(self._go_back)
-        self.following.clicked.connect(self._go_on)
-        self.latest.clicked.connect(self.go_to_latest)
-        self.picker.day_changed.connect(context.set_day)
         self.bar.changed.connect(self._save)
         self.settings.changed.connect(self._save)
-        QShortcut(QKeySequence("Alt+D"), self).activated.connect(self.picker.setFocus)
-        context.theme.changed.connect(self._colour_arrows)
-        self._colour_arrows()
 
     def refresh(self) -> None:
         survey, day = self._desk.survey, self._context.day
-        if day != self.picker.day:
-            self.picker.set_day(day)
+        self.stepper.show_day()
         if survey is None:
             return
         if survey is not self._shown and not self._desk.busy:
@@ -130,35 +122,9 @@ class TypicalityHeading(QWidget):
         return parts
 
     def _lay_out(self) -> None:
-        tiles, left, whole = QHBoxLayout(self._tiles), QVBoxLayout(), QHBoxLayout(self)
-        for tile in (self.flagged, self.recent):
-            tiles.addWidget(tile, 1)
-        for widget in (self.bar, self.settings, self.answer, self.detail):
-            left.addWidget(widget)
-        left.setSpacing(3)
-        whole.addLayout(left, 1)
-        whole.addWidget(self._tiles, 0, Qt.AlignmentFlag.AlignTop)
-        for each in (tiles, whole):
-            each.setContentsMargins(0, 0, 0, 0)
-            each.setSpacing(GAP - 2)
-
-    def _arrow(self, name: str, keys: str) -> QToolButton:
-        button = QToolButton()
-        button.setProperty("kind", "arrow")
-        button.setAccessibleName(name)
-        button.setToolTip(f"{name} ({keys})")
-        QShortcut(QKeySequence(keys), self).activated.connect(button.click)
-        return button
+        row_of((self.flagged, 1), (self.recent, 1), owner=self._tiles, spacing=GAP - 2)
+        left = column_of(self.bar, self.settings, self.answer, self.detail, spacing=3)
+        row_of((left, 1), (self._tiles, 0, Qt.AlignmentFlag.AlignTop), owner=self, spacing=GAP - 2)
 
     def _save(self) -> None:
         self._desk.save_settings(TypicalitySettings(**self.bar.values(), **self.settings.values()))
-
-    def _go_back(self) -> None:
-        self.picker.set_day(self._context.day - timedelta(1))
-
-    def _go_on(self) -> None:
-        self.picker.set_day(self._context.day + timedelta(1))
-
-    def _colour_arrows(self) -> None:
-        for button, name in ((self.previous, "left"), (self.following, "right")):
-            button.setIcon(line_icon(name, self._context.theme.tokens.text))

@@ -16,7 +16,7 @@ _HEAD, _GAP, _LEAST_ROW, _MOST_ROW = 18, 5, 12, 32
 
 
 class Overview(DayMap):
-    """Of outflow and level, a plant's tile shows the odder. Any other quantity is shown alone."""
+    """A plant's tile shows the more unusual of outflow and level, or another quantity alone."""
 
     _last: int | None = None
     _columns = 1

@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from datetime import date
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.typicality.flags import Status
 from hqdesk.typicality.survey import NOUNS, Survey
 
-from ...context import Context, ShellAction
+from ...context import Context
 from ...page import Page
 from ...widgets.empty_state import EmptyState
-from ...widgets.label import tooltip_text
+from ...widgets.inputs import NumberedTabs, add_keys, combo_box
+from ...widgets.layouts import STRETCH, column_of, row_of
+from ...widgets.selectors import add_plant_keys, plant_box
 from .days_view import DaysView
 from .desk import TypicalityState
 from .heading import TypicalityHeading
@@ -32,17 +34,14 @@ class TypicalityPage(Page):
         self.desk = desk = TypicalityState(context, self)
         self._content = QWidget(self)
         self.heading = TypicalityHeading(context, desk, self._content)
-        self.tabs = QTabBar(self._content, expanding=False)
-        self.tabs.setAccessibleName("View")
         tips = {"Days": _WAITING} | {study.title: study.explanation for study in WITH_TABS}
-        tips[_ANALYSTS] = _ANALYSTS_TIP
-        for number, (title, tip) in enumerate(tips.items(), 1):
-            self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip_text(f"{tip} (Alt+{number})"))
-        self.question = QComboBox(self._content)
-        self.question.setAccessibleName("Question")
-        self.question.setToolTip("The question to answer (Alt+U)")
+        self.tabs = NumberedTabs(tips | {_ANALYSTS: _ANALYSTS_TIP}, self._content, focus=True)
+        self.question = combo_box("Question", self._content, tip="The question to answer (Alt+U)")
         self.question.addItems([study.question for study in FOR_ANALYSTS])
-        self.plant, self.quantity = self._choices()
+        self.plant = plant_box(context, self._content, "The plant", _LONGEST_NAME_PX)
+        nouns = {noun: name for name, noun in NOUNS.items()}
+        tip = "The quantity. Level is the forebay's. (Alt+Q)"
+        self.quantity = combo_box("Quantity", self._content, nouns, tip=tip)
         self.days = DaysView(context, desk, self._content)
         self.views: dict[str, DaysView | StudyView] = {"Days": self.days}
         self.message = EmptyState(self)
@@ -64,7 +63,9 @@ class TypicalityPage(Page):
         self.question.currentIndexChanged.connect(self._show)
         self.plant.currentIndexChanged.connect(context.set_plant_index)
         self.quantity.currentIndexChanged.connect(self._choose_quantity)
-        self._add_keys()
+        add_plant_keys(self, context)
+        keys = {"F5": self._start, "Alt+Q": self._open_quantities, "Alt+U": self._open_questions}
+        add_keys(self, keys)
         self._start()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -75,60 +76,10 @@ class TypicalityPage(Page):
         self.desk.read_reviews()
         self._show()
 
-    def _choices(self) -> tuple[QComboBox, QComboBox]:
-        plant, quantity = QComboBox(self._content, maxVisibleItems=20), QComboBox(self._content)
-        plant.setAccessibleName("Plant")
-        plant.setToolTip("The plant (Ctrl+Up, Ctrl+Down)")
-        plant.ensurePolished()
-        metrics, middle = plant.fontMetrics(), Qt.TextElideMode.ElideMiddle
-        for each in self.context.workspace.cascade.plants:
-            plant.addItem(metrics.elidedText(each.label, middle, _LONGEST_NAME_PX))
-        quantity.setAccessibleName("Quantity")
-        quantity.setToolTip("The quantity. Level is the forebay's. (Alt+Q)")
-        for name, noun in NOUNS.items():
-            quantity.addItem(noun, name)
-        return plant, quantity
-
     def _lay_out(self) -> None:
-        row, self._column, whole = QHBoxLayout(), QVBoxLayout(self._content), QVBoxLayout(self)
-        row.addWidget(self.tabs)
-        row.addWidget(self.question)
-        row.addStretch()
-        row.addWidget(self.plant)
-        row.addWidget(self.quantity)
-        self._column.addWidget(self.heading)
-        self._column.addLayout(row)
-        self._column.addWidget(self.days, 1)
-        self._column.setSpacing(5)
-        whole.addWidget(self._content, 1)
-        whole.addWidget(self.message, 1)
-        for each in (self._column, whole):
-            each.setContentsMargins(0, 0, 0, 0)
-
-    def _add_keys(self) -> None:
-        self._tab_keys = [
-            QShortcut(QKeySequence(f"Alt+{n + 1}"), self) for n in range(self.tabs.count())
-        ]
-        for shortcut in self._tab_keys:
-            shortcut.activated.connect(self._go_to_tab)
-        for keys, receiver in (
-            ("F5", self._start),
-            ("Ctrl+Up", self._previous_plant),
-            ("Ctrl+Down", self._next_plant),
-            ("Alt+Q", self._open_quantities),
-            ("Alt+U", self._open_questions),
-        ):
-            QShortcut(QKeySequence(keys), self).activated.connect(receiver)
-
-    def _go_to_tab(self) -> None:
-        self.tabs.setFocus()
-        self.tabs.setCurrentIndex([each is self.sender() for each in self._tab_keys].index(True))
-
-    def _previous_plant(self) -> None:
-        self.context.set_plant_index(self.context.plant_index - 1)
-
-    def _next_plant(self) -> None:
-        self.context.set_plant_index(self.context.plant_index + 1)
+        row = row_of(self.tabs, self.question, STRETCH, self.plant, self.quantity)
+        self._column = column_of(self.heading, row, (self.days, 1), owner=self._content, spacing=5)
+        column_of((self._content, 1), (self.message, 1), owner=self)
 
     def _open_quantities(self) -> None:
         self.quantity.setFocus()
@@ -177,9 +128,8 @@ class TypicalityPage(Page):
             self._open_on(survey)
         elif before == self.context.day:  # a page that is left on the latest day moves on with it
             self.context.set_day(survey.latest)
-        self.plant.blockSignals(True)
-        self.plant.setCurrentIndex(self.context.plant_index)
-        self.plant.blockSignals(False)
+        with QSignalBlocker(self.plant):
+            self.plant.setCurrentIndex(self.context.plant_index)
         self.quantity.setCurrentIndex(self.quantity.findData(self.desk.quantity))
         study = [None, *WITH_TABS, FOR_ANALYSTS[self.question.currentIndex()]][tab]
         self.question.setVisible(bool(study and study.question))
@@ -200,14 +150,11 @@ class TypicalityPage(Page):
 
     def _show_empty(self) -> None:
         detail = "This workspace has no measured flows yet."
-        self._say("No days to judge yet", detail, ("Import measurements…", self._import))
+        self._say("No days to judge yet", detail, self.context.import_button)
 
     def _show_stopped(self, error: Exception | None) -> None:
         title = "The days could not be judged" if error else "Judging the days was cancelled"
         self._say(title, str(error or ""), ("Judge again", self._start))
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
 
     def _say(self, title: str, detail: str, *buttons: tuple[str, Callable[[], object]]) -> None:
         take_focus = self.isVisible() and self._has_focus()

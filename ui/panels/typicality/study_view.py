@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.typicality.survey import Survey
 
@@ -17,6 +17,7 @@ from ...widgets.controls import Controls
 from ...widgets.disclosure import Disclosure
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
 from ...widgets.table import TableView
 from .days_view import WIDE_PX
 from .desk import TypicalityState
@@ -44,8 +45,7 @@ class StudyView(Card):
         self._results = QWidget(self)
         self.main = [Chart(context, self._results) for _ in range(2)]
         self._side = QWidget(self._results)
-        self.table = TableView(context, study.title, self._side, compact=True)
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table = TableView(context, study.title, self._side, compact=True, select="rows")
         self.side = [Chart(context, self._side) for _ in range(2)]
         self.message = EmptyState(self)
         self.message.hide()
@@ -71,35 +71,29 @@ class StudyView(Card):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        wide, way = self.width() >= WIDE_PX, QBoxLayout.Direction
-        self._columns.setDirection(way.LeftToRight if wide else way.TopToBottom)
+        wide = self.width() >= WIDE_PX
+        set_side_by_side(self._columns, wide)
         for chart in (*self.main, *self.side):
             chart.setMinimumHeight(0 if wide else 240)
 
     def _lay_out(self) -> None:
-        self._columns = QHBoxLayout(self._results)
-        self._left, right, pair = QVBoxLayout(), QVBoxLayout(self._side), QHBoxLayout()
-        for chart in self.main:
-            self._left.addWidget(chart, 1)
-        for chart, stretch in zip(self.side, (2, 1), strict=True):
-            pair.addWidget(chart, stretch)
-        right.addWidget(self.table)
-        right.addLayout(pair)
-        self._columns.addLayout(self._left, 1)
-        self._columns.addWidget(self._side, 1)
-        for each in (self._columns, right):
-            each.setContentsMargins(0, 0, 0, 0)
-        self._columns.setSpacing(GAP)
+        self._left = column_of(*((chart, 1) for chart in self.main))
+        pair = row_of(*zip(self.side, (2, 1), strict=True))
+        column_of(self.table, pair, owner=self._side)
+        self._columns = row_of((self._left, 1), (self._side, 1), owner=self._results, spacing=GAP)
         for widget in (*self.main, *self.side, self.table):
             widget.hide()
-        self.body.setContentsMargins(14, 8, 10, 4)
-        self.body.setSpacing(4)
-        self.body.addWidget(Label(self._study.explanation, "caption", self, wrap=True))
-        self.body.addWidget(self.controls)
-        self.body.addWidget(self.settings)
-        self.body.addSpacing(2)
-        self.body.addWidget(self._results, 1)
-        self.body.addWidget(self.message, 1)
+        add_to(
+            self.body,
+            Label(self._study.explanation, "caption", self, wrap=True),
+            self.controls,
+            self.settings,
+            2,
+            (self._results, 1),
+            (self.message, 1),
+            spacing=4,
+            margins=(14, 8, 10, 4),
+        )
 
     def _propose_periods(self, survey: Survey) -> None:
         """The latest quarter against the same one a year before, or else the one before it."""
@@ -114,7 +108,7 @@ class StudyView(Card):
     def _wait(self) -> None:
         """Nothing of the last subject stays on show."""
         self.sheet = None
-        self.set_title("Working it out…")
+        self.set_title("Calculating…")
         for chart in (*self.main, *self.side):
             chart.show_figure(None)
         self.table.viewport().hide()
@@ -156,7 +150,7 @@ class StudyView(Card):
     def _say(self, title: str, detail: str) -> None:
         self._asked = None
         self.set_title(self._study.title)
-        buttons = [] if detail else [("Work it out again", self.refresh)]
+        buttons = [] if detail else [("Calculate again", self.refresh)]
         self.message.set_message(title, detail, *buttons)
         self._results.hide()
         self.message.show()

@@ -1,7 +1,7 @@
 """The chosen series on the chosen day: its verdict, the reasons, whether it mattered, the notes."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.typicality.events import Event
 from hqdesk.typicality.flags import Status
@@ -10,8 +10,10 @@ from hqdesk.typicality.text import verdict
 
 from ...context import Context
 from ...widgets.card import Card
+from ...widgets.inputs import push_button
 from ...widgets.label import Label
-from . import telling
+from ...widgets.layouts import STRETCH, add_to, row_of
+from . import words
 from .desk import Subject, TypicalityState
 from .note_dialog import NoteDialog
 
@@ -28,19 +30,12 @@ class VerdictCard(Card):
         self.consequences = Label("", "body", self, wrap=True)
         self.consequences.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.consequences.setContentsMargins(0, 0, 0, 4)
-        self.note = QPushButton("&Note or exclude…", self)
-        self.review = QPushButton("&Open in Review", self)
-        row = QHBoxLayout()
-        for button in (self.note, self.review):
-            button.setProperty("kind", "small")
-            row.addWidget(button)
-        row.addStretch()
-        self.body.setSpacing(4)
-        for label in (self.mattered, self.consequences, self.reasons, self.basis):
-            self.body.addWidget(label)
-        self.body.addLayout(row)
-        self.note.clicked.connect(self._ask_note)
-        self.review.clicked.connect(self._open_review)
+        self.note = push_button("&Note or exclude…", self, self._ask_note, "small")
+        self.review = push_button("&Open in Review", self, self._open_review, "small")
+        row = row_of(self.note, self.review, STRETCH)
+        add_to(
+            self.body, self.mattered, self.consequences, self.reasons, self.basis, row, spacing=4
+        )
 
     def refresh(self) -> None:
         subject = self._desk.subject
@@ -52,14 +47,14 @@ class VerdictCard(Card):
             if row is not None and judgement.days.measured:
                 status = judgement.status(row)
                 so_far = " so far" * bool(survey.so_far(row))
-                title = f"{subject.name}: {telling.VERDICTS[status].lower()}{so_far}"
-                lines = telling.reasons(survey, subject.key, row, subject.units)
+                title = f"{subject.name}: {words.VERDICTS[status].lower()}{so_far}"
+                lines = words.reasons(survey, subject.key, row, subject.units)
                 if status is Status.FLAGGED and len(lines) > 1:
                     lines = [f"• {line}" for line in lines[: self.most_reasons]]
-                basis = telling.basis(survey, subject.key, row)
+                basis = words.basis(survey, subject.key, row)
                 if survey.too_early(row):
                     title = f"{subject.name}: too early to judge"
-            lines += map(telling.note_text, notes_on(survey.notes, subject.key[0], subject.day))
+            lines += map(words.note_text, notes_on(survey.notes, subject.key[0], subject.day))
         self.set_title(title)
         _put(self.reasons, "\n".join(lines))
         _put(self.basis, basis)
@@ -72,7 +67,7 @@ class VerdictCard(Card):
             day, text = subject.day, "Finding the consequences…"
             if effects := subject.effects:
                 event = Event([subject.key], day, day, row)
-                lines = effects.lines(event, telling.amounts(subject.units))
+                lines = effects.lines(event, words.amounts(subject.units))
                 if not (is_over := day <= subject.survey.latest):
                     lines = lines[:-1]  # only a whole day is reviewed
                 mattered = verdict(lines)

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import (
     QGridLayout,
-    QHBoxLayout,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
@@ -19,8 +18,11 @@ from hqdesk.manual.pages import CONTENTS, groups, read_manual
 from hqdesk.manual.search import search
 
 from ...theme import Theme
+from ...units import counted
 from ...widgets.card import GAP
+from ...widgets.inputs import add_keys, push_button
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import row_of
 from .browser import Browser
 
 _FIRST_SIZE = QSize(1240, 860)
@@ -61,12 +63,7 @@ class ManualWindow(QMainWindow):
         self.query.returnPressed.connect(self._open_first)
         self.entries.currentItemChanged.connect(self._open)
         self.entries.itemClicked.connect(self._open)
-        for keys, receiver in (
-            ("Ctrl+F", self._start_search),
-            ("Esc", self._escape),
-            ("Ctrl+W", self.close),
-        ):
-            QShortcut(QKeySequence(keys), self).activated.connect(receiver)
+        add_keys(self, {"Ctrl+F": self._start_search, "Esc": self._escape, "Ctrl+W": self.close})
         self._list()
 
     def show_address(self, address: str) -> None:
@@ -79,17 +76,13 @@ class ManualWindow(QMainWindow):
         self.browser.setFocus()
 
     def _button(self, text: str, keys: str) -> QPushButton:
-        button = QPushButton(text, self.centralWidget())
+        button = push_button(text, self.centralWidget(), tip=keys)
         button.setShortcut(QKeySequence(keys))
-        button.setToolTip(keys)
         button.setEnabled(False)
         return button
 
     def _lay_out(self, body: QWidget) -> None:
-        top = QHBoxLayout()
-        top.addWidget(self.back)
-        top.addWidget(self.forward)
-        top.addWidget(self.note, 1)
+        top = row_of(self.back, self.forward, (self.note, 1))
         grid = QGridLayout(body)
         grid.setContentsMargins(GAP, GAP, GAP, GAP)
         grid.setSpacing(GAP)
@@ -102,21 +95,20 @@ class ManualWindow(QMainWindow):
     def _list(self) -> None:
         """The hits while something is searched for, and else the pages."""
         query = self.query.text().strip()
-        self.entries.blockSignals(True)
-        self.entries.clear()
-        if query:
-            hits = search(self._manual, query)
-            self._add(f"Found in {len(hits)} section{'s' * (len(hits) != 1)}")
-            for hit in hits:
-                place = f"\n    in {hit.page_title}" * (hit.title != hit.page_title)
-                self._add(hit.title + place, hit.address)
-        else:
-            self._add("Contents", CONTENTS)
-            for title, names in self._groups.items():
-                self._add(title)
-                for name in names:
-                    self._add(f"   {self._manual[name].title}", name)
-        self.entries.blockSignals(False)
+        with QSignalBlocker(self.entries):
+            self.entries.clear()
+            if query:
+                hits = search(self._manual, query)
+                self._add(f"Found in {counted(len(hits), 'section')}")
+                for hit in hits:
+                    place = f"\n    in {hit.page_title}" * (hit.title != hit.page_title)
+                    self._add(hit.title + place, hit.address)
+            else:
+                self._add("Contents", CONTENTS)
+                for title, names in self._groups.items():
+                    self._add(title)
+                    for name in names:
+                        self._add(f"   {self._manual[name].title}", name)
         self.browser.mark([word for word in query.split() if len(word) > 1])
         self._select_page()
 
@@ -146,11 +138,10 @@ class ManualWindow(QMainWindow):
         self._select_page()
 
     def _select_page(self) -> None:
-        self.entries.blockSignals(True)
-        for row in range(self.entries.count()):
-            if self.entries.item(row).data(_ADDRESS) == (self.browser.page_name or None):
-                self.entries.setCurrentRow(row)
-        self.entries.blockSignals(False)
+        with QSignalBlocker(self.entries):
+            for row in range(self.entries.count()):
+                if self.entries.item(row).data(_ADDRESS) == (self.browser.page_name or None):
+                    self.entries.setCurrentRow(row)
 
     def _copy_address(self, address: str) -> None:
         QGuiApplication.clipboard().setText(address)

@@ -8,11 +8,12 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
 from ...context import Context
+from ...theme import tinted
 from ..ink import line_pen, text_width, write
 from ..sharing import Row
 from .drawing import ROW, FigureDrawing
 from .figure import Figure
-from .marks import Plane, tinted
+from .marks import Plane
 from .plot_widget import DrawnPlot
 from .stops import Stops
 

@@ -12,7 +12,7 @@ from shiboken6 import VoidPtr
 
 from hqdesk.core.arrays import Floats, Ints, runs
 
-from ...theme import Tokens
+from ...theme import Tokens, tinted
 from ..ink import CENTRE, line_pen, text_width, write
 from .figure import Band, Bars, Cells, Dots, Heat, Lines, Mark, Shape
 
@@ -65,12 +65,6 @@ def _share(value: Floats | float, span: tuple[float, float], log: bool) -> Float
     if log:
         return np.log(np.maximum(value, low * (low / high) ** 0.1) / low) / np.log(high / low)
     return (np.asarray(value) - low) / (high - low)
-
-
-def tinted(tokens: Tokens, name: str, opacity: float = 1.0) -> QColor:
-    colour = QColor(getattr(tokens, name))
-    colour.setAlphaF(opacity)
-    return colour
 
 
 def paint_mark(painter: QPainter, tokens: Tokens, plane: Plane, mark: Mark) -> None:

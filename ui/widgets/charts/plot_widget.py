@@ -1,15 +1,11 @@
 """What all plots share: the menu that copies or exports them, and a stored picture."""
 
-from collections.abc import Callable
-
 from PySide6.QtCore import QBuffer, QRectF, QSize, Qt
 from PySide6.QtGui import (
-    QAction,
     QColor,
     QFontMetricsF,
     QGuiApplication,
     QHideEvent,
-    QKeySequence,
     QPainter,
     QPaintEvent,
     QPixmap,
@@ -18,6 +14,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...context import Context
 from ..ink import font
+from ..inputs import add_command
 from ..sharing import Row, copy_rows, export_rows, save_file
 
 _MARGIN = 10
@@ -32,12 +29,11 @@ class PlotWidget(QWidget):
         self._context = context
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         context.theme.changed.connect(self.update)
-        self.add_command("Copy the &picture", self.copy_picture, "Ctrl+C")
-        self.add_command("&Save the picture…", self.save_picture)
-        self.add_command("Copy the &data", self.copy_data, "Ctrl+Shift+C")
-        self.add_command("&Export the data as CSV…", self.export_data)
+        add_command(self, "Copy the &picture", self.copy_picture, "Ctrl+C")
+        add_command(self, "&Save the picture…", self.save_picture)
+        add_command(self, "Copy the &data", self.copy_data, "Ctrl+Shift+C")
+        add_command(self, "&Export the data as CSV…", self.export_data)
 
     @property
     def title(self) -> str:
@@ -48,13 +44,6 @@ class PlotWidget(QWidget):
     def rows(self) -> list[Row]:
         """Its data, with the headers first."""
         raise NotImplementedError
-
-    def add_command(self, text: str, receiver: Callable[[], None], keys: str = "") -> None:
-        action = QAction(text, self)
-        action.setShortcut(QKeySequence(keys))
-        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(receiver)
-        self.addAction(action)
 
     def copy_data(self) -> None:
         copy_rows(self.rows())

@@ -10,6 +10,7 @@ from hqdesk.core.timeline import iso_time
 from ...context import Context
 from ...theme import Role
 from ...units import Measure
+from ..inputs import add_command
 from ..sharing import Row
 from .time_panel import Panel, Series, TimeCurve
 from .time_view import TimeView
@@ -28,7 +29,7 @@ class TimePlot(TimeView):
         super().__init__(context, parent)
         self.setAccessibleName(name)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.add_command("Show the &whole period", self.show_all, "0")
+        add_command(self, "Show the &whole period", self.show_all, "0")
 
     def add_panel(
         self,

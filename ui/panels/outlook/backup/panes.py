@@ -1,6 +1,7 @@
-"""The backup rule's tabs: the costs, each rule, a week of their work, and the demand."""
+"""The backup rule's answer and its tabs: the costs, each rule, a week, and the demand."""
 
 import calendar
+import math
 from datetime import date
 
 import numpy as np
@@ -10,7 +11,8 @@ from hqdesk.season.backup_rule import STATE_NAMES, BackupComparison
 from hqdesk.season.fourier import Times
 from hqdesk.season.reservoir import WEEK_H
 
-from ....widgets.answer import Pane
+from ....units import number_text
+from ....widgets.answer import Answer, KeyFigure, Pane, sentence
 from ....widgets.charts.axis import CLOCK, Axis
 from ....widgets.charts.figure import Band, Bars, Cells, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
@@ -120,7 +122,7 @@ def demand_pane(found: BackupComparison, month: int) -> Pane:
     ]
     return Pane(
         "Demand",
-        "The curves part the hours into very low, low, high and very high demand. Pseudo-R² is 0 "
+        "The curves divide the hours into very low, low, high and very high demand. Pseudo-R² is 0 "
         "for a curve that fits no better than a constant, and 1 for a perfect one.",
         [
             Figure(f"Mid-{calendar.month_name[month]}, MW", CLOCK, y, daily),
@@ -138,3 +140,43 @@ def _middle_day(month: int) -> int:
 
 def _decimals(found: BackupComparison) -> int:
     return int(found.fleet.ramp_mw < 10) + int(found.fleet.ramp_mw < 1)
+
+
+def backup_answer(found: BackupComparison, month: int) -> Answer:
+    record, fleet = found.record, found.fleet
+    decimals = _decimals(found)
+    what = "its production is used as the net demand, and " * record.is_production
+    caveat = [
+        f"{record.title}: {what}the backup is assumed: "
+        f"{number_text(fleet.outputs_mw[-1], decimals)} MW that ramps "
+        f"{number_text(fleet.ramp_mw, decimals)} MW an hour, at {fleet.backup_cost:g} a MWh "
+        f"against {number_text(fleet.shortage_cost)} for shortage.",
+        f"Held out of the fit: {found.held_out_text}.",
+        *map(sentence, record.notes),
+    ]
+    tiles = []
+    if math.isfinite(found.saved_percent):
+        low, high = (number_text(end, 1) for end in found.saved_interval_percent)
+        tip = "Of the fixed rule's cost. The range holds 90 % of resamples of the held-out weeks."
+        saved = number_text(found.saved_percent, 1)
+        tiles.append(
+            KeyFigure("Saved by the seasonal rule", saved, "%", f"likely {low} to {high} %", tip)
+        )
+    for name in found.rules:
+        trial = found.trials[name]
+        note = f"in {number_text(trial.unmet_hours)} of {number_text(found.held_out.sum())} hours"
+        tip = "Net demand above the backup's output."
+        tiles.append(
+            KeyFigure(f"Unmet, {name} rule", number_text(trial.unmet_mwh), "MWh", note, tip)
+        )
+    if (fixed := found.trials["fixed"].cost) > 0:
+        most = number_text(100 * (1 - found.trials["foresight"].cost / fixed), 1)
+        tip = "The saving if all future demand were known. No rule can save more."
+        tiles.append(KeyFigure("Saved with foresight", most, "%", "the most that is possible", tip))
+    panes = [
+        comparison_pane(found),
+        *(rule_pane(found, name, month) for name in found.rules),
+        week_pane(found, month),
+        demand_pane(found, month),
+    ]
+    return Answer(found.verdict, record.title, tiles, panes, " ".join(caveat))

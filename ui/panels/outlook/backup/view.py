@@ -23,7 +23,7 @@ from ....context import Context
 from ....widgets.answer import Answer
 from ....widgets.controls import Control
 from ..season.sourced import BACKUP_COST, SHORTAGE_COST, SourcedAnalysis
-from .answer import backup_answer
+from .panes import backup_answer
 
 _SETTINGS = (
     Control("capacity_mw", "Backup", 1, span=(0.01, 1e7), decimals=2, unit="MW", step=100),
@@ -59,7 +59,7 @@ class BackupView(SourcedAnalysis):
     def refresh(self) -> None:
         source = self.source.path or self.context.workspace
         work = partial(_work, source, self.source.options, dict(self.edits))
-        self.start("Working out the backup rule", work)
+        self.start("Calculating the backup rule", work)
 
     def show_result(self, result: object) -> None:
         assert isinstance(result, BackupComparison)

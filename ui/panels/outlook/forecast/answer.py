@@ -12,7 +12,7 @@ from hqdesk.forecast.results import CASES
 from hqdesk.forecast.scoring import BANDS, LeadScores
 
 from ....units import NO_VALUE, Units, number_text
-from ....widgets.answer import Answer, KeyFigure, Pane
+from ....widgets.answer import Answer, KeyFigure, Pane, sentence
 from ....widgets.charts.axis import DATES
 from ....widgets.charts.figure import Band, Figure, Lines, Mark
 from ....widgets.shown_unit import ShownUnit
@@ -27,7 +27,7 @@ def forecast_answer(
 ) -> Answer:
     forecast, record = outlook.forecast.first(days), outlook.record
     flows = ShownUnit.of_flow(units, float(np.abs(forecast.band_m3s(0.8)).mean()))
-    notes = [f"{note[:1].upper()}{note[1:]}." for note in record.notes]
+    notes = [sentence(note) for note in record.notes]
     basis = f"{record.title}. From {outlook.known.basis}, with no weather forecast."
     return Answer(
         _sentence(outlook, forecast, flows),
@@ -156,8 +156,8 @@ def _scenarios(outlook: InflowForecast, forecast: Forecast, flows: ShownUnit) ->
     lines = Lines("Scenarios", x, shown, "simulated", 1, (), 0.3, float(len(x) == 1), names)
     return Pane(
         "Scenarios",
-        f"{CASES} equally likely courses, from the driest to the wettest. "
-        "Each repeats the surprises that followed one day of the record.",
+        f"{CASES} equally likely scenarios, from the driest to the wettest. "
+        "Each repeats the forecast errors that followed one day of the record.",
         [_figure("Scenarios", outlook, forecast, flows, [lines])],
         ["Scenario", f"Mean, {flows.symbol}", "Least", "Most"],
         [

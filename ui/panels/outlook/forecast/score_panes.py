@@ -47,7 +47,7 @@ def _accuracy(leads: LeadScores, flows: ShownUnit) -> Pane:
     ]
     return Pane(
         ACCURACY,
-        "On years hidden from the model. The forecast should lie below the two simple guesses, "
+        "On held-out years. The forecast should lie below the two simple guesses, "
         "and each band should hold as many days as it claims.",
         [
             Figure(f"Typical error, {flows.symbol}", ahead, flows.axis("Typical error"), errors),
@@ -91,7 +91,7 @@ def _ranking(ranking: ModelRanking, flows: ShownUnit, pending: str) -> Pane:
 def _note(score: Score) -> str:
     if score.model.sees_tomorrow:
         return "knows tomorrow"
-    return {DEFAULT: "in use", PERSISTENCE: "the one to beat"}.get(score.model, "")
+    return {DEFAULT: "in use", PERSISTENCE: "baseline"}.get(score.model, "")
 
 
 def _errors(ranking: ModelRanking, score: Score, flows: ShownUnit) -> Pane:
@@ -111,7 +111,7 @@ def _errors(ranking: ModelRanking, score: Score, flows: ShownUnit) -> Pane:
     return Pane(
         ERRORS,
         f"{score.model.description} Bars beyond the grey show that one day's error "
-        "tells something of a later day's, which the model has not used.",
+        "helps to predict a later day's, which the model has not used.",
         [
             Figure(
                 f"Forecast, {flows.symbol}", flows.axis("Measured"), flows.axis("Forecast"), against
@@ -136,8 +136,8 @@ def _memory(study: OrderStudy, flows: ShownUnit) -> Pane:
         figures.append(Figure(f"Error, {flows.symbol}", Axis(f"Past days of {name}"), error, marks))
     return Pane(
         MEMORY,
-        "How many past days a linear model should see (its order), and its error on hidden years. "
-        "A day is added only if it explains more than chance would.",
+        "How many past days a linear model should see (its order), and its error on held-out "
+        "years. A day is added only if it explains more than chance would.",
         figures,
         columns=len(figures),
     )

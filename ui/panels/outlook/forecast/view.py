@@ -2,29 +2,36 @@
 
 from datetime import date, timedelta
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
+from hqdesk.api import River, inner
 from hqdesk.core.errors import InputError
+from hqdesk.core.progress import Progress
+from hqdesk.data.daily_record import DailyRecord, record_of_file
 from hqdesk.forecast.ahead import MOST_DAYS
 from hqdesk.forecast.models import DEFAULT, models_for
 from hqdesk.forecast.ranking import ModelRanking
-from hqdesk.forecast.record import InflowForecast
+from hqdesk.forecast.record import InflowForecast, forecast_record
 from hqdesk.forecast.results import RiverForecast
+from hqdesk.formats.options import ReadOptions
+from hqdesk.storage.workspace import Workspace
 
-from ....context import Context, ShellAction
+from ....context import Context
 from ....new_day import NewDay
 from ....widgets.analysis import Analysis
 from ....widgets.answer import Answer
 from ....widgets.controls import Control
 from ....widgets.date_edit import DateEdit
+from ....widgets.inputs import push_button
 from ....widgets.label import Label
+from ....widgets.selectors import plant_choices
 from ....widgets.source_picker import SourcePicker
 from .answer import forecast_answer
 from .score_panes import ERRORS, MEMORY, RANKING, score_panes
-from .work import of_file, of_plant, of_river, scored_further
 
 _SCORING, _SENDING = "forecast.scores", "forecast.send"
 _FIELDS = (
@@ -41,12 +48,8 @@ _FIELDS = (
 
 class ForecastView(Analysis):
     def __init__(self, context: Context, parent: QWidget) -> None:
-        plants = context.workspace.cascade.plants
-        labels = [plant.label for plant in plants]
-        choices = {
-            plant.label if labels.count(plant.label) == 1 else f"{plant.label} ({plant.id})": row
-            for row, plant in enumerate(plants)
-        }
+        names = plant_choices(context.workspace.cascade.plants)
+        choices = {name: row for row, name in enumerate(names)}
         plant = Control("plant", "Plant", context.plant_index, choices)
         super().__init__(context, "inflow forecast", [plant, *_FIELDS], (), parent)
         self.ranking: ModelRanking | None = None
@@ -60,21 +63,26 @@ class ForecastView(Analysis):
         self.day_edit = DateEdit(context.day)
         self.day_edit.setAccessibleName("First day")
         self.day_edit.setToolTip("An earlier day shows what would have been forecast then.")
-        self.latest_button = QPushButton("Latest")
-        self.latest_button.setToolTip("Reads the record again, and forecasts from its end.")
+        self.latest_button = push_button(
+            "Latest",
+            None,
+            self._take_latest,
+            tip="Reads the record again, and forecasts from its end.",
+        )
         self.controls.add(Label("From", "muted"), self.day_edit, self.latest_button)
         self.controls.add_field(Control("model", "Model", choices={DEFAULT.title: DEFAULT.name}))
         self.controls.set_shown("model", False)
-        self.send_button = QPushButton("Send to Schedule", self)
-        self.send_button.setToolTip(
-            "Gives the Schedule page every plant's local inflow, and scenarios for its stress test."
+        self.send_button = push_button(
+            "Send to Schedule",
+            self,
+            self._send,
+            tip="Gives the Schedule page every plant's local inflow, "
+            "and scenarios for its stress test.",
         )
         self.buttons.addWidget(self.send_button)
         self.source.changed.connect(self._take_source)
         self.controls.changed.connect(self._take_controls)
         self.day_edit.day_changed.connect(self._take_day)
-        self.latest_button.clicked.connect(self._take_latest)
-        self.send_button.clicked.connect(self._send)
         self.tabs.currentChanged.connect(self._take_pane)
         context.plant_changed.connect(self._follow_plant)
         context.data_changed.connect(self._renew)
@@ -93,9 +101,9 @@ class ForecastView(Analysis):
         if path is None:
             plant = workspace.cascade.ids[values["plant"]]
             natural = values["natural"] and has_above
-            work = partial(of_plant, workspace, plant, natural, self._day)
+            work = partial(_of_plant, workspace, plant, natural, self._day)
         else:
-            work = partial(of_file, path, self.source.options, self._day)
+            work = partial(_of_file, path, self.source.options, self._day)
         self.start("Forecasting the inflow", work)
 
     def show_result(self, result: object) -> None:
@@ -107,7 +115,7 @@ class ForecastView(Analysis):
             )
             self.day_edit.set_day(first)
         self.controls.set_choices("model", {m.title: m.name for m in models_for(result.known)})
-        self._pending = "Scoring on hidden years…"
+        self._pending = "Scoring on held-out years…"
         super().show_result(result)
         self._score()
 
@@ -123,7 +131,7 @@ class ForecastView(Analysis):
         if self._day is not None:
             buttons.insert(0, ("Forecast from the latest day", self._take_latest))
         elif self.source.path is None and isinstance(error, InputError):
-            buttons.insert(0, ("Import measurements…", self._import))
+            buttons.insert(0, self.context.import_button)
         self.say("No forecast yet", str(error), *buttons)
         self.source.ask(error)
 
@@ -177,14 +185,14 @@ class ForecastView(Analysis):
             self.say("Forecasting the inflow…")
 
     def _score(self) -> None:
-        """The bands always, but the league only while somebody looks at it."""
+        """The bands always, but the ranking only while somebody looks at it."""
         ranking, title = self.ranking, self.tabs.tabText(self.tabs.currentIndex())
         is_wanted = ranking is None or (ranking.waiting and title in (RANKING, ERRORS, MEMORY))
         if self.result is None or self._is_scoring or not is_wanted:
             return
         self._is_scoring = True
-        self._explain("Scoring on hidden years…")
-        work = partial(scored_further, self.result.record, ranking)
+        self._explain("Scoring on held-out years…")
+        work = partial(_scored_further, self.result.record, ranking)
         self.context.jobs.start(
             _SCORING, "Scoring the forecast", work, self._take_scores, self._no_scores, self._halt
         )
@@ -200,7 +208,7 @@ class ForecastView(Analysis):
 
     def _halt(self) -> None:
         self._is_scoring = False
-        self._explain("Scoring was cancelled. It goes on when you next open one of these tabs.")
+        self._explain("Scoring was cancelled. It continues when you next open one of these tabs.")
 
     def _explain(self, pending: str) -> None:
         if pending != self._pending:
@@ -214,7 +222,7 @@ class ForecastView(Analysis):
     def _send(self) -> None:
         workspace, found = self.context.workspace, self.result
         first, days = found.forecast.first_day, self.values()["days"]
-        work = partial(of_river, workspace, days, first)
+        work = partial(_of_river, workspace, days, first)
         self.context.jobs.start(_SENDING, "Forecasting every plant", work, self._hand_over)
 
     def _hand_over(self, river: RiverForecast) -> None:
@@ -223,5 +231,32 @@ class ForecastView(Analysis):
             count = len(river.failures)
             self.context.complain(f"Plants left without a forecast: {count}. {river.failures[0]}")
 
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
+
+def _of_file(
+    path: Path, options: ReadOptions, day: date | None, progress: Progress
+) -> InflowForecast:
+    record = record_of_file(path, options, progress.part(0, 0.2))
+    return forecast_record(record, MOST_DAYS, day, progress.part(0.2, 1))
+
+
+def _of_plant(
+    workspace: Workspace, plant_id: str, natural: bool, day: date | None, progress: Progress
+) -> InflowForecast:
+    found = River(workspace, progress).forecast(first_day=day, plants=[plant_id], natural=natural)
+    return inner(found).plants[plant_id]
+
+
+def _of_river(workspace: Workspace, days: int, day: date, progress: Progress) -> RiverForecast:
+    return inner(River(workspace, progress).forecast(days, first_day=day))
+
+
+def _scored_further(
+    record: DailyRecord, ranking: ModelRanking | None, progress: Progress
+) -> ModelRanking:
+    """One more step, so that the page fills as the slow models come in."""
+    if ranking is None:
+        return ModelRanking.of(record).with_leads(MOST_DAYS, progress)
+    if ranking.orders is None:
+        quick = [model for model in ranking.waiting if not (model.is_slow or model is DEFAULT)]
+        return ranking.with_models(quick, progress.part(0, 0.8)).with_orders(progress.part(0.8, 1))
+    return ranking.with_models(ranking.waiting[:1], progress)

@@ -6,11 +6,10 @@ from hqdesk.season.text import basis_text, check_text
 from hqdesk.season.workflow import SeasonResult
 
 from ....units import Units, number_text
-from ....widgets.answer import Answer, KeyFigure
+from ....widgets.answer import Answer, KeyFigure, sentence
 from .inflow_panes import inflow_pane, model_pane, samples_pane
 from .policy_panes import policy_pane, storage_pane, value_pane, week_pane
 from .showing import Showing
-from .sourced import sentence
 
 
 def season_answer(season: SeasonResult, units: Units) -> Answer:
@@ -49,7 +48,7 @@ def season_answer(season: SeasonResult, units: Units) -> Answer:
             "Water value",
             value,
             show.price_unit,
-            "keep water that would fetch less",
+            "keep water that would earn less",
             f"What one more MWh in the reservoir {gain} later on, on average.",
         ),
         KeyFigure(

@@ -1,4 +1,4 @@
-"""The tabs about the inflow: its curves, made-up years, and how well the model fits."""
+"""The tabs about the inflow: its curves, simulated years, and how well the model fits."""
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def inflow_pane(show: Showing) -> Pane:
     return Pane(
         "Inflow",
         f"At any time of year, {low}, {middle} and {high} % of weeks lie below the three curves. "
-        "They part the weeks into very dry, dry, wet and very wet.",
+        "They divide the weeks into very dry, dry, wet and very wet.",
         [
             Figure(
                 f"Weekly inflow, {show.water.symbol}", YEAR_AXIS, show.water.axis("Inflow"), marks
@@ -56,8 +56,8 @@ def samples_pane(show: Showing) -> Pane:
     x = Axis("Week of", kind="date", named=False)
     return Pane(
         "Sample years",
-        "Made-up inflows from this week on, of the kind that the policy prepares for. "
-        "They are no forecast.",
+        "Simulated inflows from this week on, of the kind that the policy prepares for. "
+        "They are not a forecast.",
         [Figure(f"Simulated inflow, {show.water.symbol}", x, show.water.axis("Inflow"), marks)],
     )
 

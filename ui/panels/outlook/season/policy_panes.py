@@ -39,7 +39,7 @@ def week_pane(show: Showing) -> Pane:
     value_name = f"Water value, {show.price_unit}"
     return Pane(
         "This week",
-        "What this week calls for at each storage and inflow. The diamond is now.",
+        "This week's release and water value at each storage and inflow. The diamond is now.",
         [
             figure(
                 f"Release, {show.water.symbol}",
@@ -75,7 +75,7 @@ def value_pane(show: Showing) -> Pane:
     return Pane(
         "Water values",
         f"The water value ({show.price_unit}) by time of year and how full the reservoir is (%). "
-        "The colours stop short of the extremes; point at a place for its value.",
+        "The colours leave out the extremes; point at a place for its value.",
         _maps(show, values, "Value", "accent", 0 if high > 20 else 2, (low, high)),
         columns=4,
     )

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.errors import InputError
 
-from ....context import Context, ShellAction
+from ....context import Context
 from ....new_day import NewDay
 from ....widgets.analysis import Analysis
 from ....widgets.controls import Control
+from ....widgets.inputs import push_button
 from ....widgets.source_picker import SourcePicker
 
 BACKUP_COST = Control(
@@ -46,10 +47,9 @@ class SourcedAnalysis(Analysis):
         self._is_stale, self._new_day = False, NewDay(context.workspace)
         self.source = SourcePicker(context, self)
         self.controls.add(self.source, first=True)
-        self.reset_button = QPushButton("Usual settings", self)
+        self.reset_button = push_button("Usual settings", self, self.start_afresh)
         self.reset_button.setEnabled(False)
         self.settings.add(self.reset_button)
-        self.reset_button.clicked.connect(self.start_afresh)
         self.source.changed.connect(self.start_afresh)
         self.settings.changed.connect(self._take_edit)
         context.data_changed.connect(self._follow_data)
@@ -69,7 +69,7 @@ class SourcedAnalysis(Analysis):
         if self.edits:
             buttons.insert(0, ("Usual settings", self.start_afresh))
         elif self.source.path is None and isinstance(error, InputError):
-            buttons.insert(0, ("Import measurements…", self._import))
+            buttons.insert(0, self.context.import_button)
         self.say(f"No {self.name} yet", str(error), *buttons)
         self.source.ask(error)
 
@@ -92,10 +92,3 @@ class SourcedAnalysis(Analysis):
             self._is_stale = not self.isVisible()
             if self.isVisible():
                 self.refresh()
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
-
-
-def sentence(note: str) -> str:
-    return f"{note[:1].upper()}{note[1:]}."

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.formats.options import ReadOptions
@@ -17,6 +17,8 @@ from hqdesk.storage.workspace import Workspace
 from ....context import Context
 from ....widgets.answer import Answer
 from ....widgets.controls import Control
+from ....widgets.inputs import push_button
+from ....widgets.selectors import plant_choices
 from .answer import season_answer
 from .sourced import BACKUP_COST, SHORTAGE_COST, SourcedAnalysis
 
@@ -40,7 +42,7 @@ _SETTINGS = (
         span=(0, 100),
         unit="%",
         step=5,
-        tip="Change it to see what a fuller or emptier reservoir would call for.",
+        tip="Change it to see what a fuller or emptier reservoir would mean.",
     ),
     _power("demand_mw", "Demand", 0.1, "It is the same all year."),
     _power("backup_mw", "Backup", 0, "What other plants can give of the demand."),
@@ -60,10 +62,10 @@ _SETTINGS = (
     ),
     Control(
         "quantiles",
-        "States part at",
+        "State boundaries",
         (0.1, 0.5, 0.9),
         {"10, 50, 90 %": (0.1, 0.5, 0.9), "25, 50, 75 %": (0.25, 0.5, 0.75)},
-        tip="The shares of weeks below the curves that part very dry, dry, wet and very wet.",
+        tip="The shares of weeks below the curves that separate very dry, dry, wet and very wet.",
     ),
     Control(
         "harmonics",
@@ -99,21 +101,20 @@ _OF_DEMAND = ("demand_mw", "backup_mw", "backup_cost")
 class SeasonView(SourcedAnalysis):
     def __init__(self, context: Context, parent: QWidget) -> None:
         plants = season_plants(context.workspace.cascade)
-        choices = {
-            plant.label if [p.label for p in plants].count(plant.label) == 1 else plant.id: plant.id
-            for plant in plants
-        }
+        choices = plant_choices(plants)
         is_chosen = context.plant_is_chosen and context.plant in plants
         field = Control(
             "plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices
         )
         super().__init__(context, "season policy", [field], _SETTINGS, parent)
-        self.send_button = QPushButton("Send to Schedule", self)
-        self.send_button.setToolTip(
-            "Gives the Schedule page this week's release, and the water value as its end value."
+        self.send_button = push_button(
+            "Send to Schedule",
+            self,
+            self._send,
+            tip="Gives the Schedule page this week's release, "
+            "and the water value as its end value.",
         )
         self.buttons.addWidget(self.send_button)
-        self.send_button.clicked.connect(self._send)
         self.controls.changed.connect(self._take_plant)
         context.plant_changed.connect(self._follow_plant)
         self.refresh()
@@ -127,7 +128,7 @@ class SeasonView(SourcedAnalysis):
         work = partial(
             _work, source, self.source.options, self.values()["plant"], SeasonRequest(**edits)
         )
-        self.start("Working out the season policy", work)
+        self.start("Calculating the season policy", work)
 
     def show_result(self, result: object) -> None:
         assert isinstance(result, SeasonResult)
@@ -157,9 +158,7 @@ class SeasonView(SourcedAnalysis):
             self.context.send_to_schedule(forecast_inputs)
 
     def _take_plant(self) -> None:
-        self.context.set_plant_index(
-            self.context.workspace.cascade.ids.index(self.values()["plant"])
-        )
+        self.context.select_plant(self.values()["plant"])
         self.start_afresh()
 
     def _follow_plant(self) -> None:

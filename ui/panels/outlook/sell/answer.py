@@ -23,14 +23,14 @@ def sell_answer(study: SellStudy, row: int, units: Units) -> Answer:
             amount_text(decision.flexibility_mwh.sum()),
             "MWh",
             f"after {amount_text(decision.demand_mwh.sum())} MWh of demand",
-            "The most energy that the limits allow at this reliability, less the demand.",
+            "The most energy that the limits allow at this reliability, minus the demand.",
         ),
         KeyFigure(
             "Revenue and water left",
             amount_text(policy.net.mean()),
             money,
             effect,
-            "Sales less purchases, and the worth of the water left above the end levels: "
+            "Sales minus purchases, and the worth of the water left above the end levels: "
             "the mean on fresh simulated inflows.",
         ),
         KeyFigure(

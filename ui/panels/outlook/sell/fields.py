@@ -26,7 +26,12 @@ FIELDS = (
         unit="%",
         tip="The chance with which each limit on level, flow and power is to hold on each day.",
     ),
-    Control("plant", "Plant", choices={}, tip="Whose levels, releases and end level are shown."),
+    Control(
+        "plant",
+        "Plant",
+        choices={},
+        tip="The plant whose levels, releases and end level are shown.",
+    ),
 )
 SETTINGS = (
     Control("days", "Days", MOST_DAYS, span=(2, MOST_DAYS)),
@@ -41,13 +46,13 @@ SETTINGS = (
     ),
     Control(
         "shortage_factor",
-        "Shortage costs",
+        "Shortage cost",
         _USUAL.shortage_factor,
         span=(1, 100),
         decimals=1,
         unit="× price",
         step=0.5,
-        tip="What it costs to buy energy for the demand, in times that day's price.",
+        tip="What it costs to buy energy for the demand, as a multiple of that day's price.",
     ),
     Control(
         "water_value",

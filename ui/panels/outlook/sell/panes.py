@@ -89,7 +89,7 @@ class Panes:
         return Pane(
             "Worth of holding",
             "A MWh that is held can save a purchase if the river runs dry later: that is its "
-            "option value. It is highest for the last MWh that there are to sell.",
+            "option value. It is highest for the last MWh that can be sold.",
             figures,
             columns=2,
         )
@@ -142,7 +142,7 @@ class Panes:
     def trial(self) -> Pane:
         money = f", {self.study.question.currency}".rstrip(", ")
         scores: dict[str, Callable[[SalesPolicy], Cell]] = {
-            f"Sales less purchases{money}": lambda each: Cell.number(each.revenue.mean()),
+            f"Sales minus purchases{money}": lambda each: Cell.number(each.revenue.mean()),
             "With the water left": lambda each: Cell.number(each.net.mean()),
             "The same, worst 5 %": lambda each: Cell.number(each.worst_net),
             "Chance of a shortage": lambda each: _share(each.shortage_chance),
@@ -220,7 +220,7 @@ class Panes:
             "Assumptions",
             f"{self.study.title}.",
             (),
-            ["What the plan rests on"],
+            ["What the plan is based on"],
             [[n] for n in lines],
         )
 

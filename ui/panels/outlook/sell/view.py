@@ -4,7 +4,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.formats.options import Ambiguous, ReadOptions
@@ -15,6 +15,7 @@ from hqdesk.trading.workflow import EXAMPLE, SellStudy, answer, pose
 
 from ....context import Context
 from ....widgets.answer import Answer
+from ....widgets.inputs import push_button
 from ....widgets.label import Label
 from ....widgets.source_picker import SourcePicker
 from ..season.sourced import SourcedAnalysis
@@ -40,13 +41,15 @@ class SellView(SourcedAnalysis):
         self.settings.add(label, self.market)
         for key in ("demand_mw", "plant"):  # until there is a figure to show in them
             self.controls.set_shown(key, False)
-        self.case_button = QPushButton("Open a case…", self)
-        self.case_button.setToolTip("A TOML file that describes reservoirs and their coming days.")
+        self.case_button = push_button(
+            "Open a case…",
+            self,
+            self._open_case,
+            tip="A TOML file that describes reservoirs and their coming days.",
+        )
         self.settings.add(self.case_button)
-        self.send_button = QPushButton("Send to Schedule", self)
+        self.send_button = push_button("Send to Schedule", self, self._send)
         self.buttons.addWidget(self.send_button)
-        self.send_button.clicked.connect(self._send)
-        self.case_button.clicked.connect(self._open_case)
         self.market.changed.connect(self._take_market)
         self.controls.widgets["demand_mw"].valueChanged.connect(self._take_demand)
         self.controls.widgets["reliability"].valueChanged.connect(self.refresh)
@@ -81,7 +84,7 @@ class SellView(SourcedAnalysis):
         source = self.source.path or self.context.workspace
         questions, key = self._questions, (self.context.workspace.yesterday(), request.days)
         work = partial(_work, source, self.source.options, request, questions, key)
-        self.start("Working out when to sell", work)
+        self.start("Calculating when to sell", work)
 
     def show_result(self, result: object) -> None:
         assert isinstance(result, SellStudy)
@@ -114,7 +117,9 @@ class SellView(SourcedAnalysis):
         if self.market.path is not None and str(error).startswith(str(self.market.path)):
             text = error.cause if isinstance(error, Ambiguous) else str(error)
             choose = ("Choose other prices…", self.market.choose_file)
-            self.say("The prices could not be read", text, choose, ("Do without", self._no_market))
+            self.say(
+                "The prices could not be read", text, choose, ("Use no price file", self._no_market)
+            )
             self.market.ask(error)
         else:
             super().show_failure(error)

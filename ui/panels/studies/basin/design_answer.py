@@ -142,7 +142,7 @@ def _formula(found: Screening, volume: ShownUnit, units: Units) -> Pane:
     ]
     told = (
         f"{volume.head('Storage')} = {fit.formula(volume.number)}\nEach x runs from −1 to +1 over "
-        "its factor's range. A residual is the model less the formula: "
+        "its factor's range. A residual is the model minus the formula: "
         "a pattern shows a missing term."
     )
     return Pane("Formula and residuals", told, figures, ["Factor", "At −1", "At +1"], rows)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QButtonGroup, QRadioButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QButtonGroup, QRadioButton, QWidget
 
 from hqdesk.simulation.hydropeaking_text import TARGETS
 from hqdesk.studies.basin.designs import DESIGNS
@@ -15,6 +15,7 @@ from hqdesk.studies.basin.text import TARGET_NAMES
 from ....units import Measure
 from ....widgets.controls import Control
 from ....widgets.label import tooltip_text
+from ....widgets.layouts import column_of
 
 KINDS = {
     "day": ("One ideal day", "The basin for a day with a single block of peaking"),
@@ -79,9 +80,8 @@ class KindPicker(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.buttons = {kind: QRadioButton(title, self) for kind, (title, _) in KINDS.items()}
-        column, group = QVBoxLayout(self), QButtonGroup(self)
-        column.setContentsMargins(0, 0, 0, 6)
-        column.setSpacing(0)
+        group = QButtonGroup(self)
+        column = column_of(owner=self, spacing=0, margins=(0, 0, 0, 6))
         for kind, button in self.buttons.items():
             button.setToolTip(tooltip_text(KINDS[kind][1]))
             column.addWidget(button)

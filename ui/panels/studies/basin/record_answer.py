@@ -51,7 +51,7 @@ def record_answer(sizing: BasinSizing, units: Units, day: date | None) -> Answer
             f"of {int(sizing.known.sum()):,} days with data",
         ),
         KeyFigure(
-            "Met in unbroken use",
+            "Met in continuous use",
             words.percent_text(sizing.percent_of(sizing.after.met)),
             "%",
             "of the days, with this basin",
@@ -59,7 +59,7 @@ def record_answer(sizing: BasinSizing, units: Units, day: date | None) -> Answer
             "and knows the plant's schedule for one day ahead",
         ),
     ]
-    shown = sizing.days.index(day) if day in sizing.days else _telling_day(sizing)
+    shown = sizing.days.index(day) if day in sizing.days else _sizing_day(sizing)
     panes = [
         _curve(sizing, volume),
         _day_by_day(sizing, volume, flow, shown),
@@ -70,7 +70,7 @@ def record_answer(sizing: BasinSizing, units: Units, day: date | None) -> Answer
     return Answer(words.sizing_sentence(sizing, volume.text), sizing.title, tiles, panes, notes)
 
 
-def _telling_day(sizing: BasinSizing) -> int:
+def _sizing_day(sizing: BasinSizing) -> int:
     return int(np.nanargmin(np.minimum(np.abs(sizing.volume_m3 - sizing.chosen_m3), 1e300)))
 
 
@@ -110,7 +110,7 @@ def _day_by_day(sizing: BasinSizing, volume: ShownUnit, flow: ShownUnit, day: in
     basin = np.full((1, 2), volume.shown(sizing.chosen_m3))
     marks: list[Mark] = [Lines("The basin", x[[0, -1]], basin, "optimized", 1.5, _DASHES)]
     for label, which, colour, symbol in (
-        ("No volume would do", np.isinf(needed), "other", "cross"),
+        ("No volume is enough", np.isinf(needed), "other", "cross"),
         ("Needed", np.isfinite(needed), "simulated", "dot"),
     ):
         days = [each for each, shown in zip(sizing.days, which, strict=True) if shown]
@@ -153,7 +153,7 @@ def _compared(sizing: BasinSizing, flow: ShownUnit) -> Pane:
             )
         y = Axis(name, scale.decimals)
         figures.append(Figure(name, DATES, replace(y, log=scale is not flow), marks))
-    told = "Each day's worst, as measured and with the basin in unbroken use. "
+    told = "Each day's worst, as measured and with the basin in continuous use. "
     told += "A day on which the flow stops has no ratio."
     return Pane("With and without", told, figures, columns=2)
 

@@ -21,10 +21,11 @@ from hqdesk.studies.basin.workflow import (
     size_on_record,
 )
 
-from ....context import Context, ShellAction
+from ....context import Context
 from ....widgets.analysis import Analysis
 from ....widgets.answer import Answer
 from ....widgets.label import Label, tooltip_text
+from ....widgets.selectors import plant_choices
 from ....widgets.source_picker import SourcePicker
 from ..runs import RunButtons
 from .day_answer import any_flow, day_answer
@@ -48,10 +49,7 @@ class BasinView(Analysis):
         self.controls.add(self.kinds, first=True)
         self.disclosure.button.setText("More targets")
         self.runs = RunButtons(self, STUDY, BasinResult, self._inputs, self._restore)
-        plants = context.workspace.cascade.plants
-        labels = [plant.label for plant in plants]
-        choices = {p.label + f" ({p.id})" * (labels.count(p.label) > 1): p.id for p in plants}
-        self.controls.set_choices("plant", choices)
+        self.controls.set_choices("plant", plant_choices(context.workspace.cascade.plants))
         last = context.workspace.yesterday()
         self.set_values({"plant": context.plant.id, "from": last - YEAR, "to": last})
         self._request, self._interaction = RecordRequest(), ""
@@ -105,7 +103,10 @@ class BasinView(Analysis):
 
     def show_failure(self, error: Exception) -> None:
         self.source.ask(error)
-        buttons = [("Read a file…", self.source.choose_file), ("Import…", self._import)]
+        buttons = [
+            ("Read a file…", self.source.choose_file),
+            ("Import…", self.context.request_import),
+        ]
         if self._own_period or self._own_targets:
             buttons = [(self.reset.text(), self._reset)]
         self.say("No basin can be sized", str(error), *buttons)
@@ -159,7 +160,7 @@ class BasinView(Analysis):
         self._own_targets |= bool(edited & set(TARGET_KEYS))
         if "plant" in edited:
             self._own_targets = False
-            self.context.set_plant_index(self.context.workspace.cascade.ids.index(values["plant"]))
+            self.context.select_plant(values["plant"])
         self.refresh()
 
     def _take_source(self) -> None:
@@ -201,9 +202,6 @@ class BasinView(Analysis):
         """Why a combination is impossible is told in the units on display."""
         if self.result is None and self.kinds.kind != "record":
             self.refresh()
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
 
     def _inputs(self) -> dict[str, Any]:
         return run_inputs(self.result, self._request)

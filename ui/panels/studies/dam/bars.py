@@ -2,22 +2,23 @@
 
 from datetime import date
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSlider, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QPushButton, QSlider, QWidget
 
 from hqdesk.studies.dam.design import REPORT_LAYOUTS, DamLayout
 from hqdesk.studies.dam.indicators import INDICATORS
 from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.workflow import DamStudy
 
+from ....widgets.inputs import combo_box
 from ....widgets.label import Label, tooltip_text
+from ....widgets.layouts import STRETCH, row_of
 
 
 def _combo(name: str, tip: str, parent: QWidget) -> QComboBox:
-    combo = QComboBox(parent, maxVisibleItems=12)
+    combo = combo_box(name, parent, tip=tooltip_text(tip))
+    combo.setMaxVisibleItems(12)
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-    combo.setAccessibleName(name)
-    combo.setToolTip(tooltip_text(tip))
     return combo
 
 
@@ -26,14 +27,6 @@ def _fill(combo: QComboBox, items: dict[str, object], chosen: object) -> None:
     for text, value in items.items():
         combo.addItem(text, value)
     combo.setCurrentIndex(max(combo.findData(chosen), 0))
-
-
-def _row(bar: QWidget, *widgets: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout(bar)
-    row.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        row.addWidget(widget)
-    return row
 
 
 class AlternativesBar(QWidget):
@@ -51,7 +44,7 @@ class AlternativesBar(QWidget):
         self.drawn.addItems(["Release", "Power"])
         self.controls = (self.drawn, self.sets, self.edit)
         draw, compare = Label("Draw", "muted"), Label("Compare with", "muted")
-        _row(self, draw, self.drawn, compare, self.sets, self.edit).insertStretch(2)
+        row_of(draw, self.drawn, STRETCH, compare, self.sets, self.edit, owner=self)
 
     @property
     def draws_power(self) -> bool:
@@ -89,7 +82,7 @@ class PolicyBar(QWidget):
         self._plot = Label("Plot", "muted", self)
         self._viewing = (self._plot, self.across, self.up, self._caption, self.slider, self.year)
         self.controls = (self.dam, self.indicators, self.across, self.up, self.slider, self.year)
-        row = _row(self, Label("Dam", "muted"), self.dam, self.indicators, *self._viewing)
+        row = row_of(Label("Dam", "muted"), self.dam, self.indicators, *self._viewing, owner=self)
         row.setStretchFactor(self.slider, 100)
         row.addStretch(1)
         self.slider.valueChanged.connect(self._slide)
@@ -113,10 +106,9 @@ class PolicyBar(QWidget):
         years = {str(day.year): day.year for day in days}
         _fill(self.year, {"All years": 0, **years}, self.year.currentData())
         count = len(study.search.evolution.costs)
-        self.slider.blockSignals(True)
-        self.slider.setMaximum(count)
-        self.slider.setValue(count)
-        self.slider.blockSignals(False)
+        with QSignalBlocker(self.slider):
+            self.slider.setMaximum(count)
+            self.slider.setValue(count)
         self._name_generation()
         self._caption.setMinimumWidth(self._caption.sizeHint().width() + 4)
 

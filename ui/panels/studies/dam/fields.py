@@ -8,6 +8,7 @@ from hqdesk.studies.dam.settings import SPANS, DamSettings
 
 from ....units import Measure
 from ....widgets.controls import Control
+from ....widgets.selectors import plant_choices
 
 AUTOMATIC = {
     "target_mw": 0,
@@ -85,7 +86,7 @@ SETTINGS = (
         measure=Measure.FLOW,
     ),
     _field("population", "Policies", "How many the search holds in each generation."),
-    _field("generations", "Generations", "How often the search breeds new policies. 0: no search."),
+    _field("generations", "Generations", "How often the search makes new policies. 0: no search."),
     _field(
         "left_out_years",
         "Years left out",
@@ -97,11 +98,8 @@ SETTINGS = (
 
 
 def site_field(cascade: Cascade, chosen: str) -> Control:
-    plants = {plant.label: plant.id for plant in cascade.plants}
-    if len(plants) < len(cascade.plants):
-        plants = {f"{plant.label} ({plant.id})": plant.id for plant in cascade.plants}
     tip = "The dam stands where this plant does, and gets all the inflow above it."
-    return Control("plant", "At", chosen, plants, tip=tip)
+    return Control("plant", "At", chosen, plant_choices(cascade.plants), tip=tip)
 
 
 def values_of(settings: DamSettings) -> dict[str, Any]:

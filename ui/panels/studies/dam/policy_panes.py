@@ -61,7 +61,7 @@ def members(search: Search, generation: int) -> tuple[list[str], Floats, Scores,
 def policies_pane(search: Search, units: Units, view: Viewpoint) -> Pane:
     explanation = (
         "Each dot is a rule for opening the outlets: click one to see it run the lake. No other "
-        "rule betters an unbeaten one without a loss in something else."
+        "rule is better than an unbeaten one in one indicator and as good in all the others."
     )
     figures, pick = [_pareto(search, units, view)], view.pick
     if pick is None:

@@ -109,7 +109,7 @@ def size_pane(study: DamStudy, units: Units) -> Pane:
         [Bars("", known.astype(float), days[known], "simulated", opacity=0.8)],
     )
     explanation = (
-        "The lake makes up what the river lacks of the firm flow. Its deepest drawdown is the "
+        "The lake supplies what the river lacks for the firm flow. Its deepest drawdown is the "
         "storage needed (the sequent peak)."
     )
     rows = _size_rows(study, units)

@@ -18,7 +18,7 @@ from hqdesk.studies.dam.settings import SIZED
 from hqdesk.studies.dam.site import Site
 from hqdesk.studies.dam.workflow import STUDY, DamStudy, searched_study, sized_study
 
-from ....context import Context, ShellAction
+from ....context import Context
 from ....widgets.analysis import Analysis
 from ....widgets.answer import Answer, Pane
 from ..runs import RunButtons
@@ -83,7 +83,7 @@ class DamView(Analysis):
     def show_failure(self, error: Exception) -> None:
         buttons: list[Any] = [("Choose a file…", self.form.picker.choose_file)]
         if self.form.picker.path is None and self.context.workspace.measured_span() is None:
-            buttons.insert(0, ("Import measurements…", self._import))
+            buttons.insert(0, self.context.import_button)
         elif not self.form.is_default:
             buttons.insert(0, ("Use the defaults", self.form.reset))
         self.say("No dam can be sized", str(error), *buttons)
@@ -128,9 +128,6 @@ class DamView(Analysis):
         self.policy_bar.indicators.clicked.connect(self._ask_objectives)
         self.alternatives_bar.drawn.activated.connect(self.present)
         self.policy_bar.moved.connect(self.present)
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
 
     def _follow_river(self) -> None:
         self._stale = True

@@ -13,7 +13,7 @@ from ....units import Measure
 from ....widgets.charts.axis import Axis
 from ....widgets.charts.figure import Band, Dots, Figure, Lines, Mark, Shape
 from ....widgets.table import Cell
-from .. import telling
+from .. import words
 from ..desk import Subject
 from .sample import Options, Sample, StudyResult, cell, days_sample
 
@@ -36,7 +36,7 @@ def periods_sheet(subject: Subject, options: Options, progress: Progress) -> Stu
         bars.append(Lines(label, x, y[None], colour, 2, dashes, step=width))
         boxes += _box(samples[n], (first, second)[n], name, 1.0 - n)
     rows: list[list[Cell | str]] = []
-    measure = telling.measure_of(subject.key[1])
+    measure = words.measure_of(subject.key[1])
     for each in Statistic:
         if (each, measure) != (Statistic.STOPPED, Measure.LEVEL) and (
             each is not Statistic.VOLUME or measure is Measure.FLOW

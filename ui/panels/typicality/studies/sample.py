@@ -19,7 +19,7 @@ from ....units import Measure, Units
 from ....widgets.charts.axis import Axis
 from ....widgets.charts.figure import Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
-from .. import telling
+from .. import words
 from ..desk import Subject
 
 Options = Mapping[str, Any]
@@ -65,18 +65,18 @@ class Sample:
         return f"{answer}."
 
     def shown(self, values: Floats, variable: int = 0) -> Floats:
-        return self.units.from_si(telling.measure_of(self.quantities[variable]), values)
+        return self.units.from_si(words.measure_of(self.quantities[variable]), values)
 
     def amount(self, value: float) -> str:
-        return self.units.text(telling.measure_of(self.quantities[0]), float(value))
+        return self.units.text(words.measure_of(self.quantities[0]), float(value))
 
     def value_axis(self, variable: int = 0) -> Axis:
         quantity = self.quantities[variable]
-        measure = telling.measure_of(quantity)
+        measure = words.measure_of(quantity)
         return Axis(self.units.titled(NOUNS[quantity], measure), self.units.decimals(measure))
 
     def step_of(self, variable: int) -> float:
-        return 0 if telling.measure_of(self.quantities[variable]) is Measure.LEVEL else self.step
+        return 0 if words.measure_of(self.quantities[variable]) is Measure.LEVEL else self.step
 
     def line(self, label: str, values: Floats, colour: str, variable: int = 0, **how: Any) -> Lines:
         shown = np.atleast_2d(self.shown(values, variable))
@@ -110,7 +110,7 @@ class Sample:
     def statistic(self, wanted: Statistic, variable: int = 0) -> tuple[Floats, Axis]:
         """In the units on display. A level has no volume, so its mean stands in."""
         units, quantity = self.units, self.quantities[variable]
-        measure = telling.measure_of(quantity)
+        measure = words.measure_of(quantity)
         if wanted is Statistic.VOLUME and measure is not Measure.FLOW:
             wanted = Statistic.MEAN
         values = describe(self.curves[:, :, variable], self.hours, self.x)[wanted]
@@ -162,7 +162,7 @@ def days_sample(
 def sample_of(subject: Subject, options: Options, least: int = 3) -> Sample:
     """By the options `curves`, `first_month` and `together`. The chosen day is among the days."""
     plant, quantity = subject.key
-    partner = "outflow" if telling.measure_of(quantity) is Measure.LEVEL else "forebay"
+    partner = "outflow" if words.measure_of(quantity) is Measure.LEVEL else "forebay"
     quantities = (quantity, partner) if options.get("together") else (quantity,)
     series = [subject.survey.series[plant, each] for each in quantities]
     if options["curves"] == "years":

@@ -37,12 +37,12 @@ def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:
 
 
 def how_rare(verdicts: Verdicts, row: int) -> str:
-    """For instance "1 day in 250 is this odd". Empty for a day that is not judged by rank."""
+    """For instance "1 day in 250 is this unusual". Empty for a day that is not judged by rank."""
     if verdicts.status(row) not in (Status.ORDINARY, Status.FLAGGED) or verdicts.far[row]:
         return ""
     if verdicts.p_value[row] > 0.5:
-        return "most days are odder"
-    return f"{rarity(verdicts.p_value[row])} is this odd"
+        return "most days are more unusual"
+    return f"{rarity(verdicts.p_value[row])} is this unusual"
 
 
 def basis(survey: Survey, key: Key, row: int) -> str:
@@ -50,7 +50,7 @@ def basis(survey: Survey, key: Key, row: int) -> str:
     judgement = survey.series[key]
     if episode := judgement.episode(row):
         span = span_text(survey.day(episode.first), survey.day(episode.last))
-        end = ", which goes on" * (survey.day(episode.last) >= survey.latest)
+        end = ", which continues" * (survey.day(episode.last) >= survey.latest)
         return f"Day {row - episode.first + 1} of one episode of {episode.days} days, {span}{end}."
     rare = how_rare(judgement, row)
     return rare and f"{rare.capitalize()}. {_compared_with(judgement, row, survey.settings.kinds)}"

@@ -1,4 +1,4 @@
-"""A picture of the watch in words: the page's sentence, the gauges' faces, the schematic."""
+"""A snapshot of the watch in words: the page's sentence, the gauges' faces, the schematic."""
 
 import math
 from collections.abc import Iterable
@@ -81,7 +81,7 @@ def sentence(cascade: Cascade, snapshot: "Snapshot", units: Units) -> str:
 
 def faces(cascade: Cascade, snapshot: "Snapshot") -> list[Face]:
     if snapshot.state is None:
-        cause = "The watch has no picture of the river"
+        cause = "The state of the river is unknown"
         return [Face(p.label, "no data", cause, tooltip=snapshot.obstacle) for p in cascade.plants]
     return [
         _face(plant.label, state, [alert for alert in snapshot.alerts if alert.key[1] == row])
@@ -108,7 +108,7 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
     urgency, buffer_status = urgency_of(alerts), state.buffer_status
     if state.trouble or buffer_status is BufferStatus.UNKNOWN:
         trouble = state.trouble
-        cause = trouble.text if trouble else "The buffer cannot be worked out"
+        cause = trouble.text if trouble else "The buffer cannot be calculated"
         if trouble and trouble.quality is not Quality.STALE and math.isfinite(trouble.age_s):
             cause += f", read {duration_text(trouble.age_s)} ago"
         tip = f"{name}: no data\n{cause}"
