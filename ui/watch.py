@@ -32,10 +32,8 @@ class _Post:
     def put(self, snapshot: "Snapshot") -> None:
         with self._lock:
             if (unseen := self._snapshot) is not None:
-                complaint, change = (
-                    snapshot.complaint or unseen.complaint,
-                    snapshot.change | unseen.change,
-                )
+                complaint = snapshot.complaint or unseen.complaint
+                change = snapshot.change | unseen.change
                 snapshot = replace(snapshot, complaint=complaint, change=change)
             self._snapshot = snapshot
             if self._ring is not None:

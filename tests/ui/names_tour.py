@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from tests.odd_names import FILE, MARK, cells_of, is_formula, odd
-from ui.panels.schedule.save_dialog import SaveDialog
+from ui.panels.schedule.autosaver import SaveDialog
 from ui.widgets.disclosure import Disclosure
 
 _TIP, _SHOWN = Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.DisplayRole

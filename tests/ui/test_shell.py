@@ -16,7 +16,7 @@ from hqdesk.data.importing import import_files
 from ui.context import ShellAction
 from ui.faults import FaultCatcher
 from ui.page import Page, PageEntry
-from ui.shell.export_dialog import ExportDialog
+from ui.shell.data_actions import ExportDialog
 from ui.shell.new_workspace import NewWorkspaceDialog
 from ui.shell.window import Window
 from ui.units import Units

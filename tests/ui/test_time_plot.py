@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 from hqdesk.core.timeline import HOUR, Timeline
 from ui.theme import Role
 from ui.units import Measure, Units
-from ui.widgets.charts.ticks import time_ticks, value_ticks
+from ui.widgets.charts.axis import time_ticks, value_ticks
 from ui.widgets.charts.time_panel import Series
 from ui.widgets.charts.time_plot import TimePlot
 

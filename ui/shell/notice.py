@@ -28,14 +28,8 @@ class Notice(QFrame):
         self.label.setMinimumWidth(200)  # or one long path would widen the window
         self.dismiss = push_button("Dismiss", self, self.hide, tip="Esc")
         QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self.hide)
-        row_of(
-            self._icon,
-            (self.label, 1),
-            self.dismiss,
-            owner=self,
-            spacing=10,
-            margins=(16, 8, 16, 8),
-        )
+        parts = self._icon, (self.label, 1), self.dismiss
+        row_of(*parts, owner=self, spacing=10, margins=(16, 8, 16, 8))
         self.hide()
         context.complained.connect(self._say)
         context.workspace_changed.connect(self.hide)

@@ -16,13 +16,12 @@ from ..widgets.layouts import column_of, row_of
 from .data_actions import DataActions
 from .draft_notice import DraftNotice
 from .following import Following
-from .header import WindowHeader
+from .header import WatchSigns, WindowHeader
 from .menus import Menus
 from .notice import Notice
 from .page_stack import PageStack
 from .rail import Rail
 from .status_strip import StatusStrip
-from .watch_signs import WatchSigns
 from .workspace_actions import WorkspaceActions
 
 _FIRST_SIZE = QSize(1900, 1040)

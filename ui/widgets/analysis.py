@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QHBoxLayout, QWidget
 
 from hqdesk.core.progress import Progress
@@ -61,6 +62,8 @@ class Analysis(QWidget):
         self.tools = row_of(owner=self.toolbar)
         """For what is wanted with or without an answer. A `TabbedPage` puts it beside its tabs."""
         self._origin = ""
+        self.is_stale = False
+        """Its data has changed while it was hidden."""
         self._wants_focus: QWidget | None = None
         self._lay_out_form(side)
         self._results = QWidget(self)
@@ -84,6 +87,12 @@ class Analysis(QWidget):
     def refresh(self) -> None:
         """Start the work that the controls ask for."""
         raise NotImplementedError
+
+    def renew(self) -> None:
+        """Refresh now, or else when it is next shown."""
+        self.is_stale = not self.isVisible()
+        if not self.is_stale:
+            self.refresh()
 
     def describe(self, result: Any) -> Answer:
         """In the window's thread, so it only words and arranges."""
@@ -156,6 +165,10 @@ class Analysis(QWidget):
     def show_pane(self, title: str) -> None:
         titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
         self.tabs.setCurrentIndex(titles.index(menu_text(title)))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.is_stale:
+            self.renew()
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show:  # by now a subclass has added its own controls

@@ -30,17 +30,15 @@ class FormDialog(QDialog):
         self.confirm.setDefault(True)
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
-        self._column = column_of(
+        parts = (
             Label(title, "headline", self),
             Label(intro, "muted", self, wrap=True),
             self.form,
             self.objection,
             (STRETCH, 1),
             self.buttons,
-            owner=self,
-            spacing=12,
-            margins=(24, 20, 24, 20),
         )
+        self._column = column_of(*parts, owner=self, spacing=12, margins=(24, 20, 24, 20))
 
     def open(self) -> None:
         self.buttons.setParent(None)  # put back last, the buttons follow the form in Tab order

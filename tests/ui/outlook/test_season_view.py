@@ -129,7 +129,7 @@ def test_the_backup_rule_on_a_river_and_on_a_short_file(
     view = show(BackupView)
     assert set(view.result.rules) == {"seasonal", "fixed"}
     assert view.sentence.text() == view.result.verdict
-    assert "production stands for the net demand" in view.caveat.text()
+    assert view.result.record.is_production and "production" in view.caveat.text()
     visit_every_tab(qtbot, view)
     result = view.result
     qtbot.keyClick(view.controls.widgets["month"], Qt.Key.Key_Down)

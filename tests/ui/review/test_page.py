@@ -179,7 +179,8 @@ def test_a_search_that_fell_back_is_said_so(qtbot, open_page, make_chain, monkey
     monkeypatch.setattr(judging, "hindsight", lambda *a: replace(solve(*a), status="fallback"))
     page = await_review(qtbot, open_page(make_chain(["Falls"])))
     assert (notes := qualifications(page.top.reviewed.judged))
-    assert page.top.reviewed.review.status == "fallback"
+    assert page.top.reviewed.judged.best.status == "fallback"
+    assert "failed" in page.results.verdict.text()
     assert all(note in page.results.verdict.text() for note in notes)
 
 

@@ -15,8 +15,7 @@ from ...widgets.inputs import add_keys, push_button, tab_bar
 from ...widgets.label import Label
 from ...widgets.layouts import add_to, column_of, row_of
 from ...widgets.schematic import Schematic
-from . import structure
-from .draft import CascadeDraft, Path, value_at
+from .draft import CascadeDraft, Path, moved, value_at, with_new_plant, with_new_unit, without
 from .forms import PLANT_FORMS, UNIT_FORMS, Form, place_of
 from .outline import Outline, part_name
 from .problems import problem_text
@@ -103,13 +102,12 @@ class RiverEditor(QWidget):
         for each, way in ((self.up, "up"), (self.down, "down")):
             each.setAccessibleName(f"Move {way} in the list")
             each.setToolTip(f"Move {way} in the list (Alt+{way.title()})")
-        add_to(
-            card.body,
+        parts = (
             (self.outline, 1),
             row_of(self.add_plant, self.add_unit, spacing=8),
             row_of((self.remove, 1), self.up, self.down, spacing=8),
-            margins=(8, 8, 8, 8),
         )
+        add_to(card.body, *parts, margins=(8, 8, 8, 8))
         return card
 
     def _form_card(self) -> Card:
@@ -222,17 +220,17 @@ class RiverEditor(QWidget):
     def _add_plant(self) -> None:
         after = int(self.base[1]) if self.base else len(self.draft.fields["plants"]) - 1
         place: Path = ("plants", after + 1)
-        self.draft.edit(partial(structure.with_new_plant, after=after), place)
+        self.draft.edit(partial(with_new_plant, after=after), place)
         self._go_to_field(place)
 
     def _add_unit(self) -> None:
         plant, like = int(self.base[1]), int(self.base[3]) if len(self.base) > 2 else -1
         place: Path = ("plants", plant, "units", len(self.draft.fields["plants"][plant]["units"]))
-        self.draft.edit(partial(structure.with_new_unit, plant=plant, like=like), place)
+        self.draft.edit(partial(with_new_unit, plant=plant, like=like), place)
         self._go_to_field(place)
 
     def _remove(self) -> None:
-        self.draft.edit(partial(structure.without, place=self.base), self.base)
+        self.draft.edit(partial(without, place=self.base), self.base)
 
     def _move_up(self) -> None:
         if self.up.isEnabled():
@@ -244,5 +242,5 @@ class RiverEditor(QWidget):
 
     def _move(self, by: int) -> None:
         place, to = self.base, int(self.base[-1]) + by
-        self.draft.edit(partial(structure.moved, place=place, to=to), place)
+        self.draft.edit(partial(moved, place=place, to=to), place)
         self.go_to((*place[:-1], to))

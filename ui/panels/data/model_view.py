@@ -81,10 +81,8 @@ class CalibrationView(AnswerView):
         for field, day in ((self.first, fitted.first), (self.last, fitted.last)):
             field.set_day_range(*answer.measured)
             field.set_day(day)
-        period, error = (
-            f"{day_text(fitted.first)} to {day_text(fitted.last)}",
-            answer.own.power_error_percent,
-        )
+        period = f"{day_text(fitted.first)} to {day_text(fitted.last)}"
+        error = answer.own.power_error_percent
         self.headline.setText(
             f"Fitted on {period}, the model's error is {number_text(error, 1)} % of the river's "
             f"metered power{', in simulated data' * cascade.simulated}."

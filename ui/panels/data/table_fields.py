@@ -29,14 +29,13 @@ class _TableField(FormField):
         sheet.setFixedHeight(ROW_HEIGHT * (rows + 1) + 4)
         sheet.edited.connect(self.take)
         beside = row_of((sheet, 1), spacing=12)
-        add_to(
-            self.column,
+        parts = (
             Label(sheet.accessibleName(), "title", self),
             Label(hint, "caption", self, wrap=True),
             self.problem,
             beside,
-            margins=(0, 8, 0, 0),
         )
+        add_to(self.column, *parts, margins=(0, 8, 0, 0))
         return beside
 
     def take(self, rows: Rows) -> None:

@@ -11,7 +11,7 @@ from hqdesk.data.checking import Checked
 from hqdesk.data.checks.finding import Finding
 
 from ...context import Context
-from ...widgets.charts.ticks import time_ticks
+from ...widgets.charts.axis import time_ticks
 from ...widgets.ink import CENTRE, line_pen, write
 
 _LEFT, _AXIS, _MARGIN = 132, 20, 24

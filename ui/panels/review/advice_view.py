@@ -28,29 +28,16 @@ class AdviceView(QWidget):
         self._findings: Findings | None = None
         self.moves = SentenceList("Moves", self)
         self.summary = Label("", "body", self, wrap=True)
-        self.open = push_button(
-            "&Open as a schedule",
-            self,
-            self._open,
-            kind="primary",
-            tip="The period with all these moves, hour by hour, on the Schedule page. (Alt+O)",
-        )
+        tip = "The period with all these moves, hour by hour, on the Schedule page. (Alt+O)"
+        self.open = push_button("&Open as a schedule", self, self._open, kind="primary", tip=tip)
         self.afterwords = Label("", "caption", self, wrap=True)
         self.plot = TimePlot(context, "The chosen move", self)
         self.plot.add_panel("flow", "Turbine flow", Measure.FLOW)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.plot.add_panel("partner", "Power", Measure.POWER)
         top = row_of((self.summary, 1), (self.open, 0, Qt.AlignmentFlag.AlignVCenter))
-        column_of(
-            top,
-            (self.moves, 1000),
-            self.afterwords,
-            (self.plot, 1),
-            STRETCH,
-            owner=self,
-            spacing=4,
-            margins=(0, 4, 0, 0),
-        )
+        parts = top, (self.moves, 1000), self.afterwords, (self.plot, 1), STRETCH
+        column_of(*parts, owner=self, spacing=4, margins=(0, 4, 0, 0))
         self.moves.currentRowChanged.connect(self._draw)
         self.moves.clicked.connect(self._select_plant)
         context.units_changed.connect(self._fill)

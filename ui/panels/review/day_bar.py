@@ -32,38 +32,22 @@ class DayBar(QWidget):
         self.picker.set_day_range(_FIRST_DAY, _LAST_DAY)
         # Otherwise a typed day would stand over the last one's figures until Enter is pressed.
         self.picker.setKeyboardTracking(True)
-        self.length = combo_box(
-            "Length", self, _LENGTHS, tip="How much to review from the start of that day (Alt+L)"
-        )
-        self.latest = push_button(
-            "Latest", self, tip="The latest period that is measured to its end (Alt+End)"
-        )
+        tip = "How much to review from the start of that day (Alt+L)"
+        self.length = combo_box("Length", self, _LENGTHS, tip=tip)
+        tip = "The latest period that is measured to its end (Alt+End)"
+        self.latest = push_button("Latest", self, tip=tip)
         self.latest.setShortcut(QKeySequence("Alt+End"))
         self._yesterday = context.workspace.yesterday()
-        self.new_day = push_button(
-            "",
-            self,
-            self._go_to_yesterday,
-            kind="primary",
-            tip="Another day has ended since this page was opened (Alt+Y)",
-        )
+        tip = "Another day has ended since this page was opened (Alt+Y)"
+        self.new_day = push_button("", self, self._go_to_yesterday, kind="primary", tip=tip)
         self.new_day.setShortcut(QKeySequence("Alt+Y"))
         self.new_day.hide()
         self.calendar_timer = QTimer(self, interval=_CALENDAR_MS)
         self.calendar_timer.start()
         self.weekday = Label("", "muted", self)
 
-        row_of(
-            self.stepper,
-            self.length,
-            self.latest,
-            self.new_day,
-            6,
-            self.weekday,
-            STRETCH,
-            owner=self,
-            spacing=6,
-        )
+        parts = self.stepper, self.length, self.latest, self.new_day, 6, self.weekday, STRETCH
+        row_of(*parts, owner=self, spacing=6)
 
         self.length.currentIndexChanged.connect(self.length_changed)
         self.length_changed.connect(self._show_day)

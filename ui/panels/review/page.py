@@ -85,10 +85,8 @@ class ReviewPage(Page):
 
     def _choose_view(self) -> None:
         if self._tab not in self.views:
-            source, build = (
-                f"{__package__}.{TABS[self._tab][1]}",
-                partial(self._build_view, self._tab),
-            )
+            source = f"{__package__}.{TABS[self._tab][1]}"
+            build = partial(self._build_view, self._tab)
             self.context.jobs.load("review.view", source, build)
         if self._tab != TREND and self._request() != self._reviewer.request:
             self._ask()

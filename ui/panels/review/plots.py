@@ -36,14 +36,14 @@ class ReviewPlots(Card):
         self.model = ModelView(context, self)
         self.causes = CauseView(context, self)
 
-        heading = row_of(
+        parts = (
             self.plant,
             self.title_of_advice,
             STRETCH,
             (self.afterwards, 0, Qt.AlignmentFlag.AlignVCenter),
             self.tabs,
-            spacing=8,
         )
+        heading = row_of(*parts, spacing=8)
         add_to(self.body, heading, spacing=2, margins=(14, 4, 10, 6))
         self._views = self.advice, self.schedule, self.causes, self.model
         for view in self._views:

@@ -43,13 +43,11 @@ class ReviewBar(QWidget):
         """The review on show, so that the report need not make it again."""
         self.tabs = NumberedTabs({title: tip for title, _, tip in TABS}, self, scrolls=False)
         self.days = DayBar(context, self)
-        self.report = push_button(
-            "Morning &report",
-            self,
-            self._write_report,
-            tip="Write this day's report as PDF and HTML into the workspace's\n"
-            "reports folder, and open the PDF (Alt+R)",
+        tip = (
+            "Write this day's report as PDF and HTML into the workspace's\n"
+            "reports folder, and open the PDF (Alt+R)"
         )
+        self.report = push_button("Morning &report", self, self._write_report, tip=tip)
         self._rest = row_of(self.days, STRETCH, self.report)
         self._parts = row_of(
             self.tabs, (self._rest, 1), owner=self, spacing=_GAP, margins=(0, 0, 0, 2)

@@ -17,7 +17,7 @@ from ...units import number_text
 from ...widgets.day_grid import Calendar, DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.ink import CENTRE, line_pen, write
 from ...widgets.sharing import Row
-from .trend_share import Share
+from .trend_chart import Share
 
 _WRITTEN_PX = 44, 14  # a tile this large has its figure written on it
 

@@ -21,8 +21,7 @@ from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
 from ...widgets.table import Cell, TableView
 from .habits_view import HabitsView
 from .trend_calendar import TrendCalendar
-from .trend_chart import TrendChart
-from .trend_share import Share
+from .trend_chart import Share, TrendChart
 from .trend_work import TrendWork
 
 _OTHER = "Other"
@@ -53,13 +52,8 @@ class TrendView(QWidget):
         self.work = TrendWork(context, self)
         self.message, self.content = EmptyState(self), QWidget(self)
         self.controls = Controls(_FIELDS, self.content)
-        self.button = push_button(
-            "",
-            self.content,
-            self._review_or_stop,
-            kind="primary",
-            tip="On all cores. Each day is stored as it is done. (Alt+W)",
-        )
+        tip = "On all cores. Each day is stored as it is done. (Alt+W)"
+        self.button = push_button("", self.content, self._review_or_stop, kind="primary", tip=tip)
         self.answer = Label("", "headline", self.content, wrap=True)
         self.coverage = Label("", "body", self.content, wrap=True)
         self.habit = Label("", "body", self.content, wrap=True)
@@ -127,16 +121,8 @@ class TrendView(QWidget):
         self._sums.add_footnote("Choose a row to plot it. Click a day to open its review.")
         self._body = row_of((self._plots, 1), self._sums, (self.habits, 1), spacing=GAP)
         heading = row_of((self.controls, 1), (self.button, 0, Qt.AlignmentFlag.AlignTop))
-        column_of(
-            heading,
-            self.answer,
-            self.coverage,
-            self.tabs,
-            (self._body, 1),
-            self.habit,
-            owner=self.content,
-            spacing=4,
-        )
+        parts = heading, self.answer, self.coverage, self.tabs, (self._body, 1), self.habit
+        column_of(*parts, owner=self.content, spacing=4)
         column_of(self.message, self.content, owner=self)
 
     def _show_view(self) -> None:

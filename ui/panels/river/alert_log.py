@@ -56,16 +56,14 @@ class AlertLogDialog(QDialog):
         self.export.setEnabled(False)
         self.export.clicked.connect(self.table.export)
         buttons.rejected.connect(self.reject)
-        column_of(
+        parts = (
             Label(title, "headline", self, wrap=True),
             self.note,
             (self.table, 1),
             self.whole,
             buttons,
-            owner=self,
-            spacing=10,
-            margins=(24, 20, 24, 20),
         )
+        column_of(*parts, owner=self, spacing=10, margins=(24, 20, 24, 20))
         self.resize(QSize(1640, 640).boundedTo(parent.window().size() - QSize(60, 60)))
         reading = partial(_rows, context.workspace)
         context.jobs.start(_JOB, "Reading the log", reading, self._fill, self._fail, quiet=True)

@@ -39,15 +39,8 @@ class DrillView(QWidget):
         self.plot = TimePlot(context, "Trip drill", self)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.note = Label("", "caption", self, wrap=True)
-        column_of(
-            self.answer,
-            self.detail,
-            (self.table, 1),
-            (self.plot, 1),
-            self.note,
-            owner=self,
-            margins=(0, 6, 0, 2),
-        )
+        parts = self.answer, self.detail, (self.table, 1), (self.plot, 1), self.note
+        column_of(*parts, owner=self, margins=(0, 6, 0, 2))
         self.table.selectionModel().currentRowChanged.connect(self._plot_level)
         context.plant_changed.connect(self._start_afresh)
         context.units_changed.connect(self._show)
@@ -156,10 +149,8 @@ class DrillView(QWidget):
         self.plot.set_limits("level", edges, limits.min_level_m, limits.max_level_m)
 
     def _row(self, drill: Drill, event: DrillEvent) -> list[Cell]:
-        cascade, instant = (
-            self._context.workspace.cascade,
-            drill.timeline.start + event.after_h * HOUR,
-        )
+        cascade = self._context.workspace.cascade
+        instant = drill.timeline.start + event.after_h * HOUR
         what = f"{cascade.plants[event.plant].label} {_verb(event)}"
         anyway = math.isfinite(event.anyway_h)
         tip = f"Without the trip it would in {buffer_text(event.anyway_h)}" if anyway else ""

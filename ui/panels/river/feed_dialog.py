@@ -20,9 +20,7 @@ from ...widgets.form_dialog import FormDialog
 from ...widgets.inputs import push_button
 from ...widgets.label import Label
 from . import feed_work
-from .feed_fields import add_field, choice, select
-from .feed_folder_form import FolderForm
-from .feed_opcua_form import OpcUaForm
+from .feed_forms import FolderForm, OpcUaForm, add_field, choice, select
 
 _JOB = "river.feed_dialog"
 _MARGIN = 24

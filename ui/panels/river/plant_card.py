@@ -29,15 +29,8 @@ class PlantCard(Card):
         self.days = DayOnDayView(context, self)
         self.drill = DrillView(context, self)
         heading = row_of((self.name, 1), self.tabs)
-        add_to(
-            self.body,
-            heading,
-            (self.trace, 1),
-            (self.days, 1),
-            (self.drill, 1),
-            spacing=2,
-            margins=(14, 4, 10, 6),
-        )
+        parts = heading, (self.trace, 1), (self.days, 1), (self.drill, 1)
+        add_to(self.body, *parts, spacing=2, margins=(14, 4, 10, 6))
         self.tabs.currentChanged.connect(self._show_view)
         context.plant_changed.connect(self._name_plant)
         self._name_plant()

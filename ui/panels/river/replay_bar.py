@@ -40,17 +40,15 @@ class ReplayBar(QFrame):
         self.day.setToolTip("Go to a date (Alt+D)")
         self.clock = Label("", "title", self)
         self.clock.setMinimumWidth(98)
-        row_of(
+        parts = (
             Label("Not the present", "replay", self),
             self.play,
             self.speed,
             (self.slider, 1),
             self.day,
             self.clock,
-            owner=self,
-            spacing=8,
-            margins=(12, 4, 8, 4),
         )
+        row_of(*parts, owner=self, spacing=8, margins=(12, 4, 8, 4))
         # Snapshots from before a seek may still arrive, and would pull the slider back.
         self._held = QTimer(self, singleShot=True, interval=_HELD_MS)
         self._held.timeout.connect(self._follow)

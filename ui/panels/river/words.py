@@ -16,7 +16,7 @@ from hqdesk.simulation.buffer import CAP_H, buffer_text
 
 from ...units import Measure, Units, number_text
 from ...widgets.schematic_drawing import PlantLook, Urgency
-from .gauge import Face
+from .gauges import Face
 
 if TYPE_CHECKING:
     from hqdesk.monitoring.feeds.snapshot import Snapshot

@@ -3,8 +3,8 @@
 import uuid
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QPlainTextEdit, QWidget
 
 from hqdesk.core.timeline import day_text, local_time, time_text
 from hqdesk.scheduling.library import Version, discard_draft, keep_draft, passed_over, save_schedule
@@ -13,12 +13,54 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from ...jobs import short_work
+from ...widgets.form_dialog import FormDialog
 from .draft_offer import draft_lock
 from .editor import ScheduleEditor
-from .save_dialog import SaveDialog
 from .serial_job_queue import SerialJobQueue, Turn
 
+_LONGEST_NAME = 120
 _DRAFT_MS = 400
+
+
+class SaveDialog(FormDialog):
+    DISCARDED = 2
+    chosen = Signal(str, str)
+
+    def __init__(self, name: str, note: str, leaving: bool, parent: QWidget) -> None:
+        title = "Save your changes to the schedule?" if leaving else "Save the schedule"
+        intro = "Under a name that is in use, it becomes the next version. Earlier ones are kept."
+        super().__init__(title, intro, "Save", parent, 500)
+        self.name = QLineEdit(name, self, maxLength=_LONGEST_NAME)
+        self.note = QPlainTextEdit(self, tabChangesFocus=True)
+        self.note.setPlainText(note)
+        self.note.setFixedHeight(84)
+        self.form.addRow("&Name", self.name)
+        self.form.addRow("N&ote", self.note)
+        if leaving:
+            role = QDialogButtonBox.ButtonRole.DestructiveRole
+            self.discard = self.buttons.addButton("&Discard the changes", role)
+            self.discard.setAutoDefault(False)
+            self.discard.clicked.connect(self._discard)
+        self.name.selectAll()
+        self.name.setFocus()
+
+    def ask(self) -> int:
+        """Wait for the answer, as one who is about to close must."""
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
+        self.open()
+        answer = self.exec()
+        self.deleteLater()
+        return answer
+
+    def submit(self) -> None:
+        if not self.name.text().strip():
+            self.object_to("A schedule needs a name.", self.name)
+            return
+        self.chosen.emit(self.name.text(), self.note.toPlainText().strip())
+        self.accept()
+
+    def _discard(self) -> None:
+        self.done(self.DISCARDED)
 
 
 class Autosaver(QObject):

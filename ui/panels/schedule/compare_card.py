@@ -25,19 +25,18 @@ class CompareCard(Card):
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._compared: ComparisonSchedule | None = None
+        tip = "What the grid shows (F6)"
         self.view = combo_box(
             "What the grid shows",
             self,
             ["Grid: this schedule", "Grid: optimized", "Grid: difference"],
             kind="small",
-            tip="What the grid shows (F6)",
+            tip=tip,
         )
-        self.adopt_all = push_button(
-            "&Adopt all", self, kind="small", tip="Take its flows and spill, as one undo step"
-        )
-        self.adopt_part = push_button(
-            "Adopt se&lection", self, kind="small", tip="Only for the selected plants and times"
-        )
+        tip = "Take its flows and spill, as one undo step"
+        self.adopt_all = push_button("&Adopt all", self, kind="small", tip=tip)
+        tip = "Only for the selected plants and times"
+        self.adopt_part = push_button("Adopt se&lection", self, kind="small", tip=tip)
         self.dismiss = push_button("En&d comparison", self, kind="small")
         self.table = TableView(context, "Key figures", self, fit=True, compact=True)
         self.table.setProperty("kind", "small")

@@ -81,10 +81,8 @@ class ForecastBar(QFrame):
         self.look()
 
     def _receive(self, forecast_inputs: ForecastInputs, better: _Better) -> None:
-        editor, own = (
-            self._editor,
-            handed_days(forecast_inputs, self._context.workspace.cascade.zone),
-        )
+        editor = self._editor
+        own = handed_days(forecast_inputs, self._context.workspace.cascade.zone)
         now_h = shared_h(own, editor.plan.timeline) if editor else 0
         if better and shared_h(own, better[1]) <= now_h:
             better = None
@@ -116,10 +114,8 @@ class ForecastBar(QFrame):
         self, forecast_inputs: ForecastInputs, better: _Better, first: str, results: list[Taken]
     ) -> None:
         if results and self._editor is not None:
-            label, text = (
-                f"taking {forecast_inputs.source}",
-                first + results[0].text(forecast_inputs.source),
-            )
+            label = f"taking {forecast_inputs.source}"
+            text = first + results[0].text(forecast_inputs.source)
             changed = bool(results[0].things) and self._editor.undo_label == label
             self._offer = (forecast_inputs, better[0]) if better else None
             self._say(text + " Ctrl+Z takes it back." * changed, better)

@@ -134,10 +134,8 @@ class RowHeader(_Header):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         content, tokens, width = self._grid.content, self._grid.tokens, self.width()
-        chosen, rows = (
-            set(np.flatnonzero(self._grid.selected.any(1))),
-            self._grid.rows_within(self.viewport().rect()),
-        )
+        chosen = set(np.flatnonzero(self._grid.selected.any(1)))
+        rows = self._grid.rows_within(self.viewport().rect())
         named = self.logicalIndexAt(ROW_HEIGHT - 5)
         with QPainter(self.viewport()) as painter:
             painter.fillRect(self.viewport().rect(), QColor(tokens.surface))

@@ -148,10 +148,8 @@ def _paint_lines(
     right = sum(window.columns[-1][1:]) - 1
     bottom = window.top + len(window.rows) * ROW_HEIGHT - 1
     for count, row in enumerate(window.rows, 1):
-        y, days = (
-            window.top + count * ROW_HEIGHT - 1,
-            {day for day, _ in content.rows[row : row + 2]},
-        )
+        y = window.top + count * ROW_HEIGHT - 1
+        days = {day for day, _ in content.rows[row : row + 2]}
         (strong if len(days) > 1 and not content.by_plant else faint).append(QLine(0, y, right, y))
     groups = [(column.plant, column.group) for column in content.columns]
     for place, left, width in window.columns:

@@ -230,11 +230,9 @@ class SchedulePlots(Card):
         self._both("level", lambda each: each.simulation.forebay_m[row], at_edges=True)
         self._both("buffer", lambda each: each.buffer_h[row] * HOUR, at_edges=True)
         self._draw_power()
-        low, high, levels = (
-            plan.min_level_m[row],
-            plan.max_level_m[row],
-            outcome.simulation.forebay_m,
-        )
+        low = plan.min_level_m[row]
+        high = plan.max_level_m[row]
+        levels = outcome.simulation.forebay_m
         fit = np.ptp(levels[row]) >= _LEAST_SHARE_OF_BAND * (high.max() - low.min())
         plot.set_limits("level", edges, low, high, bool(fit))
         if self._stress is not None:

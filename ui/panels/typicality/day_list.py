@@ -40,9 +40,8 @@ class DayList(Card):
         self.entries: list[DayEntry] = []
         self._found: list[DayEntry] = []
         self._asked: object = None
-        self.choice = combo_box(
-            "List", self, kind="title", tip="What to list. Alt+L goes to the list."
-        )
+        tip = "What to list. Alt+L goes to the list."
+        self.choice = combo_box("List", self, kind="title", tip=tip)
         for listing in Listing:
             self.choice.addItem(listing.value, listing)
         self.period = combo_box("Period of the list", self, _PERIODS, tip="How far back to list")

@@ -129,11 +129,9 @@ class DayMap(DayGrid):
         in_episode: bool,
         box: QRectF,
     ) -> None:
-        tokens, size, middle = (
-            self._context.theme.tokens,
-            min(box.width(), box.height()),
-            box.center(),
-        )
+        tokens = self._context.theme.tokens
+        size = min(box.width(), box.height())
+        middle = box.center()
         if status is Status.ORDINARY:
             painter.fillRect(box, tinted(tokens, "accent", 0.08 + 0.36 * min(oddness, 1) ** 2))
             if not noted:

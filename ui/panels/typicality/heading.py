@@ -35,12 +35,8 @@ class TypicalityHeading(QWidget):
         self._shown: Survey | None = None
         self.bar = Controls([], self)
         self.stepper = DayStepper(context, "The day to judge", self)
-        self.latest = push_button(
-            "Latest",
-            None,
-            self.go_to_latest,
-            tip="The latest day that is measured to its end (Alt+End)",
-        )
+        tip = "The latest day that is measured to its end (Alt+End)"
+        self.latest = push_button("Latest", None, self.go_to_latest, tip=tip)
         self.latest.setShortcut(QKeySequence("Alt+End"))
         self.bar.add(self.stepper, self.latest)
         self.bar.add_field(Control("one_in", "Flag about 1 day in", default.one_in, span=ONE_IN))

@@ -83,17 +83,15 @@ class StudyView(Card):
         self._columns = row_of((self._left, 1), (self._side, 1), owner=self._results, spacing=GAP)
         for widget in (*self.main, *self.side, self.table):
             widget.hide()
-        add_to(
-            self.body,
+        parts = (
             Label(self._study.explanation, "caption", self, wrap=True),
             self.controls,
             self.settings,
             2,
             (self._results, 1),
             (self.message, 1),
-            spacing=4,
-            margins=(14, 8, 10, 4),
         )
+        add_to(self.body, *parts, spacing=4, margins=(14, 8, 10, 4))
 
     def _propose_periods(self, survey: Survey) -> None:
         """The latest quarter against the same one a year before, or else the one before it."""

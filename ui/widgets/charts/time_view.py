@@ -14,10 +14,10 @@ from hqdesk.core.timeline import local_time
 from ...context import Context
 from ...theme import tinted
 from ..ink import CENTRE, text_width, write
+from .axis import time_ticks
 from .drawing import FigureDrawing, heading_height
 from .marks import Plane
 from .plot_widget import DrawnPlot
-from .ticks import time_ticks
 from .time_panel import Panel
 
 _LEAST_DRAG_PX = 8

@@ -16,7 +16,7 @@ from ....widgets.answer import Answer, KeyFigure, Pane, sentence
 from ....widgets.charts.axis import CLOCK, Axis
 from ....widgets.charts.figure import Band, Bars, Cells, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
-from ..season.showing import YEAR_AXIS
+from ..season.answer import YEAR_AXIS
 
 _LOOKS = {"seasonal": ("optimized", ()), "fixed": ("other", (3, 2))}
 _HOURS = np.arange(HOURS, dtype=np.float64) + 0.5

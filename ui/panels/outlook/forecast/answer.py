@@ -95,10 +95,8 @@ def _figure(
     """The marks are on the days that `_ahead` gives, under what was measured and what is usual."""
     days = len(forecast.days)
     x = forecast.first_day.toordinal() + np.arange(-_PAST_DAYS, days, dtype=float)
-    normal, measured = (
-        outlook.normal_m3s(-_PAST_DAYS, days),
-        outlook.measured_m3s(-_PAST_DAYS, days),
-    )
+    normal = outlook.normal_m3s(-_PAST_DAYS, days)
+    measured = outlook.measured_m3s(-_PAST_DAYS, days)
     lines = [
         Lines("Usual", x, flows.shown(normal)[None], "neutral", 1.5, (2, 2)),
         Lines(

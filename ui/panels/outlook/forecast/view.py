@@ -57,35 +57,28 @@ class ForecastView(Analysis):
         """None follows the record's end."""
         self._new_day = NewDay(context.workspace)
         self._subject: object = None
-        self._pending, self._is_scoring, self._is_stale = "", False, False
+        self._pending, self._is_scoring = "", False
         self.source = SourcePicker(context, self)
         self.controls.add(self.source, first=True)
         self.day_edit = DateEdit(context.day)
         self.day_edit.setAccessibleName("First day")
         self.day_edit.setToolTip("An earlier day shows what would have been forecast then.")
-        self.latest_button = push_button(
-            "Latest",
-            None,
-            self._take_latest,
-            tip="Reads the record again, and forecasts from its end.",
-        )
+        tip = "Reads the record again, and forecasts from its end."
+        self.latest_button = push_button("Latest", None, self._take_latest, tip=tip)
         self.controls.add(Label("From", "muted"), self.day_edit, self.latest_button)
         self.controls.add_field(Control("model", "Model", choices={DEFAULT.title: DEFAULT.name}))
         self.controls.set_shown("model", False)
-        self.send_button = push_button(
-            "Send to Schedule",
-            self,
-            self._send,
-            tip="Gives the Schedule page every plant's local inflow, "
-            "and scenarios for its stress test.",
+        tip = (
+            "Gives the Schedule page every plant's local inflow, and scenarios for its stress test."
         )
+        self.send_button = push_button("Send to Schedule", self, self._send, tip=tip)
         self.buttons.addWidget(self.send_button)
         self.source.changed.connect(self._take_source)
         self.controls.changed.connect(self._take_controls)
         self.day_edit.day_changed.connect(self._take_day)
         self.tabs.currentChanged.connect(self._take_pane)
         context.plant_changed.connect(self._follow_plant)
-        context.data_changed.connect(self._renew)
+        context.data_changed.connect(self._follow_data)
         self.refresh()
 
     def refresh(self) -> None:
@@ -93,7 +86,7 @@ class ForecastView(Analysis):
         if self._asked() != self._subject:
             self._subject, self.ranking = self._asked(), None
         self._stop_scoring()
-        self._is_stale = False
+        self.is_stale = False
         self.controls.set_shown("plant", path is None)
         has_above = bool(workspace.cascade.topology.entering[values["plant"]])
         self.controls.set_shown("natural", path is None and has_above)
@@ -137,9 +130,8 @@ class ForecastView(Analysis):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._new_day.has_begun():  # a feed has added a day
-            self._renew()
-        elif self._is_stale:
-            self.refresh()
+            self._follow_data()
+        super().showEvent(event)
 
     def _asked(self) -> object:
         """What the record depends on."""
@@ -172,15 +164,14 @@ class ForecastView(Analysis):
     def _follow_plant(self) -> None:
         if self.context.plant_index != self.values()["plant"]:
             self.set_values({"plant": self.context.plant_index})
-            self._renew()
+            self._follow_data()
 
-    def _renew(self) -> None:
+    def _follow_data(self) -> None:
         if self.source.path is not None:
             return
-        self._subject, self._is_stale = None, True
-        if self.isVisible():
-            self.refresh()
-        else:  # work on the old data must not fill the caches
+        self._subject = None
+        self.renew()
+        if self.is_stale:  # work on the old data must not fill the caches
             self._stop_scoring()
             self.say("Forecasting the inflow…")
 

@@ -44,7 +44,7 @@ class SourcedAnalysis(Analysis):
         self.edits: dict[str, Any] = {}
         """The settings that the user has changed."""
         self._defaults = self._shown = self.settings.values()
-        self._is_stale, self._new_day = False, NewDay(context.workspace)
+        self._new_day = NewDay(context.workspace)
         self.source = SourcePicker(context, self)
         self.controls.add(self.source, first=True)
         self.reset_button = push_button("Usual settings", self, self.start_afresh)
@@ -76,9 +76,7 @@ class SourcedAnalysis(Analysis):
     def showEvent(self, event: QShowEvent) -> None:
         if self._new_day.has_begun() and self.source.path is None:
             self._follow_data()
-        elif self._is_stale:
-            self._is_stale = False
-            self.refresh()
+        super().showEvent(event)
 
     def _take_edit(self) -> None:
         values = self.settings.values()
@@ -89,6 +87,4 @@ class SourcedAnalysis(Analysis):
 
     def _follow_data(self) -> None:
         if self.source.path is None:
-            self._is_stale = not self.isVisible()
-            if self.isVisible():
-                self.refresh()
+            self.renew()

@@ -107,13 +107,8 @@ class SeasonView(SourcedAnalysis):
             "plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices
         )
         super().__init__(context, "season policy", [field], _SETTINGS, parent)
-        self.send_button = push_button(
-            "Send to Schedule",
-            self,
-            self._send,
-            tip="Gives the Schedule page this week's release, "
-            "and the water value as its end value.",
-        )
+        tip = "Gives the Schedule page this week's release, and the water value as its end value."
+        self.send_button = push_button("Send to Schedule", self, self._send, tip=tip)
         self.buttons.addWidget(self.send_button)
         self.controls.changed.connect(self._take_plant)
         context.plant_changed.connect(self._follow_plant)

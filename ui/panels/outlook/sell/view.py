@@ -10,17 +10,87 @@ from hqdesk.core.progress import Progress
 from hqdesk.formats.options import Ambiguous, ReadOptions
 from hqdesk.storage.workspace import Workspace
 from hqdesk.trading.decision import RiskPreferences
-from hqdesk.trading.question import Question, SellRequest
+from hqdesk.trading.question import MOST_DAYS, Question, SellRequest
 from hqdesk.trading.workflow import EXAMPLE, SellStudy, answer, pose
 
 from ....context import Context
+from ....units import Measure
 from ....widgets.answer import Answer
+from ....widgets.controls import Control
 from ....widgets.inputs import push_button
 from ....widgets.label import Label
 from ....widgets.source_picker import SourcePicker
 from ..season.sourced import SourcedAnalysis
 from .answer import sell_answer
-from .fields import FIELDS, SETTINGS
+
+_USUAL = RiskPreferences()
+FIELDS = (
+    Control(
+        "demand_mw",
+        "Demand",
+        0,
+        span=(0, 1e5),
+        decimals=1,
+        unit="MW",
+        step=10,
+        tip="What must be delivered, as a mean. If you change it, it is the same on every day.",
+    ),
+    Control(
+        "reliability",
+        "Reliability",
+        round(100 * _USUAL.reliability),
+        span=(50, 99),
+        unit="%",
+        tip="The chance with which each limit on level, flow and power is to hold on each day.",
+    ),
+    Control(
+        "plant",
+        "Plant",
+        choices={},
+        tip="The plant whose levels, releases and end level are shown.",
+    ),
+)
+SETTINGS = (
+    Control("days", "Days", MOST_DAYS, span=(2, MOST_DAYS)),
+    Control(
+        "risk_aversion",
+        "Risk aversion",
+        round(100 * _USUAL.risk_aversion),
+        span=(0, 100),
+        unit="%",
+        step=10,
+        tip="At 0 all inflows count alike. At 100 only the driest fifth of them count.",
+    ),
+    Control(
+        "shortage_factor",
+        "Shortage cost",
+        _USUAL.shortage_factor,
+        span=(1, 100),
+        decimals=1,
+        unit="× price",
+        step=0.5,
+        tip="What it costs to buy energy for the demand, as a multiple of that day's price.",
+    ),
+    Control(
+        "water_value",
+        "Water value",
+        0,
+        span=(0, 1e5),
+        decimals=2,
+        unit="a MWh",
+        tip="What energy left in the reservoirs at the end is worth. Season policy gives one.",
+    ),
+    Control(
+        "end_level",
+        "Plant ends above",
+        0,
+        span=(-500, 9000),
+        decimals=2,
+        measure=Measure.LEVEL,
+        step=0.1,
+        tip="The lowest level that the chosen plant's reservoir may have after the last day.",
+    ),
+)
 
 
 class SellView(SourcedAnalysis):
@@ -41,12 +111,8 @@ class SellView(SourcedAnalysis):
         self.settings.add(label, self.market)
         for key in ("demand_mw", "plant"):  # until there is a figure to show in them
             self.controls.set_shown(key, False)
-        self.case_button = push_button(
-            "Open a case…",
-            self,
-            self._open_case,
-            tip="A TOML file that describes reservoirs and their coming days.",
-        )
+        tip = "A TOML file that describes reservoirs and their coming days."
+        self.case_button = push_button("Open a case…", self, self._open_case, tip=tip)
         self.settings.add(self.case_button)
         self.send_button = push_button("Send to Schedule", self, self._send)
         self.buttons.addWidget(self.send_button)

@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from hqdesk.core.errors import InputError
@@ -53,7 +52,7 @@ class BasinView(Analysis):
         last = context.workspace.yesterday()
         self.set_values({"plant": context.plant.id, "from": last - YEAR, "to": last})
         self._request, self._interaction = RecordRequest(), ""
-        self._own_period = self._own_targets = self._stale = False
+        self._own_period = self._own_targets = False
         self._seen = self.values()
         self.controls.changed.connect(self._take_edit)
         self.settings.changed.connect(self._take_edit)
@@ -63,13 +62,13 @@ class BasinView(Analysis):
         self.picked.connect(self._take_pick)
         context.plant_changed.connect(self._follow_plant)
         context.day_changed.connect(self._follow_day)
-        context.data_changed.connect(self._renew)
+        context.data_changed.connect(self._follow_data)
         context.units_changed.connect(self._reword)
         self.refresh()
 
     def refresh(self) -> None:
         self._show_fields()
-        self._stale, self._seen = False, self.values()
+        self.is_stale, self._seen = False, self.values()
         if self.kinds.kind == "record":
             self._size()
             return
@@ -115,11 +114,6 @@ class BasinView(Analysis):
         if self.kinds.kind != "record":
             return self.controls.described()
         return super().described_inputs()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        if self._stale:
-            self.refresh()
 
     def _ideal(self, values: dict[str, Any]) -> BasinResult:
         keys, flow = [f.key_with_unit for f in FACTORS], partial(any_flow, self.context.units)
@@ -187,16 +181,15 @@ class BasinView(Analysis):
             self._seen = self.values()
             if self.source.path is None:
                 self._own_targets = False
-                self._renew()
+                self._follow_data()
 
     def _follow_day(self) -> None:
         if isinstance(self.result, BasinSizing):
             self.present()
 
-    def _renew(self) -> None:
-        self._stale = self.kinds.kind == "record" and self.source.path is None
-        if self._stale and self.isVisible():
-            self.refresh()
+    def _follow_data(self) -> None:
+        if self.kinds.kind == "record" and self.source.path is None:
+            self.renew()
 
     def _reword(self) -> None:
         """Why a combination is impossible is told in the units on display."""
@@ -214,5 +207,5 @@ class BasinView(Analysis):
             self.source.set_path(file)
             self._request = RecordRequest(inputs["plant"], file)
             self._own_period = self._own_targets = True
-        self._stale, self._seen = False, self.values()
+        self.is_stale, self._seen = False, self.values()
         self._show_fields()

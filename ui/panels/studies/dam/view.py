@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.arrays import Floats
@@ -22,10 +22,10 @@ from ....context import Context
 from ....widgets.analysis import Analysis
 from ....widgets.answer import Answer, Pane
 from ..runs import RunButtons
-from . import fields, policy_panes, size_panes
+from . import policy_panes, size_panes
 from .bars import AlternativesBar, PolicyBar
 from .dialogs import LayoutsDialog, ObjectivesDialog
-from .form import DamForm
+from .form import MAIN, SETTINGS, DamForm, site_field
 from .policy_panes import FRONT, LEFT_OUT, POLICIES, STANDARD, Pick, Viewpoint, members, policy_name
 
 _SEARCH, _PICK = "dam.search", "dam.pick"
@@ -36,11 +36,11 @@ class DamView(Analysis):
     result: DamStudy | None
 
     def __init__(self, context: Context, parent: QWidget) -> None:
-        site = fields.site_field(context.workspace.cascade, context.plant.id)
-        super().__init__(context, "Dam and policy", [site, *fields.MAIN], fields.SETTINGS, parent)
+        site = site_field(context.workspace.cascade, context.plant.id)
+        super().__init__(context, "Dam and policy", [site, *MAIN], SETTINGS, parent)
         self.pick: Pick | None = None
         self._focus: QWidget | None = None
-        self._stale, self._waiting = False, ""
+        self._waiting = ""
         self.form = DamForm(self)
         self.alternatives_bar, self.policy_bar = AlternativesBar(self), PolicyBar(self)
         for bar in (self.alternatives_bar, self.policy_bar):
@@ -55,7 +55,7 @@ class DamView(Analysis):
         self.refresh()
 
     def refresh(self) -> None:
-        self._stale = False
+        self.is_stale = False
         try:
             work = partial(sized_study, self.form.source(), self.form.settings())
         except InputError as error:
@@ -108,16 +108,12 @@ class DamView(Analysis):
         sentence, caveat = size_panes.sentence(result, units), size_panes.caveat(result, units)
         return Answer(sentence, result.title, size_panes.tiles(result, units), panes, caveat)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._stale:
-            self.refresh()
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_tiles()
 
     def _connect(self) -> None:
         self.form.changed.connect(self.refresh)
-        self.form.river_changed.connect(self._follow_river)
+        self.form.river_changed.connect(self.renew)
         self.pane_shown.connect(self._arrange_pane)
         self.answer_changed.connect(self._fit_tiles)
         self.picked.connect(self._take_pick)
@@ -128,11 +124,6 @@ class DamView(Analysis):
         self.policy_bar.indicators.clicked.connect(self._ask_objectives)
         self.alternatives_bar.drawn.activated.connect(self.present)
         self.policy_bar.moved.connect(self.present)
-
-    def _follow_river(self) -> None:
-        self._stale = True
-        if self.isVisible():
-            self.refresh()
 
     def _void(self) -> None:
         self.context.jobs.void(_SEARCH)
