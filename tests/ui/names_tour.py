@@ -14,8 +14,6 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QFileDialog,
-    QGraphicsTextItem,
-    QGraphicsView,
     QLabel,
     QPushButton,
     QTabBar,
@@ -185,9 +183,6 @@ def _texts(widget):
         for index in range(widget.count()):
             yield "text", as_caption(widget.tabText(index))
             yield "tooltip", as_rich(widget.tabToolTip(index))
-    elif isinstance(widget, QGraphicsView):
-        items = widget.scene().items() if widget.scene() else ()
-        yield from (("text", i.toPlainText()) for i in items if isinstance(i, QGraphicsTextItem))
     elif isinstance(widget, QAbstractItemView) and widget.model():
         yield from _model_texts(widget.model())
 

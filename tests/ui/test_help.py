@@ -18,7 +18,7 @@ from ui.shell.manual.window import ManualWindow
 from ui.shell.window import Window
 from ui.watch import Watch
 from ui.widgets.label import Label
-from ui.widgets.table import TableView
+from ui.widgets.table import Table
 
 KEY, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -138,7 +138,7 @@ def test_a_term_gets_a_tooltip_unless_its_widget_has_one(window):
     assert "Its own" in tip(own)
     (tabs := QTabBar(window)).addTab("Tr&ip drill")
     assert "run dry" in tip(tabs)
-    (table := TableView(window.context, "Errors", window)).set_rows(["Forebay\n(cm)"], [["1"]])
+    (table := Table(window.context, "Errors", window)).set_rows(["Forebay\n(cm)"], [["1"]])
     assert "above the dam" in tip(table.horizontalHeader().viewport(), table)
 
 

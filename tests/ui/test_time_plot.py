@@ -109,7 +109,7 @@ def test_a_drag_zooms_and_the_wheel_does_not(qtbot, qapp, plot):
     assert plot.shown_period == whole
 
 
-def test_another_day_ends_the_zoom_and_reuses_the_curve(qtbot, plot):
+def test_another_day_ends_the_zoom_and_replaces_the_curve(qtbot, plot):
     qtbot.keyClick(plot, Qt.Key.Key_Plus)
     following = LONG_DAY.part(25, 49)
     plot.set_steps("flow", Role.OPTIMIZED, following.edges, np.ones(24))

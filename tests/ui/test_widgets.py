@@ -9,14 +9,14 @@ from ui.widgets.card import FigureTile
 from ui.widgets.date_edit import DateEdit
 from ui.widgets.disclosure import Disclosure
 from ui.widgets.label import Label
-from ui.widgets.table import Cell, TableView
+from ui.widgets.table import Cell, Table
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
 
 @pytest.fixture
 def table(qtbot, context):
-    table = TableView(context, "Energy", fit=True)
+    table = Table(context, "Energy", fit=True)
     qtbot.addWidget(table)
     rows = [["=1+1", Cell.number(-1234.5)], ["Äänekoski, upper", Cell.number(None)]]
     table.set_rows(["Plant", "MWh"], rows)

@@ -21,7 +21,7 @@ from .ink import CENTRE, LEFT
 from .inputs import tab_bar
 from .label import Label, menu_text, tooltip_text
 from .layouts import add_to, column_of, row_of
-from .table import TableView
+from .table import Table
 
 _MOST_TILES, _MOST_CHARTS = 4, 4
 
@@ -75,7 +75,7 @@ class Analysis(QWidget):
         self.explanation = Label("", "caption", self.card, wrap=True)
         self.explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.charts = [Chart(context, self.card) for _ in range(_MOST_CHARTS)]
-        self.table = TableView(context, name, self.card, compact=True)
+        self.table = Table(context, name, self.card, compact=True)
         self.message = EmptyState(self)
         self._lay_out_results()
         self.tabs.currentChanged.connect(self._show_pane)

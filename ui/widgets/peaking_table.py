@@ -12,14 +12,14 @@ from hqdesk.simulation.hydropeaking_text import INDICATORS, STOPS, Indicator
 
 from ..context import Context
 from ..units import Measure, Units
-from .table import Cell, TableView
+from .table import Cell, Table
 
 MISSED = "◆"
 _MEASURES = {"flow": Measure.FLOW, "level": Measure.LEVEL, "height": Measure.LEVEL_DIFFERENCE}
 _SMALL_FLOW_M3S = 10
 
 
-class PeakingTable(TableView):
+class PeakingTable(Table):
     """A row for each indicator. Those that have a target come first."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:

@@ -103,7 +103,7 @@ class _Model(QAbstractTableModel):
         return flag.AlignVCenter | (flag.AlignRight if column in self.numeric else flag.AlignLeft)
 
 
-class TableView(QTableView):
+class Table(QTableView):
     """`name` is proposed for exported files. With `fit`, it asks for room for all its cells."""
 
     row_chosen = Signal(int)
@@ -143,7 +143,7 @@ class TableView(QTableView):
         if fit:
             self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        add_command(self, "&Copy", self.copy_selection, "Ctrl+C", "Ctrl+Ins")
+        add_command(self, "&Copy", self.copy_selection, "Ctrl+C")
         add_command(self, "Copy the &whole table", self.copy_all)
         add_command(self, "&Export as CSV…", self.export)
 

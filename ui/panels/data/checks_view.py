@@ -24,7 +24,7 @@ from ...widgets.card import Card
 from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
 from ...widgets.layouts import add_to, column_of, row_of
-from ...widgets.table import TableView
+from ...widgets.table import Table
 from .answer_view import AnswerView
 from .sample_plot import SamplePlot
 from .timeline import CoverageTimeline
@@ -70,7 +70,7 @@ class ChecksView(AnswerView):
         self.kinds.activated.connect(self._list)
         self.mark_all = push_button("Mark &all listed", self._listing, self._mark_all)
         self.unmark_all = push_button("&Unmark all", self._listing, self._unmark_all)
-        self.table = TableView(context, "Findings", self._listing, compact=True, select="row")
+        self.table = Table(context, "Findings", self._listing, compact=True, select="row")
         self.table.selectionModel().currentRowChanged.connect(self._follow_row)
         self.table.clicked.connect(self._select_plant)
         add_to(

@@ -21,7 +21,7 @@ from ...widgets.date_edit import DateEdit
 from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
 from ...widgets.layouts import STRETCH, add_to, column_of, row_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .answer_view import AnswerView
 
 _DRIFTING = {"power_error_percent": "power", "tailwater_error_cm": "tailwater"}
@@ -42,7 +42,7 @@ class CalibrationView(AnswerView):
         self.first.setAccessibleName("First day")
         self.last.setAccessibleName("Last day")
         self.fit_again = push_button("Cali&brate", left, self._calibrate)
-        self.table = TableView(context, "Scores", left, compact=True, select="row")
+        self.table = Table(context, "Scores", left, compact=True, select="row")
         self.table.row_chosen.connect(context.set_plant_index)
         self.details = Label("", "caption", left, wrap=True)
         add_to(left.body, (self.table, 1), self.details)

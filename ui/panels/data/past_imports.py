@@ -16,7 +16,7 @@ from ...widgets.form_dialog import FormDialog
 from ...widgets.inputs import push_button
 from ...widgets.label import Label
 from ...widgets.layouts import add_to
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 
 
 def _undo(workspace: Workspace, record: ImportRecord, _progress: Progress) -> str:
@@ -29,7 +29,7 @@ class PastImports(Card):
         super().__init__("Earlier imports", parent)
         self._context = context
         self._records: list[ImportRecord] = []
-        self.table = TableView(context, "Earlier imports", self, compact=True, select="row")
+        self.table = Table(context, "Earlier imports", self, compact=True, select="row")
         self.table.setMinimumHeight(156)
         self.undo = push_button("&Undo this import…", self, self._ask, "small")
         self._none = Label("There is no import to undo.", "muted", self)

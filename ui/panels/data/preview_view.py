@@ -14,7 +14,7 @@ from ...widgets.card import Card
 from ...widgets.inputs import push_button
 from ...widgets.label import Label
 from ...widgets.layouts import add_to, row_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .sample_plot import SamplePlot
 
 
@@ -29,7 +29,7 @@ class PreviewView(QWidget):
         left, right = Card("Columns", self), Card(parent=self)
         self.accept = push_button("&Accept the proposals", left, self._accept_proposals, "small")
         left.heading.addWidget(self.accept)
-        self.table = TableView(context, "Columns", left, compact=True, select="row")
+        self.table = Table(context, "Columns", left, compact=True, select="row")
         self.table.selectionModel().currentRowChanged.connect(self._show_column)
         self.target = QComboBox(left, maxVisibleItems=16)
         self.target.addItems(["Leave it out", *river_series(context.workspace.cascade)])

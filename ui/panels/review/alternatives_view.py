@@ -16,7 +16,7 @@ from ...widgets.charts.time_plot import TimePlot
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
 from ...widgets.layouts import column_of, row_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 
 if TYPE_CHECKING:
     from hqdesk.review.alternatives import Alternative
@@ -41,8 +41,8 @@ class AlternativesView(QWidget):
         self.message = EmptyState(self)
         self._results = QWidget(self)
         self.answer = Label("", "title", self._results, wrap=True)
-        self.table = TableView(context, "Alternatives", self, fit=True, select="row")
-        self.plants = TableView(context, "Alternative by plant", self, compact=True, select="row")
+        self.table = Table(context, "Alternatives", self, fit=True, select="row")
+        self.plants = Table(context, "Alternative by plant", self, compact=True, select="row")
         self.plot = TimePlot(context, "Alternative", self)
         self.plot.add_panel("flow", "Turbine flow", Measure.FLOW, weight=3)
         self.plot.add_panel("level", "Level", Measure.LEVEL, weight=3)

@@ -10,7 +10,7 @@ from ...theme import Role
 from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.layouts import column_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .findings import Findings
 
 _END_STATE = "Water run in hours of better yield, or left where it is worth more."
@@ -21,7 +21,7 @@ class CauseView(QWidget):
         super().__init__(parent)
         self._context = context
         self._findings: Findings | None = None
-        self.table = TableView(context, "Saving by cause", self, fit=True)
+        self.table = Table(context, "Saving by cause", self, fit=True)
         self.plot = TimePlot(context, "Saving by cause", self)
         self.plot.add_panel("gain", "This plant's gain", Measure.POWER)
         self.plot.setMinimumHeight(140)

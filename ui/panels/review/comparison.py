@@ -13,7 +13,7 @@ from ...widgets.card import Card
 from ...widgets.inputs import tab_bar
 from ...widgets.label import tooltip_text
 from ...widgets.layouts import add_to
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .findings import AS_RUN
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class ComparisonCard(Card):
         for place, (title, tip) in enumerate(_TABS):
             self.tabs.addTab(title)
             self.tabs.setTabToolTip(place, tooltip_text(tip))
-        self.table = TableView(context, "Review comparison", self, fit=True, compact=True)
+        self.table = Table(context, "Review comparison", self, fit=True, compact=True)
         add_to(self.body, self.tabs, self.table, spacing=2, margins=(8, 4, 8, 8))
         self.tabs.currentChanged.connect(self._fill)
         context.units_changed.connect(self._fill)

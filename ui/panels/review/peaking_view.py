@@ -18,7 +18,7 @@ from ...widgets.inputs import push_button
 from ...widgets.label import ElidedLabel, Label
 from ...widgets.layouts import add_to, column_of, row_of
 from ...widgets.peaking_table import MISSED, PeakingTable, value_cell
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 
 _RUNS = {"As run": Role.SIMULATED, "Optimized": Role.OPTIMIZED}
 _LONGEST_NAME_PX = 150
@@ -44,7 +44,7 @@ class PeakingView(QWidget):
         self.to_data.setVisible(
             not any(p.hydropeaking.given for p in context.workspace.cascade.plants)
         )
-        self.plants = TableView(context, "Surge ratio by plant", self, compact=True, select="row")
+        self.plants = Table(context, "Surge ratio by plant", self, compact=True, select="row")
         self.name = ElidedLabel("", "title", self)
         self.table = PeakingTable(context, self)
         self.plot = TimePlot(context, "Hydropeaking", self)

@@ -6,7 +6,7 @@ from ...context import Context
 from ...units import Measure
 from ...widgets.card import Card
 from ...widgets.layouts import add_to
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .findings import Schedules
 
 _GAIN = Measure.LEVEL_DIFFERENCE
@@ -19,7 +19,7 @@ class PlantList(Card):
         super().__init__(parent=parent)
         self._context = context
         self._schedules: Schedules | None = None
-        self.table = TableView(context, "Review by plant", self, compact=True, select="row")
+        self.table = Table(context, "Review by plant", self, compact=True, select="row")
         add_to(self.body, (self.table, 1), spacing=2, margins=(8, 8, 8, 8))
         self.add_footnote("Optimized minus as run. Choose a plant to plot it.")
         self._fill()

@@ -18,7 +18,7 @@ from ...widgets.empty_state import EmptyState
 from ...widgets.inputs import push_button, tab_bar
 from ...widgets.label import Label
 from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .habits_view import HabitsView
 from .trend_calendar import TrendCalendar
 from .trend_chart import Share, TrendChart
@@ -62,7 +62,7 @@ class TrendView(QWidget):
         self._plots, self._sums = Card(parent=self.content), Card(parent=self.content)
         self.chart = TrendChart(context, self._plots)
         self.calendar = TrendCalendar(context, self._plots)
-        self.table = TableView(
+        self.table = Table(
             context, "Saving by plant and cause", self._sums, compact=True, select="row"
         )
         self.table.setProperty("kind", "small")

@@ -13,7 +13,7 @@ from hqdesk.storage.workspace import Workspace
 from ...context import Context
 from ...widgets.label import Label
 from ...widgets.layouts import column_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 
 _JOB = "river.log"
 _HEADERS = ("Time", "Event", "Plant", "Alert")
@@ -47,7 +47,7 @@ class AlertLogDialog(QDialog):
         self.setWindowTitle("Alert log")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.note = Label("Reading the log…", "muted", self, wrap=True)
-        self.table = TableView(context, title, self, compact=True, select="rows")
+        self.table = Table(context, title, self, compact=True, select="rows")
         self.table.horizontalHeader().setResizeContentsPrecision(40)
         self.table.selectionModel().currentRowChanged.connect(self._show_whole)
         self.whole = Label("", "body", self, wrap=True)

@@ -17,7 +17,7 @@ from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
 from ...widgets.label import Label
 from ...widgets.layouts import column_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 
 _JOB = "river.drill"
 _PLOT_FROM_PX = 400
@@ -35,7 +35,7 @@ class DrillView(QWidget):
         self.drill: Drill | None = None
         self.answer = Label("", "title", self, wrap=True)
         self.detail = Label("", "body", self, wrap=True)
-        self.table = TableView(context, "Trip drill", self, select="rows")
+        self.table = Table(context, "Trip drill", self, select="rows")
         self.plot = TimePlot(context, "Trip drill", self)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.note = Label("", "caption", self, wrap=True)

@@ -11,7 +11,7 @@ from ...widgets.card import Card
 from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
 from ...widgets.layouts import STRETCH, add_to, row_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .comparison import ComparisonSchedule
 from .content import Shown
 from .editor import ScheduleEditor
@@ -38,7 +38,7 @@ class CompareCard(Card):
         tip = "Only for the selected plants and times"
         self.adopt_part = push_button("Adopt se&lection", self, kind="small", tip=tip)
         self.dismiss = push_button("En&d comparison", self, kind="small")
-        self.table = TableView(context, "Key figures", self, fit=True, compact=True)
+        self.table = Table(context, "Key figures", self, fit=True, compact=True)
         self.table.setProperty("kind", "small")
         self.note = Label("", "caption", self, wrap=True)
         self.note.setContentsMargins(8, 0, 8, 0)

@@ -11,7 +11,7 @@ from hqdesk.scheduling.library import Version
 from ...context import Context
 from ...units import counted
 from ...widgets.form_dialog import FormDialog
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .words import moment_text, period_text, shortened
 
 _LONGEST = 28
@@ -33,7 +33,7 @@ class LibraryDialog(FormDialog):
         intro = intro if versions else "No schedule has been saved for this river yet."
         super().__init__(title, intro, verb, parent, 880 if versions else 460)
         self._versions, self._comparing, self._to_remove = versions, comparing, ""
-        self.table = table = TableView(context, "Saved schedules", self, select="rows")
+        self.table = table = Table(context, "Saved schedules", self, select="rows")
         zone = context.workspace.cascade.zone
         table.set_rows(
             ["Name", "Version", "Period", "Saved", "Note"], [_row(v, zone) for v in versions]

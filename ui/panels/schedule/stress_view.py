@@ -15,7 +15,7 @@ from hqdesk.scheduling.workflow import past_forecast_errors_m3s
 from ...context import Context
 from ...widgets.label import ElidedLabel
 from ...widgets.layouts import column_of, row_of
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 from .comparison import ComparisonSchedule
 from .editor import ScheduleEditor
 from .words import shortened
@@ -47,7 +47,7 @@ class StressView(QWidget):
         self.percent.setAccessibleName("Wetter and drier by")
         self.percent.setToolTip("How much wetter and drier the local inflows are made")
         self.percent.setKeyboardTracking(False)
-        self.table = TableView(context, "Stress test", self, compact=True, select="rows")
+        self.table = Table(context, "Stress test", self, compact=True, select="rows")
         self.table.setProperty("kind", "small")
         self.table.setMinimumHeight(40)
         row = row_of((self.status, 1), self.percent, spacing=6)

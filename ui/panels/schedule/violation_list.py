@@ -97,7 +97,7 @@ class ViolationList(QListView):
         self.setAccessibleName(name)
         self.setMinimumHeight(40)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        add_command(self, "&Copy the list", self._copy, "Ctrl+C", "Ctrl+Ins")
+        add_command(self, "&Copy the list", self._copy, "Ctrl+C")
         self.clicked.connect(self._go)
         self.activated.connect(self._go)
         context.units_changed.connect(self.viewport().update)

@@ -21,7 +21,7 @@ from ...widgets.answer import Answer
 from ...widgets.form_dialog import FormDialog
 from ...widgets.inputs import push_button
 from ...widgets.sharing import ask_save_path
-from ...widgets.table import Cell, TableView
+from ...widgets.table import Cell, Table
 
 
 class SaveRunDialog(FormDialog):
@@ -57,7 +57,7 @@ class OpenRunDialog(FormDialog):
         super().__init__("Saved runs", intro, "Open", parent, 900 if runs else 460)
         self._runs, self._zone = list(runs), context.workspace.cascade.zone
         self._to_remove: SavedRun | None = None
-        self.table = table = TableView(context, "Saved runs", self, select="row")
+        self.table = table = Table(context, "Saved runs", self, select="row")
         table.setFixedHeight(44 + 28 * min(max(len(runs), 3), 10))
         table.doubleClicked.connect(self.submit)
         self.form.addRow(table)

@@ -18,7 +18,7 @@ from ...widgets.disclosure import Disclosure
 from ...widgets.empty_state import EmptyState
 from ...widgets.label import Label
 from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
-from ...widgets.table import TableView
+from ...widgets.table import Table
 from .days_view import WIDE_PX
 from .desk import TypicalityState
 from .studies.sample import StudyResult
@@ -45,7 +45,7 @@ class StudyView(Card):
         self._results = QWidget(self)
         self.main = [Chart(context, self._results) for _ in range(2)]
         self._side = QWidget(self._results)
-        self.table = TableView(context, study.title, self._side, compact=True, select="rows")
+        self.table = Table(context, study.title, self._side, compact=True, select="rows")
         self.side = [Chart(context, self._side) for _ in range(2)]
         self.message = EmptyState(self)
         self.message.hide()
