@@ -14,8 +14,6 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QFileDialog,
-    QGraphicsTextItem,
-    QGraphicsView,
     QLabel,
     QPushButton,
     QTabBar,
@@ -24,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from tests.odd_names import FILE, MARK, cells_of, is_formula, odd
-from ui.panels.schedule.save_dialog import SaveDialog
+from ui.panels.schedule.autosaver import SaveDialog
 from ui.widgets.disclosure import Disclosure
 
 _TIP, _SHOWN = Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.DisplayRole
@@ -185,9 +183,6 @@ def _texts(widget):
         for index in range(widget.count()):
             yield "text", as_caption(widget.tabText(index))
             yield "tooltip", as_rich(widget.tabToolTip(index))
-    elif isinstance(widget, QGraphicsView):
-        items = widget.scene().items() if widget.scene() else ()
-        yield from (("text", i.toPlainText()) for i in items if isinstance(i, QGraphicsTextItem))
     elif isinstance(widget, QAbstractItemView) and widget.model():
         yield from _model_texts(widget.model())
 

@@ -5,23 +5,23 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QScrollArea, QWidget
 
 from ..context import Context
 from ..page import PageEntry
 from ..panels import PAGES
 from ..settings import Settings
 from ..units import Units
+from ..widgets.layouts import column_of, row_of
 from .data_actions import DataActions
 from .draft_notice import DraftNotice
 from .following import Following
-from .header import Header
+from .header import WatchSigns, WindowHeader
 from .menus import Menus
 from .notice import Notice
 from .page_stack import PageStack
 from .rail import Rail
 from .status_strip import StatusStrip
-from .watch_signs import WatchSigns
 from .workspace_actions import WorkspaceActions
 
 _FIRST_SIZE = QSize(1900, 1040)
@@ -39,7 +39,7 @@ class Window(QMainWindow):
 
         body = QWidget(self)
         self.rail = Rail(context, entries, body)
-        self.header = Header(context, body)
+        self.header = WindowHeader(context, body)
         self.signs = WatchSigns(context, self.header)
         self.header.add_indicator(self.signs)
         self.notice = Notice(context, body)
@@ -89,16 +89,8 @@ class Window(QMainWindow):
         scroller = QScrollArea(body, widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.pages)
-        column = QVBoxLayout()
-        column.addWidget(self.header)
-        column.addWidget(self.notice)
-        column.addWidget(scroller, 1)
-        column.addWidget(self.strip)
-        row = QHBoxLayout(body)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(0)
-        row.addWidget(self.rail)
-        row.addLayout(column, 1)
+        column = column_of(self.header, self.notice, (scroller, 1), self.strip)
+        row_of(self.rail, (column, 1), owner=body, spacing=0)
         self.setCentralWidget(body)
 
     def _show_page(self, key: str) -> None:

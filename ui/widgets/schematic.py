@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
-    QHelpEvent,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -14,16 +13,16 @@ from PySide6.QtGui import (
     QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 
 from ..context import Context
-from ..units import Measure
+from ..units import Measure, counted
 from .ink import line_pen
-from .label import tooltip_text
-from .schematic_drawing import DETAILED_SCALE, Drawing, PlantLook
+from .label import answer_tooltip
+from .schematic_drawing import DETAILED_SCALE, PlantLook, SchematicDrawing
 from .schematic_layout import PLANT_WIDTH
 
 _MARGIN = 8
@@ -58,7 +57,7 @@ class Schematic(QWidget):
         context.units_changed.connect(self.update)
 
     def set_cascade(self, cascade: Cascade) -> None:
-        self._drawing = Drawing(cascade)
+        self._drawing = SchematicDrawing(cascade)
         self._least_width = self._drawing.layout.width
         self._spread()
         self._looks: Sequence[PlantLook] | None = None
@@ -125,12 +124,10 @@ class Schematic(QWidget):
                 painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            index = self._plant_at(QPointF(event.pos()))
-            text = "" if index is None else self.looks[index].tooltip
-            QToolTip.showText(event.globalPos(), tooltip_text(text), self)
-            return True
-        return super().event(event)
+        return answer_tooltip(self, event, self._tooltip_at) or super().event(event)
+
+    def _tooltip_at(self, point: QPointF) -> str:
+        return "" if (index := self._plant_at(point)) is None else self.looks[index].tooltip
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._zoom_by(_STEP ** (event.angleDelta().y() / 120), event.position())
@@ -175,7 +172,7 @@ class Schematic(QWidget):
         power = units.text(Measure.POWER, plant.capacity_mw)
         return PlantLook(
             f"{power} · {units.text(Measure.FLOW, plant.max_turbine_flow_m3s)}",
-            f"{count} unit{'s' * (count > 1)}",
+            counted(count, "unit"),
             flow_share=plant.max_turbine_flow_m3s / most,
             tooltip=plant.label,
             live=False,
@@ -213,7 +210,7 @@ class Schematic(QWidget):
         """One-line labels are long, so in a low view the branches make room for them."""
         scale = max(self.height() - 2 * _MARGIN, 1) / self._drawing.layout.height
         room = (self.width() - 2 * _MARGIN) / scale if scale < DETAILED_SCALE else 0
-        self._drawing = Drawing(self._drawing.cascade, room)
+        self._drawing = SchematicDrawing(self._drawing.cascade, room)
 
     def _fitting_scale(self) -> float:
         layout = self._drawing.layout

@@ -5,13 +5,14 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from hqdesk.network.validation import FieldError
 
 from ...context import Context
 from ...widgets.label import Label, restyle
-from .draft import Draft, Fields, Path, value_at
+from ...widgets.layouts import add_to, column_of, row_of
+from .draft import CascadeDraft, Fields, Path, value_at
 from .notation import Notation
 from .problems import problem_text
 
@@ -19,19 +20,17 @@ Choices = Callable[[Fields, Path], Sequence[tuple[str, Any]]]
 _LABEL_WIDTH, _NUMBER_WIDTH, _TEXT_WIDTH = 190, 130, 270
 
 
-class Field(QWidget):
+class FormField(QWidget):
     """Edits the `keys`, which lead on from the plant or the unit that `base` leads to."""
 
     control: QWidget
 
-    def __init__(self, context: Context, draft: Draft, keys: Sequence[Path]) -> None:
+    def __init__(self, context: Context, draft: CascadeDraft, keys: Sequence[Path]) -> None:
         super().__init__()
         self.context, self.draft, self.keys = context, draft, keys
         self.base: Path = ()
         self.problem = Label("", "problem", self, wrap=True)
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(3)
+        self.column = column_of(owner=self, spacing=3)
 
     @property
     def path(self) -> Path:
@@ -62,14 +61,9 @@ class Field(QWidget):
         label, after = Label(title, parent=self), Label(hint, "caption", self, wrap=True)
         label.setFixedWidth(_LABEL_WIDTH)
         self.control.setAccessibleName(title)
-        row = QHBoxLayout()
-        row.setSpacing(8)
-        row.addWidget(label)
-        row.addWidget(self.control)
-        row.addWidget(after, 1)
+        row = row_of(label, self.control, (after, 1), spacing=8)
         self.problem.setContentsMargins(_LABEL_WIDTH + 8, 0, 0, 2)
-        self.column.addLayout(row)
-        self.column.addWidget(self.problem)
+        add_to(self.column, row, self.problem)
         return after
 
 
@@ -89,13 +83,13 @@ class _Combo(QComboBox):
         event.ignore()  # scrolling the form must not change the river
 
 
-class Entry(Field):
+class TextField(FormField):
     control: QLineEdit
 
     def __init__(
         self,
         context: Context,
-        draft: Draft,
+        draft: CascadeDraft,
         key: Path,
         title: str,
         notation: Notation,
@@ -126,13 +120,13 @@ class Entry(Field):
         self._is_typing = False
 
 
-class Choice(Field):
+class Choice(FormField):
     """The first choice is the default."""
 
     control: QComboBox
 
     def __init__(
-        self, context: Context, draft: Draft, key: Path, title: str, choices: Choices
+        self, context: Context, draft: CascadeDraft, key: Path, title: str, choices: Choices
     ) -> None:
         super().__init__(context, draft, [key])
         self._choices = choices
@@ -160,10 +154,12 @@ class Choice(Field):
         self.draft.set_values({self.path: self._shown[index][1]})
 
 
-class Flag(Field):
+class Flag(FormField):
     control: QCheckBox
 
-    def __init__(self, context: Context, draft: Draft, key: Path, title: str, hint: str) -> None:
+    def __init__(
+        self, context: Context, draft: CascadeDraft, key: Path, title: str, hint: str
+    ) -> None:
         super().__init__(context, draft, [key])
         self.control = QCheckBox(self)
         self._lay_out_row(title, hint)

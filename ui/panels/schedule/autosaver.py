@@ -1,11 +1,10 @@
 """Saving the schedule, and keeping a draft of it meanwhile."""
 
 import uuid
-from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QPlainTextEdit, QWidget
 
 from hqdesk.core.timeline import day_text, local_time, time_text
 from hqdesk.scheduling.library import Version, discard_draft, keep_draft, passed_over, save_schedule
@@ -13,19 +12,62 @@ from hqdesk.scheduling.plan import Plan
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
-from .drafts import draft_lock
-from .editor import Editor
-from .save_dialog import SaveDialog
-from .serial_job_queue import SerialJobQueue, Turn, Work
+from ...jobs import short_work
+from ...widgets.form_dialog import FormDialog
+from .draft_offer import draft_lock
+from .editor import ScheduleEditor
+from .serial_job_queue import SerialJobQueue, Turn
 
+_LONGEST_NAME = 120
 _DRAFT_MS = 400
+
+
+class SaveDialog(FormDialog):
+    DISCARDED = 2
+    chosen = Signal(str, str)
+
+    def __init__(self, name: str, note: str, leaving: bool, parent: QWidget) -> None:
+        title = "Save your changes to the schedule?" if leaving else "Save the schedule"
+        intro = "Under a name that is in use, it becomes the next version. Earlier ones are kept."
+        super().__init__(title, intro, "Save", parent, 500)
+        self.name = QLineEdit(name, self, maxLength=_LONGEST_NAME)
+        self.note = QPlainTextEdit(self, tabChangesFocus=True)
+        self.note.setPlainText(note)
+        self.note.setFixedHeight(84)
+        self.form.addRow("&Name", self.name)
+        self.form.addRow("N&ote", self.note)
+        if leaving:
+            role = QDialogButtonBox.ButtonRole.DestructiveRole
+            self.discard = self.buttons.addButton("&Discard the changes", role)
+            self.discard.setAutoDefault(False)
+            self.discard.clicked.connect(self._discard)
+        self.name.selectAll()
+        self.name.setFocus()
+
+    def ask(self) -> int:
+        """Wait for the answer, as one who is about to close must."""
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
+        self.open()
+        answer = self.exec()
+        self.deleteLater()
+        return answer
+
+    def submit(self) -> None:
+        if not self.name.text().strip():
+            self.object_to("A schedule needs a name.", self.name)
+            return
+        self.chosen.emit(self.name.text(), self.note.toPlainText().strip())
+        self.accept()
+
+    def _discard(self) -> None:
+        self.done(self.DISCARDED)
 
 
 class Autosaver(QObject):
     leaving = Signal()
     """The last chance to hand in an edit."""
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
         self._workspace = context.workspace
@@ -81,7 +123,7 @@ class Autosaver(QObject):
     def _save(self, name: str, note: str) -> None:
         plan = self._editor.plan
         opened = self._editor.version if name.split() == self._editor.name.split() else 0
-        work = _work(_stored, self._workspace, plan, name, note, opened)
+        work = short_work(_stored, self._workspace, plan, name, note, opened)
         self._queue.add(Turn(lambda: work, partial(self._saved, plan), self._not_saved))
 
     def _saved(self, plan: Plan, versions: tuple[Version, Version | None]) -> None:
@@ -113,7 +155,7 @@ class Autosaver(QObject):
         self._claim()
 
     def _draft_soon(self) -> None:
-        if not self._timer.isActive():  # so that steady typing does not put it off for ever
+        if not self._timer.isActive():  # so that steady typing does not delay it without end
             self._timer.start()
 
     def _update_draft(self) -> None:
@@ -124,13 +166,13 @@ class Autosaver(QObject):
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         self._written = True
-        work = _work(keep_draft, self._workspace, self._key, editor.plan, editor.name)
+        work = short_work(keep_draft, self._workspace, self._key, editor.plan, editor.name)
         self._queue.add(Turn(lambda: work, None, self._warn, self._key))
 
     def _discard(self) -> None:
         if self._written:
             self._written = False
-            work = _work(discard_draft, self._workspace, self._key)
+            work = short_work(discard_draft, self._workspace, self._key)
             self._queue.add(Turn(lambda: work, None, self._warn, self._key))
 
     def _warn(self, error: Exception) -> None:
@@ -144,7 +186,3 @@ def _stored(
 ) -> tuple[Version, Version | None]:
     version = save_schedule(workspace, plan, name, note)
     return version, passed_over(workspace, version, opened)
-
-
-def _work(function: Callable[..., object], *arguments: object) -> Work:
-    return lambda _progress: function(*arguments)

@@ -17,7 +17,7 @@ from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
 from .comparison import ComparisonSchedule
-from .editor import Editor
+from .editor import ScheduleEditor
 from .optimize_dialog import OptimizeDialog
 from .peaking_view import keep_targets
 
@@ -28,7 +28,7 @@ class Optimizer(QObject):
     found = Signal(object)
     running_changed = Signal(bool)
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
         self._take_request()
@@ -62,7 +62,7 @@ class Optimizer(QObject):
         )
 
     def _follow_terms(self) -> None:
-        """What an outlook has handed over since goes before the last answers."""
+        """What an outlook has sent since then overrides the last answers."""
         old, new = self._terms, self._editor.plan.terms
         if new.water_value != old.water_value:
             self._request = replace(self._request, water_value=new.water_value)

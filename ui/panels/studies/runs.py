@@ -1,24 +1,106 @@
-"""The buttons that save a study's run, open a saved one, and export all its tables."""
+"""Saving a study's run, opening a saved one, and exporting all its tables."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import QItemSelectionModel, QObject, Qt, Signal
+from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QPushButton, QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text, local_time
 from hqdesk.storage.workspace import Workspace
 from hqdesk.studies.export import Rows, write_tables
-from hqdesk.studies.runs import SavedRun, open_run, remove_run, save_run, saved_runs
+from hqdesk.studies.runs import LONGEST_NAME, SavedRun, open_run, remove_run, save_run, saved_runs
 
-from ...widgets.analysis import Analysis, Answer
-from ...widgets.label import tooltip_text
+from ...context import Context
+from ...jobs import short_work
+from ...widgets.analysis import Analysis
+from ...widgets.answer import Answer
+from ...widgets.form_dialog import FormDialog
+from ...widgets.inputs import push_button
 from ...widgets.sharing import ask_save_path
-from .run_dialogs import OpenRunDialog, SaveRunDialog
+from ...widgets.table import Cell, Table
+
+
+class SaveRunDialog(FormDialog):
+    chosen = Signal(str)
+
+    def __init__(self, name: str, taken: Collection[str], parent: QWidget) -> None:
+        intro = "Its inputs and results are kept in the workspace."
+        super().__init__("Save the run", intro, "Save", parent, 460)
+        self._taken, self._warned = taken, ""
+        self.name = QLineEdit(name, self, maxLength=LONGEST_NAME)
+        self.form.addRow("&Name", self.name)
+        self.name.selectAll()
+        self.name.setFocus()
+
+    def submit(self) -> None:
+        name = " ".join(self.name.text().split())
+        if not name:
+            self.object_to("A run needs a name.", self.name)
+        elif name in self._taken and name != self._warned:
+            self._warned = name
+            self.object_to(f"There is a run named “{name}”. Press Save again to replace it.")
+        else:
+            self.accept()
+            self.chosen.emit(name)
+
+
+class OpenRunDialog(FormDialog):
+    open_wanted = Signal(object)
+    remove_wanted = Signal(object)
+
+    def __init__(self, context: Context, runs: Sequence[SavedRun], parent: QWidget) -> None:
+        intro = "A run opens as it was saved." if runs else "No run of this study has been saved."
+        super().__init__("Saved runs", intro, "Open", parent, 900 if runs else 460)
+        self._runs, self._zone = list(runs), context.workspace.cascade.zone
+        self._to_remove: SavedRun | None = None
+        self.table = table = Table(context, "Saved runs", self, select="row")
+        table.setFixedHeight(44 + 28 * min(max(len(runs), 3), 10))
+        table.doubleClicked.connect(self.submit)
+        self.form.addRow(table)
+        self.remove = self.buttons.addButton("&Remove", QDialogButtonBox.ButtonRole.ResetRole)
+        self.remove.setAutoDefault(False)
+        self.remove.clicked.connect(self._remove)
+        table.setVisible(bool(runs))
+        self._fill()
+
+    def submit(self) -> None:
+        self.accept()
+        self.open_wanted.emit(self._chosen())
+
+    def _chosen(self) -> SavedRun:
+        return self._runs[self.table.current_row]
+
+    def _fill(self) -> None:
+        times = (local_time(run.saved, self._zone) for run in self._runs)
+        rows = [
+            [_short(run.name, 26), Cell(f"{at.day} {at:%b %Y %H:%M}"), _short(run.summary, 64)]
+            for run, at in zip(self._runs, times, strict=True)
+        ]
+        self.table.set_rows(["Name", "Saved", "Answer"], rows)
+        flags, first = QItemSelectionModel.SelectionFlag, self.table.model().index(0, 0)
+        self.table.selectionModel().setCurrentIndex(first, flags.ClearAndSelect | flags.Rows)
+        self.table.setFocus()
+        for button in (self.remove, self.confirm):
+            button.setEnabled(bool(rows))
+
+    def _remove(self) -> None:
+        if (run := self._chosen()) != self._to_remove:
+            self._to_remove = run
+            self.object_to(f"This removes “{run.name}”. Press Remove again to do so.")
+            return
+        self.remove_wanted.emit(run)
+        self._runs.remove(run)
+        self.objection.hide()
+        self._fill()
+
+
+def _short(text: str, longest: int) -> Cell:
+    shown = text if len(text) <= longest else f"{text[: longest - 1]}…"
+    return Cell(shown, tooltip=text, whole_text=text)
 
 
 class RunButtons(QObject):
@@ -49,10 +131,8 @@ class RunButtons(QObject):
         self._follow()
 
     def _button(self, text: str, tip: str, keys: str, receiver: Callable[[], None]) -> QPushButton:
-        button = QPushButton(text, self._analysis, autoDefault=True)
-        button.setToolTip(tooltip_text(f"{tip} ({keys})"))
-        button.clicked.connect(receiver)
-        QShortcut(QKeySequence(keys), button).activated.connect(button.click)
+        button = push_button(text, self._analysis, receiver, tip=tip, keys=keys)
+        button.setAutoDefault(True)
         self._analysis.tools.addWidget(button, 0, Qt.AlignmentFlag.AlignTop)
         return button
 
@@ -71,10 +151,10 @@ class RunButtons(QObject):
 
     def _save(self, name: str) -> None:
         if (answer := self._analysis.answer) is None:
-            self._context.complain("The run was not saved, as it is being worked out again.")
+            self._context.complain("The run was not saved, as it is being calculated again.")
             return
         what = (self._study, name, dict(self._inputs()), self._analysis.result, answer.sentence)
-        work = partial(_save, self._context.workspace, what)
+        work = short_work(save_run, self._context.workspace, *what)
         self._context.jobs.start(f"runs.save.{name}", "Saving the run", work, self._saved)
 
     def _saved(self, run: SavedRun) -> None:
@@ -131,10 +211,6 @@ def answer_tables(answer: Answer, inputs: Rows) -> list[tuple[str, Rows]]:
             tables.append((pane.title, [pane.headers, *cells]))
         tables += [(figure.title, figure.rows()) for figure in pane.figures]
     return tables
-
-
-def _save(workspace: Workspace, what: tuple[Any, ...], _progress: Progress) -> SavedRun:
-    return save_run(workspace, *what)
 
 
 def _open(

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.progress import Progress
 from hqdesk.formats.options import ReadOptions
@@ -15,40 +15,42 @@ from hqdesk.season.workflow import SeasonResult, season_policy
 from hqdesk.storage.workspace import Workspace
 
 from ....context import Context
-from ....widgets.analysis import Answer
-from ....widgets.controls import Field
+from ....widgets.answer import Answer
+from ....widgets.controls import Control
+from ....widgets.inputs import push_button
+from ....widgets.selectors import plant_choices
 from .answer import season_answer
 from .sourced import BACKUP_COST, SHORTAGE_COST, SourcedAnalysis
 
 
-def _power(key: str, label: str, least: float, tip: str) -> Field:
-    return Field(key, label, least, span=(least, 1e6), decimals=1, unit="MW", step=10, tip=tip)
+def _power(key: str, label: str, least: float, tip: str) -> Control:
+    return Control(key, label, least, span=(least, 1e6), decimals=1, unit="MW", step=10, tip=tip)
 
 
 _SETTINGS = (
-    Field(
+    Control(
         "objective",
         "Aim",
         "revenue",
         {"Earn the most": "revenue", "Meet a demand": "demand"},
         tip="Earning needs a river with prices from all round the year.",
     ),
-    Field(
+    Control(
         "stored_percent",
         "Stored now",
         50,
         span=(0, 100),
         unit="%",
         step=5,
-        tip="Change it to see what a fuller or emptier reservoir would call for.",
+        tip="Change it to see what a fuller or emptier reservoir would mean.",
     ),
     _power("demand_mw", "Demand", 0.1, "It is the same all year."),
     _power("backup_mw", "Backup", 0, "What other plants can give of the demand."),
     BACKUP_COST,
     SHORTAGE_COST,
-    Field("storage_gwh", "Storage", 1, span=(0.01, 1e6), decimals=2, unit="GWh", step=10),
+    Control("storage_gwh", "Storage", 1, span=(0.01, 1e6), decimals=2, unit="GWh", step=10),
     _power("turbines_mw", "Turbines", 0.1, "The hydro capacity."),
-    Field(
+    Control(
         "mw_per_m3s",
         "A m³/s gives",
         1,
@@ -58,35 +60,35 @@ _SETTINGS = (
         step=0.1,
         tip="At the reservoir's own plant and all below it.",
     ),
-    Field(
+    Control(
         "quantiles",
-        "States part at",
+        "State boundaries",
         (0.1, 0.5, 0.9),
         {"10, 50, 90 %": (0.1, 0.5, 0.9), "25, 50, 75 %": (0.25, 0.5, 0.75)},
-        tip="The shares of weeks below the curves that part very dry, dry, wet and very wet.",
+        tip="The shares of weeks below the curves that separate very dry, dry, wet and very wet.",
     ),
-    Field(
+    Control(
         "harmonics",
         "Harmonics",
         2,
         span=(0, MOST_HARMONICS),
         tip="More of them let the curves follow a short flood, but need a longer record.",
     ),
-    Field(
+    Control(
         "chain",
         "Persistence",
         "periodic",
         {"By season": "periodic", "Constant, balanced": "sinkhorn", "Constant": "constant"},
         tip="How the chance of going from one inflow state to another is estimated.",
     ),
-    Field(
+    Control(
         "storage_steps",
         "Storage steps",
         50,
         span=(1, MOST_STEPS),
         tip="Into how many parts the storage is cut. Fewer give a coarser policy.",
     ),
-    Field(
+    Control(
         "check",
         "Check by linear program",
         False,
@@ -99,19 +101,15 @@ _OF_DEMAND = ("demand_mw", "backup_mw", "backup_cost")
 class SeasonView(SourcedAnalysis):
     def __init__(self, context: Context, parent: QWidget) -> None:
         plants = season_plants(context.workspace.cascade)
-        choices = {
-            plant.label if [p.label for p in plants].count(plant.label) == 1 else plant.id: plant.id
-            for plant in plants
-        }
+        choices = plant_choices(plants)
         is_chosen = context.plant_is_chosen and context.plant in plants
-        field = Field("plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices)
-        super().__init__(context, "season policy", [field], _SETTINGS, parent)
-        self.send_button = QPushButton("Send to Schedule", self)
-        self.send_button.setToolTip(
-            "Gives the Schedule page this week's release, and the water value as its end value."
+        field = Control(
+            "plant", "Reservoir", (context.plant if is_chosen else plants[0]).id, choices
         )
+        super().__init__(context, "season policy", [field], _SETTINGS, parent)
+        tip = "Gives the Schedule page this week's release, and the water value as its end value."
+        self.send_button = push_button("Send to Schedule", self, self._send, tip=tip)
         self.buttons.addWidget(self.send_button)
-        self.send_button.clicked.connect(self._send)
         self.controls.changed.connect(self._take_plant)
         context.plant_changed.connect(self._follow_plant)
         self.refresh()
@@ -125,7 +123,7 @@ class SeasonView(SourcedAnalysis):
         work = partial(
             _work, source, self.source.options, self.values()["plant"], SeasonRequest(**edits)
         )
-        self.start("Working out the season policy", work)
+        self.start("Calculating the season policy", work)
 
     def show_result(self, result: object) -> None:
         assert isinstance(result, SeasonResult)
@@ -155,9 +153,7 @@ class SeasonView(SourcedAnalysis):
             self.context.send_to_schedule(forecast_inputs)
 
     def _take_plant(self) -> None:
-        self.context.set_plant_index(
-            self.context.workspace.cascade.ids.index(self.values()["plant"])
-        )
+        self.context.select_plant(self.values()["plant"])
         self.start_afresh()
 
     def _follow_plant(self) -> None:

@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from hqdesk.core.errors import InputError
@@ -21,13 +20,14 @@ from hqdesk.studies.basin.workflow import (
     size_on_record,
 )
 
-from ....context import Context, ShellAction
-from ....widgets.analysis import Analysis, Answer
+from ....context import Context
+from ....widgets.analysis import Analysis
+from ....widgets.answer import Answer
 from ....widgets.label import Label, tooltip_text
+from ....widgets.selectors import plant_choices
 from ....widgets.source_picker import SourcePicker
 from ..runs import RunButtons
-from .amounts import any_flow
-from .day_answer import day_answer
+from .day_answer import any_flow, day_answer
 from .design_answer import INTERACTIONS, design_answer
 from .form import FIELDS, MORE_TARGETS, TARGET_KEYS, KindPicker
 from .record_answer import record_answer
@@ -48,14 +48,11 @@ class BasinView(Analysis):
         self.controls.add(self.kinds, first=True)
         self.disclosure.button.setText("More targets")
         self.runs = RunButtons(self, STUDY, BasinResult, self._inputs, self._restore)
-        plants = context.workspace.cascade.plants
-        labels = [plant.label for plant in plants]
-        choices = {p.label + f" ({p.id})" * (labels.count(p.label) > 1): p.id for p in plants}
-        self.controls.set_choices("plant", choices)
+        self.controls.set_choices("plant", plant_choices(context.workspace.cascade.plants))
         last = context.workspace.yesterday()
         self.set_values({"plant": context.plant.id, "from": last - YEAR, "to": last})
         self._request, self._interaction = RecordRequest(), ""
-        self._own_period = self._own_targets = self._stale = False
+        self._own_period = self._own_targets = False
         self._seen = self.values()
         self.controls.changed.connect(self._take_edit)
         self.settings.changed.connect(self._take_edit)
@@ -65,13 +62,13 @@ class BasinView(Analysis):
         self.picked.connect(self._take_pick)
         context.plant_changed.connect(self._follow_plant)
         context.day_changed.connect(self._follow_day)
-        context.data_changed.connect(self._renew)
+        context.data_changed.connect(self._follow_data)
         context.units_changed.connect(self._reword)
         self.refresh()
 
     def refresh(self) -> None:
         self._show_fields()
-        self._stale, self._seen = False, self.values()
+        self.is_stale, self._seen = False, self.values()
         if self.kinds.kind == "record":
             self._size()
             return
@@ -105,7 +102,10 @@ class BasinView(Analysis):
 
     def show_failure(self, error: Exception) -> None:
         self.source.ask(error)
-        buttons = [("Read a file…", self.source.choose_file), ("Import…", self._import)]
+        buttons = [
+            ("Read a file…", self.source.choose_file),
+            ("Import…", self.context.request_import),
+        ]
         if self._own_period or self._own_targets:
             buttons = [(self.reset.text(), self._reset)]
         self.say("No basin can be sized", str(error), *buttons)
@@ -114,11 +114,6 @@ class BasinView(Analysis):
         if self.kinds.kind != "record":
             return self.controls.described()
         return super().described_inputs()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        if self._stale:
-            self.refresh()
 
     def _ideal(self, values: dict[str, Any]) -> BasinResult:
         keys, flow = [f.key_with_unit for f in FACTORS], partial(any_flow, self.context.units)
@@ -159,7 +154,7 @@ class BasinView(Analysis):
         self._own_targets |= bool(edited & set(TARGET_KEYS))
         if "plant" in edited:
             self._own_targets = False
-            self.context.set_plant_index(self.context.workspace.cascade.ids.index(values["plant"]))
+            self.context.select_plant(values["plant"])
         self.refresh()
 
     def _take_source(self) -> None:
@@ -186,24 +181,20 @@ class BasinView(Analysis):
             self._seen = self.values()
             if self.source.path is None:
                 self._own_targets = False
-                self._renew()
+                self._follow_data()
 
     def _follow_day(self) -> None:
         if isinstance(self.result, BasinSizing):
             self.present()
 
-    def _renew(self) -> None:
-        self._stale = self.kinds.kind == "record" and self.source.path is None
-        if self._stale and self.isVisible():
-            self.refresh()
+    def _follow_data(self) -> None:
+        if self.kinds.kind == "record" and self.source.path is None:
+            self.renew()
 
     def _reword(self) -> None:
         """Why a combination is impossible is told in the units on display."""
         if self.result is None and self.kinds.kind != "record":
             self.refresh()
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
 
     def _inputs(self) -> dict[str, Any]:
         return run_inputs(self.result, self._request)
@@ -216,5 +207,5 @@ class BasinView(Analysis):
             self.source.set_path(file)
             self._request = RecordRequest(inputs["plant"], file)
             self._own_period = self._own_targets = True
-        self._stale, self._seen = False, self.values()
+        self.is_stale, self._seen = False, self.values()
         self._show_fields()

@@ -8,13 +8,14 @@ from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
 from hqdesk.typicality.bagplot import bagplot
 
-from ....widgets.figure import Axis, Dots, Figure, Mark, Shape
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Dots, Figure, Mark, Shape
 from ....widgets.table import Cell
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, cell, sample_of
+from .sample import Options, Sample, StudyResult, cell, sample_of
 
 
-def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     sample = sample_of(subject, options)
     (x, across), (y, up) = (sample.statistic(options[axis]) for axis in ("x", "y"))
     plot = bagplot(np.column_stack([x, y]), progress)
@@ -28,7 +29,7 @@ def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> She
         Dots("Median", plot.median[:1], plot.median[1:], "measured", "cross", 8),
         *sample.chosen_dot(x, y),
     ]
-    spans = Figure("", across, up, marks).spans()
+    spans = Figure("", across, up, marks).spans
     axes = [_view(*each, sample) for each in zip((across, up), spans, (x, y), strict=True)]
     places = np.where(plot.outliers, "Outlier", np.where(plot.in_bag, "In the bag", "Near the bag"))
     order = np.lexsort([plot.counts, plot.in_bag, ~plot.outliers])
@@ -37,7 +38,7 @@ def bagplot_sheet(subject: Subject, options: Options, progress: Progress) -> She
     if (own := sample.chosen) is not None:
         place = "an outlier" if plot.outliers[own] else places[own].lower()
         answer += f"; {sample.names[own]} is {place}"
-    return Sheet(
+    return StudyResult(
         sample.sentence(answer, subject.day),
         [Figure(up.label, axes[0], axes[1], marks)],
         (),

@@ -6,7 +6,7 @@ from hqdesk.typicality.comparable import WHOLE_YEAR
 from hqdesk.typicality.flags import Judgement, Status, Verdicts
 from hqdesk.typicality.notes import WHOLE_RIVER, Note
 from hqdesk.typicality.reasons import SeriesUnit, clock_text, rarity
-from hqdesk.typicality.survey import NOUNS, Key, Survey
+from hqdesk.typicality.survey import Key, Survey
 from hqdesk.typicality.text import Amounts, span_text
 
 from ...units import Measure, Units
@@ -25,19 +25,11 @@ def measure_of(quantity: str) -> Measure:
 
 
 def unit_of(units: Units, quantity: str) -> SeriesUnit:
-    return _unit(units, measure_of(quantity))
+    return SeriesUnit(*units.unit(measure_of(quantity)))
 
 
 def amounts(units: Units) -> Amounts:
-    return Amounts(_unit(units, Measure.LEVEL), _unit(units, Measure.VOLUME))
-
-
-def _unit(units: Units, measure: Measure) -> SeriesUnit:
-    return SeriesUnit(units.symbol(measure), units.to_si(measure, 1.0), units.decimals(measure))
-
-
-def caption(units: Units, quantity: str) -> str:
-    return f"{NOUNS[quantity]} ({units.symbol(measure_of(quantity))})"
+    return Amounts(*(SeriesUnit(*units.unit(each)) for each in (Measure.LEVEL, Measure.VOLUME)))
 
 
 def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:
@@ -45,12 +37,12 @@ def reasons(survey: Survey, key: Key, row: int, units: Units) -> list[str]:
 
 
 def how_rare(verdicts: Verdicts, row: int) -> str:
-    """For instance "1 day in 250 is this odd". Empty for a day that is not judged by rank."""
+    """For instance "1 day in 250 is this unusual". Empty for a day that is not judged by rank."""
     if verdicts.status(row) not in (Status.ORDINARY, Status.FLAGGED) or verdicts.far[row]:
         return ""
     if verdicts.p_value[row] > 0.5:
-        return "most days are odder"
-    return f"{rarity(verdicts.p_value[row])} is this odd"
+        return "most days are more unusual"
+    return f"{rarity(verdicts.p_value[row])} is this unusual"
 
 
 def basis(survey: Survey, key: Key, row: int) -> str:
@@ -58,7 +50,7 @@ def basis(survey: Survey, key: Key, row: int) -> str:
     judgement = survey.series[key]
     if episode := judgement.episode(row):
         span = span_text(survey.day(episode.first), survey.day(episode.last))
-        end = ", which goes on" * (survey.day(episode.last) >= survey.latest)
+        end = ", which continues" * (survey.day(episode.last) >= survey.latest)
         return f"Day {row - episode.first + 1} of one episode of {episode.days} days, {span}{end}."
     rare = how_rare(judgement, row)
     return rare and f"{rare.capitalize()}. {_compared_with(judgement, row, survey.settings.kinds)}"
