@@ -3,12 +3,12 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from .figure import Figure
+from .charts.figure import Figure
 from .table import Cell
 
 
 @dataclass(frozen=True)
-class Tile:
+class KeyFigure:
     caption: str
     value: str
     unit: str = ""
@@ -35,6 +35,10 @@ class Answer:
     sentence: str
     subject: str
     """What it is about, for the names of exports. It says so if the data is simulated."""
-    tiles: Sequence[Tile]
+    tiles: Sequence[KeyFigure]
     panes: Sequence[Pane]
     caveat: str = ""
+
+
+def sentence(note: str) -> str:
+    return f"{note[:1].upper()}{note[1:]}."

@@ -13,18 +13,15 @@ from hqdesk.network.cascade import Cascade
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context, ShellAction
+from ...jobs import short_work
 from ...widgets.form_dialog import FormDialog
-from .draft import Draft
+from .draft import CascadeDraft
 
 _READ, SAVE_JOB = "data.describe", "data.save"
 _LEFT_BEHIND = (
     "The measurements of {} stay under the old id, where the river no longer sees them. "
     "Nothing is deleted: they come back with that id, or can be imported under the new one."
 )
-
-
-def _read(workspace: Workspace, _progress: Progress) -> Description:
-    return read_description(workspace)
 
 
 def _write(
@@ -35,14 +32,14 @@ def _write(
 
 
 class Saver(QObject):
-    def __init__(self, context: Context, draft: Draft, view: QWidget) -> None:
+    def __init__(self, context: Context, draft: CascadeDraft, view: QWidget) -> None:
         super().__init__(view)
         self._context, self._draft, self._view = context, draft, view
         self.original: Description | None = None
 
     def read(self) -> None:
         """Follow the file and the history, without touching edits that are under way."""
-        reading = partial(_read, self._context.workspace)
+        reading = short_work(read_description, self._context.workspace)
         self._context.jobs.start(_READ, "Reading the description", reading, self._take, quiet=True)
 
     def save(self) -> None:

@@ -2,19 +2,71 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...context import Context
-from ...widgets.card import GAP
+from ...units import NO_VALUE, counted, number_text
+from ...widgets.card import GAP, FigureTile
 from ...widgets.label import Label
+from ...widgets.layouts import add_to, column_of, row_of, set_side_by_side
 from .comparison import ComparisonCard
-from .figures import Figures
 from .findings import Findings
 from .plant_list import PlantList
-from .plots import PlotCard
+from .plots import ReviewPlots
 from .typicality_line import TypicalityLine
 
 _LOW_WINDOW_PX = 860
+
+
+class ReviewFigures(QWidget):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.saving = FigureTile(
+            "Saving",
+            "The energy that hindsight leaves in the reservoirs and on its way between them, "
+            "beyond what the real operation left. "
+            "It is scored by models that the optimizer did not see.",
+        )
+        self.advice = FigureTile(
+            "From the advice", "What the advised moves gain together, replayed in the simulator."
+        )
+        self.buffer = FigureTile(
+            "Shortest buffer",
+            "With hindsight, and as run. No buffer is made shorter than its suitable range.",
+        )
+        self.starts = FigureTile(
+            "Unit starts",
+            "From as many as the real operation had, to as many as hindsight needs. Those in the "
+            "hours after the period count too.",
+        )
+        self._tiles = (self.saving, self.advice, self.buffer, self.starts)
+        row_of(*((tile, 1) for tile in self._tiles), owner=self, spacing=GAP)
+
+    def show_findings(self, findings: Findings) -> None:
+        saved, net = findings.saved_mwh, findings.net_mwh
+        self.saving.set_value(_energy(saved), "MWh", f"{_energy(net)} net of starts")
+        advice = findings.result.advice
+        if count := len(advice.moves):
+            self.advice.set_value(_energy(advice.gain_mwh), "MWh", f"in {counted(count, 'move')}")
+        else:
+            self.advice.set_value("none", note="no move gains enough")
+        was, new = findings.schedules.simulated.account, findings.schedules.optimized.account
+        self.buffer.set_value(findings.buffers[1], note=f"as run {findings.buffers[0]}")
+        run, best = (each.starts + each.starts_after for each in (was, new))
+        if run == best:
+            self.starts.set_value(number_text(run), note="either way")
+        else:
+            self.starts.set_value(
+                number_text(best - run, signed=True), note=f"from {run} to {best}"
+            )
+
+    def blank(self) -> None:
+        for tile in self._tiles:
+            tile.set_value(NO_VALUE, note=" ")  # the note keeps its line, and the page its shape
+
+
+def _energy(energy_mwh: float) -> str:
+    return number_text(energy_mwh, int(abs(energy_mwh) < 10))
 
 
 class Results(QWidget):
@@ -30,32 +82,17 @@ class Results(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.typicality = TypicalityLine(context, self)
         self.basis = Label("", "caption", self)
-        self.figures = Figures(self)
-        self.plots = PlotCard(context, self)
+        self.figures = ReviewFigures(self)
+        self.plots = ReviewPlots(context, self)
         self.comparison = ComparisonCard(context, self)
         self.plants = PlantList(context, self)
 
-        left, right, self._body = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
-        left.addWidget(self.figures)
-        left.addWidget(self.plots, 1)
-        right.addWidget(self.comparison)
-        right.addWidget(self.plants, 1)
-        self._body.addLayout(left, 1)
-        self._body.addLayout(right)
-        for each in (left, right, self._body):
-            each.setSpacing(GAP)
-        page = QVBoxLayout(self)
-        page.setContentsMargins(0, 0, 0, 0)
-        page.setSpacing(3)
-        page.addWidget(self.answer)
-        page.addWidget(self.verdict)
-        page.addWidget(self.caveats)
-        self._sources = QHBoxLayout()
-        self._sources.addWidget(self.typicality, 1)
-        self._sources.addWidget(self.basis)
-        page.addLayout(self._sources)
-        page.addSpacing(2)
-        page.addLayout(self._body, 1)
+        left = column_of(self.figures, (self.plots, 1), spacing=GAP)
+        right = column_of(self.comparison, (self.plants, 1), spacing=GAP)
+        self._body = row_of((left, 1), right, spacing=GAP)
+        page = column_of(self.answer, self.verdict, self.caveats, owner=self, spacing=3)
+        self._sources = row_of((self.typicality, 1), self.basis)
+        add_to(page, self._sources, 2, (self._body, 1))
         context.units_changed.connect(self._arrange)
         self.plots.tabs.currentChanged.connect(self._arrange)
 
@@ -97,9 +134,8 @@ class Results(QWidget):
         wide = self.width() > left + GAP + right
         low = wide and self.window().height() < _LOW_WINDOW_PX
         self.figures.setHidden(low and not self.plots.schedule.isHidden())  # room for the plots
-        way = QBoxLayout.Direction
         for layout in (self._body, self._sources):
-            layout.setDirection(way.LeftToRight if wide else way.TopToBottom)
+            set_side_by_side(layout, wide)
         # Set on a card, whose height depends on its width, a least height would not be counted.
         for view, height in (
             (self.plots.advice, 300),

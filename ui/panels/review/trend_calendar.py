@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.review.trend import DayState
 
 from ...context import Context
+from ...theme import tinted
 from ...units import number_text
-from ...widgets.chart_marks import tinted
 from ...widgets.day_grid import Calendar, DayGrid, LegendEntry, paint_blank, paint_cross
 from ...widgets.ink import CENTRE, line_pen, write
 from ...widgets.sharing import Row
-from .trend_share import Share
+from .trend_chart import Share
 
 _WRITTEN_PX = 44, 14  # a tile this large has its figure written on it
 

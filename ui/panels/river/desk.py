@@ -1,23 +1,31 @@
 """What the operator watches: the schematic, the gauges, the alerts and the selected plant."""
 
+import math
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
+
+from hqdesk.monitoring.state import RiverState
+from hqdesk.network.cascade import Cascade
+from hqdesk.simulation.buffer import buffer_text
 
 from ...context import Context
-from ...widgets.card import GAP, Card
+from ...units import NO_VALUE, Measure, Units
+from ...widgets.card import GAP, Card, FigureTile
 from ...widgets.label import Label
-from . import telling
+from ...widgets.layouts import add_to, column_of, row_of
+from . import words
 from .alert_card import AlertCard
-from .figures import Figures
-from .gauge_board import GaugeBoard
+from .gauges import GaugeBoard
 from .plant_card import PlantCard
 from .schematic_pane import SchematicPane
+from .words import loss_text
 
 if TYPE_CHECKING:
     from hqdesk.monitoring.feeds.snapshot import Snapshot
+
 
 _THREE_COLUMNS_PX, _TWO_GAUGES_PX, _FIGURES_PX = 1480, 1060, 720
 _LEGEND_FROM_PX = 540
@@ -28,7 +36,54 @@ _LEGEND = (
 )
 
 
-class Desk(QWidget):
+class RiverFigures(QWidget):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.shortest = FigureTile("Shortest buffer", "The least time to act after a trip", self)
+        self.power = FigureTile("Power", "The sum over the plants", self)
+        self.loss = FigureTile("Lost head", "What the buffers above their ranges cost", self)
+        row = row_of(owner=self, spacing=GAP)
+        for tile, stretch in ((self.shortest, 7), (self.power, 5), (self.loss, 5)):
+            tile.note.setWordWrap(False)
+            tile.setMinimumWidth(120)  # or a longer figure would move the columns
+            row.addWidget(tile, stretch)
+
+    def show_state(self, cascade: Cascade, state: RiverState | None, units: Units) -> None:
+        plants = state.plants if state else ()
+        known = [row for row, plant in enumerate(plants) if math.isfinite(plant.buffer_h)]
+        powers = [plant.power_mw for plant in plants if math.isfinite(plant.power_mw)]
+        count = len(cascade.plants)
+
+        def basis(counted: int, whole: str) -> str:
+            return whole if counted == count else f"{counted} of {count} plants"
+
+        if known:
+            least = min(known, key=lambda row: plants[row].buffer_h)
+            where = self.shortest.note.fontMetrics().elidedText(
+                f"at {cascade.plants[least].label}", Qt.TextElideMode.ElideRight, 190
+            )
+            self.shortest.set_value(
+                buffer_text(plants[least].buffer_h), "", basis(len(known), where)
+            )
+            lost = loss_text(sum(plants[row].lost_mwh_per_day for row in known))
+            self.loss.set_value(
+                lost,
+                "MWh",
+                "a day" if len(known) == count else f"a day, at {len(known)} of {count}",
+            )
+        else:
+            for tile in (self.shortest, self.loss):
+                tile.set_value(NO_VALUE, "", "no data")
+        if powers:
+            whole = f"of {units.text(Measure.POWER, sum(p.capacity_mw for p in cascade.plants), 0)}"
+            self.power.set_value(
+                units.number(Measure.POWER, sum(powers), 0), "MW", basis(len(powers), whole)
+            )
+        else:
+            self.power.set_value(NO_VALUE, "", "no data")
+
+
+class RiverDesk(QWidget):
     """Its columns depend on its size alone, so that nothing moves as the figures change."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
@@ -36,32 +91,27 @@ class Desk(QWidget):
         self._context, self._cascade = context, context.workspace.cascade
         self._own_card = True
         self._left = Card(parent=self)
-        self._left.body.setContentsMargins(4, 4, 4, 3)
         self.pane = SchematicPane(context, self._left)
-        self._left.body.addWidget(self.pane)
+        add_to(self._left.body, self.pane, margins=(4, 4, 4, 3))
 
         self._middle = QWidget(self)
         self.board = GaugeBoard(context, self._middle)
         self.legend = Label("", "caption", self._middle, wrap=True)
-        column = QVBoxLayout(self._middle)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
-        column.addWidget(self.board, 1)
-        column.addWidget(self.legend)
+        column_of((self.board, 1), self.legend, owner=self._middle, spacing=4)
 
-        self.figures = Figures(self)
+        self.figures = RiverFigures(self)
         self.alerts = AlertCard(context, self)
         self.plant = PlantCard(context, self)
         self.setMinimumSize(_LEAST)
 
     def sentence(self, snapshot: "Snapshot") -> str:
-        return telling.sentence(self._cascade, snapshot, self._context.units)
+        return words.sentence(self._cascade, snapshot, self._context.units)
 
     def show_snapshot(self, snapshot: "Snapshot") -> None:
         cascade, units, state = self._cascade, self._context.units, snapshot.state
         self._select_tightest(snapshot)
-        self.board.gauges.set_faces(telling.faces(cascade, snapshot))
-        self.pane.schematic.set_looks(telling.looks(cascade, snapshot, units))
+        self.board.gauges.set_faces(words.faces(cascade, snapshot))
+        self.pane.schematic.set_looks(words.looks(cascade, snapshot, units))
         what = "turbines stop" if snapshot.settings.turbines_only else "plant stops"
         self.legend.setText(_LEGEND.format(what=what))
         self.figures.show_state(cascade, state, units)

@@ -6,40 +6,41 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 
 from hqdesk.core.arrays import Bools
 from hqdesk.scheduling.text import risk_text
 from hqdesk.simulation.violations import Violation
 
 from ...context import Context
+from ...units import counted
 from ...widgets.label import ElidedLabel, Label
+from ...widgets.layouts import column_of
 from .autosaver import Autosaver
 from .compare_card import CompareCard
 from .comparison import ComparisonSchedule
 from .details import DetailsCard
-from .editor import Editor, Opened
+from .editor import Opened, ScheduleEditor
 from .figures import FigureStrip
 from .files import Files
 from .grid_card import GridCard
 from .opener import Opener
 from .optimizer import Optimizer
-from .plots import PlotCard
+from .plots import SchedulePlots
 from .sheets import Sheet
 from .toolbar import Toolbar
-from .words import counted, verdict
+from .words import verdict
 
-_GAP = 8
 _LEAST_WIDE_PX = 1040
 
 
-class Desk(QWidget):
+class ScheduleDesk(QWidget):
     def __init__(self, context: Context, first: Opened, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._opener = context, opener
         self.compared: ComparisonSchedule | None = None
         self._heights: list[int] = []
-        self.editor = editor = Editor(context, first, self)
+        self.editor = editor = ScheduleEditor(context, first, self)
         self.autosaver = Autosaver(context, editor, self)
         self.optimizer = Optimizer(context, editor, self)
         self.files = Files(context, editor, self)
@@ -53,7 +54,7 @@ class Desk(QWidget):
         self.sheets = GridCard(context, editor, self._left)
         self.grid = self.sheets.grid
         self._right = QSplitter(Qt.Orientation.Vertical, self._across, childrenCollapsible=False)
-        self.plots = PlotCard(context, editor, self.sheets, self._right)
+        self.plots = SchedulePlots(context, editor, self.sheets, self._right)
         self.details = DetailsCard(context, editor, self._right)
         self._lay_out()
         self._connect()
@@ -81,21 +82,9 @@ class Desk(QWidget):
         self.details.setMinimumHeight(0 if wide else 200)
 
     def _lay_out(self) -> None:
-        left = QVBoxLayout(self._left)
-        left.addWidget(self.figures)
-        left.addWidget(self.comparison)
-        left.addWidget(self.sheets, 1)
-        page = QVBoxLayout(self)
-        page.addWidget(self.bar)
-        answer = QVBoxLayout()
-        answer.setSpacing(0)
-        answer.addWidget(self.answer)
-        answer.addWidget(self.risk)
-        page.addLayout(answer)
-        page.addWidget(self._across, 1)
-        for layout in (left, page):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(_GAP - 2 * (layout is page))
+        column_of(self.figures, self.comparison, (self.sheets, 1), owner=self._left, spacing=8)
+        answer = column_of(self.answer, self.risk, spacing=0)
+        column_of(self.bar, answer, (self._across, 1), owner=self, spacing=6)
         for splitter, shares in ((self._across, (590, 410)), (self._right, (690, 310))):
             splitter.setSizes([10 * share for share in shares])
             splitter.setStretchFactor(0, 1)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from hqdesk.core.timeline import Timeline
 from hqdesk.core.units import Wording
@@ -15,13 +15,14 @@ from hqdesk.scheduling.plan import Plan
 from ...context import Context
 from ...jobs import Job
 from ...widgets.label import Label
+from ...widgets.layouts import row_of
 from . import opening
-from .editor import Editor, Opened
+from .editor import Opened, ScheduleEditor
 from .opener import Opener
 from .opening import Start
 from .words import period_text
 
-_JOB = "schedule.handover"
+_JOB = "schedule.forecast_inputs"
 _Better = tuple[Start, Timeline] | None
 
 
@@ -31,7 +32,7 @@ class ForecastBar(QFrame):
     def __init__(self, context: Context, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._opener = context, opener
-        self._editor: Editor | None = None
+        self._editor: ScheduleEditor | None = None
         self._offer: tuple[ForecastInputs, Start] | None = None
         self._starting: tuple[ForecastInputs, Start] | None = None
         self._unasked = False
@@ -39,11 +40,7 @@ class ForecastBar(QFrame):
         self.setObjectName("objection")
         self.text = Label("", "body", self, wrap=True)
         self.start, self.dismiss = QPushButton(self), QPushButton("O&K", self)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 0, 0, 0)
-        row.addWidget(self.text, 1)
-        row.addWidget(self.start)
-        row.addWidget(self.dismiss)
+        row_of((self.text, 1), self.start, self.dismiss, owner=self, margins=(4, 0, 0, 0))
         self.start.clicked.connect(self._start)
         self.dismiss.clicked.connect(self.hide)
         self.dismiss.clicked.connect(self.dismissed)
@@ -51,8 +48,8 @@ class ForecastBar(QFrame):
         context.jobs.ended.connect(self._follow_jobs)
         self.hide()
 
-    def follow(self, editor: Editor, opened: Opened) -> None:
-        """Told of each schedule that is opened."""
+    def follow(self, editor: ScheduleEditor, opened: Opened) -> None:
+        """Called for each schedule that is opened."""
         if self._editor is None:
             self._editor = editor
             editor.changed.connect(self._check_undone)
@@ -62,7 +59,7 @@ class ForecastBar(QFrame):
             self._take(editor, starting[0], None, "Started a new schedule. ")
 
     def look(self) -> None:
-        """A handover waits in the context for as long as a schedule is being opened."""
+        """An outlook's inputs wait in the context for as long as a schedule is being opened."""
         context, forecast_inputs = self._context, self._context.forecast_inputs
         if forecast_inputs is not None and not (self._opener.busy or context.jobs.is_running(_JOB)):
             context.forecast_inputs = None
@@ -84,10 +81,8 @@ class ForecastBar(QFrame):
         self.look()
 
     def _receive(self, forecast_inputs: ForecastInputs, better: _Better) -> None:
-        editor, own = (
-            self._editor,
-            handed_days(forecast_inputs, self._context.workspace.cascade.zone),
-        )
+        editor = self._editor
+        own = handed_days(forecast_inputs, self._context.workspace.cascade.zone)
         now_h = shared_h(own, editor.plan.timeline) if editor else 0
         if better and shared_h(own, better[1]) <= now_h:
             better = None
@@ -101,7 +96,11 @@ class ForecastBar(QFrame):
             self._say(f"Took nothing from {forecast_inputs.source}, as there is no schedule.", None)
 
     def _take(
-        self, editor: Editor, forecast_inputs: ForecastInputs, better: _Better, first: str = ""
+        self,
+        editor: ScheduleEditor,
+        forecast_inputs: ForecastInputs,
+        better: _Better,
+        first: str = "",
     ) -> None:
         results: list[Taken] = []
         work = partial(_operation, forecast_inputs, self._context.units.wording, results)
@@ -115,10 +114,8 @@ class ForecastBar(QFrame):
         self, forecast_inputs: ForecastInputs, better: _Better, first: str, results: list[Taken]
     ) -> None:
         if results and self._editor is not None:
-            label, text = (
-                f"taking {forecast_inputs.source}",
-                first + results[0].text(forecast_inputs.source),
-            )
+            label = f"taking {forecast_inputs.source}"
+            text = first + results[0].text(forecast_inputs.source)
             changed = bool(results[0].things) and self._editor.undo_label == label
             self._offer = (forecast_inputs, better[0]) if better else None
             self._say(text + " Ctrl+Z takes it back." * changed, better)

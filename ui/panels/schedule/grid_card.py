@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from hqdesk.scheduling.lines import Field, Line
 from hqdesk.scheduling.violations import violation_line
@@ -10,16 +10,17 @@ from hqdesk.simulation.buffer import buffer_text
 from hqdesk.simulation.violations import Violation
 
 from ...context import Context
-from ...units import Measure, number_text
+from ...units import Measure, counted, number_text
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import STRETCH, add_to, row_of
 from .commands import Commands
 from .comparison import ComparisonSchedule
-from .content import Content, Shown, content_of
-from .editor import Editor
+from .content import GridContent, Shown, content_of
+from .editor import ScheduleEditor
 from .grid import Grid
-from .sheets import Column, Sheet, columns_of
-from .words import counted
+from .sheets import GridColumn, Sheet, columns_of
 
 _SHEETS = list(Sheet)
 
@@ -28,7 +29,7 @@ class GridCard(Card):
     focus_moved = Signal()
     """To another column, or other rows."""
 
-    def __init__(self, context: Context, editor: Editor, parent: QWidget) -> None:
+    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._cascade = context.workspace.cascade
@@ -36,9 +37,8 @@ class GridCard(Card):
         self._compared: ComparisonSchedule | None = None
         self._expanded: set[int] = set()
         self._columns = columns_of(self._sheet, self._cascade, self._expanded)
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs = tab_bar("Sheet", self)
         self.tabs.setObjectName("sheets")
-        self.tabs.setAccessibleName("Sheet")
         for sheet in _SHEETS:
             self.tabs.setTabToolTip(self.tabs.addTab(sheet.title), sheet.value)
         self.edit = QToolButton(self)
@@ -52,15 +52,8 @@ class GridCard(Card):
         self.edit.setMenu(commands.menu)
         self.status = ElidedLabel("", "caption", self)
 
-        heading = QHBoxLayout()
-        heading.addWidget(self.tabs)
-        heading.addStretch()
-        heading.addWidget(self.edit)
-        self.body.setContentsMargins(8, 3, 8, 5)
-        self.body.setSpacing(3)
-        self.body.addLayout(heading)
-        self.body.addWidget(grid, 1)
-        self.body.addWidget(self.status)
+        heading = row_of(self.tabs, STRETCH, self.edit)
+        add_to(self.body, heading, (grid, 1), self.status, spacing=3, margins=(8, 3, 8, 5))
 
         grid.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         grid.customContextMenuRequested.connect(self._pop_up)
@@ -76,7 +69,7 @@ class GridCard(Card):
         self._go_to_plant()
 
     @property
-    def column(self) -> Column:
+    def column(self) -> GridColumn:
         return self.grid.content.columns[self.grid.current[1]]
 
     def show_sheet(self, sheet: Sheet) -> None:
@@ -110,7 +103,7 @@ class GridCard(Card):
         place = [column.line for column in self._columns].index(line)
         self.grid.go_to(violation.first_step, place, violation.stop_step - violation.first_step)
 
-    def _content(self) -> Content:
+    def _content(self) -> GridContent:
         outcome, units = self._editor.outcome, self._context.units
         return content_of(self._sheet, self._columns, units, outcome, self._compared, self._shown)
 
@@ -188,7 +181,7 @@ class GridCard(Card):
         else:
             parts = self.grid.remarks(row, place)[:1] or self._state(row)
         if self._compared is not None and self._shown is not Shown.MINE:
-            less = " less this schedule" * (self._shown is Shown.DIFFERENCE)
+            less = " minus this schedule" * (self._shown is Shown.DIFFERENCE)
             parts.insert(0, self._compared.label + less)
         self.status.setText("  ·  ".join(parts))
 

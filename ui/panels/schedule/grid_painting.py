@@ -11,16 +11,16 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.core.arrays import Bools
 
 from ...icons import line_icon
-from ...theme import Tokens
+from ...theme import Tokens, tinted
 from ...widgets.ink import RIGHT, font
-from .content import Content, Mark, Shown, cell_text
+from .content import CellMark, GridContent, Shown, cell_text
 
 ROW_HEIGHT = 23
 TEXT_SIZE = 13
 _SHAPES = {
-    Mark.HIGH: ((0, -4), (4.5, 4), (-4.5, 4)),
-    Mark.LOW: ((0, 4), (4.5, -4), (-4.5, -4)),
-    Mark.OTHER: ((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0)),
+    CellMark.HIGH: ((0, -4), (4.5, 4), (-4.5, 4)),
+    CellMark.LOW: ((0, 4), (4.5, -4), (-4.5, -4)),
+    CellMark.OTHER: ((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0)),
 }
 
 
@@ -41,16 +41,16 @@ class Canvas:
     """The cells as last painted. An edit changes few, but Qt asks for all at a change of focus."""
 
     def __init__(self, viewport: QWidget) -> None:
-        self._viewport, self._pixmap, self._spoiled = viewport, QPixmap(), QRegion()
+        self._viewport, self._pixmap, self._invalid = viewport, QPixmap(), QRegion()
 
-    def spoil(self, box: QRect) -> None:
+    def invalidate(self, box: QRect) -> None:
         box = box.intersected(self._viewport.rect())
-        self._spoiled = self._spoiled.united(box)
+        self._invalid = self._invalid.united(box)
         self._viewport.update(box)
 
     def picture(
         self,
-        content: Content,
+        content: GridContent,
         selected: Bools,
         tokens: Tokens,
         within: Callable[[QRegion], VisibleCells],
@@ -60,9 +60,9 @@ class Canvas:
         if size != self._pixmap.size() or ratio != self._pixmap.devicePixelRatio():
             self._pixmap = QPixmap(size)
             self._pixmap.setDevicePixelRatio(ratio)
-            self._spoiled = QRegion(self._viewport.rect())
-        if not self._spoiled.isEmpty():
-            region, self._spoiled = self._spoiled, QRegion()
+            self._invalid = QRegion(self._viewport.rect())
+        if not self._invalid.isEmpty():
+            region, self._invalid = self._invalid, QRegion()
             with QPainter(self._pixmap) as painter:
                 painter.setClipRegion(region)
                 painter.fillRect(self._viewport.rect(), QColor(tokens.surface))
@@ -71,7 +71,7 @@ class Canvas:
         return self._pixmap
 
 
-def paint_mark(painter: QPainter, mark: Mark, x: float, y: float, colour: str) -> None:
+def paint_mark(painter: QPainter, mark: CellMark, x: float, y: float, colour: str) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
@@ -79,14 +79,8 @@ def paint_mark(painter: QPainter, mark: Mark, x: float, y: float, colour: str) -
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
-def tint(colour: str, share: float) -> QColor:
-    tinted = QColor(colour)
-    tinted.setAlphaF(share)
-    return tinted
-
-
 def _paint_cells(
-    painter: QPainter, content: Content, window: VisibleCells, selected: Bools, tokens: Tokens
+    painter: QPainter, content: GridContent, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     _paint_backgrounds(painter, content, window, selected, tokens)
     _paint_lines(painter, content, window, tokens)
@@ -109,7 +103,7 @@ def paint_frames(painter: QPainter, boxes: Collection[QRect], colour: str, dashe
 
 
 def _paint_backgrounds(
-    painter: QPainter, content: Content, window: VisibleCells, selected: Bools, tokens: Tokens
+    painter: QPainter, content: GridContent, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
     results = np.broadcast_to([not each.editable for each in content.columns], selected.shape)
@@ -117,8 +111,8 @@ def _paint_backgrounds(
     for cells, colour in (
         (results, QColor(tokens.window)),
         (content.locked & (content.marks == 0), QColor(tokens.hover)),
-        (content.marks, tint(tokens.alarm, 0.11)),
-        (selected, tint(tokens.accent, 0.2)),
+        (content.marks, tinted(tokens, "alarm", 0.11)),
+        (selected, tinted(tokens, "accent", 0.2)),
     ):
         painter.setBrush(colour)
         painter.drawRects(
@@ -141,21 +135,21 @@ def _paint_backgrounds(
                 for row, length in enumerate(lengths, 1)
                 if length
             ]
-    painter.setBrush(tint(tokens.water, 0.8))
+    painter.setBrush(tinted(tokens, "water", 0.8))
     painter.drawRects(bars)
 
 
-def _paint_lines(painter: QPainter, content: Content, window: VisibleCells, tokens: Tokens) -> None:
+def _paint_lines(
+    painter: QPainter, content: GridContent, window: VisibleCells, tokens: Tokens
+) -> None:
     """Stronger between days, and between plants that have several columns."""
     faint: list[QLine] = []
     strong: list[QLine] = []
     right = sum(window.columns[-1][1:]) - 1
     bottom = window.top + len(window.rows) * ROW_HEIGHT - 1
     for count, row in enumerate(window.rows, 1):
-        y, days = (
-            window.top + count * ROW_HEIGHT - 1,
-            {day for day, _ in content.rows[row : row + 2]},
-        )
+        y = window.top + count * ROW_HEIGHT - 1
+        days = {day for day, _ in content.rows[row : row + 2]}
         (strong if len(days) > 1 and not content.by_plant else faint).append(QLine(0, y, right, y))
     groups = [(column.plant, column.group) for column in content.columns]
     for place, left, width in window.columns:
@@ -169,7 +163,7 @@ def _paint_lines(painter: QPainter, content: Content, window: VisibleCells, toke
 
 def _paint_numbers(
     painter: QPainter,
-    content: Content,
+    content: GridContent,
     window: VisibleCells,
     where: tuple[int, int, int],
     tokens: Tokens,
@@ -190,7 +184,7 @@ def _paint_numbers(
 
 def _paint_flags(
     painter: QPainter,
-    content: Content,
+    content: GridContent,
     window: VisibleCells,
     where: tuple[int, int, int],
     tokens: Tokens,
@@ -207,7 +201,9 @@ def _paint_flags(
             line_icon("check", tokens.on_accent).paint(painter, box.adjusted(0, 0, 1, 1))
 
 
-def _paint_signs(painter: QPainter, content: Content, window: VisibleCells, tokens: Tokens) -> None:
+def _paint_signs(
+    painter: QPainter, content: GridContent, window: VisibleCells, tokens: Tokens
+) -> None:
     rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
     lock = line_icon("lock", tokens.neutral)
     for place, left, width in window.columns:
@@ -215,7 +211,7 @@ def _paint_signs(painter: QPainter, content: Content, window: VisibleCells, toke
         for row in np.flatnonzero(marks | locked).tolist():
             x, y = left + 3, window.box(first + row, left, width).center().y()
             if marks[row]:
-                paint_mark(painter, Mark(marks[row]), x + 5, y, tokens.alarm)
+                paint_mark(painter, CellMark(marks[row]), x + 5, y, tokens.alarm)
                 x += 10
             if locked[row]:
                 lock.paint(painter, QRect(x, y - 6, 11, 11))

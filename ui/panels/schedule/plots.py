@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.core.timeline import HOUR
@@ -17,12 +17,14 @@ from ...context import Context
 from ...theme import Role
 from ...units import Measure
 from ...widgets.card import Card
+from ...widgets.inputs import tab_bar
 from ...widgets.label import ElidedLabel
+from ...widgets.layouts import add_to, row_of
 from .comparison import ComparisonSchedule
-from .editor import Editor
-from .entries import Entry, put
+from .editor import ScheduleEditor
+from .entries import CellEdit, put
 from .grid_card import GridCard
-from .sheets import Column, Sheet, line_column
+from .sheets import GridColumn, Sheet, line_column
 from .step_plot import StepPlot
 
 _Read = Callable[[Outcome], Floats]
@@ -41,8 +43,10 @@ _TITLES = {
 _HINT = "Drag a step; Shift draws"
 
 
-class PlotCard(Card):
-    def __init__(self, context: Context, editor: Editor, sheets: GridCard, parent: QWidget) -> None:
+class SchedulePlots(Card):
+    def __init__(
+        self, context: Context, editor: ScheduleEditor, sheets: GridCard, parent: QWidget
+    ) -> None:
         super().__init__(parent=parent)
         self._context, self._editor, self._sheets = context, editor, sheets
         self._compared: ComparisonSchedule | None = None
@@ -51,11 +55,8 @@ class PlotCard(Card):
         self._market = self._terse = False
         self.name = ElidedLabel("", "title", self)
         self.hint = ElidedLabel(_HINT, "caption", self)
-        self.tabs = QTabBar(self, expanding=False, usesScrollButtons=False)
+        self.tabs = tab_bar("Plots", self, ("&Plant", "&River"))
         self.tabs.setObjectName("sheets")
-        self.tabs.setAccessibleName("Plots")
-        self.tabs.addTab("&Plant")
-        self.tabs.addTab("&River")
         self.plant = plant = StepPlot(context, "Schedule", self)
         plant.add_panel("edited", "", Measure.FLOW, weight=3)
         plant.add_panel("level", "Level", Measure.LEVEL, weight=3)
@@ -68,13 +69,8 @@ class PlotCard(Card):
         river.add_panel("price", "Price (per MWh)", Measure.COUNT, from_zero=False)
         river.hide()
 
-        heading = QHBoxLayout()
-        heading.setSpacing(10)
-        for widget in (self.name, self.hint, self.tabs):
-            heading.addWidget(widget, int(widget is self.hint))
-        self.body.setContentsMargins(12, 3, 6, 4)
-        self.body.setSpacing(0)
-        self.body.addLayout(heading)
+        heading = row_of(self.name, (self.hint, 1), self.tabs, spacing=10)
+        add_to(self.body, heading, spacing=0, margins=(12, 3, 6, 4))
         for plot in (plant, river):
             self.body.addWidget(plot, 1)
             plot.dragged.connect(self._drag)
@@ -137,7 +133,7 @@ class PlotCard(Card):
         self.river.setVisible(index == 1)
         self._draw()
 
-    def _edited_column(self) -> Column:
+    def _edited_column(self) -> GridColumn:
         """The grid's current one, if it is a flow or a power of the selected plant."""
         column, row = self._sheets.column, self._context.plant_index
         if column.field in _TITLES and column.plant == row:
@@ -189,7 +185,7 @@ class PlotCard(Card):
             self._context.tell("This step is locked. Unlock it first.")
         if column.field is not Field.LOCAL_INFLOW:
             values = np.maximum(values, 0)
-        entry = Entry([column], self._context.units, put(values[:, None], cells), clamp=True)
+        entry = CellEdit([column], self._context.units, put(values[:, None], cells), clamp=True)
         self._editor.edit(f"drag ({column.group})", entry, gesture=gesture)
 
     def _draw(self) -> None:
@@ -224,21 +220,19 @@ class PlotCard(Card):
         outcome, plan = self._editor.outcome, self._editor.plan
         edges = plan.timeline.edges.astype(float)
         self._name(self._context.plant.label)
-        plot.set_measure("edited", column.measure or Measure.FLOW)
+        plot.panels["edited"].measure = column.measure or Measure.FLOW
         plot.set_title("edited", _TITLES[column.field or Field.FLOW].format(column.label))
         values = column.read(outcome)
         full = column.full or self._context.plant.max_turbine_flow_m3s
-        plot.set_reach("edited", min(max(1.2 * values.max(), 0.1 * full), full))
+        plot.panels["edited"].reach = min(max(1.2 * values.max(), 0.1 * full), full)  # room to drag
         plot.set_handle(("edited", edges, values))
         self._both("edited", column.read)
         self._both("level", lambda each: each.simulation.forebay_m[row], at_edges=True)
         self._both("buffer", lambda each: each.buffer_h[row] * HOUR, at_edges=True)
         self._draw_power()
-        low, high, levels = (
-            plan.min_level_m[row],
-            plan.max_level_m[row],
-            outcome.simulation.forebay_m,
-        )
+        low = plan.min_level_m[row]
+        high = plan.max_level_m[row]
+        levels = outcome.simulation.forebay_m
         fit = np.ptp(levels[row]) >= _LEAST_SHARE_OF_BAND * (high.max() - low.min())
         plot.set_limits("level", edges, low, high, bool(fit))
         if self._stress is not None:

@@ -12,7 +12,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from hqdesk.core.timeline import Timeline
@@ -21,9 +21,10 @@ from hqdesk.simulation.violations import Violation
 
 from ...context import Context
 from ...widgets.ink import CENTRE, RIGHT, text_width, write
+from ...widgets.inputs import add_command
 from ...widgets.label import tooltip_text
 from ...widgets.sharing import copy_rows
-from .content import Mark
+from .content import CellMark
 from .grid_painting import paint_mark
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -66,9 +67,9 @@ class _Painter(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         tokens, item = self._context.theme.tokens, self._model.items[index.row()]
-        what, when, mark = self._model.text(index.row()), "", Mark.OTHER
+        what, when, mark = self._model.text(index.row()), "", CellMark.OTHER
         if isinstance(item, Violation):
-            (what, _, when), mark = what.rpartition(", "), Mark.of(item)
+            (what, _, when), mark = what.rpartition(", "), CellMark.of(item)
         box = QRectF(option.rect)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(tokens.selected))
@@ -96,12 +97,7 @@ class ViolationList(QListView):
         self.setAccessibleName(name)
         self.setMinimumHeight(40)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        copy = QAction("&Copy the list", self)
-        copy.setShortcut(QKeySequence.StandardKey.Copy)
-        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        copy.triggered.connect(self._copy)
-        self.addAction(copy)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        add_command(self, "&Copy the list", self._copy, "Ctrl+C")
         self.clicked.connect(self._go)
         self.activated.connect(self._go)
         context.units_changed.connect(self.viewport().update)

@@ -1,6 +1,7 @@
-"""The backup rule's tabs: the costs, each rule, a week of their work, and the demand."""
+"""The backup rule's answer and its tabs: the costs, each rule, a week, and the demand."""
 
 import calendar
+import math
 from datetime import date
 
 import numpy as np
@@ -10,14 +11,15 @@ from hqdesk.season.backup_rule import STATE_NAMES, BackupComparison
 from hqdesk.season.fourier import Times
 from hqdesk.season.reservoir import WEEK_H
 
-from ....widgets.analysis import Pane
-from ....widgets.figure import Axis, Band, Bars, Cells, Dots, Figure, Lines, Mark
+from ....units import number_text
+from ....widgets.answer import Answer, KeyFigure, Pane, sentence
+from ....widgets.charts.axis import CLOCK, Axis
+from ....widgets.charts.figure import Band, Bars, Cells, Dots, Figure, Lines, Mark
 from ....widgets.table import Cell
-from ..season.showing import YEAR_AXIS
+from ..season.answer import YEAR_AXIS
 
 _LOOKS = {"seasonal": ("optimized", ()), "fixed": ("other", (3, 2))}
 _HOURS = np.arange(HOURS, dtype=np.float64) + 0.5
-_CLOCK = Axis("Time of day", kind="clock", span=(0, HOURS), named=False)
 _MOST_DOTS = 1500
 
 
@@ -53,7 +55,7 @@ def rule_pane(found: BackupComparison, name: str, month: int) -> Pane:
     figures = [
         Figure(
             state.capitalize(),
-            _CLOCK,
+            CLOCK,
             y,
             [Cells("Ramp", _HOURS, outputs, day[:, row].T, "optimized", 0, (-1, 1))],
         )
@@ -120,10 +122,10 @@ def demand_pane(found: BackupComparison, month: int) -> Pane:
     ]
     return Pane(
         "Demand",
-        "The curves part the hours into very low, low, high and very high demand. Pseudo-R² is 0 "
+        "The curves divide the hours into very low, low, high and very high demand. Pseudo-R² is 0 "
         "for a curve that fits no better than a constant, and 1 for a perfect one.",
         [
-            Figure(f"Mid-{calendar.month_name[month]}, MW", _CLOCK, y, daily),
+            Figure(f"Mid-{calendar.month_name[month]}, MW", CLOCK, y, daily),
             Figure(f"At {peak:02}:00, MW", YEAR_AXIS, y, annual),
         ],
         ["Pseudo-R²", *(name.capitalize() for name in found.rules)],
@@ -138,3 +140,43 @@ def _middle_day(month: int) -> int:
 
 def _decimals(found: BackupComparison) -> int:
     return int(found.fleet.ramp_mw < 10) + int(found.fleet.ramp_mw < 1)
+
+
+def backup_answer(found: BackupComparison, month: int) -> Answer:
+    record, fleet = found.record, found.fleet
+    decimals = _decimals(found)
+    what = "its production is used as the net demand, and " * record.is_production
+    caveat = [
+        f"{record.title}: {what}the backup is assumed: "
+        f"{number_text(fleet.outputs_mw[-1], decimals)} MW that ramps "
+        f"{number_text(fleet.ramp_mw, decimals)} MW an hour, at {fleet.backup_cost:g} a MWh "
+        f"against {number_text(fleet.shortage_cost)} for shortage.",
+        f"Held out of the fit: {found.held_out_text}.",
+        *map(sentence, record.notes),
+    ]
+    tiles = []
+    if math.isfinite(found.saved_percent):
+        low, high = (number_text(end, 1) for end in found.saved_interval_percent)
+        tip = "Of the fixed rule's cost. The range holds 90 % of resamples of the held-out weeks."
+        saved = number_text(found.saved_percent, 1)
+        tiles.append(
+            KeyFigure("Saved by the seasonal rule", saved, "%", f"likely {low} to {high} %", tip)
+        )
+    for name in found.rules:
+        trial = found.trials[name]
+        note = f"in {number_text(trial.unmet_hours)} of {number_text(found.held_out.sum())} hours"
+        tip = "Net demand above the backup's output."
+        tiles.append(
+            KeyFigure(f"Unmet, {name} rule", number_text(trial.unmet_mwh), "MWh", note, tip)
+        )
+    if (fixed := found.trials["fixed"].cost) > 0:
+        most = number_text(100 * (1 - found.trials["foresight"].cost / fixed), 1)
+        tip = "The saving if all future demand were known. No rule can save more."
+        tiles.append(KeyFigure("Saved with foresight", most, "%", "the most that is possible", tip))
+    panes = [
+        comparison_pane(found),
+        *(rule_pane(found, name, month) for name in found.rules),
+        week_pane(found, month),
+        demand_pane(found, month),
+    ]
+    return Answer(found.verdict, record.title, tiles, panes, " ".join(caveat))

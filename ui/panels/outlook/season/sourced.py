@@ -4,20 +4,21 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.errors import InputError
 
-from ....context import Context, ShellAction
+from ....context import Context
 from ....new_day import NewDay
 from ....widgets.analysis import Analysis
-from ....widgets.controls import Field
+from ....widgets.controls import Control
+from ....widgets.inputs import push_button
 from ....widgets.source_picker import SourcePicker
 
-BACKUP_COST = Field(
+BACKUP_COST = Control(
     "backup_cost", "Backup cost", 50, span=(0, 1e6), decimals=2, unit="a MWh", step=5
 )
-SHORTAGE_COST = Field(
+SHORTAGE_COST = Control(
     "shortage_cost",
     "Shortage cost",
     1000,
@@ -35,21 +36,20 @@ class SourcedAnalysis(Analysis):
         self,
         context: Context,
         name: str,
-        fields: Sequence[Field],
-        settings: Sequence[Field],
+        fields: Sequence[Control],
+        settings: Sequence[Control],
         parent: QWidget,
     ) -> None:
         super().__init__(context, name, fields, settings, parent)
         self.edits: dict[str, Any] = {}
         """The settings that the user has changed."""
         self._defaults = self._shown = self.settings.values()
-        self._is_stale, self._new_day = False, NewDay(context.workspace)
+        self._new_day = NewDay(context.workspace)
         self.source = SourcePicker(context, self)
         self.controls.add(self.source, first=True)
-        self.reset_button = QPushButton("Usual settings", self)
+        self.reset_button = push_button("Usual settings", self, self.start_afresh)
         self.reset_button.setEnabled(False)
         self.settings.add(self.reset_button)
-        self.reset_button.clicked.connect(self.start_afresh)
         self.source.changed.connect(self.start_afresh)
         self.settings.changed.connect(self._take_edit)
         context.data_changed.connect(self._follow_data)
@@ -69,16 +69,14 @@ class SourcedAnalysis(Analysis):
         if self.edits:
             buttons.insert(0, ("Usual settings", self.start_afresh))
         elif self.source.path is None and isinstance(error, InputError):
-            buttons.insert(0, ("Import measurements…", self._import))
+            buttons.insert(0, self.context.import_button)
         self.say(f"No {self.name} yet", str(error), *buttons)
         self.source.ask(error)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._new_day.has_begun() and self.source.path is None:
             self._follow_data()
-        elif self._is_stale:
-            self._is_stale = False
-            self.refresh()
+        super().showEvent(event)
 
     def _take_edit(self) -> None:
         values = self.settings.values()
@@ -89,13 +87,4 @@ class SourcedAnalysis(Analysis):
 
     def _follow_data(self) -> None:
         if self.source.path is None:
-            self._is_stale = not self.isVisible()
-            if self.isVisible():
-                self.refresh()
-
-    def _import(self) -> None:
-        self.context.request(ShellAction.IMPORT)
-
-
-def sentence(note: str) -> str:
-    return f"{note[:1].upper()}{note[1:]}."
+            self.renew()

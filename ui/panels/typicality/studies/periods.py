@@ -10,16 +10,17 @@ from hqdesk.typicality.comparable import weekdays
 from hqdesk.typicality.statistics import Box, Statistic, histograms
 
 from ....units import Measure
-from ....widgets.figure import Axis, Band, Dots, Figure, Lines, Mark, Shape
+from ....widgets.charts.axis import Axis
+from ....widgets.charts.figure import Band, Dots, Figure, Lines, Mark, Shape
 from ....widgets.table import Cell
-from .. import telling
+from .. import words
 from ..desk import Subject
-from .sample import Options, Sample, Sheet, cell, days_sample
+from .sample import Options, Sample, StudyResult, cell, days_sample
 
 _LOOKS: dict[str, tuple[str, tuple[float, ...]]] = {"A": ("accent", ()), "B": ("other", (3, 1.5))}
 
 
-def periods_sheet(subject: Subject, options: Options, progress: Progress) -> Sheet:
+def periods_sheet(subject: Subject, options: Options, progress: Progress) -> StudyResult:
     samples = [_period(subject, options, name) for name in _LOOKS]
     (first, axis), (second, _) = (sample.statistic(options["statistic"]) for sample in samples)
     edges, shares = histograms([first, second])
@@ -35,7 +36,7 @@ def periods_sheet(subject: Subject, options: Options, progress: Progress) -> She
         bars.append(Lines(label, x, y[None], colour, 2, dashes, step=width))
         boxes += _box(samples[n], (first, second)[n], name, 1.0 - n)
     rows: list[list[Cell | str]] = []
-    measure = telling.measure_of(subject.key[1])
+    measure = words.measure_of(subject.key[1])
     for each in Statistic:
         if (each, measure) != (Statistic.STOPPED, Measure.LEVEL) and (
             each is not Statistic.VOLUME or measure is Measure.FLOW
@@ -46,7 +47,7 @@ def periods_sheet(subject: Subject, options: Options, progress: Progress) -> She
     medians = [axis.text(float(np.median(values))) for values in (first, second)]
     name, _, unit = axis.label.removesuffix(")").partition(" (")
     a, b = (f"{text} {unit}".strip() for text in medians)
-    return Sheet(
+    return StudyResult(
         f"{name} of {subject.name}: {a} on the middle day of period A, and {b} in period B.",
         [
             Figure("Days (%)", across, Axis("Days (%)", 1), bars),
