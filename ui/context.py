@@ -37,6 +37,7 @@ class ShellAction(Enum):
     IMPORT = auto()
     EXPORT = auto()
     CALIBRATE = auto()
+    OUTAGES = auto()
     RELOAD = auto()
     """Open the workspace again, as its description has changed."""
 
@@ -53,6 +54,10 @@ class Context(QObject):
     """Measurements were added, or the river was calibrated."""
     reviews_added = Signal()
     """By another program."""
+    shift_changed = Signal()
+    """A plan was put in force, or an outage or a note entered, here or by another program."""
+    replan_requested = Signal(object)
+    """With the units, as `PLANT.UNIT`, that a drill takes out. None for the river as it is."""
     plant_changed = Signal()
     day_changed = Signal()
     units_changed = Signal()
@@ -71,6 +76,7 @@ class Context(QObject):
         self.watch = Watch(self.jobs, self)
         self.watch.complained.connect(self.complained)
         self.data_changed.connect(self.watch.reload)
+        self.shift_changed.connect(self.watch.reload_plan)
         self.theme = Theme(self)
         self._workspace: Workspace | None = None
         self._plant_index = 0
@@ -175,6 +181,14 @@ class Context(QObject):
         """Say what was stored, and have the pages read it."""
         self.tell(text)
         self.data_changed.emit()
+
+    def announce_shift(self, text: str) -> None:
+        """Say what was entered in the shift log, and have the watch and the pages read it."""
+        self.tell(text)
+        self.shift_changed.emit()
+
+    def request_replan(self) -> None:
+        self.replan_requested.emit(None)
 
     def tell(self, text: str) -> None:
         """Say in the status strip, for a while, what was done."""

@@ -95,6 +95,10 @@ class Watch(QObject):
         if self.session is not None:
             self.session.reload()
 
+    def reload_plan(self) -> None:
+        if self.session is not None:
+            self.session.reload_plan()
+
     def _begin(self, make_session: "type[Session]") -> None:
         self._collector.take_over()
         self._post = _Post(self._posted.emit)

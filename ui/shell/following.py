@@ -27,6 +27,8 @@ class Following(QObject):
             context.data_changed.emit()
         elif ChangeEvent.REVIEWS in change:
             context.reviews_added.emit()
+        if ChangeEvent.SHIFT in change:
+            context.shift_changed.emit()
         if change & {ChangeEvent.DESCRIPTION, ChangeEvent.RESTORED}:
             if context.workspace.read_only:  # nobody stands at a wall display to ask
                 context.request(ShellAction.RELOAD)
