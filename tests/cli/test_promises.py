@@ -70,6 +70,14 @@ def script(folder):
     kept = "--least-buffer", 1, "--save", "Night", "--out", folder / "best.csv"
     yield "optimize", river, plan, "--aim", "revenue", *kept
     yield "schedule", river, "--out", plan, "--name", "Night"
+    yield "plan", river, "activate", "Night", "--from", f"{day}T00:00"
+    yield "plan", river, "status", "--at", f"{day}T01:00"
+    out = "--at", f"{day}T01:00", "--out-of-service", "A.U1", "--until", f"{day}T02:00"
+    yield "replan", river, *out, "--accept", "--out", folder / "new.csv"
+    yield "plan", river, "outage", "A.U1", "--from", day, "--derate-mw", 1, "--reason", "Seal"
+    yield "plan", river, "status", "--at", f"{day}T01:30"
+    yield "plan", river, "log", "Ice", "--corrects", 1, "--out", folder / "shift.csv"
+    yield "plan", river, "handover"
     yield "forecast", days, "--days", 2, "--scenarios", 2
     yield "forecast", days, "--evaluate", "--model", "persistence", "--days", 1
     quick = "--harmonics", 1, "--tables"

@@ -22,17 +22,20 @@ from hqdesk.core.timeline import Timeline, iso_time
 from hqdesk.data.describing import read_description, save_description
 from hqdesk.data.import_history import imports
 from hqdesk.data.importing import import_files
+from hqdesk.monitoring.plan_in_force import EXPECTED, activations
 from hqdesk.review.workflow import review_day
 from hqdesk.scheduling.library import open_schedule, save_schedule, saved_schedules
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import start_schedule
+from hqdesk.shift.activation import activate
+from hqdesk.shift.log import add_note, shift_log
 from hqdesk.storage.backup import back_up, verify_history
 from hqdesk.storage.database import Database
 from hqdesk.storage.restore import restore
 from hqdesk.storage.workspace import Workspace
 from tests.chains import LAST, chain
 
-KINDS = ("import", "schedule", "description", "calibration", "review")
+KINDS = ("import", "schedule", "description", "calibration", "review", "note", "activation")
 _IMPORTED = {"P0.tailwater": "m", "P1.tailwater": "m", "price": "EUR/MWh", "rain": "mm/d"}
 _PATIENCE_S = 120
 
@@ -74,6 +77,11 @@ class Trial:
             calibrate(workspace)
         elif kind == "review":
             assert not review_day(workspace, *_reviewed(number)).not_stored
+        elif kind == "note":
+            add_note(workspace, f"Note {number}")
+        elif kind == "activation":
+            version = saved_schedules(workspace)[0]
+            activate(workspace, version, version.timeline.start + number)
         else:
             restore(self.folder, back_up(self.folder, self.place / "backup.zip").path)
 
@@ -175,7 +183,14 @@ def _jobs_done(workspace, hours):
     reviews = len(workspace.documents.recent("review", -1))
     for day, length in map(_reviewed, range(1, reviews + 1)):
         assert workspace.documents.latest("review", f"{day} {length}")
+    log, recorded = shift_log(workspace), activations(workspace.documents)
+    notes = [each.text for each in log if each.kind == "note"]
+    assert notes == [f"Note {number + 1}" for number in range(len(notes))]
+    expected = workspace.documents.recent(EXPECTED.kind, -1)
+    assert len(log) - len(notes) == len(recorded) == len(expected)
     return {
+        "note": len(notes),
+        "activation": len(recorded),
         "import": imported,
         "schedule": len(versions),
         "description": int(workspace.cascade.name.removeprefix("Chain") or 0),

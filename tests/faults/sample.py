@@ -152,7 +152,10 @@ def stored(workspace):
         "typicality": typicality_notes.load_settings(workspace).one_in,
         "notes": [vars(note) for note in typicality_notes.load_notes(workspace).values()],
         "watch": vars(watching.load_watch_settings(workspace)),
-        "alerts": [vars(entry) for entry in watching.alert_log(workspace)],
+        "alerts": [
+            {key: value for key, value in vars(entry).items() if (key, value) != ("user", "")}
+            for entry in watching.alert_log(workspace)
+        ],
         "replay": watching.load_replay(workspace),
         "feed": [feed.folder.path, feed.folder.options.map, feed.opcua.url, feed.opcua.tags[0].node]
         if feed.opcua.tags
