@@ -7,6 +7,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.core.progress import SILENT, Progress
+from hqdesk.core.timeline import HOUR
 from hqdesk.monitoring.orders import Order
 from hqdesk.monitoring.state import RiverState
 from hqdesk.network.outage import Outage, power_caps_mw
@@ -20,6 +21,7 @@ from hqdesk.scheduling.problem import RECOVERY_H, build_problem
 from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.sharing import with_plant_flows
 from hqdesk.scheduling.workflow import Started
+from hqdesk.shift.by_hours import ClockHours, eased, trimmed
 from hqdesk.shift.carrying import from_state, rest_of
 from hqdesk.shift.changes import changed_orders
 from hqdesk.simulation.river import RiverModel
@@ -30,6 +32,8 @@ _KEPT_SHARE = 3e-3  # of the production: so small a miss is left to the frequenc
 _KEPT_BUFFER = 0.9
 _AFTER_H = 2
 _MOST_SPARE_PLANTS = 2
+_ROUNDS = 3
+_NOTICED_H = 1 / 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,56 +91,26 @@ def replan(
         recovering, np.minimum(least_h, planned.buffer_h[:, :1]), least_h
     )
 
-    def judged(candidate: Plan) -> Outcome:
-        candidate = replace(candidate, locked=plan.locked, load_mw=sold_mw, terms=plan.terms)
-        return evaluate(river, candidate, turbines_only=only, saved_mw=sold_mw)
-
-    def harm(outcome: Outcome) -> tuple[float, ...]:
-        return _harm(outcome, promised, sold_mw, least_h)
-
-    best = judged(carried)
-    status: Status = "complete"
-    if any(harm(best)):
-        own_mw = best.simulation.power_mw.sum(0)
-        near = (np.abs(own_mw - sold_mw) <= _KEPT_SHARE * sold_mw) & ~is_given
-        carried = replace(carried, load_mw=np.where(near, own_mw, sold_mw))
-        asked = plan.terms.request or Request()
-        request = Request(
-            Objective.LOAD,
-            TerminalCondition.VALUE,
-            keep_strategic=False,
-            least_buffer_h=asked.least_buffer_h,
-            turbines_only=only,
-            usual_buffer_h=dict(
-                zip(
-                    cascade.ids,
-                    np.minimum(usual_buffer_h, promised.buffer_h.min(1)).tolist(),
-                    strict=True,
-                )
-            ),
-            departure_price=_DEPARTURE_PRICE,
-        )
-        start = evaluate(river, carried, turbines_only=only)
-        problem, wishes = build_problem(start, request, prices_for(start, request))
-        moved = least_departures_mwh(wishes.granted(problem), disturbed, progress.part(0, 0.2))
-        tries = list(_freed(moved[:, : plan.timeline.steps], disturbed, carried))
-        for done, free in enumerate(tries):
-            part = progress.part(1 - 0.8 / 2**done, 1 - 0.4 / 2**done)
-            tried = replace(carried, locked=carried.locked | ~free)
-            tried = replace(tried, load_mw=np.where(free.any(0), carried.load_mw, np.nan))
-            found = optimize_plan(river, tried, request, part, price_buffers=False)
-            progress.check()
-            outcome = judged(found.outcome.plan)
-            if _is_clearly_less(harm(outcome), harm(best)):
-                best, status = outcome, found.status
-            if not any(harm(best)):
-                break
+    asked = plan.terms.request or Request()
+    buffers_h = np.minimum(usual_buffer_h, promised.buffer_h.min(1)).tolist()
+    request = Request(
+        Objective.LOAD,
+        TerminalCondition.VALUE,
+        keep_strategic=False,
+        least_buffer_h=asked.least_buffer_h,
+        turbines_only=only,
+        usual_buffer_h=dict(zip(cascade.ids, buffers_h, strict=True)),
+        departure_price=_DEPARTURE_PRICE,
+    )
+    promised = _with_late_orders(promised, planned)
+    search = _Search(river, plan, promised, request, sold_mw, is_given, least_h)
+    best, status = search.best(carried, disturbed, progress)
     own_mw = best.simulation.power_mw.sum(0)
     if plan.terms.load_assumed and (np.abs(own_mw - sold_mw) <= 5e-3 * sold_mw).all():
         best = replace(best, plan=best.plan.with_own_load(river))
     elif plan.terms.load_assumed:  # what is missing stays owed, for the next re-plan
         best = replace(best, plan=best.plan.with_terms(load_assumed=False))
-    short = (best.buffer_h < least_h).any(1)
+    short = (best.buffer_h < least_h - _NOTICED_H).any(1)
     return Replan(
         state.time,
         river,
@@ -146,7 +120,111 @@ def replan(
         [each for each in best.violations if not _was_planned(each, promised)],
         changed_orders(cascade, plan, best.plan, state),
         tuple(np.flatnonzero(short).tolist()),
-        "complete" if not any(harm(best)) else status,
+        status,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    river: RiverModel
+    plan: Plan
+    promised: Outcome
+    request: Request
+    sold_mw: Floats
+    is_given: Bools
+    """(steps,): somebody gave the load, so it is kept more closely."""
+    least_h: Floats
+
+    def best(self, carried: Plan, disturbed: Bools, progress: Progress) -> tuple[Outcome, Status]:
+        best = self._judged(carried)
+        status: Status = "complete"
+        if not any(self._harm(best)):
+            return best, status
+        own_mw, sold_mw = best.simulation.power_mw.sum(0), self.sold_mw
+        near = (np.abs(own_mw - sold_mw) <= _KEPT_SHARE * sold_mw) & ~self.is_given
+        carried = replace(carried, load_mw=np.where(near, own_mw, sold_mw))
+        for plan, ended in self._candidates(carried, disturbed, progress):
+            progress.check()
+            outcome = self._judged(plan)
+            if _is_clearly_less(self._harm(outcome), self._harm(best)):
+                best, status = outcome, ended
+            if not any(self._harm(best)):
+                return best, "complete"
+        return best, status
+
+    def _candidates(
+        self, carried: Plan, disturbed: Bools, progress: Progress
+    ) -> Iterator[tuple[Plan, Status]]:
+        """With ever more plants free."""
+        river, start, hours, others = self.river, carried, None, ~disturbed.any(1)
+        if river.step_s < HOUR and (clock := ClockHours(river, carried)).can_carry(self.sold_mw):
+            hours, river, disturbed = clock, clock.river, clock.any(disturbed)
+            start = hours.within_ramps(hours.coarse(carried), carried, others)
+        given = evaluate(river, start, turbines_only=self.request.turbines_only)
+        problem, wishes = build_problem(given, self.request, prices_for(given, self.request))
+        moved = least_departures_mwh(wishes.granted(problem), disturbed, progress.part(0, 0.2))
+        for done, free in enumerate(_freed(moved[:, : start.timeline.steps], disturbed, start)):
+            part = progress.part(1 - 0.8 / 2**done, 1 - 0.4 / 2**done)
+            if hours is None:
+                yield _optimized(river, start, free, self.request, part)
+            else:
+                yield from self._by_hours(hours, carried, free, others, part)
+
+    def _by_hours(
+        self, hours: ClockHours, plan: Plan, free: Bools, gentle: Bools, progress: Progress
+    ) -> Iterator[tuple[Plan, Status]]:
+        """The hours are searched again from their answer, while that mends the short steps."""
+        request, before = self.request, self._harm(self._judged(plan))
+        for done in range(_ROUNDS):
+            start = hours.within_ramps(hours.coarse(plan), plan, gentle)
+            part = progress.part(done / _ROUNDS, (done + 1) / _ROUNDS)
+            found, status = _optimized(hours.river, start, free, request, part)
+            usual = self.promised.simulation.flow_change_m3s
+            plan = eased(self.river, hours.adopted(plan, start, found), usual)
+            yield plan, status
+            outcome = self._judged(plan)
+            if not _is_clearly_less(harm := self._harm(outcome), before):
+                return
+            short_h, before = np.maximum(self.least_h - outcome.buffer_h, 0).max(1), harm
+            longer = zip(request.usual_buffer_h.items(), short_h.tolist(), strict=True)
+            request = replace(request, usual_buffer_h={k: h + 1.5 * by for (k, h), by in longer})
+
+    def _judged(self, candidate: Plan) -> Outcome:
+        plan, sold_mw, only = self.plan, self.sold_mw, self.request.turbines_only
+        candidate = replace(candidate, locked=plan.locked, load_mw=sold_mw, terms=plan.terms)
+        if self.river.step_s < HOUR and self.is_given.any():
+            candidate = trimmed(self.river, candidate, np.where(self.is_given, sold_mw, np.nan))
+        return evaluate(self.river, candidate, turbines_only=only, saved_mw=sold_mw)
+
+    def _harm(self, outcome: Outcome) -> tuple[float, ...]:
+        return _harm(outcome, self.promised, self.sold_mw, self.least_h)
+
+
+def _optimized(
+    river: RiverModel, plan: Plan, free: Bools, request: Request, progress: Progress
+) -> tuple[Plan, Status]:
+    load_mw = np.where(free.any(0), plan.load_mw, np.nan)
+    plan = replace(plan, locked=plan.locked | ~free, load_mw=load_mw)
+    found = optimize_plan(river, plan, request, progress, price_buffers=False)
+    return found.outcome.plan, found.status
+
+
+def _with_late_orders(promised: Outcome, planned: Outcome) -> Outcome:
+    """The hour's own change of flow, where the meters do not show it yet, is still the plan's."""
+    was, now, past = promised.simulation, planned.simulation, promised.plan.initial
+    change, most = (
+        np.abs(now.flow_change_m3s[:, 0]),
+        now.conditions.limits.max_flow_change_m3s[:, 0],
+    )
+    late = (most < change) & (change <= most / planned.plan.timeline.step_h)
+    outflow = past.outflow_m3s.copy()
+    outflow[late, -1] = planned.plan.initial.outflow_m3s[late, -1]
+    conditions = replace(was.conditions, initial=replace(past, outflow_m3s=outflow))
+    steep = [v for v in planned.violations if v.kind == "flow_change" and late[v.plant]]
+    return replace(
+        promised,
+        simulation=replace(was, conditions=conditions),
+        violations=promised.violations + steep,
     )
 
 
@@ -224,7 +302,7 @@ def _harm(
         float(missed[missed > tolerance * sold_mw].sum() * step_h),
         worse("level_change", noticed=5e-4)
         + worse("unit_flow", "unit_p", "unit_r", "unit_m", noticed=0.02),
-        float(np.maximum(least_h - outcome.buffer_h, 0).sum() * step_h),
+        float(np.maximum(least_h - _NOTICED_H - outcome.buffer_h, 0).sum() * step_h),
     )
 
 
