@@ -64,6 +64,8 @@ class PlantFollowing:
     missed: Order | None
     """Its latest order, if that was not carried out."""
     limit: LimitAhead | None
+    buffer_h: float = np.nan
+    """What the plan's coming flows give from the planned level. NaN while a plant is off plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +139,7 @@ class PlanFollower:
         step, rows = planned.step_at(self._time), range(len(self._capacity))
         off, tolerance, lasting = np.transpose([self._deviation(row) for row in rows])
         judged = self._judged_orders()
-        projection, limits = self._project(
+        projection, limits, buffers_h = self._project(
             np.where(np.abs(off) > tolerance, off, 0), limits_m, ahead_h, turbines_only
         )
         levels, plants = planned.levels_m(np.array([self._time]))[:, 0], []
@@ -160,6 +162,7 @@ class PlanFollower:
                     float(lasting[row]),
                     next(missed, None) if status is PlanStatus.OFF_PLAN else None,
                     limits[row],
+                    float(buffers_h[row]),
                 )
             )
         statuses = {plant.status for plant in plants}
@@ -253,7 +256,7 @@ class PlanFollower:
 
     def _project(
         self, off_m3s: Floats, limits_m: Floats, ahead_h: int, turbines_only: bool
-    ) -> tuple[Projection, list[LimitAhead | None]]:
+    ) -> tuple[Projection, list[LimitAhead | None], Floats]:
         planned, expected, live, now = self._planned, self._planned.expected, self._live, self._now
         river, cascade, records = live.river, self._cascade, self._inputs.records
         timeline = Timeline(self._time, river.step_s, (ahead_h + CAP_H) * HOUR // river.step_s)
@@ -288,7 +291,11 @@ class PlanFollower:
             )
         )
         over = volume - cascade.volumes_m3(high)
-        buffer_h = hindsight_buffer_h(over, np.maximum(outflow - unstopped, 0), river.step_s)
+        stopped = np.maximum(outflow - unstopped, 0)
+        buffer_h = hindsight_buffer_h(over, stopped, river.step_s)
+        surplus = volume[:, :1] - cascade.volumes_m3(planned.levels_m(np.array([self._time])))
+        planned_h = hindsight_buffer_h(over - surplus, stopped, river.step_s)[:, 0]
+        planned_h += np.nan if off_m3s.any() else 0
         edges = slice(shown.steps + 1)
         level = cascade.levels_m(volume[:, edges])
         passed = np.pad(np.cumsum(outflow, 1), ((0, 0), (1, 0)))[:, edges] * river.step_s
@@ -304,4 +311,5 @@ class PlanFollower:
             worst = float(excess[side, row, in_force[row]].max(initial=0))
             found = LimitAhead(not side, after_h, worst, float(new[side, row].max()))
             limits.append(found if found.margin >= 0.5 else None)
-        return Projection(shown, outflow[:, : shown.steps], level, buffer_h[:, edges]), limits
+        projection = Projection(shown, outflow[:, : shown.steps], level, buffer_h[:, edges])
+        return projection, limits, planned_h

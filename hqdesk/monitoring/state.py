@@ -81,9 +81,15 @@ class PlantState:
 
     @property
     def short_below_h(self) -> float:
-        """An optimized plan runs at the range's low end, so with one in force there is a margin."""
+        """An optimized plan runs at the range's low end, so with one in force there is a margin.
+
+        It counts from the plan's own buffer, where that is shorter.
+        """
         low = self.range_h[0]
-        return low if self.plan is None else max(low - max(0.2 * low, 0.1), 0.5 * low)
+        if self.plan is None:
+            return low
+        planned = self.plan.buffer_h if self.plan.buffer_h < low else low
+        return max(planned - max(0.2 * low, 0.1), 0.5 * low)
 
     @property
     def buffer_status(self) -> BufferStatus:

@@ -26,10 +26,11 @@ from tests.benchmarks import records  # noqa: E402
 RIVERS = {"demo": 2025, "columbia": 2015}
 NOT_RUN = {"demo", "init", "serve-demo"}
 """`records` builds the rivers as the first two do, and the last has no result."""
-_OF_THE_CLOCK = {"created", "size_bytes", "seconds"}
+_OF_THE_CLOCK = {"created", "size_bytes", "seconds", "recorded"}
 
 
-def script(river, year, plant, scratch):
+def script(river, year, unit, scratch):
+    plant = unit.partition(".")[0]
     day, plan, out = f"{year}-08-12", scratch / "plan.csv", scratch / "out.csv"
     one_day, week = ("--from", day, "--to", day), ("--from", day, "--to", f"{year}-08-18")
     yield "export", river, *one_day, "--output", out
@@ -54,6 +55,10 @@ def script(river, year, plant, scratch):
     if year == RIVERS["demo"]:  # only the demo has prices and hydropeaking targets
         yield "optimize", river, plan, "--aim", "revenue", "--hydropeaking"
     yield "schedule", river, "--out", plan, "--name", "Night"
+    at, by = ("--at", f"{year}-03-03T10:00"), ("--by", "Ada")
+    yield "plan", river, "activate", "Night", "--from", f"{year}-03-03", *by
+    yield "plan", river, "status", *at
+    yield "replan", river, *at, "--out-of-service", unit, "--out", out
     yield "forecast", river, "--day", day, "--days", 5, "--scenarios", 2
     yield "forecast", river, "--evaluate", "--model", "persistence", "--model", "ar"
     yield "season", river, "--plant", plant, "--storage-steps", 10, "--tables"
@@ -76,7 +81,8 @@ def results(name):
         scratch = Path(folder)
         workspace = getattr(records, name)(scratch / "river")
         plant = "MCN" if name == "columbia" else workspace.cascade.ids[0]
-        lines = [[*map(str, words)] for words in script(workspace.folder, year, plant, scratch)]
+        unit = f"{plant}.{workspace.cascade.plants[workspace.cascade.ids.index(plant)].units[0].id}"
+        lines = [[*map(str, words)] for words in script(workspace.folder, year, unit, scratch)]
         assert {words[0] for words in lines} == COMMANDS.keys() - NOT_RUN
         for number, words in enumerate(lines):
             key = f"{name} {number} {' '.join(words)}".replace(folder, "")

@@ -124,6 +124,22 @@ def test_the_buffer_takes_the_plans_coming_flows(desk):
     assert (plant.held_buffer_h, plant.buffer_h) == pytest.approx((3.0, 2.5))
 
 
+def test_a_buffer_is_short_only_against_what_the_plan_left(desk):
+    """Every buffer is 3 h as planned, or 2 h with the level 10 cm higher."""
+    desk.activate()
+
+    def alerts(least_h, level_m):
+        monitor = Monitor(desk.steady.river, WatchSettings({"B": (least_h, 9.0)}))
+        levels = desk.steady.stored["B.forebay"]
+        stored = desk.steady.stored | {
+            "B.forebay": replace(levels, values=0 * levels.values + level_m)
+        }
+        return list(desk.alerts(monitor.look(NOW, stored, {}, None, desk.planned())))
+
+    assert alerts(3.9, 99.7) == []
+    assert alerts(3.9, 99.8) == alerts(7.0, 99.7) == [("short_buffer", 1)]
+
+
 def test_an_order_is_due_then_done_or_missed(desk):
     desk.activate(u1={8: 40})
 
@@ -180,11 +196,13 @@ def test_a_planned_a_usual_and_an_entered_stop_are_no_trips(desk, steady):
     entered = desk.look(NOW + 1, stopped, outages).plants[1]
     assert (entered.trip, {unit.status for unit in entered.units}) == (None, {UnitStatus.OUT})
 
-    flow = steady.stored["B.turbine_flow"]
+    usual = dict(steady.stored)
+    flow, spill = usual["B.turbine_flow"], usual["B.spill"]
     yesterday = (flow.times > NOW - 25 * HOUR) & (flow.times < NOW - 20 * HOUR)
     steady.stored["B.turbine_flow"] = replace(flow, values=flow.values * ~yesterday)
+    steady.stored["B.spill"] = replace(spill, values=spill.values + flow.values * yesterday)
     assert desk.look(NOW + 1, stopped).plants[1].trip is None
-    steady.stored["B.turbine_flow"] = flow
+    steady.stored |= usual
     desk.activate(u2={8: 0})
     assert desk.measure(5, B=0.0).plants[1].trip is None
 

@@ -11,7 +11,8 @@ from hqdesk.shift.activation import save_and_activate
 
 
 class Shift:
-    def __init__(self, workspace):
+    def __init__(self, workspace, delay_s=0):
+        self.delay_s = delay_s
         self.workspace, self.cascade = workspace, workspace.cascade
         workspace.practice_clock.set_speed(0)
         self.feed = PracticeFeed(workspace, demo_origin(workspace))
@@ -26,12 +27,12 @@ class Shift:
         self.cache.forget_samples()
 
     def run(self, seconds, every_s=300):
-        """Returns the state at the end. Alerts are raised at the first look that shows them."""
+        """Returns the state at the end. Without a delay, the first look raises an alert."""
         for step_s in [every_s] * (seconds // every_s) or [seconds]:
             self.workspace.practice_clock.skip(step_s)
             self.feed.catch_up(self, SILENT)
             self.state = self.cache.present(self.workspace.now(), self.readings)
-            self.alarms.update(self.state, delay_s=0)
+            self.alarms.update(self.state, delay_s=self.delay_s)
             self.raised += [e for e in self.alarms.take_entries() if e.happening == "raised"]
         return self.state
 
