@@ -1,4 +1,4 @@
-"""The trip drill: what follows if a plant stops now and every other holds its flow."""
+"""The trip drill: what follows if a plant or a unit stops now and every other holds its flow."""
 
 from dataclasses import dataclass
 
@@ -39,6 +39,9 @@ class Drill:
     """At the edges, for the plant and those below it as far as they have data."""
     unknown: tuple[int, ...]
     """The plants further down, which cannot be followed because data is missing."""
+    unit: int | None
+    """Its place in the plant, if not the whole plant stops."""
+    lost_mw: float
 
     @property
     def spill_m3s(self) -> float:
@@ -46,7 +49,7 @@ class Drill:
         return max((event.spill_m3s for event in self.events), default=0.0)
 
 
-def trip_drill(state: RiverState, tripped: int) -> Drill:
+def trip_drill(state: RiverState, tripped: int, unit: int | None = None) -> Drill:
     """A full reservoir passes on what it cannot hold, and an empty one only what comes in."""
     live_buffer, now = state.live_buffer, state.edge
     river, plant = live_buffer.river, state.plants[tripped]
@@ -55,6 +58,11 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
     timeline = Timeline(state.time, river.step_s, CAP_H * HOUR // river.step_s)
     floor, ceiling = limit_volumes_m3(river.cascade, timeline)
     stopped = plant.turbine_flow_m3s if state.turbines_only else plant.outflow_m3s
+    lost_mw = sum(each.power_mw for each in plant.units)
+    if unit is not None:
+        stopped, lost_mw = plant.units[unit].flow_m3s, plant.units[unit].power_mw
+        if np.isnan(stopped):
+            raise InputError("There can be no drill of one unit. The turbine flow is unknown.")
     course = river.topology.downstream(tripped)
     followed = next((i for i, row in enumerate(course) if state.plants[row].trouble), len(course))
 
@@ -81,7 +89,8 @@ def trip_drill(state: RiverState, tripped: int) -> Drill:
         arrivals = reach.arrivals(np.hstack([np.tile(before, (len(tried), 1)), tried]))
         change = (arrivals[:-1] - arrivals[-1])[:, reach.memory :]
     events.sort(key=lambda event: event.after_h)
-    return Drill(tripped, stopped, timeline, tuple(events), levels, tuple(course[followed:]))
+    unknown = tuple(course[followed:])
+    return Drill(tripped, stopped, timeline, tuple(events), levels, unknown, unit, lost_mw)
 
 
 def _run(

@@ -21,6 +21,7 @@ from .menus import Menus
 from .notice import Notice
 from .page_stack import PageStack
 from .rail import Rail
+from .replanning import Replanning
 from .status_strip import StatusStrip
 from .workspace_actions import WorkspaceActions
 
@@ -46,6 +47,7 @@ class Window(QMainWindow):
         self.pages = PageStack(context, settings, entries, body)
         self.strip = StatusStrip(context, body)
         self._lay_out(body)
+        Replanning(context, self)
         DraftNotice(context, self.pages, self.notice)
         Following(context, self)
 

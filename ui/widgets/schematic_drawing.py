@@ -42,6 +42,8 @@ class PlantLook:
     tooltip: str = ""
     live: bool = True
     """False for ratings, where no level is missed."""
+    out: int = 0
+    """How many units are out of service."""
 
 
 class SchematicDrawing:
@@ -132,23 +134,31 @@ class SchematicDrawing:
         if not detailed:
             return
         if look.running is not None:
-            self._paint_units(painter, tokens, len(self.cascade.plants[index].units), look.running)
+            self._paint_units(painter, tokens, len(self.cascade.plants[index].units), look)
         share = "?" * look.live if look.fill is None else f"{round(100 * look.fill)} %"
         box = QRectF(AXIS - 25, 0, 50, _POOL_HEIGHT)
         write(painter, box, share.replace("-", "−"), tokens.text, 12, align=CENTRE)
 
-    def _paint_units(self, painter: QPainter, tokens: Tokens, count: int, running: int) -> None:
-        """A lamp for each unit, or for many a bar."""
+    def _paint_units(self, painter: QPainter, tokens: Tokens, count: int, look: PlantLook) -> None:
+        """A lamp for each unit and a cross for one that is out, or for many a bar."""
+        running = look.running or 0
         y, lamp = _POOL_HEIGHT + 1.5 + _DAM_HEIGHT / 2, QColor(tokens.lamp)
         if count > _MOST_UNIT_DOTS:
-            painter.fillRect(QRectF(AXIS - 21, y - 2, 42, 4), QColor(tokens.neutral))
+            painter.fillRect(
+                QRectF(AXIS - 21, y - 2, 42 * (1 - look.out / count), 4), QColor(tokens.neutral)
+            )
             painter.fillRect(QRectF(AXIS - 21, y - 2, 42 * running / count, 4), lamp)
             return
         pitch = min(11, 48 / count)
         painter.setPen(line_pen(lamp, 1))
         for unit in range(count):
+            centre = QPointF(AXIS + (unit - (count - 1) / 2) * pitch, y)
             painter.setBrush(lamp if unit < running else QColor(tokens.dam))
-            painter.drawEllipse(QPointF(AXIS + (unit - (count - 1) / 2) * pitch, y), 2.8, 2.8)
+            if unit < count - look.out:
+                painter.drawEllipse(centre, 2.8, 2.8)
+            else:
+                for arm in (QPointF(3, 3), QPointF(3, -3)):
+                    painter.drawLine(centre - arm, centre + arm)
 
 
 def _write_details(

@@ -19,8 +19,9 @@ from PySide6.QtWidgets import (
 from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR, time_text
 from hqdesk.monitoring.alarm_list import Alert
+from hqdesk.monitoring.alerts import AlertKind
 
-from ...context import Context
+from ...context import Context, ShellAction
 from ...read_only import lock_if_read_only
 from ...widgets.card import Card
 from ...widgets.ink import font, write
@@ -48,10 +49,11 @@ class AlertEntry:
     cause: str
     advice: str
     status: str
+    consequences: tuple[str, ...] = ()
 
     @property
     def text(self) -> str:
-        return f"{self.cause} {self.advice} {self.status}"
+        return " ".join((self.cause, self.advice, *self.consequences, self.status))
 
 
 class AlertList(QListWidget):
@@ -136,7 +138,7 @@ class _Painter(QStyledItemDelegate):
         entry, room = self._view.entries[row], QRectF(0, 0, self._room(), 1e4)
         lines = (
             (entry.cause, 14, True),
-            (entry.advice, 13, False),
+            ("\n– ".join((entry.advice, *entry.consequences)), 13, False),
             (entry.status, 12, False),
         )
         return [
@@ -156,8 +158,13 @@ class AlertCard(Card):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__("Alerts", parent)
         self._context = context
+        self._planned = False
         self.title.setWordWrap(False)
         self.list = AlertList(context, self)
+        self.replan = self._add(
+            "Re-plan…", "Alt+N", "The fewest changes, from the measured state", self._replan
+        )
+        self.outage = self._add("Outage…", "Alt+M", "Enter the unit as out", self._enter_outage)
         self.acknowledge = self._add(
             "Acknowledge", "Alt+A", "Say that it has been seen", self._acknowledge
         )
@@ -177,6 +184,7 @@ class AlertCard(Card):
 
     def show_snapshot(self, snapshot: "Snapshot") -> None:
         replaying = snapshot.replay is not None
+        self._planned = bool(snapshot.state and snapshot.state.plan) and not replaying
         entries = [self._entry(alert, True, replaying) for alert in snapshot.live_alerts]
         if replaying:
             unseen = sum(not (a.acknowledged or a.shelved_until) for a in snapshot.live_alerts)
@@ -204,7 +212,9 @@ class AlertCard(Card):
             notes.append(f"shelved until {time_text(alert.shelved_until, zone)}")
         elif live:
             notes.append("acknowledged" if alert.acknowledged else "not acknowledged")
-        return AlertEntry(alert, live, urgency_of([alert]), words.cause, advice, " · ".join(notes))
+        under = () if alert.unconfirmed else words.consequences
+        status = " · ".join(notes)
+        return AlertEntry(alert, live, urgency_of([alert]), words.cause, advice, status, under)
 
     def _enable(self) -> None:
         alert, any_alert = self._chosen(), bool(self.list.entries)
@@ -218,6 +228,9 @@ class AlertCard(Card):
             if button.hasFocus() and not enabled:
                 self.list.setFocus()
             button.setEnabled(enabled)
+        kind = alert.key[0] if alert else AlertKind.FEED
+        self.replan.setVisible(self._planned and kind not in (AlertKind.DATA, AlertKind.FEED))
+        self.outage.setVisible(not self._planned and kind is AlertKind.TRIP)
         self.acknowledge.setVisible(any_alert)
         self.shelve.setVisible(any_alert and not shelved)
         self.unshelve.setVisible(shelved)
@@ -230,6 +243,12 @@ class AlertCard(Card):
         self._enable()
         if (entry := self.list.current) and entry.alert.key[1] is not None:
             self._context.set_plant_index(entry.alert.key[1])
+
+    def _replan(self) -> None:
+        self._context.request_replan()
+
+    def _enter_outage(self) -> None:
+        self._context.request(ShellAction.OUTAGES)
 
     def _acknowledge(self) -> None:
         if (alert := self._chosen()) and (session := self._context.watch.session):

@@ -19,6 +19,7 @@ from ...widgets.layouts import add_to, column_of, row_of
 from . import words
 from .alert_card import AlertCard
 from .gauges import GaugeBoard
+from .plan_bar import PlanBar as PlanBar
 from .plant_card import PlantCard
 from .schematic_pane import SchematicPane
 from .words import loss_text
@@ -110,15 +111,15 @@ class RiverDesk(QWidget):
     def show_snapshot(self, snapshot: "Snapshot") -> None:
         cascade, units, state = self._cascade, self._context.units, snapshot.state
         self._select_tightest(snapshot)
-        self.board.gauges.set_faces(words.faces(cascade, snapshot))
+        self.board.gauges.set_faces(words.faces(cascade, snapshot, units))
         self.pane.schematic.set_looks(words.looks(cascade, snapshot, units))
         what = "turbines stop" if snapshot.settings.turbines_only else "plant stops"
         self.legend.setText(_LEGEND.format(what=what))
         self.figures.show_state(cascade, state, units)
-        listed = len(self.alerts.list.entries)
+        listed = [len(entry.consequences) for entry in self.alerts.list.entries]
         self.alerts.show_snapshot(snapshot)
         self.plant.show_state(state, snapshot.replay is not None)
-        if listed != len(self.alerts.list.entries):
+        if listed != [len(entry.consequences) for entry in self.alerts.list.entries]:
             self._arrange()
 
     def go_to_alerts(self) -> None:
@@ -143,8 +144,10 @@ class RiverDesk(QWidget):
             self.figures.setGeometry(left, 0, side, self.figures.sizeHint().height())
             top = self.figures.height() + GAP
         listed = len(self.alerts.list.entries)
+        under = sum(len(entry.consequences) for entry in self.alerts.list.entries)
         spare = height - top - GAP - 340
-        alerts = min(46 + 82 * listed, max(min(spare, round(0.34 * height)), 128))
+        most = max(min(spare, round(0.34 * height)), 182 if under else 128)
+        alerts = min(46 + 82 * listed + 36 * under, most)
         self.alerts.setGeometry(left, top, side, alerts)
         top += alerts + GAP
         self.plant.setGeometry(left, top, side, height - top)

@@ -1,7 +1,8 @@
-"""The trip drill: what follows if the selected plant stops now."""
+"""The trip drill: what follows if the selected plant, or one of its units, stops now."""
 
 import math
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -15,8 +16,9 @@ from ...jobs import short_work
 from ...theme import Role
 from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
+from ...widgets.inputs import combo_box, push_button
 from ...widgets.label import Label
-from ...widgets.layouts import column_of
+from ...widgets.layouts import STRETCH, column_of, row_of
 from ...widgets.table import Cell, Table
 
 _JOB = "river.drill"
@@ -39,15 +41,22 @@ class DrillView(QWidget):
         self.plot = TimePlot(context, "Trip drill", self)
         self.plot.add_panel("level", "Level", Measure.LEVEL)
         self.note = Label("", "caption", self, wrap=True)
-        parts = self.answer, self.detail, (self.table, 1), (self.plot, 1), self.note
+        self.what = combo_box("What trips", self)
+        tip = "The orders that would make up for it"
+        self.replan = push_button("Re-plan for this…", self, self._replan, "small", tip=tip)
+        choice = row_of(self.what, self.replan, (STRETCH, 1), spacing=6)
+        parts = choice, self.answer, self.detail, (self.table, 1), (self.plot, 1), self.note
         column_of(*parts, owner=self, margins=(0, 6, 0, 2))
         self.table.selectionModel().currentRowChanged.connect(self._plot_level)
-        context.plant_changed.connect(self._start_afresh)
+        self.what.currentIndexChanged.connect(self._start_afresh)
+        context.plant_changed.connect(self._list_units)
         context.units_changed.connect(self._show)
+        self._list_units()
 
     def show_state(self, state: RiverState | None, replaying: bool) -> None:
         switched = replaying != self._replaying or state is None
         self._state, self._replaying = state, replaying
+        self.replan.setVisible(bool(state and state.plan) and not replaying)
         if switched:
             self._start_afresh()
         else:
@@ -58,6 +67,19 @@ class DrillView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._plot_level()
+
+    def _list_units(self) -> None:
+        with QSignalBlocker(self.what):
+            self.what.clear()
+            self.what.addItem("The whole plant", None)
+            for place, unit in enumerate(self._context.plant.units):
+                self.what.addItem(f"Unit {unit.id}", place)
+        self._start_afresh()
+
+    def _replan(self) -> None:
+        plant, unit = self._context.plant, self.what.currentData()
+        units = plant.units if unit is None else [plant.units[unit]]
+        self._context.replan_requested.emit([f"{plant.id}.{each.id}" for each in units])
 
     def _start_afresh(self) -> None:
         self._context.jobs.void(_JOB)
@@ -70,7 +92,7 @@ class DrillView(QWidget):
         is_new = self._asked is None or (state and state.trace) is not self._asked.trace
         if state and is_new and self.isVisible() and not jobs.is_running(_JOB):
             self._asked = state
-            work = short_work(trip_drill, state, self._context.plant_index)
+            work = short_work(trip_drill, state, self._context.plant_index, self.what.currentData())
             jobs.start(_JOB, "Trip drill", work, self._receive, self._refuse, quiet=True)
 
     def _receive(self, drill: Drill) -> None:
@@ -97,11 +119,17 @@ class DrillView(QWidget):
             return
         name = cascade.plants[drill.plant].label
         moment = local_time(drill.timeline.start, cascade.zone)
-        start = f"If {name} trips at {moment:%H:%M}{' in the replay' * self._replaying}"
-        stopped = f"The trip stops {units.flow_text(drill.stopped_m3s)}."
+        unit = "" if drill.unit is None else f" {cascade.plants[drill.plant].units[drill.unit].id}"
+        start = f"If {name}{unit} trips at {moment:%H:%M}{' in the replay' * self._replaying}"
+        lost = f" and {units.text(Measure.POWER, drill.lost_mw, 0)}" * math.isfinite(drill.lost_mw)
+        stopped = f"The trip stops {units.flow_text(drill.stopped_m3s)}{lost}."
         if drill.events:
             first = drill.events[0]
-            who = "it" if first.plant == drill.plant else cascade.plants[first.plant].label
+            who = (
+                "it"
+                if first.plant == drill.plant and not unit
+                else cascade.plants[first.plant].label
+            )
             self.answer.setText(f"{start}, {who} {_verb(first)} in {buffer_text(first.after_h)}.")
             cure = (
                 f"Spilling {units.flow_text(drill.spill_m3s)} there at once prevents all of this."

@@ -96,6 +96,7 @@ def paint_gauge(
         _write_cause(painter, notes.adjusted(0, 0, 0, notes.height()), face.verdict, tokens)
         return
     write(painter, notes, face.verdict, tokens.muted if face.in_range else tokens.text, size)
+    notes.setWidth(notes.width() - (not full) * (text_width(face.trend, 12) + 3))
     write(painter, notes.translated(0, notes.height()), face.drain, tokens.muted, size)
 
 

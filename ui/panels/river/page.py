@@ -15,6 +15,7 @@ from .top_bar import RiverBar
 
 if TYPE_CHECKING:
     from .desk import RiverDesk
+    from .plan_bar import PlanBar
 
 _STARTING = "The first look at a river fits its model, which may take a minute."
 
@@ -28,6 +29,7 @@ class RiverPage(Page):
         self.replay = ReplayBar(context, self)
         self.message = EmptyState(self)
         self.desk: RiverDesk | None = None
+        self.plan: PlanBar | None = None
         self._said: tuple[str, str] | None = None
         self._column = column_of(self.bar, self.replay, (self.message, 1), owner=self, spacing=8)
         self.replay.hide()
@@ -41,8 +43,11 @@ class RiverPage(Page):
         self._refresh()
 
     def _build_desk(self, _module: object) -> None:
-        from .desk import RiverDesk
+        from .desk import PlanBar, RiverDesk
 
+        self.plan = PlanBar(self.context, self)
+        self.plan.hide()
+        self._column.addWidget(self.plan)
         self.desk = RiverDesk(self.context, self)
         self.desk.hide()
         self._column.addWidget(self.desk, 1)
@@ -53,6 +58,8 @@ class RiverPage(Page):
             return
         snapshot, desk = self.context.watch.snapshot, self.desk
         self.bar.setVisible(snapshot is not None and desk is not None)
+        if self.plan is not None:
+            self.plan.show_state(snapshot and snapshot.state, bool(snapshot and snapshot.replay))
         if snapshot is None or desk is None:
             self.replay.hide()
             self._say("Starting the watch…", _STARTING)

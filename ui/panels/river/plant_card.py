@@ -1,4 +1,4 @@
-"""The card with the selected plant's three views."""
+"""The card with the selected plant's views, all plants in numbers, and the orders."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -11,7 +11,12 @@ from ...widgets.label import ElidedLabel
 from ...widgets.layouts import add_to, row_of
 from .days_view import DayOnDayView
 from .drill_view import DrillView
+from .orders_view import OrdersView
+from .plants_view import PlantsView
 from .trace_view import TraceView
+
+_TITLES = ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill", "&Plants", "Or&ders")
+_PLANTS, _ORDERS = 4, 5
 
 
 class PlantCard(Card):
@@ -21,24 +26,33 @@ class PlantCard(Card):
         super().__init__(parent=parent)
         self._context = context
         self.name = ElidedLabel("", "title", self)
-        self.tabs = tab_bar("View", self, ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill"))
+        self.tabs = tab_bar("View", self, _TITLES)
+        self.tabs.setTabVisible(_ORDERS, False)
         self.tabs.setTabVisible(0, False)
         self.tabs.setCurrentIndex(1)
         self._guest: QWidget | None = None
         self.trace = TraceView(context, self)
         self.days = DayOnDayView(context, self)
         self.drill = DrillView(context, self)
+        self.plants = PlantsView(context, self)
+        self.orders = OrdersView(context, self)
         heading = row_of((self.name, 1), self.tabs)
-        parts = heading, (self.trace, 1), (self.days, 1), (self.drill, 1)
+        self._views = self.trace, self.days, self.drill, self.plants, self.orders
+        parts = heading, *((view, 1) for view in self._views)
         add_to(self.body, *parts, spacing=2, margins=(14, 4, 10, 6))
         self.tabs.currentChanged.connect(self._show_view)
         context.plant_changed.connect(self._name_plant)
-        self._name_plant()
         self._show_view()
 
     def show_state(self, state: RiverState | None, replaying: bool) -> None:
-        for view in (self.trace, self.days, self.drill):
+        for view in self._views:
             view.show_state(state, replaying)
+        if state and (planned := state.plan is not None) != self.tabs.isTabVisible(_ORDERS):
+            if self.tabs.currentIndex() == _ORDERS:
+                self.tabs.setCurrentIndex(1)
+            self.tabs.setTabVisible(_ORDERS, planned)
+            if planned and not replaying and self.tabs.currentIndex() <= 1:
+                self.tabs.setCurrentIndex(_ORDERS)
 
     def host(self, guest: QWidget | None) -> None:
         self._guest = guest
@@ -50,8 +64,9 @@ class PlantCard(Card):
         self._show_view()
 
     def _show_view(self) -> None:
-        views, index = (self._guest, self.trace, self.days, self.drill), self.tabs.currentIndex()
-        focus = self.window().focusWidget()
+        views = self._guest, *self._views
+        index, focus = self.tabs.currentIndex(), self.window().focusWidget()
+        self._name_plant()
         for place, view in enumerate(views):
             if view is not None and place != index:
                 if focus is not None and view.isAncestorOf(focus):
@@ -61,4 +76,5 @@ class PlantCard(Card):
             shown.show()
 
     def _name_plant(self) -> None:
-        self.name.setText(self._context.plant.label)
+        of_all = self.tabs.currentIndex() in (_PLANTS, _ORDERS)
+        self.name.setText("All plants" if of_all else self._context.plant.label)

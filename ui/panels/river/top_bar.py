@@ -54,6 +54,8 @@ class RiverBar(QWidget):
             parts.append(snapshot.obstacle)
         source = _FEEDS.get(feed.kind, "") + " is failing" * (not status.healthy)
         parts.append(f"{source}: {status.text}" if feed.kind in _FEEDS else status.text)
+        if state is not None and state.plan is None:
+            parts.insert(-1, "No plan in force")
         only_past = state is not None and all(plant.trouble for plant in state.plants)
         offer = only_past and feed.kind == "none" and snapshot.replay is None
         sentence = _IN_A_TIME.sub("\N{NO-BREAK SPACE}", sentence)

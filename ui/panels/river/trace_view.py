@@ -1,4 +1,4 @@
-"""The selected plant's last 24 hours, and its next 12 if every plant holds its flow."""
+"""The selected plant's last 24 hours, and its next 12 by the plan and if all flows hold."""
 
 import numpy as np
 from PySide6.QtCore import QTimer
@@ -15,6 +15,7 @@ from ...units import Measure
 from ...widgets.charts.time_plot import TimePlot
 
 _LATER_MS = 40
+_PLAN = "By the plan"
 
 
 class TraceView(TimePlot):
@@ -68,7 +69,22 @@ class TraceView(TimePlot):
         else:
             self.remove_series("flow", "Spill")
 
+        self._draw_plan(self._state, row, ahead)
         self.set_limits("level", edges, trace.min_level_m[row], trace.max_level_m[row])
         shortest, longest = np.array(plant.range_h) * HOUR
         longest = np.inf if longest >= CAP_H * HOUR else longest
         self.set_limits("buffer", edges, shortest, longest, label="Suitable")
+
+    def _draw_plan(self, state: RiverState, row: int, known: float) -> None:
+        """Until now what was planned, and from now on where the plan's flows lead."""
+        if state.plan is None:
+            for panel in ("level", "flow", "buffer"):
+                self.remove_series(panel, _PLAN)
+            return
+        planned, ahead, timeline = state.plan.planned, state.plan.projection, state.trace.timeline
+        past, coming = timeline.edges[: state.trace.now + 1], ahead.timeline.edges
+        levels = np.append(planned.levels_m(past[:-1])[row], ahead.forebay_m[row] * known)
+        self.set_line("level", Role.OPTIMIZED, np.append(past[:-1], coming), levels, _PLAN)
+        flows = planned.means(planned.expected.outflow_m3s[row, None], timeline)[0]
+        self.set_steps("flow", Role.OPTIMIZED, timeline.edges, flows, _PLAN)
+        self.set_line("buffer", Role.OPTIMIZED, coming, ahead.buffer_h[row] * HOUR * known, _PLAN)

@@ -11,6 +11,7 @@ from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.settings import Range
 from hqdesk.monitoring.state import BufferStatus, PlantState
+from hqdesk.monitoring.unit_states import UnitStatus
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 from hqdesk.simulation.buffer import CAP_H, buffer_text
@@ -41,6 +42,17 @@ def loss_text(mwh: float) -> str:
     return number_text(mwh, 1 if mwh < 10 else 0)
 
 
+def units_text(state: PlantState, count: int, noun: str) -> str:
+    """For instance "1/3 units, 1 out"."""
+    running = f"{'≈' * state.units_inferred}{state.units_running:.0f}/{count}{noun}"
+    parts = running * math.isfinite(state.units_running), f"{_out(state)} out" * bool(_out(state))
+    return ", ".join(filter(None, parts))
+
+
+def _out(state: PlantState) -> int:
+    return sum(unit.status is UnitStatus.OUT for unit in state.units)
+
+
 def urgency_of(alerts: Iterable[Alert]) -> Urgency:
     kinds = [alert.key[0] for alert in alerts if alert.shelved_until is None]
     return "alarm" if any(kind.is_alarm for kind in kinds) else "warning" if kinds else ""
@@ -60,6 +72,8 @@ def sentence(cascade: Cascade, snapshot: "Snapshot", units: Units) -> str:
     if levels:
         worst = min(levels, key=lambda alert: _LEVEL_KINDS.index(alert.key[0]))
         return worst.finding.words(units.wording).cause.removesuffix(".") + tail
+    if causes := [a for a in snapshot.alerts if a.key[0].offers_replan and not a.unconfirmed]:
+        return causes[0].finding.words(units.wording).cause.removesuffix(".") + tail
     if not known:
         age_s = snapshot.state.age_s
         age = f": the measurements are {duration_text(age_s)} old" if age_s > 60 else ""
@@ -80,12 +94,12 @@ def sentence(cascade: Cascade, snapshot: "Snapshot", units: Units) -> str:
     return f"{start}, and the shortest is {left}, at {name}{tail}"
 
 
-def faces(cascade: Cascade, snapshot: "Snapshot") -> list[Face]:
+def faces(cascade: Cascade, snapshot: "Snapshot", units: Units) -> list[Face]:
     if snapshot.state is None:
         cause = "The state of the river is unknown"
         return [Face(p.label, "no data", cause, tooltip=snapshot.obstacle) for p in cascade.plants]
     return [
-        _face(plant.label, state, [alert for alert in snapshot.alerts if alert.key[1] == row])
+        _face(plant.label, state, [a for a in snapshot.alerts if a.key[1] == row], units)
         for row, (plant, state) in enumerate(
             zip(cascade.plants, snapshot.state.plants, strict=True)
         )
@@ -105,7 +119,7 @@ def looks(cascade: Cascade, snapshot: "Snapshot", units: Units) -> list[PlantLoo
     ]
 
 
-def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
+def _face(name: str, state: PlantState, alerts: list[Alert], units: Units) -> Face:
     urgency, buffer_status = urgency_of(alerts), state.buffer_status
     if state.trouble or buffer_status is BufferStatus.UNKNOWN:
         trouble = state.trouble
@@ -125,12 +139,15 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
         verdict = f"Long: −{loss_text(state.lost_mwh_per_day)} MWh a day"
     level = _level_warning(state, alerts)
     time, trend, drain = buffer_text(state.buffer_h), _trend(state), buffer_text(state.drain_h)
+    dry = f"{state.drain_h:.1f} h" if 1 <= state.drain_h < 10 else drain
+    held = f"That is by the plan. If flows hold: {buffer_text(state.held_buffer_h)}\n"
+    held, forebay = held * bool(state.plan), units.text(Measure.LEVEL, state.forebay_m)
     tooltip = (
         f"{name}: {time} until it overflows if the plant stops\n"
-        f"{verdict} (the range is {range_text(state.range_h)})\n"
+        f"{held}{verdict} (the range is {range_text(state.range_h)})\n"
         f"In the last hour: {trend or 'unknown'}\n"
         f"To the lower limit if the water from upstream stops: {drain}\n"
-        f"The level was read {duration_text(state.level_age_s)} ago"
+        f"The level, {forebay}, was read {duration_text(state.level_age_s)} ago"
     )
     if level:
         verdict = (
@@ -146,7 +163,7 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
         state.range_h,
         buffer_status is BufferStatus.SUITABLE and not level,
         trend,
-        f"Dry in {drain}" if math.isfinite(state.drain_h) else "",
+        forebay + f" · dry in {dry}" * math.isfinite(state.drain_h),
         urgency,
         tooltip,
     )
@@ -184,7 +201,7 @@ def _look(
     output = " · ".join(units.text(*each) for each in amounts if math.isfinite(each[1]))
     counted, count = math.isfinite(state.units_running), len(plant.units)
     running = int(state.units_running) if counted else None
-    on = f"{'≈' * state.units_inferred}{running}/{count} units" if counted else ""
+    on = units_text(state, count, " units")
     spill = units.text(Measure.FLOW, state.spill_m3s) if state.spill_m3s >= _LEAST_SPILL_M3S else ""
     travel = f"{state.travel_h:.1f} h" if math.isfinite(state.travel_h) else ""
     limits = " to ".join(
@@ -211,4 +228,5 @@ def _look(
         spill and f"spill {spill}",
         urgency,
         "\n".join(filter(None, lines)),
+        out=_out(state),
     )
