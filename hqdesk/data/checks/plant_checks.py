@@ -7,6 +7,7 @@ import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, Ints, finite_median, runs
 from hqdesk.core.timeline import Timeline
+from hqdesk.core.units import FOOT_M
 from hqdesk.data.checks.finding import Finding, FindingKind, grouped
 from hqdesk.network.plant import Plant
 from hqdesk.network.series import PLANT_QUANTITIES
@@ -14,11 +15,10 @@ from hqdesk.simulation.records import Records
 from hqdesk.simulation.screening import level_range_m
 from hqdesk.simulation.turbines import MW_PER_M3S_M, NOMINAL_EFFICIENCY
 
-_FOOT_M = 0.3048
-_LEVEL_UNITS = {"feet": 1 / _FOOT_M, "centimetres": 100.0, "metres read as feet": _FOOT_M}
+_LEVEL_UNITS = {"feet": 1 / FOOT_M, "centimetres": 100.0, "metres read as feet": FOOT_M}
 _FLOW_UNITS = {
-    "cubic feet a second": _FOOT_M**-3,
-    "thousands of cubic feet a second": _FOOT_M**-3 / 1000,
+    "cubic feet a second": FOOT_M**-3,
+    "thousands of cubic feet a second": FOOT_M**-3 / 1000,
     "litres a second": 1000.0,
     "m³ an hour": 3600.0,
 }
