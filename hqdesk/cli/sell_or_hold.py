@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the lowest level that a reservoir may end at",
     )
     parser.add_argument("--seed", type=int, default=0, help="of the simulated inflows")
-    add_file_options(parser, "ROLE", stamps=False)
+    add_file_options(parser, "ROLE")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Output:

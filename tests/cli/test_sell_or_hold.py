@@ -1,5 +1,5 @@
 import re
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -60,6 +60,17 @@ def test_a_table_gives_inflows_prices_and_demand(tmp_path, european):
     assert question.price.tolist() == [30, 50, 35, 32] and question.currency == "EUR"
     assert question.demand_mw.tolist() == [20, 20, 21.5, 20]
     assert question.cases_m3s.mean(0)[0] == pytest.approx(100, rel=0.02)
+
+
+def test_the_flag_that_the_note_on_stamps_names_can_be_given(tmp_path):
+    hours = [datetime(2024, 1, 1, tzinfo=UTC) + timedelta(hours=hour) for hour in range(1, 73)]
+    rows = "".join(f"{at:%Y-%m-%d %H:%M},100,{at.hour}\n" for at in hours)
+    rows = rows.replace("01-02 00:00,100,0", "01-02 00:00,100,240")
+    path = written(tmp_path, "hours.csv", f"time,inflow [m3/s],price [EUR/MWh]\n{rows}")
+    assert "--stamps" in " ".join(hqdesk.run("sell-or-hold", path)["notes"])
+    found = hqdesk.run("sell-or-hold", path, "--stamps", "end")
+    assert "--stamps" not in " ".join(found["notes"])
+    assert found["price"] == pytest.approx([21.5, 11.5, 11.5])
 
 
 def test_prices_that_cannot_be_read_are_not_replaced_by_assumed_ones(tmp_path, capsys):
