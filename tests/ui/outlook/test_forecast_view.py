@@ -92,7 +92,7 @@ def test_the_ranking_fills_when_it_is_opened_and_goes_on_after_cancel(
         monkeypatch.delitem(MODELS, name)
     view = open_view()
     assert not view.ranking.scores
-    open_tab(qtbot, view, "League table")
+    open_tab(qtbot, view, "Model ranking")
     context.jobs.cancel("forecast.scores")
     settle()
     assert "cancelled" in view.explanation.text()
@@ -104,7 +104,7 @@ def test_the_ranking_fills_when_it_is_opened_and_goes_on_after_cancel(
     for title in ("Scenarios", "Accuracy", "Errors", "Memory"):
         open_tab(qtbot, view, title)
         assert view.charts[0].isVisible() and not view.grab().isNull()
-    open_tab(qtbot, view, "League table")
+    open_tab(qtbot, view, "Model ranking")
     names = {row[0] for row in view.table.all_rows()}
     assert {model.title for model in models_for(view.result.known)} <= names
 

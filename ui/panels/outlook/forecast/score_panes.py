@@ -13,7 +13,7 @@ from ....widgets.charts.figure import Band, Bars, Dots, Figure, Lines, Mark
 from ....widgets.shown_unit import ShownUnit
 from ....widgets.table import Cell
 
-ACCURACY, RANKING, ERRORS, MEMORY = "Accuracy", "League table", "Errors", "Memory"
+ACCURACY, RANKING, ERRORS, MEMORY = "Accuracy", "Model ranking", "Errors", "Memory"
 
 
 def score_panes(ranking: ModelRanking | None, model: str, units: Units, pending: str) -> list[Pane]:
