@@ -125,6 +125,15 @@ def test_a_trip_overflows_its_own_reservoir_first(steady):
     assert drill.forebay_m[1][-1] == pytest.approx(99.4)
 
 
+def test_a_drill_of_one_unit_stops_its_own_flow_and_power(steady):
+    live = {"A_U1.turbine_flow": 50.0, "A_U2.turbine_flow": 30.0}
+    state = steady.look(live=live | {"A_U1.power": 9.0, "A_U2.power": 5.0})
+    drill = trip_drill(state, 0, 1)
+    assert (drill.stopped_m3s, drill.lost_mw) == pytest.approx((30, 5))
+    assert drill.events[0].after_h == pytest.approx(10)  # 100 m³/s fill it in 3 h
+    assert trip_drill(state, 0).lost_mw == pytest.approx(14)
+
+
 def test_a_trip_runs_the_plants_below_dry_in_turn(steady):
     for name, level in (("A", 99.05), ("B", 99.2), ("C", 99.1)):
         samples = steady.stored[f"{name}.forebay"]

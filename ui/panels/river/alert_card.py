@@ -162,7 +162,7 @@ class AlertCard(Card):
         self.title.setWordWrap(False)
         self.list = AlertList(context, self)
         self.replan = self._add(
-            "Re-plan…", "Alt+N", "The fewest changes, from the measured state", self._replan
+            "Re-plan…", "Alt+J", "The fewest changes, from the measured state", self._replan
         )
         self.outage = self._add("Outage…", "Alt+M", "Enter the unit as out", self._enter_outage)
         self.acknowledge = self._add(

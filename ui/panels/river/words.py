@@ -30,6 +30,12 @@ _LEVEL_WORDS = {
     AlertKind.LEVEL_HIGH: "At its upper limit",
     AlertKind.LEVEL_LOW: "At its lower limit",
 }
+_PLAN_WORDS = {
+    AlertKind.TRIP: "Unplanned stop",
+    AlertKind.PLAN_LIMIT: "Plan passes a limit",
+    AlertKind.ORDER_MISSED: "Order missed",
+    AlertKind.DEVIATION: "Off plan",
+}
 _LEAST_LOSS_MWH = 0.05
 
 
@@ -44,7 +50,7 @@ def loss_text(mwh: float) -> str:
 
 def units_text(state: PlantState, count: int, noun: str) -> str:
     """For instance "1/3 units, 1 out"."""
-    running = f"{'≈' * state.units_inferred}{state.units_running:.0f}/{count}{noun}"
+    running = f"{'≈' * (state.units_inferred and count > 1)}{state.units_running:.0f}/{count}{noun}"
     parts = running * math.isfinite(state.units_running), f"{_out(state)} out" * bool(_out(state))
     return ", ".join(filter(None, parts))
 
@@ -178,6 +184,8 @@ def _level_warning(state: PlantState, alerts: list[Alert]) -> str:
         return f"full in {buffer_text(state.full_in_h)}".capitalize()
     if AlertKind.EMPTYING in kinds and math.isfinite(state.empty_in_h):
         return f"empty in {buffer_text(state.empty_in_h)}".capitalize()
+    if causes := [words for kind, words in _PLAN_WORDS.items() if kind in kinds]:
+        return causes[0]
     return "Barely suitable" * (
         AlertKind.SHORT_BUFFER in kinds and state.buffer_status is BufferStatus.SUITABLE
     )
