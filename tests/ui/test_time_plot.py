@@ -151,3 +151,44 @@ def test_the_legend_gives_a_one_sided_limit_as_such(plot, low, high, text):
     plot.set_limits("level", LONG_DAY.edges, low, high)
     panel = plot.panels["level"]
     assert panel.reading(Units.METRIC, panel.limits, LONG_DAY.start + HOUR) == text
+
+
+def test_the_keys_zoom_within_the_period_and_carry_the_view_along(qtbot, plot):
+    qtbot.keyClick(plot, Qt.Key.Key_Home)
+    qtbot.keyClick(plot, Qt.Key.Key_Plus)
+    assert plot.shown_period == (LONG_DAY.start, LONG_DAY.start + 12.5 * HOUR)
+    for _ in range(13):
+        qtbot.keyClick(plot, Qt.Key.Key_Right)
+    assert plot.shown_period == (LONG_DAY.start + 6.75 * HOUR, LONG_DAY.start + 19.25 * HOUR)
+    qtbot.keyClicks(plot, "+" * 9)
+    assert np.ptp(plot.shown_period) == 900
+    qtbot.keyClicks(plot, "-" * 7)
+    assert plot.shown_period == (LONG_DAY.start, LONG_DAY.end)
+
+
+def test_new_values_go_to_the_curve_that_is_there(plot):
+    (curve,) = plot.panels["flow"].canvas.kept
+    plot.set_steps("flow", Role.OPTIMIZED, LONG_DAY.edges, np.full(25, 7.0))
+    plot.grab()
+    assert plot.panels["flow"].canvas.kept == [curve]
+    assert set(curve.getData()[1]) == {7}
+
+
+def test_a_long_curve_is_thinned_out_with_its_peak_and_cut_to_the_zoom(qtbot, plot):
+    times, flows = np.linspace(LONG_DAY.start, LONG_DAY.end, 90_001), np.ones(90_001)
+    flows[45_001] = 500
+    plot.set_line("flow", Role.OPTIMIZED, times, flows)
+    plot.grab()
+    (curve,) = plot.panels["flow"].canvas.kept
+    assert len(curve.getData()[0]) < 9000
+    assert curve.getData()[1].max() == 500
+    qtbot.keyClicks(plot, "+" * 7)
+    plot.grab()
+    assert curve.getData()[0][[0, -1]] == pytest.approx(plot.shown_period, abs=20)
+
+
+def test_a_long_curve_with_many_gaps_keeps_its_values(context, plot):
+    times, flows = np.linspace(LONG_DAY.start, LONG_DAY.end, 90_000), np.ones(90_000)
+    flows[::10] = np.nan
+    plot.set_line("flow", Role.OPTIMIZED, times, flows)
+    assert pixels_of(plot, context.theme.tokens.optimized) > 500

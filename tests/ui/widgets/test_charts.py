@@ -135,3 +135,18 @@ def test_controls_wrap_and_close_up(view):
     wrapped = view.controls.height()
     view.controls.set_shown("most", False)
     assert view.controls.height() < wrapped / 2
+
+
+def test_a_band_is_left_open_at_a_gap(context, view):
+    edges = np.array([[0, np.nan, 0], [1, 1, 1]])
+    chart = drawn(view, Figure("", X, Y, [Band("", THREE, edges, "simulated", 1, step=1)]))
+    filled = [colour(chart, x, 0.45).name() == context.theme.tokens.simulated for x in THREE]
+    assert filled == [True, False, True]
+
+
+def test_a_dot_on_the_edge_is_drawn_and_goes_with_its_figure(context, view):
+    x = Axis("x", span=(0, 2))
+    chart = drawn(view, Figure("", x, Y, [Dots("", THREE, THREE, "simulated", size=9)]))
+    assert colour(chart, 0.005, 0).name() == context.theme.tokens.simulated
+    chart = drawn(view, Figure("", x, Y, [Lines("", THREE, THREE[None, ::-1], "text")]))
+    assert colour(chart, 0.005, 0).name() != context.theme.tokens.simulated

@@ -1,1 +1,1 @@
-"""Charts: a `Figure` holds the values, a `Drawing` paints it, `Chart` and `TimePlot` show it."""
+"""Charts: a `Figure` holds the values, pyqtgraph draws them, `Chart` and `TimePlot` show it."""

@@ -96,8 +96,7 @@ class Axis:
         if self.kind == "clock":
             return clock_text(value)
         if self.kind == "year":
-            day = date(2001, self.first_month, 1) + timedelta(int(value))
-            return f"{day.day} {day:%b}"
+            return _day_label(date(2001, self.first_month, 1) + timedelta(int(value)))
         if self.kind == "date":
             return f"{_day(value).day} {_day(value):%b %Y}"
         return number_text(value, max(self.decimals, _decimals(value) if self.log else 0))

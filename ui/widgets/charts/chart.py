@@ -13,7 +13,7 @@ from ..ink import line_pen, text_width, write
 from ..sharing import Row
 from .drawing import ROW, FigureDrawing
 from .figure import Figure
-from .marks import Plane
+from .marks import Canvas, Plane
 from .plot_widget import DrawnPlot
 from .stops import Stops
 
@@ -29,6 +29,7 @@ class Chart(DrawnPlot):
         super().__init__(context, parent)
         self.figure: Figure | None = None
         self.plane = Plane(QRectF(), (0, 1), (0, 1))
+        self.canvas = Canvas(self)
         self.stack: Sequence[Chart] = ()
         """The charts above and below. Those with its x axis share its left edge and read-out."""
         self._stops = Stops.of(None)
@@ -59,7 +60,7 @@ class Chart(DrawnPlot):
         if self.figure is not None:
             drawing = FigureDrawing(self.figure, self.width(), self.height())
             self.plane = drawing.plane(self._left())
-            drawing.paint(painter, self._context.theme.tokens, self.plane)
+            drawing.paint(painter, self._context.theme.tokens, self.plane, self.canvas)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._move_to(self._stops.under(self.plane, event.position()))

@@ -13,7 +13,7 @@ from ...theme import Tokens
 from ..ink import CENTRE, RIGHT, text_width, write
 from .axis import Axis, Ticks
 from .figure import Cells, Figure, Mark
-from .marks import Plane, paint_mark, paint_swatch
+from .marks import Canvas, Plane, paint_swatch
 
 ROW = 19
 """The height of a line of text."""
@@ -48,13 +48,11 @@ class FigureDrawing:
             for _, _, end, row in _legend(self.figure, self.width)
         ]
 
-    def paint(self, painter: QPainter, tokens: Tokens, plane: Plane) -> None:
+    def paint(self, painter: QPainter, tokens: Tokens, plane: Plane, canvas: Canvas) -> None:
         painter.save()
         self._paint_axes(painter, tokens, plane)
         self._paint_heading(painter, tokens)
-        painter.setClipRect(plane.area.adjusted(-1, -2, 1, 2))
-        for mark in self.figure.marks:
-            paint_mark(painter, tokens, plane, mark)
+        canvas.paint(painter, tokens, plane, self.figure.marks)
         painter.restore()
 
     def _paint_axes(self, painter: QPainter, tokens: Tokens, plane: Plane) -> None:

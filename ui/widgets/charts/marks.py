@@ -1,23 +1,26 @@
-"""How each kind of mark is painted, in a chart and in its legend."""
+"""How each kind of mark is drawn: by pyqtgraph's items in a chart, and in its legend."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
-from shiboken6 import VoidPtr
+import pyqtgraph as pg
+from pyqtgraph.graphicsItems.ScatterPlotItem import ScatterPlotItem, drawSymbol
+from PySide6.QtCore import QLineF, QMarginsF, QObject, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QImage, QPainter, QPen
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene
 
-from hqdesk.core.arrays import Floats, Ints, runs
+from hqdesk.core.arrays import Floats, runs
 
 from ...theme import Tokens, tinted
 from ..ink import CENTRE, line_pen, text_width, write
 from .figure import Band, Bars, Cells, Dots, Heat, Lines, Mark, Shape
 
-_LONG_LINE = 400
 _SMOOTH = QPainter.RenderHint.Antialiasing
+_SYMBOLS = {"dot": "o", "ring": "o", "diamond": "d", "cross": "+"}
+_LONG_LINE = 400
+_PADDING = 0.02  # pyqtgraph leaves out dots that lie on the edge of its range
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,10 @@ class Plane:
         left, right, area = float(self.x(start)), float(self.x(end)), self.area
         return QRectF(left, area.top(), right - left, area.height()).intersected(area)
 
-    def polygon(self, x: Floats, y: Floats) -> QPolygonF:
-        """Filled through its memory, as making a Qt object for each point is slow."""
-        polygon = QPolygonF()
-        polygon.resize(len(x))
-        if len(x):
-            memory: Any = VoidPtr(polygon.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
-            points = np.frombuffer(memory, float)
-            points[0::2], points[1::2] = self.x(x), self.y(y)
-        return polygon
+    def scaled(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """As they are, or on a logarithmic axis their share of it."""
+        x = _share(x, self.x_span, True) if self.x_log else np.asarray(x, float)
+        return x, _share(y, self.y_span, True) if self.y_log else np.asarray(y, float)
 
 
 def _share(value: Floats | float, span: tuple[float, float], log: bool) -> Floats:
@@ -67,97 +65,145 @@ def _share(value: Floats | float, span: tuple[float, float], log: bool) -> Float
     return (np.asarray(value) - low) / (high - low)
 
 
-def paint_mark(painter: QPainter, tokens: Tokens, plane: Plane, mark: Mark) -> None:
-    _set_pen_and_brush(painter, tokens, mark)
+class Canvas(QGraphicsScene):
+    """Keeps its items and gives them new data. Qt deletes them all with the plot."""
+
+    def __init__(self, plot: QObject) -> None:
+        super().__init__(plot, itemIndexMethod=QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.box = pg.ViewBox(enableMouse=False, enableMenu=False)
+        self.box.setFlag(self.box.GraphicsItemFlag.ItemClipsChildrenToShape, False)
+        self.addItem(self.box)
+        self.kept: list[Any] = []
+        self._used = 0
+
+    def paint(self, painter: QPainter, tokens: Tokens, plane: Plane, marks: Sequence[Mark]) -> None:
+        """Heat and cells are pictures, which lie under the other marks."""
+        area, (x, y) = plane.area, plane.scaled(np.array(plane.x_span), np.array(plane.y_span))
+        self.box.setGeometry(area + QMarginsF(*[area.width(), area.height()] * 2) * _PADDING)
+        self.box.invertX(x[0] > x[1])
+        self.box.invertY(y[0] > y[1])
+        self.box.setRange(xRange=x, yRange=y, padding=_PADDING)
+        self._used = 0
+        painter.setClipRect(room := area.adjusted(-1, -2, 1, 2))
+        for mark in (mark for mark in marks if np.size(mark.x) and np.size(mark.y)):
+            if isinstance(mark, Cells):
+                _paint_cells(painter, tokens, plane, mark)
+            elif isinstance(mark, Heat):
+                left, right = plane.x(mark.x[[0, -1]] + np.array([-0.5, 0.5]) * mark.step)
+                bottom, top = plane.y(mark.y[[0, -1]])
+                box = QRectF(left, top, right - left, bottom - top)
+                painter.drawImage(box, _image(tokens, mark, mark.shares[::-1]))
+            else:
+                self._show(tokens, plane, mark, painter.device().devicePixelRatioF())
+        while len(self.kept) > self._used:
+            self.box.removeItem(self.kept.pop())
+        self.box.prepareForPaint()
+        painter.setRenderHint(_SMOOTH, all(getattr(mark, "smooth", True) for mark in marks))
+        self.render(painter, room, room)
+
+    def _item(self, kind: type, **first: float) -> Any:
+        """The next from below. It is new only if none of its kind was in that place."""
+        place, self._used = self._used, self._used + 1
+        if place == len(self.kept) or type(self.kept[place]) is not kind:
+            self.kept.insert(place, kind(**first))
+            self.box.addItem(self.kept[place], ignoreBounds=True)
+        self.kept[place].setZValue(place)
+        return self.kept[place]
+
+    def _show(self, tokens: Tokens, plane: Plane, mark: Mark, ratio: float) -> None:
+        pen, brush = _pen_and_brush(tokens, mark, ratio)
+        x, y = plane.scaled(*_corners(mark))
+        if isinstance(mark, Lines):
+            for curve in np.atleast_2d(y):
+                self._show_curve(x, curve, pen, mark.smooth)
+        elif isinstance(mark, Dots):
+            x, y = np.array([x, y])[:, np.isfinite(x + y)]
+            looks = {"symbol": _SYMBOLS[mark.symbol], "size": 2 * mark.size, "antialias": True}
+            self._item(ScatterPlotItem).setData(x, y, pen=pen, brush=brush, useCache=False, **looks)
+        elif isinstance(mark, Bars):
+            x0, x1, y0, y1 = np.vstack([x, y])[:, np.isfinite(x + y).all(0)]
+            item = self._item(pg.BarGraphItem, x0=0, x1=0, y1=0)
+            item.setOpts(x0=x0, x1=x1, y0=y0, y1=y1, pen=pen, brush=brush)
+        else:
+            item = self._item(QGraphicsPathItem)
+            item.setPath(pg.arrayToQPath(x, y, "finite"))
+            item.setPen(pen)
+            item.setBrush(brush)
+
+    def _show_curve(self, x: Floats, y: Floats, pen: QPen, smooth: bool) -> None:
+        long = len(x) > _LONG_LINE
+        if long and (gaps := np.diff(x)).min() >= 0:
+            item = self._item(pg.PlotDataItem)
+            # Thinning out would widen gaps in the values, and slant long steps.
+            even = bool(np.isfinite(y).all() and gaps.max() < 4 * gaps.mean())
+            item.opts.update(clipToView=True, autoDownsample=even, downsampleMethod="peak")
+        else:
+            item = self._item(pg.PlotCurveItem)
+        # Qt takes seconds to outline a long, smooth line that crosses itself, but not its pieces.
+        in_pieces = long and smooth and not pen.dashPattern()
+        getattr(item, "curve", item).setSegmentedLineMode("on" if in_pieces else "off")
+        item.setData(x, y, pen=pen, connect="finite", antialias=smooth)
+
+
+def _corners(mark: Mark) -> tuple[Floats, Floats]:
+    """The way round a band or a shape is closed, and NaN parts the pieces of a band."""
+    if isinstance(mark, Bars):
+        return mark.corners()
+    x, y = mark.x, mark.y
+    if step := getattr(mark, "step", 0):
+        x, y = np.add.outer(x, [-step / 2, step / 2]).ravel(), np.repeat(y, 2, -1)
+    if isinstance(mark, Band):
+        low, high, gap = np.array([x, y[0]]), np.array([x, y[1]]), np.full((2, 1), np.nan)
+        ways = ((low[:, a:b], high[:, a:b][:, ::-1], gap) for a, b in runs(np.isfinite(y.sum(0))))
+        x, y = np.hstack([gap, *(part for way in ways for part in way)])
+    return (np.append(x, x[0]), np.append(y, y[0])) if isinstance(mark, Shape) else (x, y)
+
+
+def _pen_and_brush(tokens: Tokens, mark: Mark, ratio: float) -> tuple[QPen, QBrush]:
+    """The pen keeps its width at any zoom, and so counts in the screen's own pixels."""
+    colour = tinted(tokens, mark.colour, getattr(mark, "opacity", 1))
+    pen, brush = QPen(Qt.PenStyle.NoPen), QBrush(colour)
     if isinstance(mark, Lines):
-        for curve in np.atleast_2d(mark.y):
-            x, y = _outline(mark.x, curve, mark.step)
-            for start, stop in runs(np.isfinite(y)):
-                _paint_line(painter, plane.polygon(x[start:stop], y[start:stop]))
-    elif isinstance(mark, Band):
-        (x, low), (_, high) = (_outline(mark.x, edge, mark.step) for edge in mark.y)
-        for start, stop in runs(np.isfinite(low + high)):
-            along, under, over = x[start:stop], low[start:stop], high[start:stop][::-1]
-            painter.drawPolygon(
-                plane.polygon(np.append(along, along[::-1]), np.append(under, over))
-            )
-    elif isinstance(mark, Bars):
-        xs, ys = mark.corners()
-        for left, right, foot, head in np.vstack([plane.x(xs), plane.y(ys)]).T.tolist():
-            if math.isfinite(left + right + foot + head):
-                painter.drawRect(QRectF(QPointF(left, head), QPointF(right, foot)).normalized())
-    elif isinstance(mark, Cells):
-        _paint_cells(painter, tokens, plane, mark)
+        pen = line_pen(colour, mark.width * ratio)
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin if mark.smooth else Qt.PenJoinStyle.BevelJoin)
     elif isinstance(mark, Shape):
-        painter.drawPolygon(plane.polygon(mark.x, mark.y))
-    elif isinstance(mark, Dots):
-        for across, down in zip(plane.x(mark.x).tolist(), plane.y(mark.y).tolist(), strict=True):
-            if math.isfinite(across + down):
-                _paint_symbol(painter, mark, across, down)
-    else:
-        left, right = plane.x(mark.x[[0, -1]] + np.array([-0.5, 0.5]) * mark.step)
-        bottom, top = plane.y(mark.y[[0, -1]])
-        box = QRectF(left, top, right - left, bottom - top)
-        painter.drawImage(box, _heat_image(tokens, mark.colour, mark.shares[::-1]))
+        pen = line_pen(tinted(tokens, mark.colour), 1.5 * ratio)
+    elif isinstance(mark, Dots) and mark.symbol == "ring":
+        pen, brush = line_pen(tinted(tokens, mark.colour), 2 * ratio), QBrush()
+    if dashes := getattr(mark, "dashes", ()):
+        pen.setDashPattern(list(dashes))
+    pen.setCosmetic(True)
+    return pen, brush
 
 
 def paint_swatch(painter: QPainter, tokens: Tokens, box: QRectF, mark: Mark) -> None:
-    _set_pen_and_brush(painter, tokens, mark)
-    middle = box.center()
+    pen, brush = _pen_and_brush(tokens, mark, painter.device().devicePixelRatioF())
+    painter.save()
+    painter.setRenderHint(_SMOOTH, getattr(mark, "smooth", True))
+    painter.setPen(pen)
+    painter.setBrush(brush)
     if isinstance(mark, Lines):
-        painter.drawLine(QLineF(box.left(), middle.y(), box.right(), middle.y()))
+        painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
     elif isinstance(mark, Dots):
-        _paint_symbol(painter, mark, middle.x(), middle.y())
-    elif isinstance(mark, Cells):
-        key = np.linspace(*mark.limits(), 32)
-        painter.drawImage(box, _cell_image(tokens, mark, key[None]))
-    elif isinstance(mark, Heat):
-        painter.drawImage(box, _heat_image(tokens, mark.colour, np.linspace(0.2, 1, 5)[None] ** 2))
+        painter.translate(box.center())
+        drawSymbol(painter, _SYMBOLS[mark.symbol], 2 * mark.size, pen, brush)
+    elif isinstance(mark, Cells | Heat):
+        key = np.linspace(*mark.limits(), 32) if isinstance(mark, Cells) else np.arange(1, 6) ** 2
+        painter.drawImage(box, _image(tokens, mark, key[None]))
     else:
         if isinstance(mark, Band) and not mark.smooth:
-            painter.setPen(QColor(tokens.disabled))  # a time plot's fills are too faint alone
+            painter.setPen(tinted(tokens, "disabled"))  # a time plot's fills are too faint alone
         painter.drawRect(box)
-
-
-def _set_pen_and_brush(painter: QPainter, tokens: Tokens, mark: Mark) -> None:
-    smooth = getattr(mark, "smooth", True)
-    painter.setRenderHint(_SMOOTH, smooth)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    if isinstance(mark, Lines):
-        pen = _pen(tinted(tokens, mark.colour, mark.opacity), mark.width, mark.dashes)
-        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin if smooth else Qt.PenJoinStyle.BevelJoin)
-        painter.setPen(pen)
-    elif isinstance(mark, Dots) and mark.symbol in ("cross", "ring"):
-        painter.setPen(line_pen(tinted(tokens, mark.colour), 2.2))
-    elif not isinstance(mark, Heat | Cells):
-        painter.setBrush(tinted(tokens, mark.colour, mark.opacity))
-    if isinstance(mark, Shape):
-        painter.setPen(_pen(tinted(tokens, mark.colour), 1.5, mark.dashes))
-
-
-def _paint_line(painter: QPainter, points: QPolygonF) -> None:
-    """Qt takes seconds to outline a long, smooth line that crosses itself, but not its pieces."""
-    solid = painter.pen().style() == Qt.PenStyle.SolidLine
-    if points.size() > _LONG_LINE and solid and painter.testRenderHint(_SMOOTH):
-        for start in range(0, points.size() - 1, 16):
-            painter.drawPolyline(points.mid(start, 17))
-    else:
-        painter.drawPolyline(points)
+    painter.restore()
 
 
 def _paint_cells(painter: QPainter, tokens: Tokens, plane: Plane, mark: Cells) -> None:
     """Each cell has its value written in it if all have room."""
-    if not mark.values.size:
-        return
-    x_edges, y_edges = mark.corners()
-    xs, ys = np.round(plane.x(x_edges)), np.round(plane.y(y_edges))
-    left, top = xs.min(), ys.min()
-    columns = _cell_at(xs, np.arange(left, xs.max()) + 0.5)
-    rows = _cell_at(ys, np.arange(top, ys.max()) + 0.5)
-    box = QRectF(left, top, len(columns), len(rows))
+    xs, ys = np.round(plane.x(mark.corners()[0])), np.round(plane.y(mark.corners()[1]))
+    columns, rows = (np.digitize(np.arange(e.min(), e.max()) + 0.5, e) - 1 for e in (xs, ys))
+    box = QRectF(xs.min(), ys.min(), len(columns), len(rows))
     painter.fillRect(box, tinted(tokens, "surface"))
-    painter.drawImage(box, _cell_image(tokens, mark, mark.values[np.ix_(rows, columns)]))
+    painter.drawImage(box, _image(tokens, mark, mark.values[np.ix_(rows, columns)]))
     widest = max(text_width(mark.text(value), 13) for value in mark.limits())
     if np.abs(np.diff(xs)).min() < widest + 4 or np.abs(np.diff(ys)).min() < 16:
         return
@@ -167,61 +213,20 @@ def _paint_cells(painter: QPainter, tokens: Tokens, plane: Plane, mark: Cells) -
         write(painter, box.normalized(), text, tokens.text, align=CENTRE)
 
 
-def _cell_at(edges: Floats, pixels: Floats) -> Ints:
-    sign = 1 if edges[-1] >= edges[0] else -1
-    return np.searchsorted(sign * edges[1:-1], sign * pixels)
-
-
-def _cell_image(tokens: Tokens, mark: Cells, values: Floats) -> QImage:
-    low, high = mark.limits()
-    depth = np.abs(values) / max(-low, high) if low < 0 else (values - low) / (high - low or 1)
-    colours = np.array([_rgb(tokens, mark.colour), _rgb(tokens, mark.negative)])
-    alpha = np.nan_to_num(14 + 166 * np.clip(depth, 0, 1))
-    return _image(colours[(values < 0).astype(int)], alpha)
-
-
-def _heat_image(tokens: Tokens, name: str, shares: Floats) -> QImage:
-    """By the square root, so that rare values still show beside one that is very common."""
-    full = np.quantile(shares[shares > 0], 0.99)
-    return _image(_rgb(tokens, name), 185 * np.sqrt(np.minimum(shares / full, 1)))
-
-
-def _rgb(tokens: Tokens, name: str) -> Ints:
-    colour = tinted(tokens, name)
-    return np.array([colour.red(), colour.green(), colour.blue()])
-
-
-def _image(rgb: Ints, alpha: Floats) -> QImage:
-    pixels = np.empty((*alpha.shape, 4), np.uint8)
-    pixels[..., :3], pixels[..., 3] = rgb, alpha
-    height, width = alpha.shape
-    return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()
-
-
-def _pen(colour: QColor, width: float, dashes: Sequence[float]) -> QPen:
-    pen = line_pen(colour, width)
-    if dashes:
-        pen.setDashPattern(list(dashes))
-    return pen
-
-
-def _outline(x: Floats, y: Floats, step: float) -> tuple[Floats, Floats]:
-    if not step:
-        return x, y
-    return np.column_stack([x - step / 2, x + step / 2]).ravel(), np.repeat(y, 2)
+def _image(tokens: Tokens, mark: Cells | Heat, values: Floats) -> QImage:
+    """Heat goes by the square root, so that rare values still show beside a very common one."""
+    if isinstance(mark, Heat):
+        alpha = 185 * np.sqrt(np.minimum(values / np.quantile(values[values > 0], 0.99), 1))
+    else:
+        low, high = mark.limits()
+        depth = np.abs(values) / max(-low, high) if low < 0 else (values - low) / (high - low or 1)
+        alpha = np.nan_to_num(14 + 166 * np.clip(depth, 0, 1))
+    colours = tinted(tokens, mark.colour), tinted(tokens, getattr(mark, "negative", mark.colour))
+    bgr = np.array([(each.blue(), each.green(), each.red()) for each in colours])
+    pixels = np.dstack([bgr[(values < 0).astype(int)], alpha]).astype(np.uint8)
+    return QImage(pg.makeQImage(pixels, transpose=False).copy())
 
 
 def paint_diamond(painter: QPainter, x: float, y: float, size: float) -> None:
     corners = ((x - size, y), (x, y - size), (x + size, y), (x, y + size))
     painter.drawPolygon([QPointF(*corner) for corner in corners])
-
-
-def _paint_symbol(painter: QPainter, mark: Dots, x: float, y: float) -> None:
-    size = mark.size
-    if mark.symbol == "diamond":
-        paint_diamond(painter, x, y, size)
-    elif mark.symbol == "cross":
-        painter.drawLine(QLineF(x - size, y, x + size, y))
-        painter.drawLine(QLineF(x, y - size, x, y + size))
-    else:
-        painter.drawEllipse(QPointF(x, y), size, size)

@@ -13,6 +13,7 @@ from ...units import NO_VALUE, Measure, Units, number_text
 from ..ink import text_width
 from .axis import Axis
 from .figure import Band, Figure, Lines, Mark
+from .marks import Canvas
 
 _MOST_SMOOTHED_POINTS = 200  # antialiasing a longer line takes more than a frame
 _PADDING = 0.08
@@ -33,10 +34,6 @@ class Series:
         if given.shape != (max(len(at) - is_steps, 0),):
             raise ValueError(f"{len(at)} times do not fit values of shape {given.shape}")
         return cls(at, np.where(np.isfinite(given), given, np.nan), is_steps)
-
-    @property
-    def is_constant(self) -> bool:
-        return len(np.unique(self.values)) == 1
 
     def outline(self) -> tuple[Floats, Floats]:
         """The corners of the line to draw."""
@@ -86,6 +83,7 @@ class Panel:
     measure: Measure
     weight: float
     from_zero: bool
+    canvas: Canvas
     curves: dict[str, TimeCurve] = field(default_factory=dict)
     limits: list[TimeCurve] = field(default_factory=list)
     fit_limits: bool = True

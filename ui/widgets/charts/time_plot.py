@@ -12,6 +12,7 @@ from ...theme import Role
 from ...units import Measure
 from ..inputs import add_command
 from ..sharing import Row
+from .marks import Canvas
 from .time_panel import Panel, Series, TimeCurve
 from .time_view import TimeView
 
@@ -41,7 +42,7 @@ class TimePlot(TimeView):
     ) -> None:
         """Add a plot below the others. Flows, power and counts include zero unless told not to."""
         from_zero = measure in _FROM_ZERO if from_zero is None else from_zero
-        self.panels[key] = Panel(title, measure, weight, from_zero)
+        self.panels[key] = Panel(title, measure, weight, from_zero, Canvas(self))
         self._invalidate()
 
     def set_title(self, panel: str, title: str) -> None:
@@ -83,8 +84,7 @@ class TimePlot(TimeView):
         if lows.ndim == 0:
             lows, highs = np.full(len(at), lows), np.full(len(at), highs)
         is_steps = len(lows) != len(at)
-        self.panels[panel].fit_limits = fit
-        self.panels[panel].limits_label = label
+        self.panels[panel].fit_limits, self.panels[panel].limits_label = fit, label
         self.panels[panel].limits = [
             TimeCurve("Lower limit", Series.of(at, lows, is_steps)),
             TimeCurve("Upper limit", Series.of(at, highs, is_steps)),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
@@ -16,7 +17,7 @@ from ...theme import tinted
 from ..ink import CENTRE, text_width, write
 from .axis import time_ticks
 from .drawing import FigureDrawing, heading_height
-from .marks import Plane
+from .marks import Canvas, Plane
 from .plot_widget import DrawnPlot
 from .time_panel import Panel
 
@@ -41,7 +42,9 @@ class TimeView(DrawnPlot):
         self.panels: dict[str, Panel] = {}
         self.crosshair: float | None = None
         self._period: tuple[float, float] | None = None
-        self._zoom: tuple[float, float] | None = None
+        self._time: pg.ViewBox = Canvas(self).box
+        """Holds the zoom within the whole period. Every panel takes its range."""
+        self._zoomed = False
         self._dragged: tuple[float, float] | None = None
         self._now: tuple[float, str] | None = None
         self._span: tuple[float, float] | None = None
@@ -58,16 +61,18 @@ class TimeView(DrawnPlot):
 
     @property
     def shown_period(self) -> tuple[float, float]:
-        return self._zoom or self._whole_period()
+        (start, end), (first, last) = self._time.viewRange()[0], self._whole_period()
+        return (start, end) if self._zoomed and first <= start < end <= last else (first, last)
 
     def show_all(self) -> None:
-        self._zoom = None
+        self._zoomed = False
         self._invalidate()
 
     def set_crosshair(self, instant: float | None) -> None:
         """Put it at the nearest time for which there is a value."""
         if instant is not None:
-            stops = self._stops()
+            times, (start, end) = self._times(), self.shown_period
+            stops = times[(times >= start) & (times <= end)]
             instant = float(stops[np.abs(stops - instant).argmin()]) if len(stops) else None
         if instant != self.crosshair:
             self.crosshair = instant
@@ -90,13 +95,13 @@ class TimeView(DrawnPlot):
 
     def paint_figures(self, painter: QPainter) -> None:
         tokens = self._context.theme.tokens
-        for _, drawing, plane in self._placed.values():
+        for panel, drawing, plane in self._placed.values():
             if self._span is not None:
                 painter.fillRect(plane.between(*self._span), QColor(tokens.span))
             for instant, text in self._ticks:
                 painter.setPen(QColor(tokens.grid if ":" in text else tokens.border))
                 painter.drawLine(plane.upright(instant))
-            drawing.paint(painter, tokens, plane)
+            drawing.paint(painter, tokens, plane, panel.canvas)
 
     def paint_read_out(self, painter: QPainter) -> None:
         tokens, tags = self._context.theme.tokens, list(self._tags())
@@ -174,10 +179,6 @@ class TimeView(DrawnPlot):
         parts = [curve.series.times for p in self.panels.values() for curve in p.all_curves()]
         return np.unique(np.concatenate([np.empty(0), *parts]))
 
-    def _stops(self) -> Floats:
-        times, (start, end) = self._times(), self.shown_period
-        return times[(times >= start) & (times <= end)]
-
     def _whole_period(self) -> tuple[float, float]:
         if self._period is not None:
             return self._period
@@ -199,9 +200,9 @@ class TimeView(DrawnPlot):
 
     def _zoom_to(self, centre: float, span_s: float) -> None:
         first, last = self._whole_period()
-        span_s = max(span_s, _LEAST_SPAN_S)
-        start = min(max(centre - span_s / 2, first), last - span_s)
-        self._zoom = (start, start + span_s) if span_s < last - first else None
+        self._time.setLimits(xMin=first, xMax=last, minXRange=min(_LEAST_SPAN_S, last - first))
+        self._time.setXRange(centre - span_s / 2, centre + span_s / 2, padding=0)
+        self._zoomed = span_s < last - first
         self._invalidate()
 
     def _invalidate(self) -> None:
@@ -214,10 +215,8 @@ class TimeView(DrawnPlot):
         if not self._stale or not self.panels:
             return
         self._stale = False
-        first, last = self._whole_period()
-        if self._zoom is not None and not first <= self._zoom[0] < self._zoom[1] <= last:
-            self._zoom = None
-        start, end = self._zoom or (first, last)
+        start, end = self.shown_period
+        self._zoomed = (start, end) != self._whole_period()
         if self.crosshair is not None and not start <= self.crosshair <= end:
             self.set_crosshair(None)
         shown = {key: panel for key, panel in self.panels.items() if panel.shown}
@@ -256,11 +255,11 @@ class TimeView(DrawnPlot):
 
     def _readings(self, placed: _Placed) -> Iterator[tuple[QRectF, str]]:
         """Constant limits are always read out, since they may lie outside the plot."""
-        panel, units = placed.panel, self._context.units
+        panel, limits, units = placed.panel, placed.panel.limits, self._context.units
         for box, curves in zip(placed.drawing.reading_boxes(), panel.legend(), strict=False):
             if self.crosshair is not None:
                 yield box, panel.reading(units, curves, self.crosshair)
-            elif curves is panel.limits and all(curve.series.is_constant for curve in curves):
+            elif curves is limits and all(len(np.unique(c.series.values)) == 1 for c in limits):
                 yield box, panel.reading(units, curves, placed.plane.x_span[0])
 
     def _tags(self) -> Iterator[tuple[float, str, Qt.PenStyle]]:
