@@ -166,7 +166,7 @@ class Menus(QMenuBar):
         for name, text in (
             ("Version", __version__),
             ("Licence", "MIT"),
-            ("Built with", f"Qt {qVersion()} and PySide (LGPL 3), HiGHS"),
+            ("Built with", f"Qt {qVersion()} and PySide (LGPL 3), HiGHS, pyqtgraph"),
         ):
             dialog.form.addRow(name, Label(text, "muted", dialog, wrap=True))
         dialog.open()
