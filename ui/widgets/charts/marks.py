@@ -188,7 +188,7 @@ def paint_swatch(painter: QPainter, tokens: Tokens, box: QRectF, mark: Mark) -> 
         painter.translate(box.center())
         drawSymbol(painter, _SYMBOLS[mark.symbol], 2 * mark.size, pen, brush)
     elif isinstance(mark, Cells | Heat):
-        key = np.linspace(*mark.limits(), 32) if isinstance(mark, Cells) else np.arange(1, 6) ** 2
+        key = np.linspace(*mark.limits(), 32) if isinstance(mark, Cells) else np.arange(1.0, 6) ** 2
         painter.drawImage(box, _image(tokens, mark, key[None]))
     else:
         if isinstance(mark, Band) and not mark.smooth:
