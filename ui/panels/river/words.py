@@ -11,6 +11,7 @@ from hqdesk.monitoring.alerts import AlertKind
 from hqdesk.monitoring.inputs import Quality
 from hqdesk.monitoring.settings import Range
 from hqdesk.monitoring.state import BufferStatus, PlantState
+from hqdesk.monitoring.unit_states import UnitStatus
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.plant import Plant
 from hqdesk.simulation.buffer import CAP_H, buffer_text
@@ -29,6 +30,12 @@ _LEVEL_WORDS = {
     AlertKind.LEVEL_HIGH: "At its upper limit",
     AlertKind.LEVEL_LOW: "At its lower limit",
 }
+_PLAN_WORDS = {
+    AlertKind.TRIP: "Unplanned stop",
+    AlertKind.PLAN_LIMIT: "Plan passes a limit",
+    AlertKind.ORDER_MISSED: "Order missed",
+    AlertKind.DEVIATION: "Off plan",
+}
 _LEAST_LOSS_MWH = 0.05
 
 
@@ -39,6 +46,17 @@ def range_text(range_h: Range) -> str:
 
 def loss_text(mwh: float) -> str:
     return number_text(mwh, 1 if mwh < 10 else 0)
+
+
+def units_text(state: PlantState, count: int, noun: str) -> str:
+    """For instance "1/3 units, 1 out"."""
+    running = f"{'≈' * (state.units_inferred and count > 1)}{state.units_running:.0f}/{count}{noun}"
+    parts = running * math.isfinite(state.units_running), f"{_out(state)} out" * bool(_out(state))
+    return ", ".join(filter(None, parts))
+
+
+def _out(state: PlantState) -> int:
+    return sum(unit.status is UnitStatus.OUT for unit in state.units)
 
 
 def urgency_of(alerts: Iterable[Alert]) -> Urgency:
@@ -60,6 +78,8 @@ def sentence(cascade: Cascade, snapshot: "Snapshot", units: Units) -> str:
     if levels:
         worst = min(levels, key=lambda alert: _LEVEL_KINDS.index(alert.key[0]))
         return worst.finding.words(units.wording).cause.removesuffix(".") + tail
+    if causes := [a for a in snapshot.alerts if a.key[0].offers_replan and not a.unconfirmed]:
+        return causes[0].finding.words(units.wording).cause.removesuffix(".") + tail
     if not known:
         age_s = snapshot.state.age_s
         age = f": the measurements are {duration_text(age_s)} old" if age_s > 60 else ""
@@ -80,12 +100,12 @@ def sentence(cascade: Cascade, snapshot: "Snapshot", units: Units) -> str:
     return f"{start}, and the shortest is {left}, at {name}{tail}"
 
 
-def faces(cascade: Cascade, snapshot: "Snapshot") -> list[Face]:
+def faces(cascade: Cascade, snapshot: "Snapshot", units: Units) -> list[Face]:
     if snapshot.state is None:
         cause = "The state of the river is unknown"
         return [Face(p.label, "no data", cause, tooltip=snapshot.obstacle) for p in cascade.plants]
     return [
-        _face(plant.label, state, [alert for alert in snapshot.alerts if alert.key[1] == row])
+        _face(plant.label, state, [a for a in snapshot.alerts if a.key[1] == row], units)
         for row, (plant, state) in enumerate(
             zip(cascade.plants, snapshot.state.plants, strict=True)
         )
@@ -105,7 +125,7 @@ def looks(cascade: Cascade, snapshot: "Snapshot", units: Units) -> list[PlantLoo
     ]
 
 
-def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
+def _face(name: str, state: PlantState, alerts: list[Alert], units: Units) -> Face:
     urgency, buffer_status = urgency_of(alerts), state.buffer_status
     if state.trouble or buffer_status is BufferStatus.UNKNOWN:
         trouble = state.trouble
@@ -125,12 +145,15 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
         verdict = f"Long: −{loss_text(state.lost_mwh_per_day)} MWh a day"
     level = _level_warning(state, alerts)
     time, trend, drain = buffer_text(state.buffer_h), _trend(state), buffer_text(state.drain_h)
+    dry = f"{state.drain_h:.1f} h" if 1 <= state.drain_h < 10 else drain
+    held = f"That is by the plan. If flows hold: {buffer_text(state.held_buffer_h)}\n"
+    held, forebay = held * bool(state.plan), units.text(Measure.LEVEL, state.forebay_m)
     tooltip = (
         f"{name}: {time} until it overflows if the plant stops\n"
-        f"{verdict} (the range is {range_text(state.range_h)})\n"
+        f"{held}{verdict} (the range is {range_text(state.range_h)})\n"
         f"In the last hour: {trend or 'unknown'}\n"
         f"To the lower limit if the water from upstream stops: {drain}\n"
-        f"The level was read {duration_text(state.level_age_s)} ago"
+        f"The level, {forebay}, was read {duration_text(state.level_age_s)} ago"
     )
     if level:
         verdict = (
@@ -146,7 +169,7 @@ def _face(name: str, state: PlantState, alerts: list[Alert]) -> Face:
         state.range_h,
         buffer_status is BufferStatus.SUITABLE and not level,
         trend,
-        f"Dry in {drain}" if math.isfinite(state.drain_h) else "",
+        forebay + f" · dry in {dry}" * math.isfinite(state.drain_h),
         urgency,
         tooltip,
     )
@@ -161,6 +184,8 @@ def _level_warning(state: PlantState, alerts: list[Alert]) -> str:
         return f"full in {buffer_text(state.full_in_h)}".capitalize()
     if AlertKind.EMPTYING in kinds and math.isfinite(state.empty_in_h):
         return f"empty in {buffer_text(state.empty_in_h)}".capitalize()
+    if causes := [words for kind, words in _PLAN_WORDS.items() if kind in kinds]:
+        return causes[0]
     return "Barely suitable" * (
         AlertKind.SHORT_BUFFER in kinds and state.buffer_status is BufferStatus.SUITABLE
     )
@@ -184,7 +209,7 @@ def _look(
     output = " · ".join(units.text(*each) for each in amounts if math.isfinite(each[1]))
     counted, count = math.isfinite(state.units_running), len(plant.units)
     running = int(state.units_running) if counted else None
-    on = f"{'≈' * state.units_inferred}{running}/{count} units" if counted else ""
+    on = units_text(state, count, " units")
     spill = units.text(Measure.FLOW, state.spill_m3s) if state.spill_m3s >= _LEAST_SPILL_M3S else ""
     travel = f"{state.travel_h:.1f} h" if math.isfinite(state.travel_h) else ""
     limits = " to ".join(
@@ -211,4 +236,5 @@ def _look(
         spill and f"spill {spill}",
         urgency,
         "\n".join(filter(None, lines)),
+        out=_out(state),
     )
