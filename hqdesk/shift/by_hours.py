@@ -14,6 +14,7 @@ from hqdesk.simulation.violations import band_distances
 
 _EVEN_SHARE = 5e-3  # of the load: what `trimmed` makes up for
 _MARGIN_M = 0.003
+_RESERVE_SHARE = 0.01
 _SAME_M3S = 0.05
 _ROOM = 1.02
 
@@ -37,7 +38,7 @@ class ClockHours:
         return np.logical_or.reduceat(cells, self._firsts, -1)
 
     def coarse(self, plan: Plan) -> Plan:
-        """Its inflows and its load are corrected, so that it ends each hour as `plan` does.
+        """Its inflows, load and reserve are corrected, so that it ends each hour as `plan` does.
 
         Its limits are nearer by what the levels swing within the hours.
         """
@@ -57,7 +58,12 @@ class ClockHours:
         ends = now.forebay_m[:, np.append(self._firsts, timeline.steps)]
         gained = cascade.volumes_m3(ends) - cascade.volumes_m3(found.simulate(self.river).forebay_m)
         found = replace(found, local_inflow_m3s=found.local_inflow_m3s + np.diff(gained) / HOUR)
-        power = found.simulate(self.river).power_mw.sum(0) - self._means(now.power_mw.sum(0))
+        whole = found.simulate(self.river)
+        power = whole.power_mw.sum(0) - self._means(now.power_mw.sum(0))
+        spare = np.minimum.reduceat(now.spinning_reserve_mw.sum(0) - plan.reserve_mw, self._firsts)
+        margin = _RESERVE_SHARE * found.reserve_mw
+        margin = np.where(spare < 0, margin, np.minimum(margin, spare))
+        reserve = (whole.spinning_reserve_mw.sum(0) - spare + margin) * (found.reserve_mw > 0)
 
         def swing_m(sign: int) -> Floats:
             """Beyond both ends of an hour. It counts for each end."""
@@ -76,6 +82,7 @@ class ClockHours:
         return replace(
             found,
             load_mw=self._means(plan.load_mw) + power,
+            reserve_mw=np.maximum(reserve, 0),
             min_level_m=nearer(found.min_level_m, -1),
             max_level_m=nearer(found.max_level_m, 1),
         )

@@ -33,6 +33,7 @@ _KEPT_BUFFER = 0.9
 _AFTER_H = 2
 _MOST_SPARE_PLANTS = 2
 _ROUNDS = 3
+_LOAD = 3  # its place in `_harm`, after the limits and the reserve
 _NOTICED_H = 1 / 60
 
 
@@ -183,7 +184,9 @@ class _Search:
             plan = eased(self.river, hours.adopted(plan, start, found), usual)
             yield plan, status
             outcome = self._judged(plan)
-            if not _is_clearly_less(harm := self._harm(outcome), before):
+            harm = self._harm(outcome)
+            lacks_power = not any(harm[:_LOAD]) and harm[_LOAD] > before[_LOAD] / 2 > 0
+            if lacks_power or not _is_clearly_less(harm, before):
                 return
             short_h, before = np.maximum(self.least_h - outcome.buffer_h, 0).max(1), harm
             longer = zip(request.usual_buffer_h.items(), short_h.tolist(), strict=True)

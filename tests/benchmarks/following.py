@@ -42,7 +42,7 @@ def practice(folder, options):
             seen[state.time // HOUR] = [[p.buffer_h, p.held_buffer_h] for p in state.plants]
         for entry in shift.raised[told:]:
             print(time_text(entry.time, shift.cascade.zone), entry.kind, entry.text, flush=True)
-        if day % 5 == 0 or day == options.days:
+        if day % 2 == 0 or day == options.days:
             print(f"Alerts in {day} days:", dict(Counter(entry.kind for entry in shift.raised)))
             buffer_errors(shift.workspace, options.first, seen)
 

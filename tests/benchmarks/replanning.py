@@ -1,8 +1,8 @@
 """Re-plans after random trips of a running unit, which then stays out.
 
 Run `python -m tests.benchmarks.replanning demo|columbia [--trips N] [--days N] [--sold]
-[--workspace DIR]`. The plan is the period as it was run. Every second trip comes at a whole hour, and
-the others at a random minute. Where something is not kept, the optimizer tries with every plant
+[--workspace DIR]`. The plan is the period as it was run. Every second trip comes at a whole hour,
+and the others at a random minute. Where something is not kept, the optimizer tries with every plant
 free, on hourly steps, as a peer.
 """
 

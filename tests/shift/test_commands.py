@@ -1,7 +1,7 @@
 import csv
 import subprocess
 import sys
-from datetime import datetime
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -9,13 +9,18 @@ import pytest
 import hqdesk
 from hqdesk.api import River, inner
 from hqdesk.core.errors import InputError
+from hqdesk.core.timeline import HOUR, Timeline, day_start
 from hqdesk.monitoring.plan_in_force import activations, planned_between
 from hqdesk.review.series import stored_trend
 from hqdesk.scheduling.library import find_version, open_schedule, remove_schedule
 from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.shift_sheet import shift_sheet_html
+from hqdesk.scheduling.starting import Pattern
+from hqdesk.scheduling.workflow import Started, start_schedule
 from hqdesk.shift.log import shift_log
+from hqdesk.shift.workflow import replan_from, state_at
 from hqdesk.storage.workspace import Workspace
+from tests.chains import LAST, chain
 from tests.shift.conftest import START
 
 DAY, AT = "2025-10-12", "2025-10-12T10:00"
@@ -47,6 +52,21 @@ def test_a_replan_keeps_production_and_limits_with_few_plants(practice, plan, tm
     assert found["orders"][0]["time"] == found["start"]
     assert ("NIE", "G1", "stop") in [(o["plant"], o["unit"], o["action"]) for o in found["orders"]]
     assert shift_log(practice) == []
+
+
+def test_off_the_hour_a_given_load_is_kept_in_every_short_step(practice):
+    start = day_start(date.fromisoformat(DAY), practice.cascade.zone)
+    given = start_schedule(practice, Timeline(start, HOUR, 16), Pattern.AS_RUN)
+    plan = given.plan.with_own_load(given.river).with_terms(load_assumed=False)
+    state = state_at(practice, start + 10 * HOUR + 1200)
+    found = replan_from(practice, Started(given.river, plan), state, ["NIE.G1"])
+    new, timeline = found.outcome.simulation, found.outcome.plan.timeline
+    assert (timeline.start, timeline.step_s) == (start + 10 * HOUR + 900, 900)
+    assert new.power_mw.sum(0) == pytest.approx(plan.load_mw.repeat(4)[41:], 5e-4)
+    assert not new.power_mw[practice.cascade.ids.index("NIE")].any()
+    assert (found.violations, found.short_buffers) == ([], ()) and len(found.plants) <= 4
+    turbines = [order.time for order in found.orders if order.action != "set_spill"]
+    assert {time % HOUR for time in turbines if time != state.time} <= {0}
 
 
 def test_with_nothing_wrong_a_replan_orders_nothing(practice, plan):
@@ -81,13 +101,10 @@ def test_a_plan_is_put_in_force_followed_and_replanned(practice, plan):
 
 
 def test_an_outage_is_entered_once_and_used_everywhere(practice, plan, tmp_path):
-    folder, day = practice.folder, datetime.fromisoformat(DAY).date()
+    folder = practice.folder
     hqdesk.run("optimize", folder, plan, "--save", "Day", "--time-limit", "0.001")
-    hqdesk.run("review", folder, "--day", DAY)
-    assert stored_trend(practice, day, day).counted.all()
     hqdesk.run("plan", folder, "outage", "Nietos.g1", "--from", AT, "--reason", "<b>Seal")
     hqdesk.run("plan", folder, "outage", "TUI.G1", "--from", AT, "--derate-mw", "20")
-    assert not stored_trend(practice, day, day).counted.any()
 
     river, saved = open_schedule(practice, find_version(practice, "Day"))
     outcome = evaluate(river, saved)
@@ -99,6 +116,15 @@ def test_an_outage_is_entered_once_and_used_everywhere(practice, plan, tmp_path)
 
     hqdesk.run("plan", folder, "outage", "--close", "1", "--to", "2025-10-13")
     assert hqdesk.open(folder).simulate().power_mw["NIE"].max() > 0
+
+
+def test_an_outage_puts_the_review_of_its_day_out_of_date(tmp_path):
+    workspace, day = chain(tmp_path, ["Up"]), LAST - timedelta(2)
+    hqdesk.run("review", tmp_path, "--day", day)
+    assert stored_trend(workspace, day, day).counted.all()
+    unit = workspace.cascade.plants[0].units[0].id
+    hqdesk.run("plan", tmp_path, "outage", f"P0.{unit}", "--from", f"{day}T10:00")
+    assert not stored_trend(workspace, day, day).counted.any()
 
 
 def test_the_sheet_of_a_schedule_under_way_orders_nothing_in_the_past(practice):
