@@ -65,7 +65,8 @@ class PlantFollowing:
     """Its latest order, if that was not carried out."""
     limit: LimitAhead | None
     buffer_h: float = np.nan
-    """What the plan's coming flows give from the planned level. NaN while a plant is off plan."""
+    """What the plan's coming flows give from the planned level, with the margin on a level.
+    NaN while a plant is off plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -293,7 +294,8 @@ class PlanFollower:
         over = volume - cascade.volumes_m3(high)
         stopped = np.maximum(outflow - unstopped, 0)
         buffer_h = hindsight_buffer_h(over, stopped, river.step_s)
-        surplus = volume[:, :1] - cascade.volumes_m3(planned.levels_m(np.array([self._time])))
+        usual_m = planned.levels_m(np.array([self._time])) + _LEVEL_MARGIN_M
+        surplus = volume[:, :1] - cascade.volumes_m3(usual_m)
         planned_h = hindsight_buffer_h(over - surplus, stopped, river.step_s)[:, 0]
         planned_h += np.nan if off_m3s.any() else 0
         edges = slice(shown.steps + 1)

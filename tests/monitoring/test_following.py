@@ -125,7 +125,7 @@ def test_the_buffer_takes_the_plans_coming_flows(desk):
 
 
 def test_a_buffer_is_short_only_against_what_the_plan_left(desk):
-    """Every buffer is 3 h as planned, or 2 h with the level 10 cm higher."""
+    """Every buffer is 3 h as planned, and each cm of level takes 6 min of it."""
     desk.activate()
 
     def alerts(least_h, level_m):
@@ -136,8 +136,8 @@ def test_a_buffer_is_short_only_against_what_the_plan_left(desk):
         }
         return list(desk.alerts(monitor.look(NOW, stored, {}, None, desk.planned())))
 
-    assert alerts(3.9, 99.7) == []
-    assert alerts(3.9, 99.8) == alerts(7.0, 99.7) == [("short_buffer", 1)]
+    assert alerts(3.9, 99.7) == alerts(3.0, 99.77) == []
+    assert alerts(3.9, 99.82) == alerts(7.0, 99.7) == [("short_buffer", 1)]
 
 
 def test_an_order_is_due_then_done_or_missed(desk):
