@@ -129,6 +129,16 @@ def eased(river: RiverModel, plan: Plan, usual_change_m3s: Floats) -> Plan:
     return replace(plan, spill_m3s=plan.spill_m3s + (flow[:, 1:] - now.outflow_m3s) * ~plan.locked)
 
 
+def capped(river: RiverModel, plan: Plan, usual_mw: Floats) -> Plan:
+    """Units that a head takes a little over their greatest power, or the usual, are held at it."""
+    now, owner = plan.simulate(river), [row for row, _ in river.cascade.units]
+    most = np.maximum(now.conditions.limits.unit_max_power_mw, usual_mw)
+    over = now.unit_power_mw / np.maximum(most, 1e-9)
+    held = (over > 1) & (over < _ROOM) & ~plan.locked[owner]
+    # Near full load, power falls more slowly than flow.
+    return replace(plan, unit_flow_m3s=plan.unit_flow_m3s / np.where(held, over, 1) ** 1.5)
+
+
 def trimmed(river: RiverModel, plan: Plan, load_mw: Floats) -> Plan:
     """Small misses of the load made up by the units that have room, as their governors do.
 

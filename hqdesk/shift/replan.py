@@ -21,7 +21,7 @@ from hqdesk.scheduling.problem import RECOVERY_H, build_problem
 from hqdesk.scheduling.request import Objective, Request, TerminalCondition
 from hqdesk.scheduling.sharing import with_plant_flows
 from hqdesk.scheduling.workflow import Started
-from hqdesk.shift.by_hours import ClockHours, eased, trimmed
+from hqdesk.shift.by_hours import ClockHours, capped, eased, trimmed
 from hqdesk.shift.carrying import from_state, rest_of
 from hqdesk.shift.changes import changed_orders
 from hqdesk.simulation.river import RiverModel
@@ -157,7 +157,8 @@ class _Search:
         self, carried: Plan, disturbed: Bools, progress: Progress
     ) -> Iterator[tuple[Plan, Status]]:
         """With ever more plants free."""
-        river, start, hours, others = self.river, carried, None, ~disturbed.any(1)
+        river, start, hours = self.river, carried, None
+        others = ~np.asarray(disturbed.any(1))
         if river.step_s < HOUR and (clock := ClockHours(river, carried)).can_carry(self.sold_mw):
             hours, river, disturbed = clock, clock.river, clock.any(disturbed)
             start = hours.within_ramps(hours.coarse(carried), carried, others)
@@ -195,6 +196,8 @@ class _Search:
     def _judged(self, candidate: Plan) -> Outcome:
         plan, sold_mw, only = self.plan, self.sold_mw, self.request.turbines_only
         candidate = replace(candidate, locked=plan.locked, load_mw=sold_mw, terms=plan.terms)
+        if self.river.step_s < HOUR:
+            candidate = capped(self.river, candidate, self.promised.simulation.unit_power_mw)
         if self.river.step_s < HOUR and self.is_given.any():
             candidate = trimmed(self.river, candidate, np.where(self.is_given, sold_mw, np.nan))
         return evaluate(self.river, candidate, turbines_only=only, saved_mw=sold_mw)

@@ -53,6 +53,7 @@ def measure(workspace, year, options, draw, minute):
     state = state_at(workspace, start + step * HOUR + 60 * minute)
     found = replan_from(workspace, given, state, [name])
     seconds, new = time.process_time() - began, kinds(found.outcome) - kinds(found.planned)
+    new |= {(each.kind, each.plant) for each in found.violations}
     avoidable = set()
     if new:
         request = Request(Objective.LOAD, TerminalCondition.VALUE, keep_strategic=False)
