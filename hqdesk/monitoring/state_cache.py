@@ -9,7 +9,7 @@ from hqdesk.core.progress import SILENT, Progress
 from hqdesk.core.readings import Reading
 from hqdesk.core.samples import Samples
 from hqdesk.core.timeline import DAY, HOUR
-from hqdesk.monitoring.buffers import proposed_ranges
+from hqdesk.monitoring.buffers import proposed_ranges, suitable_ranges
 from hqdesk.monitoring.monitor import Monitor
 from hqdesk.monitoring.plan_in_force import ACTIVATIONS, STEP_S, Planned, planned_between
 from hqdesk.monitoring.rhythm import Rhythm
@@ -50,6 +50,7 @@ class StateCache:
         self.proposed_ranges: dict[str, Range] = {}
         self._monitor: Monitor | None = None
         self._prepared = 0.0
+        self._activated: object = None
         self._windows: dict[str, _Window] = {}
         self._plans: dict[str, tuple[object, Planned | None]] = {}
 
@@ -118,8 +119,17 @@ class StateCache:
         """With the outages. Reading a plan takes far longer than asking whether it has changed."""
         workspace, monitor = self._workspace, self.prepare()
         written, day = workspace.revisions(), start // DAY * DAY
-        key = day, written.get(ACTIVATIONS.kind), written.get(OUTAGES.kind), monitor
+        activated = (written.get(ACTIVATIONS.kind),)
+        key = day, activated, written.get(OUTAGES.kind), monitor
         if use not in self._plans or self._plans[use][0] != key:
+            if self._activated not in (None, activated):
+                # A new plan keeps the ranges that are proposed now, so it is judged by them.
+                ranges = suitable_ranges(workspace, turbines_only=self.settings.turbines_only)
+                monitor.settings = replace(monitor.settings, ranges=ranges)
+                self.proposed_ranges = self.proposed_ranges | {
+                    name: each for name, each in ranges.items() if name not in self.settings.ranges
+                }
+            self._activated = activated
             monitor.river = replace(monitor.river, outages=stored_outages(workspace.documents))
             span = day - DAY, day + 4 * DAY  # all that a state of this window can show
             self._plans[use] = key, planned_between(workspace.cascade, workspace.documents, *span)

@@ -77,6 +77,15 @@ def test_a_flood_wave_is_told_before_the_limit_and_a_failed_sensor_is_unknown(sh
     assert shift.run(60).plants[0].plan.status is PlanStatus.ON_PLAN
 
 
+def test_a_new_plan_is_judged_by_the_ranges_that_it_was_made_for(practice, monkeypatch):
+    shift = Shift(practice)
+    later = dict.fromkeys(shift.cascade.ids, (0.1, 9.0))
+    monkeypatch.setattr("hqdesk.monitoring.state_cache.suitable_ranges", lambda *_, **__: later)
+    assert shift.run(300).plants[0].range_h != (0.1, 9.0)
+    shift.activate(shift.new_schedule())
+    assert shift.run(60).plants[0].range_h == (0.1, 9.0)
+
+
 def test_the_handover_has_what_happened_since_the_last_one(shift):
     add_note(shift.workspace, "Before")
     take_over(shift.workspace, "Night")
