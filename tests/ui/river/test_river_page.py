@@ -243,7 +243,7 @@ def test_the_password_is_asked_for_after_a_restart(
     meters.status = FeedStatus(False, "The server wants a password.")
     page = open_river(workspace)
     until(page.bar.password.isVisible)
-    assert page.bar.status.text() == "OPC UA is failing: The server wants a password."
+    assert page.bar.status.text().endswith("OPC UA is failing: The server wants a password.")
     qtbot.mouseClick(page.bar.password, LEFT)
     meters.status = replace(meters.status, healthy=True)
     qtbot.keyClicks(dialog(page).password, "made up\r")

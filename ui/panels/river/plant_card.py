@@ -15,7 +15,7 @@ from .orders_view import OrdersView
 from .plants_view import PlantsView
 from .trace_view import TraceView
 
-_TITLES = ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill", "Pla&nts", "Or&ders")
+_TITLES = ("S&chematic", "&Trend", "Day &on day", "Tr&ip drill", "Pla&nts", "Orders")
 _PLANTS, _ORDERS = 4, 5
 
 
