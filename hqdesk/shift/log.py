@@ -47,10 +47,18 @@ class ShiftEntry:
 
 
 _ENTRIES = DocumentType[ShiftEntry]("shift log", ShiftEntry, format=1)
+_operator: str | None = None
+
+
+def sign_as(name: str) -> None:
+    """From now on, this is the name of whatever this program does without being given one."""
+    global _operator
+    _operator = user_name(name)
 
 
 def user_name(given: str | None = None) -> str:
-    """By default the login name."""
+    """By default that of `sign_as`, or else the login name."""
+    given = _operator if given is None else given
     if given is None:
         try:
             return getpass.getuser()

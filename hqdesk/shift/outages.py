@@ -58,11 +58,11 @@ def enter_outage(
 def end_outage(
     workspace: Workspace, number: int, end: float | None = None, user: str | None = None
 ) -> Outage:
-    """By default now. One that has not begun by then is withdrawn."""
+    """By default now, unless it has ended already. One that has not begun by then is withdrawn."""
     found = {each.number: each for each in stored_outages(workspace.documents)}.get(number)
     if found is None:
         raise InputError(f"There is no outage {number}.")
-    end = max(int(workspace.now() if end is None else end), found.start)
+    end = max(int(min(workspace.now(), found.until) if end is None else end), found.start)
     return store_outage(workspace, workspace.documents, replace(found, end=end), user)
 
 

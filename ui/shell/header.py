@@ -1,6 +1,5 @@
 """The line above every page: which river this is, the time there, and the state of the watch."""
 
-import time
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
 
 
 _DATED_FROM_PX = 1150
+_FAST_TICK_MS = 250
 _OUTLINE = "QLabel { border: 1px solid gray; border-radius: 6px; padding: 3px 8px; }"
 
 
@@ -133,11 +133,13 @@ class WindowHeader(QFrame):
         self._tick()
 
     def _tick(self) -> None:
-        now = time.time()
-        moment = local_time(now, self._context.workspace.cascade.zone)
+        workspace = self._context.workspace
+        now, clock = workspace.now(), workspace.practice_clock
+        moment = local_time(now, workspace.cascade.zone)
         self.today.setText(f"{moment:%A} {day_text(moment.date())}")
         self.clock.setText(f"{moment:%H:%M:%S %Z}")
         # Where digits differ in width, the date would otherwise move each second.
         self.clock.setMinimumWidth(max(self.clock.minimumWidth(), self.clock.sizeHint().width()))
         self._fit_date()
-        self._timer.start(1001 - int(now % 1 * 1000))
+        is_fast = clock is not None and clock.speed > 1
+        self._timer.start(_FAST_TICK_MS if is_fast else 1001 - int(now % 1 * 1000))

@@ -18,6 +18,8 @@ from ..widgets.form_dialog import FormDialog
 from ..widgets.label import Label, menu_text
 from .data_actions import DataActions
 from .help import Help
+from .shift.menu import ShiftMenu
+from .shift.practice import PracticeMenu
 from .workspace_actions import WorkspaceActions
 
 _ABOUT = (
@@ -28,6 +30,7 @@ _ABOUT = (
 
 class Menus(QMenuBar):
     cancel_wanted = Signal()
+    quit_wanted = Signal()
 
     def __init__(
         self,
@@ -41,8 +44,13 @@ class Menus(QMenuBar):
         super().__init__(window)
         self._context, self._settings = context, settings
         self._workspaces, self._data = workspaces, data
-        self._add_file_menu(window)
+        self._add_file_menu()
         self._add_view_menu(entries)
+        # Pages have the letters of these two for their own keys, such as Alt+S and Alt+P.
+        self.shift = ShiftMenu(context, workspaces, window)
+        self.practice = PracticeMenu(context, workspaces, window)
+        self.addMenu(self.shift)
+        self.addMenu(self.practice)
         help_menu = self._add_menu("&Help")
         self.help = Help(help_menu, context, window)
         self._add(help_menu, "Open &log folder", self._open_log_folder)
@@ -51,7 +59,7 @@ class Menus(QMenuBar):
             signal.connect(self._enable)
         self._enable()
 
-    def _add_file_menu(self, window: QWidget) -> None:
+    def _add_file_menu(self) -> None:
         menu = self._add_menu("&File")
         self._new = self._add(menu, "&New river…", self._workspaces.create, "Ctrl+N")
         self._add(menu, "&Open workspace…", self._workspaces.choose, "Ctrl+O")
@@ -75,7 +83,7 @@ class Menus(QMenuBar):
         menu.addSeparator()
         self._cancel = self._add(menu, "Cancel running &jobs", self.cancel_wanted.emit, "Ctrl+.")
         menu.addSeparator()
-        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+        self._add(menu, "&Quit", self.quit_wanted.emit, "Ctrl+Q")
 
     def _add_view_menu(self, entries: Sequence[PageEntry]) -> None:
         menu = self._add_menu("&View")

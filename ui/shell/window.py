@@ -21,6 +21,9 @@ from .menus import Menus
 from .notice import Notice
 from .page_stack import PageStack
 from .rail import Rail
+from .shift.closing import CloseDialog
+from .shift.menu import is_watching
+from .shift.practice import PracticeBanner
 from .status_strip import StatusStrip
 from .workspace_actions import WorkspaceActions
 
@@ -38,6 +41,7 @@ class Window(QMainWindow):
         context.set_units(Units.US if settings.text("units") == Units.US.value else Units.METRIC)
 
         body = QWidget(self)
+        self.banner = PracticeBanner(context, body)
         self.rail = Rail(context, entries, body)
         self.header = WindowHeader(context, body)
         self.signs = WatchSigns(context, self.header)
@@ -54,6 +58,8 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.menus = Menus(context, settings, entries, self.workspaces, self.data, self)
         self.menus.cancel_wanted.connect(self.strip.cancel_all)
+        self.menus.quit_wanted.connect(self._quit)
+        self.menus.practice.speed_changed.connect(self.banner.renew)
         self.setMenuBar(self.menus)
 
         context.page_requested.connect(self._show_page)
@@ -65,6 +71,10 @@ class Window(QMainWindow):
             self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - QSize(8, 40)))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and is_watching(self.context):  # the operator's doing
+            event.ignore()
+            self._quit()
+            return
         if not self.pages.may_close():
             event.ignore()
             return
@@ -85,12 +95,22 @@ class Window(QMainWindow):
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
 
+    def _quit(self) -> None:
+        if is_watching(self.context):
+            dialog = CloseDialog(self.context.workspace.cascade.name, self)
+            dialog.accepted.connect(self.close)
+            dialog.open()
+        else:
+            self.close()
+
     def _lay_out(self, body: QWidget) -> None:
         scroller = QScrollArea(body, widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(self.pages)
         column = column_of(self.header, self.notice, (scroller, 1), self.strip)
-        row_of(self.rail, (column, 1), owner=body, spacing=0)
+        column_of(
+            self.banner, (row_of(self.rail, (column, 1), spacing=0), 1), owner=body, spacing=0
+        )
         self.setCentralWidget(body)
 
     def _show_page(self, key: str) -> None:
@@ -106,4 +126,6 @@ class Window(QMainWindow):
         # Qt takes "[*]" in a title for a placeholder unless it is doubled.
         title = self.context.workspace.cascade.title.replace("[*]", "[*][*]")
         mode = " (read-only)" * self.context.workspace.read_only
+        if self.context.workspace.practice_clock is not None and "PRACTICE" not in title:
+            title = f"PRACTICE: {title}"
         self.setWindowTitle(f"{title}{mode} – HQ Desk")

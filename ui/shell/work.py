@@ -7,7 +7,7 @@ from threading import Lock
 from typing import TYPE_CHECKING
 
 from hqdesk.core.errors import InputError
-from hqdesk.core.paths import demo_folder
+from hqdesk.core.paths import demo_folder, practice_folder
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import day_text
 from hqdesk.formats.options import Ambiguous, ReadOptions
@@ -41,7 +41,20 @@ def open_workspace(folder: Path, progress: Progress) -> Workspace:
 
 
 def open_read_only(folder: Path, _progress: Progress) -> Workspace:
-    return Workspace.open(folder, read_only=True)
+    return _with_clock(Workspace.open(folder, read_only=True))
+
+
+def make_practice(progress: Progress) -> Workspace:
+    from hqdesk.demo.workflow import new_practice
+
+    with _opening:
+        return _with_clock(new_practice(practice_folder().absolute(), progress))
+
+
+def _with_clock(workspace: Workspace) -> Workspace:
+    """The first look at a workspace's clock reads its file."""
+    workspace.now()
+    return workspace
 
 
 def back_up_workspace(workspace: Workspace, path: Path, progress: Progress) -> str:

@@ -43,6 +43,16 @@ class WorkspaceActions(QObject):
     def open_demo(self) -> None:
         self.open(demo_folder())
 
+    def start_practice(self) -> None:
+        title = "Preparing the practice river"
+        self._context.jobs.start(_JOB, title, work.make_practice, self._adopt_practice)
+
+    def end_practice(self) -> None:
+        """Return to the river that was open before."""
+        here = self._context.workspace.folder.absolute()
+        others = (each for each in self._settings.recent_workspaces() if each != here)
+        self.open(next(others, demo_folder()))
+
     def choose(self) -> None:
         place = (
             self._context.workspace.folder.parent if self._context.has_workspace else Path.home()
@@ -74,6 +84,10 @@ class WorkspaceActions(QObject):
         refusal = "" if self.read_only else workspace.database.refusal
         if text := self._afterword or refusal:
             self._context.complain(text)
+
+    def _adopt_practice(self, workspace: Workspace) -> None:
+        if self._adopt(workspace):
+            self._context.show_page("river")
 
     def _reload(self, action: ShellAction) -> None:
         if action is ShellAction.RELOAD:

@@ -70,6 +70,12 @@ DIALOGS = {
     "OptimizeDialog": "guide.md#optimize",
     "SaveDialog": "guide.md#save-and-print",
     "LibraryDialog": "guide.md#save-and-print",
+    "OutagesDialog": "handover.md#outages",
+    "OutageForm": "handover.md#outages",
+    "ShiftLogDialog": "handover.md#the-shift-log",
+    "TakeOverDialog": "handover.md#take-over",
+    "WithdrawDialog": "handover.md#the-shift-menu",
+    "CloseDialog": "handover.md#closing-the-window",
 }
 """By class, so that no page need be imported. Any other gets the help of what is behind it."""
 

@@ -1,0 +1,1 @@
+"""The Shift and Practice menus, and the dialogs that they open."""
