@@ -30,9 +30,10 @@ class FormDialog(QDialog):
         self.confirm.setDefault(True)
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
+        self.heading = Label(title, "headline", self)
         self.intro = Label(intro, "muted", self, wrap=True)
         parts = (
-            Label(title, "headline", self),
+            self.heading,
             self.intro,
             self.form,
             self.objection,

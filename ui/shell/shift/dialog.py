@@ -15,6 +15,8 @@ from ...context import Context
 from ...jobs import Job, short_work
 from ...read_only import lock_if_read_only
 from ...widgets.form_dialog import FormDialog
+from ...widgets.label import Label
+from ...widgets.layouts import row_of
 from ...widgets.table import Cell
 
 _STORING = "shift.store"
@@ -37,6 +39,9 @@ class ShiftDialog(FormDialog):
         self._name: QLineEdit | None = None
         self._storing: Job | None = None
         lock_if_read_only(context, self.confirm)
+        if self.workspace.practice_clock is not None:  # the dialog may cover the window's banner
+            self._column.removeWidget(self.heading)
+            self._column.insertLayout(0, row_of((self.heading, 1), Label("Practice", "badge")))
 
     def add_body(self, body: QLayout) -> None:
         """Above the form. It takes the spare height, and Cancel becomes Close."""

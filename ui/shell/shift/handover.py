@@ -22,7 +22,7 @@ from ...widgets.layouts import STRETCH, column_of, row_of
 from ...widgets.sharing import ask_save_path
 from .dialog import ShiftDialog
 
-_COLUMNS = ((slice(0, 3), 5), (slice(3, 4), 3), (slice(4, None), 4))
+_COLUMNS = ((slice(0, 3), 6), (slice(3, 4), 5), (slice(4, None), 5))
 """The report's sections in each, and its share of the width."""
 
 
@@ -77,7 +77,8 @@ class TakeOverDialog(ShiftDialog):
 
     def _show(self, report: Report) -> None:
         self.report = report
-        self.intro.setText(" ".join([f"{report.river}. {report.title}.", *report.verdict]))
+        self.heading.setText(report.title)
+        self.intro.setText(" ".join([f"{report.river}.", *report.verdict]))
         self.answer.setText(report.answer)
         while (item := self._tiles.takeAt(0)) and (old := item.widget()):
             old.hide()
@@ -105,8 +106,8 @@ class TakeOverDialog(ShiftDialog):
 def _tile(tile: Tile) -> Card:
     card = Card()
     value = Label(tile.value, "warning" if tile.alert else "title")
-    parts = Label(tile.caption, "muted"), value, (ElidedLabel(tile.note, "caption"), 1)
-    card.body.addLayout(row_of(*parts, spacing=8))
+    note = ElidedLabel(tile.note and f"({tile.note})", "caption")
+    card.body.addLayout(row_of(Label(tile.caption, "muted"), value, (note, 1), spacing=8))
     return card
 
 

@@ -36,6 +36,7 @@ class ShiftLogDialog(ShiftDialog):
         super().__init__(context, "Shift log", _INTRO, "", parent, QSize(1060, 640))
         self._shown: list[ShiftEntry] = []
         self._corrects: int | None = None
+        self._warned_of = ""
         self.search = QLineEdit(self, placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
         self.search.setAccessibleName("Search")
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
@@ -76,6 +77,14 @@ class ShiftLogDialog(ShiftDialog):
             self.object_to("Write the note first.", self.note)
         else:
             self.store(partial(_add, self.workspace, self.note.text(), self._corrects), self._added)
+
+    def reject(self) -> None:
+        """A slip of the Esc key must not lose what was written."""
+        if self._storing is None and self.note.text().strip() not in ("", self._warned_of):
+            self._warned_of = self.note.text().strip()
+            self.object_to("The note is not added yet. Close again to drop it.", self.note)
+        else:
+            super().reject()
 
     def _added(self) -> None:
         self.note.clear()

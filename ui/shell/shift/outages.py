@@ -117,7 +117,7 @@ class OutageForm(ShiftDialog):
         for row, unit in cascade.units:
             plant = cascade.plants[row]
             self.unit.addItem(f"{plant.label} {unit.id}", f"{plant.id}.{unit.id}")
-        self.unit.setCurrentIndex([row for row, _ in cascade.units].index(context.plant_index))
+        self.unit.setCurrentIndex(_likely_unit(context))
         self.start = MomentEdit("From", now, cascade.zone, self)
         self.open_ended = QCheckBox("Until f&urther notice", self)
         self.end = MomentEdit("To", (now // HOUR + 8) * HOUR, cascade.zone, self)
@@ -133,7 +133,7 @@ class OutageForm(ShiftDialog):
         self.form.addRow("Un&it", self.unit)
         self.form.addRow("&From", self.start)
         self.form.addRow("", self.open_ended)
-        self.form.addRow("&To", self.end)
+        self.form.addRow("T&o", self.end)
         self.form.addRow("&Reason", self.reason)
         self.form.addRow("Derating", row_of(self.derated, self.most, STRETCH, spacing=8))
         self.form.addRow("Your &name", self.name)
@@ -156,6 +156,17 @@ class OutageForm(ShiftDialog):
         unit = self.workspace.cascade.units[self.unit.currentIndex()][1]
         self.most.setMaximum(unit.max_power_mw)
         self.most.setValue(round((unit.min_power_mw + unit.max_power_mw) / 2))
+
+
+def _likely_unit(context: Context) -> int:
+    """One that has tripped, or else the selected plant's first."""
+    cascade, snapshot = context.workspace.cascade, context.watch.snapshot
+    state = snapshot.state if snapshot and not snapshot.replay else None
+    ranks = []
+    for plant, unit in cascade.units:
+        trip = state.plants[plant].trip if state else None
+        ranks.append((trip is not None and unit.id in trip.units, plant == context.plant_index))
+    return ranks.index(max(ranks))
 
 
 def _end(workspace: Workspace, number: int, user: str) -> str:
