@@ -21,6 +21,7 @@ from .menus import Menus
 from .notice import Notice
 from .page_stack import PageStack
 from .rail import Rail
+from .replanning import Replanning
 from .shift.closing import CloseDialog
 from .shift.menu import is_watching
 from .shift.practice import PracticeBanner
@@ -50,6 +51,7 @@ class Window(QMainWindow):
         self.pages = PageStack(context, settings, entries, body)
         self.strip = StatusStrip(context, body)
         self._lay_out(body)
+        Replanning(context, self)
         DraftNotice(context, self.pages, self.notice)
         Following(context, self)
 
