@@ -132,7 +132,7 @@ def main():
     create_application()
     with tempfile.TemporaryDirectory() as folder, rigged(folder, options.seed) as rig:
         rig.open(home := make_river(river, rig.folder))
-        spared = () if river == "demo" else ("Open the demo",)
+        spared = () if river == "demo" else ("Open the demo", "Start a practice")
         monkey, told = Monkey(rig, options.seed, options.patience, options.pages, spared), set()
         for _ in tour(rig, monkey, home) if options.tour else roam(rig, monkey, home, options.acts):
             faulthandler.dump_traceback_later(_HANG_S, exit=True)

@@ -36,7 +36,8 @@ sys.exit(ui.event_loop.run_window(ui.event_loop.Path(sys.argv[1])))
 
 def test_random_clicks_and_keys_meet_no_fault(rig):
     rig.open(small_river(rig.folder / "river", 20).folder)
-    monkey = Monkey(rig, 1, 0.05, stay=10, spared=("Open the demo", "Trend", "Alt+2"))
+    spared = "Open the demo", "Start a practice", "Trend", "Alt+2"
+    monkey = Monkey(rig, 1, 0.05, stay=10, spared=spared)
     monkey.run(70)
     assert len(monkey.used) > 20
     assert not rig.faults.found

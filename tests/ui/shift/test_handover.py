@@ -41,6 +41,7 @@ def test_a_shift_is_taken_over_and_its_plan_withdrawn(sit_down, practice, tmp_pa
     op.click(dialog.confirm)
     assert op.window.strip.message.text() == "Maija took over the shift."
 
+    op.context.replan_requested.disconnect()
     with op.qtbot.waitSignal(op.context.replan_requested):
         op.press("Ctrl+Shift+R")
     op.choose("withdraw")

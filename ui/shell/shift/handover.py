@@ -84,7 +84,7 @@ class TakeOverDialog(ShiftDialog):
             old.hide()
             old.deleteLater()
         for tile in report.tiles:
-            self._tiles.addWidget(_tile(tile), 1)
+            self._tiles.addWidget(_tile(tile))
         for area, (part, _) in zip(self._columns, _COLUMNS, strict=True):
             sections, content = report.sections[part], QWidget()
             content.setObjectName("scrolled")
