@@ -18,6 +18,7 @@ TABS: dict[str, dict[str, str]] = {
     "river": {
         "Day on day": "window.md#day-on-day",
         "Trip drill": "guide.md#prepare-for-a-trip",
+        **dict.fromkeys(("Plants", "Orders"), "shift.md#follow-it"),
     },
     "schedule": {
         **dict.fromkeys(
@@ -70,6 +71,7 @@ DIALOGS = {
     "OptimizeDialog": "guide.md#optimize",
     "SaveDialog": "guide.md#save-and-print",
     "LibraryDialog": "guide.md#save-and-print",
+    "ReplanDialog": "shift.md#re-plan",
     "OutagesDialog": "handover.md#outages",
     "OutageForm": "handover.md#outages",
     "ShiftLogDialog": "handover.md#the-shift-log",
