@@ -18,6 +18,7 @@ TABS: dict[str, dict[str, str]] = {
     "river": {
         "Day on day": "window.md#day-on-day",
         "Trip drill": "guide.md#prepare-for-a-trip",
+        **dict.fromkeys(("Plants", "Orders"), "shift.md#follow-it"),
     },
     "schedule": {
         **dict.fromkeys(
@@ -70,6 +71,13 @@ DIALOGS = {
     "OptimizeDialog": "guide.md#optimize",
     "SaveDialog": "guide.md#save-and-print",
     "LibraryDialog": "guide.md#save-and-print",
+    "ReplanDialog": "shift.md#re-plan",
+    "OutagesDialog": "handover.md#outages",
+    "OutageForm": "handover.md#outages",
+    "ShiftLogDialog": "handover.md#the-shift-log",
+    "TakeOverDialog": "handover.md#take-over",
+    "WithdrawDialog": "handover.md#the-shift-menu",
+    "CloseDialog": "handover.md#closing-the-window",
 }
 """By class, so that no page need be imported. Any other gets the help of what is behind it."""
 
