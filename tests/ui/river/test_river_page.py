@@ -64,7 +64,7 @@ def retype(qtbot, field, text):
 def test_the_window_and_the_page_open_without_the_heavy_libraries():
     script = (
         "import sys, ui.event_loop, ui.panels.river.page;"
-        "print(*{'scipy', 'pandas', 'asyncua'} & set(sys.modules))"
+        "print(*{'scipy', 'pandas', 'asyncua', 'pyqtgraph'} & set(sys.modules))"
     )
     root = Path(__file__).parents[3]
     done = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, text=True)
