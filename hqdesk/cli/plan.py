@@ -15,8 +15,8 @@ from hqdesk.reporting.tables import Column, paragraphs, table, table_of, with_id
 from hqdesk.scheduling.files.workflow import read_schedule
 from hqdesk.scheduling.library import find_version
 from hqdesk.shift import activation, handover, log, outages
+from hqdesk.shift.plan_text import plan_headline
 from hqdesk.shift.results import activation_fields, status_fields
-from hqdesk.shift.text import plan_headline
 from hqdesk.shift.workflow import state_at
 from hqdesk.storage.workspace import Workspace
 

@@ -15,7 +15,7 @@ from hqdesk.network.outage import outage_text
 from hqdesk.reporting.content import Report, Section, Tile
 from hqdesk.reporting.units import UNITS, ReportUnits, number
 from hqdesk.shift.log import ShiftEntry, add_entry, shift_log, user_name
-from hqdesk.shift.text import plan_headline
+from hqdesk.shift.plan_text import plan_headline
 from hqdesk.storage.workspace import Workspace
 
 _ORDERS_AHEAD_S = 4 * HOUR

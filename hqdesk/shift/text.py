@@ -1,10 +1,6 @@
-"""The plan in force and a re-plan in sentences: a danger first, and what to do before why."""
+"""A re-plan in sentences: a danger first, and what to do before why."""
 
-from hqdesk.core.timeline import time_text
 from hqdesk.core.units import METRIC, Wording
-from hqdesk.monitoring.following import PlanStatus
-from hqdesk.monitoring.state import RiverState
-from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.violations import violation_text
 from hqdesk.shift.replan import Replan
 from hqdesk.simulation.buffer import buffer_text
@@ -42,28 +38,3 @@ def replan_headline(found: Replan, wording: Wording = METRIC) -> str:
 
 def replan_note(found: Replan) -> str:
     return f"Re-plan: {replan_headline(found)}"
-
-
-def plan_headline(cascade: Cascade, state: RiverState) -> str:
-    if state.plan is None:
-        return "No plan is in force."
-    plan, name = (
-        state.plan,
-        f"{state.plan.activation.name}, version {state.plan.activation.version}",
-    )
-
-    def having(status: PlanStatus) -> list[int]:
-        return [row for row, each in enumerate(plan.plants) if each.status is status]
-
-    def names(rows: list[int]) -> str:
-        return plant_names(cascade, rows) if len(rows) < 4 else f"{len(rows)} plants"
-
-    if off := having(PlanStatus.OFF_PLAN):
-        return f"Off plan at {names(off)} ({name})."
-    if ahead := [
-        row for row, each in enumerate(plan.plants) if each.limit and each.limit.margin >= 1
-    ]:
-        return f"The plan will break a level limit at {names(ahead)} ({name})."
-    if unknown := having(PlanStatus.UNKNOWN):
-        return f"It is unknown whether the river is on plan: no usable data at {names(unknown)}."
-    return f"On plan: {name}, until {time_text(plan.activation.valid_to, cascade.zone)}."

@@ -20,6 +20,7 @@ from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR, time_text
 from hqdesk.monitoring.alarm_list import Alert
 from hqdesk.monitoring.alerts import AlertKind
+from hqdesk.shift.log import user_name
 
 from ...context import Context, ShellAction
 from ...read_only import lock_if_read_only
@@ -252,7 +253,7 @@ class AlertCard(Card):
 
     def _acknowledge(self) -> None:
         if (alert := self._chosen()) and (session := self._context.watch.session):
-            session.acknowledge(alert.key)
+            session.acknowledge(alert.key, user_name())
 
     def _offer_shelves(self) -> None:
         self._to_shelve = self._chosen()  # the list may change while the menu is open
@@ -261,11 +262,11 @@ class AlertCard(Card):
 
     def _shelve(self, action: QAction) -> None:
         if self._to_shelve and (session := self._context.watch.session):
-            session.shelve(self._to_shelve.key, action.data())
+            session.shelve(self._to_shelve.key, action.data(), user_name())
 
     def _unshelve(self) -> None:
         if (alert := self._chosen()) and (session := self._context.watch.session):
-            session.unshelve(alert.key)
+            session.unshelve(alert.key, user_name())
 
     def _open_log(self) -> None:
         AlertLogDialog(self._context, self).open()

@@ -59,7 +59,8 @@ class RiverPage(Page):
         snapshot, desk = self.context.watch.snapshot, self.desk
         self.bar.setVisible(snapshot is not None and desk is not None)
         if self.plan is not None:
-            self.plan.show_state(snapshot and snapshot.state, bool(snapshot and snapshot.replay))
+            state = snapshot.state if snapshot else None
+            self.plan.show_state(state, bool(snapshot and snapshot.replay))
         if snapshot is None or desk is None:
             self.replay.hide()
             self._say("Starting the watch…", _STARTING)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from hqdesk.monitoring.following import OrderStatus, PlanStatus
 from hqdesk.monitoring.state import RiverState
-from hqdesk.shift.text import plan_headline
+from hqdesk.shift.plan_text import plan_headline
 
 from ...context import Context
 from ...units import Measure

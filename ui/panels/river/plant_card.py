@@ -38,8 +38,8 @@ class PlantCard(Card):
         self.orders = OrdersView(context, self)
         heading = row_of((self.name, 1), self.tabs)
         self._views = self.trace, self.days, self.drill, self.plants, self.orders
-        parts = heading, *((view, 1) for view in self._views)
-        add_to(self.body, *parts, spacing=2, margins=(14, 4, 10, 6))
+        parts = [(view, 1) for view in self._views]
+        add_to(self.body, heading, *parts, spacing=2, margins=(14, 4, 10, 6))
         self.tabs.currentChanged.connect(self._show_view)
         context.plant_changed.connect(self._name_plant)
         self._show_view()
