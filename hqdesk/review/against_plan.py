@@ -29,6 +29,8 @@ class AgainstPlan:
     """What the plan would have produced more than was run."""
     level_excess_m: float
     """How much further than as run the plan would have passed a limit, on the real inflows."""
+    throughout: bool
+    """Otherwise `plan_left_mwh` includes what was left in the hours without a plan."""
 
     def fields(self) -> dict[str, Any]:
         return {
@@ -42,15 +44,21 @@ class AgainstPlan:
 
     def text(self) -> str:
         verb = "cost" if self.departure_mwh >= 0 else "gained"
+        named = self.plans[0] if len(self.plans) == 1 else f"{len(self.plans)} in turn"
+        who = "the plan" if self.throughout else "the plan and the other hours"
+        left = f"left {self.plan_left_mwh:z,.0f} MWh to save"
+        if round(self.plan_left_mwh) < 0:
+            left = f"kept {-self.plan_left_mwh:,.0f} MWh more than hindsight"
         text = (
-            f"Against the plan, in force for {self.hours:g} h: it left {self.plan_left_mwh:z,.0f} "
-            f"MWh, and departing from it {verb} {abs(self.departure_mwh):,.0f} MWh."
+            f"Against the plan ({named}; in force for {self.hours:g} h): {who} {left}, "
+            f"and departing from it {verb} {abs(self.departure_mwh):,.0f} MWh."
         )
         if abs(self.production_off_percent) > 100 * _SAME_PRODUCTION:
             side = "more" if self.production_off_percent > 0 else "less"
-            text += f" It would have produced {abs(self.production_off_percent):.1f} % {side}."
+            off = abs(self.production_off_percent)
+            text += f" The plan would have produced {off:.1f} % {side} than was run."
         if self.level_excess_m > _LEVEL_NOTICED_M:
-            text += " Followed exactly, it would have passed a level limit."
+            text += " Followed exactly, the plan would have passed a level limit."
         return text
 
 
@@ -81,4 +89,5 @@ def against_plan(workspace: Workspace, best: Scored) -> AgainstPlan | None:
         departure,
         float(np.nan_to_num(review.percent(produced - review.produced_mwh))),
         max(float(each[:, : period.steps].max(initial=0)) for each in passed),
+        bool(np.isfinite(planned.expected.load_mw).all()),
     )

@@ -10,7 +10,7 @@ from hqdesk.scheduling.outcome import Outcome
 from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.turbines import Turbines
 
-_STEPS_ABREAST = 12
+_ABREAST = 12
 _FLAT = 1e-3  # of the efficiency: a curve that varies less has no best point
 
 
@@ -19,7 +19,7 @@ def river_rows(outcome: Outcome, day: range, clocks: list[str]) -> list[list[lis
     plan = outcome.plan
     series = {
         "Production": outcome.simulation.power_mw.sum(0),
-        "Load": plan.load_mw,
+        "Load, assumed" if plan.terms.load_assumed else "Load": plan.load_mw,
         "Reserve held": outcome.reserve_mw,
         "Reserve sold": plan.reserve_mw,
     }
@@ -27,8 +27,23 @@ def river_rows(outcome: Outcome, day: range, clocks: list[str]) -> list[list[lis
     rows += [
         [name, *(f"{v:.0f}" if v == v else "–" for v in each[day])] for name, each in series.items()
     ]
-    firsts = range(1, len(day) + 1, _STEPS_ABREAST)
-    return [[[row[0], *row[first : first + _STEPS_ABREAST]] for row in rows] for first in firsts]
+    return _side_by_side(rows)
+
+
+def _side_by_side(rows: list[list[str]]) -> list[list[list[str]]]:
+    """As many tables as the page's width needs. A row that has nothing for one is left out."""
+    return [
+        [[row[0], *row[first : first + _ABREAST]] for row in rows if any(row[first:])]
+        for first in range(1, len(rows[0]), _ABREAST)
+    ]
+
+
+def units_out(outcome: Outcome, row: int, day: range) -> str:
+    """Those of a plant that are out at some time of the day, as "G1, G3 out"."""
+    cascade = outcome.simulation.river.cascade
+    usable = outcome.plan.unit_available[cascade.unit_rows[row], day.start : day.stop].all(1)
+    out = [unit.id for unit, fit in zip(cascade.plants[row].units, usable, strict=True) if not fit]
+    return f"{', '.join(out)} out" * bool(out)
 
 
 def outage_lines(outcome: Outcome, first: int) -> list[str]:
@@ -45,15 +60,16 @@ def outage_lines(outcome: Outcome, first: int) -> list[str]:
     return lines
 
 
-def best_flows(outcome: Outcome, units: ReportUnits) -> list[tuple[str, str]]:
-    """For each plant, the flow that gives most power a m³ on one, two or more units."""
-    now, found = outcome.simulation, []
+def best_flows(outcome: Outcome, units: ReportUnits) -> tuple[list[list[list[str]]], list[str]]:
+    """Tables of the flow that gives most power a m³ on one, two or more units of each plant,
+    and the plants that have no such flow."""
+    now, found, without = outcome.simulation, [], []
     for plant, turbines, head in zip(
         now.river.cascade.plants, now.river.turbines, now.head_m, strict=True
     ):
         every, head_m = np.ones((len(turbines), 1), bool), max(float(np.median(head)), 0.1)
         choices = Commitments.of(turbines, every, ~every, head_m)
-        texts: list[str] = []
+        texts: dict[int, str] = {}
         counts = choices.running.sum(1)
         for count in np.unique(counts[counts > 0]).tolist():
             flow, rate = (
@@ -61,9 +77,15 @@ def best_flows(outcome: Outcome, units: ReportUnits) -> list[tuple[str, str]]:
             )
             fits = flow * rate <= (choices.running @ turbines.max_power_mw)[counts == count, None]
             if fits.any() and (texts or not _is_flat(turbines, head_m)):
-                texts.append(f"{count}: {units.flow.number(flow[fits][rate[fits].argmax()])}")
-        found.append((plant.label, " · ".join(texts) or "the records show no best flow"))
-    return found
+                texts[count] = units.flow.number(flow[fits][rate[fits].argmax()])
+        if texts:
+            found.append((plant.label, texts))
+        else:
+            without.append(plant.label)
+    columns = range(1, max((max(texts) for _, texts in found), default=0) + 1)
+    rows = [[f"Plant's flow, {units.flow.symbol}", *(f"{n} unit{'s' * (n > 1)}" for n in columns)]]
+    rows += [[label, *(texts.get(n, "") for n in columns)] for label, texts in found]
+    return _side_by_side(rows), without
 
 
 def _is_flat(turbines: Turbines, head_m: float) -> bool:

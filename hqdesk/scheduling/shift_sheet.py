@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hqdesk.core.arrays import Bools, Floats, runs
-from hqdesk.core.timeline import day_text, local_time
+from hqdesk.core.timeline import day_text, local_time, time_text
 from hqdesk.reporting.page import render
 from hqdesk.reporting.units import UNITS, ReportUnits
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.sheet_parts import best_flows, outage_lines, river_rows
+from hqdesk.scheduling.sheet_parts import best_flows, outage_lines, river_rows, units_out
 from hqdesk.scheduling.violations import violation_text
 from hqdesk.simulation.buffer import buffer_text
 from hqdesk.storage.workspace import Workspace
@@ -53,6 +53,7 @@ class _Plant:
     spill_jump: Floats
     bad_level: Bools
     bad_flow: Bools
+    out: str = ""
 
     def spills(self, day: range) -> bool:
         return bool(self.spill[day].any() or self.spill_jump[day].any())
@@ -103,11 +104,17 @@ class _Plant:
 
 
 def shift_sheet_html(
-    workspace: Workspace, outcome: Outcome, title: str, note: str = "", us_units: bool = False
+    workspace: Workspace,
+    outcome: Outcome,
+    title: str,
+    note: str = "",
+    us_units: bool = False,
+    standing: str = "",
 ) -> str:
     """One page of HTML that needs no other file. Each day after the first starts a new page.
 
-    Of a schedule that is under way, it leaves out the steps that are over.
+    Of a schedule that is under way, it leaves out the steps that are over. `standing` says
+    whether it is in force.
     """
     cascade, timeline = workspace.cascade, outcome.plan.timeline
     units = UNITS["us" if us_units else "metric"]
@@ -117,30 +124,39 @@ def shift_sheet_html(
     running = max(outcome.plan.steps_begun(now) - 1, 0)
     if timeline.edges[running] + _LATE_S < now < timeline.end:
         plants = [each.without_orders_at(running) for each in plants]
-    tables = []
+    days = []
     for _, steps in groupby(range(running, timeline.steps), lambda step: times[step].date()):
         first, *rest = steps
         day = range(first, first + 1 + len(rest))
-        for number, group in enumerate(_groups(plants, day)):
-            tables.append(_table(group, day, times) | {"new_page": first > running and number == 0})
-        tables[-1]["river"] = river_rows(outcome, day, [_clock(times[step]) for step in day])
+        marked = [replace(p, out=units_out(outcome, row, day)) for row, p in enumerate(plants)]
+        days.append(
+            {
+                "name": f"{times[first]:%A} {day_text(times[first].date())}",
+                "river": river_rows(outcome, day, [_clock(times[step]) for step in day]),
+                "tables": [_table(group, day, times) for group in _groups(marked, day)],
+            }
+        )
+    open_ones = [each for each in outcome.violations if each.stop_step > running]
     violations = [
         violation_text(each, outcome.simulation.river.cascade, timeline, units.wording)
-        for each in outcome.violations[:_MOST_VIOLATIONS]
+        for each in open_ones[:_MOST_VIOLATIONS]
     ]
     return render(
         "shift_sheet.html",
         title=title,
         short_title=shorten(title, _LONGEST_CAPTION, placeholder="…"),
         note=note,
+        standing=standing,
+        printed=time_text(now, cascade.zone),
         cascade=cascade,
         units=units,
         period=[f"{t:%a} {day_text(t.date())} {t:%H:%M}" for t in (times[running], times[-1])],
-        figures=outcome.figures,
-        shortest_buffer=buffer_text(outcome.figures.shortest_buffer_h),
+        produced_mwh=outcome.simulation.power_mw[:, running:].sum() * timeline.step_h,
+        starts=sum(int((np.diff(each.running[:, running:] * 1) > 0).sum()) for each in plants),
+        shortest_buffer=buffer_text(outcome.buffer_h[:, running:].min()),
         violations=violations,
-        more_violations=len(outcome.violations) - len(violations),
-        tables=tables,
+        more_violations=len(open_ones) - len(violations),
+        days=days,
         is_over=now >= timeline.end,
         outages=outage_lines(outcome, running),
         best_flows=best_flows(outcome, units),
@@ -218,9 +234,8 @@ def _table(plants: list[_Plant], day: range, times: list[datetime]) -> dict[str,
     ]
     digits = sum(plant.width(day) for plant in plants)
     return {
-        "day": f"{times[day.start]:%A} {day_text(times[day.start].date())}",
         "width_percent": min(100, 12 + round(110 * digits / _PAGE_DIGITS)),
-        "plants": [(plant.label, plant.spills(day)) for plant in plants],
+        "plants": [(plant.label, plant.out, plant.spills(day)) for plant in plants],
         "rows": rows,
     }
 

@@ -18,6 +18,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from hqdesk.demo.workflow import open_demo
+from hqdesk.scheduling.library import Version
 from hqdesk.scheduling.starting import Pattern
 from ui.event_loop import create_application
 from ui.panels.schedule.opening import Start
@@ -86,7 +87,9 @@ def measure(window, edits):
                 f"{median / run_ms:.1f} runs; {np.nanmedian(whole - known):.0f}; "
                 f"{np.nanmedian(cpu):.0f}"
             )
-        desk.editor.mark_saved(desk.editor.plan, "", 0, "")
+        desk.editor.mark_saved(
+            desk.editor.plan, Version("", 0, 0, "", desk.editor.plan.timeline, 0)
+        )
 
 
 def main():

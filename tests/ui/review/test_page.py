@@ -63,7 +63,7 @@ def test_it_opens_on_yesterday_with_the_engines_words_and_figures(demo_page, eng
     assert results.answer.text() == answer(judged.best)
     assert results.caveats.text().endswith(" ".join(caveats(review)))
     assert results.verdict.text().endswith(qualifications(judged)[-1])
-    assert "inferred" in results.caveats.text()
+    assert "inferred" in results.caveats.text() and results.against_plan.isHidden()
     assert results.caveats.visibleRegion().boundingRect() == results.caveats.rect()
     assert demo_page.basis.text().startswith("Calibration")
     assert results.figures.saving.value.text() == number_text(judged.best.saved_mwh)

@@ -1,14 +1,12 @@
 import threading
 from dataclasses import replace
 from datetime import date
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
 import hqdesk
-from hqdesk.api import river as api_river
 from hqdesk.calibration.workflow import calibrate
 from hqdesk.core.timeline import day_start
 from hqdesk.scheduling import optimizing
@@ -16,7 +14,7 @@ from hqdesk.scheduling.request import Objective
 from hqdesk.scheduling.text import Shortest
 from hqdesk.storage.workspace import Workspace
 from tests.ui.schedule.operating import LEFT
-from ui.panels.schedule import desk, optimizer
+from ui.panels.schedule import optimizer
 from ui.panels.schedule.figures import FigureStrip
 
 PYRY = 5
@@ -169,8 +167,7 @@ def test_production_lost_against_the_saved_schedule_is_a_violation(op):
 def test_a_schedule_under_way_keeps_the_steps_that_have_begun(op, monkeypatch):
     op.start(date(2024, 3, 27))
     mine, clock = op.plan, [op.plan.timeline.edges[4] + 60.0]
-    for module in (api_river, desk):
-        monkeypatch.setattr(module, "time", SimpleNamespace(time=lambda: clock[0]))
+    monkeypatch.setattr(Workspace, "now", lambda _: clock[0])
     op.press("F9", "Return")
     changed = (op.desk.compared.outcome.plan.unit_flow_m3s != mine.unit_flow_m3s).any(0)
     assert changed.argmax() == 5

@@ -95,6 +95,8 @@ class Findings:
     """The river and the period, for the names of exported files."""
     answer: str
     verdict: str
+    against_plan: str
+    """Empty where no plan was in force."""
     caveats: list[str]
     basis: str
     """The data and the calibration that the figures are based on."""

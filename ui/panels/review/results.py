@@ -76,8 +76,11 @@ class Results(QWidget):
         super().__init__(parent)
         self.answer = Label("", "headline", self, wrap=True)
         self.verdict = Label("", "body", self, wrap=True)
+        self.against_plan = Label("", "body", self, wrap=True)
+        self.against_plan.hide()
         self.caveats = Label("", "caption", self, wrap=True)
-        for label in (self.answer, self.verdict, self.caveats):
+        self._texts = (self.answer, self.verdict, self.against_plan, self.caveats)
+        for label in self._texts:
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.typicality = TypicalityLine(context, self)
@@ -90,7 +93,7 @@ class Results(QWidget):
         left = column_of(self.figures, (self.plots, 1), spacing=GAP)
         right = column_of(self.comparison, (self.plants, 1), spacing=GAP)
         self._body = row_of((left, 1), right, spacing=GAP)
-        page = column_of(self.answer, self.verdict, self.caveats, owner=self, spacing=3)
+        page = column_of(*self._texts, owner=self, spacing=3)
         self._sources = row_of((self.typicality, 1), self.basis)
         add_to(page, self._sources, 2, (self._body, 1))
         context.units_changed.connect(self._arrange)
@@ -99,6 +102,8 @@ class Results(QWidget):
     def show_findings(self, findings: Findings) -> None:
         self.answer.setText(findings.answer)
         self.verdict.setText(findings.verdict)
+        self.against_plan.setText(findings.against_plan)
+        self.against_plan.setVisible(bool(findings.against_plan))
         self.caveats.setText(" ".join(findings.caveats))
         self.caveats.setVisible(bool(findings.caveats))
         self.figures.show_findings(findings)
@@ -107,16 +112,17 @@ class Results(QWidget):
         self.plots.show_findings(findings)
         self.comparison.table.setAccessibleName(f"Comparison {findings.subject}")
         self.plants.table.setAccessibleName(f"Plants {findings.subject}")
-        for label in (self.answer, self.verdict, self.caveats):
+        for label in self._texts:
             label.setMinimumHeight(0)
         self._arrange()
 
     def show_waiting(self, text: str) -> None:
         """Take every figure away, but leave everything where it is."""
-        for label in (self.answer, self.verdict, self.caveats):
+        for label in self._texts:
             label.setMinimumHeight(label.height())
         self.answer.setText(text)
         self.verdict.clear()
+        self.against_plan.clear()
         self.caveats.clear()
         self.figures.blank()
         self.comparison.blank()

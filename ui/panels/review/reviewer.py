@@ -31,6 +31,7 @@ class Reviewer(QObject):
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self._start)
         context.data_changed.connect(self._start_afresh)
+        context.shift_changed.connect(self._drop_kept)
 
     def ask(self, request: FindingsRequest) -> None:
         hurried = self._context.jobs.is_running(_JOB) or self._settling.isActive()
@@ -55,6 +56,10 @@ class Reviewer(QObject):
         """The history may reach further than it did."""
         self._kept.clear()
         self.coverage = None
+
+    def _drop_kept(self) -> None:
+        """An outage or a plan may have been entered for a day that is over."""
+        self._kept.clear()
 
     def _start_afresh(self) -> None:
         self.forget()

@@ -1,6 +1,7 @@
 """One line on whether the reviewed day was an ordinary one, with the way to the reasons."""
 
 from functools import partial
+from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QShowEvent
@@ -11,13 +12,14 @@ from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
-from ...widgets.label import ElidedLabel
+from ...widgets.label import Label
 from ...widgets.layouts import row_of
 
 if TYPE_CHECKING:
     from hqdesk.typicality.survey import Survey
 
 _JOB = "review.typicality"
+_MOST_LETTERS = 170
 
 
 class TypicalityLine(QWidget):
@@ -31,7 +33,7 @@ class TypicalityLine(QWidget):
         self.button.setText("&Typicality:")
         self.button.setProperty("kind", "link")
         self.button.setToolTip("Open this day on the Typicality page (Alt+T)")
-        self.text = ElidedLabel("", "caption", self)
+        self.text = Label("", "caption", self, wrap=True)
         row_of(self.button, (self.text, 1), owner=self, spacing=4)
         self.button.clicked.connect(self._open)
         context.day_changed.connect(self._follow_day)
@@ -66,11 +68,15 @@ class TypicalityLine(QWidget):
 
     def _fail(self, error: Exception) -> None:
         self._kept = None
-        self.text.setText(str(error))
+        self._say(str(error))
 
     def _tell(self) -> None:
         day, plant = self._context.day, self._context.plant
-        self.text.setText(self._kept.brief(day, plant.id) if self._kept else "judging the day…")
+        self._say(self._kept.brief(day, plant.id) if self._kept else "judging the day…")
+
+    def _say(self, text: str) -> None:
+        self.text.setText(shorten(text, _MOST_LETTERS, placeholder=" …"))
+        self.text.setToolTip(text)
 
     def _open(self) -> None:
         self._context.show_page("typicality")

@@ -1,5 +1,6 @@
 """The page's job. It runs in a worker, which also imports the engine."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
@@ -44,12 +45,14 @@ def find(workspace: Workspace, request: FindingsRequest, progress: Progress) -> 
     review, judged, best = result.review, result.judged, result.judged.best
     money = currency(workspace)
     check = check_model(review)
+    qualifications = wording.qualifications(replace(judged, plan=None))
     return Findings(
         request,
         coverage,
         f"{workspace.cascade.title} {request.text}",
         wording.answer(best),
-        " ".join([wording.verdict(best.assessment), *wording.qualifications(judged)]),
+        " ".join([wording.verdict(best.assessment), *qualifications]),
+        judged.plan.text() if judged.plan else "",
         wording.caveats(review),
         _basis(request, result.calibration, check.power_error_percent),
         best.saved_mwh,

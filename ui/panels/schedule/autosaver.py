@@ -1,4 +1,4 @@
-"""Saving the schedule, and keeping a draft of it meanwhile."""
+"""Saving the schedule, alone or as the plan in force, and keeping a draft of it meanwhile."""
 
 import uuid
 from functools import partial
@@ -6,9 +6,12 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QPlainTextEdit, QWidget
 
-from hqdesk.core.timeline import day_text, local_time, time_text
+from hqdesk.core.timeline import time_text
+from hqdesk.monitoring.plan_in_force import Activation
 from hqdesk.scheduling.library import Version, discard_draft, keep_draft, passed_over, save_schedule
 from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.workflow import Started
+from hqdesk.shift.activation import activate, save_and_activate
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
@@ -16,9 +19,10 @@ from ...jobs import short_work
 from ...widgets.form_dialog import FormDialog
 from .draft_offer import draft_lock
 from .editor import ScheduleEditor
+from .force_dialog import ForceOrder
 from .serial_job_queue import SerialJobQueue, Turn
+from .words import LONGEST_NAME, proposed_name, version_text
 
-_LONGEST_NAME = 120
 _DRAFT_MS = 400
 
 
@@ -30,7 +34,7 @@ class SaveDialog(FormDialog):
         title = "Save your changes to the schedule?" if leaving else "Save the schedule"
         intro = "Under a name that is in use, it becomes the next version. Earlier ones are kept."
         super().__init__(title, intro, "Save", parent, 500)
-        self.name = QLineEdit(name, self, maxLength=_LONGEST_NAME)
+        self.name = QLineEdit(name, self, maxLength=LONGEST_NAME)
         self.note = QPlainTextEdit(self, tabChangesFocus=True)
         self.note.setPlainText(note)
         self.note.setFixedHeight(84)
@@ -87,6 +91,9 @@ class Autosaver(QObject):
     def save(self, name: str, note: str) -> None:
         self._editor.then(partial(self._save, name, note))
 
+    def put_in_force(self, order: ForceOrder) -> None:
+        self._editor.then(partial(self._put_in_force, order))
+
     def may_leave(self) -> bool:
         """Asks about unsaved work. It returns once that is saved, or False if it stays."""
         self.leaving.emit()
@@ -117,8 +124,8 @@ class Autosaver(QObject):
 
     def _dialog(self, leaving: bool) -> SaveDialog:
         editor = self._editor
-        day = local_time(editor.plan.timeline.start, self._workspace.cascade.zone).date()
-        return SaveDialog(editor.name or day_text(day), editor.note, leaving, self._widget)
+        name = proposed_name(editor.name, editor.plan.timeline, self._workspace.cascade.zone)
+        return SaveDialog(name, editor.note, leaving, self._widget)
 
     def _save(self, name: str, note: str) -> None:
         plan = self._editor.plan
@@ -128,7 +135,7 @@ class Autosaver(QObject):
 
     def _saved(self, plan: Plan, versions: tuple[Version, Version | None]) -> None:
         version, other = versions
-        self._editor.mark_saved(plan, version.name, version.number, version.note)
+        self._editor.mark_saved(plan, version)
         self._context.tell(f"Saved version {version.number} of {version.name}")
         if other is not None:
             when = time_text(other.saved, self._workspace.cascade.zone)
@@ -141,6 +148,24 @@ class Autosaver(QObject):
 
     def _not_saved(self, error: Exception) -> None:
         self._context.complain(f"The schedule was not saved. {error}")
+
+    def _put_in_force(self, order: ForceOrder) -> None:
+        editor = self._editor
+        started, stored = Started(editor.river, editor.plan), editor.stored
+        work = short_work(
+            _activated, self._workspace, started, stored if editor.is_stored else None, order
+        )
+        self._queue.add(Turn(lambda: work, partial(self._in_force, editor.plan), self._refused))
+
+    def _in_force(self, plan: Plan, found: tuple[Version, Activation]) -> None:
+        version, activation = found
+        self._editor.mark_saved(plan, version)
+        self._update_draft()
+        since = time_text(activation.valid_from, self._workspace.cascade.zone)
+        self._context.announce_shift(f"{version_text(activation)}, is in force from {since}")
+
+    def _refused(self, error: Exception) -> None:
+        self._context.complain(f"The schedule was not put in force. {error}")
 
     def _claim(self) -> None:
         self._key = self._editor.restored_draft or uuid.uuid4().hex
@@ -179,6 +204,16 @@ class Autosaver(QObject):
         if not self._warned:
             self._warned = True
             self._context.complain(str(error))
+
+
+def _activated(
+    workspace: Workspace, started: Started, stored: Version | None, order: ForceOrder
+) -> tuple[Version, Activation]:
+    if stored is not None:
+        return stored, activate(workspace, stored, order.valid_from, order.user)
+    return save_and_activate(
+        workspace, started, order.name, order.note, order.valid_from, order.user
+    )
 
 
 def _stored(

@@ -17,8 +17,11 @@ from hqdesk.simulation.violations import Violation
 
 from ...units import Units, number_text
 from .comparison import ComparisonSchedule
+from .outages import caps_mw, outage_remarks
 from .sheets import GridColumn, Sheet
 from .words import clock_text
+
+OUT = "out"
 
 
 class Shown(Enum):
@@ -53,12 +56,19 @@ class GridContent:
     locked: Bools
     violations: Sequence[Sequence[Violation]]
     """By column."""
+    out: Bools
+    """No unit of the cell can run."""
+    limited: Bools
+    """Some unit of it is out or derated."""
+    mine: Outcome
 
     @property
     def by_plant(self) -> bool:
         return self.sheet is Sheet.START
 
     def text(self, row: int, place: int) -> str:
+        if self.out[row, place] and not self.values[row, place]:
+            return OUT
         decimals = self.columns[place].decimals(self.units)
         return cell_text(float(self.values[row, place]), decimals, self.shown is Shown.DIFFERENCE)
 
@@ -67,10 +77,15 @@ class GridContent:
         scale = 10.0 ** np.array([column.decimals(self.units) for column in self.columns])
         mine, theirs = (np.round(each.values * scale) for each in (self, other))
         changed = (mine != theirs) & ~(np.isnan(mine) & np.isnan(theirs))
+        changed |= (self.out != other.out) | (self.limited != other.limited)
         return changed | (self.marks != other.marks) | (self.locked != other.locked)
 
     def plant_at(self, row: int, place: int) -> int | None:
         return row if self.by_plant else self.columns[place].plant
+
+    def outages_at(self, row: int, place: int) -> list[str]:
+        rows = self.columns[place].unit_rows(self.mine.simulation.river.cascade)
+        return outage_remarks(self.mine, rows, row)
 
     def violations_at(self, row: int, place: int) -> list[Violation]:
         return [each for each in self.violations[place] if each.first_step <= row < each.stop_step]
@@ -103,7 +118,12 @@ def content_of(
     for violation in sorted(violations, key=CellMark.of):
         by_plant[violation.plant].append(violation)
     marks, locked, found = np.zeros(values.shape, np.int64), np.zeros(values.shape, bool), []
+    out, limited = np.zeros((2, *values.shape), bool)
+    unit_out = ~mine.plan.unit_available
+    unit_limited = unit_out | np.isfinite(caps_mw(mine.simulation.river, timeline))
     for place, column in enumerate(columns):
+        if own := column.unit_rows(cascade):
+            out[:, place], limited[:, place] = unit_out[own].all(0), unit_limited[own].any(0)
         found.append([each for each in by_plant[column.plant] if column.shows(each)])
         for violation in found[-1]:
             marks[violation.first_step : violation.stop_step, place] = CellMark.of(violation)
@@ -111,7 +131,9 @@ def content_of(
             locked[:, place] = mine.plan.locked[column.plant]
     rows = _plant_rows(cascade) if sheet is Sheet.START else _time_rows(timeline, cascade.zone)
     values = values / [column.size(units) for column in columns]
-    return GridContent(sheet, shown, units, columns, rows, values, marks, locked, found)
+    return GridContent(
+        sheet, shown, units, columns, rows, values, marks, locked, found, out, limited, mine
+    )
 
 
 def _plant_rows(cascade: Cascade) -> list[tuple[str, str]]:

@@ -1,12 +1,11 @@
 """An open schedule on the page: puts the grid, the plots and the rest together."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
+from PySide6.QtWidgets import QDialog, QPushButton, QSplitter, QWidget
 
 from hqdesk.core.arrays import Bools
 from hqdesk.scheduling.text import risk_text
@@ -23,13 +22,16 @@ from .details import DetailsCard
 from .editor import Opened, ScheduleEditor
 from .figures import FigureStrip
 from .files import Files
+from .force_bar import ForceBar
+from .force_dialog import ForceDialog
 from .grid_card import GridCard
 from .opener import Opener
 from .optimizer import Optimizer
 from .plots import SchedulePlots
 from .sheets import Sheet
+from .shift_follower import ShiftFollower
 from .toolbar import Toolbar
-from .words import verdict
+from .words import moment_text, verdict
 
 _LEAST_WIDE_PX = 1040
 
@@ -43,8 +45,10 @@ class ScheduleDesk(QWidget):
         self.editor = editor = ScheduleEditor(context, first, self)
         self.autosaver = Autosaver(context, editor, self)
         self.optimizer = Optimizer(context, editor, self)
-        self.files = Files(context, editor, self)
+        self.shift = ShiftFollower(context, editor, first.activations, self)
+        self.files = Files(context, editor, self.shift, self)
         self.bar = Toolbar(context, editor, self)
+        self.force = ForceBar(context, editor, self.shift, self)
         self.answer = Label("", "headline", self, wrap=True)
         self.risk = ElidedLabel("", "body", self)
         self._across = QSplitter(self, childrenCollapsible=False)
@@ -60,6 +64,18 @@ class ScheduleDesk(QWidget):
         self._connect()
         self._add_commands()
         self.compare_with(None)
+
+    @property
+    def work_at_stake(self) -> str:
+        """What would be lost if another schedule were opened unasked. Empty for nothing."""
+        editor, compared = self.editor, self.compared
+        if editor.unsaved or editor.queue.busy or self.grid.field.is_open:
+            return "your unsaved changes"
+        waits = compared and compared.optimized and not compared.is_adopted(editor.plan)
+        if self.optimizer.is_running or waits:
+            return "your optimization"
+        asking = any(each.isVisible() for each in self.findChildren(QDialog))
+        return "the schedule that you are working on" * asking
 
     def compare_with(self, compared: ComparisonSchedule | None) -> None:
         self.compared = compared
@@ -84,7 +100,7 @@ class ScheduleDesk(QWidget):
     def _lay_out(self) -> None:
         column_of(self.figures, self.comparison, (self.sheets, 1), owner=self._left, spacing=8)
         answer = column_of(self.answer, self.risk, spacing=0)
-        column_of(self.bar, answer, (self._across, 1), owner=self, spacing=6)
+        column_of(self.bar, self.force, answer, (self._across, 1), owner=self, spacing=6)
         for splitter, shares in ((self._across, (590, 410)), (self._right, (690, 310))):
             splitter.setSizes([10 * share for share in shares])
             splitter.setStretchFactor(0, 1)
@@ -108,6 +124,8 @@ class ScheduleDesk(QWidget):
         self.details.stress.changed.connect(self._draw_stress)
         self.details.tabs.currentChanged.connect(self._draw_stress)
         self.details.tabs.currentChanged.connect(self._share_height)
+        self.shift.measured.connect(self.plots.show_measured)
+        self.shift.changed.connect(self.plots.mark_now)
         self.files.reader.read.connect(self._show_market)
 
     def _add_commands(self) -> None:
@@ -118,6 +136,7 @@ class ScheduleDesk(QWidget):
             (bar.save, "Ctrl+S", self.autosaver.ask_to_save),
             (bar.compare, "F7", self._ask_compared),
             (bar.optimize, "F9", self.optimizer.ask_or_stop),
+            (self.force.put, "Ctrl+Shift+F", self._ask_in_force),
             (None, "F5", self.details.test_stress),
             (None, "F3", self.details.show_peaking),
             (None, "Ctrl+P", files.print_sheet),
@@ -139,6 +158,7 @@ class ScheduleDesk(QWidget):
                 button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the grid
                 button.pressed.connect(self.grid.field.enter)
                 button.clicked.connect(receiver)
+        self.force.back.clicked.connect(self._opener.open_in_force)
         bar.menu.aboutToShow.connect(self.grid.field.enter)
         bar.menu.addAction("Export as &CSV…", files.export_csv)
         bar.menu.addAction("Export for &Excel…", files.export_excel)
@@ -149,6 +169,23 @@ class ScheduleDesk(QWidget):
         bar.menu.addSeparator()
         bar.menu.addAction("&Import prices, load or reserve…", files.import_series)
         bar.menu.addAction("&Open a schedule file…", self._opener.ask_file)
+
+    def _ask_in_force(self) -> None:
+        if self.force.put.isEnabled():
+            self.editor.then(self._show_force_dialog)
+
+    def _show_force_dialog(self) -> None:
+        context, end = self._context, self.editor.plan.timeline.end
+        if end <= context.workspace.now():
+            when = moment_text(end, context.workspace.cascade.zone, year=True)
+            context.complain(
+                f"This schedule ended on {when}, so it cannot be put in force. "
+                "Choose New to start one for the hours ahead."
+            )
+            return
+        dialog = ForceDialog(context, self.editor, self.shift, self)
+        dialog.chosen.connect(self.autosaver.put_in_force)
+        dialog.open()
 
     def _give_answer(self) -> None:
         editor, compared, units = self.editor, self.compared, self._context.units
@@ -209,7 +246,7 @@ class ScheduleDesk(QWidget):
 
     def _adopt(self, cells: Bools | None, what: str) -> None:
         if self.compared is not None:
-            plan, now = self.editor.plan, time.time()
+            plan, now = self.editor.plan, self._context.workspace.now()
             self.editor.edit(
                 f"adopting {what}", partial(self.compared.adopted_by, cells=cells, now=now)
             )

@@ -1,7 +1,7 @@
 """The schedule on the page: its edits in order, its undo stack and its outcome."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,12 +10,16 @@ from PySide6.QtCore import QObject, Signal
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.progress import Progress
+from hqdesk.monitoring.plan_in_force import Activation
 from hqdesk.monitoring.settings import WatchSettings
+from hqdesk.network.outage import Outage
+from hqdesk.scheduling.library import Version
 from hqdesk.scheduling.outcome import Outcome, evaluate
 from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.river import RiverModel
 
 from ...context import Context
+from .outages import check_outages, with_outages
 from .serial_job_queue import SerialJobQueue, Turn, Work
 
 Operation = Callable[[Outcome], Plan]
@@ -31,12 +35,12 @@ class Opened:
     currency: str = ""
     """Of the workspace's prices."""
     name: str = ""
-    version: int = 0
-    note: str = ""
+    stored: Version | None = None
     draft: str = ""
     """The key of the draft that it was restored from."""
     start: object = None
     """The `Start` that asked for it, if it is new."""
+    activations: list[Activation] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class ScheduleEditor(QObject):
         self._context = context
         self.queue = SerialJobQueue(context, "schedule.edit", self)
         self._saved: Plan | None = None
+        self.stored: Version | None = None
         self._take(first)
 
     @property
@@ -74,6 +79,23 @@ class ScheduleEditor(QObject):
     @property
     def title(self) -> str:
         return self.name or "New schedule"
+
+    @property
+    def version(self) -> int:
+        return self.stored.number if self.stored else 0
+
+    @property
+    def note(self) -> str:
+        return self.stored.note if self.stored else ""
+
+    @property
+    def document(self) -> int | None:
+        """Of the version that was opened or last saved."""
+        return self.stored.document if self.stored else None
+
+    @property
+    def is_stored(self) -> bool:
+        return self.stored is not None and not self.unsaved
 
     @property
     def unsaved(self) -> bool:
@@ -119,20 +141,27 @@ class ScheduleEditor(QObject):
         self.settings, self.usual_buffer_h = settings, usual_buffer_h
         self.queue.add(Turn(lambda: partial(self._judge(), self.plan), self._show))
 
-    def mark_saved(self, plan: Plan, name: str, version: int, note: str) -> None:
-        self._saved, self.name, self.version, self.note = plan, name, version, note
+    def take_outages(self, outages: tuple[Outage, ...]) -> None:
+        """It is no edit: they hold in every step of undo, and a saved schedule stays saved."""
+        self.queue.add(Turn(partial(self._outage_work, outages), self._take_revised))
+
+    def mark_saved(self, plan: Plan, version: Version) -> None:
+        revised = self._revised.get(plan, plan)
+        self._saved, self.name, self.stored = revised, version.name, version
         self.named.emit()
         if any(each.kind == "production_lost" for each in self.outcome.violations):
             self.judge_by(self.settings, self.usual_buffer_h)
 
     def _take(self, opened: Opened) -> None:
         self.outcome, self.settings = opened.outcome, opened.settings
-        self.name, self.version, self.note = opened.name, opened.version, opened.note
+        self.name, self.stored = opened.name, opened.stored
         self.restored_draft, self.currency = opened.draft, opened.currency
         self.usual_buffer_h = opened.usual_buffer_h
         self._saved = None if opened.draft else opened.outcome.plan
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
+        self._revised: dict[Plan, Plan] = {}
+        """What the last change of the outages made of each plan, as one may be being saved."""
 
     def _replace(self, opened: Opened) -> None:
         self._take(opened)
@@ -145,6 +174,27 @@ class ScheduleEditor(QObject):
 
     def _work(self, operation: Operation) -> Work:
         return partial(_apply, operation, self.outcome, self._judge())
+
+    def _outage_work(self, outages: tuple[Outage, ...]) -> Work | None:
+        if outages == self.river.outages:
+            return None
+        before, river = self.river, replace(self.river, outages=outages)
+        plan, saved, only = self.plan, self._saved, self.settings.turbines_only
+        plans = {plan, saved or plan, *(step.plan for step in self._undo + self._redo)}
+        judged_by = saved if self.version else None
+
+        def work(progress: Progress) -> tuple[Outcome, dict[Plan, Plan]]:
+            revised = {each: with_outages(each, before, river) for each in plans}
+            return _evaluate(river, only, judged_by, revised[plan], progress), revised
+
+        return work
+
+    def _take_revised(self, found: tuple[Outcome, dict[Plan, Plan]]) -> None:
+        outcome, self._revised = found
+        self._saved = self._saved and self._revised.get(self._saved, self._saved)
+        for steps in (self._undo, self._redo):
+            steps[:] = [replace(step, plan=self._revised[step.plan]) for step in steps]
+        self._show(outcome)
 
     def _edited(self, label: str, gesture: object, outcome: Outcome | None) -> None:
         if outcome is None:
@@ -192,6 +242,7 @@ def _apply(
 ) -> Outcome | None:
     """None if nothing changed. What did not change is shared, so undo can go back without end."""
     old, new = before.plan, operation(before)
+    check_outages(before.simulation.river, old, new)
     same: dict[str, Any] = {
         name: values
         for name, values in old.series.items()

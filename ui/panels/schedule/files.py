@@ -26,14 +26,19 @@ from ...widgets.sharing import ask_save_path
 from .editor import ScheduleEditor
 from .printing import print_pages, set_page, write_pdf
 from .reading import FileReader
+from .shift_follower import ShiftFollower
+from .words import moment_text
 
 _SERIES = {"price": Field.PRICE, "load": Field.LOAD, "reserve": Field.RESERVE}
 
 
 class Files(QObject):
-    def __init__(self, context: Context, editor: ScheduleEditor, parent: QWidget) -> None:
+    def __init__(
+        self, context: Context, editor: ScheduleEditor, shift: ShiftFollower, parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self._context, self._editor, self._widget = context, editor, parent
+        self._shift = shift
         self.reader = FileReader(context, "schedule.series", parent)
         self.reader.read.connect(self._enter_series)
         editor.opened.connect(self._abandon)
@@ -97,7 +102,8 @@ class Files(QObject):
         context, editor = self._context, self._editor
         title = editor.title + f", version {editor.version}" * bool(editor.version)
         title += ", with unsaved changes" * (editor.unsaved and bool(editor.name))
-        arguments = context.workspace, editor.outcome, title, editor.note, self._is_us
+        standing = self._standing()
+        arguments = context.workspace, editor.outcome, title, editor.note, self._is_us, standing
 
         def work(progress: Progress) -> str:
             from hqdesk.scheduling.shift_sheet import shift_sheet_html
@@ -106,6 +112,14 @@ class Files(QObject):
             return done
 
         context.jobs.start(f"schedule.sheet {done}", "Shift sheet", work, context.tell)
+
+    def _standing(self) -> str:
+        workspace, editor = self._context.workspace, self._editor
+        for each in self._shift.from_on(workspace.now()):
+            if each.schedule == editor.document and not editor.unsaved:
+                since = moment_text(each.valid_from, workspace.cascade.zone)
+                return f"In force from {since}, by {each.user}"
+        return "Not in force"
 
     def _enter_series(self, series: dict[str, Floats]) -> None:
         changes, told = [], []

@@ -69,7 +69,8 @@ class _Model(QAbstractTableModel):
         if role == _Role.DisplayRole:
             return self._grid.content.text(index.row(), index.column())
         if role in (_Role.ToolTipRole, _Role.AccessibleDescriptionRole):
-            text = "\n".join(self._grid.remarks(index.row(), index.column()))
+            cell = index.row(), index.column()
+            text = "\n".join(self._grid.remarks(*cell) + self._grid.content.outages_at(*cell))
             return (tooltip_text(text) if role == _Role.ToolTipRole else text) or None
         return None
 

@@ -33,7 +33,7 @@ class GridCard(Card):
         super().__init__(parent=parent)
         self._context, self._editor = context, editor
         self._cascade = context.workspace.cascade
-        self._sheet, self._shown, self._step = Sheet.FLOW, Shown.MINE, 0
+        self._sheet, self._shown, self._step = Sheet.FLOW, Shown.MINE, self._running_step()
         self._compared: ComparisonSchedule | None = None
         self._expanded: set[int] = set()
         self._columns = columns_of(self._sheet, self._cascade, self._expanded)
@@ -103,6 +103,9 @@ class GridCard(Card):
         place = [column.line for column in self._columns].index(line)
         self.grid.go_to(violation.first_step, place, violation.stop_step - violation.first_step)
 
+    def _running_step(self) -> int:
+        return max(self._editor.plan.steps_begun(self._context.workspace.now()) - 1, 0)
+
     def _content(self) -> GridContent:
         outcome, units = self._editor.outcome, self._context.units
         return content_of(self._sheet, self._columns, units, outcome, self._compared, self._shown)
@@ -112,7 +115,7 @@ class GridCard(Card):
         self._explain()
 
     def _start_afresh(self) -> None:
-        self._compared, self._shown, self._step = None, Shown.MINE, 0
+        self._compared, self._shown, self._step = None, Shown.MINE, self._running_step()
         self._rebuild()
 
     def _rebuild(self) -> None:
@@ -179,7 +182,8 @@ class GridCard(Card):
         elif content.by_plant:
             parts = [content.rows[row][0], Sheet.START.value]
         else:
-            parts = self.grid.remarks(row, place)[:1] or self._state(row)
+            outages = content.outages_at(row, place) if content.limited[row, place] else []
+            parts = self.grid.remarks(row, place)[:1] or outages or self._state(row)
         if self._compared is not None and self._shown is not Shown.MINE:
             less = " minus this schedule" * (self._shown is Shown.DIFFERENCE)
             parts.insert(0, self._compared.label + less)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLine, QPointF, QRect, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QRegion
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap, QRegion
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.arrays import Bools
@@ -13,10 +13,11 @@ from hqdesk.core.arrays import Bools
 from ...icons import line_icon
 from ...theme import Tokens, tinted
 from ...widgets.ink import RIGHT, font
-from .content import CellMark, GridContent, Shown, cell_text
+from .content import OUT, CellMark, GridContent, Shown, cell_text
 
 ROW_HEIGHT = 23
 TEXT_SIZE = 13
+_STRIP_PX = 12
 _SHAPES = {
     CellMark.HIGH: ((0, -4), (4.5, 4), (-4.5, 4)),
     CellMark.LOW: ((0, 4), (4.5, -4), (-4.5, -4)),
@@ -83,6 +84,7 @@ def _paint_cells(
     painter: QPainter, content: GridContent, window: VisibleCells, selected: Bools, tokens: Tokens
 ) -> None:
     _paint_backgrounds(painter, content, window, selected, tokens)
+    _paint_outages(painter, content, window, tokens)
     _paint_lines(painter, content, window, tokens)
     painter.setFont(font(TEXT_SIZE))
     for place, left, width in window.columns:
@@ -139,6 +141,19 @@ def _paint_backgrounds(
     painter.drawRects(bars)
 
 
+def _paint_outages(
+    painter: QPainter, content: GridContent, window: VisibleCells, tokens: Tokens
+) -> None:
+    """Hatched where nothing can run, and along the edge where only a part is lost."""
+    rows, first = slice(window.rows.start, window.rows.stop), window.rows.start
+    for place, left, width in window.columns:
+        for row in (first + np.flatnonzero(content.limited[rows, place])).tolist():
+            whole = content.out[row, place]
+            colour = tinted(tokens, "warning", 0.4 if whole else 0.9)
+            box = window.box(row, left, width if whole else _STRIP_PX)
+            painter.fillRect(box, QBrush(colour, Qt.BrushStyle.BDiagPattern))
+
+
 def _paint_lines(
     painter: QPainter, content: GridContent, window: VisibleCells, tokens: Tokens
 ) -> None:
@@ -174,8 +189,9 @@ def _paint_numbers(
     values = content.values[window.rows.start : window.rows.stop, place].tolist()
     pens, was_faint = (QColor(tokens.text), QColor(tokens.neutral)), None
     flags, top = int(RIGHT) | int(Qt.TextFlag.TextDontClip), window.top
-    for value in values:
-        text = cell_text(value, decimals, signed)
+    out = content.out[window.rows.start : window.rows.stop, place].tolist()
+    for value, is_out in zip(values, out, strict=True):
+        text = OUT if is_out and not value else cell_text(value, decimals, signed)
         if (faint := text in nothing) != was_faint:
             painter.setPen(pens[was_faint := faint])
         painter.drawText(left, top, width - 7, ROW_HEIGHT - 2, flags, text)

@@ -1,6 +1,5 @@
 """Getting a schedule onto the page: new, saved, restored or from a file."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -21,6 +20,7 @@ from .new_dialog import NewDialog
 from .opening import HistoryReach, Start
 from .reading import FileReader
 
+_FOLLOW = "schedule.follow"
 _JOB, _LOOK, _COMPARE = "schedule.open", "schedule.look", "schedule.compare"
 
 
@@ -30,6 +30,8 @@ class Opener(QObject):
     usual_opened = Signal(object)
     usual_failed = Signal(str)
     compared = Signal(object)
+    followed = Signal(object)
+    """The plan in force as an `Opened`, which nobody has asked for; or None."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
@@ -52,6 +54,14 @@ class Opener(QObject):
                 _JOB, title, work, self.usual_opened.emit, self._fail_usual, self._stop_usual
             )
 
+    def open_in_force(self) -> None:
+        work = partial(opening.in_force, self._workspace)
+        self._context.jobs.start(_JOB, "Opening the plan in force", work, self._receive_in_force)
+
+    def follow_in_force(self) -> None:
+        work = partial(opening.in_force, self._workspace)
+        self._context.jobs.start(_FOLLOW, "", work, self.followed.emit, quiet=True)
+
     def open_offered(self) -> None:
         """The schedule that another page has left in the context, if there is one."""
         offer, self._context.offered_plan = self._context.offered_plan, None
@@ -65,7 +75,7 @@ class Opener(QObject):
 
     def start(self, start: Start, select_day: bool = True) -> None:
         self._start = start
-        if start.moment is not None and start.moment < time.time() and select_day:
+        if start.moment is not None and start.moment < self._workspace.now() and select_day:
             self._context.set_day(local_time(start.moment, self._workspace.cascade.zone).date())
         self._open("Starting a schedule", partial(opening.started, self._workspace, start))
 
@@ -98,7 +108,14 @@ class Opener(QObject):
 
     def _receive(self, result: tuple[Opened, ComparisonSchedule | None]) -> None:
         self._context.jobs.void(_COMPARE)
+        self._context.jobs.void(_FOLLOW)
         self.opened.emit(*result)
+
+    def _receive_in_force(self, opened: Opened | None) -> None:
+        if opened is None:
+            self._context.tell("No plan is in force")
+        else:
+            self._receive((opened, None))
 
     def _receive_file(self, opened: Opened) -> None:
         self.opened.emit(opened, None)

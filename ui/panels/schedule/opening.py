@@ -8,10 +8,11 @@ from hqdesk.core.errors import InputError
 from hqdesk.core.progress import Progress
 from hqdesk.core.timeline import DAY, Timeline, day_start, local_time
 from hqdesk.formats.options import ReadOptions
+from hqdesk.monitoring.plan_in_force import activations
 from hqdesk.monitoring.workflow import load_watch_settings
 from hqdesk.scheduling.apply_forecast import handed_days
 from hqdesk.scheduling.forecast_inputs import ForecastInputs
-from hqdesk.scheduling.library import Draft, Version, open_draft, open_schedule
+from hqdesk.scheduling.library import Draft, Version, open_draft, open_schedule, saved_schedules
 from hqdesk.scheduling.outcome import evaluate
 from hqdesk.scheduling.plan import Plan
 from hqdesk.scheduling.starting import Pattern
@@ -23,6 +24,7 @@ from hqdesk.scheduling.workflow import (
     start_schedule,
     usual_buffers_h,
 )
+from hqdesk.shift.activation import plan_in_force, version_of
 from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.measurements import currency
 from hqdesk.storage.workspace import Workspace
@@ -65,6 +67,24 @@ def reach(workspace: Workspace, _progress: Progress) -> HistoryReach:
 
 
 def usual(workspace: Workspace, progress: Progress) -> Opened:
+    """The plan in force, or else a new schedule."""
+    try:
+        opened = in_force(workspace, progress)
+    except InputError as error:
+        return _noted(_latest(workspace, progress), f"The plan in force cannot be opened. {error}")
+    return opened or _latest(workspace, progress)
+
+
+def in_force(workspace: Workspace, progress: Progress) -> Opened | None:
+    activation = plan_in_force(workspace)
+    if activation is None:
+        return None
+    listed = {each.document: each for each in saved_schedules(workspace)}
+    version = listed.get(activation.schedule) or version_of(activation, workspace)
+    return saved(workspace, version, progress)
+
+
+def _latest(workspace: Workspace, progress: Progress) -> Opened:
     """From the present, or else the last days of the history that have no gap at their start."""
     found, zone = reach(workspace, progress), workspace.cascade.zone
     day = local_time(found.last, zone).date() - timedelta(days=USUAL_DAYS)
@@ -110,7 +130,7 @@ def start_for(
 
 def saved(workspace: Workspace, version: Version, _progress: Progress) -> Opened:
     opened = _opened(workspace, *open_schedule(workspace, version))
-    return replace(opened, name=version.name, version=version.number, note=version.note)
+    return replace(opened, name=version.name, stored=version)
 
 
 def restored(workspace: Workspace, draft: Draft, _progress: Progress) -> Opened:
@@ -147,7 +167,8 @@ def _opened(workspace: Workspace, river: RiverModel, plan: Plan) -> Opened:
     settings = load_watch_settings(workspace)
     outcome = evaluate(river, plan, turbines_only=settings.turbines_only)
     usual = usual_buffers_h(workspace, turbines_only=settings.turbines_only)
-    return Opened(outcome, settings, usual, currency(workspace))
+    recorded = activations(workspace.documents)
+    return Opened(outcome, settings, usual, currency(workspace), activations=recorded)
 
 
 def _noted(opened: Opened, *notes: str) -> Opened:

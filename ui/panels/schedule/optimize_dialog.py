@@ -1,7 +1,5 @@
 """The dialog that asks what to optimize for."""
 
-import time
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -52,7 +50,7 @@ class OptimizeDialog(NumberDialog):
         locked, plan = int(editor.plan.locked.sum()), editor.plan
         intro = "Your schedule stays until you adopt the result."
         intro += f" It keeps {counted(locked, 'locked cell')}." * (locked > 0)
-        if begun := plan.steps_begun(time.time()):
+        if begun := plan.steps_begun(context.workspace.now()):
             until = local_time(plan.timeline.edges[begun], context.workspace.cascade.zone)
             intro += f" Nothing changes before {until:%H:%M}."
         super().__init__("Optimize", intro, "Optimize", parent, 620)

@@ -36,8 +36,12 @@ class Optimizer(QObject):
         editor.opened.connect(self._abandon)
         context.watch.changed.connect(self._follow_settings)
 
+    @property
+    def is_running(self) -> bool:
+        return self._context.jobs.is_running(_JOB)
+
     def ask_or_stop(self) -> None:
-        if self._context.jobs.is_running(_JOB):
+        if self.is_running:
             self._context.jobs.cancel(_JOB)
             return
         self._follow_terms()

@@ -16,12 +16,14 @@ from ...widgets.layouts import column_of
 from .draft_offer import DraftOffer
 
 if TYPE_CHECKING:
+    from hqdesk.monitoring.plan_in_force import Activation
+
     from .comparison import ComparisonSchedule
     from .desk import ScheduleDesk
     from .editor import Opened
 
-_ENGINE = ("scheduling.library", "scheduling.optimizing", "scheduling.apply_forecast")
-_WAITING = "Starting a schedule…", "From the present, or else from the last measured days."
+_ENGINE = ("shift.activation", "scheduling.optimizing", "scheduling.apply_forecast")
+_WAITING = "Opening a schedule…", "The plan in force, or else a new one from the last measurements."
 
 
 class SchedulePage(Page):
@@ -57,6 +59,8 @@ class SchedulePage(Page):
         opener.opened.connect(self._show)
         opener.usual_opened.connect(self._show_usual)
         opener.usual_failed.connect(self._explain)
+        opener.followed.connect(self._show_followed)
+        self.context.shift_changed.connect(self._open_first)
         self.offer.restore_wanted.connect(opener.restore)
         self.context.data_changed.connect(self._open_usual)
         self._new_day = NewDay(self.context.workspace)
@@ -72,6 +76,28 @@ class SchedulePage(Page):
         if self._may_replace():
             self.opener.open_usual()
 
+    def _open_first(self) -> None:
+        if self.desk is None:
+            self._open_usual()
+
+    def _follow(self, activation: "Activation") -> None:
+        if self.desk is not None and activation.schedule != self.desk.editor.document:
+            self.opener.follow_in_force()
+
+    def _show_followed(self, opened: "Opened | None") -> None:
+        desk = self.desk
+        if desk is None or opened is None or opened.stored is None or self.opener.busy:
+            return
+        if at_stake := desk.work_at_stake:
+            self.context.complain(
+                f"{opened.name}, version {opened.stored.number}, is now in force. "
+                f"Schedule still shows {at_stake}."
+            )
+        else:
+            self._is_usual = False
+            desk.editor.open(opened)
+            self.forecast_bar.follow(desk.editor, opened)
+
     def _may_replace(self) -> bool:
         desk = self.desk
         return desk is None or (self._is_usual and desk.editor.untouched and desk.compared is None)
@@ -86,6 +112,7 @@ class SchedulePage(Page):
 
         if self.desk is None:
             self.desk = ScheduleDesk(self.context, opened, self.opener, self)
+            self.desk.shift.replaced.connect(self._follow)
             self.message.hide()
             self._column.addWidget(self.desk, 1)
             self.desk.show()

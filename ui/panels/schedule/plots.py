@@ -12,6 +12,7 @@ from hqdesk.core.timeline import HOUR
 from hqdesk.scheduling.lines import Field, Line
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.stress import Stress
+from hqdesk.simulation.records import Records
 
 from ...context import Context
 from ...theme import Role
@@ -40,6 +41,13 @@ _TITLES = {
     Field.LOCAL_INFLOW: "Local inflow",
     Field.OTHER_OUTFLOW: "Other outflow",
 }
+_MEASURED = {
+    Field.FLOW: "turbine_flow_m3s",
+    Field.POWER: "power_mw",
+    Field.SPILL: "spill_m3s",
+    Field.UNIT_FLOW: "unit_flow_m3s",
+    Field.UNIT_POWER: "unit_power_mw",
+}
 _HINT = "Drag a step; Shift draws"
 
 
@@ -51,6 +59,7 @@ class SchedulePlots(Card):
         self._context, self._editor, self._sheets = context, editor, sheets
         self._compared: ComparisonSchedule | None = None
         self._stress: Stress | None = None
+        self._records: Records | None = None
         self._column = self._edited_column()
         self._market = self._terse = False
         self.name = ElidedLabel("", "title", self)
@@ -96,6 +105,15 @@ class SchedulePlots(Card):
             self._stress = stress
             self._redraw()
 
+    def show_measured(self, records: Records | None) -> None:
+        if records is not self._records:
+            self._records = records
+            self._draw()
+
+    def mark_now(self) -> None:
+        for plot in (self.plant, self.river):
+            plot.set_now(self._context.workspace.now())
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._choose_panels()
@@ -116,7 +134,7 @@ class SchedulePlots(Card):
         self.river.show_panel("price", roomy)
 
     def _start_afresh(self) -> None:
-        self._compared = self._stress = None
+        self._compared = self._stress = self._records = None
         for plot in (self.plant, self.river):
             plot.clear()
             plot.show_all()
@@ -210,10 +228,19 @@ class SchedulePlots(Card):
                 compared.label,
             )
 
+    def _measured(self, panel: str, read: Callable[[Records], Floats] | None) -> None:
+        records = self._records
+        if records is None or read is None or np.isnan(values := read(records)).all():
+            self.plot.remove_series(panel, "Measured")
+        else:
+            draw = self.plot.set_line if panel == "level" else self.plot.set_steps
+            draw(panel, Role.MEASURED, records.timeline.edges, values)
+
     def _draw_power(self) -> None:
         plan = self._editor.plan
         self.plot.set_steps("power", Role.NEUTRAL, plan.timeline.edges, plan.load_mw, "Load")
         self._both("power", lambda outcome: outcome.simulation.power_mw.sum(0))
+        self._measured("power", lambda records: records.power_mw.sum(0))
 
     def _draw_plant(self) -> None:
         plot, column, row = self.plant, self._column, self._context.plant_index
@@ -229,6 +256,10 @@ class SchedulePlots(Card):
         self._both("edited", column.read)
         self._both("level", lambda each: each.simulation.forebay_m[row], at_edges=True)
         self._both("buffer", lambda each: each.buffer_h[row] * HOUR, at_edges=True)
+        line = column.line or Line(Field.FLOW, row)
+        table = _MEASURED.get(line.field)
+        self._measured("edited", (lambda each: getattr(each, table)[line.row]) if table else None)
+        self._measured("level", lambda records: records.forebay_m[row])
         self._draw_power()
         low = plan.min_level_m[row]
         high = plan.max_level_m[row]

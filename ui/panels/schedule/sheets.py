@@ -76,6 +76,15 @@ class GridColumn:
     def is_decision(self) -> bool:
         return self.line is not None and self.line.field.is_decision
 
+    def unit_rows(self, cascade: Cascade) -> range:
+        """Of the units whose flow or power it holds."""
+        if self.line is None or self.plant is None:
+            return range(0)
+        if self.field in (Field.UNIT_FLOW, Field.UNIT_POWER):
+            return range(self.line.row, self.line.row + 1)
+        own = cascade.unit_rows[self.plant]
+        return range(own.start, own.stop) if self.field in (Field.FLOW, Field.POWER) else range(0)
+
     def size(self, units: Units) -> float:
         """Of the unit on display, in SI."""
         return 1.0 if self.measure is None else units.to_si(self.measure, 1.0)

@@ -4,7 +4,8 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from hqdesk.core.arrays import Floats
-from hqdesk.core.timeline import HOUR, Timeline, local_time
+from hqdesk.core.timeline import HOUR, Timeline, day_text, local_time
+from hqdesk.monitoring.plan_in_force import Activation
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.request import Objective
@@ -15,6 +16,7 @@ from hqdesk.simulation.hydropeaking_text import plant_names
 from ...units import Units, number_text
 from ...widgets.table import Cell
 
+LONGEST_NAME = 120
 _AIMS = {
     Objective.LEAST_WATER: "the same production with least water",
     Objective.LOAD: "to meet the load with least water",
@@ -44,6 +46,14 @@ def period_text(timeline: Timeline, zone: ZoneInfo) -> str:
     steps = "hourly" if timeline.step_s == HOUR else f"by {timeline.step_s // 60} min"
     hours = (timeline.end - timeline.start) / HOUR
     return f"{hours:g} h from {moment_text(timeline.start, zone, year=True)}, {steps}"
+
+
+def proposed_name(name: str, timeline: Timeline, zone: ZoneInfo) -> str:
+    return name or day_text(local_time(timeline.start, zone).date())
+
+
+def version_text(activation: Activation) -> str:
+    return f"{activation.name}, version {activation.version}"
 
 
 def verdict(outcome: Outcome, low_ends_h: Floats, units: Units) -> str:
