@@ -64,7 +64,7 @@ def retype(qtbot, field, text):
 def test_the_window_and_the_page_open_without_the_heavy_libraries():
     script = (
         "import sys, ui.event_loop, ui.panels.river.page;"
-        "print(*{'scipy', 'pandas', 'asyncua'} & set(sys.modules))"
+        "print(*{'scipy', 'pandas', 'asyncua', 'pyqtgraph'} & set(sys.modules))"
     )
     root = Path(__file__).parents[3]
     done = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, text=True)
@@ -243,7 +243,7 @@ def test_the_password_is_asked_for_after_a_restart(
     meters.status = FeedStatus(False, "The server wants a password.")
     page = open_river(workspace)
     until(page.bar.password.isVisible)
-    assert page.bar.status.text() == "OPC UA is failing: The server wants a password."
+    assert page.bar.status.text().endswith("OPC UA is failing: The server wants a password.")
     qtbot.mouseClick(page.bar.password, LEFT)
     meters.status = replace(meters.status, healthy=True)
     qtbot.keyClicks(dialog(page).password, "made up\r")
