@@ -45,7 +45,8 @@ def test_a_level_that_hovers_at_the_threshold_does_not_chatter(show, alarms):
 
 
 def test_each_says_its_cause_the_time_left_and_what_helps(steady, alarms):
-    live = {"A_outflow": 20.0, "A_turbine_flow": 0.0, "A_forebay": 99.96, "C_forebay": 98.95}
+    live = {"A_outflow": 20.0, "A_turbine_flow": 20.0, "A_spill": 0.0}  # a stop would be a trip
+    live |= {"A_forebay": 99.96, "C_forebay": 98.95}
     steady.stored["C.forebay"].values[:] = 98.95
     steady.stored["A.forebay"].values[:] = 99.96
     alarms.update(steady.look(0, live), delay_s=0)
