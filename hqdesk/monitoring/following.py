@@ -235,7 +235,8 @@ class PlanFollower:
         ]
         read = self._read(row)[1]
         middles = np.append(records.timeline.edges[:-2] + records.timeline.step_s / 2, read)
-        seen = (middles <= read) & (middles < until) & np.isfinite(values)
+        # Orders that the measurements showed done stay so when the data fails later.
+        seen = ~(middles > read) & (middles < until) & np.isfinite(values)
         seen[:-1] &= middles[:-1] > order.time
         seen[-1] &= read > order.time - GRACE_S * (self._read(row)[0] == read)
         change = abs(order.flow_m3s - order.before_m3s)

@@ -53,6 +53,12 @@ class Inputs:
         """`unit` is `PLANT.UNIT`."""
         return f"{unit}.turbine_flow" in self.latest or f"{unit}.power" in self.latest
 
+    def is_recorded_out(self, unit: str) -> bool:
+        """By the last sample of its `available` series that has begun."""
+        samples, timeline = self.stored.get(f"{unit}.available", _NOTHING), self.records.timeline
+        begun = samples.values[samples.times - samples.spans_s <= timeline.end - timeline.step_s]
+        return bool(len(begun) and begun[-1] < 0.5)
+
     def recent(self, name: str, since: int) -> Samples:
         """As measured, up to the present: the stored samples, then the later readings."""
         now = self.records.timeline.end - self.records.timeline.step_s

@@ -240,6 +240,8 @@ class _Look:
         cascade, records = self.cascade, self.inputs.records
         instant = Timeline(int(self.timeline.edges[self.now]), 1, 1)
         available, _ = unit_duties(cascade, instant, None)
+        for place, (row, unit) in enumerate(cascade.units):
+            available[place] &= not self.inputs.is_recorded_out(f"{cascade.ids[row]}.{unit.id}")
         caps = np.where(available, power_caps_mw(cascade, self.river.outages, instant), 0)[:, 0]
         level, found = records.forebay_m[:, -1:], []
         for row, (plant, choices) in enumerate(

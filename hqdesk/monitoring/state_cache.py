@@ -107,6 +107,9 @@ class StateCache:
                 for name in silent:  # its last value tells how old the data is
                     if (last := extents[name][1]) <= earliest:
                         series |= history.read([name], last - 1, last)
+            cascade = self._workspace.cascade
+            duties = [f"{cascade.ids[row]}.{unit.id}.available" for row, unit in cascade.units]
+            series |= history.read(duties, earliest, end)
             deliveries = load_deliveries(self._workspace.database)
             rhythms = {name: Rhythm.of(each) for name, each in deliveries.items()}
             planned = self._planned(use, start)

@@ -105,6 +105,21 @@ def test_with_stale_data_the_state_is_unknown(desk):
     assert list(desk.alerts(state)) == [("data", None)]
 
 
+def test_an_order_that_was_seen_done_stays_done_when_the_data_fails(desk):
+    desk.activate(u1={8: 40})
+    times, flows = range(NOW + 1, NOW + 1800, 300), {"A.turbine_flow": 120.0, "A.outflow": 140.0}
+    live = {name: [Reading(time, flow) for time in times] for name, flow in flows.items()}
+    plan = desk.look(NOW + 6600, live).plan
+    assert (plan.status, plan.orders[0][1]) == (PlanStatus.UNKNOWN, OrderStatus.DONE)
+
+
+def test_a_unit_that_is_recorded_as_unavailable_shows_as_out(desk, steady):
+    days = Timeline(NOW - 30 * HOUR, 24 * HOUR, 3)
+    for values, status in (([1, 0, 1], UnitStatus.OUT), ([0, 1, 0], UnitStatus.STOPPED)):
+        steady.stored["B.U2.available"] = Samples.means(days, np.array(values, float))
+        assert desk.look().plants[1].units[1].status is status
+
+
 def test_what_was_in_force_at_any_moment(desk):
     first, second = desk.activate(), desk.activate(NOW + 1000, "Second", u0={0: 50})
     ACTIVATIONS.add(desk.workspace.documents, Activation(NOW, "", NOW + 7200, NOW + 7200))

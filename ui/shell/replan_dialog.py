@@ -29,9 +29,9 @@ _JOB, _STORING = "shell.replan", "shell.replan.accept"
 _KEEPS_MS = 5 * 60_000
 """An answer that has waited so long is worked out again, as the river has moved on."""
 _MOST_NOT_KEPT = 4
-_INTRO = (
-    "From the measured state, with as few changes to the plan in force as will do. Accepting "
-    "enters the outage and puts a new version in force. You carry out the orders."
+_ADVICE = (
+    "It changes the plan in force as little as will do. Accepting enters the outage and puts a "
+    "new version in force. You carry out the orders."
 )
 _BACK = {"Until further notice": None, **{f"For {hours} h": hours * HOUR for hours in (1, 2, 4, 8)}}
 
@@ -53,7 +53,7 @@ class ReplanDialog(FormDialog):
     """`units` are those that a drill takes out, as `PLANT.UNIT`, beside any that have tripped."""
 
     def __init__(self, context: Context, units: Sequence[str], parent: QWidget) -> None:
-        super().__init__("Re-plan from now", _INTRO, "Accept and put in force", parent, 680)
+        super().__init__("Re-plan from now", _ADVICE, "Accept and put in force", parent, 680)
         self._context = context
         self.found: Replan | None = None
         self._replaces: Activation | None = None
@@ -64,7 +64,7 @@ class ReplanDialog(FormDialog):
         self.lost = Label("", "warning", self, wrap=True)
         self.bar = QProgressBar(self, maximum=100, textVisible=False)
         self.orders = Table(context, "Orders of the re-plan", self, compact=True, select="rows")
-        self.orders.setMinimumHeight(190)
+        self.orders.setMinimumHeight(240)
         self.form.addRow("&Out of service", self.out)
         self.form.addRow("&How long", self.back)
         for widget in (self.answer, self.bar, self.lost, self.orders):
@@ -144,7 +144,9 @@ class ReplanDialog(FormDialog):
             ]
             for order in found.orders
         ]
-        self._say(replan_headline(found, wording), [*lost, *found.outcome.plan.terms.notes], rows)
+        basis, *doubts = found.outcome.plan.terms.notes
+        self._say(replan_headline(found, wording), [*lost, *doubts], rows)
+        self.intro.setText(f"{basis} {_ADVICE}")
         self._ageing.start()
 
     def _refuse(self, error: Exception) -> None:

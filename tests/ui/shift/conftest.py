@@ -43,6 +43,8 @@ def sit_down(qtbot):
         window.resize(1366, 768)
         with qtbot.waitActive(window):
             window.show()
+            qtbot.waitUntil(window.windowHandle().isExposed)
+            window.activateWindow()  # a bare X server has no window manager to do so
         window.settings.add_recent_workspace(workspace.folder)
         window.context.set_workspace(workspace)
         operator = Operator(qtbot, window)

@@ -91,13 +91,16 @@ def test_a_shift_from_the_plan_through_a_trip_to_the_handover(sit_down, practice
     assert op.state.plants[row].units[unit].status is UnitStatus.OUT
     assert op.state.power_mw == pytest.approx(op.state.plan.load_mw, rel=0.015)
     tab(4)
-    assert river.desk.plant.plants.all_rows()[row + 1][-1].endswith(", 1 out")
+    assert river.desk.plant.plants.all_rows()[row + 1][-1].endswith(", 2 out")  # one is in repair
     for index in (0, 1):
         tab(index)
         picture(op, f"after{index}")
 
     op.choose("practice_sensor")
-    op.wait(lambda: clock.skip(5) or op.state.plan.status is PlanStatus.UNKNOWN)
+    op.wait(lambda: op.state.plants[row].level_age_s > 0 or later(20))
+    clock.skip(1200)
+    op.wait(lambda: op.state.plants[row].trouble and op.state.plants[0].forebay_m > 0)
+    assert op.state.plan.status is PlanStatus.UNKNOWN
     assert river.plan.status.text().startswith("?")
 
     op.press("Ctrl+2")
@@ -113,7 +116,7 @@ def test_a_shift_from_the_plan_through_a_trip_to_the_handover(sit_down, practice
     op.click(handover.confirm)
     assert [(each.kind, each.user) for each in shift_log(practice)] == [
         ("activation", "olli"),
-        ("acknowledgement", "olli"),
+        ("alert", "olli"),
         ("outage", "olli"),
         ("replan", "olli"),
         ("note", "olli"),

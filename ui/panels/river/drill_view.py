@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from hqdesk.core.timeline import HOUR, iso_time, local_time
 from hqdesk.monitoring.drill import Drill, DrillEvent, trip_drill
 from hqdesk.monitoring.state import RiverState
-from hqdesk.simulation.buffer import CAP_H, buffer_text
+from hqdesk.simulation.buffer import buffer_text
 
 from ...context import Context
 from ...jobs import short_work
@@ -123,7 +123,12 @@ class DrillView(QWidget):
         start = f"If {name}{unit} trips at {moment:%H:%M}{' in the replay' * self._replaying}"
         lost = f" and {units.text(Measure.POWER, drill.lost_mw, 0)}" * math.isfinite(drill.lost_mw)
         stopped = f"The trip stops {units.flow_text(drill.stopped_m3s)}{lost}."
-        if drill.events:
+        if unit and not drill.stopped_m3s:
+            self.answer.setText(
+                f"{name}{unit} is not running, so its trip would change nothing now."
+            )
+            self.detail.clear()
+        elif drill.events:
             first = drill.events[0]
             who = (
                 "it"
@@ -139,7 +144,7 @@ class DrillView(QWidget):
             self.detail.setText(f"{stopped} {cure}")
         else:
             which = "reservoir with data" if drill.unknown else "reservoir"
-            self.answer.setText(f"{start}, it brings no {which} to a limit within {CAP_H} h.")
+            self.answer.setText(f"{start}, it brings no {which} to a limit within a day.")
             self.detail.setText(stopped)
         note = "Every other plant holds its flow."
         if drill.events:

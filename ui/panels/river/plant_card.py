@@ -51,6 +51,7 @@ class PlantCard(Card):
             if self.tabs.currentIndex() == _ORDERS:
                 self.tabs.setCurrentIndex(1)
             self.tabs.setTabVisible(_ORDERS, planned)
+            self.tabs.updateGeometry()
             if planned and not replaying and self.tabs.currentIndex() <= 1:
                 self.tabs.setCurrentIndex(_ORDERS)
 
