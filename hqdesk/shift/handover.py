@@ -9,6 +9,7 @@ from hqdesk.core.timeline import DAY, HOUR, day_text, local_time, time_text
 from hqdesk.monitoring.alarm_list import Alert
 from hqdesk.monitoring.following import OrderStatus, PlanStatus
 from hqdesk.monitoring.state import RiverState
+from hqdesk.monitoring.unit_states import UnitStatus
 from hqdesk.monitoring.workflow import alert_log
 from hqdesk.network.cascade import Cascade
 from hqdesk.network.outage import outage_text
@@ -60,6 +61,13 @@ def handover_report(
 
     shelved = sum(bool(alert.shelved_until) for alert in alerts)
     out = [each for each in state.outages if each.start <= state.time]
+    entered = {(each.plant, each.unit) for each in out}
+    recorded = [
+        f"{plant.label} {unit.id} is out by the river's description or its records"
+        for plant, found in zip(cascade.plants, state.plants, strict=True)
+        for unit, own in zip(plant.units, found.units, strict=True)
+        if own.status is UnitStatus.OUT and (plant.id, unit.id) not in entered
+    ]
     plan, now = state.plan, local_time(state.time, zone)
     verdict = []
     if plan:
@@ -77,9 +85,11 @@ def handover_report(
         Tile(
             "Open alerts", str(len(alerts) - shelved), f"{shelved} shelved", len(alerts) > shelved
         ),
-        Tile("Units out", str(len(out)), f"{len(state.outages) - len(out)} to come"),
+        Tile(
+            "Units out", str(len(out) + len(recorded)), f"{len(state.outages) - len(out)} to come"
+        ),
     ]
-    outages = [outage_text(cascade, each) for each in state.outages]
+    outages = [outage_text(cascade, each) for each in state.outages] + recorded
     sections = [
         Section("Alerts", "" if alerts else "None is open or shelved.", [*map(alert_text, alerts)]),
         _deviations(cascade, state, shown),

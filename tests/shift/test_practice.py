@@ -87,6 +87,7 @@ def test_the_handover_has_what_happened_since_the_last_one(shift):
     sections = {each.title: each for each in report.sections}
     assert [row[2] for row in sections["Since the last handover"].table[1:]] == ["After"]
     assert [row[0] for row in sections["Deviations"].table[1:]] == ["Nietos"]
+    assert [each.split(" is ")[0] for each in sections["Units out"].items] == ["Usva G3"]
     assert len(sections["Alerts"].items) == 1 and len(sections["Next orders"].items) >= 5
 
 

@@ -145,8 +145,8 @@ class ReplanDialog(FormDialog):
             for order in found.orders
         ]
         basis, *doubts = found.outcome.plan.terms.notes
-        self._say(replan_headline(found, wording), [*lost, *doubts], rows)
         self.intro.setText(f"{basis} {_ADVICE}")
+        self._say(replan_headline(found, wording), [*lost, *doubts], rows)
         self._ageing.start()
 
     def _refuse(self, error: Exception) -> None:

@@ -18,7 +18,7 @@ _MARKS = {
 }
 _COLUMNS = (
     ("Power", Measure.POWER, "power_mw"),
-    ("Outflow", Measure.FLOW, "outflow_m3s"),
+    ("Flow", Measure.FLOW, "outflow_m3s"),
     ("Level", Measure.LEVEL, "forebay_m"),
 )
 
@@ -45,7 +45,7 @@ class PlantsView(Table):
         headers = ["Plant"]
         for name, measure, _ in _COLUMNS:
             symbol = units.symbol(measure)
-            headers += [f"{name}\n({symbol})", *[f"Plan\n({symbol})"] * planned]
+            headers += [f"{name}\n({symbol})", *["Plan\n"] * planned]
         rows = [self._row(row, plant) for row, plant in enumerate(plants)]
         off = {
             row
@@ -58,7 +58,7 @@ class PlantsView(Table):
     def _row(self, row: int, now: PlantState) -> list[Cell]:
         plant, units = self._context.workspace.cascade.plants[row], self._context.units
         status = now.plan.status if now.plan else PlanStatus.ON_PLAN
-        cells = [Cell.elided(plant.label, self, 90, *_MARKS[status])]
+        cells = [Cell.elided(plant.label, self, 112, *_MARKS[status])]
         for _, measure, field in _COLUMNS:
             for source in filter(None, (now, now.plan)):
                 value = units.from_si(measure, getattr(source, field))
