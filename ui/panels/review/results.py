@@ -85,6 +85,7 @@ class Results(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.typicality = TypicalityLine(context, self)
         self.basis = Label("", "caption", self)
+        self.basis.setIndent(6)
         self.figures = ReviewFigures(self)
         self.plots = ReviewPlots(context, self)
         self.comparison = ComparisonCard(context, self)

@@ -1,10 +1,10 @@
 """One line on whether the reviewed day was an ordinary one, with the way to the reasons."""
 
 from functools import partial
-from textwrap import shorten
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from hqdesk.api import River, inner
@@ -12,14 +12,29 @@ from hqdesk.core.progress import Progress
 from hqdesk.storage.workspace import Workspace
 
 from ...context import Context
-from ...widgets.label import Label
+from ...widgets.label import ElidedLabel
 from ...widgets.layouts import row_of
 
 if TYPE_CHECKING:
     from hqdesk.typicality.survey import Survey
 
 _JOB = "review.typicality"
-_MOST_LETTERS = 170
+
+
+class _TwoLines(ElidedLabel):
+    """It ends with a whole word, and its height stays the same from one plant to the next."""
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().size(0, "\n").height() + 2)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area, text, words = self.contentsRect(), self.text(), self.text().split()
+        flags = int(Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextWordWrap)
+        while words and self.fontMetrics().boundingRect(area, flags, text).height() > area.height():
+            words.pop()
+            text = " ".join([*words, "…"])
+        with QPainter(self) as painter:
+            painter.drawText(area, flags, text)
 
 
 class TypicalityLine(QWidget):
@@ -33,7 +48,7 @@ class TypicalityLine(QWidget):
         self.button.setText("&Typicality:")
         self.button.setProperty("kind", "link")
         self.button.setToolTip("Open this day on the Typicality page (Alt+T)")
-        self.text = Label("", "caption", self, wrap=True)
+        self.text = _TwoLines("", "caption", self)
         row_of(self.button, (self.text, 1), owner=self, spacing=4)
         self.button.clicked.connect(self._open)
         context.day_changed.connect(self._follow_day)
@@ -68,15 +83,11 @@ class TypicalityLine(QWidget):
 
     def _fail(self, error: Exception) -> None:
         self._kept = None
-        self._say(str(error))
+        self.text.setText(str(error))
 
     def _tell(self) -> None:
         day, plant = self._context.day, self._context.plant
-        self._say(self._kept.brief(day, plant.id) if self._kept else "judging the day…")
-
-    def _say(self, text: str) -> None:
-        self.text.setText(shorten(text, _MOST_LETTERS, placeholder=" …"))
-        self.text.setToolTip(text)
+        self.text.setText(self._kept.brief(day, plant.id) if self._kept else "judging the day…")
 
     def _open(self) -> None:
         self._context.show_page("typicality")

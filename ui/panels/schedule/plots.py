@@ -229,7 +229,7 @@ class SchedulePlots(Card):
             )
 
     def _measured(self, panel: str, read: Callable[[Records], Floats] | None) -> None:
-        records = self._records
+        records = None if self._terse else self._records
         if records is None or read is None or np.isnan(values := read(records)).all():
             self.plot.remove_series(panel, "Measured")
         else:

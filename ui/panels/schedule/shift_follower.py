@@ -56,10 +56,12 @@ class ShiftFollower(QObject):
         return list(dict.fromkeys(filter(None, found)))
 
     def tick(self) -> None:
-        if self._widget.isVisible() and abs(self._workspace.now() - self._read_at) >= _READ_EVERY_S:
+        now = self._workspace.now()
+        due = self._widget.isVisible() and abs(now - self._read_at) >= _READ_EVERY_S
+        if due or in_force(self._recorded, now) != self.current:
             self._judge()
-            if not self._context.jobs.is_running(_MEASURED):
-                self._read_measurements()
+        if due and not self._context.jobs.is_running(_MEASURED):
+            self._read_measurements()
 
     def _judge(self) -> None:
         before, self.current = self.current, in_force(self._recorded, self._workspace.now())
