@@ -11,22 +11,26 @@ from hqdesk.simulation.commitment import Commitments
 from hqdesk.simulation.turbines import Turbines
 
 _ABREAST = 12
+_SAME_POWER = 0.005
 _FLAT = 1e-3  # of the efficiency: a curve that varies less has no best point
 
 
 def river_rows(outcome: Outcome, day: range, clocks: list[str]) -> list[list[list[str]]]:
-    """Small tables in MW with the steps abreast, each row beginning with its label."""
+    """Small tables in MW with the steps abreast, each row beginning with its label.
+
+    Steps of an hour that hardly differ share a column, which has the least of their values.
+    """
     plan = outcome.plan
-    series = {
-        "Production": outcome.simulation.power_mw.sum(0),
-        "Load, assumed" if plan.terms.load_assumed else "Load": plan.load_mw,
-        "Reserve held": outcome.reserve_mw,
-        "Reserve sold": plan.reserve_mw,
-    }
-    rows = [["Whole river, MW", *clocks]]
-    rows += [
-        [name, *(f"{v:.0f}" if v == v else "–" for v in each[day])] for name, each in series.items()
-    ]
+    labels = "Production", "Load" + ", assumed" * plan.terms.load_assumed
+    series = outcome.simulation.power_mw.sum(0), plan.load_mw, outcome.reserve_mw, plan.reserve_mw
+    values = np.array(series)[:, day.start : day.stop]
+    known = np.nan_to_num(values[[0, 1, 3]])
+    differs = np.abs(np.diff(known)) > _SAME_POWER * known[:, 1:]
+    firsts = [at for at, c in enumerate(clocks) if not at or ":00" in c or differs[:, at - 1].any()]
+    rows = [["Whole river, MW", *(clocks[at] for at in firsts)]]
+    least = np.fmin.reduceat(values, firsts, axis=1)
+    for label, each in zip((*labels, "Reserve held", "Reserve sold"), least, strict=True):
+        rows.append([label, *(f"{v:.0f}" if v == v else "–" for v in each)])
     return _side_by_side(rows)
 
 
@@ -41,8 +45,12 @@ def _side_by_side(rows: list[list[str]]) -> list[list[list[str]]]:
 def units_out(outcome: Outcome, row: int, day: range) -> str:
     """Those of a plant that are out at some time of the day, as "G1, G3 out"."""
     cascade = outcome.simulation.river.cascade
-    usable = outcome.plan.unit_available[cascade.unit_rows[row], day.start : day.stop].all(1)
-    out = [unit.id for unit, fit in zip(cascade.plants[row].units, usable, strict=True) if not fit]
+    usable = outcome.plan.unit_available[cascade.unit_rows[row], day.start : day.stop]
+    out = [
+        unit.id
+        for unit, fit in zip(cascade.plants[row].units, usable, strict=True)
+        if not fit.all()
+    ]
     return f"{', '.join(out)} out" * bool(out)
 
 

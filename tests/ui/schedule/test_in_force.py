@@ -1,4 +1,5 @@
 import getpass
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,6 +9,8 @@ from PySide6.QtCore import Qt
 from hqdesk.core.timeline import HOUR
 from hqdesk.monitoring.plan_in_force import activations
 from hqdesk.scheduling.library import keep_draft, saved_schedules
+from hqdesk.scheduling.outcome import evaluate
+from hqdesk.scheduling.sheet_parts import river_rows
 from hqdesk.scheduling.starting import Pattern
 from hqdesk.scheduling.workflow import days_from, start_schedule
 from hqdesk.shift.activation import save_and_activate
@@ -175,3 +178,13 @@ def test_a_read_only_workspace_shows_the_plan_and_changes_nothing(sit_down, demo
     op.press("Ctrl+Shift+F")
     assert op.desk.editor.unsaved and op.dialog is None
     assert not (op.desk.force.put.isEnabled() or op.desk.force.replan.isEnabled())
+
+
+def test_the_sheet_gives_the_river_one_column_for_steps_that_are_alike(demo):
+    given = start_schedule(demo, days_from(demo, NOW, 1, 900), Pattern.HOLD)
+    sold = np.where(np.arange(96) == 6, 77.0, 10.0)
+    outcome = evaluate(given.river, replace(given.plan, reserve_mw=sold))
+    clocks = [f"{hour}:{minute:02}" for hour in (13, 14) for minute in (0, 15, 30, 45)]
+    [rows] = river_rows(outcome, range(4, 12), clocks)
+    assert rows[0][1:] == ["13:00", "13:30", "13:45", "14:00"]
+    assert rows[4] == ["Reserve sold", "10", "77", "10", "10"]
