@@ -14,9 +14,10 @@ from hqdesk.core.schema import stored
 from hqdesk.core.timeline import Timeline
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.encoding import plan_data, plan_from_data, stored_timeline
-from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.plan import Plan, with_outages
 from hqdesk.simulation.river import RiverModel
 from hqdesk.storage.documents import Documents, DocumentType
+from hqdesk.storage.outages import stored_outages
 from hqdesk.storage.workspace import Workspace
 
 _PLANS = "schedule"
@@ -133,11 +134,14 @@ def remove_schedule(
 
 
 def open_schedule(workspace: Workspace, version: Version) -> tuple[RiverModel, Plan]:
-    """With the workspace's present model."""
+    """With the workspace's present model and outages."""
     document = workspace.documents.by_id(_PLANS, version.document)
     if document is None:
         raise InputError(f"Version {version.number} of {version.name} is not in this workspace.")
-    return _opened(workspace, json.loads(document.body))
+    river, plan = _opened(workspace, json.loads(document.body))
+    if before := stored_outages(workspace.documents, document.id):
+        plan = with_outages(plan, before, river)
+    return river, plan
 
 
 def keep_draft(workspace: Workspace, key: str, plan: Plan, name: str) -> None:

@@ -1,5 +1,6 @@
 """A schedule with all that it assumes. It is never changed: an edit makes a new one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from hqdesk.core.arrays import Bools, Floats
 from hqdesk.core.schema import stored
 from hqdesk.core.timeline import Timeline
+from hqdesk.network.outage import Outage, power_caps_mw
 from hqdesk.scheduling.terms import Terms
 from hqdesk.simulation.limits import Limits
 from hqdesk.simulation.river import RiverModel
@@ -165,3 +167,16 @@ class Plan:
                 for name, values in mine.items()
             )
         )
+
+
+def with_outages(plan: Plan, before: Iterable[Outage], river: RiverModel) -> Plan:
+    """With the river's entered outages in place of those `before`.
+
+    Its flows stay, so a unit that runs while it is out is a violation.
+    """
+    was, now = (
+        power_caps_mw(river.cascade, each, plan.timeline) for each in (before, river.outages)
+    )
+    back = (was == 0) & described_limits(river, plan.timeline).unit_available
+    available = (plan.unit_available | back) & (now > 0)
+    return replace(plan, unit_available=available, unit_must_run=plan.unit_must_run & available)

@@ -74,16 +74,24 @@ def save_and_activate(
     replaces: Activation | None = None,
     outages: Sequence[Outage] = (),
 ) -> tuple[Version, Activation]:
-    """In one transaction, with new outages. A re-plan names the plan that it `replaces`."""
+    """In one transaction, with new outages. A re-plan names the plan that it `replaces`.
+
+    Plans that are still to come stay after a re-plan, for which they are recorded again.
+    """
     draft, expected = _prepared(workspace, started, valid_from, user)
     with workspace.documents.together() as documents:
-        if replaces and in_force(activations(documents), draft.valid_from) != replaces:
+        recorded = activations(documents)
+        if replaces and in_force(recorded, draft.valid_from) != replaces:
             raise InputError("Another plan has been put in force meanwhile. Re-plan again.")
         for outage in outages:
             store_outage(workspace, documents, outage, user)
         kind: EntryKind = "replan" if replaces else "activation"
         version = add_version(documents, workspace.cascade, started.plan, name, note)
-        return version, _record(workspace, documents, draft, expected, version, kind, note)
+        activation = _record(workspace, documents, draft, expected, version, kind, note)
+        for each in recorded if replaces else ():
+            if each.valid_from > draft.valid_from and in_force(recorded, each.valid_from) is each:
+                ACTIVATIONS.add(documents, each)
+        return version, activation
 
 
 def withdraw(workspace: Workspace, user: str | None = None) -> Activation:

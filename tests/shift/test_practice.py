@@ -1,5 +1,7 @@
 """Whole stretches of a shift on the practice river."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,8 +11,11 @@ from hqdesk.core.timeline import HOUR
 from hqdesk.demo.workflow import new_practice, open_demo
 from hqdesk.monitoring.following import OrderStatus, PlanStatus
 from hqdesk.monitoring.unit_states import UnitStatus
+from hqdesk.scheduling.workflow import Started
+from hqdesk.shift.activation import plan_in_force, save_and_activate
 from hqdesk.shift.handover import handover_report, take_over
 from hqdesk.shift.log import add_note, shift_log
+from hqdesk.shift.outages import end_outage
 from hqdesk.shift.workflow import accept, opened_plan, replan_from, tripped_units
 from hqdesk.storage.workspace import Workspace
 from tests.chains import chain
@@ -59,6 +64,28 @@ def test_from_a_trip_to_an_accepted_replan(shift, plant):
     assert state.plants[row].units[unit].status is UnitStatus.OUT
     assert state.power_mw == pytest.approx(state.plan.load_mw, rel=0.02)
     assert [each.kind for each in shift_log(shift.workspace)] == ["activation", "outage", "replan"]
+
+
+def test_a_replan_keeps_the_coming_plan_and_an_ended_outage_frees_its_unit(shift):
+    workspace, unit = shift.workspace, shift.cascade.unit_rows[12].start
+    save_and_activate(workspace, shift.new_schedule(2), "Night", valid_from=START + 12 * HOUR)
+    activation, given = opened_plan(workspace, START)
+    accept(workspace, replan_from(workspace, given, shift.state, ["TUI.G1"]), activation)
+    held = [plan_in_force(workspace, START + hours * HOUR) for hours in (11, 12)]
+    assert [(each.name, each.version) for each in held] == [("Today", 2), ("Night", 1)]
+
+    def out_steps():
+        return np.flatnonzero(~opened_plan(workspace, START)[1].plan.unit_available[unit]).tolist()
+
+    assert out_steps() == list(range(24))
+    end_outage(workspace, 1, START + 2 * HOUR)
+    assert out_steps() == [0, 1]
+    # What an operator marks as out after that stays out.
+    river, plan = (started := opened_plan(workspace, START)[1]).river, started.plan
+    available = plan.unit_available.copy()
+    available[unit, 5] = False
+    shift.activate(Started(river, replace(plan, unit_available=available)))
+    assert out_steps() == [0, 1, 5]
 
 
 def test_a_flood_wave_is_told_before_the_limit_and_a_failed_sensor_is_unknown(shift):

@@ -15,11 +15,11 @@ from hqdesk.monitoring.settings import WatchSettings
 from hqdesk.network.outage import Outage
 from hqdesk.scheduling.library import Version
 from hqdesk.scheduling.outcome import Outcome, evaluate
-from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.plan import Plan, with_outages
 from hqdesk.simulation.river import RiverModel
 
 from ...context import Context
-from .outages import check_outages, with_outages
+from .outages import check_outages
 from .serial_job_queue import SerialJobQueue, Turn, Work
 
 Operation = Callable[[Outcome], Plan]
@@ -178,7 +178,7 @@ class ScheduleEditor(QObject):
     def _outage_work(self, outages: tuple[Outage, ...]) -> Work | None:
         if outages == self.river.outages:
             return None
-        before, river = self.river, replace(self.river, outages=outages)
+        before, river = self.river.outages, replace(self.river, outages=outages)
         plan, saved, only = self.plan, self._saved, self.settings.turbines_only
         plans = {plan, saved or plan, *(step.plan for step in self._undo + self._redo)}
         judged_by = saved if self.version else None

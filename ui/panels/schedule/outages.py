@@ -1,28 +1,16 @@
 """Entered outages in the schedule on the page."""
 
-from dataclasses import replace
-
-from hqdesk.core.arrays import Bools, Floats
+from hqdesk.core.arrays import Floats
 from hqdesk.core.errors import InputError
 from hqdesk.core.timeline import Timeline
 from hqdesk.network.outage import outage_text, power_caps_mw
 from hqdesk.scheduling.outcome import Outcome
-from hqdesk.scheduling.plan import Plan, described_limits
+from hqdesk.scheduling.plan import Plan
 from hqdesk.simulation.river import RiverModel
 
 
 def caps_mw(river: RiverModel, timeline: Timeline) -> Floats:
     return power_caps_mw(river.cascade, river.outages, timeline)
-
-
-def with_outages(plan: Plan, before: RiverModel, river: RiverModel) -> Plan:
-    """Its flows stay, so a unit that runs while it is out is a violation."""
-    timeline = plan.timeline
-    back: Bools = (caps_mw(before, timeline) == 0) & described_limits(
-        river, timeline
-    ).unit_available
-    available = (plan.unit_available | back) & (caps_mw(river, timeline) > 0)
-    return replace(plan, unit_available=available, unit_must_run=plan.unit_must_run & available)
 
 
 def check_outages(river: RiverModel, old: Plan, new: Plan) -> None:
