@@ -66,6 +66,7 @@ def test_one_action_saves_and_puts_in_force(op, demo, clock, qtbot):
     assert not force.put.isEnabled()
     with qtbot.waitSignal(op.context.replan_requested):
         op.click(force.replan)
+    op.press("Esc")
 
     op.select(5, 7, 20)
     op.type("0\n")
