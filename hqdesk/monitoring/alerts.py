@@ -60,6 +60,7 @@ _CONSEQUENCES = (
     AlertKind.EMPTYING,
     AlertKind.SHORT_BUFFER,
 )
+_NEAR = (AlertKind.FILLING, AlertKind.EMPTYING)
 
 
 Key = tuple[AlertKind, int | None]
@@ -104,8 +105,9 @@ class AlertCondition:
                 return AlertText(self.text, "", "Gauges go blank as their data grows stale.")
             return AlertText(f"{self.text}.", "The time left is unknown.", _DATA_HELP[quality])
         if self.kind.offers_replan and self.cascade is not None:
-            told = (each.words(wording) for each in self.consequences)
-            under = tuple(f"{each.cause} {each.time_left}" for each in told)
+            # A limit that is near cannot wait for a re-plan, so its own cure is given.
+            told = ((each.words(wording), each.kind in _NEAR) for each in self.consequences)
+            under = tuple(f"{w.cause} {w.time_left}" + f" {w.help}" * near for w, near in told)
             return AlertText(*_of_the_plan(self, state, self.cascade, wording), under)
         if self.kind is AlertKind.SHORT_BUFFER:
             left, least = buffer_text(state.buffer_h), buffer_text(state.range_h[0])

@@ -59,6 +59,15 @@ def test_each_says_its_cause_the_time_left_and_what_helps(steady, alarms):
     ]
 
 
+def test_a_trip_keeps_the_cure_of_a_limit_that_is_near(steady, alarms):
+    steady.stored["A.forebay"].values[:] = 99.96
+    live = {"A_outflow": 20.0, "A_turbine_flow": 0.0, "A_forebay": 99.96}
+    alarms.update(steady.look(0, live), delay_s=0)
+    [alert] = alarms.alerts
+    assert alert.key == (AlertKind.TRIP, 0)
+    assert "80 m³/s" in alert.finding.words().consequences[0]
+
+
 def test_a_limit_is_raised_at_once_and_alone(show):
     assert show(0, 100.0) == [(AlertKind.LEVEL_HIGH, 2)]
     assert show(60, 99.99) == show(120, 99.99) == [(AlertKind.LEVEL_HIGH, 2)]

@@ -1,6 +1,7 @@
 import getpass
 from dataclasses import replace
 from datetime import date
+from uuid import uuid4
 
 import numpy as np
 import pytest
@@ -93,7 +94,7 @@ def test_it_opens_on_the_plan_in_force_with_measurements_and_offers_a_draft(
     sit_down, demo, started
 ):
     save_and_activate(demo, started, "Day", user="Ada")
-    keep_draft(demo, "left", started.plan, "Day")
+    keep_draft(demo, uuid4().hex, started.plan, "Day")  # its lock is the whole machine's
     op = sit_down(demo)
     assert (op.desk.bar.name.text(), standing(op)[0]) == ("Day, version 1", "In force")
     assert op.grid.current[0] == 3
