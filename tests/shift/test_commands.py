@@ -26,10 +26,11 @@ from tests.shift.conftest import START
 DAY, AT = "2025-10-12", "2025-10-12T10:00"
 
 
-@pytest.fixture
-def plan(practice, tmp_path):
-    hqdesk.run("schedule", practice.folder, "--start", DAY, "--out", tmp_path / "Day.csv")
-    return tmp_path / "Day.csv"
+@pytest.fixture(scope="module")
+def plan(made, tmp_path_factory):
+    file = tmp_path_factory.mktemp("plan") / "Day.csv"
+    hqdesk.run("schedule", made, "--start", DAY, "--out", file)
+    return file
 
 
 def series(outcome, key):
