@@ -30,6 +30,7 @@ _OF_THE_CLOCK = {"created", "size_bytes", "seconds", "recorded"}
 
 
 def script(river, year, unit, scratch):
+    """New lines go last, since a snapshot knows each by its number."""
     plant = unit.partition(".")[0]
     day, plan, out = f"{year}-08-12", scratch / "plan.csv", scratch / "out.csv"
     one_day, week = ("--from", day, "--to", day), ("--from", day, "--to", f"{year}-08-18")
@@ -55,10 +56,6 @@ def script(river, year, unit, scratch):
     if year == RIVERS["demo"]:  # only the demo has prices and hydropeaking targets
         yield "optimize", river, plan, "--aim", "revenue", "--hydropeaking"
     yield "schedule", river, "--out", plan, "--name", "Night"
-    at, by = ("--at", f"{year}-03-03T10:00"), ("--by", "Ada")
-    yield "plan", river, "activate", "Night", "--from", f"{year}-03-03", *by
-    yield "plan", river, "status", *at
-    yield "replan", river, *at, "--out-of-service", unit, "--out", out
     yield "forecast", river, "--day", day, "--days", 5, "--scenarios", 2
     yield "forecast", river, "--evaluate", "--model", "persistence", "--model", "ar"
     yield "season", river, "--plant", plant, "--storage-steps", 10, "--tables"
@@ -72,6 +69,10 @@ def script(river, year, unit, scratch):
     yield "calibrate", river, "--from", f"{year}-01-01", "--to", f"{year}-02-15"
     yield "backup", river, scratch / "river.zip"
     yield "restore", scratch / "restored", scratch / "river.zip"
+    at, by = ("--at", f"{year}-03-03T10:00"), ("--by", "Ada")
+    yield "plan", river, "activate", "Night", "--from", f"{year}-03-03", *by
+    yield "plan", river, "status", *at
+    yield "replan", river, *at, "--out-of-service", unit, "--out", out
 
 
 def results(name):

@@ -190,3 +190,16 @@ def test_the_sheet_gives_the_river_one_column_for_steps_that_are_alike(demo):
     [rows] = river_rows(outcome, range(4, 12), clocks)
     assert rows[0][1:] == ["13:00", "13:30", "13:45", "14:00"]
     assert rows[4] == ["Reserve sold", "10", "77", "10", "10"]
+
+
+def test_it_says_that_an_optimized_schedule_has_not_been_adopted(sit_down, demo, started):
+    save_and_activate(demo, started, "Day", user="Ada")
+    op = sit_down(demo)
+    op.select(5, 7)
+    op.type("200\n")
+    op.press("F9", "Return", "Ctrl+Shift+F")
+    assert "adopt it first" in op.dialog.objection.text()
+    op.press("Esc")
+    op.click(op.desk.comparison.adopt_all)
+    op.press("Ctrl+Shift+F")
+    assert not op.dialog.objection.isVisible()

@@ -60,6 +60,7 @@ class PlantCard(Card):
         if guest is not None:
             self.body.addWidget(guest, 1)
         self.tabs.setTabVisible(0, guest is not None)
+        self.tabs.updateGeometry()
         if self.tabs.currentIndex() <= 1:
             self.tabs.setCurrentIndex(int(guest is None))
         self._show_view()

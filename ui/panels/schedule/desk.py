@@ -184,6 +184,11 @@ class ScheduleDesk(QWidget):
             )
             return
         dialog = ForceDialog(context, self.editor, self.shift, self)
+        if self.compared is not None and not self.compared.is_adopted(self.editor.plan):
+            dialog.object_to(
+                "This puts your own schedule in force, not the one that it is compared with. "
+                "If you want that one, cancel and adopt it first."
+            )
         dialog.chosen.connect(self.autosaver.put_in_force)
         dialog.open()
 
