@@ -33,6 +33,10 @@ class Activation:
     expected: int = 0
     model_version: int = 0
 
+    @property
+    def label(self) -> str:
+        return f"{self.name}, version {self.version}"
+
 
 @stored(
     "timeline plants units unit_flow_m3s unit_running_before flow_before_m3s spill_m3s outflow_m3s "

@@ -83,7 +83,7 @@ def against_plan(workspace: Workspace, best: Scored) -> AgainstPlan | None:
     found = filter(None, (in_force(planned.recorded, t) for t in planned.starts.tolist()))
     produced = now.power_mw[:, : period.steps].sum() * period.step_h
     return AgainstPlan(
-        tuple(dict.fromkeys(f"{each.name}, version {each.version}" for each in found)),
+        tuple(dict.fromkeys(each.label for each in found)),
         float(np.isfinite(planned.expected.load_mw).sum() * quarters.step_h),
         best.saved_mwh - departure,
         departure,

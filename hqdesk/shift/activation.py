@@ -154,6 +154,6 @@ def _record(
     )
     ACTIVATIONS.add(documents, activation)
     since = time_text(draft.valid_from, workspace.cascade.zone)
-    text = f"{version.name}, version {version.number}, is in force from {since}. {note}".strip()
+    text = f"{activation.label}, is in force from {since}. {note}".strip()
     add_entry(documents, ShiftEntry(draft.time, draft.user, kind, text))
     return activation

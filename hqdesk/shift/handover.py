@@ -73,7 +73,7 @@ def handover_report(
     if plan:
         by = plan.activation
         verdict = [
-            f"{by.name}, version {by.version}, is in force from {time_text(by.valid_from, zone)} "
+            f"{by.label}, is in force from {time_text(by.valid_from, zone)} "
             f"to {time_text(by.valid_to, zone)}, by {by.user}."
         ]
     sold = (f"{number(v)} MW sold" for v in (plan.load_mw, plan.reserve_mw)) if plan else ("", "")

@@ -10,10 +10,7 @@ from hqdesk.simulation.hydropeaking_text import plant_names
 def plan_headline(cascade: Cascade, state: RiverState) -> str:
     if state.plan is None:
         return "No plan is in force."
-    plan, name = (
-        state.plan,
-        f"{state.plan.activation.name}, version {state.plan.activation.version}",
-    )
+    plan, name = state.plan, state.plan.activation.label
 
     def having(status: PlanStatus) -> list[int]:
         return [row for row, each in enumerate(plan.plants) if each.status is status]

@@ -15,7 +15,7 @@ from hqdesk.optimize.fewest_plants import least_departures_mwh
 from hqdesk.optimize.problem import Status
 from hqdesk.scheduling.optimizing import optimize_plan
 from hqdesk.scheduling.outcome import Outcome, evaluate
-from hqdesk.scheduling.plan import Plan
+from hqdesk.scheduling.plan import Plan, with_outages
 from hqdesk.scheduling.prices import prices_for
 from hqdesk.scheduling.problem import RECOVERY_H, build_problem
 from hqdesk.scheduling.request import Objective, Request, TerminalCondition
@@ -248,9 +248,8 @@ def _within_outages(river: RiverModel, plan: Plan) -> tuple[Plan, Bools]:
     """Each plant's other units take what they can. With the cells (plants, steps) that changed."""
     cascade = river.cascade
     caps = power_caps_mw(cascade, river.outages, plan.timeline)
-    available = plan.unit_available & (caps > 0)
-    plan = replace(plan, unit_available=available, unit_must_run=plan.unit_must_run & available)
-    now = plan.simulate(river)
+    plan = with_outages(plan, (), river)
+    now, available = plan.simulate(river), plan.unit_available
     clash = ((plan.unit_flow_m3s > 0) & ~available) | (now.unit_power_mw > caps)
     cells = cascade.plant_totals(clash) > 0
     per_mw = np.repeat(now.mw_per_m3s, [len(plant.units) for plant in cascade.plants], 0)

@@ -1,16 +1,15 @@
 """The orders of the plan in force, with a countdown. Measurements tick them off."""
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.core.durations import duration_text
 from hqdesk.core.timeline import HOUR, iso_time, local_time
 from hqdesk.monitoring.following import OrderStatus
 from hqdesk.monitoring.orders import Order
-from hqdesk.monitoring.state import RiverState
 
 from ...context import Context
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell
+from .state_table import StateTable
 
 _AHEAD_S = 12 * HOUR
 _DONE_SHOWN = 3
@@ -25,23 +24,13 @@ def countdown(seconds: float) -> str:
     return f"in {duration_text(-(-seconds // 60) * 60)}" if seconds > 0 else "due now"
 
 
-class OrdersView(Table):
+class OrdersView(StateTable):
     """The latest that were done stand first, then all that are open or come within 12 hours."""
 
     def __init__(self, context: Context, parent: QWidget) -> None:
-        super().__init__(context, "Orders", parent, compact=True, select="row")
-        self._state: RiverState | None = None
+        super().__init__(context, "Orders", parent)
         self.listed: list[tuple[Order, OrderStatus]] = []
         self.clicked.connect(self._follow)
-
-    def show_state(self, state: RiverState | None, replaying: bool) -> None:
-        self._state = state
-        if self.isVisible():
-            self._fill()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._fill()
 
     def _fill(self) -> None:
         state, cascade = self._state, self._context.workspace.cascade

@@ -1,14 +1,14 @@
 """Each plant's power, flow, level and units in numbers, beside the plan's."""
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from hqdesk.monitoring.following import PlanStatus
-from hqdesk.monitoring.state import PlantState, RiverState
+from hqdesk.monitoring.state import PlantState
 
 from ...context import Context
 from ...units import Measure
-from ...widgets.table import Cell, Table
+from ...widgets.table import Cell
+from .state_table import StateTable
 from .words import units_text
 
 _MARKS = {
@@ -23,21 +23,11 @@ _COLUMNS = (
 )
 
 
-class PlantsView(Table):
+class PlantsView(StateTable):
     def __init__(self, context: Context, parent: QWidget) -> None:
-        super().__init__(context, "Plants", parent, compact=True, select="row")
-        self._state: RiverState | None = None
+        super().__init__(context, "Plants", parent)
         self.row_chosen.connect(context.set_plant_index)
         context.plant_changed.connect(self._follow_plant)
-
-    def show_state(self, state: RiverState | None, replaying: bool) -> None:
-        self._state = state
-        if self.isVisible():
-            self._fill()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._fill()
 
     def _fill(self) -> None:
         state, units = self._state, self._context.units

@@ -21,7 +21,7 @@ from .draft_offer import draft_lock
 from .editor import ScheduleEditor
 from .force_dialog import ForceOrder
 from .serial_job_queue import SerialJobQueue, Turn
-from .words import LONGEST_NAME, proposed_name, version_text
+from .words import LONGEST_NAME, proposed_name
 
 _DRAFT_MS = 400
 
@@ -162,7 +162,7 @@ class Autosaver(QObject):
         self._editor.mark_saved(plan, version)
         self._update_draft()
         since = time_text(activation.valid_from, self._workspace.cascade.zone)
-        self._context.announce_shift(f"{version_text(activation)}, is in force from {since}")
+        self._context.announce_shift(f"{activation.label}, is in force from {since}")
 
     def _refused(self, error: Exception) -> None:
         self._context.complain(f"The schedule was not put in force. {error}")

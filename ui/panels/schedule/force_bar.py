@@ -11,7 +11,7 @@ from ...widgets.label import ElidedLabel, Kind, Label
 from ...widgets.layouts import row_of
 from .editor import ScheduleEditor
 from .shift_follower import ShiftFollower
-from .words import moment_text, version_text
+from .words import moment_text
 
 
 class ForceBar(QWidget):
@@ -55,10 +55,8 @@ class ForceBar(QWidget):
     def _standing(self) -> tuple[str, Kind, str]:
         editor, current, now = self._editor, self._shift.current, self._workspace.now()
         coming = [each for each in self._shift.from_on(now) if each.valid_from > now]
-        then = "".join(
-            f" Next: {version_text(each)}, from {self._start(each)}." for each in coming[:1]
-        )
-        running = f"In force: {version_text(current)}." if current else "No plan is in force."
+        then = "".join(f" Next: {each.label}, from {self._start(each)}." for each in coming[:1])
+        running = f"In force: {current.label}." if current else "No plan is in force."
         if current and self.shows_plan_in_force:
             return "In force", "title", f"Since {self._start(current)}, by {current.user}.{then}"
         if current and editor.unsaved and self._is_open(current):

@@ -16,7 +16,7 @@ from ...widgets.inputs import combo_box
 from ...widgets.label import Label
 from .editor import ScheduleEditor
 from .shift_follower import ShiftFollower
-from .words import LONGEST_NAME, moment_text, proposed_name, version_text
+from .words import LONGEST_NAME, moment_text, proposed_name
 
 _MOST_LISTED = 3
 
@@ -90,7 +90,7 @@ class ForceDialog(FormDialog):
         """What it replaces, and the violations that are still to come by then."""
         workspace, timeline = self._context.workspace, self._editor.plan.timeline
         moment, words = self.start.currentData() or workspace.now(), self._context.units.wording
-        replaced = "; and ".join(dict.fromkeys(map(version_text, self._shift.from_on(moment))))
+        replaced = "; and ".join(dict.fromkeys(each.label for each in self._shift.from_on(moment)))
         self.replaces.setText(f"From then on it replaces {replaced}.")
         self.form.setRowVisible(self.replaces, bool(replaced))
         found = [v for v in self._editor.outcome.violations if timeline.edges[v.stop_step] > moment]

@@ -5,7 +5,6 @@ from zoneinfo import ZoneInfo
 
 from hqdesk.core.arrays import Floats
 from hqdesk.core.timeline import HOUR, Timeline, day_text, local_time
-from hqdesk.monitoring.plan_in_force import Activation
 from hqdesk.network.cascade import Cascade
 from hqdesk.scheduling.outcome import Outcome
 from hqdesk.scheduling.request import Objective
@@ -50,10 +49,6 @@ def period_text(timeline: Timeline, zone: ZoneInfo) -> str:
 
 def proposed_name(name: str, timeline: Timeline, zone: ZoneInfo) -> str:
     return name or day_text(local_time(timeline.start, zone).date())
-
-
-def version_text(activation: Activation) -> str:
-    return f"{activation.name}, version {activation.version}"
 
 
 def verdict(outcome: Outcome, low_ends_h: Floats, units: Units) -> str:
